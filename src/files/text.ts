@@ -1,0 +1,53 @@
+import { createReadStream } from 'node:fs';
+import { InputError } from '../errors.js';
+import { fileError } from './file-error.js';
+
+const MIB = 2 ** 20;
+
+// Windows-1252 differs from Latin-1 only at 0x80–0x9f, and not every Node release decodes that range.
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+function utf16Encoding(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // Without a mark, the zero half of the first ASCII character gives the byte order away.
+  if (bytes.length < 2 || bytes.length % 2 !== 0) return undefined;
+  if (bytes[0] !== 0 && bytes[1] === 0) return 'utf-16le';
+  return bytes[0] === 0 && bytes[1] !== 0 ? 'utf-16be' : undefined;
+}
+
+function decode(bytes: Uint8Array): string {
+  const utf16 = utf16Encoding(bytes);
+  if (utf16) return new TextDecoder(utf16).decode(bytes);
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    const latin1 = Buffer.from(bytes).toString('latin1');
+    return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+  }
+}
+
+/**
+ * Reads a text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, else
+ * Windows-1252. Line ends become `\n`. Reading stops as soon as the file exceeds `maxBytes`.
+ */
+export async function readTextFile(path: string, maxBytes: number = MIB): Promise<string> {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const piece of createReadStream(path) as AsyncIterable<Buffer>) {
+      size += piece.length;
+      if (size > maxBytes) {
+        throw new InputError(
+          `${path} is larger than the limit of ${maxBytes / MIB} MiB. Is it the right file?`,
+        );
+      }
+      pieces.push(piece);
+    }
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+  const text = decode(Buffer.concat(pieces));
+  if (text.includes('\0')) throw new InputError(`${path} is not a text file. Save it as UTF-8 text.`);
+  return text.replace(/\r\n?/g, '\n');
+}

@@ -1,0 +1,50 @@
+import { lstatSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { writeFileAtomically } from '../../src/files/atomic.js';
+import { readTextFile } from '../../src/files/text.js';
+import { scratchFolder } from '../support/folders.js';
+
+const text = 'name = Küche €\nport = 1\n';
+const fileWith = (content) => join(scratchFolder({ file: content }), 'file');
+
+test.for([
+  ['UTF-8 with a mark', Buffer.from(`\ufeff${text}`)],
+  ['UTF-16LE with a mark', Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ['UTF-16BE without one', Buffer.from(text, 'utf16le').swap16()],
+  ['Windows-1252', Buffer.from(text.replace('€', '\x80'), 'latin1')],
+  ['CRLF', text.replaceAll('\n', '\r\n')],
+  ['CR', text.replaceAll('\n', '\r')],
+])('text saved as %s reads like the clean file', async ([, content]) => {
+  expect(await readTextFile(fileWith(content))).toBe(text);
+});
+
+test('a text file may reach the size limit but not pass it', async () => {
+  expect(await readTextFile(fileWith('a'.repeat(2 ** 20)))).toHaveLength(2 ** 20);
+  await expect(readTextFile(fileWith('a'.repeat(2 ** 20 + 1)))).rejects.toThrow(/limit of 1 MiB/);
+});
+
+test('a binary file, a folder and a missing file are each named as such', async () => {
+  await expect(readTextFile(fileWith(Buffer.from([1, 2, 0, 4, 5])))).rejects.toThrow(/not a text file/);
+  await expect(readTextFile(scratchFolder())).rejects.toThrow(/it is a folder/);
+  await expect(readTextFile(join(scratchFolder(), 'none'))).rejects.toThrow(/no such file/);
+});
+
+test('a failed write leaves the old content and no stray file', async () => {
+  const path = fileWith('old');
+  const failing = async (file) => {
+    await file.write('half');
+    throw new Error('interrupted');
+  };
+  await expect(writeFileAtomically(path, failing)).rejects.toThrow('interrupted');
+  expect(readFileSync(path, 'utf8')).toBe('old');
+  expect(readdirSync(join(path, '..'))).toEqual(['file']);
+});
+
+test('writing through a symbolic link keeps the link', async () => {
+  const path = fileWith('old');
+  symlinkSync(path, `${path}.link`);
+  await writeFileAtomically(`${path}.link`, 'new');
+  expect(lstatSync(`${path}.link`).isSymbolicLink()).toBe(true);
+  expect(readFileSync(path, 'utf8')).toBe('new');
+});

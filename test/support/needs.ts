@@ -1,0 +1,32 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** Skips the running test with a visible reason unless `available`; in CI it fails instead. */
+export function need(context, available, what) {
+  if (available) return available;
+  if (process.env.CI) throw new Error(`CI needs ${what}`);
+  return skip(context, what);
+}
+
+function skip(context, what) {
+  process.stderr.write(`skipped, needs ${what}: ${context.task.name}\n`);
+  context.skip(`needs ${what}`);
+}
+
+/** The absolute path of something below ../shared. */
+export function needShared(context, relativePath) {
+  const path = fileURLToPath(new URL(`../../../shared/${relativePath}`, import.meta.url));
+  return need(context, existsSync(path) && path, `../shared/${relativePath}`);
+}
+
+/** The absolute path of an installed program. */
+export function needProgram(context, name) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', '/sbin'];
+  return need(context, folders.map((folder) => join(folder, name)).find(existsSync), `the program ${name}`);
+}
+
+/** The location of an original implementation. CI has none, so this skips there too. */
+export function needPeer(context, variable) {
+  return process.env[variable] || skip(context, `${variable} to name the peer`);
+}
