@@ -1,0 +1,26 @@
+import { InputError } from '../errors.js';
+import type { ByteReader } from './byte-reader.js';
+import type { AudioFormat } from './sound.js';
+
+/** A file whose header has been read. */
+export interface Container extends AudioFormat {
+  /** The exact length of a regular file, where that can be told without decoding it. */
+  countFrames(): Promise<number | undefined>;
+  /** The last place at or before `frame` where decoding can begin. */
+  seek(frame: number): { offset: number; frame: number };
+  /** Interleaved samples from a reader at such a place. */
+  decode(reader: ByteReader): AsyncIterable<Float32Array>;
+}
+
+/** Reads a header, leaving the reader at or before `seek(0)`. `size` is in bytes, and infinite for a pipe. */
+export type ContainerOpener = (reader: ByteReader, size: number) => Promise<Container>;
+
+export function damagedFile(path: string, problem: string, cause?: unknown): InputError {
+  return new InputError(`${path} is damaged: ${problem}. Copy or export it again.`, { cause });
+}
+
+export function unsupportedFile(path: string, what: string): InputError {
+  return new InputError(
+    `${path} is ${what}. Convert it to PCM WAV, FLAC, Ogg Vorbis or MP3, for example with ffmpeg.`,
+  );
+}
