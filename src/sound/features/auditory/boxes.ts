@@ -1,0 +1,65 @@
+import type { Sound } from '../../../audio/sound.js';
+import { Chain } from './chain.js';
+import { FLOAT_BYTES } from './kernels.js';
+import { type AuditoryParameters, samplesIn } from './parameters.js';
+
+/** The first index and one past the last. */
+type Range = [number, number];
+
+/** Ranges of lags are of equal width well below this, and of equal ratio well above it. */
+const LAG_KNEE_MS = 1;
+
+/** Cuts 0 to `end` at `edgeAt(0..count)`. Where there is too little to cut, ranges repeat an index. */
+function ranges(count: number, end: number, edgeAt: (index: number) => number): Range[] {
+  return Array.from({ length: count }, (_, index) => {
+    const first = Math.min(end - 1, Math.round(edgeAt(index)));
+    return [first, Math.max(first + 1, Math.min(end, Math.round(edgeAt(index + 1))))];
+  });
+}
+
+/** The edges are set in milliseconds, so that the boxes mean the same at any rate. */
+function lagRanges(parameters: AuditoryParameters, rate: number): Range[] {
+  const count = parameters['fv.lag_count'];
+  const low = parameters['sai.min_delay_ms'] + LAG_KNEE_MS;
+  const high = parameters['sai.max_delay_ms'] + LAG_KNEE_MS;
+  const edgeAt = (index: number): number =>
+    ((low * (high / low) ** (index / count) - LAG_KNEE_MS) * rate) / 1000;
+  return ranges(count, samplesIn(parameters['sai.max_delay_ms'], rate), edgeAt);
+}
+
+function bandRanges(parameters: AuditoryParameters): Range[] {
+  const [count, channelCount] = [parameters['fv.band_count'], parameters['gtfb.channel_count']];
+  return ranges(count, channelCount, (index) => (index * channelCount) / count);
+}
+
+/** For each frame of a sound, the mean of the image in each box: bands × ranges of lags. */
+export function poolBoxes(sound: Sound, parameters: AuditoryParameters): Float32Array[] {
+  const chain = new Chain(sound.rate, parameters);
+  const { workspace, sai } = chain;
+  const bands = bandRanges(parameters);
+  const lags = lagRanges(parameters, sound.rate);
+  const lagsAddress = workspace.store(lags.flat());
+  const sumsAddress = workspace.allocate(lags.length);
+  const sums = workspace.floats(sumsAddress, lags.length);
+  const widths = lags.map(([first, end]) => end - first);
+
+  const frames: Float32Array[] = [];
+  const addFrame = (): void => {
+    const boxes = new Float32Array(bands.length * lags.length);
+    bands.forEach(([first, end], band) => {
+      for (let channel = first; channel < end; channel++) {
+        const row = sai.image + channel * sai.lagCount * FLOAT_BYTES;
+        workspace.kernels.sumBoxes(row, lagsAddress, lags.length, sumsAddress);
+        for (let lag = 0; lag < lags.length; lag++) {
+          boxes[band * lags.length + lag] += sums[lag] / (widths[lag] * (end - first));
+        }
+      }
+    });
+    frames.push(boxes);
+  };
+  chain.push(sound.samples, addFrame);
+  // The longest lags of the last strobes come after the sound's end.
+  chain.push(new Float32Array(sai.lagCount), addFrame);
+  chain.flush(addFrame);
+  return frames;
+}

@@ -1,0 +1,68 @@
+// The stage `gt`: a bank of fourth-order gammatone filters, each as Slaney's four biquads.
+import { type Address, allocateEach, LANES, vectorsFor, type Workspace } from './kernels.js';
+import type { AuditoryParameters } from './parameters.js';
+
+const BANDWIDTH_IN_ERB = 1.019;
+const STATE_VECTORS = 9;
+/** Each biquad has the zero radius × (cos θ + factor × sin θ). */
+const ZERO_FACTORS = [Math.SQRT2 + 1, -Math.SQRT2 - 1, Math.SQRT2 - 1, 1 - Math.SQRT2];
+
+/** The place of a frequency on the ERB scale, along which the channels are evenly spread. */
+export const erbNumber = (hertz: number): number => 21.4 * Math.log10(1 + 0.00437 * hertz);
+const frequencyAt = (erbs: number): number => (10 ** (erbs / 21.4) - 1) / 0.00437;
+const erbWidth = (hertz: number): number => 24.7 * (1 + 0.00437 * hertz);
+
+/** Hz, lowest channel first. */
+export function centreFrequencies(parameters: AuditoryParameters): number[] {
+  const length = parameters['gtfb.channel_count'];
+  const low = erbNumber(parameters['gtfb.min_frequency']);
+  const high = erbNumber(parameters['gtfb.max_frequency']);
+  return Array.from({ length }, (_, channel) => frequencyAt(low + ((high - low) * channel) / (length - 1)));
+}
+
+/** The magnitude of 1 + c1/z + c2/z² at an angle on the unit circle. */
+function magnitude(angle: number, c1: number, c2: number): number {
+  return Math.hypot(
+    1 + c1 * Math.cos(angle) + c2 * Math.cos(2 * angle),
+    c1 * Math.sin(angle) + c2 * Math.sin(2 * angle),
+  );
+}
+
+/** Two feedback terms, four zeros, and the gain that makes the response 1 at the centre. */
+function designChannel(centre: number, rate: number): number[] {
+  const angle = (2 * Math.PI * centre) / rate;
+  const radius = Math.exp((-2 * Math.PI * BANDWIDTH_IN_ERB * erbWidth(centre)) / rate);
+  const feedback = [2 * radius * Math.cos(angle), -(radius ** 2)];
+  const zeros = ZERO_FACTORS.map((factor) => -radius * (Math.cos(angle) + factor * Math.sin(angle)));
+  const poleMagnitude = magnitude(angle, -feedback[0], -feedback[1]);
+  const gain = zeros.reduce((product, zero) => (product * poleMagnitude) / magnitude(angle, zero, 0), 1);
+  return [...feedback, ...zeros, gain];
+}
+
+/** For each group of channels, a vector a coefficient. Spare lanes are zero. */
+function designGroups(centres: readonly number[], rate: number): number[][] {
+  const channels = centres.map((centre) => designChannel(centre, rate));
+  return Array.from({ length: vectorsFor(centres.length) }, (_, group) =>
+    channels[0].flatMap((_value, index) =>
+      Array.from({ length: LANES }, (_lane, lane) => channels[group * LANES + lane]?.[index] ?? 0),
+    ),
+  );
+}
+
+export class Gammatone {
+  readonly #workspace: Workspace;
+  readonly #coefficients: Address[];
+  readonly #states: Address[];
+
+  /** All `centres` are below half the `rate`. */
+  constructor(workspace: Workspace, centres: readonly number[], rate: number) {
+    this.#workspace = workspace;
+    this.#coefficients = designGroups(centres, rate).map((group) => workspace.store(group));
+    this.#states = allocateEach(workspace, this.#coefficients.length, STATE_VECTORS * LANES);
+  }
+
+  /** Filters `count` samples of `input` into the `signal` of one group. */
+  run(group: number, input: Address, count: number, signal: Address): void {
+    this.#workspace.kernels.gammatone(input, count, this.#coefficients[group], this.#states[group], signal);
+  }
+}
