@@ -4,6 +4,8 @@ import { type Container, type ContainerOpener, unsupportedFile } from './contain
 import { checkFormat } from './sound.js';
 import { openWav } from './wav/read.js';
 
+const WAV_SIGNATURE = /^(RIFF|RIFX|RF64|BW64)....WAVE/s;
+
 const OTHER_FORMATS: [RegExp, string][] = [
   [/^FORM....AIF/s, 'an AIFF file'],
   [/^....ftyp/s, 'an MP4 or M4A file'],
@@ -28,7 +30,7 @@ async function skipTags(reader: ByteReader): Promise<void> {
 async function openerFor(reader: ByteReader): Promise<ContainerOpener> {
   const signature = (await reader.peek(12)).toString('latin1');
   if (signature === '') throw new InputError(`${reader.path} is empty. Record or copy it again.`);
-  if (/^(RIFF|RIFX|RF64|BW64)....WAVE/s.test(signature)) return openWav;
+  if (WAV_SIGNATURE.test(signature)) return openWav;
   if (signature.startsWith('fLaC')) return (await import('./compressed/flac.js')).openFlac;
   if (signature.startsWith('OggS')) return (await import('./compressed/vorbis.js')).openVorbis;
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(signature));
@@ -42,4 +44,10 @@ export async function openContainer(reader: ByteReader, size: number): Promise<C
   const container = await (await openerFor(reader))(reader, size);
   checkFormat(container, reader.path);
   return container;
+}
+
+/** Whether the first 12 bytes of a file mark it as audio. An MP3 file without tags has no such mark. */
+export function hasAudioSignature(head: Buffer): boolean {
+  const signature = head.toString('latin1');
+  return WAV_SIGNATURE.test(signature) || /^(fLaC|OggS|ID3\p{Cc})/u.test(signature);
 }

@@ -1,0 +1,65 @@
+import { readSound, type TimeRange } from '../../audio/file.js';
+import type { Sound } from '../../audio/sound.js';
+import { InputError } from '../../errors.js';
+
+/** One labelled example: a file, or a range of it. */
+export interface Clip {
+  /** An absolute path. */
+  file: string;
+  /** In milliseconds. */
+  range?: TimeRange;
+  /** What a model can be trained on, by name. */
+  labels: Record<string, string>;
+  /** Notes that are carried along. */
+  tags: Record<string, string>;
+}
+
+/** The label that a folder's name, or a value without a name, gives. */
+export const CLASS_LABEL = 'class';
+
+const CLASS_NAMES = [CLASS_LABEL, 'label', 'category'];
+const SPLIT_NAMES = ['fold', 'split'];
+
+/** Decodes a clip, mixed to mono, at the rate of its file. */
+export async function readClip({ file, range }: Pick<Clip, 'file' | 'range'>): Promise<Sound> {
+  const sound = await readSound(file, range);
+  if (sound.samples.length === 0) throw new InputError(`${file} holds no samples. Record it again.`);
+  return sound;
+}
+
+function obviousLabel(names: string[]): string | undefined {
+  const candidates = names.filter((name) => !SPLIT_NAMES.includes(name.toLowerCase()));
+  if (names.length === 1 || candidates.length === 1) return candidates[0] ?? names[0];
+  return CLASS_NAMES.map((wanted) => namedLabel(names, wanted)).find((name) => name !== undefined);
+}
+
+function namedLabel(names: string[], wanted: string): string | undefined {
+  if (names.includes(wanted)) return wanted;
+  const alike = names.filter((name) => name.toLowerCase() === wanted.toLowerCase());
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
+/**
+ * The name of the label to train on: `name` if given, else the only one beside `fold` and `split`,
+ * else `class`, `label` or `category`. Every clip is sure to have it.
+ */
+export function chooseLabel(clips: readonly Clip[], name?: string): string {
+  const names = [...new Set(clips.flatMap((clip) => Object.keys(clip.labels)))];
+  if (names.length === 0) {
+    throw new InputError('The sounds have no labels. Give each one, as in "dog/1.wav,class=dog".');
+  }
+  const chosen = name === undefined ? obviousLabel(names) : namedLabel(names, name);
+  if (chosen === undefined) {
+    const problem = name === undefined ? 'several labels' : `no label "${name}"`;
+    throw new InputError(`The sounds have ${problem}. Choose one of: ${names.join(', ')} (--label NAME).`);
+  }
+  const lacking = clips.filter((clip) => !Object.hasOwn(clip.labels, chosen));
+  if (lacking.length > 0) {
+    const files = lacking.slice(0, 5).map((clip) => `\n  ${clip.file}`);
+    throw new InputError(
+      `${lacking.length} of ${clips.length} sounds lack the label "${chosen}". Label them or remove their ` +
+        `rows:${files.join('')}${lacking.length > files.length ? '\n  ...' : ''}`,
+    );
+  }
+  return chosen;
+}

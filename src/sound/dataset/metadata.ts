@@ -1,0 +1,114 @@
+import { dirname, resolve } from 'node:path';
+import type { TimeRange } from '../../audio/file.js';
+import { readTextFile } from '../../files/text.js';
+import { CLASS_LABEL, type Clip } from './clip.js';
+import { type MetadataTable, parseMetadataTable, RANGE_SUFFIX } from './metadata-columns.js';
+import { type Pair, parsePairs } from './pairs.js';
+import { type Row, rowError } from './table.js';
+
+export const METADATA_FILE = 'metadata.csv';
+
+const MAX_BYTES = 64 * 2 ** 20;
+
+type Fail = (problem: string) => never;
+
+/** What a column holds: `name=value` pairs, or the values of one label. */
+type Column = { holds: 'labels' | 'tags' } | { holds: 'values'; name: string } | undefined;
+
+function columnsOf({ rows, fileColumn, names }: MetadataTable): Column[] {
+  const hasPairs = (column: number): boolean => {
+    const cells = rows.map((row) => row.cells[column]).filter(Boolean);
+    return 2 * cells.filter((cell) => parsePairs(cell) !== undefined).length >= cells.length;
+  };
+  if (!names) {
+    const [labels, tags] = [fileColumn + 1, fileColumn + 2];
+    const columns: Column[] = [];
+    if (fileColumn === 1 && rows.every((row) => !row.cells[labels]))
+      return [{ holds: 'values', name: CLASS_LABEL }];
+    columns[labels] = hasPairs(labels) ? { holds: 'labels' } : { holds: 'values', name: CLASS_LABEL };
+    columns[tags] = hasPairs(tags) ? { holds: 'tags' } : undefined;
+    return columns;
+  }
+  let pairColumns = 0;
+  return names.map((name, column): Column => {
+    if (name === '' || column === fileColumn) return undefined;
+    const isListed = /^(labels?|tags?)$/i.test(name);
+    // Under another heading, an equals sign may be part of a value, such as an address.
+    const isInPlace = column === fileColumn + 1 + pairColumns && pairColumns < 2;
+    const isFilled = rows.some((row) => row.cells[column]);
+    if (!(isListed || (isInPlace && isFilled)) || !hasPairs(column)) return { holds: 'values', name };
+    pairColumns++;
+    return { holds: /^tags?$/i.test(name) || (!isListed && pairColumns === 2) ? 'tags' : 'labels' };
+  });
+}
+
+function parseRange(text: string, fail: Fail): TimeRange {
+  const match = /^\s*(\d+(?:\.\d+)?)\s*[-–]\s*(\d+(?:\.\d+)?)\s*$/.exec(text);
+  if (!match) fail(`[${text}] is not a range. Write it in milliseconds, as in [1000-3000].`);
+  const range = { start: Number(match[1]), end: Number(match[2]) };
+  return range.end > range.start ? range : fail(`the range [${text}] must end after it starts.`);
+}
+
+function toRecord(pairs: Pair[], fail: Fail): Record<string, string> {
+  const record = Object.fromEntries(pairs);
+  const clash = pairs.find(([name, value]) => record[name] !== value);
+  if (clash) fail(`"${clash[0]}" is both "${clash[1]}" and "${record[clash[0]]}". Keep one.`);
+  return record;
+}
+
+function parseRow(path: string, table: MetadataTable, columns: Column[], row: Row): Clip {
+  const fail: Fail = (problem) => {
+    throw rowError(path, row, problem);
+  };
+  const pairs = { labels: [] as Pair[], tags: [] as Pair[] };
+  for (const [index, cell] of row.cells.entries()) {
+    const column = columns[index];
+    // Data frames write their row numbers in a first column without a heading.
+    const isRowNumber = index < table.fileColumn && !column && /^\d+$/.test(cell);
+    if (cell === '' || index === table.fileColumn || isRowNumber) continue;
+    if (!column) {
+      fail(
+        `"${cell}" is in a column without a name. Name the columns in a header, or quote a cell that holds the separator.`,
+      );
+    }
+    if (column.holds === 'values') pairs.labels.push([column.name, cell]);
+    else
+      pairs[column.holds].push(
+        ...(parsePairs(cell) ?? fail(`"${cell}" is not of the form name=value;name=value.`)),
+      );
+  }
+  const location = row.cells[table.fileColumn] || fail('no file is named. Name one, or remove the row.');
+  const range = RANGE_SUFFIX.exec(location);
+  return {
+    file: resolve(dirname(path), location.slice(0, range?.index).trimEnd().replaceAll('\\', '/')),
+    ...(range && { range: parseRange(range[1], fail) }),
+    labels: toRecord(pairs.labels, fail),
+    tags: toRecord(pairs.tags, fail),
+  };
+}
+
+/** Columns of times on repeated files were meant as ranges, but would train on each whole file. */
+function refuseTimeColumns(path: string, { names = [], rows, fileColumn }: MetadataTable): void {
+  const start = names.find((name) => /^(start|onset|begin)(\b|_)/i.test(name));
+  if (!start) return;
+  const seen = new Set<string>();
+  for (const row of rows) {
+    const file = row.cells[fileColumn];
+    if (seen.has(file)) {
+      throw rowError(
+        path,
+        row,
+        `the column "${start}" does not cut ${file}. Write ranges in milliseconds, as in ${file}[1000-3000].`,
+      );
+    }
+    seen.add(file);
+  }
+}
+
+/** The clips that a metadata file lists, in its order. The audio files are not looked at. */
+export async function readMetadata(path: string): Promise<Clip[]> {
+  const table = parseMetadataTable(await readTextFile(path, MAX_BYTES), path);
+  refuseTimeColumns(path, table);
+  const columns = columnsOf(table);
+  return table.rows.map((row) => parseRow(path, table, columns, row));
+}
