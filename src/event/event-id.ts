@@ -1,0 +1,31 @@
+import { sha1 } from '@noble/hashes/legacy.js';
+import { encodeUtf8 } from './bytes.js';
+import { uuidBytes, versionedUuid } from './uuid.js';
+
+/** What names an event. An event itself will do wherever one is asked for. */
+export interface EventKey {
+  /** The informer's UUID. */
+  readonly senderId: string;
+  /** Counts an informer's events from 0, and wraps after 2³² − 1. */
+  readonly sequenceNumber: number;
+}
+
+export class EventId implements EventKey {
+  readonly senderId: string;
+  readonly sequenceNumber: number;
+
+  constructor(senderId: string, sequenceNumber: number) {
+    this.senderId = senderId;
+    this.sequenceNumber = sequenceNumber;
+  }
+
+  /** The event's UUID, as every RSB implementation derives it. */
+  get eventId(): string {
+    return eventUuid(this);
+  }
+}
+
+export function eventUuid({ senderId, sequenceNumber }: EventKey): string {
+  const name = encodeUtf8(sequenceNumber.toString(16).padStart(8, '0'));
+  return versionedUuid(sha1.create().update(uuidBytes(senderId)).update(name).digest(), 5);
+}
