@@ -1,0 +1,15 @@
+import { RsbError } from '../errors.js';
+
+/** A bus could not be reached or served, or the connection to it broke. */
+export class ConnectionError extends RsbError {
+  constructor(message: string, options?: ErrorOptions) {
+    super('CONNECTION_FAILED', message, options);
+  }
+}
+
+/** A listener or a peer stopped taking events, and misses some so that others need not wait. */
+export class SlowConsumerError extends RsbError {
+  constructor(message: string) {
+    super('SLOW_CONSUMER', message);
+  }
+}

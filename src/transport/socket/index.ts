@@ -1,0 +1,36 @@
+import type { TransportOptions } from '../options.js';
+import { type Endpoint, streamLimits, streamRole } from '../stream/endpoint.js';
+import { StreamTransport } from '../stream/stream-transport.js';
+import type { OpenTransport } from '../transport.js';
+import { formatAddress } from '../uri.js';
+import { dialTcp } from './dial.js';
+import { listenTcp } from './listen.js';
+import { socketChannel } from './socket-channel.js';
+
+export function endpoint(options: TransportOptions): Endpoint {
+  const host = options.text('host') || 'localhost';
+  const port = options.integer('port', 0, 65_535);
+  const role = port === 0 && streamRole(options) === 'auto' ? 'server' : streamRole(options);
+  const noDelay = options.boolean('tcpnodelay');
+  const limits = streamLimits(options);
+  const url = `socket://${formatAddress(host, port)}`;
+  const advice =
+    role === 'auto'
+      ? 'Mode auto takes over only on its own host: start "rsb server" on that host, listening beyond loopback.'
+      : `Mode server=0 needs a running server: start "rsb server ${url}", or use server=auto.`;
+  return {
+    url,
+    role,
+    limits,
+    async dial(signal) {
+      const socket = await dialTcp({ host, port, url, advice, timeout: limits.silenceTimeout, signal });
+      return socketChannel(socket, noDelay);
+    },
+    listen: (accept) =>
+      listenTcp({ scheme: 'socket', host, port, portFile: options.text('portfile') }, (socket) =>
+        accept(socketChannel(socket, noDelay)),
+      ),
+  };
+}
+
+export const open: OpenTransport = (options, host) => StreamTransport.open(endpoint(options), host);

@@ -1,0 +1,56 @@
+// What two rsb-node peers say to each other about their connection. Each message is an ordinary
+// string event, and only `hello` is sent before the peer is known to be rsb-node.
+import { decodeUtf8, encodeUtf8 } from '../../event/bytes.js';
+import { now } from '../../event/clock.js';
+import { type Frame, NO_CAUSES, NO_ENTRIES, payloadOf } from '../../event/frame.js';
+import { encodeFrame } from '../../event/frame-encoder.js';
+import { RESERVED_SCOPE } from '../../event/scope.js';
+import { randomUuid } from '../../event/uuid.js';
+
+export const CONTROL_SCOPE = `${RESERVED_SCOPE}link/`;
+
+export type ControlVerb =
+  /** Client: I understand these messages. */
+  | 'hello'
+  /** Server: so do I. */
+  | 'welcome'
+  /** Client: send me this scope. Answered by `listening`. */
+  | 'listen'
+  | 'listening'
+  | 'unlisten'
+  /** Client: from now on, send me only the scopes that I asked for. */
+  | 'filter'
+  /** Either side: I have passed on this many bytes of your events. Also the heartbeat. */
+  | 'taken'
+  /** Server: I am about to leave, so keep further events. Answered by `keeping`. */
+  | 'leaving'
+  | 'keeping'
+  /** Server: you were too slow or silent, and get nothing more on this connection. */
+  | 'dropped';
+
+const senderId = randomUuid();
+let sequenceNumber = 0;
+
+export function controlFrame(verb: ControlVerb, argument: string): Frame {
+  const time = now();
+  const header = {
+    scope: CONTROL_SCOPE,
+    wireSchema: 'utf-8-string',
+    method: undefined,
+    senderId,
+    sequenceNumber: sequenceNumber++ >>> 0,
+    createTime: time,
+    sendTime: time,
+    causes: NO_CAUSES,
+    userInfos: NO_ENTRIES,
+    userTimes: NO_ENTRIES,
+  };
+  return encodeFrame(header, encodeUtf8(`${verb} ${argument}`));
+}
+
+/** A later release may add verbs, so receivers ignore those that they do not know. */
+export function parseControl(frame: Frame): [verb: string, argument: string] {
+  const text = decodeUtf8(payloadOf(frame));
+  const [verb] = text.split(' ', 1);
+  return [verb, text.slice(verb.length + 1)];
+}

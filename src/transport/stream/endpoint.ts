@@ -1,0 +1,65 @@
+import type { TransportOptions } from '../options.js';
+
+export interface ChannelEvents {
+  data(chunk: Uint8Array): void;
+  /** The peer will send no more, and waits for this side to end too. */
+  end(): void;
+  close(error?: Error): void;
+}
+
+/** An open, ordered byte stream, such as a TCP connection or a WebSocket. */
+export interface Channel {
+  /** The other side, for messages. */
+  readonly peer: string;
+  start(events: ChannelEvents): void;
+  /** Calls `written` once the bytes have left this process. */
+  write(bytes: Uint8Array, written: () => void): void;
+  pause(): void;
+  resume(): void;
+  /** Ends the stream after what was written. */
+  end(): void;
+  destroy(): void;
+  /** Bytes that the operating system has not yet got rid of, where it tells. */
+  unsentBytes?(): Promise<number | undefined>;
+}
+
+export interface Acceptor {
+  /** With the port that was really taken. */
+  readonly url: string;
+  readonly port: number;
+  /** Stops accepting and frees the port. Open channels stay open. */
+  close(): void;
+}
+
+export interface StreamLimits {
+  readonly maxFrameSize: number;
+  /** Milliseconds that a peer with a full queue may take nothing before it is dropped. */
+  readonly stallTimeout: number;
+  /** Milliseconds without a heartbeat after which a connection counts as broken. */
+  readonly silenceTimeout: number;
+}
+
+export type Role = 'client' | 'server' | 'auto';
+
+/** How to reach or to be the server of one bus. Both verbs reject with a ConnectionError. */
+export interface Endpoint {
+  readonly url: string;
+  readonly role: Role;
+  readonly limits: StreamLimits;
+  dial(signal: AbortSignal): Promise<Channel>;
+  listen(accept: (channel: Channel) => void): Promise<Acceptor>;
+}
+
+export function streamLimits(options: TransportOptions): StreamLimits {
+  return {
+    maxFrameSize: options.integer('maxframesize', 4096, 2 ** 30),
+    stallTimeout: options.milliseconds('stalltimeout'),
+    silenceTimeout: options.milliseconds('silencetimeout'),
+  };
+}
+
+export function streamRole(options: TransportOptions): Role {
+  const text = options.choice('server', ['0', '1', 'auto', 'false', 'true', 'no', 'yes']);
+  if (text === 'auto') return 'auto';
+  return options.boolean('server') ? 'server' : 'client';
+}

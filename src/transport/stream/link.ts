@@ -1,0 +1,202 @@
+import { messageOf, type RsbError } from '../../errors.js';
+import { ProtocolError } from '../../event/errors.js';
+import { type Frame, frameSize } from '../../event/frame.js';
+import { FrameSplitter } from '../../event/frame-splitter.js';
+import type { Throttle } from '../back-pressure.js';
+import { ConnectionError } from '../errors.js';
+import { BatchWriter } from './batch-writer.js';
+import { CONTROL_SCOPE, type ControlVerb, controlFrame, parseControl } from './control.js';
+import type { Channel, StreamLimits } from './endpoint.js';
+import { SendWindow } from './send-window.js';
+import { StallWatch } from './stall-watch.js';
+
+/** The server opens each connection with these bytes. */
+export const GREETING = new Uint8Array(4);
+
+/** Timeouts count ticks, so that a pause of this process is not blamed on the peer. */
+const TICK_MS = 250;
+const CONFIRM_STEP = 256 * 1024;
+/** Held bytes at which an original peer, which knows no confirmations, is no longer read from. */
+const PAUSE_THRESHOLD = 256 * 1024;
+
+/**
+ * One connection, on either side: framing, back-pressure, heartbeats and an orderly end.
+ *
+ * Between two rsb-node peers the socket is always read, and the receiver slows the sender by
+ * confirming late. Heartbeats and subscriptions thus get through however slow a listener is.
+ */
+export abstract class Link implements Throttle {
+  /** Resolves when the channel has closed, with the reason unless that was orderly. */
+  readonly closed: Promise<RsbError | undefined>;
+  protected readonly limits: StreamLimits;
+  protected readonly window: SendWindow;
+  /** The peer is rsb-node, and understands control messages. */
+  protected native = false;
+  readonly #channel: Channel;
+  readonly #writer: BatchWriter;
+  readonly #splitter: FrameSplitter;
+  readonly #stall: StallWatch;
+  #written = 0;
+  #received = 0;
+  #held = 0;
+  #confirmed = 0;
+  #paused = false;
+  #silence = 0;
+  /** Set once this side has ended: how long the peer may then make no progress. */
+  #patience: number | undefined;
+  #error: RsbError | undefined;
+  #open = true;
+
+  constructor(channel: Channel, limits: StreamLimits, windowSize: number) {
+    this.#channel = channel;
+    this.limits = limits;
+    this.window = new SendWindow(windowSize);
+    this.#stall = new StallWatch(channel);
+    this.#splitter = new FrameSplitter((frame) => this.#onFrame(frame), limits.maxFrameSize);
+    this.#writer = new BatchWriter(channel, (bytes) => {
+      this.#written += bytes;
+      this.#stall.progressed();
+      if (!this.native) this.window.confirm(this.#written);
+    });
+    const ticker = setInterval(() => this.#tick(), TICK_MS);
+    this.closed = new Promise((resolve) => {
+      channel.start({
+        data: (chunk) => this.#onData(chunk),
+        end: () => this.end(),
+        close: (cause) => {
+          clearInterval(ticker);
+          this.#stopSending();
+          resolve(this.#error ?? (cause && new ConnectionError(messageOf(cause), { cause })));
+        },
+      });
+    });
+  }
+
+  get peer(): string {
+    return this.#channel.peer;
+  }
+
+  /** Whether frames given to `send` are still written. */
+  get isOpen(): boolean {
+    return this.#open;
+  }
+
+  send(frame: Frame, source: Throttle): void {
+    if (!this.#open) return;
+    this.#writer.add(frame.bytes, frame.start, frame.end);
+    this.window.add(frameSize(frame), source);
+  }
+
+  hold(bytes: number): void {
+    this.#held += bytes;
+    if (this.native || this.#paused || this.#held <= PAUSE_THRESHOLD) return;
+    this.#paused = true;
+    this.#channel.pause();
+  }
+
+  release(bytes: number): void {
+    this.#held -= bytes;
+    this.#confirmLargeStep();
+    if (!this.#paused || this.#held > PAUSE_THRESHOLD) return;
+    this.#paused = false;
+    this.#channel.resume();
+  }
+
+  /** Sends what is queued, then ends the stream. A peer that makes no progress for `patience` ms is cut off. */
+  end(patience: number = this.limits.stallTimeout): void {
+    if (!this.#open) return;
+    this.#patience = patience;
+    this.#stall.progressed();
+    this.#writer.flush();
+    this.#stopSending();
+    this.#channel.end();
+  }
+
+  destroy(error?: RsbError): void {
+    this.#error ??= error;
+    this.#stopSending();
+    this.#channel.destroy();
+  }
+
+  protected abstract onEvent(frame: Frame): void;
+  protected abstract onControl(verb: string, argument: string): void;
+  /** An rsb-node peer has sent no heartbeat for `silenceTimeout`. */
+  protected abstract onSilent(): void;
+  /** The window is full, and the peer has shown no sign of life for `stallTimeout`. */
+  protected onStalled(): void {}
+  /** `send` writes nothing more. */
+  protected onSendingStopped(): void {}
+
+  protected onBytes(chunk: Uint8Array): void {
+    this.#splitter.push(chunk);
+  }
+
+  protected tell(verb: ControlVerb, argument = ''): void {
+    if (!this.#open) return;
+    const { bytes, start, end } = controlFrame(verb, argument);
+    this.#writer.add(bytes, start, end);
+    // The window counts events only.
+    this.#written -= end - start;
+  }
+
+  #stopSending(): void {
+    if (!this.#open) return;
+    this.#open = false;
+    this.onSendingStopped();
+    this.window.abandon();
+  }
+
+  #onData(chunk: Uint8Array): void {
+    if (this.#error) return;
+    this.#silence = 0;
+    try {
+      this.onBytes(chunk);
+    } catch (error) {
+      if (!(error instanceof ProtocolError)) throw error;
+      this.destroy(error);
+    }
+    this.#confirmLargeStep();
+  }
+
+  #onFrame(frame: Frame): void {
+    if (frame.scope !== CONTROL_SCOPE) {
+      this.#received += frameSize(frame);
+      this.onEvent(frame);
+      return;
+    }
+    const [verb, argument] = parseControl(frame);
+    if (verb === 'taken' && this.native) this.window.confirm(Number(argument));
+    else this.onControl(verb, argument);
+  }
+
+  #confirmLargeStep(): void {
+    if (this.native && this.#received - this.#held - this.#confirmed >= CONFIRM_STEP) this.#confirm();
+  }
+
+  #confirm(): void {
+    this.#confirmed = Math.max(this.#confirmed, this.#received - this.#held);
+    this.tell('taken', String(this.#confirmed));
+  }
+
+  #tick(): void {
+    this.#silence = this.#paused ? 0 : this.#silence + TICK_MS;
+    if (this.#patience !== undefined) {
+      if (this.#stall.tick(TICK_MS) >= this.#patience) this.#giveUp();
+    } else if (this.native) {
+      this.#confirm();
+      // One tick may pass between two heartbeats of a healthy peer.
+      const silence = this.#silence - TICK_MS;
+      if (silence >= this.limits.silenceTimeout) this.onSilent();
+      else if (silence >= this.limits.stallTimeout && this.window.isFull) this.onStalled();
+    } else if (this.#writer.backlog > 0) {
+      if (this.#stall.tick(TICK_MS) >= this.limits.stallTimeout && this.window.isFull) this.onStalled();
+    }
+  }
+
+  #giveUp(): void {
+    const unsent = this.#writer.backlog;
+    this.destroy(
+      unsent > 0 ? new ConnectionError(`it stopped reading with ${unsent} bytes unsent`) : undefined,
+    );
+  }
+}

@@ -1,0 +1,121 @@
+import type { RsbError } from '../../errors.js';
+import { ProtocolError } from '../../event/errors.js';
+import type { Frame } from '../../event/frame.js';
+import { normalScope } from '../../event/scope.js';
+import type { Throttle } from '../back-pressure.js';
+import { ConnectionError, SlowConsumerError } from '../errors.js';
+import type { Hub } from '../hub.js';
+import type { Channel, StreamLimits } from './endpoint.js';
+import { GREETING, Link } from './link.js';
+
+/** Bytes queued for one client before publishers are slowed. */
+const WINDOW = 8 * 2 ** 20;
+/** Each publisher can overshoot the window a little; this bounds their sum. */
+const MAX_OVERSHOOT = 192 * 2 ** 20;
+const MAX_SUBSCRIPTIONS = 65_536;
+/** How long a dropped client has to wake up and read why it was dropped. */
+const LINGER_MS = 30_000;
+
+/** The server's side of one client's connection. */
+export class ServerLink extends Link {
+  readonly #hub: Hub;
+  readonly #report: (error: RsbError) => void;
+  readonly #wanted = new Set<string>();
+  /** Until a client says otherwise it gets everything, as original peers expect. */
+  #filtering = false;
+  #dropped = false;
+  #onKeeping: (() => void) | undefined;
+
+  constructor(channel: Channel, limits: StreamLimits, hub: Hub, report: (error: RsbError) => void) {
+    super(channel, limits, WINDOW);
+    this.#hub = hub;
+    this.#report = report;
+    channel.write(GREETING, () => {});
+    hub.add('/', this);
+    void this.closed.then((error) => {
+      if (error instanceof ProtocolError)
+        report(new ProtocolError(`Disconnected ${this.peer}: ${error.message}.`));
+    });
+  }
+
+  override send(frame: Frame, source: Throttle): void {
+    if (this.window.backlog > this.limits.maxFrameSize + MAX_OVERSHOOT)
+      this.#dropSlow('its queue overflowed');
+    else super.send(frame, source);
+  }
+
+  /** Resolves once all that the client sent has been routed, and it keeps the rest for the next server. */
+  announceLeaving(): Promise<unknown> {
+    if (!this.native || !this.isOpen) return Promise.resolve();
+    this.tell('leaving');
+    const keeping = new Promise<void>((resolve) => {
+      this.#onKeeping = resolve;
+    });
+    return Promise.race([keeping, this.closed]);
+  }
+
+  /** Like `end`, but does not wait for a client that was dropped. */
+  leave(): void {
+    if (this.#dropped) this.destroy();
+    else this.end();
+  }
+
+  protected onEvent(frame: Frame): void {
+    this.#hub.route(frame, this, this);
+  }
+
+  protected onControl(verb: string, argument: string): void {
+    if (verb === 'hello' && !this.native) {
+      this.native = true;
+      this.tell('welcome');
+    }
+    if (!this.native || !this.isOpen) return;
+    if (verb === 'listen') this.#listen(argument);
+    else if (verb === 'unlisten') this.#unlisten(argument);
+    else if (verb === 'keeping') this.#onKeeping?.();
+    else if (verb === 'filter') {
+      this.#filtering = true;
+      if (!this.#wanted.has('/')) this.#hub.delete('/', this);
+    }
+  }
+
+  protected onSilent(): void {
+    const reason = `it sent no heartbeat for ${this.limits.silenceTimeout / 1000} s`;
+    this.#drop(reason, new ConnectionError(`Dropped ${this.peer}: ${reason}.`));
+  }
+
+  protected override onStalled(): void {
+    this.#dropSlow(`it took no events for ${this.limits.stallTimeout / 1000} s`);
+  }
+
+  protected override onSendingStopped(): void {
+    for (const scope of ['/', ...this.#wanted]) this.#hub.delete(scope, this);
+  }
+
+  #listen(scope: string): void {
+    if (normalScope(scope) !== scope) throw new ProtocolError('it subscribed to an invalid scope');
+    if (this.#wanted.size === MAX_SUBSCRIPTIONS) {
+      throw new ProtocolError(`it subscribed to more than ${MAX_SUBSCRIPTIONS} scopes`);
+    }
+    this.#wanted.add(scope);
+    this.#hub.add(scope, this);
+    this.tell('listening');
+  }
+
+  #unlisten(scope: string): void {
+    this.#wanted.delete(scope);
+    if (this.#filtering || scope !== '/') this.#hub.delete(scope, this);
+  }
+
+  #dropSlow(reason: string): void {
+    this.#drop(reason, new SlowConsumerError(`Dropped ${this.peer}, which held up the bus: ${reason}.`));
+  }
+
+  #drop(reason: string, error: RsbError): void {
+    if (!this.isOpen) return;
+    this.#dropped = true;
+    if (this.native) this.tell('dropped', reason);
+    this.end(LINGER_MS);
+    this.#report(error);
+  }
+}

@@ -1,0 +1,45 @@
+import type { RsbError } from '../../errors.js';
+import type { Hub } from '../hub.js';
+import { atMost } from '../schedule.js';
+import type { Acceptor, Endpoint } from './endpoint.js';
+import { ServerLink } from './server-link.js';
+
+/** Accepts clients on one endpoint and makes each a member of a hub. Several may share a hub. */
+export class StreamServer {
+  readonly #acceptor: Acceptor;
+  readonly #links: ReadonlySet<ServerLink>;
+  readonly #patience: number;
+
+  private constructor(acceptor: Acceptor, links: ReadonlySet<ServerLink>, patience: number) {
+    this.#acceptor = acceptor;
+    this.#links = links;
+    this.#patience = patience;
+  }
+
+  static async start(endpoint: Endpoint, hub: Hub, report: (error: RsbError) => void): Promise<StreamServer> {
+    const links = new Set<ServerLink>();
+    const acceptor = await endpoint.listen((channel) => {
+      const link = new ServerLink(channel, endpoint.limits, hub, report);
+      links.add(link);
+      void link.closed.then(() => links.delete(link));
+    });
+    return new StreamServer(acceptor, links, endpoint.limits.stallTimeout);
+  }
+
+  get url(): string {
+    return this.#acceptor.url;
+  }
+
+  get port(): number {
+    return this.#acceptor.port;
+  }
+
+  /** Routes what clients have sent so far, delivers it, and ends each connection. */
+  async close(): Promise<void> {
+    this.#acceptor.close();
+    const links = [...this.#links];
+    await atMost(this.#patience, Promise.all(links.map((link) => link.announceLeaving())));
+    for (const link of links) link.leave();
+    await Promise.all(links.map((link) => link.closed));
+  }
+}

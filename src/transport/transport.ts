@@ -1,0 +1,47 @@
+import type { RsbError } from '../errors.js';
+import type { Frame } from '../event/frame.js';
+import type { Throttle } from './back-pressure.js';
+import type { TransportOptions } from './options.js';
+
+/** A transport has lost its bus, or has found it again. */
+export interface ConnectionStatus {
+  readonly connected: boolean;
+  readonly url: string;
+  /** Why the connection ended; absent when the server left in good order. */
+  readonly error?: RsbError;
+}
+
+/** What a transport tells the bus that owns it. None of these throws. */
+export interface TransportHost {
+  /** An event of another bus, once however many subscriptions match, and once more for each `group`. */
+  receive(frame: Frame, source: Throttle, group?: string): void;
+  status(status: ConnectionStatus): void;
+  /** A fault that the transport has survived. */
+  report(error: RsbError): void;
+}
+
+/**
+ * Carries frames between buses, in order and at most once, and never back to their sender.
+ * It reconnects by itself, and its subscriptions last across that.
+ */
+export interface Transport {
+  /** For people and for introspection, so it holds no secret. */
+  readonly url: string;
+  /** The largest notification that it carries, in bytes. */
+  readonly maxFrameSize: number;
+  /** Whether subscriptions can share their events in a group. */
+  readonly hasGroups?: boolean;
+  /** Takes the frame without fail, and holds `source` back while too much is queued. */
+  send(frame: Frame, source: Throttle): void;
+  /**
+   * Asks for the events on and below a scope; more may arrive. Resolves once the server knows, or at
+   * once while disconnected. The bus asks for each pair of scope and group only once at a time.
+   */
+  subscribe(scope: string, group?: string): Promise<void>;
+  unsubscribe(scope: string, group?: string): void;
+  /** Sends what it has taken, reports what it could not, and leaves nothing running. Never hangs. */
+  close(): Promise<void>;
+}
+
+/** What the `index.ts` of each transport's folder exports as `open`. Rejects if there is no bus. */
+export type OpenTransport = (options: TransportOptions, host: TransportHost) => Promise<Transport>;

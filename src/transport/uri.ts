@@ -1,0 +1,58 @@
+import { InputError } from '../errors.js';
+import { parseScope } from '../event/scope.js';
+import { hideSecrets } from './secrets.js';
+
+/** The parts of `[scheme:[//[user[:password]@]host[:port]]][path][?query]`. */
+export interface BusUri {
+  /** Absent when the configuration is to choose the transport. */
+  readonly scheme: string | undefined;
+  readonly scope: string;
+  /** Host, port, credentials and query, by lower-case name. */
+  readonly options: Readonly<Record<string, string>>;
+}
+
+const URI = /^(?:([a-z][a-z\d+.-]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?(#.*)?$/is;
+const AUTHORITY = /^(?:([^:]*)(?::(.*))?@)?(?:\[([^\]]+)\]|([^:@\s]*))(?::(\d*))?$/s;
+
+function invalid(text: string, remedy: string): InputError {
+  return new InputError(`"${hideSecrets(text)}" is not a valid URI. ${remedy}`);
+}
+
+function authorityOptions(text: string, authority: string): [string, string][] {
+  const parts = AUTHORITY.exec(authority);
+  if (!parts) throw invalid(text, 'Write the address as HOST:PORT, with an IPv6 address in brackets.');
+  const [, user, password, ipv6, name, port] = parts;
+  return Object.entries({ user, password, host: ipv6 ?? name, port }).filter(([, value]) => value);
+}
+
+function queryOptions(text: string, query: string): [string, string][] {
+  return query
+    .split(/[&;]/)
+    .filter(Boolean)
+    .map((pair) => {
+      const separator = pair.indexOf('=');
+      if (separator < 1) throw invalid(text, 'Write options as ?name=value&name=value.');
+      return [pair.slice(0, separator).toLowerCase(), pair.slice(separator + 1)];
+    });
+}
+
+export function parseUri(text: string): BusUri {
+  const [, scheme, authority, path, query = '', fragment] = URI.exec(text.trim()) ?? [];
+  if (fragment) throw invalid(text, 'A #fragment names a participant; leave it out, or write "#" as %23.');
+  if (authority !== undefined && !scheme)
+    throw invalid(text, 'Put a transport before the host, as in socket://host.');
+  if (scheme && /^\d+(?:\/|$)/.test(path))
+    throw invalid(text, `For a host and port, write socket://${scheme}:${path}.`);
+  const options = [...authorityOptions(text, authority ?? ''), ...queryOptions(text, query)];
+  const scope = parseScope(path || '/');
+  try {
+    const decoded = options.map(([name, value]) => [name, decodeURIComponent(value)]);
+    return { scheme: scheme?.toLowerCase(), scope, options: Object.fromEntries(decoded) };
+  } catch {
+    throw invalid(text, 'Write a literal "%" as %25.');
+  }
+}
+
+export function formatAddress(host: string, port: number): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
