@@ -1,0 +1,40 @@
+// What `rsb-node` and `rsb-node/browser` both export.
+export { InputError, RsbError } from '../errors.js';
+export type { Converter } from '../event/converter.js';
+export type { PayloadType } from '../event/converters.js';
+export { ProtocolError } from '../event/errors.js';
+export type { BusEvent } from '../event/event.js';
+export type { EventId, EventKey } from '../event/event-id.js';
+export { type Filter, filters } from '../event/filters.js';
+export {
+  ClassificationResult,
+  EndianNess,
+  Phoneme,
+  PhonemeCollection,
+  SampleType,
+  SoundChunk,
+  SoundChunkCollection,
+  SoundEvent,
+  Utterance,
+} from '../event/generated/messages.js';
+export { type MessageType, messageType } from '../event/message-type.js';
+export { ConnectionError, SlowConsumerError } from '../transport/errors.js';
+export type { ConnectionStatus } from '../transport/transport.js';
+export type { Bus } from './bus.js';
+export {
+  AbortError,
+  ClosedError,
+  EventsLostError,
+  HandlerError,
+  PayloadError,
+  QueueFullError,
+  RemoteError,
+  TimeoutError,
+} from './errors.js';
+export type { QueueOptions } from './event-queue.js';
+export type { Informer, InformerOptions, PublishOptions } from './informer.js';
+export type { Handler, Listener } from './listener.js';
+export type { Reader } from './reader.js';
+export type { ListenOptions } from './receiver.js';
+export type { LocalServer, Methods } from './rpc/local-server.js';
+export type { CallOptions, RemoteServer } from './rpc/remote-server.js';

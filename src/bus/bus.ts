@@ -1,0 +1,166 @@
+import type { RsbError } from '../errors.js';
+import type { Converter } from '../event/converter.js';
+import { Converters, type DataOf, type InputOf, type PayloadType } from '../event/converters.js';
+import { escapeControls } from '../event/printable.js';
+import { parseScope } from '../event/scope.js';
+import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
+import { ClosedError } from './errors.js';
+import { Informer, type InformerOptions } from './informer.js';
+import { type Handler, Listener } from './listener.js';
+import type { Membership, Participant, ParticipantInfo } from './participant.js';
+import { Reader } from './reader.js';
+import type { ListenOptions } from './receiver.js';
+import { Router } from './router.js';
+import { LocalServer, type Methods } from './rpc/local-server.js';
+import { RemoteServer } from './rpc/remote-server.js';
+
+export interface BusOptions {
+  /** Further payload types to decode, besides the bundled ones. */
+  types?: readonly Converter<unknown, never>[];
+  /** Told of each fault that the bus survives. Without it, faults are printed as warnings. */
+  onError?: (error: RsbError) => void;
+  /** Told when a connection is lost and when it is back. Without it, a loss goes to `onError`. */
+  onStatus?: (status: ConnectionStatus) => void;
+}
+
+/** Makes participants known to introspection. */
+export interface Announcer {
+  start(): Promise<void>;
+  add(participant: ParticipantInfo): void;
+  remove(participant: ParticipantInfo): void;
+  /** Announces everything again, for observers that may have missed it. */
+  repeat(): void;
+}
+
+export interface BusParts extends BusOptions {
+  transports: readonly ((host: TransportHost) => Promise<Transport>)[];
+  announcer?: (router: Router) => Announcer;
+}
+
+export function printWarning(error: Error): void {
+  console.warn(`rsb: ${escapeControls(error.message)}`);
+}
+
+/** A throwing callback must not unwind through a transport. */
+function guarded<Value>(callback: (value: Value) => void): (value: Value) => void {
+  return (value) => {
+    try {
+      callback(value);
+    } catch (error) {
+      console.error('rsb: an onError or onStatus callback threw:', error);
+    }
+  };
+}
+
+/** A connection to a bus. It reconnects by itself, and keeps the process alive until it is closed. */
+export class Bus {
+  /** @internal */
+  readonly router: Router;
+  readonly #membership: Membership;
+  readonly #participants = new Set<Participant>();
+  readonly #announcer: Announcer | undefined;
+  readonly #away = new Set<string>();
+  #closing: Promise<void> | undefined;
+
+  private constructor({ types, onError = printWarning, onStatus, announcer }: BusParts) {
+    const report = guarded(onError);
+    const notify = guarded(onStatus ?? (({ error }: ConnectionStatus) => error && report(error)));
+    const status = (change: ConnectionStatus): void => {
+      this.#away[change.connected ? 'delete' : 'add'](change.url);
+      if (change.connected) this.#announcer?.repeat();
+      notify(change);
+    };
+    this.router = new Router(new Converters(types), { report, status });
+    this.#announcer = announcer?.(this.router);
+    this.#membership = {
+      router: this.router,
+      joined: (participant) => {
+        this.#participants.add(participant);
+        this.#announcer?.add(participant.info);
+      },
+      left: (participant) => {
+        if (this.#participants.delete(participant)) this.#announcer?.remove(participant.info);
+      },
+    };
+  }
+
+  /** @internal */
+  static async open(parts: BusParts): Promise<Bus> {
+    const bus = new Bus(parts);
+    try {
+      for (const open of parts.transports) bus.router.transports.push(await open(bus.router));
+      await bus.#announcer?.start();
+    } catch (error) {
+      await bus.close();
+      throw error;
+    }
+    return bus;
+  }
+
+  /** The URL of each transport, without credentials. */
+  get urls(): string[] {
+    return this.router.transports.map(({ url }) => url);
+  }
+
+  /** False while a transport is reconnecting, and after close. */
+  get connected(): boolean {
+    return this.#away.size === 0 && !this.#closing;
+  }
+
+  async informer<Type extends PayloadType | undefined = undefined>(
+    scope: string,
+    options: InformerOptions<Type> = {},
+  ): Promise<Informer<InputOf<Type>>> {
+    return new Informer<InputOf<Type>>(this.#openMembership(), parseScope(scope), options).start();
+  }
+
+  /** Calls `handler` with each event on or below the scope that is published after this resolves. */
+  async listen<Type extends PayloadType | undefined = undefined>(
+    scope: string,
+    handler: Handler<DataOf<Type>>,
+    options: ListenOptions<Type> = {},
+  ): Promise<Listener<DataOf<Type>>> {
+    return new Listener(this.#openMembership(), parseScope(scope), handler, options).start();
+  }
+
+  /** Like `listen`, for a `for await` loop. */
+  async reader<Type extends PayloadType | undefined = undefined>(
+    scope: string,
+    options: ListenOptions<Type> = {},
+  ): Promise<Reader<DataOf<Type>>> {
+    return new Reader<DataOf<Type>>(this.#openMembership(), parseScope(scope), options).start();
+  }
+
+  /** Offers each function as a method below the scope. They can be called once this resolves. */
+  async serve(scope: string, methods: Methods): Promise<LocalServer> {
+    return new LocalServer(this.#openMembership(), parseScope(scope), methods).start();
+  }
+
+  /** A handle for calling the methods below a scope. It does not check that anybody offers them. */
+  async remote(scope: string): Promise<RemoteServer> {
+    return new RemoteServer(this.#openMembership(), parseScope(scope)).start();
+  }
+
+  /**
+   * Rejects pending calls, ends readers, sends what was published and disconnects. Events that
+   * cannot be sent, because the bus is away, are reported to `onError`.
+   */
+  close(): Promise<void> {
+    this.#closing ??= this.#leave();
+    return this.#closing;
+  }
+
+  #openMembership(): Membership {
+    if (this.#closing) throw new ClosedError('The bus is closed. Connect again.');
+    return this.#membership;
+  }
+
+  async #leave(): Promise<void> {
+    const closeAll = (participants: Participant[]): Promise<unknown> =>
+      Promise.all(participants.map((participant) => participant.close()));
+    // Informers first, so that listeners in this process still get their last events.
+    await closeAll([...this.#participants].filter(({ info }) => info.kind === 'informer'));
+    await closeAll([...this.#participants]);
+    await Promise.all(this.router.transports.map((transport) => transport.close()));
+  }
+}

@@ -1,0 +1,35 @@
+import { InputError } from '../errors.js';
+import { bundledTypes } from '../event/generated/messages.js';
+import type { Bus, BusOptions } from './bus.js';
+import { Configuration } from './configuration/configuration.js';
+import { IntrospectionAnnouncer } from './introspection/announcer.js';
+import { ownIdentity } from './introspection/identity.js';
+import { openBus } from './open-bus.js';
+
+export interface ConnectOptions extends BusOptions {
+  /** Options by their names in `rsb.conf`, such as `introspection.enabled`. They override files and variables. */
+  config?: Readonly<Record<string, string | number | boolean>>;
+}
+
+/**
+ * Connects to the bus that a URI names, or to several at once. What the URI leaves open comes from
+ * `rsb.conf` and `RSB_*` variables. Its path plays no part: scopes are always given in full.
+ */
+export async function connect(
+  uri: string | readonly string[] = '',
+  options: ConnectOptions = {},
+): Promise<Bus> {
+  const uris = [uri].flat();
+  if (uris.length === 0 || uris.some((item) => typeof item !== 'string')) {
+    throw new InputError('Give connect() a URI, a list of URIs or undefined, and then its options.');
+  }
+  const configuration = await Configuration.load(options.config);
+  const identity = configuration.boolean('introspection.enabled')
+    ? ownIdentity(configuration.text('introspection.displayname'))
+    : undefined;
+  return openBus(uris, configuration, {
+    ...options,
+    types: [...bundledTypes, ...(options.types ?? [])],
+    announcer: identity && ((router) => new IntrospectionAnnouncer(router, identity)),
+  });
+}

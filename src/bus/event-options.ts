@@ -1,0 +1,54 @@
+import { InputError } from '../errors.js';
+import { EventId, type EventKey } from '../event/event-id.js';
+import { checkedName } from '../event/names.js';
+import { describeValue, exactInteger } from '../event/numbers.js';
+import type { Details } from './sender.js';
+
+/** What a publisher can say about an event besides its payload. Times are microseconds since the Unix epoch. */
+export interface EventOptions {
+  /** The events that this one came from. */
+  causes?: readonly EventKey[];
+  userInfos?: Readonly<Record<string, string>>;
+  userTimes?: Readonly<Record<string, bigint | number>>;
+  /** Now, unless given. */
+  createTime?: number;
+  method?: string;
+}
+
+function mapEntries<From, To>(
+  record: Readonly<Record<string, From>>,
+  convert: (value: From, key: string) => To,
+): Record<string, To> {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value, key)]));
+}
+
+function checkedInfo(value: string, key: string): string {
+  if (typeof value === 'string') return value;
+  throw new InputError(`The user info "${key}" must be a string, not ${describeValue(value)}.`);
+}
+
+function checkedUserTime(time: bigint | number, key: string): bigint {
+  return exactInteger(typeof time === 'number' ? Math.round(time) : time, 'uint64', `The user time "${key}"`);
+}
+
+function checkedCreateTime(time: number): number {
+  const rounded = Math.round(Number(time));
+  if (Number.isSafeInteger(rounded) && rounded >= 0) return rounded;
+  throw new InputError(`createTime counts microseconds since 1970, and cannot be ${describeValue(time)}.`);
+}
+
+function checkedCause({ senderId, sequenceNumber }: EventKey): EventId {
+  const number = Number(exactInteger(sequenceNumber, 'uint32', "A cause's sequenceNumber"));
+  return new EventId(String(senderId).toLowerCase(), number);
+}
+
+/** Copies the options, so that the caller may reuse them. Throws if a peer could not decode one. */
+export function checkedDetails({ causes, userInfos, userTimes, createTime, method }: EventOptions): Details {
+  return {
+    causes: causes?.map(checkedCause),
+    userInfos: userInfos && mapEntries(userInfos, checkedInfo),
+    userTimes: userTimes && mapEntries(userTimes, checkedUserTime),
+    createTime: createTime === undefined ? undefined : checkedCreateTime(createTime),
+    method: method === undefined ? undefined : checkedName(method, 'method'),
+  };
+}

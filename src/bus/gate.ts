@@ -1,0 +1,84 @@
+import { InputError } from '../errors.js';
+import { type Frame, frameSize, PREFIX_SIZE } from '../event/frame.js';
+import type { Throttle } from '../transport/back-pressure.js';
+import { delay, nextTurn } from '../transport/schedule.js';
+import { ClosedError, QueueFullError } from './errors.js';
+import { Fifo } from './fifo.js';
+import type { Router } from './router.js';
+import { sliceIsOver } from './time-slice.js';
+
+const MAX_WAITING_BYTES = 256 * 2 ** 20;
+/** Longer than any queue downstream waits before it gives up on a stalled reader. */
+const CLOSE_PATIENCE_MS = 4000;
+
+interface Waiting {
+  readonly frame: Frame;
+  resolve(): void;
+  reject(error: Error): void;
+}
+
+/** One publisher's way onto the bus. Its frames pass in order, and wait while a queue ahead is full. */
+export class Gate implements Throttle {
+  readonly #router: Router;
+  readonly #waiting = new Fifo<Waiting>();
+  #waitingBytes = 0;
+  #held = 0;
+  #progress = 0;
+  #emptied: AbortController | undefined;
+
+  constructor(router: Router) {
+    this.#router = router;
+  }
+
+  /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
+  pass(frame: Frame): Promise<void> | undefined {
+    const size = frameSize(frame);
+    if (size - PREFIX_SIZE > this.#router.maxFrameSize) {
+      throw new InputError(
+        `An event of ${size - PREFIX_SIZE} bytes exceeds this bus's limit of ${this.#router.maxFrameSize}. ` +
+          'Send it in parts, or raise the option maxframesize in every process.',
+      );
+    }
+    if (this.#held === 0 && this.#waiting.length === 0) {
+      this.#router.publish(frame, this);
+      return sliceIsOver(frame.sendTime) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
+    }
+    if (this.#waitingBytes > MAX_WAITING_BYTES) throw new QueueFullError(MAX_WAITING_BYTES);
+    this.#waitingBytes += size;
+    return new Promise((resolve, reject) => this.#waiting.push({ frame, resolve, reject }));
+  }
+
+  hold(bytes: number): void {
+    this.#held += bytes;
+  }
+
+  release(bytes: number): void {
+    this.#held -= bytes;
+    this.#progress++;
+    // Not at once: the queue that released this gate is in the middle of its own work.
+    if (this.#held === 0 && this.#waiting.length > 0) queueMicrotask(() => this.#passWaiting());
+  }
+
+  /** Waits for the waiting frames as long as they move, and rejects the rest. */
+  async close(): Promise<void> {
+    this.#emptied ??= new AbortController();
+    for (let before = -1; this.#waiting.length > 0 && before !== this.#progress; ) {
+      before = this.#progress;
+      await delay(CLOSE_PATIENCE_MS, this.#emptied.signal);
+    }
+    while (this.#waiting.length > 0) {
+      this.#waiting.shift()?.reject(new ClosedError('The bus was closed before it could accept the event.'));
+    }
+  }
+
+  #passWaiting(): void {
+    while (this.#held === 0) {
+      const next = this.#waiting.shift();
+      if (!next) break;
+      this.#waitingBytes -= frameSize(next.frame);
+      if (!next.frame.withdrawn) this.#router.publish(next.frame, this);
+      next.resolve();
+    }
+    if (this.#waiting.length === 0) this.#emptied?.abort();
+  }
+}

@@ -1,0 +1,106 @@
+import { decodeUtf8, encodeUtf8 } from '../../event/bytes.js';
+import { now } from '../../event/clock.js';
+import { EventId } from '../../event/event-id.js';
+import { type Frame, payloadOf } from '../../event/frame.js';
+import { Bye, Hello, type HostFields, type ProcessFields } from '../../event/generated/messages.js';
+import { isWithin } from '../../event/scope.js';
+import { randomUuid, uuidBytes } from '../../event/uuid.js';
+import type { Announcer } from '../bus.js';
+import type { ParticipantInfo } from '../participant.js';
+import type { Router } from '../router.js';
+import { REPLY, REQUEST } from '../rpc/protocol.js';
+import { type Details, Sender } from '../sender.js';
+import { INTROSPECTION_SCOPE, PARTICIPANTS_SCOPE, processScope, SURVEY } from './scopes.js';
+
+/** The process and the host that a bus runs in. */
+export interface Identity {
+  readonly process: ProcessFields;
+  readonly host: HostFields;
+}
+
+const causedBy = (query: Frame): Details => ({ causes: [new EventId(query.senderId, query.sequenceNumber)] });
+
+/** The observed side of introspection: says Hello and Bye, and answers surveys, pings and `echo`. */
+export class IntrospectionAnnouncer implements Announcer {
+  readonly #router: Router;
+  readonly #identity: Identity;
+  readonly #sender: Sender;
+  readonly #echoScope: string;
+  readonly #participants = new Map<string, ParticipantInfo>();
+
+  constructor(router: Router, identity: Identity) {
+    this.#router = router;
+    this.#identity = identity;
+    this.#sender = new Sender(router, randomUuid());
+    this.#echoScope = `${processScope(identity.host.id, identity.process.id)}echo/`;
+  }
+
+  async start(): Promise<void> {
+    await Promise.all([
+      this.#router.subscribe({ scope: PARTICIPANTS_SCOPE, deliver: (frame) => this.#answerQuery(frame) }),
+      this.#router.subscribe({ scope: this.#echoScope, deliver: (frame) => this.#echo(frame) }),
+    ]);
+  }
+
+  add(participant: ParticipantInfo): void {
+    if (isWithin(participant.scope, INTROSPECTION_SCOPE)) return;
+    this.#participants.set(participant.id, participant);
+    this.#hello(participant);
+  }
+
+  remove({ id }: ParticipantInfo): void {
+    if (!this.#participants.delete(id)) return;
+    this.#send(`${PARTICIPANTS_SCOPE}${id}/`, Bye.wireSchema, Bye.encode({ id: uuidBytes(id) }));
+  }
+
+  repeat(): void {
+    for (const participant of this.#participants.values()) this.#hello(participant);
+  }
+
+  #hello({ kind, id, parent, scope, type }: ParticipantInfo, details?: Details): void {
+    const hello = Hello.encode({
+      kind,
+      id: uuidBytes(id),
+      parent: parent === undefined ? undefined : uuidBytes(parent),
+      scope,
+      type,
+      transport: this.#router.transports.map(({ url }) => url),
+      ...this.#identity,
+    });
+    this.#send(`${PARTICIPANTS_SCOPE}${id}/`, Hello.wireSchema, hello, details);
+  }
+
+  #answerQuery(query: Frame): void {
+    const isPing = query.wireSchema === 'utf-8-string' && decodeUtf8(payloadOf(query)) === 'ping';
+    if (!isPing && query.wireSchema !== 'void') return;
+    for (const participant of this.#askedFor(query)) {
+      const scope = `${PARTICIPANTS_SCOPE}${participant.id}/`;
+      if (isPing) this.#send(scope, 'utf-8-string', encodeUtf8('pong'), causedBy(query));
+      else this.#hello(participant, causedBy(query));
+    }
+  }
+
+  #askedFor({ scope, method }: Frame): ParticipantInfo[] {
+    if (method === SURVEY && scope === PARTICIPANTS_SCOPE) return [...this.#participants.values()];
+    const participant = this.#participants.get(scope.slice(PARTICIPANTS_SCOPE.length, -1).toLowerCase());
+    return method === REQUEST && participant ? [participant] : [];
+  }
+
+  #echo(request: Frame): void {
+    if (request.method !== REQUEST) return;
+    const userTimes = {
+      'request.send': BigInt(Math.max(request.sendTime, 0)),
+      'request.receive': BigInt(now()),
+    };
+    const details = { ...causedBy(request), method: REPLY, userTimes };
+    this.#send(this.#echoScope, request.wireSchema, payloadOf(request), details);
+  }
+
+  #send(scope: string, wireSchema: string, payload: Uint8Array, details?: Details): void {
+    try {
+      void this.#sender.send(this.#sender.frame(scope, wireSchema, payload, details));
+    } catch {
+      // An answer that is too large, or a bus that is clogged, must not disturb the program observed.
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import { InputError, type RsbError } from '../errors.js';
+import type { Converters } from '../event/converters.js';
+import type { Frame } from '../event/frame.js';
+import { ScopeIndex } from '../event/scope-index.js';
+import type { Throttle } from '../transport/back-pressure.js';
+import { mailbox } from '../transport/mailbox.js';
+import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
+
+export interface Subscription {
+  readonly scope: string;
+  /** Subscriptions of the same group, in any process, share the events between them. */
+  readonly group?: string;
+  /** Must not throw. */
+  deliver(frame: Frame, source: Throttle): void;
+}
+
+export interface RouterHooks {
+  report(error: RsbError): void;
+  status(status: ConnectionStatus): void;
+}
+
+interface Interest {
+  readonly subscriptions: Set<Subscription>;
+  readonly active: Promise<unknown>;
+}
+
+const interestKey = ({ scope, group }: Subscription): string => `${scope} ${group ?? ''}`;
+
+/** Moves frames between the participants of one bus and its transports. */
+export class Router implements TransportHost {
+  readonly converters: Converters;
+  readonly report: (error: RsbError) => void;
+  readonly status: (status: ConnectionStatus) => void;
+  readonly transports: Transport[] = [];
+  readonly #index = new ScopeIndex<Subscription>();
+  readonly #interests = new Map<string, Interest>();
+  readonly #deliverLocally = mailbox((frame, source) => this.receive(frame, source));
+
+  constructor(converters: Converters, { report, status }: RouterHooks) {
+    this.converters = converters;
+    this.report = report;
+    this.status = status;
+  }
+
+  /** The largest notification that every transport carries. */
+  get maxFrameSize(): number {
+    let limit = Number.POSITIVE_INFINITY;
+    for (const transport of this.transports) limit = Math.min(limit, transport.maxFrameSize);
+    return limit;
+  }
+
+  /** Resolves once events published from now on, anywhere on the bus, will reach the subscription. */
+  async subscribe(subscription: Subscription): Promise<void> {
+    const { scope, group } = subscription;
+    const unable = group === undefined ? undefined : this.transports.find(({ hasGroups }) => !hasGroups);
+    if (unable) throw new InputError(`${unable.url} cannot share events in a group. Use a nats:// bus.`);
+    const interest = this.#interests.get(interestKey(subscription)) ?? {
+      subscriptions: new Set(),
+      active: Promise.all(this.transports.map((transport) => transport.subscribe(scope, group))),
+    };
+    this.#interests.set(interestKey(subscription), interest);
+    interest.subscriptions.add(subscription);
+    this.#index.add(scope, subscription);
+    try {
+      await interest.active;
+    } catch (error) {
+      this.unsubscribe(subscription);
+      throw error;
+    }
+  }
+
+  unsubscribe(subscription: Subscription): void {
+    const interest = this.#interests.get(interestKey(subscription));
+    if (!interest?.subscriptions.delete(subscription)) return;
+    this.#index.delete(subscription.scope, subscription);
+    if (interest.subscriptions.size > 0) return;
+    this.#interests.delete(interestKey(subscription));
+    for (const transport of this.transports) transport.unsubscribe(subscription.scope, subscription.group);
+  }
+
+  /** Sends a frame to the local subscriptions and through every transport. */
+  publish(frame: Frame, source: Throttle): void {
+    if (this.#index.match(frame.scope).length > 0) this.#deliverLocally(frame, source);
+    for (const transport of this.transports) transport.send(frame, source);
+  }
+
+  receive(frame: Frame, source: Throttle, group?: string): void {
+    for (const subscription of this.#index.match(frame.scope)) {
+      if (subscription.group === group) subscription.deliver(frame, source);
+    }
+  }
+}

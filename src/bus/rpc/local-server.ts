@@ -1,0 +1,36 @@
+import { InputError } from '../../errors.js';
+import { type Membership, Participant } from '../participant.js';
+import { LocalMethod, type MethodHandler, type TypedMethod } from './local-method.js';
+import { methodScope } from './protocol.js';
+
+export type Methods = Readonly<Record<string, MethodHandler | TypedMethod>>;
+
+function typedMethod(methods: Methods, name: string): TypedMethod {
+  const method = methods[name];
+  if (typeof method === 'function') return { handler: method.bind(methods) };
+  if (typeof method?.handler === 'function') return method;
+  throw new InputError(`The method "${name}" must be a function, or an object with a "handler" function.`);
+}
+
+/** Offers methods below a scope. On close, calls that are running get a moment to reply. */
+export class LocalServer extends Participant {
+  readonly #methods: LocalMethod[];
+
+  /** @internal */
+  constructor(membership: Membership, scope: string, methods: Methods) {
+    super(membership, { kind: 'local-server', scope });
+    this.#methods = Object.keys(methods).map(
+      (name) => new LocalMethod(membership, methodScope(scope, name), this.id, typedMethod(methods, name)),
+    );
+  }
+
+  /** @internal */
+  protected override async activate(): Promise<void> {
+    await Promise.all(this.#methods.map((method) => method.start()));
+  }
+
+  /** @internal */
+  protected override async leave(): Promise<void> {
+    await Promise.all(this.#methods.map((method) => method.close()));
+  }
+}

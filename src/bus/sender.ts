@@ -1,0 +1,54 @@
+import { now } from '../event/clock.js';
+import { type Frame, type Header, NO_CAUSES, NO_ENTRIES } from '../event/frame.js';
+import { encodeFrame } from '../event/frame-encoder.js';
+import { Gate } from './gate.js';
+import type { Router } from './router.js';
+
+/** The parts of a header that a publisher may choose, already checked. */
+export type Details = Partial<Pick<Header, 'method' | 'causes' | 'userInfos' | 'userTimes' | 'createTime'>>;
+
+const NO_DETAILS: Details = {};
+
+/** Numbers, stamps and sends the events of one sender id. */
+export class Sender {
+  readonly id: string;
+  readonly #gate: Gate;
+  #sequenceNumber = 0;
+  #lastScope: string | undefined;
+
+  constructor(router: Router, id: string) {
+    this.id = id;
+    this.#gate = new Gate(router);
+  }
+
+  /** The next event. It takes up its sequence number only when it is passed to `send`. */
+  frame(scope: string, wireSchema: string, payload: Uint8Array, details: Details = NO_DETAILS): Frame {
+    const sendTime = now();
+    const header: Header = {
+      scope,
+      wireSchema,
+      method: details.method,
+      senderId: this.id,
+      sequenceNumber: this.#sequenceNumber,
+      createTime: details.createTime ?? sendTime,
+      sendTime,
+      causes: details.causes ?? NO_CAUSES,
+      userInfos: details.userInfos ?? NO_ENTRIES,
+      userTimes: details.userTimes ?? NO_ENTRIES,
+      scopeChanged: this.#lastScope !== undefined && this.#lastScope !== scope,
+    };
+    return encodeFrame(header, payload);
+  }
+
+  /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
+  send(frame: Frame): Promise<void> | undefined {
+    const accepted = this.#gate.pass(frame);
+    this.#sequenceNumber = (this.#sequenceNumber + 1) >>> 0;
+    this.#lastScope = frame.scope;
+    return accepted;
+  }
+
+  close(): Promise<void> {
+    return this.#gate.close();
+  }
+}

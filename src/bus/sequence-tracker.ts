@@ -1,0 +1,88 @@
+import type { Frame } from '../event/frame.js';
+
+/** The user info in which bridges list themselves. */
+export const BRIDGES_KEY = 'rsb:bridges';
+
+/** What `observe` returns for an event that was seen before. */
+export const REPEATED = -1;
+
+const MAX_SENDERS = 4096;
+const MAX_GAPS = 64;
+
+/** Sequence numbers that have not arrived; counted on past 2³², where the wire's wrap. */
+interface Gap {
+  from: number;
+  to: number;
+}
+
+interface SenderState {
+  readonly id: string;
+  newest: number;
+  newestSendTime: number;
+  scope: string;
+  /** The informer uses several scopes, and this listener may not see them all. */
+  scattered: boolean;
+  gaps: Gap[];
+}
+
+function fillGap(gaps: Gap[], position: number): boolean {
+  const index = gaps.findIndex(({ from, to }) => from <= position && position <= to);
+  if (index < 0) return false;
+  const { from, to } = gaps[index];
+  const rest = [
+    { from, to: position - 1 },
+    { from: position + 1, to },
+  ];
+  gaps.splice(index, 1, ...rest.filter((gap) => gap.from <= gap.to));
+  return true;
+}
+
+/** Follows each informer's sequence numbers, to count lost events and to spot repeated ones. */
+export class SequenceTracker {
+  readonly #severalRoutes: boolean;
+  readonly #senders = new Map<string, SenderState>();
+  #last: SenderState | undefined;
+
+  /** `severalRoutes`: the bus has more than one transport, so an event can arrive on each. */
+  constructor(severalRoutes: boolean) {
+    this.#severalRoutes = severalRoutes;
+  }
+
+  /** How many of the informer's events are missing just before this one, or `REPEATED`. */
+  observe(frame: Frame): number {
+    const state = this.#last?.id === frame.senderId ? this.#last : this.#senders.get(frame.senderId);
+    if (!state) return this.#restart(frame);
+    this.#last = state;
+    const step = (frame.sequenceNumber - state.newest) | 0;
+    if (step <= 0) return this.#observeEarlier(frame, state, state.newest + step);
+
+    state.scattered ||= frame.scopeChanged || frame.scope !== state.scope;
+    if (step > 1) state.gaps.push({ from: state.newest + 1, to: state.newest + step - 1 });
+    if (state.gaps.length > MAX_GAPS) state.gaps.shift();
+    state.newest += step;
+    state.newestSendTime = frame.sendTime;
+    return state.scattered ? 0 : step - 1;
+  }
+
+  #observeEarlier(frame: Frame, state: SenderState, position: number): number {
+    if (fillGap(state.gaps, position)) return 0;
+    // A replayed recording keeps its ids, but is sent anew.
+    if (frame.sendTime > state.newestSendTime) return this.#restart(frame);
+    return this.#severalRoutes || BRIDGES_KEY in frame.userInfos ? REPEATED : 0;
+  }
+
+  #restart({ senderId, sequenceNumber, sendTime, scope, scopeChanged }: Frame): number {
+    this.#senders.delete(senderId);
+    if (this.#senders.size === MAX_SENDERS) this.#senders.delete(this.#senders.keys().next().value as string);
+    this.#last = {
+      id: senderId,
+      newest: sequenceNumber,
+      newestSendTime: sendTime,
+      scope,
+      scattered: scopeChanged,
+      gaps: [{ from: Number.NEGATIVE_INFINITY, to: sequenceNumber - 1 }],
+    };
+    this.#senders.set(senderId, this.#last);
+    return 0;
+  }
+}

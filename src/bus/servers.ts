@@ -1,0 +1,30 @@
+import { InputError, type RsbError } from '../errors.js';
+import { Hub } from '../transport/hub.js';
+import { loadTransport } from '../transport/load.js';
+import { StreamServer } from '../transport/stream/stream-server.js';
+import { Configuration } from './configuration/configuration.js';
+
+/** Listens on every URI, and routes between all their clients as one bus. All start, or none. */
+export async function startServers(
+  uris: readonly string[],
+  report: (error: RsbError) => void,
+): Promise<StreamServer[]> {
+  const configuration = await Configuration.load();
+  const hub = new Hub();
+  const servers: StreamServer[] = [];
+  try {
+    for (const options of uris.flatMap((uri) => configuration.transportsFor(uri))) {
+      const { endpoint } = await loadTransport(options.scheme);
+      if (!endpoint) {
+        throw new InputError(
+          `rsb cannot be the server of a ${options.scheme} bus. Link to one with "rsb bridge".`,
+        );
+      }
+      servers.push(await StreamServer.start(endpoint(options), hub, report));
+    }
+  } catch (error) {
+    await Promise.all(servers.map((server) => server.close()));
+    throw error;
+  }
+  return servers;
+}
