@@ -1,6 +1,6 @@
-import { createReadStream } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { fileError } from '../files/file-error.js';
+import { readStream } from '../files/read-stream.js';
 
 /** Reads a file or a pipe from front to back. */
 export class ByteReader {
@@ -14,9 +14,7 @@ export class ByteReader {
     readonly path: string,
     start?: number,
   ) {
-    // Standard input cannot be opened by name when it is a socket, as under a Node parent.
-    const isStdin = path === '/dev/stdin' && start === undefined;
-    this.#stream = isStdin ? process.stdin : createReadStream(path, { start });
+    this.#stream = readStream(path, start);
     this.#pieces = this.#stream[Symbol.asyncIterator]();
     this.#position = start ?? 0;
   }

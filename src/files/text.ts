@@ -1,6 +1,6 @@
-import { createReadStream } from 'node:fs';
 import { InputError } from '../errors.js';
 import { fileError } from './file-error.js';
+import { readStream } from './read-stream.js';
 
 const MIB = 2 ** 20;
 
@@ -35,7 +35,7 @@ export async function readTextFile(path: string, maxBytes: number = MIB): Promis
   const pieces: Buffer[] = [];
   let size = 0;
   try {
-    for await (const piece of createReadStream(path) as AsyncIterable<Buffer>) {
+    for await (const piece of readStream(path) as AsyncIterable<Buffer>) {
       size += piece.length;
       if (size > maxBytes) {
         throw new InputError(
