@@ -56,7 +56,7 @@ function checkNames(source: string, header: Row): void {
 }
 
 export function parseMetadataTable(text: string, source: string): MetadataTable {
-  const all = parseTable(text, source, DELIMITERS, scoreDelimiter);
+  const all = parseTable(text, source, DELIMITERS, scoreDelimiter).rows;
   const start = firstDataRow(all);
   const rows = all.slice(start).filter((row) => !isComment(row));
   if (rows.length === 0) {

@@ -51,7 +51,7 @@ export function parseTable(
   source: string,
   delimiters: readonly string[],
   score: (cells: string[]) => number,
-): Row[] {
+): { rows: Row[]; delimiter: string } {
   const sample = text.trimStart().split('\n', SAMPLE_LINES);
   const scores = delimiters.map((delimiter) =>
     sample.reduce((sum, line) => {
@@ -63,7 +63,8 @@ export function parseTable(
     }, 0),
   );
   try {
-    return split(text, delimiters[scores.indexOf(Math.max(...scores))]);
+    const delimiter = delimiters[scores.indexOf(Math.max(...scores))];
+    return { rows: split(text, delimiter), delimiter };
   } catch (cause) {
     throw new InputError(`${source} has a stray quotation mark. Close or remove it. ${messageOf(cause)}.`, {
       cause,

@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { InputError } from '../../../errors.js';
+import {
+  type Annotation,
+  type EventScore,
+  readAnnotations,
+  scoreEvents,
+} from '../../../sound/evaluate/event-score.js';
+import { examples, numberIn } from '../../arguments.js';
+import { printJson, printLine, printNote } from '../../output.js';
+
+interface Options {
+  tolerance: number;
+  json?: boolean;
+}
+
+const tableRow = (title: string, cells: (string | number)[]): string =>
+  title.padEnd(11) + cells.map((cell) => String(cell).padStart(11)).join('');
+
+function scoreRow(title: string, { f1, precision, recall, matched, missed, extra }: EventScore): string {
+  return tableRow(title, [
+    ...[f1, precision, recall].map((share) => share.toFixed(3)),
+    matched,
+    missed,
+    extra,
+  ]);
+}
+
+/** Labels that are spelled differently in the two files would otherwise look like a bad recogniser. */
+function noteUnsharedLabels(reference: Annotation[], estimate: Annotation[]): void {
+  const [wanted, found] = [reference, estimate].map(
+    (events) => new Set(events.flatMap(({ label }) => label ?? [])),
+  );
+  if (wanted.size === 0 || found.size === 0 || [...found].some((label) => wanted.has(label))) return;
+  const sample = (labels: Set<string>): string => [...labels].slice(0, 3).join(', ');
+  printNote(
+    `No label is in both files: the reference has ${sample(wanted)}; the estimate has ${sample(found)}.`,
+  );
+}
+
+async function score(
+  referencePath: string,
+  estimatePath: string,
+  { tolerance, json }: Options,
+): Promise<void> {
+  if (referencePath === '-' && estimatePath === '-') {
+    throw new InputError('Only one of the two can come from standard input. Name a file for the other.');
+  }
+  const reference = await readAnnotations(referencePath);
+  const estimate = await readAnnotations(estimatePath);
+  const { detection, labelled } = scoreEvents(reference, estimate, { tolerance });
+  noteUnsharedLabels(reference, estimate);
+  if (json) return printJson({ tolerance, detection, labelled });
+  printLine(tableRow('', ['F1', 'precision', 'recall', 'matched', 'missed', 'extra']));
+  printLine(scoreRow('detection', detection));
+  printLine(scoreRow('with labels', labelled));
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<reference>', 'the true events: onset, offset and label on each line')
+    .argument('<estimate>', 'a file like it, or the output of "rsb sound recognize --json"; - is stdin')
+    .option('--tolerance <seconds>', 'how far two onsets may be apart', numberIn({ min: 0 }), 0.2)
+    .option('--json', 'print the scores as one JSON object')
+    .addHelpText(
+      'after',
+      examples(
+        'rsb sound score scene.txt found.txt --tolerance 0.1',
+        'rsb sound recognize --model sounds.model scene.wav --json | rsb sound score scene.txt -',
+      ),
+    )
+    .action(score);
+}

@@ -1,0 +1,86 @@
+import { Gate, type GateSettings, type Span } from './gate.js';
+import { NoiseFloor } from './noise-floor.js';
+
+/** The first frames are judged only when this many are in, since a stream may begin with a sound. */
+const WARM_UP_FRAMES = 200;
+/** Noise that sets in this early and stays is the microphone coming on. */
+const START_UP_FRAMES = 90;
+
+/** Finds the spans of frames in which band levels stand out from the background. */
+export class ActivityTracker {
+  readonly #settings: GateSettings;
+  readonly #floor: NoiseFloor;
+  readonly #gate: Gate;
+  /** The latest frames: all during the warm-up, later those of the open sound. */
+  #kept: number[][] = [];
+  #frames = 0;
+  #isWarm = false;
+  #floorRose = false;
+
+  constructor(steadySpread: readonly number[], settings: GateSettings) {
+    this.#settings = settings;
+    this.#floor = new NoiseFloor(steadySpread);
+    this.#gate = new Gate(settings);
+  }
+
+  /** The number of frames so far. */
+  get frames(): number {
+    return this.#frames;
+  }
+
+  /** The first frame of the open sound, or of those not yet judged. */
+  get undecidedSince(): number {
+    return this.#isWarm ? (this.#gate.openSince ?? this.#frames) : this.#frames - this.#kept.length;
+  }
+
+  /** The spans that this frame completes. */
+  push(levels: number[]): Span[] {
+    const frame = this.#frames++;
+    this.#kept.push(levels);
+    if (!this.#isWarm) return this.#kept.length < WARM_UP_FRAMES ? [] : this.#warmUp();
+    if (this.#floor.follow(levels)) this.#floorRose = true;
+    const span = this.#gate.step(frame, this.#floor.prominence(levels));
+    const isOpen = this.#gate.openSince !== undefined;
+    const spans = span && this.#floorRose && !isOpen ? this.#separateFromNoise(span) : span ? [span] : [];
+    if (span || !isOpen) this.#floorRose = false;
+    if (span || !isOpen) this.#kept = [];
+    if (!isOpen) this.#floor.learn(levels);
+    return spans;
+  }
+
+  /** Closes the open span. The floor is kept for what follows. */
+  flush(): Span[] {
+    const spans = this.#isWarm || this.#kept.length === 0 ? [] : this.#warmUp();
+    const span = this.#gate.close();
+    if (span) spans.push(...(this.#floorRose ? this.#separateFromNoise(span) : [span]));
+    this.#kept = [];
+    this.#floorRose = false;
+    return spans;
+  }
+
+  #warmUp(): Span[] {
+    this.#floor.begin(this.#kept);
+    this.#isWarm = true;
+    return this.#judgeKept(this.#gate, 0);
+  }
+
+  #judgeKept(gate: Gate, since: number): Span[] {
+    const firstKept = this.#frames - this.#kept.length;
+    return this.#kept.flatMap((levels, index) =>
+      firstKept + index < since ? [] : (gate.step(firstKept + index, this.#floor.prominence(levels)) ?? []),
+    );
+  }
+
+  /**
+   * A span during which the floor rose is the start of a new noise, and may hide sounds that came before
+   * the floor caught up. They show when it is judged again by the new floor.
+   */
+  #separateFromNoise(span: Span): Span[] {
+    const gate = new Gate(this.#settings);
+    const sounds = [...this.#judgeKept(gate, span.first), gate.close() ?? []].flat();
+    const noiseEnd = sounds.length > 0 ? sounds[0].first - this.#settings.hangOver : span.last;
+    if (noiseEnd <= span.first)
+      return [{ ...sounds[0], first: span.first, continues: span.continues }, ...sounds.slice(1)];
+    return span.first < START_UP_FRAMES ? sounds : [{ ...span, last: noiseEnd }, ...sounds];
+  }
+}

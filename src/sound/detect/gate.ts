@@ -1,0 +1,66 @@
+/** The frames of one sound, both ends included. */
+export interface Span {
+  first: number;
+  last: number;
+  /** Whether it carries on from a span that reached the maximum length. */
+  continues: boolean;
+}
+
+export interface GateSettings {
+  threshold: number;
+  /** In frames. */
+  hangOver: number;
+  maxLength: number;
+}
+
+/** A sound goes on while it keeps this share of the prominence that it takes to begin. */
+const RELEASE = 0.7;
+/** A faint beginning belongs to a sound if it comes at most this many frames before the threshold. */
+export const LEAD_FRAMES = 30;
+
+/** Turns the prominence of successive frames into spans, with hysteresis and a hang-over. */
+export class Gate {
+  readonly #settings: GateSettings;
+  #open: Span | undefined;
+  /** Recent frames that were faint: above the release level, below the threshold. */
+  #faint: number[] = [];
+
+  constructor(settings: GateSettings) {
+    this.#settings = settings;
+  }
+
+  /** The first frame of the sound that is going on, if one is. */
+  get openSince(): number | undefined {
+    return this.#open?.first;
+  }
+
+  /** The span that this frame completes, if any. */
+  step(frame: number, prominence: number): Span | undefined {
+    const { threshold, hangOver, maxLength } = this.#settings;
+    const isAudible = prominence >= RELEASE * threshold;
+    const open = this.#open;
+    if (!open) {
+      if (isAudible)
+        this.#faint = [
+          ...this.#faint.filter((faint) => faint >= frame - Math.min(LEAD_FRAMES, maxLength - 1)),
+          frame,
+        ];
+      if (prominence >= threshold) this.#open = { first: this.#faint[0], last: frame, continues: false };
+      return undefined;
+    }
+    if (!isAudible) return frame - open.last >= hangOver ? this.close() : undefined;
+    if (frame - open.first >= maxLength) {
+      this.#open = { first: frame, last: frame, continues: open.last === frame - 1 };
+      return open;
+    }
+    open.last = frame;
+    return undefined;
+  }
+
+  close(): Span | undefined {
+    const open = this.#open;
+    this.#open = undefined;
+    this.#faint = [];
+    return open;
+  }
+}

@@ -1,0 +1,144 @@
+// Levels are in dB and come once a frame, 100 times a second.
+
+/** Between sounds, the mean follows within about a second and the spread within four. */
+const MEAN_RATE = 0.01;
+const SPREAD_RATE = 0.0025;
+/** One frame counts for no more than this many spreads, so that a dropout does little harm. */
+const LARGEST_STEP = 3;
+/** Added to every spread: real noise drifts by this much even where it looks steady. */
+const DRIFT = 1;
+const LARGEST_SPREAD = 6;
+
+const BLOCK_FRAMES = 10;
+const REMEMBERED_BLOCKS = 50;
+/** The background is the level that this share of the remembered blocks stays below. */
+const QUIET_SHARE = 0.15;
+
+/** The level and spread of the background in one band. */
+class BandFloor {
+  mean = 0;
+  spread = 0;
+  #variance = 0;
+  readonly #steadyVariance: number;
+  readonly #blocks: { mean: number; variance: number }[] = [];
+  #sum = 0;
+  #squares = 0;
+
+  constructor(steadySpread: number) {
+    this.#steadyVariance = steadySpread ** 2;
+    this.#setVariance(0);
+  }
+
+  learn(level: number): void {
+    const limit = LARGEST_STEP * this.spread;
+    const deviation = Math.max(-limit, Math.min(limit, level - this.mean));
+    this.mean += MEAN_RATE * deviation;
+    this.#setVariance(this.#variance + SPREAD_RATE * (deviation * deviation - this.#variance));
+  }
+
+  add(level: number): void {
+    this.#sum += level;
+    this.#squares += level * level;
+  }
+
+  closeBlock(frames: number): void {
+    const mean = this.#sum / frames;
+    this.#blocks.push({ mean, variance: this.#squares / frames - mean * mean });
+    if (this.#blocks.length > REMEMBERED_BLOCKS) this.#blocks.shift();
+    this.#sum = this.#squares = 0;
+  }
+
+  /** 1 if the band has stayed above its floor for seconds, −1 if it has been well below, else 0. */
+  shift(): number {
+    let notAbove = 0;
+    let below = 0;
+    for (const { mean } of this.#blocks) {
+      if (mean < this.mean + 0.5 * this.spread) notAbove++;
+      if (mean < this.mean - 2.5 * this.spread) below++;
+    }
+    if (below > QUIET_SHARE * REMEMBERED_BLOCKS) return -1;
+    return this.#blocks.length === REMEMBERED_BLOCKS && notAbove < QUIET_SHARE * REMEMBERED_BLOCKS ? 1 : 0;
+  }
+
+  /** Starts afresh from the quiet blocks, taking in those that are like them. */
+  estimate(): void {
+    const sorted = this.#blocks.toSorted((a, b) => a.mean - b.mean);
+    this.mean = sorted[Math.floor(QUIET_SHARE * sorted.length)].mean;
+    this.#setVariance(0);
+    for (let round = 0; round < 3; round++) {
+      const alike = sorted.filter(({ mean }) => Math.abs(mean - this.mean) <= 2 * this.spread);
+      if (alike.length === 0) return;
+      this.mean = alike.reduce((sum, { mean }) => sum + mean, 0) / alike.length;
+      const total = alike.reduce((sum, { mean, variance }) => sum + variance + (mean - this.mean) ** 2, 0);
+      this.#setVariance(total / alike.length);
+    }
+  }
+
+  #setVariance(variance: number): void {
+    this.#variance = Math.max(this.#steadyVariance, Math.min(LARGEST_SPREAD ** 2, variance));
+    this.spread = Math.sqrt(this.#variance + DRIFT * DRIFT);
+  }
+}
+
+/**
+ * The background noise in each band. It is learned between sounds, and checked against the last five
+ * seconds whether they held a sound or not, so that it cannot be left behind by a change.
+ */
+export class NoiseFloor {
+  readonly #bands: BandFloor[];
+  #blockFrames = 0;
+
+  constructor(steadySpread: readonly number[]) {
+    this.#bands = steadySpread.map((spread) => new BandFloor(spread));
+  }
+
+  /** How far the three most prominent bands stand above their floors, on average, in spreads. */
+  prominence(levels: readonly number[]): number {
+    let [first, second, third] = [0, 0, 0];
+    for (let band = 0; band < levels.length; band++) {
+      const { mean, spread } = this.#bands[band];
+      const excess = (levels[band] - mean) / spread;
+      third = Math.max(third, Math.min(second, excess));
+      second = Math.max(second, Math.min(first, excess));
+      first = Math.max(first, excess);
+    }
+    return (first + second + third) / 3;
+  }
+
+  /** Takes a frame that holds no sound. */
+  learn(levels: readonly number[]): void {
+    for (let band = 0; band < levels.length; band++) this.#bands[band].learn(levels[band]);
+  }
+
+  /** Makes the first estimate, from frames that may hold sounds too. There must be at least one. */
+  begin(frames: readonly number[][]): void {
+    for (const levels of frames) this.#remember(levels);
+    if (frames.length < BLOCK_FRAMES) this.#closeBlock();
+    for (const band of this.#bands) band.estimate();
+  }
+
+  /** Takes every later frame, and tells whether the floor had to jump up. */
+  follow(levels: readonly number[]): boolean {
+    if (!this.#remember(levels)) return false;
+    let rose = false;
+    for (const band of this.#bands) {
+      const shift = band.shift();
+      if (shift !== 0) band.estimate();
+      rose ||= shift > 0;
+    }
+    return rose;
+  }
+
+  /** Tells whether the frame completed a block. */
+  #remember(levels: readonly number[]): boolean {
+    for (let band = 0; band < levels.length; band++) this.#bands[band].add(levels[band]);
+    if (++this.#blockFrames < BLOCK_FRAMES) return false;
+    this.#closeBlock();
+    return true;
+  }
+
+  #closeBlock(): void {
+    for (const band of this.#bands) band.closeBlock(this.#blockFrames);
+    this.#blockFrames = 0;
+  }
+}

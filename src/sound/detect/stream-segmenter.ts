@@ -1,0 +1,121 @@
+import { type AudioBlock, type AudioFormat, checkFormat, toMono } from '../../audio/sound.js';
+import { InputError } from '../../errors.js';
+import { Detector } from './detector.js';
+import { checkOption, type Segment, type Segmenter } from './segment.js';
+import { StreamClock } from './stream-clock.js';
+
+/** What is known about the arrival of a block. */
+export interface BlockTiming {
+  /** The capture time of its first sample, in seconds. Without it, the clock counts samples from 0. */
+  time?: number;
+  /** How many blocks were lost just before it. */
+  lost?: number;
+}
+
+/** A break in a stream. No segment spans one. */
+export interface Gap {
+  /** Blocks were lost, the rate or channel count changed, or the capture time jumped. */
+  reason: 'lost' | 'format' | 'time';
+  /** Where the audio broke off, in seconds on the stream's clock. */
+  time: number;
+  /** Seconds until it resumed; negative if the capture time went back. */
+  duration: number;
+  lost: number;
+  /** The format from here on. */
+  format: AudioFormat;
+}
+
+export interface StreamSegmenterOptions {
+  /** Makes the segmenter for each format that the stream takes. The default is a `Detector`. */
+  segmenter?: (rate: number) => Segmenter;
+  onGap?: (gap: Gap) => void;
+  /** Seconds by which a capture time may be off before it counts as a jump. The default is 0.5. */
+  maxJitter?: number;
+}
+
+/** From `position` seconds on the segmenter's clock, the stream's clock is `shift` seconds ahead of it. */
+interface Anchor {
+  position: number;
+  shift: number;
+}
+
+/** Smaller corrections of the clock are not worth an anchor. In seconds. */
+const CLOCK_RESOLUTION = 1e-4;
+const MAX_ANCHORS = 8192;
+
+/** Cuts audio as it comes from a file or the bus: in any format, with changes, losses and capture times. */
+export class StreamSegmenter {
+  readonly #createSegmenter: (rate: number) => Segmenter;
+  readonly #onGap: ((gap: Gap) => void) | undefined;
+  readonly #clock: StreamClock;
+  #current: (AudioFormat & { segmenter: Segmenter; frames: number }) | undefined;
+  #anchors: Anchor[] = [];
+
+  constructor(options: StreamSegmenterOptions = {}) {
+    const { segmenter = (rate) => new Detector(rate), onGap, maxJitter = 0.5 } = options;
+    checkOption('maxJitter', maxJitter, 0.001, Infinity);
+    this.#createSegmenter = segmenter;
+    this.#onGap = onGap;
+    this.#clock = new StreamClock(maxJitter);
+  }
+
+  /** The segments that this block completes, or that a gap before it closes. A refused block changes nothing. */
+  push(block: AudioBlock, { time, lost = 0 }: BlockTiming = {}): Segment[] {
+    checkFormat(block, 'The stream');
+    if (!Number.isFinite(time ?? 0) || !Number.isSafeInteger(lost) || lost < 0) {
+      throw new InputError(
+        `A block has the time ${time} and ${lost} lost before it. Give seconds and a count.`,
+      );
+    }
+    const { samples, rate } = toMono(block);
+    const closed = this.#bridgeGap({ rate, channels: block.channels }, time, lost);
+    this.#current ??= { rate, channels: block.channels, segmenter: this.#createSegmenter(rate), frames: 0 };
+    if (time !== undefined) this.#clock.steer(time);
+    this.#anchor(this.#current.frames / rate);
+    this.#current.frames += samples.length;
+    if (samples.length > 0) this.#clock.advance(samples.length / rate);
+    return [...closed, ...this.#onStreamClock(this.#current.segmenter.push(samples))];
+  }
+
+  /** Closes the open sound, at the end of the stream or when it falls idle. More blocks may follow. */
+  flush(): Segment[] {
+    const segments = this.#onStreamClock(this.#current?.segmenter.flush() ?? []);
+    this.#anchors = [];
+    return segments;
+  }
+
+  /** Every segment of a whole stream, such as the blocks of a file. */
+  async *segments(blocks: Iterable<AudioBlock> | AsyncIterable<AudioBlock>): AsyncGenerator<Segment> {
+    for await (const block of blocks) yield* this.push(block);
+    yield* this.flush();
+  }
+
+  #bridgeGap(format: AudioFormat, time: number | undefined, lost: number): Segment[] {
+    if (!this.#current) return [];
+    const changed = format.rate !== this.#current.rate || format.channels !== this.#current.channels;
+    const jumped = time !== undefined && this.#clock.isJump(time);
+    if (!changed && !jumped && lost === 0) return [];
+    const closed = this.flush();
+    if (changed) this.#current = undefined;
+    const end = this.#clock.now;
+    this.#clock.skip(lost, time);
+    const reason = changed ? 'format' : lost > 0 ? 'lost' : 'time';
+    this.#onGap?.({ reason, time: end, duration: this.#clock.now - end, lost, format });
+    return closed;
+  }
+
+  #anchor(position: number): void {
+    const shift = this.#clock.now - position;
+    const last = this.#anchors.at(-1);
+    if (last && Math.abs(shift - last.shift) < CLOCK_RESOLUTION) return;
+    if (this.#anchors.length === MAX_ANCHORS) this.#anchors.splice(0, MAX_ANCHORS / 2);
+    this.#anchors.push({ position, shift });
+  }
+
+  #onStreamClock(segments: Segment[]): Segment[] {
+    return segments.map(({ sound, start, onset, offset }) => {
+      const { shift } = this.#anchors.findLast(({ position }) => position <= onset) ?? this.#anchors[0];
+      return { sound, start: start + shift, onset: onset + shift, offset: offset + shift };
+    });
+  }
+}
