@@ -47,7 +47,8 @@ function newClass(value: string, earlier: Iterable<ExportedClass>): ExportedClas
   return { value, folder, files: [] };
 }
 
-const csvCell = (text: string): string => (/[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+export const csvCell = (text: string): string =>
+  /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 
 async function fill(folder: string, sounds: Sounds, options: WriteDatasetOptions): Promise<number> {
   const classes = new Map<string, ExportedClass>();

@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import { escapeControls } from '../../../event/printable.js';
+import { readClip } from '../../../sound/dataset/clip.js';
+import { loadModel } from '../../../sound/model/file.js';
+import { examples } from '../../arguments.js';
+import { printJson, printLine, reportFailure } from '../../output.js';
+
+async function run(files: string[], flags: { model: string; json?: boolean }): Promise<void> {
+  const model = await loadModel(flags.model);
+  for (const file of files) {
+    // One bad file must not cost the results of the others.
+    const sound = await readClip({ file }).catch(reportFailure);
+    if (!sound) continue;
+    const result = model.classify(sound);
+    const { label, best, confidence } = result;
+    if (flags.json) printJson({ file, ...result });
+    else
+      printLine(
+        [file, label, confidence.toFixed(2), ...(label === best ? [] : [`best known: ${best}`])]
+          .map(escapeControls)
+          .join('\t'),
+      );
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<file...>', 'audio files, each of one sound')
+    .requiredOption('--model <file>', 'a model from "rsb sound train"')
+    .option('--json', 'print one JSON object a file, with the ranking of all classes')
+    .addHelpText(
+      'after',
+      examples(
+        'rsb sound classify --model sounds.model knock.wav',
+        'rsb sound classify --model sounds.model --json new/*.ogg',
+      ),
+    )
+    .action(run);
+}

@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { type Command, Option } from 'commander';
+import { writeFileAtomically } from '../../../files/atomic.js';
+import { type Clip, readDataset } from '../../../sound/dataset/dataset.js';
+import { featureCsv } from '../../../sound/features/csv.js';
+import { FeaturePipeline } from '../../../sound/features/pipeline.js';
+import { loadModel } from '../../../sound/model/file.js';
+import { examples } from '../../arguments.js';
+import { addFeatureOptions, type RecipeFlags, recipeFrom } from '../../sound/recipe-options.js';
+import { isDataset } from '../../sound/sources.js';
+
+interface Flags extends RecipeFlags {
+  model?: string;
+  output?: string;
+}
+
+async function clipsOf(source: string): Promise<Clip[]> {
+  return (await isDataset(source)) ? readDataset(source) : [{ file: source, labels: {}, tags: {} }];
+}
+
+async function run(sources: string[], flags: Flags): Promise<void> {
+  const pipeline = new FeaturePipeline(
+    flags.model === undefined ? await recipeFrom(flags) : (await loadModel(flags.model)).recipe,
+  );
+  const text = featureCsv(pipeline, (await Promise.all(sources.map(clipsOf))).flat());
+  if (flags.output !== undefined) {
+    return writeFileAtomically(flags.output, async (file) => {
+      for await (const lines of text) await file.writeFile(lines);
+    });
+  }
+  for await (const lines of text) if (!process.stdout.write(lines)) await once(process.stdout, 'drain');
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<source...>', 'audio files, soundbanks or metadata.csv files')
+    .option('-o, --output <file>', 'write the CSV here instead of to stdout')
+    .addOption(
+      new Option('--model <file>', "use this model's recipe").conflicts([
+        'preset',
+        'recipe',
+        'window',
+        'hop',
+        'aimcconfig',
+      ]),
+    );
+  addFeatureOptions(command)
+    .addHelpText(
+      'after',
+      "\nThe CSV has AISP's layout and no header: window, sub-window, number of values, labels, values.",
+    )
+    .addHelpText(
+      'after',
+      examples('rsb sound features sounds/ -o features.csv', 'rsb sound features knock.wav --preset gmm'),
+    )
+    .action(run);
+}

@@ -1,0 +1,83 @@
+import type { Command } from 'commander';
+import { stringify } from 'yaml';
+import { describeAudioFile } from '../../../audio/file.js';
+import { escapeControls } from '../../../event/printable.js';
+import { readDataset } from '../../../sound/dataset/dataset.js';
+import { describeDataset } from '../../../sound/evaluate/dataset-summary.js';
+import { isModelFile, loadModel } from '../../../sound/model/file.js';
+import { examples } from '../../arguments.js';
+import { printJson, printLine, reportFailure } from '../../output.js';
+import { isDataset } from '../../sound/sources.js';
+import { counted, printTable } from '../../sound/tables.js';
+
+const printText = (line: string): void => printLine(escapeControls(line));
+
+async function showAudio(file: string, json: boolean): Promise<void> {
+  const { rate, channels, frames, rms } = await describeAudioFile(file);
+  const duration = frames / rate;
+  if (json) return printJson({ kind: 'audio', file, rate, channels, frames, duration, rms });
+  const level = rms > 0 ? `RMS ${(20 * Math.log10(rms)).toFixed(1)} dBFS` : 'silent';
+  printText(
+    `${file}: ${duration.toFixed(3)} s, ${rate} Hz, ${counted(channels, 'channel')}, ${counted(frames, 'frame')}, ${level}`,
+  );
+}
+
+async function showDataset(file: string, json: boolean): Promise<void> {
+  const summary = await describeDataset(await readDataset(file));
+  if (json) return printJson({ kind: 'dataset', file, ...summary });
+  const { clips, files, duration, rates, labels } = summary;
+  printText(
+    `${file}: ${counted(clips, 'clip')} in ${counted(files, 'file')}, ${duration.toFixed(1)} s, at ${rates.join(', ')} Hz`,
+  );
+  for (const { name, values } of labels) {
+    printLine('');
+    printTable([
+      [`Label "${name}"`, 'Clips', 'Seconds'],
+      ...values.map((row) => [row.value, row.clips, row.duration.toFixed(1)]),
+    ]);
+  }
+}
+
+async function showModel(file: string, json: boolean): Promise<void> {
+  const { labels, examples, fingerprint, recipe } = await loadModel(file);
+  if (json) return printJson({ kind: 'model', file, labels, examples, fingerprint, recipe });
+  const input = recipe.windows ? `windows of ${recipe.windows.length} s` : 'detected events';
+  printText(
+    `${file}: a model of ${counted(labels.length, 'class', 'classes')} for ${input}, with features ${fingerprint}`,
+  );
+  printLine('');
+  printTable([['Class', 'Examples'], ...labels.map((label, index) => [label, examples[index]])]);
+  const grams = recipe.grams.map(({ extractor, processors }) =>
+    [extractor, ...processors].map(({ type }) => type).join(' → '),
+  );
+  printLine(
+    `\nFeatures at ${recipe.rate} Hz:\n${grams.map((gram) => `  ${gram}\n`).join('')}Classifier: ${recipe.classifier.type}`,
+  );
+}
+
+async function show(path: string, { json = false, recipe = false }): Promise<void> {
+  if (recipe)
+    return void process.stdout.write(
+      stringify((await loadModel(path)).recipe, { aliasDuplicateObjects: false }),
+    );
+  if (await isModelFile(path)) return showModel(path, json);
+  return (await isDataset(path)) ? showDataset(path, json) : showAudio(path, json);
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<path...>', 'audio files, data sets or models')
+    .option('--json', 'print one JSON object a path')
+    .option('--recipe', "print a model's whole recipe, as a recipe file")
+    .addHelpText(
+      'after',
+      examples(
+        'rsb sound info knock.wav',
+        'rsb sound info sounds/',
+        'rsb sound info --recipe sounds.model > recipe.yaml',
+      ),
+    )
+    .action(async (paths: string[], flags: { json?: boolean; recipe?: boolean }) => {
+      for (const path of paths) await show(path, flags).catch(reportFailure);
+    });
+}

@@ -1,0 +1,42 @@
+// The entry point `rsb-node/sound`. Nothing here knows of the bus.
+export {
+  type AudioFile,
+  openAudioFile,
+  readSound,
+  type TimeRange,
+  type WavOptions,
+  writeWav,
+} from '../audio/file.js';
+export { resample } from '../audio/resample.js';
+export type { AudioBlock, Sound } from '../audio/sound.js';
+export { InputError, RsbError } from '../errors.js';
+export type { Augmentation, AugmentContext } from './augment/augmentation.js';
+export type { Classifier, Example, Fit, HeldOut, TrainingSet, Verdict } from './classify/classifier.js';
+export {
+  type Clip,
+  type LabelledSound,
+  readClip,
+  readDataset,
+  UnreadableFilesError,
+  writeDataset,
+} from './dataset/dataset.js';
+export { Detector, type DetectorOptions, type Segment, type Segmenter } from './detect/detector.js';
+export { FixedWindows } from './detect/fixed-windows.js';
+export { StreamSegmenter } from './detect/stream-segmenter.js';
+export { type EvaluateOptions, evaluate } from './evaluate/evaluate.js';
+export type { Evaluation, Prediction } from './evaluate/metrics.js';
+export { FeaturePipeline, type Features } from './features/pipeline.js';
+export type { Extractor, Processor } from './features/stages.js';
+export type { SubWindows } from './features/sub-windows.js';
+export type { Classification } from './model/classification.js';
+export { ModelFileError, RecipeMismatchError } from './model/errors.js';
+export { loadModel } from './model/file.js';
+export { Model } from './model/model.js';
+export { type RecognizedEvent, recognize } from './model/recognize.js';
+export type { Matrix } from './numeric/matrix.js';
+export { option } from './parts/options.js';
+export { readRecipe } from './recipe/file.js';
+export { augmentations, classifiers, extractors, processors } from './recipe/parts.js';
+export type { Recipe, RecipeInput, RecipeSettings } from './recipe/types.js';
+export type { Progress, TrainingSource, TrainOptions } from './train/options.js';
+export { train } from './train/train.js';

@@ -1,0 +1,45 @@
+import { open, readFile } from 'node:fs/promises';
+import { messageOf } from '../../errors.js';
+import { fileError } from '../../files/file-error.js';
+import { looksPacked, unpack } from './container.js';
+import type { ModelData } from './data.js';
+import { ModelFileError } from './errors.js';
+import { Model } from './model.js';
+
+const FAULTS = {
+  foreign: 'is not a sound model. Make one with "rsb sound train SOURCE -o MODEL"',
+  newer: 'is a model of a newer format than this release reads. Update rsb-node, or train it again',
+  truncated: 'is cut short. Copy the model again, or train it again',
+  damaged: 'is damaged. Copy the model again, or train it again',
+};
+
+async function beginningOf(path: string): Promise<Buffer> {
+  const file = await open(path);
+  const { buffer, bytesRead } = await file.read(Buffer.alloc(8), 0, 8, 0).finally(() => file.close());
+  return buffer.subarray(0, bytesRead);
+}
+
+export function isModelFile(path: string): Promise<boolean> {
+  return beginningOf(path).then(looksPacked, () => false);
+}
+
+/** A large file of another kind is not read beyond its beginning. */
+async function readModelBytes(path: string): Promise<Buffer> {
+  try {
+    const beginning = await beginningOf(path);
+    return looksPacked(beginning) ? await readFile(path) : beginning;
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** Reads a model that `Model.save` wrote. The file holds data only: nothing in it is run. */
+export async function loadModel(path: string): Promise<Model> {
+  const unpacked = unpack(await readModelBytes(path));
+  if ('fault' in unpacked) throw new ModelFileError(`${path} ${FAULTS[unpacked.fault]}.`);
+  try {
+    return new Model(unpacked.content as ModelData);
+  } catch (error) {
+    throw new ModelFileError(`${path} cannot be used by this program: ${messageOf(error)}`, { cause: error });
+  }
+}

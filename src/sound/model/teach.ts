@@ -1,0 +1,71 @@
+import type { Sound } from '../../audio/sound.js';
+import { InputError } from '../../errors.js';
+import { type ClipFeatures, describeWithCopies } from '../augment/copies.js';
+import { calibrate, UNCALIBRATED } from '../classify/calibration.js';
+import type { Fit } from '../classify/classifier.js';
+import { FeaturePipeline } from '../features/pipeline.js';
+import type { Matrix } from '../numeric/matrix.js';
+import { classifiers } from '../recipe/parts.js';
+import type { ModelData } from './data.js';
+
+export type Lesson = { learn: string; example: Sound | Matrix } | { forget: string };
+
+function cannotTeach({ recipe }: ModelData): InputError {
+  return new InputError(
+    `The classifier "${recipe.classifier.type}" cannot be taught while running. Train a new model.`,
+  );
+}
+
+function withFit(
+  data: ModelData,
+  classes: ModelData['classes'],
+  columns: number,
+  { state, heldOut }: Fit<unknown>,
+): ModelData {
+  const calibration = heldOut
+    ? calibrate(heldOut, data.recipe.unknown)
+    : (data.trained?.calibration ?? UNCALIBRATED);
+  return { recipe: data.recipe, classes, trained: { columns, state, calibration } };
+}
+
+function featuresOf({ recipe }: ModelData, example: Sound | Matrix): ClipFeatures {
+  if (!('samples' in example)) return [[example]];
+  return describeWithCopies(
+    new FeaturePipeline(recipe),
+    example,
+    recipe.augment.steps.length > 0 ? recipe.augment.copies : 0,
+  );
+}
+
+function learn(data: ModelData, name: string, example: Sound | Matrix): ModelData {
+  const { recipe, trained } = data;
+  const known = data.classes.findIndex(({ label }) => label === name);
+  const label = known < 0 ? data.classes.length : known;
+  const classes = data.classes.toSpliced(label, 1, {
+    label: name,
+    examples: (data.classes[label]?.examples ?? 0) + 1,
+  });
+  const examples = featuresOf(data, example).flatMap((pieces, copy) =>
+    pieces.map((features) => ({ features, label, group: 0, original: copy === 0 })),
+  );
+  const set = { examples, classes: classes.length, seed: recipe.seed };
+  const classifier = classifiers.create(recipe.classifier);
+  const fit = trained ? classifier.learn?.(trained.state, set) : classifier.fit(set);
+  if (!fit) throw cannotTeach(data);
+  return withFit(data, classes, examples[0].features.columns, fit);
+}
+
+function forget(data: ModelData, name: string): ModelData {
+  const { recipe, trained } = data;
+  const label = data.classes.findIndex((known) => known.label === name);
+  const classes = data.classes.toSpliced(label, 1);
+  if (!trained || classes.length === 0) return { recipe, classes };
+  const fit = classifiers.create(recipe.classifier).forget?.(trained.state, label, recipe.seed);
+  if (!fit) throw cannotTeach(data);
+  return withFit(data, classes, trained.columns, fit);
+}
+
+/** Blocks its thread. The lesson must already have been checked against the model. */
+export function teach(data: ModelData, lesson: Lesson): ModelData {
+  return 'learn' in lesson ? learn(data, lesson.learn, lesson.example) : forget(data, lesson.forget);
+}

@@ -1,0 +1,146 @@
+// Products and factorisations on the SIMD kernels of assembly/matrix.ts.
+import { WasmInstance } from '../../files/wasm.js';
+import { type Matrix, rowOf, rowRange, zeros } from './matrix.js';
+
+interface Kernels {
+  multiply(a: number, aRows: number, b: number, bRows: number, c: number, stride: number): void;
+  solve(l: number, x: number, rows: number, stride: number, from: number, to: number): void;
+  factor(a: number, size: number, stride: number, smallestPivot: number): void;
+}
+type Wasm = WasmInstance<Kernels>;
+
+/** Operands pass through this many values of scratch memory at a time, whatever their size. */
+const SCRATCH_VALUES = 2 ** 19;
+const MOST_BLOCK_ROWS = 512;
+const SOLVED_ROWS = 48;
+
+const padded = (count: number): number => Math.ceil(count / 4) * 4;
+
+/** Copies `matrix` into rows of `width` values, padded with zeros to a multiple of four rows. */
+function upload(wasm: Wasm, address: number, matrix: Matrix, width: number): void {
+  const target = wasm.floats(address, padded(matrix.rows) * width);
+  if (width === matrix.columns) {
+    target.fill(0, matrix.values.length).set(matrix.values);
+    return;
+  }
+  target.fill(0);
+  for (let row = 0; row < matrix.rows; row++) target.set(rowOf(matrix, row), row * width);
+}
+
+let scratch: { wasm: Wasm; size: number; a: number; b: number; c: number } | undefined;
+
+function scratchFor(width: number): NonNullable<typeof scratch> {
+  if (scratch && scratch.size >= 4 * width) return scratch;
+  const wasm: Wasm = new WasmInstance('matrix');
+  const size = Math.max(SCRATCH_VALUES, 4 * width);
+  const [a, b, c] = [size, size, MOST_BLOCK_ROWS ** 2].map((count) => wasm.allocate(count));
+  scratch = { wasm, size, a, b, c };
+  return scratch;
+}
+
+/** A·Bᵀ: the dot product of every row of `a` with every row of `b`. If they are one matrix, it takes half the time. */
+export function dotProducts(a: Matrix, b: Matrix): Matrix {
+  const width = padded(Math.max(1, a.columns));
+  const { wasm, size, ...at } = scratchFor(width);
+  const step = Math.min(MOST_BLOCK_ROWS, Math.floor(size / width / 4) * 4);
+  const result = zeros(a.rows, b.rows);
+  for (let top = 0; top < a.rows; top += step) {
+    const rows = Math.min(step, a.rows - top);
+    upload(wasm, at.a, rowRange(a, top, top + step), width);
+    for (let left = 0; left < (a === b ? top + 1 : b.rows); left += step) {
+      const columns = Math.min(step, b.rows - left);
+      const stride = padded(columns);
+      upload(wasm, at.b, rowRange(b, left, left + step), width);
+      const block = wasm.floats(at.c, padded(rows) * stride).fill(0);
+      wasm.kernels.multiply(at.a, rows + (rows % 2), at.b, stride, at.c, 4 * width);
+      for (let row = 0; row < rows; row++) {
+        result.values.set(block.subarray(row * stride, row * stride + columns), (top + row) * b.rows + left);
+      }
+    }
+  }
+  if (a === b) mirrorLowerTriangle(result);
+  return result;
+}
+
+function mirrorLowerTriangle({ rows, values }: Matrix): void {
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < row; column++) values[column * rows + row] = values[row * rows + column];
+  }
+}
+
+/** The factor L of a symmetric positive semi-definite matrix plus a ridge: L·Lᵀ = A + diag(ridge). */
+export class Cholesky {
+  readonly #wasm: Wasm = new WasmInstance('matrix');
+  readonly #size: number;
+  readonly #width: number;
+  readonly #factor: number;
+  readonly #block: number;
+
+  constructor(matrix: Matrix, ridge: (row: number) => number) {
+    this.#size = matrix.rows;
+    const width = padded(matrix.rows);
+    this.#width = width;
+    this.#factor = this.#wasm.allocate(width * width);
+    this.#block = this.#wasm.allocate(SOLVED_ROWS * width);
+    upload(this.#wasm, this.#factor, matrix, width);
+    const values = this.#wasm.floats(this.#factor, width * width);
+    let smallestRidge = 1;
+    for (let row = 0; row < width; row++) {
+      const added = row < matrix.rows ? ridge(row) : 1;
+      values[row * width + row] += added;
+      smallestRidge = Math.min(smallestRidge, added);
+    }
+    // In exact arithmetic no pivot is below the ridge, so rounding is not allowed to take it there.
+    this.#wasm.kernels.factor(this.#factor, width, 4 * width, smallestRidge);
+  }
+
+  /** L⁻¹x for each row x. */
+  whiten(matrix: Matrix): Matrix {
+    const result = zeros(matrix.rows, this.#size);
+    for (let top = 0; top < matrix.rows; top += SOLVED_ROWS) {
+      const block = rowRange(matrix, top, top + SOLVED_ROWS);
+      upload(this.#wasm, this.#block, block, this.#width);
+      const from = leadingZeros(block) & ~3;
+      this.#wasm.kernels.solve(
+        this.#factor,
+        this.#block,
+        padded(block.rows),
+        4 * this.#width,
+        from,
+        this.#width,
+      );
+      for (let row = 0; row < block.rows; row++) {
+        const solved = this.#wasm.floats(this.#block + 4 * row * this.#width, this.#size);
+        result.values.set(solved, (top + row) * this.#size);
+      }
+    }
+    return result;
+  }
+
+  /** L⁻ᵀx for each row x. After `whiten`, this completes the solution of the linear system. */
+  unwhiten(matrix: Matrix): Matrix {
+    const result = zeros(matrix.rows, this.#size);
+    const factor = this.#wasm.floats(this.#factor, this.#width ** 2);
+    for (let row = 0; row < matrix.rows; row++) {
+      const x = Float64Array.from(rowOf(matrix, row));
+      for (let i = this.#size - 1; i >= 0; i--) {
+        const start = i * this.#width;
+        const solved = x[i] / factor[start + i];
+        x[i] = solved;
+        for (let j = 0; j < i; j++) x[j] -= solved * factor[start + j];
+      }
+      result.values.set(x, row * this.#size);
+    }
+    return result;
+  }
+}
+
+function leadingZeros(matrix: Matrix): number {
+  let count = matrix.columns;
+  for (let row = 0; row < matrix.rows; row++) {
+    let column = 0;
+    while (column < count && matrix.values[row * matrix.columns + column] === 0) column++;
+    count = column;
+  }
+  return count;
+}

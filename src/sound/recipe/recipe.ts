@@ -1,0 +1,112 @@
+import { InputError } from '../../errors.js';
+import { isRecord, knownKeys, option, plainKey, readOption, readOptions, shown } from '../parts/options.js';
+import type { PartSpec } from '../parts/registry.js';
+import { augmentations, classifiers, extractors, processors } from './parts.js';
+import { PRESETS } from './presets.js';
+import type { GramSpec, Recipe, RecipeInput } from './types.js';
+
+const KEYS = ['preset', 'rate', 'windows', 'augment', 'grams', 'classifier', 'unknown', 'seed'];
+const MOST_ITEMS = 32;
+
+type Settings = Record<string, unknown>;
+
+function listOf<Item>(given: unknown, where: string, read: (item: unknown, where: string) => Item): Item[] {
+  const items = Array.isArray(given) ? given : [given];
+  if (items.length > MOST_ITEMS)
+    throw new InputError(`${where} has ${items.length} items. The limit is ${MOST_ITEMS}.`);
+  return items.map((item, index) => read(item, `${where}[${index}]`));
+}
+
+function readGram(given: unknown, where: string): GramSpec {
+  const settings = knownKeys(given, ['window', 'hop', 'extractor', 'processors'], where);
+  const window = readOption(option.number(0.032, 0.001, 2), settings.window, `${where}.window (in seconds)`);
+  const shortestHop = Math.max(0.001, window / 32);
+  return {
+    window,
+    hop: readOption(
+      option.number(Math.max(0.01, shortestHop), shortestHop, 2),
+      settings.hop,
+      `${where}.hop (in seconds)`,
+    ),
+    extractor: extractors.resolve(settings.extractor, `${where}.extractor`),
+    processors: listOf(settings.processors ?? [], `${where}.processors`, (item, at) =>
+      processors.resolve(item, at),
+    ),
+  };
+}
+
+function readWindows(given: unknown): Recipe['windows'] {
+  if (given === undefined || given === false) return undefined;
+  const options = { length: option.number(1, 0.05, 10), hop: option.number(0, 0.01, 10) };
+  const { length, hop } = readOptions(options, given === true ? {} : given, 'windows');
+  if (hop > length)
+    throw new InputError(`windows.hop (${hop} s) is longer than windows.length (${length} s). Shorten it.`);
+  return { length, hop: hop || length / 2 };
+}
+
+function readAugment(given: unknown, base: unknown): Recipe['augment'] {
+  if (given === false) return { copies: 0, mostCopies: 0, steps: [] };
+  const read = (settings: unknown): Settings =>
+    knownKeys(settings ?? {}, ['copies', 'mostCopies', 'steps'], 'augment');
+  const own = read(given === true ? {} : given);
+  // Whoever names a number of copies means that number.
+  const settings = {
+    ...read(base),
+    ...(own.copies === undefined ? {} : { mostCopies: own.copies }),
+    ...own,
+  } as Settings;
+  const copies = readOption(option.integer(0, 0, 100), settings.copies, 'augment.copies');
+  return {
+    copies,
+    mostCopies: readOption(option.integer(copies, copies, 100), settings.mostCopies, 'augment.mostCopies'),
+    steps: listOf(settings.steps, 'augment.steps', (item, at) => augmentations.resolve(item, at)),
+  };
+}
+
+function readClassifier(given: unknown, base: unknown): PartSpec {
+  const inherited = classifiers.resolve(base, 'classifier');
+  if (!isRecord(given) || Object.keys(given).some((key) => plainKey(key) === 'type')) {
+    return given === undefined ? inherited : classifiers.resolve(given, 'classifier');
+  }
+  return classifiers.resolve(
+    { ...inherited, ...knownKeys(given, Object.keys(inherited), 'classifier') },
+    'classifier',
+  );
+}
+
+/** Checks a preset's name or a recipe, and fills in everything that it leaves out. */
+export function resolveRecipe(input: RecipeInput = 'default'): Recipe {
+  const own = knownKeys(typeof input === 'string' ? { preset: input } : input, KEYS, 'The recipe');
+  const name = plainKey(String(own.preset ?? 'default'));
+  if (!Object.hasOwn(PRESETS, name)) {
+    throw new InputError(
+      `There is no preset ${shown(own.preset)}. Use one of: ${Object.keys(PRESETS).join(', ')}.`,
+    );
+  }
+  const base = PRESETS[name];
+  const settings: Settings = { ...base, ...own };
+  const grams = listOf(settings.grams, 'grams', readGram);
+  if (grams.length === 0) throw new InputError('grams is empty. Give at least one, with an extractor.');
+  const windows = readWindows(settings.windows);
+  return {
+    rate: readOption(option.integer(0, 4000, 192_000), settings.rate, 'rate (in Hz)'),
+    ...(windows && { windows }),
+    augment: readAugment(own.augment, base.augment),
+    grams,
+    classifier: readClassifier(own.classifier, base.classifier),
+    unknown: readOption(option.number(0, 0, 0.5), settings.unknown, 'unknown'),
+    seed: readOption(option.integer(1, 0, 2 ** 31 - 1), settings.seed, 'seed'),
+  };
+}
+
+/** Whether a worker thread, which has not run the user's code, knows all the parts. */
+export function isBuiltIn({ augment, grams, classifier }: Recipe): boolean {
+  return (
+    augment.steps.every((step) => augmentations.isBuiltIn(step)) &&
+    grams.every(
+      (gram) =>
+        extractors.isBuiltIn(gram.extractor) && gram.processors.every((step) => processors.isBuiltIn(step)),
+    ) &&
+    classifiers.isBuiltIn(classifier)
+  );
+}

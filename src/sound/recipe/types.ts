@@ -1,0 +1,44 @@
+import type { PartSpec } from '../parts/registry.js';
+
+/** One way of describing a sound: sub-windows, then an extractor, then processors. Times are in seconds. */
+export interface GramSpec {
+  window: number;
+  hop: number;
+  extractor: PartSpec;
+  processors: PartSpec[];
+}
+
+/** Everything that decides what training makes of some sounds. Plain JSON, with every setting filled in. */
+export interface Recipe {
+  /** Hz. Every sound is resampled to this first. */
+  rate: number;
+  /** Seconds. If set, the model judges fixed windows of a stream instead of detected events. */
+  windows?: { length: number; hop: number };
+  /** Each clip gets `copies` changed copies; in a small data set more, up to `mostCopies`. */
+  augment: { copies: number; mostCopies: number; steps: PartSpec[] };
+  grams: GramSpec[];
+  classifier: PartSpec;
+  /** The share of known sounds that may be called `unknown`. With 0, none ever is. */
+  unknown: number;
+  seed: number;
+}
+
+/** A part's type alone stands for the part at its default settings. */
+export type PartInput = string | PartSpec;
+
+/** A recipe as users write it. What it leaves out comes from `preset`, or else from the default preset. */
+export interface RecipeSettings {
+  preset?: string;
+  rate?: number;
+  /** `false` takes a preset's windows away. */
+  windows?: false | { length?: number; hop?: number };
+  augment?: false | { copies?: number; mostCopies?: number; steps?: PartInput[] };
+  grams?: { window?: number; hop?: number; extractor: PartInput; processors?: PartInput[] }[];
+  /** Without a type, it changes settings of the preset's classifier. */
+  classifier?: string | Partial<PartSpec>;
+  unknown?: number;
+  seed?: number;
+}
+
+/** A preset's name, or settings. */
+export type RecipeInput = string | RecipeSettings;

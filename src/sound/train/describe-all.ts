@@ -1,0 +1,101 @@
+import { availableParallelism } from 'node:os';
+import { InputError } from '../../errors.js';
+import { packageVersion } from '../../files/package.js';
+import { copiesFor, describeWithCopies } from '../augment/copies.js';
+import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable.js';
+import { FeaturePipeline } from '../features/pipeline.js';
+import { indices } from '../numeric/statistics.js';
+import { option, readOption } from '../parts/options.js';
+import { isBuiltIn } from '../recipe/recipe.js';
+import type { Recipe } from '../recipe/types.js';
+import { JobThread } from '../threads.js';
+import { defaultCacheFolder, FeatureCache } from './cache.js';
+import {
+  type ClipSource,
+  clipDescriber,
+  type DescribedClip,
+  type DescribeSetup,
+  hashOf,
+} from './describe-clip.js';
+import { readNoises } from './noise.js';
+import type { TrainOptions } from './options.js';
+
+type Outcome = DescribedClip | UnreadableFile;
+type Lane = Pick<JobThread<ClipSource, Outcome>, 'run' | 'close'>;
+
+/** A thread takes about as long to start and warm up as this many short clips take. */
+const CLIPS_A_THREAD = 8;
+const MOST_THREADS = 16;
+
+/** The features of a short chirp are part of the key, so that entries do not outlive a change to a part's code. */
+function saltOf({ recipe, copies, noises }: DescribeSetup): string {
+  const pipeline = new FeaturePipeline(recipe);
+  const samples = new Float32Array(recipe.rate / 10).map((_, i) => Math.sin(i * i * 1e-4) / 2);
+  const probe = describeWithCopies(pipeline, { samples, rate: recipe.rate }, Math.min(copies, 3), noises);
+  const settings = [
+    packageVersion(),
+    pipeline.fingerprint,
+    recipe.windows,
+    recipe.augment.steps,
+    recipe.seed,
+    copies,
+  ];
+  return hashOf(JSON.stringify(settings), ...noises, ...probe.flat().map(({ values }) => values));
+}
+
+async function setUp(
+  recipe: Recipe,
+  clips: number,
+  { noise = [], cache }: TrainOptions,
+): Promise<DescribeSetup> {
+  const copies = copiesFor(recipe, clips);
+  if (noise.length > 0 && (copies === 0 || recipe.augment.steps.every(({ type }) => type !== 'noise'))) {
+    throw new InputError(
+      'This recipe adds no noise, so recordings of noise would go unused. Give it augmented copies (--copies N) and a "noise" step.',
+    );
+  }
+  const setup = { recipe, copies, noises: await readNoises(noise, recipe.rate) };
+  if (cache === false || !isBuiltIn(recipe)) return setup;
+  return { ...setup, cache: { folder: cache ?? defaultCacheFolder(), salt: saltOf(setup) } };
+}
+
+function openLanes(setup: DescribeSetup, clips: number, threads: number | undefined): Lane[] {
+  const usual = Math.min(availableParallelism(), MOST_THREADS, Math.floor(clips / CLIPS_A_THREAD));
+  const count = Math.min(clips, readOption(option.integer(usual, 0, 256), threads, 'threads'));
+  if (count === 0 || !isBuiltIn(setup.recipe)) return [{ run: clipDescriber(setup), close: async () => {} }];
+  return indices(count).map(() => new JobThread('train/describe-worker', setup));
+}
+
+/** The features of every clip and of its augmented copies. Unreadable files are reported all together. */
+export async function describeAll(
+  sources: readonly ClipSource[],
+  recipe: Recipe,
+  options: TrainOptions,
+): Promise<DescribedClip[]> {
+  const { onProgress, signal } = options;
+  const setup = await setUp(recipe, sources.length, options);
+  const outcomes: Outcome[] = [];
+  const progress = { stage: 'features' as const, done: 0, total: sources.length, cached: 0 };
+  let next = 0;
+  const work = async (lane: Lane): Promise<void> => {
+    while (next < sources.length) {
+      signal?.throwIfAborted();
+      const index = next++;
+      const outcome = await lane.run(sources[index], signal);
+      outcomes[index] = outcome;
+      progress.done++;
+      if ('cached' in outcome && outcome.cached) progress.cached++;
+      onProgress?.({ ...progress });
+    }
+  };
+  const lanes = openLanes(setup, sources.length, options.threads);
+  try {
+    await Promise.all(lanes.map(work));
+  } finally {
+    await Promise.all(lanes.map((lane) => lane.close()));
+    if (setup.cache && progress.cached < progress.done) await new FeatureCache(setup.cache.folder).trim();
+  }
+  const problems = outcomes.filter((outcome) => 'reason' in outcome);
+  if (problems.length > 0) throw new UnreadableFilesError(problems);
+  return outcomes as DescribedClip[];
+}

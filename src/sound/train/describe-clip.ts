@@ -1,0 +1,74 @@
+// The work on one clip, on whichever thread: find its features in the cache, or decode, augment and describe it.
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import type { Sound } from '../../audio/sound.js';
+import { messageOf } from '../../errors.js';
+import { fileError } from '../../files/file-error.js';
+import { type ClipFeatures, describeWithCopies } from '../augment/copies.js';
+import { type Clip, readClip } from '../dataset/clip.js';
+import type { UnreadableFile } from '../dataset/unreadable.js';
+import { FeaturePipeline } from '../features/pipeline.js';
+import type { Recipe } from '../recipe/types.js';
+import { FeatureCache } from './cache.js';
+
+export interface DescribeSetup {
+  recipe: Recipe;
+  copies: number;
+  noises: Float32Array[];
+  /** `salt` stands for everything but the clip that its features depend on. */
+  cache?: { folder: string; salt: string };
+}
+
+export type ClipSource = Pick<Clip, 'file' | 'range'> | { sound: Sound };
+
+export interface DescribedClip {
+  features: ClipFeatures;
+  /** The hash of the whole recording: equal for ranges of one file, and for copies of it under other names. */
+  recording: string;
+  cached: boolean;
+}
+
+export function hashOf(...parts: (string | Uint8Array | Float32Array)[]): string {
+  const hash = createHash('sha256');
+  for (const part of parts) hash.update(part).update('\0');
+  return hash.digest('hex');
+}
+
+async function hashFile(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  try {
+    for await (const piece of createReadStream(path) as AsyncIterable<Buffer>) hash.update(piece);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+  return hash.digest('hex');
+}
+
+export function clipDescriber(
+  setup: DescribeSetup,
+): (source: ClipSource) => Promise<DescribedClip | UnreadableFile> {
+  const pipeline = new FeaturePipeline(setup.recipe);
+  const cache = setup.cache && new FeatureCache(setup.cache.folder);
+  const describe = (sound: Sound): ClipFeatures =>
+    describeWithCopies(pipeline, sound, setup.copies, setup.noises);
+  const fileHashes = new Map<string, string>();
+
+  return async (source) => {
+    if ('sound' in source)
+      return { features: describe(source.sound), recording: hashOf(source.sound.samples), cached: false };
+    const { file, range } = source;
+    const unreadable = (error: unknown): UnreadableFile => ({ file, reason: messageOf(error) });
+    const recording = fileHashes.get(file) ?? (await hashFile(file).catch(unreadable));
+    if (typeof recording !== 'string') return recording;
+    fileHashes.set(file, recording);
+
+    const key = hashOf(setup.cache?.salt ?? '', recording, `${range?.start}-${range?.end}`);
+    const known = await cache?.get(key);
+    if (known) return { features: known, recording, cached: true };
+    const sound = await readClip(source).catch(unreadable);
+    if ('reason' in sound) return sound;
+    const features = describe(sound);
+    await cache?.put(key, features);
+    return { features, recording, cached: false };
+  };
+}

@@ -1,0 +1,39 @@
+import { InputError } from '../../errors.js';
+import { type Clip, chooseLabel, readDataset } from '../dataset/dataset.js';
+import type { Recipe } from '../recipe/types.js';
+import { describeAll } from './describe-all.js';
+import type { ClipSource } from './describe-clip.js';
+import type { LabelledFeatures } from './fit.js';
+import type { TrainingSource, TrainOptions } from './options.js';
+
+/** A clip, whose sound may be in memory; its `file` then only names it in messages. */
+export type Item = Clip & { source: ClipSource };
+
+export async function itemsOf(source: TrainingSource): Promise<Item[]> {
+  const listed = typeof source === 'string' ? await readDataset(source) : source;
+  if (listed.length === 0) throw new InputError('There are no sounds to learn from. Give at least one.');
+  return listed.map((item, index) =>
+    'sound' in item
+      ? {
+          file: `sound ${index + 1}`,
+          labels: item.labels ?? {},
+          tags: item.tags ?? {},
+          source: { sound: item.sound },
+        }
+      : { ...item, source: { file: item.file, range: item.range } },
+  );
+}
+
+export async function labelledFeatures(
+  items: readonly Item[],
+  recipe: Recipe,
+  options: TrainOptions,
+): Promise<LabelledFeatures[]> {
+  const name = chooseLabel(items, options.label);
+  const described = await describeAll(
+    items.map(({ source }) => source),
+    recipe,
+    options,
+  );
+  return described.map((clip, index) => ({ ...clip, label: String(items[index].labels[name]) }));
+}

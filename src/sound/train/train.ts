@@ -1,0 +1,31 @@
+import type { ModelData } from '../model/data.js';
+import { Model } from '../model/model.js';
+import { isBuiltIn, resolveRecipe } from '../recipe/recipe.js';
+import type { Recipe } from '../recipe/types.js';
+import { JobThread } from '../threads.js';
+import { fitModel, type LabelledFeatures } from './fit.js';
+import type { TrainingSource, TrainOptions } from './options.js';
+import { itemsOf, labelledFeatures } from './source.js';
+
+/** On another thread where possible, so that the caller's stays free and can abort. */
+export async function fit(
+  recipe: Recipe,
+  clips: LabelledFeatures[],
+  { threads, signal }: TrainOptions,
+): Promise<Model> {
+  signal?.throwIfAborted();
+  if (threads === 0 || !isBuiltIn(recipe)) return new Model(fitModel(recipe, clips));
+  const thread = new JobThread<LabelledFeatures[], ModelData>('train/fit-worker', recipe);
+  return new Model(await thread.run(clips, signal).finally(() => thread.close()));
+}
+
+/** Trains a model on labelled sounds. The same sounds and recipe give the same model, on any number of threads. */
+export async function train(source: TrainingSource, options: TrainOptions = {}): Promise<Model> {
+  const recipe = resolveRecipe(options.recipe);
+  const clips = await labelledFeatures(await itemsOf(source), recipe, options);
+  const cached = clips.filter((clip) => clip.cached).length;
+  options.onProgress?.({ stage: 'fit', done: 0, total: 1, cached });
+  const model = await fit(recipe, clips, options);
+  options.onProgress?.({ stage: 'fit', done: 1, total: 1, cached });
+  return model;
+}
