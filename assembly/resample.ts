@@ -18,9 +18,10 @@ function dot(input: usize, row: usize, taps: i32): f32 {
 
 /**
  * Writes `count` samples, each `down / up` input samples after the last, the first at `phase / up`.
- * The table at address 0 has `rows + 1` filters. With fewer rows than `up`, neighbours are interpolated.
+ * The table has `rows + 1` filters. With fewer rows than `up`, neighbours are interpolated.
  */
 export function convolve(
+  table: usize,
   input: usize,
   output: usize,
   count: i32,
@@ -35,12 +36,12 @@ export function convolve(
   const phaseStep = down % up;
   for (const end = output + ((<usize>count) << 2); output < end; output += 4) {
     if (rows === up) {
-      store<f32>(output, dot(input, <usize>phase * rowBytes, taps));
+      store<f32>(output, dot(input, table + <usize>phase * rowBytes, taps));
     } else {
       const position = (<f64>phase * <f64>rows) / <f64>up;
       const row = <usize>position;
-      const before = dot(input, row * rowBytes, taps);
-      const after = dot(input, (row + 1) * rowBytes, taps);
+      const before = dot(input, table + row * rowBytes, taps);
+      const after = dot(input, table + (row + 1) * rowBytes, taps);
       store<f32>(output, before + (after - before) * <f32>(position - <f64>row));
     }
     input += wholeStep;

@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { packagePath } from '../files/package.js';
+import { WasmInstance } from '../files/wasm.js';
 
 /** A Kaiser-windowed sinc low-pass, tabulated at the fractional delays that a change of rate needs. */
-export interface PolyphaseFilter {
+interface Design {
   /** `up` output samples are made of every `down` input samples. */
   up: number;
   down: number;
@@ -22,7 +21,8 @@ const KAISER_BETA = 8.2;
 const MAX_EXACT_TABLE = 2 ** 17;
 const INTERPOLATED_ROWS = 512;
 const MAX_CACHED_FILTERS = 32;
-const PAGE_BYTES = 2 ** 16;
+/** Samples in or out of one call, which bounds the memory however long the sound is. */
+const MAX_BATCH = 2 ** 15;
 
 const greatestCommonDivisor = (a: number, b: number): number =>
   b === 0 ? a : greatestCommonDivisor(b, a % b);
@@ -44,7 +44,7 @@ function impulseResponse(time: number): number {
   return angle === 0 ? window : (window * Math.sin(angle)) / angle;
 }
 
-function design(up: number, down: number): PolyphaseFilter {
+function design(up: number, down: number): Design {
   const scale = Math.min(1, up / down);
   const taps = 8 * Math.ceil(HALF_WIDTH / scale / 4);
   const rows = up * taps <= MAX_EXACT_TABLE ? up : Math.min(up, Math.ceil(INTERPOLATED_ROWS * scale));
@@ -62,49 +62,59 @@ function design(up: number, down: number): PolyphaseFilter {
   return { up, down, taps, rows, table };
 }
 
+interface Kernels {
+  convolve(...addressesAndSizes: number[]): void;
+}
+
+/** A designed filter, loaded and ready to run. It keeps nothing from one call to the next. */
+export class PolyphaseFilter {
+  readonly up: number;
+  readonly down: number;
+  readonly taps: number;
+  /** How many input samples a call may have beyond the first `taps`. */
+  readonly batch: number;
+  readonly #wasm = new WasmInstance<Kernels>('resample');
+  readonly #rows: number;
+  readonly #addresses: Record<'table' | 'input' | 'output', number>;
+
+  constructor({ up, down, taps, rows, table }: Design) {
+    [this.up, this.down, this.taps, this.#rows] = [up, down, taps, rows];
+    this.batch = Math.floor(MAX_BATCH * Math.min(1, down / up));
+    this.#addresses = {
+      table: this.#wasm.store(table),
+      input: this.#wasm.allocate(this.batch + taps),
+      output: this.#wasm.allocate(MAX_BATCH + 1),
+    };
+  }
+
+  /** Fills `output`, with the filter starting at `input[0]` and delayed by `phase / up` of a sample. */
+  convolve(phase: number, input: Float32Array, output: Float32Array): void {
+    const at = this.#addresses;
+    this.#wasm.floats(at.input, input.length).set(input);
+    const { up, down, taps } = this;
+    this.#wasm.kernels.convolve(
+      at.table,
+      at.input,
+      at.output,
+      output.length,
+      phase,
+      up,
+      down,
+      this.#rows,
+      taps,
+    );
+    output.set(this.#wasm.floats(at.output, output.length));
+  }
+}
+
 const filters = new Map<string, PolyphaseFilter>();
 
 /** The filter between two rates in Hz, shared by all who ask for the same ratio. */
 export function polyphaseFilter(from: number, to: number): PolyphaseFilter {
   const divisor = greatestCommonDivisor(from, to);
   const key = `${to / divisor}/${from / divisor}`;
-  const filter = filters.get(key) ?? design(to / divisor, from / divisor);
+  const filter = filters.get(key) ?? new PolyphaseFilter(design(to / divisor, from / divisor));
   if (filters.size > MAX_CACHED_FILTERS) filters.clear();
   filters.set(key, filter);
   return filter;
-}
-
-interface Kernel {
-  memory: WebAssembly.Memory;
-  convolve(...addressesAndSizes: number[]): void;
-}
-
-let kernel: Kernel | undefined;
-let loadedTable: Float32Array | undefined;
-
-function kernelWithRoom(floats: number): Kernel {
-  kernel ??= new WebAssembly.Instance(
-    new WebAssembly.Module(readFileSync(packagePath('dist/wasm/resample.wasm'))),
-  ).exports as unknown as Kernel;
-  const missing = 4 * floats - kernel.memory.buffer.byteLength;
-  if (missing > 0) kernel.memory.grow(Math.ceil(missing / PAGE_BYTES));
-  return kernel;
-}
-
-/** Fills `output`, with the filter starting at `input[0]` and delayed by `phase / up` of a sample. */
-export function convolve(
-  filter: PolyphaseFilter,
-  phase: number,
-  input: Float32Array,
-  output: Float32Array,
-): void {
-  const { up, down, rows, taps, table } = filter;
-  const outputAt = table.length + input.length;
-  const loaded = kernelWithRoom(outputAt + output.length);
-  const heap = new Float32Array(loaded.memory.buffer);
-  if (loadedTable !== table) heap.set(table);
-  loadedTable = table;
-  heap.set(input, table.length);
-  loaded.convolve(4 * table.length, 4 * outputAt, output.length, phase, up, down, rows, taps);
-  output.set(heap.subarray(outputAt, outputAt + output.length));
 }

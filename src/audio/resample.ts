@@ -1,8 +1,5 @@
-import { convolve, type PolyphaseFilter, polyphaseFilter } from './polyphase.js';
+import { type PolyphaseFilter, polyphaseFilter } from './polyphase.js';
 import { checkFormat, joinSamples, type Sound } from './sound.js';
-
-/** Input samples a call, which bounds the kernel's memory however long the sound is. */
-const BATCH = 2 ** 15;
 
 /**
  * Changes the rate of a mono stream without aliasing or delay: output sample `n` lies at `n / to`
@@ -28,10 +25,10 @@ export class Resampler {
     if (!filter) return samples.slice();
     const lastStart = this.#pending.length + samples.length - filter.taps;
     const output = new Float32Array(this.#outputsUpTo(filter, lastStart));
-    for (let read = 0, written = 0; read < samples.length; read += BATCH) {
-      const input = joinSamples([this.#pending, samples.subarray(read, read + BATCH)]);
+    for (let read = 0, written = 0; read < samples.length; read += filter.batch) {
+      const input = joinSamples([this.#pending, samples.subarray(read, read + filter.batch)]);
       const count = this.#outputsUpTo(filter, input.length - filter.taps);
-      convolve(filter, this.#phase, input, output.subarray(written, written + count));
+      filter.convolve(this.#phase, input, output.subarray(written, written + count));
       const advance = this.#phase + count * filter.down;
       this.#pending = input.subarray(Math.floor(advance / filter.up));
       this.#phase = advance % filter.up;

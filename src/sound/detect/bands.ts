@@ -1,4 +1,4 @@
-import FFT from 'fft.js';
+import { FrameSpectrum } from './frame-spectrum.js';
 
 export const HOP_SECONDS = 0.01;
 const WINDOW_SECONDS = 0.0213;
@@ -29,10 +29,7 @@ export class BandAnalyser {
   readonly window: number;
   /** How much each band's level varies in perfectly steady noise: a standard deviation in dB. */
   readonly steadySpread: number[];
-  readonly #fft: FFT;
-  readonly #taper: Float64Array;
-  readonly #input: Float64Array;
-  readonly #spectrum: Float64Array;
+  readonly #spectrum: FrameSpectrum;
   readonly #edges: number[];
   /** The band powers of the last frames, as a ring. */
   readonly #powers: Float64Array;
@@ -41,15 +38,8 @@ export class BandAnalyser {
   constructor(rate: number) {
     this.hop = Math.round(HOP_SECONDS * rate);
     this.window = Math.round(WINDOW_SECONDS * rate);
-    const size = 2 ** Math.ceil(Math.log2(this.window));
-    // A Hann window, scaled so that white noise has its own power in every bin.
-    const gain = Math.sqrt(8 / 3 / this.window);
-    this.#taper = new Float64Array(this.window).map(
-      (_, i) => gain * Math.sin((Math.PI * (i + 0.5)) / this.window) ** 2,
-    );
-    this.#fft = new FFT(size);
-    this.#input = new Float64Array(size);
-    this.#spectrum = new Float64Array(2 * size);
+    this.#spectrum = FrameSpectrum.of(this.window);
+    const { size } = this.#spectrum;
     this.#edges = bandEdges(rate, size);
     this.steadySpread = this.#edges.slice(1).map((end, band) => {
       const hertz = ((end - this.#edges[band]) * rate) / size;
@@ -61,16 +51,15 @@ export class BandAnalyser {
 
   /** The level of each band in dB, over this frame of `window` samples and those just before it. */
   measure(frame: Float32Array): number[] {
-    this.#transform(frame);
-    const [spectrum, edges, powers] = [this.#spectrum, this.#edges, this.#powers];
+    this.#spectrum.transform(frame);
+    const edges = this.#edges;
+    const powers = this.#powers;
     const slot = this.#frames++ % SMOOTHED_FRAMES;
     // The first frames are averaged with silence: alone, they vary enough to pass for a sound.
     const filled = Math.min(this.#frames, SMOOTHED_FRAMES);
     const levels: number[] = [];
     for (let band = 0; band < edges.length - 1; band++) {
-      let power = 0;
-      for (let i = 2 * edges[band]; i < 2 * edges[band + 1]; i++) power += spectrum[i] * spectrum[i];
-      powers[band * SMOOTHED_FRAMES + slot] = power / (edges[band + 1] - edges[band]);
+      powers[band * SMOOTHED_FRAMES + slot] = this.#spectrum.meanPower(edges[band], edges[band + 1]);
       let sum = 0;
       for (let i = 0; i < filled; i++) sum += powers[band * SMOOTHED_FRAMES + i];
       levels.push(DECIBELS * Math.log(sum / SMOOTHED_FRAMES + SILENCE));
@@ -81,15 +70,5 @@ export class BandAnalyser {
   /** Keeps the frames so far out of the levels that follow. */
   forget(): void {
     this.#frames = 0;
-  }
-
-  #transform(frame: Float32Array): void {
-    const [input, taper] = [this.#input, this.#taper];
-    let sum = 0;
-    for (let i = 0; i < frame.length; i++) sum += frame[i];
-    // A DC offset would leak into the lowest bands and mask them.
-    const mean = sum / frame.length;
-    for (let i = 0; i < frame.length; i++) input[i] = (frame[i] - mean) * taper[i];
-    this.#fft.realTransform(this.#spectrum, input);
   }
 }

@@ -105,7 +105,7 @@ export class Detector implements Segmenter {
     if (span.continues) return this.#earliest;
     const rough = Math.min(this.#frameEnd(span.first), heard) - hop;
     const from = Math.max(this.#earliest, rough - ONSET_SEARCH_HOPS * hop);
-    const rise = sharpRise(this.#history.view(from, Math.min(heard, rough + ONSET_SEARCH_HOPS * hop)));
+    const rise = sharpRise(this.#history.copy(from, Math.min(heard, rough + ONSET_SEARCH_HOPS * hop)));
     if (rise !== undefined) return from + rise;
     return span.first === this.#origin.frame ? this.#origin.position : Math.max(this.#earliest, rough);
   }
@@ -124,7 +124,7 @@ export class Detector implements Segmenter {
       heard,
     );
     const start = Math.max(this.#earliest, onset - this.#preRoll);
-    const samples = this.#history.view(start, Math.min(heard, offset + this.#postRoll)).slice();
+    const samples = this.#history.copy(start, Math.min(heard, offset + this.#postRoll));
     this.#earliest = offset;
     return { sound: { samples, rate }, start: start / rate, onset: onset / rate, offset: offset / rate };
   }

@@ -51,7 +51,7 @@ export class FixedWindows implements Segmenter {
     const rate = this.#rate;
     const first = Math.round(this.#next);
     this.#covered = end;
-    const samples = this.#history.view(first, end).slice();
+    const samples = this.#history.copy(first, end);
     return { sound: { samples, rate }, start: first / rate, onset: first / rate, offset: end / rate };
   }
 }

@@ -8,26 +8,25 @@ export class SampleHistory {
   #start = 0;
   #end = 0;
 
-  /** The position of the oldest sample that is kept. */
-  get start(): number {
-    return this.#start;
-  }
-
   /** The position of the next sample to come. */
   get end(): number {
     return this.#end;
   }
 
-  /** Copies samples in, with silence in place of NaN and infinity. */
   append(samples: Float32Array): void {
     if (this.#end + samples.length > this.#origin + this.#buffer.length) this.#makeRoom(samples.length);
-    const buffer = this.#buffer;
-    const at = this.#end - this.#origin;
-    for (let i = 0; i < samples.length; i++) buffer[at + i] = usableSample(samples[i]);
+    this.#buffer.set(samples, this.#end - this.#origin);
     this.#end += samples.length;
   }
 
-  /** Valid until the next `append`. */
+  /** A copy, with silence in place of NaN and infinity. */
+  copy(from: number, to: number): Float32Array {
+    const samples = this.view(from, to).slice();
+    for (let i = 0; i < samples.length; i++) samples[i] = usableSample(samples[i]);
+    return samples;
+  }
+
+  /** The samples as they came, valid until the next `append`. */
   view(from: number, to: number): Float32Array {
     return this.#buffer.subarray(from - this.#origin, to - this.#origin);
   }
