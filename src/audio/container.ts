@@ -4,8 +4,8 @@ import type { AudioFormat } from './sound.js';
 
 /** A file whose header has been read. */
 export interface Container extends AudioFormat {
-  /** The exact length of a regular file, where that can be told without decoding it. */
-  countFrames(): Promise<number | undefined>;
+  /** The length of a regular file, from a reader at `seek(0)`, if that can be told without decoding. */
+  countFrames(reader: ByteReader): Promise<number | undefined>;
   /** The last place at or before `frame` where decoding can begin. */
   seek(frame: number): { offset: number; frame: number };
   /** Interleaved samples from a reader at such a place. */

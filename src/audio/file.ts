@@ -78,23 +78,34 @@ async function* readBlocks(source: Source, start = 0, end = Infinity): AsyncGene
   }
 }
 
+function sumOfSquares(samples: Float32Array): number {
+  let sum = 0;
+  for (let i = 0; i < samples.length; i++) sum += samples[i] * samples[i];
+  return sum;
+}
+
 async function measure(source: Source): Promise<AudioFileDescription> {
   const { rate, channels } = source.container;
   let count = 0;
   let energy = 0;
   for await (const { samples } of readBlocks(source)) {
     count += samples.length;
-    energy += samples.reduce((sum, sample) => sum + sample * sample, 0);
+    energy += sumOfSquares(samples);
   }
   return { rate, channels, frames: count / channels, rms: count === 0 ? 0 : Math.sqrt(energy / count) };
+}
+
+async function countFrames(source: Source): Promise<number> {
+  const reader = new ByteReader(source.path, source.container.seek(0).offset);
+  const frames = await source.container.countFrames(reader).finally(() => reader.close());
+  return frames ?? (await measure(source)).frames;
 }
 
 /** Opens a file or a pipe for streaming. The format is told by the content, not the name. */
 export async function openAudioFile(path: string): Promise<AudioFile> {
   const source = await openSource(path);
-  const { container, pipe } = source;
-  const frames = pipe ? Infinity : ((await container.countFrames()) ?? (await measure(source)).frames);
-  const { rate, channels } = container;
+  const { rate, channels } = source.container;
+  const frames = source.pipe ? Infinity : await countFrames(source);
   return { rate, channels, frames, blocks: (start) => readBlocks(source, start) };
 }
 

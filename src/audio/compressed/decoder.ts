@@ -1,4 +1,4 @@
-import { messageOf, RsbError } from '../../errors.js';
+import { RsbError } from '../../errors.js';
 import type { ByteReader } from '../byte-reader.js';
 import { damagedFile, unsupportedFile } from '../container.js';
 import { type AudioFormat, usableSample } from '../sound.js';
@@ -18,7 +18,18 @@ export interface Decoder {
 }
 
 /** Small, because a few kilobytes of compressed silence hold minutes of samples. */
-const FEED_BYTES = 8192;
+const FEED_BYTES = 2048;
+const ID3V1_BYTES = 128;
+
+/** The rest of a file in small pieces, less an ID3v1 tag at its end, which would spoil the last frame. */
+export async function* piecesOf(reader: ByteReader): AsyncGenerator<Uint8Array> {
+  while ((await reader.peek(FEED_BYTES + ID3V1_BYTES)).length === FEED_BYTES + ID3V1_BYTES) {
+    yield await reader.read(FEED_BYTES);
+  }
+  const rest = await reader.read(FEED_BYTES + ID3V1_BYTES);
+  const isTagged = rest.subarray(-ID3V1_BYTES).toString('latin1', 0, 3) === 'TAG';
+  yield isTagged ? rest.subarray(0, -ID3V1_BYTES) : rest;
+}
 
 function interleave({ channelData, samplesDecoded }: Decoded, channels: number): Float32Array {
   const samples = new Float32Array(samplesDecoded * channels);
@@ -29,26 +40,27 @@ function interleave({ channelData, samplesDecoded }: Decoded, channels: number):
   return samples;
 }
 
-/** Runs the rest of a file through a decoder, and frees it. */
+async function* outputOf(decoder: Decoder, pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Decoded> {
+  for await (const piece of pieces) yield decoder.decode(piece);
+  if (decoder.flush) yield decoder.flush();
+}
+
+/** Runs pieces of the file at `path` through a decoder, and frees it. */
 export async function* decodeWith(
   decoder: Decoder,
-  reader: ByteReader,
-  { rate, channels }: AudioFormat,
+  pieces: AsyncIterable<Uint8Array>,
+  { path, rate, channels }: AudioFormat & { path: string },
 ): AsyncGenerator<Float32Array> {
   await decoder.ready;
   try {
-    for (let ended = false; !ended; ) {
-      const bytes = await reader.read(FEED_BYTES);
-      ended = bytes.length === 0;
-      const decoded = await (ended ? decoder.flush?.() : decoder.decode(bytes));
-      if (!decoded || decoded.samplesDecoded <= 0) continue;
-      if (decoded.sampleRate !== rate) {
-        throw unsupportedFile(reader.path, `a mix of ${rate} Hz and ${decoded.sampleRate} Hz`);
-      }
+    for await (const decoded of outputOf(decoder, pieces)) {
+      if (decoded.samplesDecoded <= 0) continue;
+      if (decoded.sampleRate !== rate)
+        throw unsupportedFile(path, `a mix of ${rate} Hz and ${decoded.sampleRate} Hz`);
       yield interleave(decoded, channels);
     }
   } catch (error) {
-    throw error instanceof RsbError ? error : damagedFile(reader.path, messageOf(error), error);
+    throw error instanceof RsbError ? error : damagedFile(path, 'its audio cannot be decoded', error);
   } finally {
     decoder.free();
   }

@@ -79,7 +79,7 @@ export class ActivityTracker {
     const gate = new Gate(this.#settings);
     const sounds = [...this.#judgeKept(gate, span.first), gate.close() ?? []].flat();
     const noiseEnd = sounds.length > 0 ? sounds[0].first - this.#settings.hangOver : span.last;
-    if (noiseEnd <= span.first)
+    if (sounds.length > 0 && noiseEnd <= span.first)
       return [{ ...sounds[0], first: span.first, continues: span.continues }, ...sounds.slice(1)];
     return span.first < START_UP_FRAMES ? sounds : [{ ...span, last: noiseEnd }, ...sounds];
   }
