@@ -5,8 +5,19 @@ export const afterThisTask: (task: () => void) => void = node
   ? node.nextTick
   : (task) => queueMicrotask(task);
 
+/** A hidden page's timers may fire only once a minute, but its messages are not held back. */
+function messageScheduler(): (task: () => void) => void {
+  const tasks: (() => void)[] = [];
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = () => tasks.shift()?.();
+  return (task) => {
+    tasks.push(task);
+    port2.postMessage(undefined);
+  };
+}
+
 /** Runs after timers and sockets have had their turn. */
-export const nextTurn: (task: () => void) => void = node ? setImmediate : (task) => setTimeout(task);
+export const nextTurn: (task: () => void) => void = node ? setImmediate : messageScheduler();
 
 /** Resolves after `milliseconds`, or as soon as `signal` aborts. */
 export function delay(milliseconds: number, signal?: AbortSignal): Promise<void> {

@@ -40,6 +40,7 @@ export abstract class Link implements Throttle {
   #received = 0;
   #held = 0;
   #confirmed = 0;
+  #confirmedAt = 0;
   #paused = false;
   #silence = 0;
   /** Set once this side has ended: how long the peer may then make no progress. */
@@ -155,7 +156,9 @@ export abstract class Link implements Throttle {
       if (!(error instanceof ProtocolError)) throw error;
       this.destroy(error);
     }
-    this.#confirmLargeStep();
+    // A hidden page's timers may fire only once a minute, so the peer's heartbeats prompt its own.
+    if (this.native && performance.now() - this.#confirmedAt > 1.5 * TICK_MS) this.#confirm();
+    else this.#confirmLargeStep();
   }
 
   #onFrame(frame: Frame): void {
@@ -174,6 +177,7 @@ export abstract class Link implements Throttle {
   }
 
   #confirm(): void {
+    this.#confirmedAt = performance.now();
     this.#confirmed = Math.max(this.#confirmed, this.#received - this.#held);
     this.tell('taken', String(this.#confirmed));
   }
