@@ -17,12 +17,24 @@ const STREAM_DEFAULTS = {
   portfile: '',
 };
 
+const WEBSOCKET_DEFAULTS = {
+  ...STREAM_DEFAULTS,
+  server: 'auto',
+  path: '/',
+  token: '',
+  origins: 'loopback',
+  hosts: '',
+};
+
 /** The transports by URI scheme. */
 export const TRANSPORTS: Readonly<Record<string, TransportKind>> = {
   socket: {
     folder: 'socket',
     defaults: { ...STREAM_DEFAULTS, port: '55555', server: 'auto', tcpnodelay: '1' },
   },
+
+  ws: { folder: 'websocket', defaults: { ...WEBSOCKET_DEFAULTS, port: '55556' } },
+  wss: { folder: 'websocket', defaults: { ...WEBSOCKET_DEFAULTS, port: '55557', cert: '', key: '', ca: '' } },
 
   inprocess: { folder: 'inprocess', defaults: {} },
 };

@@ -1,0 +1,19 @@
+// Bundles `rsb-node/browser` into one ES module, for pages that use no bundler. It fails on a Node import.
+export const inputs = ['src/browser.ts', 'src/errors.ts', 'src/event', 'src/transport', 'src/bus'];
+export const outputs = ['dist/web/rsb.js'];
+
+export async function build() {
+  const esbuild = await import('esbuild');
+  await esbuild.build({
+    entryPoints: ['src/browser.ts'],
+    outfile: outputs[0],
+    bundle: true,
+    platform: 'browser',
+    format: 'esm',
+    target: 'es2022',
+    minify: true,
+    // Errors take their names from their classes.
+    keepNames: true,
+    logLevel: 'warning',
+  });
+}

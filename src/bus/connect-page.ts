@@ -1,0 +1,57 @@
+import { InputError } from '../errors.js';
+import { bundledTypes } from '../event/generated/messages.js';
+import { transportOptions } from '../transport/catalog.js';
+import type { TransportOptions } from '../transport/options.js';
+import type { TransportHost } from '../transport/transport.js';
+import { parseUri } from '../transport/uri.js';
+import { open } from '../transport/websocket/page.js';
+import { Bus, type BusOptions } from './bus.js';
+import { IntrospectionAnnouncer } from './introspection/announcer.js';
+import { pageIdentity } from './introspection/page-identity.js';
+
+export interface ConnectOptions extends BusOptions {
+  /** The server's token, if it has one. */
+  token?: string;
+  /** Whether introspection shows this page's participants. True by default. */
+  introspection?: boolean;
+  /** The page's name in introspection. Its title by default. */
+  displayName?: string;
+}
+
+/** The server that the page came from. */
+function ownServer(): string {
+  const { protocol, hostname, port } = globalThis.location ?? {};
+  if (protocol === 'https:') return `wss://${hostname}:${port || 443}`;
+  if (protocol === 'http:') return `ws://${hostname}:${port || 80}`;
+  throw new InputError(
+    'This page did not come from a server. Name the bus, as in connect("ws://localhost").',
+  );
+}
+
+function webSocketOptions(uri: string, token: string | undefined): TransportOptions {
+  const { scheme, options } = parseUri(uri || ownServer());
+  if (scheme === 'ws' || scheme === 'wss')
+    return transportOptions(scheme, token ? { token, ...options } : options);
+  throw new InputError('A page can only use ws:// and wss://. Serve both, as in "rsb server socket: ws:".');
+}
+
+/** Connects to a `ws://` or `wss://` bus, or to several at once. By default, to the page's own server. */
+export async function connect(
+  uri: string | readonly string[] = '',
+  { token, introspection = true, displayName, ...options }: ConnectOptions = {},
+): Promise<Bus> {
+  const uris = [uri].flat();
+  if (uris.length === 0 || uris.some((item) => typeof item !== 'string')) {
+    throw new InputError('Give connect() a URI, a list of URIs or undefined, and then its options.');
+  }
+  return Bus.open({
+    ...options,
+    transports: uris
+      .map((item) => webSocketOptions(item, token))
+      .map((settings) => (host: TransportHost) => open(settings, host)),
+    types: [...bundledTypes, ...(options.types ?? [])],
+    announcer: introspection
+      ? (router) => new IntrospectionAnnouncer(router, pageIdentity(displayName))
+      : undefined,
+  });
+}

@@ -1,0 +1,113 @@
+// The part of a client that Node and a page share.
+import { ConnectionError } from '../errors.js';
+import type { TransportOptions } from '../options.js';
+import { atMost, delay } from '../schedule.js';
+import type { Channel, ChannelEvents, Endpoint } from '../stream/endpoint.js';
+import { StreamTransport } from '../stream/stream-transport.js';
+import type { Transport, TransportHost } from '../transport.js';
+import { formatAddress } from '../uri.js';
+import { RefusedError } from './protocol.js';
+
+const RETRY_AFTER_REFUSAL_MS = 2000;
+
+export interface ServerAddress {
+  readonly host: string;
+  readonly port: number;
+  /** Names the bus to people. */
+  readonly url: string;
+  /** What a WebSocket opens. */
+  readonly href: string;
+}
+
+export function serverAddress(options: TransportOptions): ServerAddress {
+  const host = options.text('host') || 'localhost';
+  const port = options.integer('port', 0, 65_535);
+  const url = `${options.scheme}://${formatAddress(host, port)}`;
+  const path = options.text('path');
+  if (!/^\/[^\s?#]*$/.test(path)) options.refuse('path', 'a URL path such as /bus');
+  try {
+    return { host, port, url, href: new URL(url + path).href };
+  } catch {
+    return options.refuse('host', 'a host name or an address');
+  }
+}
+
+export interface Attempt {
+  readonly url: string;
+  /** The remedy in the error. */
+  readonly advice: string;
+  /** Milliseconds. */
+  readonly timeout: number;
+  readonly signal: AbortSignal;
+}
+
+/** Waits for the server's verdict on a channel that is still connecting: its first bytes, or a refusal. */
+export async function whenAdmitted(channel: Channel, attempt: Attempt): Promise<Channel> {
+  const { url, advice, timeout, signal } = attempt;
+  const early: ((events: ChannelEvents) => void)[] = [];
+  let owner: ChannelEvents | undefined;
+  let admitted = false;
+  let failure: Error | undefined;
+  let decide = (): void => {};
+  const verdict = new Promise<void>((resolve) => {
+    decide = resolve;
+  });
+  const pass = (event: (events: ChannelEvents) => void): void => {
+    if (owner) event(owner);
+    else early.push(event);
+    decide();
+  };
+  channel.start({
+    data(chunk) {
+      admitted = true;
+      pass((events) => events.data(chunk));
+    },
+    end: () => pass((events) => events.end()),
+    close(error) {
+      failure = error ?? new Error('the server closed the connection');
+      pass((events) => events.close(error));
+    },
+  });
+  signal.addEventListener('abort', decide);
+  if (!signal.aborted) await atMost(timeout, verdict);
+  signal.removeEventListener('abort', decide);
+
+  if (!admitted) {
+    const reason = failure?.message ?? `no greeting within ${timeout / 1000} s`;
+    const error =
+      failure instanceof RefusedError
+        ? new RefusedError(`${url} refused this client: ${reason}`)
+        : new ConnectionError(`Cannot connect to ${url}: ${reason}. ${advice}`);
+    channel.destroy();
+    throw error;
+  }
+  const handOver = (events: ChannelEvents): void => {
+    owner = events;
+    for (const event of early.splice(0)) event(events);
+  };
+  // Not at once: a link starts its channel before it is fully constructed.
+  return { ...channel, start: (events) => queueMicrotask(() => handOver(events)) };
+}
+
+/** Opens the transport. A refusal on reconnecting, as after a change of token, is reported once. */
+export async function openWebSocket(endpoint: Endpoint, host: TransportHost): Promise<Transport> {
+  let reconnecting = false;
+  let reported: string | undefined;
+  const dial = async (signal: AbortSignal): Promise<Channel> => {
+    try {
+      const channel = await endpoint.dial(signal);
+      reported = undefined;
+      return channel;
+    } catch (error) {
+      if (reconnecting && error instanceof RefusedError) {
+        if (error.message !== reported) host.report(error);
+        reported = error.message;
+        await delay(RETRY_AFTER_REFUSAL_MS, signal);
+      }
+      throw error;
+    }
+  };
+  const transport = await StreamTransport.open({ ...endpoint, dial }, host);
+  reconnecting = true;
+  return transport;
+}

@@ -1,0 +1,41 @@
+import { WebSocket } from 'ws';
+import type { TransportOptions } from '../options.js';
+import { dialTcp } from '../socket/dial.js';
+import { type Channel, type Endpoint, streamLimits, streamRole } from '../stream/endpoint.js';
+import type { OpenTransport } from '../transport.js';
+import { openWebSocket, serverAddress, whenAdmitted } from './client.js';
+import { subprotocols } from './protocol.js';
+import { clientTls } from './tls.js';
+import { wsChannel, wsOptions } from './ws-channel.js';
+
+const HANDSHAKE_ADVICE: Readonly<Record<string, string>> = {
+  ws: 'Check that this port serves ws://, and not socket:// or wss://.',
+  wss: "Check that this port serves wss://, and name its certificate's authority in the option ca.",
+};
+
+async function dial(options: TransportOptions, signal: AbortSignal): Promise<Channel> {
+  const { host, port, url, href } = serverAddress(options);
+  const limits = streamLimits(options);
+  const attempt = { url, timeout: limits.silenceTimeout, signal };
+  const secure = options.scheme === 'wss' ? await clientTls(options, host) : undefined;
+  const plain = await dialTcp({ ...attempt, host, port, advice: `Start "rsb server ${url}" on that host.` });
+  const socket = secure?.(plain) ?? plain;
+  const webSocket = new WebSocket(href, subprotocols(options.text('token')), {
+    ...wsOptions(limits),
+    createConnection: () => socket,
+  });
+  return whenAdmitted(wsChannel(webSocket, socket), { ...attempt, advice: HANDSHAKE_ADVICE[options.scheme] });
+}
+
+export function endpoint(options: TransportOptions): Endpoint {
+  const { port, url } = serverAddress(options);
+  return {
+    url,
+    role: port === 0 && streamRole(options) === 'auto' ? 'server' : streamRole(options),
+    limits: streamLimits(options),
+    dial: (signal) => dial(options, signal),
+    listen: async (accept) => (await import('./listen.js')).listenWebSocket(options, accept),
+  };
+}
+
+export const open: OpenTransport = (options, host) => openWebSocket(endpoint(options), host);

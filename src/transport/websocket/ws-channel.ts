@@ -1,0 +1,38 @@
+import type { Socket } from 'node:net';
+import type { WebSocket } from 'ws';
+import { PREFIX_SIZE } from '../../event/frame.js';
+import { socketChannel } from '../socket/socket-channel.js';
+import type { Channel, StreamLimits } from '../stream/endpoint.js';
+import { CLOSE_NORMAL, CLOSE_NOT_BINARY, closeFailure, MESSAGE_SIZE, sendInMessages } from './protocol.js';
+
+/** Options for `ws` on either side. It refuses a longer message by its header, before it allocates. */
+export function wsOptions({ maxFrameSize }: StreamLimits): { maxPayload: number; perMessageDeflate: false } {
+  return { maxPayload: Math.max(PREFIX_SIZE + maxFrameSize, MESSAGE_SIZE), perMessageDeflate: false };
+}
+
+/** `socket` is the connection beneath `webSocket`. */
+export function wsChannel(webSocket: WebSocket, socket: Socket): Channel {
+  const { peer, unsentBytes } = socketChannel(socket, true);
+  return {
+    peer,
+    unsentBytes,
+    start({ data, close }) {
+      let failure: Error | undefined;
+      webSocket.on('error', (error) => {
+        failure ??= error;
+      });
+      webSocket.on('message', (message: Buffer, isBinary) => {
+        if (isBinary && !failure) return data(message);
+        failure ??= new Error('it sent text instead of RSB frames');
+        webSocket.close(CLOSE_NOT_BINARY, 'Send RSB frames in binary messages.');
+      });
+      webSocket.on('close', (code, reason) => close(failure ?? closeFailure(code, reason.toString())));
+    },
+    write: (bytes, written) =>
+      sendInMessages(bytes, (message, last) => webSocket.send(message, last ? written : undefined)),
+    pause: () => webSocket.pause(),
+    resume: () => webSocket.resume(),
+    end: () => webSocket.close(CLOSE_NORMAL),
+    destroy: () => webSocket.terminate(),
+  };
+}
