@@ -11,5 +11,5 @@ export interface TransportModule {
 
 /** Loads one transport's code, and no other's. */
 export function loadTransport(scheme: string): Promise<TransportModule> {
-  return import(`./${TRANSPORTS[scheme].folder}/index.js`) as Promise<TransportModule>;
+  return import(/* @vite-ignore */ `./${TRANSPORTS[scheme].folder}/index.js`) as Promise<TransportModule>;
 }
