@@ -36,6 +36,27 @@ export const TRANSPORTS: Readonly<Record<string, TransportKind>> = {
   ws: { folder: 'websocket', defaults: { ...WEBSOCKET_DEFAULTS, port: '55556' } },
   wss: { folder: 'websocket', defaults: { ...WEBSOCKET_DEFAULTS, port: '55557', cert: '', key: '', ca: '' } },
 
+  nats: {
+    folder: 'nats',
+    defaults: {
+      host: '',
+      port: '4222',
+      servers: '',
+      prefix: 'rsb',
+      user: '',
+      password: '',
+      token: '',
+      credsfile: '',
+      nkeyfile: '',
+      tls: '0',
+      cafile: '',
+      certfile: '',
+      keyfile: '',
+      maxframesize: STREAM_DEFAULTS.maxframesize,
+      silencetimeout: STREAM_DEFAULTS.silencetimeout,
+    },
+  },
+
   inprocess: { folder: 'inprocess', defaults: {} },
 };
 

@@ -1,0 +1,106 @@
+// The client neither gives up a socket whose server never greets, nor offers back-pressure. So it is
+// handed a socket from here, through classes that it marks internal; hence its version is pinned.
+import { isIP, type Socket } from 'node:net';
+import {
+  AuthorizationError,
+  type ConnectionOptions,
+  type NatsConnection,
+  NatsConnectionImpl,
+  setTransportFactory,
+  TimeoutError,
+  UserAuthenticationExpiredError,
+} from '@nats-io/transport-node';
+import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node_transport.js';
+import { codeOf, messageOf, type RsbError } from '../../errors.js';
+import { AccessDeniedError } from '../broker/errors.js';
+import { ConnectionError } from '../errors.js';
+import { dialTcp } from '../socket/dial.js';
+import { formatAddress } from '../uri.js';
+import type { Credentials } from './credentials.js';
+import { type Server, urlOf } from './servers.js';
+
+export interface Connection {
+  readonly client: NatsConnection;
+  /** The TLS socket, if there is one. */
+  readonly socket: Socket;
+}
+
+export interface Login {
+  readonly server: Server;
+  readonly credentials: Credentials;
+  /** Milliseconds. */
+  readonly timeout: number;
+}
+
+interface DialledOptions extends ConnectionOptions {
+  dialled?: { socket: Socket; identity: string };
+}
+
+/** Behaves as its base for the program's own NATS connections, since the client's factory is global. */
+class DialledTransport extends NodeTransport {
+  override dial(address: { hostname: string; port: number }): Promise<Socket> {
+    const { dialled } = this.options as DialledOptions;
+    if (!dialled) return super.dial(address);
+    const { socket, identity } = dialled;
+    this.tlsName = isIP(identity) ? '' : identity;
+    return Promise.resolve(socket);
+  }
+
+  override startTLS(): ReturnType<NodeTransport['startTLS']> {
+    const { dialled, tls } = this.options as DialledOptions;
+    // Without `host`, a server at an IP address would be checked against the name localhost.
+    if (dialled) Object.assign(this.options, { tls: { ...tls, host: dialled.identity } });
+    return super.startTLS();
+  }
+}
+
+function explain(error: unknown, { server, timeout }: Login): RsbError {
+  const url = urlOf(server);
+  if (error instanceof AuthorizationError || error instanceof UserAuthenticationExpiredError) {
+    return new AccessDeniedError(
+      `${url} refused the login: ${error.message}. Check the options user and password, token, credsfile ` +
+        'or nkeyfile.',
+    );
+  }
+  const failed = (reason: string): RsbError => new ConnectionError(`Cannot connect to ${url}: ${reason}.`);
+  if (error instanceof TimeoutError) {
+    return failed(`no NATS server greeted within ${timeout / 1000} s. Check the port, and whether it hangs`);
+  }
+  const reason = (error as { reason?: string } | undefined)?.reason ?? messageOf(error);
+  if (/tls|ssl|cert|signature/i.test(`${codeOf(error)} ${reason}`)) {
+    return failed(
+      `TLS failed (${reason}). Check the host name and the options tls, cafile, certfile and keyfile`,
+    );
+  }
+  return failed(`${reason}. Check that it is a NATS server, and whether it asks for a client certificate`);
+}
+
+/** Logs in at one server. The connection does not reconnect, as the client drops publishes meanwhile. */
+export async function dialNats(login: Login, signal: AbortSignal): Promise<Connection> {
+  const { server, credentials, timeout } = login;
+  const advice = 'Start nats-server there, or check the address.';
+  const socket = await dialTcp({ ...server, url: urlOf(server), advice, timeout, signal });
+  socket.setNoDelay(true).allowHalfOpen = false;
+  const options: DialledOptions = {
+    ...credentials,
+    dialled: { socket, identity: server.identity },
+    servers: formatAddress(server.host, server.port),
+    name: 'rsb-node',
+    timeout,
+    noEcho: true,
+    reconnect: false,
+    resolve: false,
+  };
+  const giveUp = (): void => void socket.destroy();
+  signal.addEventListener('abort', giveUp);
+  try {
+    setTransportFactory({ factory: () => new DialledTransport(), dnsResolveFn: nodeResolveHost });
+    const client = (await NatsConnectionImpl.connect(options)) as NatsConnectionImpl;
+    return { client, socket: (client.protocol.transport as NodeTransport).socket ?? socket };
+  } catch (error) {
+    giveUp();
+    throw explain(error, login);
+  } finally {
+    signal.removeEventListener('abort', giveUp);
+  }
+}

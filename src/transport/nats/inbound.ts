@@ -1,0 +1,66 @@
+import type { Frame } from '../../event/frame.js';
+import { decodeNotification } from '../../event/frame-decoder.js';
+import { malformed } from '../../event/wire-reader.js';
+import type { Complaints } from '../broker/complaints.js';
+import { parseFragment } from '../broker/fragments.js';
+import { oversized, Reassembly } from '../broker/reassembly.js';
+import type { Subjects } from './subjects.js';
+
+const MAX_SENDERS = 4096;
+
+/** Turns the messages of one connection into events, each once. */
+export class Inbound {
+  readonly #subjects: Subjects;
+  readonly #maxFrameSize: number;
+  readonly #complaints: Complaints;
+  readonly #reassembly: Reassembly;
+  /** The last event of each sender, in two generations so that the oldest can be forgotten. */
+  #latest = new Map<string, { sequenceNumber: number; sendTime: number }>();
+  #earlier = this.#latest;
+
+  constructor(subjects: Subjects, maxFrameSize: number, complaints: Complaints) {
+    this.#subjects = subjects;
+    this.#maxFrameSize = maxFrameSize;
+    this.#complaints = complaints;
+    this.#reassembly = new Reassembly(maxFrameSize, (reason) => complaints.incompleteEvent(reason));
+  }
+
+  /** The event that the message brings or completes, if any. */
+  read(subject: string, data: Uint8Array, group: string | undefined): Frame | undefined {
+    try {
+      if (this.#subjects.isFragment(subject)) return this.#readFragment(subject, data, group);
+      if (data.length > this.#maxFrameSize) throw oversized(this.#maxFrameSize);
+      const frame = decodeNotification(data);
+      // The server's permissions see only the subject.
+      if (subject !== this.#subjects.whole(frame.scope)) throw malformed('its scope is not its subject');
+      return group === undefined && this.#isRepeat(frame) ? undefined : frame;
+    } catch (error) {
+      this.#complaints.badMessage(error);
+      return undefined;
+    }
+  }
+
+  stop(): void {
+    this.#reassembly.stop();
+  }
+
+  #readFragment(subject: string, data: Uint8Array, group = ''): Frame | undefined {
+    const fragment = parseFragment(data);
+    const scope = this.#subjects.scopeOf(subject);
+    const stream = `${scope} ${group}`;
+    // Every member of a group gets the rest, but only one got the first fragment.
+    if (fragment.index > 0 && !this.#reassembly.expects(fragment, stream)) return undefined;
+    const frame = this.#reassembly.add(fragment, stream);
+    if (frame && frame.scope !== scope) throw malformed('its scope is not its subject');
+    return frame;
+  }
+
+  /** The server sends a copy for each matching subscription, before anything else of the same sender. */
+  #isRepeat({ senderId, sequenceNumber, sendTime }: Frame): boolean {
+    const last = this.#latest.get(senderId) ?? this.#earlier.get(senderId);
+    if (last?.sequenceNumber === sequenceNumber && last.sendTime === sendTime) return true;
+    if (this.#latest.size === MAX_SENDERS) [this.#earlier, this.#latest] = [this.#latest, new Map()];
+    this.#latest.set(senderId, { sequenceNumber, sendTime });
+    return false;
+  }
+}

@@ -1,0 +1,65 @@
+import type { RsbError } from '../../errors.js';
+import { BrokerTransport } from '../broker/broker-transport.js';
+import { AccessDeniedError } from '../broker/errors.js';
+import type { Broker, Session } from '../broker/session.js';
+import { ConnectionError } from '../errors.js';
+import type { TransportOptions } from '../options.js';
+import type { OpenTransport, TransportHost } from '../transport.js';
+import { loadCredentials } from './credentials.js';
+import { dialNats, type Login } from './dial.js';
+import { type LinkSettings, NatsLink } from './nats-link.js';
+import { NatsSession } from './nats-session.js';
+import { ServerList, urlOf } from './servers.js';
+import { checkGroup, Subjects } from './subjects.js';
+
+const PREFIX = /^(?=.{1,128}$)[\w-]+(?:\.[\w-]+)*$/;
+
+/** A NATS server or cluster. */
+class NatsBroker implements Broker {
+  readonly checkGroup = checkGroup;
+  readonly maxFrameSize: number;
+  readonly #options: TransportOptions;
+  readonly #servers: ServerList;
+  readonly #settings: Omit<LinkSettings, 'url'>;
+
+  constructor(options: TransportOptions, host: TransportHost) {
+    const prefix = options.text('prefix');
+    if (!PREFIX.test(prefix))
+      options.refuse('prefix', 'a subject without wildcards, of at most 128 characters');
+    this.maxFrameSize = options.integer('maxframesize', 4096, 2 ** 30);
+    this.#options = options;
+    this.#servers = new ServerList(options);
+    this.#settings = {
+      host,
+      subjects: new Subjects(prefix),
+      maxFrameSize: this.maxFrameSize,
+      silenceTimeout: options.milliseconds('silencetimeout'),
+    };
+  }
+
+  async dial(signal: AbortSignal): Promise<Session> {
+    const credentials = await loadCredentials(this.#options);
+    const failures: RsbError[] = [];
+    for (const server of this.#servers.candidates()) {
+      try {
+        return await this.#logIn({ server, credentials, timeout: this.#settings.silenceTimeout }, signal);
+      } catch (error) {
+        if (signal.aborted) throw error;
+        failures.push(error as RsbError);
+      }
+    }
+    const denial = failures.find((failure) => failure instanceof AccessDeniedError);
+    throw denial ?? new ConnectionError(failures.map(({ message }) => message).join(' '));
+  }
+
+  async #logIn(login: Login, signal: AbortSignal): Promise<Session> {
+    const onCluster = (addresses?: string[]): void => this.#servers.update(login.server, addresses);
+    const settings = { ...this.#settings, url: urlOf(login.server) };
+    const dialLink = async (stop: AbortSignal): Promise<NatsLink> =>
+      new NatsLink(await dialNats(login, stop), settings, onCluster);
+    return new NatsSession(settings.url, await dialLink(signal), dialLink);
+  }
+}
+
+export const open: OpenTransport = async (options, host) =>
+  BrokerTransport.open(new NatsBroker(options, host), host);

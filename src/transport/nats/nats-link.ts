@@ -1,0 +1,179 @@
+import { type Msg, type NatsConnection, PermissionViolationError } from '@nats-io/transport-node';
+import { messageOf, type RsbError } from '../../errors.js';
+import { type Frame, notificationOf } from '../../event/frame.js';
+import { isWithin, RESERVED_SCOPE } from '../../event/scope.js';
+import type { Throttle } from '../back-pressure.js';
+import { Complaints } from '../broker/complaints.js';
+import { AccessDeniedError } from '../broker/errors.js';
+import { splitFrame } from '../broker/fragments.js';
+import { SocketFlow } from '../broker/socket-flow.js';
+import { ConnectionError } from '../errors.js';
+import type { TransportHost } from '../transport.js';
+import type { Connection } from './dial.js';
+import { Inbound } from './inbound.js';
+import type { Subjects } from './subjects.js';
+
+const PAUSE_THRESHOLD = 4 * 2 ** 20;
+/** A ping follows this many bytes, so that the pongs show a slow server to be alive. */
+const PING_STEP = 256 * 1024;
+
+export interface LinkSettings {
+  readonly url: string;
+  readonly host: TransportHost;
+  readonly subjects: Subjects;
+  readonly maxFrameSize: number;
+  /** Milliseconds. */
+  readonly silenceTimeout: number;
+}
+
+type OnCluster = (addresses: string[] | undefined) => void;
+
+/** Events over one NATS connection. */
+export class NatsLink {
+  /** Resolves with the reason, unless `end` finished in good order. */
+  readonly closed: Promise<string | undefined>;
+  readonly #client: NatsConnection;
+  readonly #settings: LinkSettings;
+  readonly #flow: SocketFlow;
+  readonly #complaints: Complaints;
+  readonly #inbound: Inbound;
+  /** The client leaves a flush pending for ever when the connection closes. */
+  readonly #flushing = new Set<() => void>();
+  #sincePing = 0;
+  #outcome: { reason?: string } | undefined;
+
+  /** `onCluster` is told the addresses of the server's cluster, now and whenever they change. */
+  constructor({ client, socket }: Connection, settings: LinkSettings, onCluster: OnCluster) {
+    this.#client = client;
+    this.#settings = settings;
+    this.#complaints = new Complaints(settings.url, (error) => settings.host.report(error));
+    this.#inbound = new Inbound(settings.subjects, settings.maxFrameSize, this.#complaints);
+    this.#flow = new SocketFlow(socket, {
+      pauseThreshold: PAUSE_THRESHOLD,
+      silenceTimeout: settings.silenceTimeout,
+      probe: () => void this.#flush(),
+      onSilent: (reason) => this.destroy(reason),
+    });
+    this.closed = client.closed().then((error) => this.#onClosed(error));
+    void this.#watchStatus(onCluster);
+  }
+
+  get isOpen(): boolean {
+    return !this.#outcome && !this.#client.isClosed();
+  }
+
+  send(frame: Frame, source: Throttle): void {
+    const { subjects } = this.#settings;
+    const notification = notificationOf(frame);
+    const limit = this.#client.info?.max_payload ?? 0;
+    if (notification.length <= limit) this.#publish(subjects.whole(frame.scope), notification);
+    else this.#publishFragments(frame, limit);
+    this.#flow.wrote(notification.length, source);
+  }
+
+  /** `active` resolves once the server knows, and rejects if it refuses. */
+  subscribe(scope: string, group: string | undefined): { active: Promise<void>; cancel(): void } {
+    const { subjects, host } = this.#settings;
+    let denial: RsbError | undefined;
+    let onDenied = (): void => {};
+    const callback = (error: Error | null, message: Msg): void => {
+      if (error) {
+        denial = this.#denial('listen to', scope);
+        onDenied();
+        return;
+      }
+      const frame = this.#inbound.read(message.subject, message.data, group);
+      if (frame) host.receive(frame, this.#flow, group);
+    };
+    const subscriptions =
+      group === undefined
+        ? [this.#client.subscribe(subjects.below(scope, '*'), { callback })]
+        : [
+            this.#client.subscribe(subjects.below(scope, 'rest'), { callback }),
+            this.#client.subscribe(subjects.below(scope, 'event'), { callback, queue: group }),
+          ];
+    const active = this.#flush().then(() => {
+      // A reloaded configuration can withdraw the permission later.
+      onDenied = () => denial && this.#complaints.report(denial);
+      if (denial && !isWithin(scope, RESERVED_SCOPE)) throw denial;
+      onDenied();
+    });
+    const cancel = (): void => {
+      for (const subscription of subscriptions.toReversed()) subscription.unsubscribe();
+    };
+    return { active, cancel };
+  }
+
+  /** Closes once the server has all that was sent. */
+  end(): void {
+    void this.#flush().then(() => this.destroy());
+  }
+
+  destroy(reason?: string): void {
+    if (!this.isOpen) return;
+    this.#outcome = { reason };
+    void this.#client.close();
+  }
+
+  #publishFragments(frame: Frame, limit: number): void {
+    try {
+      for (const [index, fragment] of splitFrame(frame, limit).entries()) {
+        this.#publish(this.#settings.subjects.fragment(frame.scope, index), fragment);
+      }
+    } catch (error) {
+      this.#complaints.report(error as RsbError);
+    }
+  }
+
+  #publish(subject: string, bytes: Uint8Array): void {
+    this.#client.publish(subject, bytes);
+    this.#sincePing += bytes.length;
+    if (this.#sincePing >= PING_STEP) void this.#flush();
+  }
+
+  #flush(): Promise<void> {
+    if (!this.isOpen) return Promise.resolve();
+    this.#sincePing = 0;
+    return new Promise((resolve) => {
+      const finish = (): void => {
+        this.#flushing.delete(finish);
+        resolve();
+      };
+      this.#flushing.add(finish);
+      this.#client.flush().then(finish, finish);
+    });
+  }
+
+  async #watchStatus(onCluster: OnCluster): Promise<void> {
+    const { url, subjects } = this.#settings;
+    onCluster(this.#client.info?.connect_urls);
+    for await (const status of this.#client.status()) {
+      if (status.type === 'update') onCluster(this.#client.info?.connect_urls);
+      if (status.type !== 'error') continue;
+      const { error } = status;
+      if (!(error instanceof PermissionViolationError)) {
+        this.#complaints.report(new ConnectionError(`${url} says: ${error.message}.`));
+      } else if (error.operation === 'publish') {
+        this.#complaints.report(this.#denial('publish on', subjects.scopeOf(error.subject)));
+      }
+    }
+  }
+
+  #denial(action: string, scope: string): RsbError {
+    const { url, subjects } = this.#settings;
+    const allow = (outer: string): string => `Allow the subject ${subjects.below(outer, '*')} on the server`;
+    return new AccessDeniedError(
+      isWithin(scope, RESERVED_SCOPE)
+        ? `${url} denies this user introspection. ${allow(RESERVED_SCOPE)}, or set introspection.enabled to 0.`
+        : `${url} does not let this user ${action} ${scope}. ${allow(scope)}.`,
+    );
+  }
+
+  #onClosed(error: unknown): string | undefined {
+    this.#flow.stop();
+    this.#inbound.stop();
+    for (const finish of this.#flushing) finish();
+    if (this.#outcome) return this.#outcome.reason;
+    return error ? messageOf(error) : 'the server stopped, or dropped this process for reading too slowly';
+  }
+}
