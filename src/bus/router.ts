@@ -85,8 +85,15 @@ export class Router implements TransportHost {
   }
 
   receive(frame: Frame, source: Throttle, group?: string): void {
-    for (const subscription of this.#index.match(frame.scope)) {
-      if (subscription.group === group) subscription.deliver(frame, source);
+    const subscriptions = this.#index.match(frame.scope);
+    if (group === undefined) {
+      for (const subscription of subscriptions) {
+        if (subscription.group === undefined) subscription.deliver(frame, source);
+      }
+      return;
     }
+    // Members in one process share a subscription at the server, so one of them is chosen here.
+    const members = subscriptions.filter((subscription) => subscription.group === group);
+    members[Math.floor(Math.random() * members.length)]?.deliver(frame, source);
   }
 }
