@@ -31,6 +31,8 @@ export interface Transport {
   readonly maxFrameSize: number;
   /** Whether subscriptions can share their events in a group. */
   readonly hasGroups?: boolean;
+  /** How many clients are connected, while this process is the server. */
+  readonly clientCount?: number | undefined;
   /** Takes the frame without fail, and holds `source` back while too much is queued. */
   send(frame: Frame, source: Throttle): void;
   /**

@@ -34,6 +34,10 @@ export class StreamServer {
     return this.#acceptor.port;
   }
 
+  get clientCount(): number {
+    return this.#links.size;
+  }
+
   /** Routes what clients have sent so far, delivers it, and ends each connection. */
   async close(): Promise<void> {
     this.#acceptor.close();

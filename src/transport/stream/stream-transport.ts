@@ -43,6 +43,10 @@ export class StreamTransport implements Transport {
     return this.#serving?.server.url ?? this.#endpoint.url;
   }
 
+  get clientCount(): number | undefined {
+    return this.#serving?.server.clientCount;
+  }
+
   get maxFrameSize(): number {
     return this.#endpoint.limits.maxFrameSize;
   }
