@@ -27,11 +27,8 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/**
- * Reads a text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, else
- * Windows-1252. Line ends become `\n`. Reading stops as soon as the file exceeds `maxBytes`.
- */
-export async function readTextFile(path: string, maxBytes: number = MIB): Promise<string> {
+/** Reads a file or a pipe. Reading stops as soon as it exceeds `maxBytes`. */
+export async function readBytes(path: string, maxBytes: number): Promise<Buffer> {
   const pieces: Buffer[] = [];
   let size = 0;
   try {
@@ -47,7 +44,20 @@ export async function readTextFile(path: string, maxBytes: number = MIB): Promis
   } catch (error) {
     throw fileError('read', path, error);
   }
-  const text = decode(Buffer.concat(pieces));
+  return Buffer.concat(pieces);
+}
+
+/**
+ * Decodes text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, else
+ * Windows-1252. Line ends become `\n`. `path` names the source in an error.
+ */
+export function decodeText(bytes: Uint8Array, path: string): string {
+  const text = decode(bytes);
   if (text.includes('\0')) throw new InputError(`${path} is not a text file. Save it as UTF-8 text.`);
   return text.replace(/\r\n?/g, '\n');
+}
+
+/** Reads a text file of at most `maxBytes`, as `decodeText` does. */
+export async function readTextFile(path: string, maxBytes: number = MIB): Promise<string> {
+  return decodeText(await readBytes(path, maxBytes), path);
 }
