@@ -1,0 +1,73 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { checkedDetails } from '../../bus/event-options.js';
+import { InputError } from '../../errors.js';
+import type { EventKey } from '../../event/event-id.js';
+import { parseTime } from '../../event/text/time.js';
+import { uuidBytes } from '../../event/uuid.js';
+import { parseUri } from '../../transport/uri.js';
+import { examples } from '../arguments.js';
+import { sendOnce } from '../tools/brief-bus.js';
+import { PAYLOAD_HELP } from '../tools/payload-help.js';
+import { readPayload } from '../tools/read-payload.js';
+import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
+import { addTypeOptions, type TypeOptions, typesOnDemand } from '../types.js';
+
+interface Options extends ToolOptions, TypeOptions {
+  method?: string;
+  metaData?: Record<string, string>;
+  timestamp?: Record<string, bigint>;
+  cause?: EventKey[];
+}
+
+function named<Value>(parse: (text: string) => Value) {
+  return (text: string, earlier: Record<string, Value> = {}): Record<string, Value> => {
+    const separator = text.indexOf('=');
+    if (separator < 1) throw new InvalidArgumentError('Write it as NAME=VALUE.');
+    return { ...earlier, [text.slice(0, separator)]: parse(text.slice(separator + 1)) };
+  };
+}
+
+function cause(text: string, earlier: EventKey[] = []): EventKey[] {
+  const [, senderId, number] = /^(.*):(\d+)$/.exec(text) ?? [];
+  if (!senderId)
+    throw new InvalidArgumentError("Write it as the sender's UUID, a colon and a sequence number.");
+  uuidBytes(senderId);
+  return [...earlier, { senderId, sequenceNumber: Number(number) }];
+}
+
+async function send(tool: Tool, operands: string[], options: Options): Promise<void> {
+  const stray = operands.find((operand) => /^-(?:-|(?!inf)[a-z])/i.test(operand));
+  if (stray)
+    throw new InputError(`There is no option ${stray.split('=')[0]}. Run "rsb send --help" for the options.`);
+  if (operands.length > 2) throw new InputError('Give one payload, in single quotes, and at most one URI.');
+  const [text, uri = ''] = operands;
+  const { scope } = parseUri(uri);
+  const { method, metaData: userInfos, timestamp: userTimes, cause: causes } = options;
+  const details = checkedDetails({ method, userInfos, userTimes, causes });
+  await sendOnce(tool, { uri, scope }, await readPayload(text, await typesOnDemand(options)), details);
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<payload>', "what to send; '' sends an event without a payload")
+    .argument('[uri]', 'the bus and scope (default: "/" on the configured bus)')
+    .option('-m, --method <method>', "the event's method, such as REQUEST")
+    .option('-D, --meta-data <name=value>', 'add a user info; repeatable', named(String))
+    .option('-T, --timestamp <name=time>', 'add a user time, in ISO 8601; repeatable', named(parseTime))
+    .option('-c, --cause <uuid:number>', 'add a cause, by its sender and sequence number; repeatable', cause)
+    // The payload -:binary looks like an option, so `send` itself refuses what is unknown.
+    .allowUnknownOption()
+    .allowExcessArguments();
+  addToolOptions(addTypeOptions(command))
+    .addHelpText('after', PAYLOAD_HELP)
+    .addHelpText(
+      'after',
+      examples(
+        `rsb send '"hello"' /example/text`,
+        'rsb send 21.5 socket://robot:55555/sensors/temperature -D unit=celsius',
+        'rsb send -:binary /camera/jpeg < picture.jpg',
+        `rsb send 'pb:.rst.audition.SoundEvent:{name: "doorbell"}' /nao/audition/soundevent`,
+      ),
+    )
+    .action(() => Tool.run(command.opts<Options>(), (tool) => send(tool, command.args, command.opts())));
+}

@@ -1,0 +1,37 @@
+import { InvalidArgumentError } from 'commander';
+import { messageOf } from '../../errors.js';
+import { decodeUtf8 } from '../../event/bytes.js';
+import { type Filter, filters } from '../../event/filters.js';
+import { unquoteVerbatim } from '../../event/text/literals.js';
+
+function matching(source: string): Filter {
+  const pattern = new RegExp(source);
+  return ({ wireSchema, data }) =>
+    (wireSchema === 'utf-8-string' || wireSchema === 'ascii-string') &&
+    pattern.test(decodeUtf8(data as Uint8Array));
+}
+
+const KINDS = new Map<string, (value: string) => Filter>([
+  ['origin', filters.origin],
+  ['regex', matching],
+  ['method', filters.method],
+  ['type', filters.type],
+  ['scope', filters.scope],
+]);
+
+/** A commander parser for `[not] KIND "VALUE"`. The filters are for events that are received raw. */
+export function parseFilter(text: string, earlier: Filter[] = []): Filter[] {
+  const [, negated, kind = '', value] = /^(not\s+)?(\w+)\s+(.+)$/is.exec(text.trim()) ?? [];
+  const create = KINDS.get(kind.toLowerCase());
+  if (!create) {
+    throw new InvalidArgumentError(
+      `Write it as 'KIND "VALUE"', with one of: ${[...KINDS.keys()].join(', ')}.`,
+    );
+  }
+  try {
+    const filter = create(/^".*"$/s.test(value) ? unquoteVerbatim(value) : value);
+    return [...earlier, negated ? filters.not(filter) : filter];
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}

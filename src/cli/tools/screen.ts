@@ -1,0 +1,27 @@
+import { once } from 'node:events';
+
+const REDRAW = '\x1b[H\x1b[2J';
+
+/** Writes to stdout. Returns a promise while the reader is behind. */
+export function write(text: string): Promise<unknown> | undefined {
+  // An error of stdout ends the process in main.ts.
+  return process.stdout.write(text) ? undefined : once(process.stdout, 'drain').catch(() => {});
+}
+
+/** Replaces the screen in a terminal, and appends a paragraph elsewhere. Skipped while the reader is behind. */
+export function showScreen(lines: readonly string[]): void {
+  const { isTTY, rows, columns, writableNeedDrain } = process.stdout;
+  if (writableNeedDrain) return;
+  if (!isTTY || !rows) return void process.stdout.write(`${lines.join('\n')}\n\n`);
+  const fitting =
+    lines.length < rows ? lines : [...lines.slice(0, rows - 2), `… ${lines.length - rows + 2} more lines`];
+  process.stdout.write(`${REDRAW}${fitting.map((line) => line.slice(0, columns)).join('\n')}\n`);
+}
+
+/** Rows of cells as aligned lines. Columns whose index is in `numeric` are aligned right. */
+export function table(rows: readonly string[][], numeric: readonly number[] = []): string[] {
+  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const padded = (cell: string, column: number): string =>
+    numeric.includes(column) ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+  return rows.map((row) => row.map(padded).join('  ').trimEnd());
+}

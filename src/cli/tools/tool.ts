@@ -1,0 +1,86 @@
+import { type Command, Option } from 'commander';
+import type { BusOptions } from '../../bus/bus.js';
+import { messageOf } from '../../errors.js';
+import { printNote } from '../output.js';
+
+const LEVELS = ['off', 'error', 'warn', 'info', 'debug', 'trace'] as const;
+
+type Level = (typeof LEVELS)[number];
+
+export interface ToolOptions {
+  logLevel: Level;
+  onError: 'abort' | 'continue';
+}
+
+export function addToolOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--log-level <level>', 'how much to say on stderr').choices(LEVELS).default('info'))
+    .addOption(
+      new Option('--on-error <policy>', 'after a fault that it can survive, such as a lost connection')
+        .choices(['abort', 'continue'])
+        .default('continue'),
+    );
+}
+
+/** One run of a bus tool: what `--log-level` and `--on-error` mean. */
+export class Tool {
+  readonly #options: ToolOptions;
+  readonly #aborted: Promise<never>;
+  #abort: (error: Error) => void = () => {};
+  #failure: Error | undefined;
+
+  private constructor(options: ToolOptions) {
+    this.#options = options;
+    this.#aborted = new Promise((_, reject) => {
+      this.#abort = reject;
+    });
+    this.#aborted.catch(() => {});
+  }
+
+  static async run(options: ToolOptions, work: (tool: Tool) => Promise<void>): Promise<void> {
+    const tool = new Tool(options);
+    try {
+      await work(tool);
+      if (tool.#failure) throw tool.#failure;
+    } catch (error) {
+      if (options.logLevel !== 'off') throw error;
+      process.exitCode = 1;
+    }
+  }
+
+  /** Makes a bus report to this tool. */
+  get busOptions(): Required<Pick<BusOptions, 'onError' | 'onStatus'>> {
+    return {
+      onError: (error) => this.fault(error),
+      onStatus: ({ connected, url, error }) => {
+        if (error) this.fault(error);
+        else this.log('info', connected ? `connected to ${url} again` : `the server of ${url} has left`);
+      },
+    };
+  }
+
+  log(level: Exclude<Level, 'off'>, message: string): void {
+    if (LEVELS.indexOf(level) <= LEVELS.indexOf(this.#options.logLevel)) printNote(message);
+  }
+
+  /** Something went wrong that the tool can survive. */
+  fault(error: unknown): void {
+    if (this.#options.onError === 'continue') {
+      this.log('warn', messageOf(error));
+    } else {
+      this.#failure ??= error as Error;
+      this.#abort(this.#failure);
+    }
+  }
+
+  /** Waits for `work`, unless a fault aborts the tool first. */
+  until<Result>(work: Promise<Result>): Promise<Result> {
+    return Promise.race([this.#aborted, work]);
+  }
+}
+
+export function whenAborted(signal: AbortSignal): Promise<unknown> {
+  return signal.aborted
+    ? Promise.resolve()
+    : new Promise((resolve) => signal.addEventListener('abort', resolve));
+}

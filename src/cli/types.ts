@@ -1,0 +1,49 @@
+// The options that name .proto files. Importing this loads no protobuf code.
+import { delimiter } from 'node:path';
+import { type Command, Option } from 'commander';
+import { repeated } from './arguments.js';
+import type { TypeCatalog } from './idl/catalog.js';
+
+export interface TypeOptions {
+  idlPath?: string[];
+  loadIdl?: string[];
+  onDemandIdlLoading: 'none' | 'blocking';
+}
+
+export function addTypeOptions(command: Command): Command {
+  const folders = (value: string, earlier: string[] = []): string[] => [
+    ...earlier,
+    ...value.split(delimiter).filter(Boolean),
+  ];
+  return command
+    .option(
+      '-I, --idl-path <folders>',
+      `where .proto files are; repeat it, or separate with "${delimiter}"`,
+      folders,
+    )
+    .option('-l, --load-idl <file>', 'load a .proto file, a folder or a quoted glob; repeatable', repeated)
+    .addOption(
+      new Option('--on-demand-idl-loading <mode>', 'look for .a.b.Type in a/b/Type.proto below --idl-path')
+        .choices(['none', 'blocking'])
+        .default('blocking'),
+    );
+}
+
+/** The bundled types and those that the options name. Rejects if a folder or file is unusable. */
+export async function loadTypes(options: TypeOptions): Promise<TypeCatalog> {
+  const { TypeCatalog } = await import('./idl/catalog.js');
+  return TypeCatalog.load(
+    options.idlPath ?? [],
+    options.loadIdl ?? [],
+    options.onDemandIdlLoading === 'blocking',
+  );
+}
+
+/** For commands that mostly need no message type. Files that the options name are still checked at once. */
+export async function typesOnDemand(options: TypeOptions): Promise<() => Promise<TypeCatalog>> {
+  let catalog = options.idlPath || options.loadIdl ? await loadTypes(options) : undefined;
+  return async () => {
+    catalog ??= await loadTypes(options);
+    return catalog;
+  };
+}
