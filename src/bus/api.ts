@@ -33,6 +33,8 @@ export {
 } from './errors.js';
 export type { QueueOptions } from './event-queue.js';
 export type { Informer, InformerOptions, PublishOptions } from './informer.js';
+export type { ObservedHost, ObservedParticipant, ObservedProcess } from './introspection/model.js';
+export { type Introspection, type IntrospectOptions, introspect } from './introspection/observer.js';
 export type { Handler, Listener } from './listener.js';
 export type { Reader } from './reader.js';
 export type { ListenOptions } from './receiver.js';

@@ -1,0 +1,169 @@
+import type { Hello } from '../../event/generated/messages.js';
+import { formatUuid } from '../../event/uuid.js';
+import { hideSecretArguments, hideSecrets } from '../../transport/secrets.js';
+import { ProcessHealth, type ProcessState } from './health.js';
+
+export interface ObservedParticipant {
+  readonly id: string;
+  /** Such as `informer`, `listener`, `reader`, `local-server`, `local-method` or `remote-server`. */
+  readonly kind: string;
+  readonly scope: string;
+  /** The id of the participant that this one is part of. */
+  readonly parent: string | undefined;
+  /** Its wire schema, if it has a fixed one. */
+  readonly type: string | undefined;
+  readonly transports: readonly string[];
+}
+
+export interface ObservedProcess {
+  /** The process id on its host. */
+  readonly id: string;
+  readonly programName: string;
+  readonly arguments: readonly string[];
+  readonly displayName: string | undefined;
+  readonly user: string | undefined;
+  readonly rsbVersion: string | undefined;
+  /** Microseconds since the Unix epoch, on its own clock. */
+  readonly startTime: number;
+  readonly state: ProcessState;
+  /** Milliseconds that its clock is ahead of ours. Undefined until it has answered. */
+  readonly clockOffset: number | undefined;
+  /** Milliseconds that an event takes one way. Undefined until it has answered. */
+  readonly latency: number | undefined;
+  /** By scope. */
+  readonly participants: readonly ObservedParticipant[];
+}
+
+export interface ObservedHost {
+  readonly id: string;
+  readonly hostname: string;
+  readonly machineType: string | undefined;
+  readonly machineVersion: string | undefined;
+  readonly softwareType: string | undefined;
+  readonly softwareVersion: string | undefined;
+  /** Those of the process that answers quickest. */
+  readonly clockOffset: number | undefined;
+  readonly latency: number | undefined;
+  /** Oldest first. */
+  readonly processes: readonly ObservedProcess[];
+}
+
+/** What is known of one process. */
+export interface ProcessRecord {
+  readonly key: string;
+  readonly host: Hello['host'];
+  readonly process: Hello['process'];
+  readonly health: ProcessHealth;
+  readonly participants: Map<string, { participant: ObservedParticipant; survey: number }>;
+}
+
+/** Bounds the memory that peers can make an observer use. */
+const MAX_PARTICIPANTS = 100_000;
+
+function participantOf({ id, kind, scope, parent, type, transport }: Hello): ObservedParticipant {
+  return {
+    id: formatUuid(id),
+    kind,
+    scope,
+    parent: parent.length > 0 ? formatUuid(parent) : undefined,
+    type: type || undefined,
+    transports: transport.map(hideSecrets),
+  };
+}
+
+function processOf({ process, health, participants }: ProcessRecord): ObservedProcess {
+  return {
+    id: process.id,
+    programName: hideSecrets(process.programName),
+    arguments: hideSecretArguments(process.commandlineArguments),
+    displayName: process.displayName || undefined,
+    user: process.executingUser || undefined,
+    rsbVersion: process.rsbVersion || undefined,
+    startTime: Number(process.startTime),
+    state: health.state,
+    clockOffset: health.clockOffset,
+    latency: health.latency,
+    participants: Array.from(participants.values(), ({ participant }) => participant).sort(
+      (a, b) => a.scope.localeCompare(b.scope) || a.kind.localeCompare(b.kind),
+    ),
+  };
+}
+
+function hostOf(records: ProcessRecord[]): ObservedHost {
+  const [{ host }] = records;
+  const processes = records.map(processOf).sort((a, b) => a.startTime - b.startTime);
+  const measured = processes.filter(({ latency }) => latency !== undefined);
+  const quickest = measured.sort((a, b) => Number(a.latency) - Number(b.latency)).at(0);
+  return {
+    id: host.id,
+    hostname: host.hostname,
+    machineType: host.machineType || undefined,
+    machineVersion: host.machineVersion || undefined,
+    softwareType: host.softwareType || undefined,
+    softwareVersion: host.softwareVersion || undefined,
+    clockOffset: quickest?.clockOffset,
+    latency: quickest?.latency,
+    processes,
+  };
+}
+
+/** The hosts, processes and participants that Hellos and Byes have told of. */
+export class SystemModel {
+  readonly #processes = new Map<string, ProcessRecord>();
+  readonly #owners = new Map<string, ProcessRecord>();
+
+  get processes(): ProcessRecord[] {
+    return [...this.#processes.values()];
+  }
+
+  /** A copy that later changes do not touch. */
+  hosts(): ObservedHost[] {
+    const byHost = new Map<string, ProcessRecord[]>();
+    for (const record of this.#processes.values()) {
+      // Containers of one image share a machine id, but not their name.
+      const key = JSON.stringify([record.host.hostname, record.host.id]);
+      if (!byHost.get(key)?.push(record)) byHost.set(key, [record]);
+    }
+    return [...byHost.values()].map(hostOf).sort((a, b) => a.hostname.localeCompare(b.hostname));
+  }
+
+  /** Notes a participant as seen during the given survey. Returns its process if the participant is new. */
+  hello(hello: Hello, survey: number): ProcessRecord | undefined {
+    const participant = participantOf(hello);
+    const owner = this.#owners.get(participant.id);
+    if (!owner && this.#owners.size >= MAX_PARTICIPANTS) return undefined;
+    const record = owner ?? this.#recordOf(hello);
+    record.participants.set(participant.id, { participant, survey });
+    this.#owners.set(participant.id, record);
+    return owner ? undefined : record;
+  }
+
+  /** A process goes with its last participant. Returns whether the participant was known. */
+  bye(id: string): boolean {
+    const record = this.#owners.get(id);
+    if (!record) return false;
+    this.#owners.delete(id);
+    record.participants.delete(id);
+    if (record.participants.size === 0) this.#processes.delete(record.key);
+    return true;
+  }
+
+  /** Drops the participants of a process that were last seen before the given survey. */
+  forget({ participants }: ProcessRecord, before: number): void {
+    for (const [id, { survey }] of participants) if (survey < before) this.bye(id);
+  }
+
+  #recordOf({ host, process }: Hello): ProcessRecord {
+    // The start time tells a process from an earlier one of the same id.
+    const key = JSON.stringify([host.hostname, host.id, process.id, String(process.startTime)]);
+    const record = this.#processes.get(key) ?? {
+      key,
+      host,
+      process,
+      health: new ProcessHealth(),
+      participants: new Map(),
+    };
+    this.#processes.set(key, record);
+    return record;
+  }
+}

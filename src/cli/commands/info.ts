@@ -1,0 +1,86 @@
+import type { Command } from 'commander';
+import { Configuration } from '../../bus/configuration/configuration.js';
+import { messageOf } from '../../errors.js';
+import { escapeControls } from '../../event/printable.js';
+import { packageVersion } from '../../files/package.js';
+import { examples } from '../arguments.js';
+import { printJson, printLine } from '../output.js';
+import {
+  checkOptions,
+  effectiveOptions,
+  resolveUri,
+  type Settings,
+  type UriReport,
+} from '../tools/configuration-report.js';
+import { table } from '../tools/screen.js';
+import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
+
+interface Options extends ToolOptions {
+  json?: boolean;
+}
+
+function printSection(title: string, rows: string[][]): void {
+  printLine(`\n${escapeControls(title)}`);
+  for (const line of table(rows.map((row) => row.map(escapeControls)))) printLine(`  ${line}`);
+}
+
+const settingRows = (settings: Settings): string[][] =>
+  Object.entries(settings).map(([name, { value, source, used }]) => [
+    name,
+    value || '""',
+    used === false ? `${source} (not used by rsb-node)` : source,
+  ]);
+
+function printUri({ uri, scope, transports }: UriReport): void {
+  for (const { scheme, options } of transports) {
+    printSection(`"${uri}" is the scope ${scope} on the ${scheme} transport:`, settingRows(options));
+  }
+}
+
+async function info(tool: Tool, uris: string[], { json, onError }: Options): Promise<void> {
+  const configuration = await Configuration.load();
+  const resolved: UriReport[] = [];
+  for (const uri of uris.length > 0 ? uris : [undefined]) {
+    try {
+      if (uri !== undefined) resolved.push(resolveUri(configuration, uri));
+      await checkOptions(configuration, uri ?? '');
+    } catch (error) {
+      if (onError === 'abort') throw error;
+      tool.log('error', messageOf(error));
+      process.exitCode = 1;
+    }
+  }
+  const { files } = configuration;
+  const options = effectiveOptions(configuration);
+  if (json)
+    return printJson({
+      version: packageVersion(),
+      node: process.versions.node,
+      files,
+      options,
+      uris: resolved,
+    });
+  printLine(`rsb-node ${packageVersion()} on Node ${process.versions.node}`);
+  printSection(
+    'Files, weakest first:',
+    files.map(({ path, found }) => [path, found ? 'read' : 'absent']),
+  );
+  printSection('Options, and where each was set:', settingRows(options));
+  resolved.forEach(printUri);
+}
+
+export function define(command: Command): void {
+  command
+    .argument('[uri...]', 'show what these resolve to; nothing is connected')
+    .option('--json', 'print one JSON object');
+  addToolOptions(command)
+    .addHelpText(
+      'after',
+      examples(
+        'rsb info',
+        "rsb info 'socket://robot/nao/audio?server=0'",
+        'RSB_TRANSPORT_SOCKET_PORT=4444 rsb info --json',
+      ),
+    )
+    .action((uris: string[], options: Options) => Tool.run(options, (tool) => info(tool, uris, options)));
+}
