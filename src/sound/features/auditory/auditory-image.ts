@@ -1,5 +1,6 @@
 import type { Sound } from '../../../audio/sound.js';
 import { Chain } from './chain.js';
+import type { Address } from './kernels.js';
 import { type AuditoryParameters, auditoryParameters } from './parameters.js';
 
 /** A stabilized auditory image: activity by channel and by lag after a strobe. */
@@ -14,7 +15,7 @@ export interface AuditoryFrame {
   readonly rate: number;
 }
 
-function frameAt(address: number, chain: Chain, rate: number): AuditoryFrame {
+function frameAt(address: Address, chain: Chain, rate: number): AuditoryFrame {
   const { lagCount } = chain.sai;
   const values = chain.workspace.floats(address, chain.centres.length * lagCount);
   return { values, centreFrequencies: chain.centres, lagCount, rate };
@@ -52,15 +53,38 @@ export class AuditoryImage {
   }
 }
 
+/** @internal The mean of the frames of a stream, in constant memory. */
+export class MeanImage {
+  readonly #chain: Chain;
+  readonly #mean: Address;
+  readonly #frame: AuditoryFrame;
+  #frameCount = 0;
+
+  constructor(rate: number, parameters: Partial<AuditoryParameters>) {
+    this.#chain = new Chain(rate, auditoryParameters(parameters));
+    this.#mean = this.#chain.workspace.allocate(this.#chain.centres.length * this.#chain.sai.lagCount);
+    this.#frame = frameAt(this.#mean, this.#chain, rate);
+  }
+
+  push(samples: Float32Array): void {
+    this.#chain.push(samples, () => this.#addFrame());
+  }
+
+  /** The values are a copy, so that keeping them does not keep the chain's memory. */
+  finish(): AuditoryFrame {
+    this.#chain.flush(() => this.#addFrame());
+    return { ...this.#frame, values: this.#frame.values.slice() };
+  }
+
+  #addFrame(): void {
+    const { workspace, sai } = this.#chain;
+    workspace.kernels.blend(this.#mean, sai.image, this.#frame.values.length, 1 / ++this.#frameCount);
+  }
+}
+
 /** The mean of all frames of a sound, the last one completed with silence. All zero if it is empty. */
 export function meanAuditoryImage(sound: Sound, parameters: Partial<AuditoryParameters> = {}): AuditoryFrame {
-  const chain = new Chain(sound.rate, auditoryParameters(parameters));
-  const size = chain.centres.length * chain.sai.lagCount;
-  const mean = chain.workspace.allocate(size);
-  let frameCount = 0;
-  const addFrame = (): void => chain.workspace.kernels.blend(mean, chain.sai.image, size, 1 / ++frameCount);
-  chain.push(sound.samples, addFrame);
-  chain.flush(addFrame);
-  const frame = frameAt(mean, chain, sound.rate);
-  return { ...frame, values: frame.values.slice() };
+  const mean = new MeanImage(sound.rate, parameters);
+  mean.push(sound.samples);
+  return mean.finish();
 }

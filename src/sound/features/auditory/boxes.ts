@@ -32,34 +32,34 @@ function bandRanges(parameters: AuditoryParameters): Range[] {
   return ranges(count, channelCount, (index) => (index * channelCount) / count);
 }
 
-/** For each frame of a sound, the mean of the image in each box: bands × ranges of lags. */
-export function poolBoxes(sound: Sound, parameters: AuditoryParameters): Float32Array[] {
+/** The mean of the image in each box: by band, by range of lags, and by frame. */
+export function poolBoxes(sound: Sound, parameters: AuditoryParameters): Float64Array[][] {
   const chain = new Chain(sound.rate, parameters);
-  const { workspace, sai } = chain;
+  const { workspace, sai, frameLength } = chain;
   const bands = bandRanges(parameters);
   const lags = lagRanges(parameters, sound.rate);
   const lagsAddress = workspace.store(lags.flat());
   const sumsAddress = workspace.allocate(lags.length);
   const sums = workspace.floats(sumsAddress, lags.length);
   const widths = lags.map(([first, end]) => end - first);
+  // The longest lags of the last strobes come after the sound's end.
+  const frameCount = Math.ceil((sound.samples.length + sai.lagCount) / frameLength);
+  const boxes = bands.map(() => lags.map(() => new Float64Array(frameCount)));
 
-  const frames: Float32Array[] = [];
+  let frame = 0;
   const addFrame = (): void => {
-    const boxes = new Float32Array(bands.length * lags.length);
     bands.forEach(([first, end], band) => {
       for (let channel = first; channel < end; channel++) {
         const row = sai.image + channel * sai.lagCount * FLOAT_BYTES;
         workspace.kernels.sumBoxes(row, lagsAddress, lags.length, sumsAddress);
         for (let lag = 0; lag < lags.length; lag++) {
-          boxes[band * lags.length + lag] += sums[lag] / (widths[lag] * (end - first));
+          boxes[band][lag][frame] += sums[lag] / (widths[lag] * (end - first));
         }
       }
     });
-    frames.push(boxes);
+    frame++;
   };
   chain.push(sound.samples, addFrame);
-  // The longest lags of the last strobes come after the sound's end.
-  chain.push(new Float32Array(sai.lagCount), addFrame);
-  chain.flush(addFrame);
-  return frames;
+  chain.push(new Float32Array(frameCount * frameLength - sound.samples.length), addFrame);
+  return boxes;
 }

@@ -1,57 +1,109 @@
 // The stage `fv`: reduces all the frames of a sound to one vector.
 import type { Sound } from '../../../audio/sound.js';
+import { dot, largest, sum } from '../../numeric/statistics.js';
 import { poolBoxes } from './boxes.js';
 import { type AuditoryParameters, auditoryParameters } from './parameters.js';
 
-const SPAN_COUNT = 4;
-/** Keeps the logarithms of silence finite. */
+/** Each frame is compared with those at these times from it. Everyday sounds rise faster than they fall. */
+const CHANGE_TIMES_MS = [-20, -100, 40, 200];
+/** A sound whose strongest band is weaker than this is measured against it, as silence. */
 const SILENCE = 1e-9;
 
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-const mean = (values: readonly number[]): number => sum(values) / values.length;
-const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
+/**
+ * By how much each kind of value commonly differs between everyday sounds: in dB, but as a share for
+ * change and in root dB for flutter. Dividing by these gives every kind the same say in a distance.
+ */
+const SPREAD = { level: 8, deviation: 3, contrast: 1, change: 0.15, profile: 0.7, flutter: 0.15 };
 
-/** The mean of `course` in spans of time that each hold the same share of `loudness`. */
-function spanMeans(course: number[], loudness: number[]): number[] {
-  const spanSize = sum(loudness) / SPAN_COUNT;
-  const sums = new Array<number>(SPAN_COUNT).fill(0);
-  let start = 0;
-  loudness.forEach((size, frame) => {
-    for (let span = 0; span < SPAN_COUNT; span++) {
-      const overlap = Math.min(start + size, (span + 1) * spanSize) - Math.max(start, span * spanSize);
-      if (overlap > 0) sums[span] += (course[frame] * overlap) / spanSize;
-    }
-    start += size;
-  });
-  return sums;
+/** A value for each frame. */
+type Course = Float64Array;
+
+/** Levels are in dB above a floor that lies `fv.range_db` below the sound's peak. */
+interface Band {
+  /** The mean of its boxes, in units of the floor. */
+  activity: Course;
+  level: Course;
+  /** By range of lags. */
+  boxLevels: Course[];
+  /** By range of lags: the level of its mean, less that of the whole band. */
+  profile: number[];
 }
 
-/** Describes a sound by 576 values at the defaults, whatever its gain, length and sample rate. */
+/** A mean over time in which each frame counts by its loudness, so that pauses do not count. */
+type Average = (course: Course) => number;
+
+function meanCourse(courses: Course[]): Course {
+  return courses[0].map(
+    (_, frame) => courses.reduce((total, course) => total + course[frame], 0) / courses.length,
+  );
+}
+
+function averageBy(loudness: Course): Average {
+  const total = sum(loudness) || 1;
+  return (course) => dot(course, loudness) / total;
+}
+
+function measureBands(boxes: Course[][], range: number): { bands: Band[]; average: Average } {
+  const activities = boxes.map(meanCourse);
+  const average = averageBy(meanCourse(activities));
+  const floor = Math.max(SILENCE, ...activities.map(largest)) * 10 ** (-range / 20);
+  const decibels = (value: number): number => 20 * Math.log10(1 + value / floor);
+  const bands = activities.map((activity, band) => ({
+    activity: activity.map((value) => value / floor),
+    level: activity.map(decibels),
+    boxLevels: boxes[band].map((box) => box.map(decibels)),
+    profile: boxes[band].map((box) => decibels(average(box)) - decibels(average(activity))),
+  }));
+  return { bands, average };
+}
+
+/** The band's mean and peak against the `overall` level, how much it varies, and how it stands out. */
+function levels({ level }: Band, neighbours: Course, overall: number, average: Average): number[] {
+  const mean = average(level);
+  return [
+    (mean - overall) / SPREAD.level,
+    (largest(level) - overall) / SPREAD.level,
+    Math.sqrt(average(level.map((value) => (value - mean) ** 2))) / SPREAD.deviation,
+    average(level.map((value, frame) => Math.abs(value - neighbours[frame]))) / SPREAD.contrast,
+  ];
+}
+
+/** The share of the activity that has just risen, and that is about to fall. Silence surrounds the sound. */
+function changes({ activity }: Band, framePeriod: number, average: Average): number[] {
+  const whole = 1 + average(activity);
+  return CHANGE_TIMES_MS.map((time) => {
+    const step = Math.sign(time) * Math.max(1, Math.round(Math.abs(time) / framePeriod));
+    const excess = activity.map((value, frame) => Math.max(0, value - (activity[frame + step] ?? 0)));
+    return average(excess) / whole / SPREAD.change;
+  });
+}
+
+/** How far each box strays from the profile: a tone's image stands still, and a noise's does not. */
+function flutter({ level, boxLevels, profile }: Band, average: Average): number[] {
+  return boxLevels.map((boxLevel, lag) => {
+    const strays = boxLevel.map((value, frame) => Math.abs(value - level[frame] - profile[lag]));
+    return Math.sqrt(average(strays)) / SPREAD.flutter;
+  });
+}
+
+/**
+ * Describes a sound by `fv.band_count` × (8 + 2 × `fv.lag_count`) values: 576 at the defaults. Each
+ * band gives its levels, changes, lag profile and flutter, so that four values in a row are always of one
+ * band and kind, as product quantization wants. Silence gives zeros, and gain has no effect unless
+ * `nap.do_log_compression` is set.
+ */
 export function auditoryFeatureVector(sound: Sound, partial: Partial<AuditoryParameters> = {}): Float32Array {
   const parameters = auditoryParameters(partial);
-  const frames = poolBoxes(sound, parameters);
-  const lagCount = parameters['fv.lag_count'];
-  const bands = Array.from({ length: parameters['fv.band_count'] }, (_, band) =>
-    frames.map((boxes) => Array.from(boxes.subarray(band * lagCount, (band + 1) * lagCount))),
-  );
-  const courses = bands.map((band) => band.map(mean));
-  const loudness = frames.map((_, frame) => mean(courses.map((course) => course[frame])));
-  const peak = Math.max(SILENCE, largest(courses.map(largest)));
-  const floor = peak * 10 ** (-parameters['fv.range_db'] / 20);
-  const level = (value: number): number => Math.log10(1 + value / floor);
-  const weighted = (values: number[]): number =>
-    sum(values.map((value, frame) => value * loudness[frame])) / (sum(loudness) || 1);
+  const { bands, average } = measureBands(poolBoxes(sound, parameters), parameters['fv.range_db']);
+  const overall = average(meanCourse(bands.map(({ level }) => level)));
   return Float32Array.from(
     bands.flatMap((band, index) => {
-      const course = courses[index];
-      const typical = weighted(course);
-      const changes = course.map((value, frame) => value - (course[frame - 1] ?? 0));
-      const lags = band[0].map((_, lag) => level(weighted(band.map((boxes) => boxes[lag]))) - level(typical));
-      const extremes = [typical, largest(course), weighted(changes.map(Math.abs)), largest(changes)];
+      const neighbours = meanCourse([index - 1, index + 1].map((other) => (bands[other] ?? band).level));
       return [
-        ...extremes.map(level),
-        ...spanMeans(course, loudness).map(level),
-        ...lags.map((value) => 4 * value),
+        ...levels(band, neighbours, overall, average),
+        ...changes(band, parameters['sai.frame_period_ms'], average),
+        ...band.profile.map((value) => value / SPREAD.profile),
+        ...flutter(band, average),
       ];
     }),
   );

@@ -3,13 +3,15 @@ import { type Address, allocateEach, LANES, vectorsFor, type Workspace } from '.
 import type { AuditoryParameters } from './parameters.js';
 
 const BANDWIDTH_IN_ERB = 1.019;
-const STATE_VECTORS = 9;
+const STATE_VECTORS = 8;
+/** An inaudible offset on the input keeps the filters out of denormal numbers, which are very slow. */
+const OFFSET = 1e-18;
 /** Each biquad has the zero radius × (cos θ + factor × sin θ). */
 const ZERO_FACTORS = [Math.SQRT2 + 1, -Math.SQRT2 - 1, Math.SQRT2 - 1, 1 - Math.SQRT2];
 
 /** The place of a frequency on the ERB scale, along which the channels are evenly spread. */
 export const erbNumber = (hertz: number): number => 21.4 * Math.log10(1 + 0.00437 * hertz);
-const frequencyAt = (erbs: number): number => (10 ** (erbs / 21.4) - 1) / 0.00437;
+export const frequencyAtErb = (erbs: number): number => (10 ** (erbs / 21.4) - 1) / 0.00437;
 const erbWidth = (hertz: number): number => 24.7 * (1 + 0.00437 * hertz);
 
 /** Hz, lowest channel first. */
@@ -17,7 +19,9 @@ export function centreFrequencies(parameters: AuditoryParameters): number[] {
   const length = parameters['gtfb.channel_count'];
   const low = erbNumber(parameters['gtfb.min_frequency']);
   const high = erbNumber(parameters['gtfb.max_frequency']);
-  return Array.from({ length }, (_, channel) => frequencyAt(low + ((high - low) * channel) / (length - 1)));
+  return Array.from({ length }, (_, channel) =>
+    frequencyAtErb(low + ((high - low) * channel) / (length - 1)),
+  );
 }
 
 /** The magnitude of 1 + c1/z + c2/z² at an angle on the unit circle. */
@@ -28,7 +32,7 @@ function magnitude(angle: number, c1: number, c2: number): number {
   );
 }
 
-/** Two feedback terms, four zeros, and the gain that makes the response 1 at the centre. */
+/** Two feedback terms, four zeros, the gain that makes the response 1 at the centre, and the offset. */
 function designChannel(centre: number, rate: number): number[] {
   const angle = (2 * Math.PI * centre) / rate;
   const radius = Math.exp((-2 * Math.PI * BANDWIDTH_IN_ERB * erbWidth(centre)) / rate);
@@ -36,7 +40,7 @@ function designChannel(centre: number, rate: number): number[] {
   const zeros = ZERO_FACTORS.map((factor) => -radius * (Math.cos(angle) + factor * Math.sin(angle)));
   const poleMagnitude = magnitude(angle, -feedback[0], -feedback[1]);
   const gain = zeros.reduce((product, zero) => (product * poleMagnitude) / magnitude(angle, zero, 0), 1);
-  return [...feedback, ...zeros, gain];
+  return [...feedback, ...zeros, gain, OFFSET];
 }
 
 /** For each group of channels, a vector a coefficient. Spare lanes are zero. */

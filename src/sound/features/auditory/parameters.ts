@@ -25,7 +25,7 @@ export interface AuditoryParameters {
   'fv.band_count': number;
   /** Ranges of lags that each band is cut into. */
   'fv.lag_count': number;
-  /** dB: how far below the strongest box the feature vector looks. */
+  /** dB: how far below the strongest band the feature vector looks. */
   'fv.range_db': number;
 }
 
@@ -48,7 +48,7 @@ export const DEFAULT_AUDITORY_PARAMETERS: Readonly<AuditoryParameters> = Object.
   'sai.frame_period_ms': 20,
   'sai.max_concurrent_strobes': 50,
   'fv.band_count': 36,
-  'fv.lag_count': 8,
+  'fv.lag_count': 4,
   'fv.range_db': 60,
 });
 
@@ -78,7 +78,7 @@ const LIMITS: { [Name in ParameterName]: AuditoryParameters[Name] extends number
 
 const NAMES = Object.keys(LIMITS) as ParameterName[];
 
-const shown = (value: unknown): string => (typeof value === 'number' ? String(value) : JSON.stringify(value));
+const shown = (value: unknown): string => (typeof value === 'string' ? JSON.stringify(value) : String(value));
 
 /** The names that start like `name`, up to its dot; all of them if none does. */
 function namesLike(name: string): ParameterName[] {
