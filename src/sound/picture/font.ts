@@ -6,7 +6,7 @@ export const CAPITAL_HEIGHT = 7;
 /** Each word is a character and its rows from the top. A row is a base-32 digit, whose bits are its dots. */
 const GLYPH_WORDS = [
   '!4444404 "aa #aavavaa $4fke5u4 %op248j3 &cik8lid \'44 (2488842 )8422248 *0level +044v44',
-  ',00000c48 -000f .00000cc /11248gg 0ehhhhhe 14c4444e 2eh1248v 3eh161he 426aiv22 5vgu11he 668guhhe',
+  ',00000c48 -000f .00000cc /11248gg 0ehhlhhe 14c4444e 2eh1248v 3eh161he 426aiv22 5vgu11he 668guhhe',
   '7v124888 8ehhehhe 9ehhf12c :0cc00cc ;0cc00c48 <248g842 =00v0v >8421248 ?eh12404 @ehnlnge Aehhvhhh',
   'Buhhuhhu Cehggghe Duhhhhhu Evgguggv Fvgguggg Gehgnhhe Hhhhvhhh Ie44444e J72222ic Khikokih Lggggggv',
   'Mhrllhhh Nhhpljhh Oehhhhhe Puhhuggg Qehhhlid Ruhhukih Sehge1he Tv444444 Uhhhhhhe Vhhhhha4 Whhhllrh',

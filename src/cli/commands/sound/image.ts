@@ -1,0 +1,111 @@
+import { basename, extname } from 'node:path';
+import { type Command, Option } from 'commander';
+import { InputError } from '../../../errors.js';
+import { writeFileAtomically } from '../../../files/atomic.js';
+import { readAimcConfig } from '../../../sound/features/auditory/aimcconfig.js';
+import { drawMeanAuditoryImage, drawSpectrogram } from '../../../sound/picture/recording.js';
+import { examples, numberIn } from '../../arguments.js';
+import { printJson, printLine } from '../../output.js';
+
+const DEFAULT_WINDOW = 0.025;
+const DEFAULT_RANGES = { spectrogram: 80, auditory: 50 };
+
+type Kind = keyof typeof DEFAULT_RANGES;
+
+interface Options {
+  output: string;
+  kind?: Kind;
+  config?: string;
+  start: number;
+  end?: number;
+  window?: number;
+  range?: number;
+  width: number;
+  height: number;
+  json?: boolean;
+}
+
+function check(kind: Kind, { output, config, window, start, end = Infinity }: Options): void {
+  // This also keeps a slip of the hand from replacing a recording.
+  if (!['.png', ''].includes(extname(output).toLowerCase())) {
+    throw new InputError(`The picture is a PNG, but -o names ${output}. Give a name that ends in .png.`);
+  }
+  if (end <= start) throw new InputError(`--end (${end}) must come after --start (${start}).`);
+  if (kind === 'spectrogram' && config !== undefined) {
+    throw new InputError('--config sets up the auditory image. Leave it out, or use --kind auditory.');
+  }
+  if (kind === 'auditory' && window !== undefined) {
+    throw new InputError('--window sets up the spectrogram. Leave it out, or use --kind spectrogram.');
+  }
+}
+
+async function draw(path: string, kind: Kind, options: Options): Promise<Uint8Array> {
+  const { config, start, end = Infinity, window = DEFAULT_WINDOW, width, height } = options;
+  const excerpt = { path, start, end };
+  const picture = { width, height, range: options.range ?? DEFAULT_RANGES[kind] };
+  if (kind === 'spectrogram') {
+    return drawSpectrogram(excerpt, window, { ...picture, title: `Spectrogram of ${basename(path)}` });
+  }
+  const parameters = config === undefined ? {} : await readAimcConfig(config);
+  return drawMeanAuditoryImage(excerpt, parameters, {
+    ...picture,
+    title: `Mean auditory image of ${basename(path)}`,
+  });
+}
+
+async function run(file: string, options: Options): Promise<void> {
+  const { output, width, height, kind = options.config === undefined ? 'spectrogram' : 'auditory' } = options;
+  check(kind, options);
+  const png = await draw(file, kind, options);
+  if (output === '-') return void process.stdout.write(png);
+  await writeFileAtomically(output, png);
+  if (options.json) printJson({ file, output, kind, width, height });
+  else printLine(`Wrote ${output}`);
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<file>', 'a WAV, FLAC, Ogg Vorbis or MP3 file; its channels are mixed')
+    .requiredOption('-o, --output <png>', 'the picture to write; - for stdout')
+    .addOption(
+      new Option('-k, --kind <kind>', 'what to draw; a spectrogram unless --config is given').choices(
+        Object.keys(DEFAULT_RANGES),
+      ),
+    )
+    .option('-c, --config <file>', 'an .aimcconfig file that sets up the auditory image')
+    .option('--start <seconds>', 'where to begin', numberIn({ min: 0, max: 1e9 }), 0)
+    .option('--end <seconds>', 'where to stop (default: the end)', numberIn({ above: 0 }))
+    .option(
+      '--window <seconds>',
+      `the window of the spectrogram (default: ${DEFAULT_WINDOW})`,
+      numberIn({ min: 0.001, max: 0.5 }),
+    )
+    .option(
+      '--range <dB>',
+      `from the brightest colour to black (default: ${DEFAULT_RANGES.spectrogram}; auditory: ${DEFAULT_RANGES.auditory})`,
+      numberIn({ min: 1, max: 200 }),
+    )
+    .option(
+      '--width <pixels>',
+      'of the whole picture',
+      numberIn({ min: 480, max: 4096, integer: true }),
+      1200,
+    )
+    .option(
+      '--height <pixels>',
+      'of the whole picture',
+      numberIn({ min: 280, max: 4096, integer: true }),
+      600,
+    )
+    .option('--json', 'print the result as a JSON object')
+    .addHelpText(
+      'after',
+      examples(
+        'rsb sound image scene.wav -o scene.png',
+        'rsb sound image scene.wav -o detail.png --start 2 --end 3.5 --window 0.005',
+        'rsb sound image cough.wav -o cough.png --kind auditory',
+        'rsb sound image cough.wav -o cough.png -c SAI_dump.aimcconfig',
+      ),
+    )
+    .action(run);
+}
