@@ -1,0 +1,52 @@
+import type { Methods } from '../../bus/rpc/local-server.js';
+import { InputError } from '../../errors.js';
+import { ComponentList, ComponentLog } from '../../event/generated/messages.js';
+import { atMost } from '../../transport/schedule.js';
+import { ALL } from '../plan.js';
+import { select } from '../selection.js';
+import type { Supervisor } from '../supervisor.js';
+import { type BusLink, statusFields } from './link.js';
+
+/** Below the 10 s that callers wait by default. The work goes on after the answer. */
+const ANSWER_WITHIN_MS = 8000;
+const MAX_LINES = 1000;
+
+function targetOf(argument: unknown, fallback?: string): string {
+  const target = argument ?? fallback;
+  if (typeof target === 'string') return target;
+  throw new InputError(`Give a component, a group or ${ALL} as a string, such as "${ALL}".`);
+}
+
+/** The methods below /launch/control/. */
+export function serveControl(supervisor: Supervisor, bus: BusLink): Methods {
+  const componentsOf = (target: string) => select(supervisor.plan.components, target).components;
+  const list = (target: string): ComponentList => {
+    const statuses = supervisor.list(target);
+    const components = componentsOf(target).map((component, index) =>
+      statusFields(component, statuses[index]),
+    );
+    return ComponentList.create({ components });
+  };
+  const action =
+    (verb: 'start' | 'stop' | 'restart' | 'check', fallback?: string) =>
+    async (argument: unknown): Promise<ComponentList> => {
+      const target = targetOf(argument, fallback);
+      // A caller that is still waiting when the launcher gives up the port would take it.
+      const handsOver = verb.endsWith('start') && componentsOf(target).some((item) => bus.standsInFor(item));
+      await atMost(handsOver ? 20 : ANSWER_WITHIN_MS, supervisor[verb](target));
+      return list(target);
+    };
+  return {
+    start: action('start'),
+    stop: action('stop'),
+    restart: action('restart'),
+    check: action('check', ALL),
+    list: (argument) => list(targetOf(argument, ALL)),
+    async log(argument) {
+      const [, target, count = '100'] = /^(.*?)(?::([1-9]\d*))?$/s.exec(targetOf(argument, ALL)) as string[];
+      return ComponentLog.create({ lines: await supervisor.log(target, Math.min(Number(count), MAX_LINES)) });
+    },
+    status: () => 'running',
+    terminate: () => supervisor.quit(),
+  };
+}

@@ -1,0 +1,132 @@
+import type { Bus } from '../../bus/bus.js';
+import { connect } from '../../bus/connect.js';
+import type { Informer } from '../../bus/informer.js';
+import type { Methods } from '../../bus/rpc/local-server.js';
+import type { RemoteServer } from '../../bus/rpc/remote-server.js';
+import { messageOf } from '../../errors.js';
+import { ComponentStatus, type ComponentStatusFields } from '../../event/generated/messages.js';
+import { parseScope } from '../../event/scope.js';
+import { delay } from '../../transport/schedule.js';
+import type { Component, Environment, Plan } from '../plan.js';
+import type { Status } from '../status.js';
+import { type BusAddress, busAddressOf } from './address.js';
+import { StandIn, type System } from './stand-in.js';
+
+const RETRY_MS = 100;
+const ASK_AGAIN_MS = 250;
+/** A bus that is merely being started is not worth a remark. */
+const QUIET_MS = 10_000;
+/** Lets a caller get its answer and leave before the server under it does. */
+const HANDOVER_MS = 300;
+
+export function statusFields(component: Component, status: Status): ComponentStatusFields {
+  const { name, state, detail, failed, pid, restarts } = status;
+  const { host, level, tab, groups } = component;
+  const unlessEmpty = Object.entries({ detail, failed, pid, restarts, host, level, tab });
+  return { name, state, groups, ...Object.fromEntries(unlessEmpty.filter(([, value]) => value)) };
+}
+
+/** The launcher's place on the bus. It keeps trying, and nothing else waits for it. */
+export class BusLink {
+  readonly env: Environment;
+  readonly #config: BusAddress['config'];
+  readonly #standIn: StandIn | undefined;
+  readonly #scope: string;
+  readonly #note: (message: string) => void;
+  readonly #closed = new AbortController();
+  readonly #remotes = new Map<string, Promise<RemoteServer>>();
+  #bus: Bus | undefined;
+  #states: Informer<ComponentStatusFields> | undefined;
+  #tending: Promise<void> | undefined;
+
+  private constructor({ config, env, standIn }: BusAddress, scope: string, note: (message: string) => void) {
+    this.env = env;
+    this.#config = config;
+    this.#standIn = standIn && new StandIn(standIn);
+    this.#scope = parseScope(scope);
+    this.#note = note;
+  }
+
+  static async prepare(plan: Plan, scope: string, note = (_message: string): void => {}): Promise<BusLink> {
+    return new BusLink(await busAddressOf(plan), scope, note);
+  }
+
+  /** Joins the bus now if it is there, and otherwise as soon as it is. */
+  async open(system: System & { serve: Methods }): Promise<void> {
+    const first = this.#join(system).catch(() => {});
+    this.#tending = first.then(() => this.#tend(system));
+    await Promise.race([first, delay(ASK_AGAIN_MS)]);
+  }
+
+  /** Whether the launcher holds the port that this component is to serve. */
+  standsInFor(component: Component): boolean {
+    return this.#standIn?.serving === true && this.#standIn.wantsPort(component);
+  }
+
+  async makeWayFor(component: Component): Promise<void> {
+    if (this.standsInFor(component)) await delay(HANDOVER_MS);
+    await this.#standIn?.makeWayFor(component);
+  }
+
+  publish(component: Component, status: Status): void {
+    // Whatever changes while the bus is away is made up for when it is back.
+    if (this.#bus?.connected) this.#states?.publish(statusFields(component, status)).catch(() => {});
+  }
+
+  /** Whether `status()` is answered on a scope. A request sent too early is lost, so it is repeated. */
+  async answers(scope: string, timeout: number, signal: AbortSignal): Promise<boolean> {
+    if (!this.#bus?.connected) return false;
+    if (!this.#remotes.has(scope)) this.#remotes.set(scope, this.#bus.remote(scope));
+    const remote = await this.#remotes.get(scope);
+    let answered = false;
+    for (let left = timeout; left > 0 && !answered && !signal.aborted; left -= ASK_AGAIN_MS) {
+      const pause = delay(ASK_AGAIN_MS);
+      const call = remote?.call('status', undefined, { timeout: left, signal }).then(
+        () => {
+          answered = true;
+        },
+        () => pause,
+      );
+      await Promise.race([call, pause]);
+    }
+    return answered;
+  }
+
+  async close(): Promise<void> {
+    this.#closed.abort();
+    await this.#tending;
+    await this.#bus?.close();
+    await this.#standIn?.close();
+  }
+
+  async #tend(system: System & { serve: Methods }): Promise<void> {
+    const { signal } = this.#closed;
+    let quietUntil = performance.now() + QUIET_MS;
+    for (await delay(RETRY_MS, signal); !signal.aborted; await delay(RETRY_MS, signal)) {
+      await this.#standIn?.review(this.#bus?.connected === true, system);
+      if (this.#bus) continue;
+      await this.#join(system).catch((error: unknown) => {
+        if (performance.now() < quietUntil) return;
+        quietUntil = Infinity;
+        this.#note(`No bus yet; the launcher keeps trying. ${messageOf(error)}`);
+      });
+    }
+  }
+
+  async #join({ units, serve }: System & { serve: Methods }): Promise<void> {
+    const publishAll = (): void => {
+      for (const { component, status } of units) this.publish(component, status);
+    };
+    const bus = await connect('', {
+      config: this.#config,
+      // Losing the bus is an everyday event for a program that stops it.
+      onError: () => {},
+      onStatus: ({ connected }) => connected && publishAll(),
+    });
+    this.#bus = bus;
+    await bus.serve(`${this.#scope}control/`, serve);
+    this.#states = await bus.informer(`${this.#scope}state/`, { type: ComponentStatus });
+    publishAll();
+    this.#note(`control at ${this.#scope}control/ on ${bus.urls.join(' and ')}`);
+  }
+}

@@ -1,0 +1,69 @@
+import { startServers } from '../../bus/servers.js';
+import type { StreamServer } from '../../transport/stream/stream-server.js';
+import type { Component } from '../plan.js';
+import type { Unit } from '../unit.js';
+import type { BusAddress } from './address.js';
+
+/** Long enough for the end of the component that was the server to be noticed. */
+const SETTLE_MS = 250;
+/** How long starting components get to bring a bus of their own. */
+const PATIENCE_MS = 5000;
+
+export interface System {
+  units: readonly Unit[];
+  /** Whether a start is going up the levels. */
+  starting(): boolean;
+}
+
+/** The launcher's own bus server, which holds the port only while no component may want it. */
+export class StandIn {
+  readonly #address: NonNullable<BusAddress['standIn']>;
+  #servers: StreamServer[] = [];
+  #change: Promise<unknown> = Promise.resolve();
+  /** Opened in the middle of a start, so any component yet to come may be a server. */
+  #provisional = false;
+  #vacantSince = performance.now();
+
+  constructor(address: NonNullable<BusAddress['standIn']>) {
+    this.#address = address;
+  }
+
+  get serving(): boolean {
+    return this.#servers.length > 0;
+  }
+
+  wantsPort({ servesBus, ready, host }: Component): boolean {
+    const port = typeof ready === 'object' && 'port' in ready ? ready.port : undefined;
+    return !host && (port === undefined ? servesBus : port === this.#address.port);
+  }
+
+  /** Takes the port if it is time to. To be called regularly. */
+  async review(connected: boolean, { units, starting }: System): Promise<void> {
+    const now = performance.now();
+    this.#provisional &&= starting();
+    if (connected) this.#vacantSince = now;
+    if (connected || this.serving || units.some((unit) => unit.active && this.wantsPort(unit.component)))
+      return;
+    const unsettled = starting() || units.some(({ active, status }) => active && status.state !== 'running');
+    if (now - this.#vacantSince < (unsettled ? PATIENCE_MS : SETTLE_MS)) return;
+    this.#provisional = starting();
+    // Failing means that somebody else was quicker, or that the bus is on another host.
+    this.#change = startServers([this.#address.uri], () => {}).then(
+      (servers) => this.#servers.push(...servers),
+      () => {},
+    );
+    await this.#change;
+  }
+
+  async makeWayFor(component: Component): Promise<void> {
+    this.#vacantSince = performance.now();
+    if (this.#provisional || this.wantsPort(component)) await this.close();
+  }
+
+  close(): Promise<unknown> {
+    this.#change = this.#change.then(() =>
+      Promise.all(this.#servers.splice(0).map((server) => server.close())),
+    );
+    return this.#change;
+  }
+}

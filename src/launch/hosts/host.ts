@@ -1,0 +1,68 @@
+import type { CommandLine, Component } from '../plan.js';
+import { digest } from '../state-folder.js';
+
+/** A component's main process as its host sees it. */
+export interface Run {
+  running: boolean;
+  pid?: number;
+  /** Once it has ended: its status, the name of the signal that killed it, or 'lost' if nobody saw. */
+  exit?: string;
+}
+
+export interface ExecuteOptions {
+  /** Milliseconds, after which the command is killed. */
+  timeout: number;
+  signal?: AbortSignal;
+  /** Whether its output goes to the component's log. */
+  logged?: boolean;
+}
+
+export interface LogPiece {
+  bytes: Buffer;
+  /** Where to go on reading. */
+  offset: number;
+}
+
+/** A machine that runs components. Each method rejects with a HostError while it cannot be reached. */
+export interface Host {
+  /** Milliseconds between looks at a running component. */
+  readonly pollInterval: number;
+  inspect(component: Component): Promise<Run>;
+  /** Starts the component so that it outlives the launcher. */
+  launch(component: Component): Promise<void>;
+  /** Signals every process of the component, or only counts them. Gives their number. */
+  signal(component: Component, signal?: 'SIGINT' | 'SIGTERM' | 'SIGKILL'): Promise<number>;
+  /** Drops the records of a run whose processes are gone. */
+  forget(component: Component): Promise<void>;
+  /** Runs a check or hook in the component's surroundings, and tells whether it succeeded. */
+  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<boolean>;
+  /** Whether a TCP port on the host's loopback takes connections. */
+  accepts(component: Component, port: number): Promise<boolean>;
+  /** The log from `offset` on, or its last bytes if that is negative. */
+  readLog(component: Component, offset: number): Promise<LogPiece>;
+  close(): Promise<void>;
+}
+
+export interface HostSettings {
+  stateFolder: string;
+  /** The working folder on this machine. */
+  folder: string;
+  /** For every component. */
+  env: Readonly<Record<string, string>>;
+  /** How many full log files to keep beside the current one. */
+  oldLogs: number;
+}
+
+export const logLimit = ({ log }: Component): number => (log ? 10 : 1) * 2 ** 20;
+
+export const folderNameOf = (key: string): string => key.replaceAll('%', '%25').replaceAll('/', '%2F');
+
+/** The name differs for each component, so that the markers of nested launchers add up. */
+export const markerOf = (system: string, { key }: Component): string =>
+  `LAUNCHED_${digest(system, key).toUpperCase()}`;
+
+export const argumentsOf = (command: CommandLine): readonly string[] =>
+  typeof command === 'string' ? ['/bin/sh', '-c', command] : command;
+
+/** Makes any text one word of a POSIX shell. */
+export const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;

@@ -1,0 +1,182 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { connect } from 'node:net';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { writeFileAtomically } from '../../files/atomic.js';
+import { packagePath } from '../../files/package.js';
+import { delay } from '../../transport/schedule.js';
+import type { CommandLine, Component } from '../plan.js';
+import { makePrivateFolder } from '../state-folder.js';
+import { findFamily, sendSignal } from './family.js';
+import {
+  argumentsOf,
+  type ExecuteOptions,
+  folderNameOf,
+  type Host,
+  type HostSettings,
+  type LogPiece,
+  logLimit,
+  markerOf,
+  quote,
+  type Run,
+} from './host.js';
+import type { KeeperOrder } from './keeper.js';
+import { type LogSettings, readLogFile } from './log-file.js';
+import { type ProcessEntry, processTable } from './process-table.js';
+import { identityOf, livingPid, readRecord, writeRecord } from './records.js';
+import { runToEnd } from './run-to-end.js';
+
+const RSB = [process.execPath, packagePath('dist/src/cli/main.js')];
+const KEEPER_EXIT_MS = 500;
+
+/** The launcher's own machine. */
+export class LocalHost implements Host {
+  readonly pollInterval = 100;
+  readonly #settings: HostSettings;
+  /** Remembered during a stop, since the death of a parent may remove the last trace of its child. */
+  readonly #families = new Map<Component, ProcessEntry[]>();
+
+  private constructor(settings: HostSettings) {
+    this.#settings = settings;
+  }
+
+  static async open(settings: HostSettings): Promise<LocalHost> {
+    const script = join(makePrivateFolder(join(settings.stateFolder, 'bin')), 'rsb');
+    await writeFileAtomically(script, async (file) => {
+      await file.writeFile(`#!/bin/sh\nexec ${RSB.map(quote).join(' ')} "$@"\n`);
+      await file.chmod(0o700);
+    });
+    return new LocalHost(settings);
+  }
+
+  async inspect(component: Component): Promise<Run> {
+    const keeper = this.#read(component, 'keeper');
+    if (!keeper) return { running: false };
+    const pid = livingPid(this.#read(component, 'pid'));
+    if (pid) return { running: true, pid };
+    // Asked first: a keeper that is gone has written all that it will.
+    const kept = livingPid(keeper);
+    const exit = this.#read(component, 'exit');
+    return kept && !exit ? { running: true } : { running: false, exit: exit || 'lost' };
+  }
+
+  async launch(component: Component): Promise<void> {
+    const folder = makePrivateFolder(this.#path(component));
+    const log = this.#log(component);
+    mkdirSync(dirname(log.path), { recursive: true, mode: 0o700 });
+    const order: KeeperOrder = { ...this.#invocation(component, component.command), folder, log };
+    order.env[markerOf(this.#settings.stateFolder, component)] = '1';
+    const keeper = spawn(process.execPath, [packagePath('dist/src/launch/hosts/keeper.js'), component.name], {
+      cwd: '/',
+      detached: true,
+      stdio: ['pipe', 'pipe', 'ignore'],
+    });
+    await once(keeper, 'spawn');
+    keeper.stdin.on('error', () => {});
+    try {
+      writeRecord(join(folder, 'keeper'), identityOf(keeper.pid as number));
+      keeper.stdin.end(JSON.stringify(order));
+      await Promise.race([once(keeper.stdout, 'data'), once(keeper, 'exit')]);
+    } finally {
+      keeper.stdin.destroy();
+      keeper.stdout.destroy();
+      keeper.unref();
+    }
+  }
+
+  async signal(component: Component, signal?: NodeJS.Signals): Promise<number> {
+    const known = (this.#families.get(component) ?? []).filter(({ pid, started }) =>
+      livingPid(`${pid} ${started}`),
+    );
+    const family = known.length > 0 && !signal ? known : this.#findFamily(component, known);
+    this.#families.set(component, family);
+    if (signal) for (const { pid } of family) sendSignal(pid, signal);
+    return family.length;
+  }
+
+  async forget(component: Component): Promise<void> {
+    const keeper = this.#read(component, 'keeper');
+    const deadline = performance.now() + KEEPER_EXIT_MS;
+    while (livingPid(keeper) && performance.now() < deadline) await delay(10);
+    const pid = livingPid(keeper);
+    if (pid) sendSignal(pid, 'SIGKILL');
+    for (const name of ['pid', 'output', 'exit', 'keeper'])
+      rmSync(this.#path(component, name), { force: true });
+  }
+
+  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<boolean> {
+    const log = options.logged ? this.#log(component).path : undefined;
+    return runToEnd(this.#invocation(component, command), options, log);
+  }
+
+  accepts(_component: Component, port: number): Promise<boolean> {
+    const attempts = ['127.0.0.1', '::1'].map(async (host) => {
+      const socket = connect({ host, port, signal: AbortSignal.timeout(2000) });
+      await once(socket, 'connect');
+      // Reading what the server says lets it see an orderly end rather than a reset.
+      socket
+        .on('error', () => {})
+        .resume()
+        .end()
+        .unref();
+    });
+    return Promise.any(attempts).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async readLog(component: Component, offset: number): Promise<LogPiece> {
+    return readLogFile(this.#log(component).path, offset);
+  }
+
+  async close(): Promise<void> {}
+
+  #findFamily(component: Component, known: ProcessEntry[]): ProcessEntry[] {
+    if (!existsSync(this.#path(component, 'keeper'))) return [];
+    const keeper = livingPid(this.#read(component, 'keeper'));
+    const main = this.#read(component, 'pid');
+    const leader = Number.parseInt(main, 10);
+    const groupIsOurs = livingPid(main) || (keeper && leader > 1 && !processTable.find(leader));
+    return findFamily(processTable, {
+      marker: markerOf(this.#settings.stateFolder, component),
+      known,
+      group: groupIsOurs ? leader : undefined,
+      output: keeper ? this.#read(component, 'output') : undefined,
+      spared: keeper ? [process.pid, keeper] : [process.pid],
+    });
+  }
+
+  #invocation(component: Component, command: CommandLine): Pick<KeeperOrder, 'argv' | 'cwd' | 'env'> {
+    const { stateFolder, folder } = this.#settings;
+    const [program, ...args] = argumentsOf(command);
+    const cwd = resolve(folder, component.cwd);
+    const env: NodeJS.ProcessEnv = {
+      ...process.env,
+      ...this.#settings.env,
+      ...component.env,
+      PWD: cwd,
+      LAUNCH_HELPERS: packagePath('shell'),
+      LAUNCH_RECORDS: join(stateFolder, 'components'),
+    };
+    env.PATH = [join(stateFolder, 'bin'), env.PATH, dirname(process.execPath)]
+      .filter(Boolean)
+      .join(delimiter);
+    return { argv: [...(program === 'rsb' ? RSB : [program]), ...args], cwd, env };
+  }
+
+  #log(component: Component): LogSettings {
+    const { folder, oldLogs } = this.#settings;
+    const path = resolve(folder, component.logFile ?? this.#path(component, 'output.log'));
+    return { path, limit: logLimit(component), keep: oldLogs };
+  }
+
+  #path({ key }: Component, name = ''): string {
+    return join(this.#settings.stateFolder, 'components', folderNameOf(key), name);
+  }
+
+  #read(component: Component, name: string): string {
+    return readRecord(this.#path(component, name));
+  }
+}

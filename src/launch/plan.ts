@@ -1,0 +1,141 @@
+import { hostname } from 'node:os';
+import { resolve } from 'node:path';
+import { InputError } from '../errors.js';
+
+/** A string is run by `sh`; a list is a program and its arguments, with no shell between. */
+export type CommandLine = string | readonly string[];
+export type Environment = Readonly<Record<string, string>>;
+
+/** What shows that a component works. `exit` is for a step that must finish before the next level. */
+export type Readiness = { command: CommandLine } | { port: number } | { status: string } | 'exit';
+
+export const RESTART_POLICIES = ['never', 'on-failure', 'always', 'ask'] as const;
+
+/** Durations are milliseconds. */
+export interface Component {
+  name: string;
+  command: CommandLine;
+  /** An ssh destination; empty for this machine. */
+  host: string;
+  /** The working folder; empty for the plan's, or on another host for the home folder. */
+  cwd: string;
+  env: Environment;
+  level: number;
+  groups: readonly string[];
+  tab: string;
+  /** Whether starting ALL or a group includes it. */
+  auto: boolean;
+  ready?: Readiness;
+  /** From the start to the first check. */
+  delay: number;
+  /** The time allowed to become ready; `Infinity` waits for ever. */
+  wait: number;
+  /** Between checks once it is ready. */
+  interval: number;
+  restart: (typeof RESTART_POLICIES)[number];
+  /** Whether the system ends when this component ends by itself. */
+  quit: boolean;
+  /** Run in place of sending SIGINT. */
+  stop?: CommandLine;
+  /** From SIGINT to SIGTERM. */
+  grace: number;
+  afterStop?: CommandLine;
+  /** Whether to keep a long log rather than a short one. */
+  log: boolean;
+  logFile?: string;
+  /** Whether it listens on the bus's port, which the launcher must then leave free. */
+  servesBus: boolean;
+  /** Further names that select it. */
+  aliases: readonly string[];
+  /** Names its records on its host. */
+  key: string;
+}
+
+export interface Plan {
+  name: string;
+  /** Launchers of one file share their state. */
+  file?: string;
+  folder: string;
+  /** The URI of the bus, for the launcher and its components; empty to leave it to the configuration. */
+  bus: string;
+  /** For every component, and for the launcher's own bus configuration. */
+  env: Environment;
+  /** Whether `rsb launch` starts everything unless told otherwise. */
+  auto: boolean;
+  components: readonly Component[];
+  warnings: readonly string[];
+}
+
+export type ComponentDefinition = Pick<Component, 'name' | 'command'> & Partial<Component>;
+export type PlanDefinition = Pick<Plan, 'name'> &
+  Partial<Omit<Plan, 'components'>> & { components: readonly ComponentDefinition[] };
+
+export const ALL = 'ALL';
+export const MAX_COMPONENTS = 1000;
+
+const SERVES_BUS = /\brsb[\w.-]*["']?\s+server\b|\bserver=(?:1|true)\b|_SOCKET_SERVER=["']?(?:1|true)\b/i;
+
+/** Whether shell text looks as if it starts a bus server. */
+export const startsBusServer = (text: string): boolean => SERVES_BUS.test(text);
+
+/** The ssh destination that `host` names, or '' for this machine. */
+export function destinationOf(host: string): string {
+  if (/^-|[\s\p{Cc}]/u.test(host)) {
+    throw new InputError(`"${host}" is not a host. Write HOST, USER@HOST or ssh://USER@HOST:PORT.`);
+  }
+  const own = hostname().toLowerCase();
+  return ['localhost', own, own.split('.')[0]].includes(host.toLowerCase()) ? '' : host;
+}
+
+const withoutUndefined = <Fields extends object>(fields: Fields): Fields =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
+
+function defineComponent(definition: ComponentDefinition): Component {
+  const { name, command, ready, env = {}, host = '' } = definition;
+  if (/^\.*$|\p{Cc}/u.test(name) || name === ALL) {
+    throw new InputError(`A component cannot be named "${name}". Choose another name.`);
+  }
+  const assignments = Object.entries(env).map((pair) => pair.join('='));
+  return {
+    cwd: '',
+    env,
+    level: 0,
+    groups: [],
+    tab: '',
+    auto: true,
+    delay: ready ? 0 : 200,
+    wait: ready === 'exit' ? Infinity : 30_000,
+    interval: 2000,
+    restart: 'never',
+    quit: false,
+    grace: 3000,
+    log: false,
+    servesBus: startsBusServer([...assignments, command].flat().join(' ')),
+    aliases: [],
+    key: name,
+    ...withoutUndefined(definition),
+    host: destinationOf(host),
+  };
+}
+
+/** Fills in the defaults. */
+export function definePlan(definition: PlanDefinition): Plan {
+  const components = definition.components.map(defineComponent);
+  if (components.length > MAX_COMPONENTS) {
+    throw new InputError(`${definition.name} has more than ${MAX_COMPONENTS} components. Split it.`);
+  }
+  const names = new Set<string>();
+  for (const { name } of components) {
+    if (names.has(name)) throw new InputError(`Two components are named "${name}". Rename one.`);
+    names.add(name);
+  }
+  return {
+    bus: '',
+    env: {},
+    auto: true,
+    warnings: [],
+    ...withoutUndefined(definition),
+    folder: resolve(definition.folder ?? '.'),
+    components,
+  };
+}

@@ -1,0 +1,221 @@
+import { setMaxListeners } from 'node:events';
+import { realpathSync } from 'node:fs';
+import { messageOf } from '../errors.js';
+import { serveControl } from './bus/control.js';
+import { BusLink } from './bus/link.js';
+import { checkOf } from './checks.js';
+import { LaunchError } from './errors.js';
+import type { Host } from './hosts/host.js';
+import { openHosts } from './hosts/open.js';
+import { lockStateFolder } from './lock.js';
+import { OutputFollower, tail } from './output.js';
+import { ALL, type Component, type Plan } from './plan.js';
+import { untilReady } from './readiness.js';
+import { byLevel, select } from './selection.js';
+import { defaultStateFolder, makePrivateFolder } from './state-folder.js';
+import type { Status } from './status.js';
+import { keepWatching, Unit } from './unit.js';
+
+export interface SupervisorOptions {
+  /** Holds the lock, the records and the logs. By default it follows from the plan's file or name. */
+  stateFolder?: string;
+  /** Methods are served below SCOPE/control/, and states published on SCOPE/state/. `/launch` by default. */
+  scope?: string;
+  /** A file for ssh's `-F`. */
+  sshConfig?: string;
+  /** Full log files to keep for each component; 1 by default. */
+  oldLogs?: number;
+  onState?: (status: Status) => void;
+  /** Each line that a component prints, on either stream, before any state change that follows it. */
+  onOutput?: (name: string, line: string) => void;
+  /** Remarks for the user, such as which bus the launcher is on. */
+  onNote?: (message: string) => void;
+}
+
+async function allOrFailures<Value>(work: Promise<Value>[]): Promise<Value[]> {
+  const results = await Promise.allSettled(work);
+  const failures = results.flatMap((result) =>
+    result.status === 'rejected' ? messageOf(result.reason) : [],
+  );
+  if (failures.length > 0) throw new LaunchError(failures.join('\n'));
+  return Promise.all(work);
+}
+
+/** Starts, watches and stops the components of a plan. A target is a component, a group or ALL. */
+export class Supervisor {
+  readonly plan: Plan;
+  readonly stateFolder: string;
+  /** Resolves when the system should end: with the status of a `quit` component, or empty on request. */
+  readonly ended: Promise<Status | undefined>;
+  readonly #units = new Map<Component, Unit>();
+  readonly #bus: BusLink;
+  readonly #hurry = new AbortController();
+  readonly #closed = new AbortController();
+  readonly #unlock: () => void;
+  #end: (cause?: Status) => void = () => {};
+  #startsUnderWay = 0;
+  #closing: Promise<void> | undefined;
+
+  private constructor(plan: Plan, stateFolder: string, bus: BusLink) {
+    this.plan = plan;
+    this.stateFolder = stateFolder;
+    this.#bus = bus;
+    this.#unlock = lockStateFolder(stateFolder, plan.file ?? plan.name);
+    this.ended = new Promise((resolve) => {
+      this.#end = resolve;
+    });
+    setMaxListeners(0, this.#hurry.signal, this.#closed.signal);
+  }
+
+  /** Takes over what an earlier launcher left running, and starts nothing. Needs no bus. */
+  static async open(plan: Plan, options: SupervisorOptions = {}): Promise<Supervisor> {
+    const bus = await BusLink.prepare(plan, options.scope ?? '/launch', options.onNote);
+    const stateFolder = realpathSync(makePrivateFolder(options.stateFolder ?? defaultStateFolder(plan)));
+    const supervisor = new Supervisor(plan, stateFolder, bus);
+    try {
+      await supervisor.#attach(options);
+    } catch (error) {
+      await supervisor.#release();
+      throw error;
+    }
+    return supervisor;
+  }
+
+  list(target = ALL): Status[] {
+    return this.#select(target).map(({ status }) => status);
+  }
+
+  /**
+   * Goes up the levels, and resolves once all are ready. Rejects with a LaunchError if one is not, or
+   * is stopped meanwhile; what has started then keeps running.
+   */
+  async start(target = ALL): Promise<void> {
+    await this.#start(this.#startable(target), false);
+  }
+
+  /** Goes down the levels, and resolves once no process is left. */
+  async stop(target = ALL): Promise<void> {
+    await this.#stop(this.#select(target));
+  }
+
+  async restart(target = ALL): Promise<void> {
+    const startable = this.#startable(target);
+    const units = this.#select(target).filter((unit) => unit.active || startable.includes(unit));
+    const stopping = this.#stop(units);
+    const requests = units.map((unit) => unit.requests);
+    await stopping;
+    const unchallenged = units.filter((unit, index) => unit.requests === requests[index]);
+    await this.#start(unchallenged, select(this.plan.components, target).byName);
+  }
+
+  /** Runs the checks now. */
+  async check(target = ALL): Promise<void> {
+    await Promise.all(this.#select(target).map((unit) => unit.check()));
+  }
+
+  /** The last lines of output. Those of several components begin with their names. */
+  async log(target = ALL, count = 100): Promise<string[]> {
+    const units = this.#select(target);
+    const tails = units.map(async ({ host, component }) => {
+      if (units.length === 1) return tail(host, component, count);
+      const lines = await tail(host, component, count).catch((error: unknown) => [`(${messageOf(error)})`]);
+      return lines.map((line) => `${component.name}: ${line}`);
+    });
+    return (await Promise.all(tails)).flat();
+  }
+
+  /** Resolves `ended`. */
+  quit(): void {
+    this.#end();
+  }
+
+  /** From now on, stopping goes straight to SIGKILL. */
+  hurry(): void {
+    this.#hurry.abort();
+  }
+
+  /** Stops everything and lets go of the bus and the state folder. Rejects if something may still run. */
+  close(): Promise<void> {
+    this.#closing ??= this.stop().finally(() => this.#release());
+    return this.#closing;
+  }
+
+  async #attach({ sshConfig, oldLogs = 1, onState, onOutput }: SupervisorOptions): Promise<void> {
+    const { plan, stateFolder } = this;
+    const bus = this.#bus;
+    const env = { ...plan.env, ...bus.env };
+    const hosts = await openHosts(plan, { stateFolder, folder: plan.folder, env, oldLogs }, sshConfig);
+    for (const component of plan.components) {
+      const host = hosts.get(component.host) as Host;
+      const unit = new Unit({
+        component,
+        host,
+        check: checkOf(component, host, bus),
+        output: onOutput && new OutputFollower(host, component, (line) => onOutput(component.name, line)),
+        hurry: this.#hurry.signal,
+        beforeLaunch: () => bus.makeWayFor(component),
+        changed: (status) => {
+          bus.publish(component, status);
+          onState?.(status);
+        },
+        ended: (status) => component.quit && this.#end(status),
+      });
+      this.#units.set(component, unit);
+    }
+    const units = [...this.#units.values()];
+    await Promise.all(units.map((unit) => unit.refresh()));
+    await bus.open({ units, starting: () => this.#startsUnderWay > 0, serve: serveControl(this, bus) });
+    for (const unit of units) void unit.check(true).then(() => keepWatching(unit, this.#closed.signal));
+  }
+
+  #select(target: string): Unit[] {
+    return select(this.plan.components, target).components.map(
+      (component) => this.#units.get(component) as Unit,
+    );
+  }
+
+  #startable(target: string): Unit[] {
+    const { byName } = select(this.plan.components, target);
+    return this.#select(target).filter(({ component }) => byName || component.auto);
+  }
+
+  async #start(units: Unit[], evenIfExternal: boolean): Promise<void> {
+    if (this.#closing) throw new LaunchError('The launcher is shutting down, and starts nothing more.');
+    for (const unit of units) unit.want(true);
+    this.#startsUnderWay++;
+    try {
+      for (const level of byLevel(units)) {
+        await allOrFailures(
+          level.map(async (unit) => {
+            await unit.start(evenIfExternal);
+            if (await untilReady(unit)) return;
+            throw new LaunchError(`${unit.component.name} was stopped before it was ready.`);
+          }),
+        );
+      }
+    } finally {
+      this.#startsUnderWay--;
+    }
+  }
+
+  async #stop(units: Unit[]): Promise<void> {
+    for (const unit of units) unit.want(false);
+    const stops: Promise<void>[] = [];
+    for (const level of byLevel(units).reverse()) {
+      stops.push(...level.map((unit) => unit.stop()));
+      await Promise.allSettled(stops);
+    }
+    await allOrFailures(stops);
+  }
+
+  async #release(): Promise<void> {
+    this.#end();
+    this.#closed.abort();
+    this.#hurry.abort();
+    await this.#bus.close();
+    await Promise.all(
+      [...new Set([...this.#units.values()].map(({ host }) => host))].map((host) => host.close()),
+    );
+    this.#unlock();
+  }
+}

@@ -1,0 +1,62 @@
+import type { CommandLine, Environment } from '../plan.js';
+import type { Field } from './field.js';
+import { checkedVariableName, type Variables } from './variables.js';
+
+const MAX_SECONDS = 86_400;
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
+]);
+
+/** Readers for the kinds of value in a launch file. Each replaces variables first. */
+export class Values {
+  readonly #variables: Variables;
+
+  constructor(variables: Variables) {
+    this.#variables = variables;
+  }
+
+  readonly text = (field: Field): string => this.#variables.expand(field);
+
+  readonly boolean = (field: Field): boolean => this.choice(field, BOOLEANS, 'true or false');
+
+  /** Seconds in the file, milliseconds in the result. */
+  readonly duration = (field: Field): number => {
+    const text = this.text(field);
+    const seconds = Number(/^(\d+\.?\d*|\.\d+) ?s?$/.exec(text.trim())?.[1]);
+    if (seconds <= MAX_SECONDS) return seconds * 1000;
+    throw field.error(`${field.name} must be seconds from 0 to ${MAX_SECONDS}, such as 2.5, not "${text}".`);
+  };
+
+  readonly command = (field: Field): CommandLine => {
+    if (field.isMap)
+      throw field.error(`${field.name} must be a string or a list. Quote it if it holds ": ".`);
+    const command = field.isList ? field.items().map(this.text) : this.#variables.quoteIn(field.text());
+    if (!(typeof command === 'string' ? command : command[0])?.trim()) {
+      throw field.error(`${field.name} is empty. Name a program.`);
+    }
+    return command;
+  };
+
+  readonly environment = (field: Field): Environment =>
+    Object.fromEntries(
+      [...field.entries()].map(([name, value]) => [
+        value.locating(() => checkedVariableName(name)),
+        this.text(value),
+      ]),
+    );
+
+  integer(field: Field, min: number, max: number): number {
+    const text = this.text(field);
+    const value = /^[+-]?\d+$/.test(text.trim()) ? Number(text) : Number.NaN;
+    if (value >= min && value <= max) return value;
+    throw field.error(`${field.name} must be a whole number from ${min} to ${max}, not "${text}".`);
+  }
+
+  choice<Value>(field: Field, choices: ReadonlyMap<string, Value>, expected: string): Value {
+    const text = this.text(field);
+    const value = choices.get(text.trim().toLowerCase());
+    if (value === undefined) throw field.error(`${field.name} must be ${expected}, not "${text}".`);
+    return value;
+  }
+}

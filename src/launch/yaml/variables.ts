@@ -1,0 +1,67 @@
+import { InputError } from '../../errors.js';
+import type { Environment } from '../plan.js';
+import type { Field } from './field.js';
+
+const REFERENCE = /\$\$\{|\$\{(\w+)(?::-([^}]*))?\}|\$\{/g;
+// Escapes, quotations, arithmetic and comments are matched only to be passed over.
+const SHELL_PART = /\\.|'[^']*'|"(?:\\.|[^"\\])*"|\$\(\(.*?\)\)|(?<=^|\s)#[^\n]*|\$\{(\w+)\}|\$(\w+)/gs;
+const MAX_VALUE = 65_536;
+
+export function checkedVariableName(name: string): string {
+  if (/^[a-z_]\w*$/i.test(name)) return name;
+  throw new InputError(`"${name}" cannot name a variable. Use letters, digits and _, and no digit first.`);
+}
+
+/** A launch file's variables: given values over the environment's over the defaults. */
+export class Variables {
+  readonly #values = new Map<string, string>();
+
+  constructor(declarations: Map<string, Field>, given: Environment, path: string) {
+    const unknown = Object.keys(given).find((name) => !declarations.has(name));
+    if (unknown !== undefined) {
+      const names = [...declarations.keys()].join(', ') || 'none';
+      throw new InputError(`${path} has no variable "${unknown}". Its variables are: ${names}.`);
+    }
+    for (const [name, field] of declarations) {
+      field.locating(() => checkedVariableName(name));
+      const value = Object.hasOwn(given, name) ? given[name] : fromEnvironment(name);
+      if (value === undefined && field.isEmpty) {
+        throw field.error(`The variable "${name}" has no default. Give it with --set ${name}=VALUE.`);
+      }
+      this.#values.set(name, value ?? this.expand(field));
+    }
+  }
+
+  get env(): Environment {
+    return Object.fromEntries(this.#values);
+  }
+
+  /** The field's text with each reference replaced by its value. Values are not searched again. */
+  expand(field: Field): string {
+    let size = 0;
+    return field.text().replace(REFERENCE, (whole, name?: string, fallback?: string) => {
+      if (whole === '$${') return '${';
+      if (name === undefined)
+        throw field.error(`Write a variable as \${NAME}, or a literal "\${" as "$\${".`);
+      const found = this.#values.get(name) ?? fromEnvironment(name);
+      const value = found || (fallback ?? found);
+      if (value === undefined)
+        throw field.error(`There is no variable "${name}". Declare it under "variables".`);
+      size += value.length;
+      if (size > MAX_VALUE) throw field.error(`${field.name} grows beyond ${MAX_VALUE} characters.`);
+      return value;
+    });
+  }
+
+  /** The shell expands variables itself, so no value is ever code. Quoting keeps each one a single word. */
+  quoteIn(script: string): string {
+    if (script.includes('<<')) return script;
+    return script.replace(SHELL_PART, (whole, braced?: string, bare?: string) =>
+      this.#values.has(braced ?? bare ?? '') ? `"${whole}"` : whole,
+    );
+  }
+}
+
+function fromEnvironment(name: string): string | undefined {
+  return Object.hasOwn(process.env, name) ? process.env[name] : undefined;
+}
