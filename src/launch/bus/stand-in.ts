@@ -23,6 +23,8 @@ export class StandIn {
   /** Opened in the middle of a start, so any component yet to come may be a server. */
   #provisional = false;
   #vacantSince = performance.now();
+  /** Those that ran when the bus was last seen: any of them may have been its server. */
+  #suspects: Unit[] = [];
 
   constructor(address: NonNullable<BusAddress['standIn']>) {
     this.#address = address;
@@ -41,10 +43,14 @@ export class StandIn {
   async review(connected: boolean, { units, starting }: System): Promise<void> {
     const now = performance.now();
     this.#provisional &&= starting();
-    if (connected) this.#vacantSince = now;
+    if (connected) {
+      this.#vacantSince = now;
+      this.#suspects = units.filter(({ status }) => status.state === 'running');
+    }
     if (connected || this.serving || units.some((unit) => unit.active && this.wantsPort(unit.component)))
       return;
-    const unsettled = starting() || units.some(({ active, status }) => active && status.state !== 'running');
+    const unsettled =
+      starting() || this.#suspects.some(({ active, status }) => active && status.state !== 'running');
     if (now - this.#vacantSince < (unsettled ? PATIENCE_MS : SETTLE_MS)) return;
     this.#provisional = starting();
     // Failing means that somebody else was quicker, or that the bus is on another host.
