@@ -8,6 +8,9 @@ import { median, report } from '../report.js';
 const WARM_UP = 2;
 const ROUNDS = 25;
 
+// Either variable makes every Node process start more slowly, which would flatter the ratio.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined };
+
 const bus = await connect('socket://127.0.0.1:0?server=1');
 await bus.serve('/bench', { status: () => 'running', echo: (value) => value });
 
@@ -28,7 +31,7 @@ const message = {
 for (let round = -WARM_UP; round < ROUNDS; round++) {
   for (const { args, prints, times } of [bare, plain, message]) {
     const start = performance.now();
-    const { stdout } = await promisify(execFile)(process.execPath, args);
+    const { stdout } = await promisify(execFile)(process.execPath, args, { env });
     if (round >= 0) times.push(performance.now() - start);
     if (stdout !== prints) throw new Error(`node ${args.join(' ')} printed ${stdout}`);
   }
