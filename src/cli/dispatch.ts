@@ -11,6 +11,9 @@ export interface CommandGroup {
 /** A file in `commands/` either defines a command or names the files in the folder of its own name. */
 type CommandModule = { define(command: Command): void } | { group: CommandGroup };
 
+/** Takes a path below `commands/`, without its extension. */
+export type LoadCommand = (path: string) => Promise<CommandModule>;
+
 function groupHelp(group: CommandGroup, title: string): string {
   const width = Math.max(...Object.keys(group.commands).map((name) => name.length));
   const lines = Object.entries(group.commands).map(([name, text]) => `  ${name.padEnd(width)}  ${text}`);
@@ -28,11 +31,16 @@ async function printVersion(): Promise<void> {
 }
 
 /** Runs the command that `args` name, loading no other command's code. */
-export async function dispatch(group: CommandGroup, path: string[], args: string[]): Promise<void> {
+export async function dispatch(
+  load: LoadCommand,
+  group: CommandGroup,
+  path: string[],
+  args: string[],
+): Promise<void> {
   const title = ['rsb', ...path].join(' ');
   const [name, ...rest] = args;
   if (args.includes('--version')) return printVersion();
-  if (name === 'help' && rest.length > 0) return dispatch(group, path, [...rest, '--help']);
+  if (name === 'help' && rest.length > 0) return dispatch(load, group, path, [...rest, '--help']);
   if (name === undefined || ['help', '--help', '-h'].includes(name))
     return printLine(groupHelp(group, title));
   if (!Object.hasOwn(group.commands, name)) {
@@ -40,8 +48,8 @@ export async function dispatch(group: CommandGroup, path: string[], args: string
     throw new InputError(`"${title}" has no command "${name}". Use one of: ${names}.`);
   }
 
-  const loaded = (await import(`./commands/${[...path, name].join('/')}.js`)) as CommandModule;
-  if ('group' in loaded) return dispatch(loaded.group, [...path, name], rest);
+  const loaded = await load([...path, name].join('/'));
+  if ('group' in loaded) return dispatch(load, loaded.group, [...path, name], rest);
   const summary = group.commands[name];
   const command = new Command(`${title} ${name}`)
     .description(`${summary[0].toUpperCase()}${summary.slice(1)}.`)

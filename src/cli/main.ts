@@ -1,34 +1,10 @@
 #!/usr/bin/env node
-import { codeOf } from '../errors.js';
-import { type CommandGroup, dispatch } from './dispatch.js';
-import { reportFailure } from './output.js';
+import { createRequire } from 'node:module';
 
-const rsb: CommandGroup = {
-  summary: "A robotics component bus that speaks RSB, and a robot's sense of hearing.",
-  commands: {
-    demo: 'train on a soundbank, play a scene onto the bus and name its sounds',
-    sound: 'train, evaluate and apply sound models',
-    run: 'run one component of the hearing pipeline',
-    launch: 'start, watch and stop a whole system',
-    web: 'serve the console in a browser',
-    call: 'call a method and print its result',
-    send: 'publish one event',
-    logger: 'print events as they arrive',
-    introspect: 'list the hosts, processes and participants on a bus',
-    info: 'show the effective configuration and where it comes from',
-    server: 'run a bus server',
-    bridge: 'forward events between buses',
-    discover: 'list the buses announced on the local network',
-    record: 'write events to a file',
-    replay: 'publish the events of a recording again',
-    recording: 'summarise a recording or export from it',
-  },
-};
-
-// A reader such as `head` that has seen enough is not a failure.
-process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') reportFailure(error);
-  process.exit();
-});
-
-dispatch(rsb, [], process.argv.slice(2)).catch(reportFailure);
+if (process.argv[2] === 'call') {
+  // Scripts call in loops, and loading module by module takes several times as long as Node's own start.
+  createRequire(import.meta.url)('../../call/call.cjs');
+} else {
+  const { runProgram } = await import('./program.js');
+  runProgram((path) => import(`./commands/${path}.js`));
+}

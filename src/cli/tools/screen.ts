@@ -4,7 +4,7 @@ const REDRAW = '\x1b[H\x1b[2J';
 
 /** Writes to stdout. Returns a promise while the reader is behind. */
 export function write(text: string): Promise<unknown> | undefined {
-  // An error of stdout ends the process in main.ts.
+  // An error of stdout ends the process in program.ts.
   return process.stdout.write(text) ? undefined : once(process.stdout, 'drain').catch(() => {});
 }
 
