@@ -13,7 +13,9 @@ interface Decoded {
 export interface Decoder {
   ready: Promise<void>;
   decode(bytes: Uint8Array): Decoded | Promise<Decoded>;
-  flush?(): Promise<Decoded>;
+  /** Decodes the last bytes, and whatever was held back. */
+  decodeFile?(bytes: Uint8Array): Promise<Decoded>;
+  reset(): Promise<void>;
   free(): void;
 }
 
@@ -41,8 +43,14 @@ function interleave({ channelData, samplesDecoded }: Decoded, channels: number):
 }
 
 async function* outputOf(decoder: Decoder, pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Decoded> {
-  for await (const piece of pieces) yield decoder.decode(piece);
-  if (decoder.flush) yield decoder.flush();
+  let last: Uint8Array | undefined;
+  for await (const piece of pieces) {
+    if (last) yield decoder.decode(last);
+    last = piece;
+  }
+  // Finishing ends with a reset, which would set up 16 MB of WebAssembly memory only to have it freed.
+  decoder.reset = async () => {};
+  if (last) yield decoder.decodeFile?.(last) ?? decoder.decode(last);
 }
 
 /** Runs pieces of the file at `path` through a decoder, and frees it. */

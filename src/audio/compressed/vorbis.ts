@@ -5,6 +5,7 @@ import { decodeWith } from './decoder.js';
 
 const PAGE_HEAD_BYTES = 27;
 const SEARCH_BYTES = 4096;
+const MAX_HEADER_PAGES = 64;
 
 const isLastPage = (page: Buffer): boolean => (page[5] & 4) !== 0;
 
@@ -32,6 +33,23 @@ async function* pagesOfStream(reader: ByteReader): AsyncGenerator<Buffer> {
   }
 }
 
+/**
+ * The pages, with the headers joined to the first two of audio. Given less, the decoder loops over a
+ * channel count that it has not yet set, which takes longer than decoding a whole clip.
+ */
+async function* piecesOfStream(reader: ByteReader): AsyncGenerator<Buffer> {
+  let held: Buffer[] = [];
+  let audioPages = 0;
+  for await (const page of pagesOfStream(reader)) {
+    held.push(page);
+    if (page.readBigInt64LE(6) > 0n) audioPages++;
+    if (audioPages < 2 && held.length < MAX_HEADER_PAGES) continue;
+    yield Buffer.concat(held);
+    held = [];
+  }
+  if (held.length > 0) yield Buffer.concat(held);
+}
+
 /** The last page states the length, which holds if the file is one stream with no page missing. */
 async function countFrames(reader: ByteReader): Promise<number | undefined> {
   let pages = 0;
@@ -57,7 +75,7 @@ export const openVorbis: ContainerOpener = async (header) => {
     async *decode(reader) {
       // Each stream has code books of its own, which a decoder takes only once.
       while (await findPage(reader))
-        yield* decodeWith(new OggVorbisDecoder(), pagesOfStream(reader), { path, ...format });
+        yield* decodeWith(new OggVorbisDecoder(), piecesOfStream(reader), { path, ...format });
     },
   };
 };
