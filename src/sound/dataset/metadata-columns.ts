@@ -22,7 +22,7 @@ const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== '').l
 
 /** A file's name may begin with # too, but then no blank follows and its labels do. */
 const isComment = ({ cells }: Row): boolean =>
-  /^#(\s|#|$)/.test(cells[0]) || (cells[0][0] === '#' && !isAudioName(cells[0]));
+  /^(#(\s|#|$)|```)/.test(cells[0]) || (cells[0][0] === '#' && !isAudioName(cells[0]));
 
 function scoreDelimiter(cells: string[]): number {
   if (cells.length < 2) return 0;

@@ -37,7 +37,10 @@ function splitAsCsv(text: string, delimiter: string): Row[] {
 
 function split(text: string, delimiter: string): Row[] {
   // Joined files have a byte-order mark in the middle, and DOS ends a file with Ctrl-Z.
-  const clean = text.replaceAll('\ufeff', '').replaceAll('\x1a', '').replace(/[ ]+$/gm, '');
+  const clean = text
+    .replaceAll('\ufeff', '')
+    .replaceAll('\x1a', '')
+    .replace(/(?<! ) +$/gm, '');
   const rows = delimiter === ' ' ? splitAtBlanks(clean) : splitAsCsv(clean, delimiter);
   return rows.filter(({ cells }) => cells.some((cell) => cell !== ''));
 }

@@ -5,7 +5,7 @@ const WINDOW_SECONDS = 0.0213;
 /** Levels are averaged over this many frames. */
 export const SMOOTHED_FRAMES = 4;
 
-const BAND_COUNT = 20;
+const BAND_COUNT = 32;
 const LOWEST_HZ = 70;
 const HIGHEST_HZ = 16_000;
 /** White noise at this power, −115 dB of full scale, is as good as digital silence. */

@@ -11,7 +11,7 @@ export type { Segment, Segmenter } from './segment.js';
 export interface DetectorOptions {
   /**
    * How far a sound must stand out, in multiples of the background's own variation, which in steady
-   * noise is about 1.5 dB. The default is 4; raise it to ignore faint sounds.
+   * noise is about 1.5 dB. The default is 3.5; raise it to ignore faint sounds.
    */
   threshold?: number;
   /** Seconds of background that are kept before the onset. The default is 0.2. */
@@ -44,7 +44,7 @@ export class Detector implements Segmenter {
   #earliest = 0;
 
   constructor(rate: number, options: DetectorOptions = {}) {
-    const { threshold = 4, preRoll = 0.2, hangOver = 0.5, maxLength = 10 } = options;
+    const { threshold = 3.5, preRoll = 0.2, hangOver = 0.5, maxLength = 10 } = options;
     checkFormat({ rate, channels: 1 }, 'The stream');
     checkOption('threshold', threshold, 1, 100);
     checkOption('preRoll', preRoll, 0, 10);

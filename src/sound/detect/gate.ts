@@ -16,7 +16,7 @@ export interface GateSettings {
 /** A sound goes on while it keeps this share of the prominence that it takes to begin. */
 const RELEASE = 0.7;
 /** A faint beginning belongs to a sound if it comes at most this many frames before the threshold. */
-export const LEAD_FRAMES = 30;
+export const LEAD_FRAMES = 50;
 
 /** Turns the prominence of successive frames into spans, with hysteresis and a hang-over. */
 export class Gate {
