@@ -57,6 +57,19 @@ export const TRANSPORTS: Readonly<Record<string, TransportKind>> = {
     },
   },
 
+  spread: {
+    folder: 'spread',
+    defaults: {
+      host: 'localhost',
+      port: '4803',
+      maxfragmentsize: '100000',
+      maxrate: '5000',
+      tcpnodelay: '1',
+      maxframesize: STREAM_DEFAULTS.maxframesize,
+      silencetimeout: STREAM_DEFAULTS.silencetimeout,
+    },
+  },
+
   inprocess: { folder: 'inprocess', defaults: {} },
 };
 

@@ -239,8 +239,8 @@ function serverContract(it) {
       for (; accepted < 12; accepted++) await informer.publish(new Uint8Array(2 ** 19));
     })();
     await until(() => accepted >= 8);
-    await server.restart();
     expect(accepted).toBe(8);
+    await server.restart();
     await publishing;
     await arrival(events, 12);
     expect(events.map(({ sequenceNumber }) => sequenceNumber)).toEqual(range(12));

@@ -1,6 +1,7 @@
 import { messageOf, type RsbError } from '../../errors.js';
 import { ProtocolError } from '../../event/errors.js';
 import { ConnectionError } from '../errors.js';
+import type { SessionSettings } from './session.js';
 
 const QUIET_MS = 10_000;
 const MAX_TOPICS = 100;
@@ -12,9 +13,9 @@ export class Complaints {
   readonly #recent = new Set<string>();
   #since = 0;
 
-  constructor(url: string, report: (error: RsbError) => void) {
+  constructor({ url, host }: SessionSettings) {
     this.#url = url;
-    this.#report = report;
+    this.#report = (error) => host.report(error);
   }
 
   /** Reports the error unless the same one was reported a moment ago. */

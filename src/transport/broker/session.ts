@@ -1,5 +1,25 @@
 import type { Frame } from '../../event/frame.js';
 import type { Throttle } from '../back-pressure.js';
+import type { TransportOptions } from '../options.js';
+import type { TransportHost } from '../transport.js';
+
+export interface SessionLimits {
+  readonly maxFrameSize: number;
+  /** Milliseconds without an answer after which a connection counts as broken. */
+  readonly silenceTimeout: number;
+}
+
+export interface SessionSettings extends SessionLimits {
+  readonly url: string;
+  readonly host: TransportHost;
+}
+
+export function sessionLimits(options: TransportOptions): SessionLimits {
+  return {
+    maxFrameSize: options.integer('maxframesize', 4096, 2 ** 30),
+    silenceTimeout: options.milliseconds('silencetimeout'),
+  };
+}
 
 /** One connection to a broker, from logging in until it ends. It never reconnects. */
 export interface Session {

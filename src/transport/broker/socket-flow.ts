@@ -5,6 +5,8 @@ import { Overflow, type Throttle } from '../back-pressure.js';
 const TICK_MS = 250;
 /** Unwritten bytes at which publishers wait. */
 const SEND_LIMIT = 2 ** 20;
+/** A ping follows this many bytes, so that the answers show a slow broker to be alive. */
+const PING_STEP = 256 * 1024;
 
 export interface FlowRules {
   /** Bytes that listeners may have queued beyond their limits before the socket is no longer read. */
@@ -12,7 +14,7 @@ export interface FlowRules {
   /** Milliseconds. */
   readonly silenceTimeout: number;
   /** Makes the broker send something. */
-  probe(): void;
+  ping(): void;
   onSilent(reason: string): void;
 }
 
@@ -22,6 +24,7 @@ export class SocketFlow implements Throttle {
   readonly #rules: FlowRules;
   readonly #overflow = new Overflow();
   readonly #ticker = setInterval(() => this.#tick(), TICK_MS);
+  #sincePing = 0;
   #held = 0;
   #paused = false;
   #bytesRead = 0;
@@ -37,6 +40,10 @@ export class SocketFlow implements Throttle {
   /** Call after writing `bytes` for `source`, which then waits if the socket is congested. */
   wrote(bytes: number, source: Throttle): void {
     if (this.#socket.writableLength > SEND_LIMIT) this.#overflow.add(source, bytes);
+    this.#sincePing += bytes;
+    if (this.#sincePing < PING_STEP) return;
+    this.#sincePing = 0;
+    this.#rules.ping();
   }
 
   hold(bytes: number): void {
@@ -71,7 +78,7 @@ export class SocketFlow implements Throttle {
       this.#rules.onSilent(`it has not answered for ${silenceTimeout / 1000} s`);
     } else if (!this.#probed && this.#silence >= silenceTimeout / 4) {
       this.#probed = true;
-      this.#rules.probe();
+      this.#rules.ping();
     }
   }
 }

@@ -1,7 +1,7 @@
 import type { RsbError } from '../../errors.js';
 import { BrokerTransport } from '../broker/broker-transport.js';
 import { AccessDeniedError } from '../broker/errors.js';
-import type { Broker, Session } from '../broker/session.js';
+import { type Broker, type Session, sessionLimits } from '../broker/session.js';
 import { ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
 import type { OpenTransport, TransportHost } from '../transport.js';
@@ -26,15 +26,10 @@ class NatsBroker implements Broker {
     const prefix = options.text('prefix');
     if (!PREFIX.test(prefix))
       options.refuse('prefix', 'a subject without wildcards, of at most 128 characters');
-    this.maxFrameSize = options.integer('maxframesize', 4096, 2 ** 30);
     this.#options = options;
     this.#servers = new ServerList(options);
-    this.#settings = {
-      host,
-      subjects: new Subjects(prefix),
-      maxFrameSize: this.maxFrameSize,
-      silenceTimeout: options.milliseconds('silencetimeout'),
-    };
+    this.#settings = { host, subjects: new Subjects(prefix), ...sessionLimits(options) };
+    this.maxFrameSize = this.#settings.maxFrameSize;
   }
 
   async dial(signal: AbortSignal): Promise<Session> {

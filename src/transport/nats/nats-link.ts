@@ -6,24 +6,17 @@ import type { Throttle } from '../back-pressure.js';
 import { Complaints } from '../broker/complaints.js';
 import { AccessDeniedError } from '../broker/errors.js';
 import { splitFrame } from '../broker/fragments.js';
+import type { SessionSettings } from '../broker/session.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { ConnectionError } from '../errors.js';
-import type { TransportHost } from '../transport.js';
 import type { Connection } from './dial.js';
 import { Inbound } from './inbound.js';
 import type { Subjects } from './subjects.js';
 
 const PAUSE_THRESHOLD = 4 * 2 ** 20;
-/** A ping follows this many bytes, so that the pongs show a slow server to be alive. */
-const PING_STEP = 256 * 1024;
 
-export interface LinkSettings {
-  readonly url: string;
-  readonly host: TransportHost;
+export interface LinkSettings extends SessionSettings {
   readonly subjects: Subjects;
-  readonly maxFrameSize: number;
-  /** Milliseconds. */
-  readonly silenceTimeout: number;
 }
 
 type OnCluster = (addresses: string[] | undefined) => void;
@@ -39,19 +32,18 @@ export class NatsLink {
   readonly #inbound: Inbound;
   /** The client leaves a flush pending for ever when the connection closes. */
   readonly #flushing = new Set<() => void>();
-  #sincePing = 0;
   #outcome: { reason?: string } | undefined;
 
   /** `onCluster` is told the addresses of the server's cluster, now and whenever they change. */
   constructor({ client, socket }: Connection, settings: LinkSettings, onCluster: OnCluster) {
     this.#client = client;
     this.#settings = settings;
-    this.#complaints = new Complaints(settings.url, (error) => settings.host.report(error));
+    this.#complaints = new Complaints(settings);
     this.#inbound = new Inbound(settings.subjects, settings.maxFrameSize, this.#complaints);
     this.#flow = new SocketFlow(socket, {
       pauseThreshold: PAUSE_THRESHOLD,
       silenceTimeout: settings.silenceTimeout,
-      probe: () => void this.#flush(),
+      ping: () => void this.#flush(),
       onSilent: (reason) => this.destroy(reason),
     });
     this.closed = client.closed().then((error) => this.#onClosed(error));
@@ -66,9 +58,8 @@ export class NatsLink {
     const { subjects } = this.#settings;
     const notification = notificationOf(frame);
     const limit = this.#client.info?.max_payload ?? 0;
-    if (notification.length <= limit) this.#publish(subjects.whole(frame.scope), notification);
-    else this.#publishFragments(frame, limit);
-    this.#flow.wrote(notification.length, source);
+    if (notification.length <= limit) this.#publish(subjects.whole(frame.scope), notification, source);
+    else this.#publishFragments(frame, limit, source);
   }
 
   /** `active` resolves once the server knows, and rejects if it refuses. */
@@ -115,25 +106,23 @@ export class NatsLink {
     void this.#client.close();
   }
 
-  #publishFragments(frame: Frame, limit: number): void {
+  #publishFragments(frame: Frame, limit: number, source: Throttle): void {
     try {
       for (const [index, fragment] of splitFrame(frame, limit).entries()) {
-        this.#publish(this.#settings.subjects.fragment(frame.scope, index), fragment);
+        this.#publish(this.#settings.subjects.fragment(frame.scope, index), fragment, source);
       }
     } catch (error) {
       this.#complaints.report(error as RsbError);
     }
   }
 
-  #publish(subject: string, bytes: Uint8Array): void {
+  #publish(subject: string, bytes: Uint8Array, source: Throttle): void {
     this.#client.publish(subject, bytes);
-    this.#sincePing += bytes.length;
-    if (this.#sincePing >= PING_STEP) void this.#flush();
+    this.#flow.wrote(bytes.length, source);
   }
 
   #flush(): Promise<void> {
     if (!this.isOpen) return Promise.resolve();
-    this.#sincePing = 0;
     return new Promise((resolve) => {
       const finish = (): void => {
         this.#flushing.delete(finish);

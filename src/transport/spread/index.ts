@@ -1,0 +1,39 @@
+import { BrokerTransport } from '../broker/broker-transport.js';
+import { type Session, sessionLimits } from '../broker/session.js';
+import { ConnectionError } from '../errors.js';
+import type { OpenTransport } from '../transport.js';
+import { formatAddress } from '../uri.js';
+import { logIn } from './login.js';
+import { SpreadSession } from './spread-session.js';
+
+/** Leaves room for the names of 100 groups in the daemon's largest message. */
+const MAX_FRAGMENT_SIZE = 140_000;
+
+export const open: OpenTransport = async (options, host) => {
+  const address = { host: options.text('host') || 'localhost', port: options.integer('port', 1, 65_535) };
+  const url = `spread://${formatAddress(address.host, address.port)}`;
+  const noDelay = options.boolean('tcpnodelay');
+  const settings = {
+    url,
+    host,
+    ...sessionLimits(options),
+    maxFragmentSize: options.integer('maxfragmentsize', 100, MAX_FRAGMENT_SIZE),
+    maxRate: options.integer('maxrate', 0, 1_000_000),
+  };
+  const advice = 'Start the Spread daemon there, or check the options host and port.';
+
+  async function dial(signal: AbortSignal): Promise<Session> {
+    const login = await logIn({ ...address, url, advice, timeout: settings.silenceTimeout, signal });
+    login.socket.setNoDelay(noDelay);
+    const session = new SpreadSession(login, settings);
+    // A daemon that has just started takes logins for some seconds before it passes messages on.
+    const giveUp = (): void => void login.socket.destroy();
+    signal.addEventListener('abort', giveUp);
+    await session.ping();
+    signal.removeEventListener('abort', giveUp);
+    if (session.isOpen) return session;
+    throw new ConnectionError(`Cannot use ${url}: ${await session.closed}. Check the daemon's log.`);
+  }
+
+  return BrokerTransport.open({ maxFrameSize: settings.maxFrameSize, dial }, host);
+};

@@ -1,0 +1,88 @@
+import type { Socket } from 'node:net';
+import { messageOf, type RsbError } from '../../errors.js';
+import { AccessDeniedError } from '../broker/errors.js';
+import { ConnectionError } from '../errors.js';
+import { type DialRequest, dialTcp } from '../socket/dial.js';
+import { type Answer, encodeChoice, HELLO, parseMethods, parseWelcome } from './handshake.js';
+
+/** The methods that ask nothing of the client. */
+const METHODS = ['NULL', 'IP'];
+const UNAUTHORISED = -9;
+const REFUSALS: Readonly<Record<number, string>> = {
+  [-3]: 'it has too many sessions',
+  [-7]: 'it does not take clients of version 4.4',
+};
+
+export interface Login {
+  /** Paused, at the first message. */
+  readonly socket: Socket;
+  readonly privateGroup: string;
+}
+
+function refused(url: string, code: number): RsbError {
+  return code === UNAUTHORISED
+    ? new AccessDeniedError(`${url} refused the login. Add this machine to the daemon's spread.access_ip.`)
+    : new ConnectionError(`${url} refused the session: ${REFUSALS[code] ?? `error ${code}`}.`);
+}
+
+/** Sends a request and reads its answer, and nothing after that. */
+function ask<Value>(
+  socket: Socket,
+  request: Uint8Array,
+  parse: (bytes: Uint8Array) => Answer<Value> | undefined,
+): Promise<Answer<Value>> {
+  return new Promise((resolve, reject) => {
+    let bytes = Buffer.alloc(0);
+    const onClose = (): void => reject(socket.errored ?? new Error('it closed the connection'));
+    const onData = (chunk: Buffer): void => {
+      bytes = Buffer.concat([bytes, chunk]);
+      try {
+        const answer = parse(bytes);
+        if (!answer) return;
+        socket.pause().off('data', onData).off('close', onClose);
+        if ('size' in answer && answer.size < bytes.length) socket.unshift(bytes.subarray(answer.size));
+        resolve(answer);
+      } catch (error) {
+        reject(error);
+      }
+    };
+    socket.on('data', onData).once('close', onClose).resume().write(request);
+  });
+}
+
+async function handshake(socket: Socket, url: string): Promise<Login | RsbError> {
+  const methods = await ask(socket, HELLO, parseMethods);
+  if ('refusal' in methods) return refused(url, methods.refusal);
+  const method = METHODS.find((name) => methods.value.includes(name));
+  if (!method) {
+    return new AccessDeniedError(
+      `${url} asks for a login by ${methods.value.join(' or ')}. Add NULL or IP to its AllowedAuthMethods.`,
+    );
+  }
+  const welcome = await ask(socket, encodeChoice(method), parseWelcome);
+  return 'refusal' in welcome
+    ? refused(url, welcome.refusal)
+    : { socket, privateGroup: welcome.value.privateGroup };
+}
+
+/** Opens a session with the daemon, or rejects with an RsbError. */
+export async function logIn(request: DialRequest & { signal: AbortSignal }): Promise<Login> {
+  const { url, timeout, signal } = request;
+  const socket = await dialTcp(request);
+  // The reason is read from `errored` when the socket closes.
+  socket.on('error', () => {}).allowHalfOpen = false;
+  const giveUp = (): void => void socket.destroy(new Error(`no daemon answered within ${timeout / 1000} s`));
+  const timer = setTimeout(giveUp, timeout);
+  signal.addEventListener('abort', giveUp);
+  const outcome = await handshake(socket, url).catch(
+    (cause: unknown) =>
+      new ConnectionError(
+        `Cannot connect to ${url}: ${messageOf(cause)}. Check the port and the daemon's log.`,
+      ),
+  );
+  clearTimeout(timer);
+  signal.removeEventListener('abort', giveUp);
+  if ('socket' in outcome) return outcome;
+  socket.destroy();
+  throw outcome;
+}
