@@ -1,4 +1,4 @@
-import { basename, extname } from 'node:path';
+import { basename, extname, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../../errors.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
@@ -25,11 +25,19 @@ interface Options {
   json?: boolean;
 }
 
-function check(kind: Kind, { output, config, window, start, end = Infinity }: Options): void {
-  // This also keeps a slip of the hand from replacing a recording.
-  if (!['.png', ''].includes(extname(output).toLowerCase())) {
-    throw new InputError(`The picture is a PNG, but -o names ${output}. Give a name that ends in .png.`);
+/** Keeps a slip of the hand from replacing a recording, or from filling a terminal with bytes. */
+function checkOutput(file: string, { output, json }: Options): void {
+  if (!['.png', ''].includes(extname(output).toLowerCase()) || resolve(output) === resolve(file)) {
+    throw new InputError(`The picture cannot be written to ${output}. Give a new name that ends in .png.`);
   }
+  if (output === '-' && (json || process.stdout.isTTY)) {
+    throw new InputError(
+      '-o - writes the PNG itself to stdout. Redirect it and leave out --json, or name a file.',
+    );
+  }
+}
+
+function check(kind: Kind, { config, window, start, end = Infinity }: Options): void {
   if (end <= start) throw new InputError(`--end (${end}) must come after --start (${start}).`);
   if (kind === 'spectrogram' && config !== undefined) {
     throw new InputError('--config sets up the auditory image. Leave it out, or use --kind auditory.');
@@ -55,6 +63,7 @@ async function draw(path: string, kind: Kind, options: Options): Promise<Uint8Ar
 
 async function run(file: string, options: Options): Promise<void> {
   const { output, width, height, kind = options.config === undefined ? 'spectrogram' : 'auditory' } = options;
+  checkOutput(file, options);
   check(kind, options);
   const png = await draw(file, kind, options);
   if (output === '-') return void process.stdout.write(png);
