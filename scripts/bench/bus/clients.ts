@@ -1,0 +1,59 @@
+// The same four verbs on rsb-node and on NATS's own client, each used as its documentation advises.
+import { connect as connectNats } from '@nats-io/transport-node';
+import { connect } from '../../../src/index.js';
+
+export type System = 'rsb' | 'nats';
+
+export interface Client {
+  publishMany(payload: Uint8Array, count: number): Promise<void>;
+  subscribe(onPayload: (payload: Uint8Array) => void): Promise<void>;
+  serveEcho(): Promise<void>;
+  callEcho(payload: Uint8Array): Promise<unknown>;
+}
+
+/** NATS has no back-pressure, so its publisher waits for the server after this many bytes. */
+const NATS_FLUSH_BYTES = 512 * 1024;
+
+async function rsbClient(port: number): Promise<Client> {
+  const bus = await connect(`socket://127.0.0.1:${port}?server=0`);
+  const informer = await bus.informer('/bench/events');
+  const remote = await bus.remote('/bench/rpc');
+  return {
+    async publishMany(payload, count) {
+      for (let sent = 0; sent < count; sent++) await informer.publish(payload);
+    },
+    async subscribe(onPayload) {
+      await bus.listen('/bench/events', (event) => onPayload(event.data), { type: 'bytes' });
+    },
+    async serveEcho() {
+      await bus.serve('/bench/rpc', { echo: (payload) => payload });
+    },
+    callEcho: (payload) => remote.call('echo', payload),
+  };
+}
+
+async function natsClient(port: number): Promise<Client> {
+  const nats = await connectNats({ servers: `127.0.0.1:${port}` });
+  return {
+    async publishMany(payload, count) {
+      const batch = Math.ceil(NATS_FLUSH_BYTES / payload.length);
+      for (let sent = 1; sent <= count; sent++) {
+        nats.publish('bench.events', payload);
+        if (sent % batch === 0 || sent === count) await nats.flush();
+      }
+    },
+    subscribe(onPayload) {
+      nats.subscribe('bench.events', { callback: (_error, message) => onPayload(message.data) });
+      return nats.flush();
+    },
+    serveEcho() {
+      nats.subscribe('bench.rpc.echo', { callback: (_error, message) => void message.respond(message.data) });
+      return nats.flush();
+    },
+    callEcho: (payload) => nats.request('bench.rpc.echo', payload, { timeout: 10_000 }),
+  };
+}
+
+export function openClient(system: System, port: number): Promise<Client> {
+  return system === 'rsb' ? rsbClient(port) : natsClient(port);
+}
