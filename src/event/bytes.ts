@@ -6,9 +6,23 @@ const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 export const NO_BYTES = new Uint8Array(0);
 
+// Reading `buffer` and `byteOffset` is slow, and one buffer is asked for many times in a row.
+let lastBytes: Uint8Array = NO_BYTES;
+let lastBuffer: ArrayBufferLike = NO_BYTES.buffer;
+let lastOffset = 0;
+
 /** A plain view of part of `bytes`, sharing its memory. */
 export function view(bytes: Uint8Array, start: number, end: number): Uint8Array {
-  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);
+  if (bytes !== lastBytes) {
+    lastBytes = bytes;
+    lastBuffer = bytes.buffer;
+    lastOffset = bytes.byteOffset;
+  }
+  return new Uint8Array(lastBuffer, lastOffset + start, end - start);
+}
+
+export function dataViewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** Memory with arbitrary content, which the caller overwrites. */

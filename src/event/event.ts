@@ -4,27 +4,27 @@ import type { Header } from './frame.js';
 /** An event as a listener receives it. Times are microseconds since the Unix epoch. */
 export class BusEvent<Data = unknown> {
   /** With its final slash. */
-  declare readonly scope: string;
+  readonly scope: string;
   /** The decoded payload, or its bytes if the wire schema is unknown. */
-  declare readonly data: Data;
-  declare readonly wireSchema: string;
-  declare readonly senderId: string;
-  declare readonly sequenceNumber: number;
+  readonly data: Data;
+  readonly wireSchema: string;
+  readonly senderId: string;
+  readonly sequenceNumber: number;
   /** `REQUEST` or `REPLY` in a remote call. */
-  declare readonly method: string | undefined;
+  readonly method: string | undefined;
   /** The events that this one came from. */
-  declare readonly causes: readonly EventId[];
-  declare readonly userInfos: Readonly<Record<string, string>>;
+  readonly causes: readonly EventId[];
+  readonly userInfos: Readonly<Record<string, string>>;
   /** Bigints, because a peer may use all 64 bits. */
-  declare readonly userTimes: Readonly<Record<string, bigint>>;
+  readonly userTimes: Readonly<Record<string, bigint>>;
   /** On the sender's clock. For audio, the capture time of the first sample. */
-  declare readonly createTime: number;
+  readonly createTime: number;
   /** On the sender's clock. */
-  declare readonly sendTime: number;
+  readonly sendTime: number;
   /** When it reached this process. */
-  declare readonly receiveTime: number;
+  readonly receiveTime: number;
   /** When it left the listener's queue. */
-  declare deliverTime: number;
+  deliverTime: number;
 
   /** @internal */
   constructor(header: Header, data: Data, receiveTime: number) {

@@ -1,6 +1,6 @@
 // Written by hand because every relayed event passes here; `npm run bench -- codec` compares it
 // with protobufjs.
-import { allocate, decodeUtf8, isAscii, view } from './bytes.js';
+import { allocate, dataViewOf, decodeUtf8, isAscii, view } from './bytes.js';
 import { EventId } from './event-id.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES, PREFIX_SIZE, Tag } from './frame.js';
 import { MAX_SCOPE_LENGTH, normalScope } from './scope.js';
@@ -40,13 +40,6 @@ interface MetaData {
   userTimes: [string, bigint][] | undefined;
 }
 
-function readCached(cache: TextCache, limit: number): string {
-  const end = reader.fieldEnd(limit);
-  const text = cache.text(reader.bytes, reader.position, end);
-  reader.position = end;
-  return text;
-}
-
 function readText(limit: number): string {
   const end = reader.fieldEnd(limit);
   const text = decodeUtf8(view(reader.bytes, reader.position, end));
@@ -60,7 +53,7 @@ function readEventId(limit: number): EventId {
   let sequenceNumber = -1;
   while (reader.position < end) {
     const tag = reader.small(end);
-    if (tag === Tag.senderId) senderId = readCached(senders, end);
+    if (tag === Tag.senderId) senderId = senders.read(reader, end);
     else if (tag === Tag.sequenceNumber) sequenceNumber = reader.integer(end) >>> 0;
     else reader.skip(tag, end);
   }
@@ -92,8 +85,8 @@ function readMetaData(limit: number, meta: MetaData): void {
   meta.sendTime = Number.NaN;
   while (reader.position < end) {
     const tag = reader.small(end);
-    if (tag === Tag.createTime) meta.createTime = reader.integer(end);
-    else if (tag === Tag.sendTime) meta.sendTime = reader.integer(end);
+    if (tag === Tag.createTime) meta.createTime = reader.time(end);
+    else if (tag === Tag.sendTime) meta.sendTime = reader.time(end);
     else if (tag === Tag.userInfo) {
       meta.userInfos ??= [];
       meta.userInfos.push(readEntry(end, Tag.value, readText));
@@ -127,19 +120,18 @@ export function decodeFrame(bytes: Uint8Array, start: number, end: number): Fram
   let scopeChanged = false;
   let escaped = false;
 
-  reader.bytes = bytes;
-  reader.position = start + PREFIX_SIZE;
+  reader.moveTo(bytes, start + PREFIX_SIZE);
   while (reader.position < end) {
     const tag = reader.small(end);
-    if (tag === Tag.scope) scope = readCached(scopes, end);
-    else if (tag === Tag.wireSchema) wireSchema = readCached(schemas, end);
+    if (tag === Tag.scope) scope = scopes.read(reader, end);
+    else if (tag === Tag.wireSchema) wireSchema = schemas.read(reader, end);
     else if (tag === Tag.data) {
       payloadEnd = reader.fieldEnd(end);
       payloadStart = reader.position;
       reader.position = payloadEnd;
     } else if (tag === Tag.metaData) readMetaData(end, meta);
     else if (tag === Tag.eventId) id = readEventId(end);
-    else if (tag === Tag.method) method = readCached(methods, end) || undefined;
+    else if (tag === Tag.method) method = methods.read(reader, end) || undefined;
     else if (tag === Tag.cause) {
       causes ??= [];
       causes.push(readEventId(end));
@@ -174,7 +166,7 @@ export function decodeFrame(bytes: Uint8Array, start: number, end: number): Fram
 /** Decodes a notification that came without a length prefix. The bytes are copied. */
 export function decodeNotification(notification: Uint8Array): Frame {
   const bytes = allocate(PREFIX_SIZE + notification.length);
-  new DataView(bytes.buffer, bytes.byteOffset).setUint32(0, notification.length, true);
+  dataViewOf(bytes).setUint32(0, notification.length, true);
   bytes.set(notification, PREFIX_SIZE);
   return decodeFrame(bytes, 0, bytes.length);
 }

@@ -1,77 +1,66 @@
-import { allocate, encodeUtf8, isAscii, NO_BYTES } from './bytes.js';
+import { allocate, encodeUtf8, NO_BYTES } from './bytes.js';
 import type { EventKey } from './event-id.js';
-import { type Frame, type Header, NO_ENTRIES, PREFIX_SIZE, Tag } from './frame.js';
-import { escapeText } from './text-escape.js';
+import { type Frame, type Header, PREFIX_SIZE, Tag } from './frame.js';
+import { encodeUserEntries } from './user-entries.js';
 import { uuidBytes } from './uuid.js';
-import {
-  fieldSize,
-  uint64Varint,
-  varintSize,
-  writeField,
-  writeFieldStart,
-  writeLargeVarint,
-  writeVarint,
-} from './wire-writer.js';
+import { fieldSize, varintSize, WireWriter } from './wire-writer.js';
+import { Words } from './words.js';
 
 const SLAB_SIZE = 128 * 1024;
 const MAX_REMEMBERED = 4096;
+const SENDER_FIELD_SIZE = 18;
 const FLAG_SIZE = 3;
 
+const writer = new WireWriter();
 let slab: Uint8Array = NO_BYTES;
 let slabUsed = 0;
 
-function remembering(encode: (text: string) => Uint8Array): (text: string) => Uint8Array {
-  const known = new Map<string, Uint8Array>();
-  return (text) => {
-    let bytes = known.get(text);
-    if (!bytes) {
-      bytes = new Uint8Array(encode(text));
-      if (known.size === MAX_REMEMBERED) known.clear();
-      known.set(text, bytes);
-    }
-    return bytes;
-  };
-}
-
-const nameBytes = remembering(encodeUtf8);
-const senderBytes = remembering(uuidBytes);
-
-const eventIdSize = (id: EventKey): number => fieldSize(16) + 1 + varintSize(id.sequenceNumber);
-
-function writeEventId(bytes: Uint8Array, offset: number, tag: number, id: EventKey): number {
-  let at = writeFieldStart(bytes, offset, tag, eventIdSize(id));
-  at = writeField(bytes, at, Tag.senderId, senderBytes(id.senderId));
-  bytes[at] = Tag.sequenceNumber;
-  return writeVarint(bytes, at + 1, id.sequenceNumber);
-}
-
-interface UserEntries {
-  readonly bytes: Uint8Array;
-  readonly escaped: boolean;
-}
-
-const NO_USER_ENTRIES: UserEntries = { bytes: NO_BYTES, escaped: false };
-
-function encodeUserEntries({ userInfos, userTimes }: Header): UserEntries {
-  if (userInfos === NO_ENTRIES && userTimes === NO_ENTRIES) return NO_USER_ENTRIES;
-  const escaped = ![...Object.entries(userInfos).flat(), ...Object.keys(userTimes)].every(isAscii);
-  const text = (value: string): Uint8Array => encodeUtf8(escaped ? escapeText(value) : value);
-  const times = Object.entries(userTimes).map(([key, time]) => [text(key), uint64Varint(time)]);
-  const infos = Object.entries(userInfos).map(([key, value]) => [text(key), text(value)]);
-  // Each part needs at most two tags and two lengths.
-  const bytes = allocate([...times, ...infos].flat().reduce((size, part) => size + part.length + 12, 0));
-  let at = 0;
-  for (const [key, time] of times) {
-    at = writeFieldStart(bytes, at, Tag.userTime, fieldSize(key.length) + 1 + time.length);
-    at = writeVarint(bytes, writeField(bytes, at, Tag.key, key), Tag.timestamp);
-    bytes.set(time, at);
-    at += time.length;
+/** Moves the writer to room for a frame: in a slab shared with its neighbours, unless it is large. */
+function reserve(size: number): void {
+  if (size > SLAB_SIZE / 4) {
+    writer.moveTo(allocate(size), 0);
+    return;
   }
-  for (const [key, value] of infos) {
-    at = writeFieldStart(bytes, at, Tag.userInfo, fieldSize(key.length) + fieldSize(value.length));
-    at = writeField(bytes, writeField(bytes, at, Tag.key, key), Tag.value, value);
+  if (slabUsed + size > slab.length) {
+    slab = allocate(SLAB_SIZE);
+    slabUsed = 0;
   }
-  return { bytes: bytes.subarray(0, at), escaped };
+  writer.moveTo(slab, slabUsed);
+  slabUsed += size;
+}
+
+/** Encodes each recurring text only once. */
+class WordsCache {
+  readonly #encode: (text: string) => Uint8Array;
+  readonly #known = new Map<string, Words>();
+  #lastText: string | undefined;
+  #last = new Words(NO_BYTES);
+
+  constructor(encode: (text: string) => Uint8Array) {
+    this.#encode = encode;
+  }
+
+  get(text: string): Words {
+    if (text === this.#lastText) return this.#last;
+    this.#last = this.#known.get(text) ?? new Words(this.#encode(text));
+    this.#lastText = text;
+    if (this.#known.size === MAX_REMEMBERED) this.#known.clear();
+    this.#known.set(text, this.#last);
+    return this.#last;
+  }
+}
+
+const scopes = new WordsCache(encodeUtf8);
+const schemas = new WordsCache(encodeUtf8);
+const methods = new WordsCache(encodeUtf8);
+const senders = new WordsCache(uuidBytes);
+
+const eventIdSize = (id: EventKey): number => SENDER_FIELD_SIZE + 1 + varintSize(id.sequenceNumber);
+
+function writeEventId(tag: number, id: EventKey): void {
+  writer.tagged(tag, eventIdSize(id));
+  writer.shortField(Tag.senderId, senders.get(id.senderId));
+  writer.tagged(Tag.sequenceNumber, id.sequenceNumber);
 }
 
 /** A foreign peer's time can be anything, and a bridge encodes it again. */
@@ -80,8 +69,8 @@ const wireTime = (time: number): number => Math.min(Math.max(time, 0), Number.MA
 /** Encodes an event with its fields in ascending order, as the original implementations do. */
 export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   const { method, causes, scopeChanged = false } = header;
-  const scope = nameBytes(header.scope);
-  const wireSchema = nameBytes(header.wireSchema);
+  const scope = scopes.get(header.scope);
+  const wireSchema = schemas.get(header.wireSchema);
   const createTime = wireTime(header.createTime);
   const sendTime = wireTime(header.sendTime);
   const entries = encodeUserEntries(header);
@@ -94,36 +83,30 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   if (scopeChanged) length += FLAG_SIZE;
   if (entries.escaped) length += FLAG_SIZE;
 
-  const size = PREFIX_SIZE + length;
-  const alone = size > SLAB_SIZE / 4;
-  if (!alone && slabUsed + size > slab.length) {
-    slab = allocate(SLAB_SIZE);
-    slabUsed = 0;
-  }
-  const bytes = alone ? allocate(size) : slab;
-  const start = alone ? 0 : slabUsed;
-  if (!alone) slabUsed += size;
-
-  for (let index = 0; index < PREFIX_SIZE; index++) bytes[start + index] = length >>> (8 * index);
-  let at = writeField(bytes, start + PREFIX_SIZE, Tag.scope, scope);
-  at = writeField(bytes, at, Tag.wireSchema, wireSchema);
-  const payloadEnd = writeField(bytes, at, Tag.data, payload);
-  at = payloadEnd;
-  for (let index = 0; index < causes.length; index++) at = writeEventId(bytes, at, Tag.cause, causes[index]);
-  if (method !== undefined) at = writeField(bytes, at, Tag.method, nameBytes(method));
-  at = writeFieldStart(bytes, at, Tag.metaData, metaDataSize);
-  at = writeLargeVarint(bytes, writeVarint(bytes, at, Tag.createTime), createTime);
-  at = writeLargeVarint(bytes, writeVarint(bytes, at, Tag.sendTime), sendTime);
-  if (entries !== NO_USER_ENTRIES) bytes.set(entries.bytes, at);
-  at = writeEventId(bytes, at + entries.bytes.length, Tag.eventId, header);
-  if (scopeChanged) at = writeVarint(bytes, writeVarint(bytes, at, Tag.scopeChanged), 1);
-  if (entries.escaped) at = writeVarint(bytes, writeVarint(bytes, at, Tag.textEscaped), 1);
+  reserve(PREFIX_SIZE + length);
+  const { bytes, position: start } = writer;
+  writer.fixed32(length);
+  writer.shortField(Tag.scope, scope);
+  writer.shortField(Tag.wireSchema, wireSchema);
+  writer.field(Tag.data, payload);
+  const payloadEnd = writer.position;
+  for (let index = 0; index < causes.length; index++) writeEventId(Tag.cause, causes[index]);
+  if (method !== undefined) writer.shortField(Tag.method, methods.get(method));
+  writer.tagged(Tag.metaData, metaDataSize);
+  writer.varint(Tag.createTime);
+  writer.largeVarint(createTime);
+  writer.varint(Tag.sendTime);
+  writer.largeVarint(sendTime);
+  if (entries.bytes.length > 0) writer.raw(entries.bytes);
+  writeEventId(Tag.eventId, header);
+  if (scopeChanged) writer.tagged(Tag.scopeChanged, 1);
+  if (entries.escaped) writer.tagged(Tag.textEscaped, 1);
 
   // The same shape as a decoded frame, so that code downstream stays monomorphic.
   return {
     bytes,
     start,
-    end: at,
+    end: writer.position,
     payloadStart: payloadEnd - payload.length,
     payloadEnd,
     scope: header.scope,

@@ -1,18 +1,12 @@
 import { view } from './bytes.js';
+import type { WireReader } from './wire-reader.js';
+import { Words } from './words.js';
 
 const SLOTS = 1024;
 
 interface Entry {
-  readonly bytes: Uint8Array;
+  readonly words: Words;
   readonly text: string;
-}
-
-function holds({ bytes: known }: Entry, bytes: Uint8Array, start: number, end: number): boolean {
-  if (known.length !== end - start) return false;
-  for (let index = 0; index < known.length; index++) {
-    if (known[index] !== bytes[start + index]) return false;
-  }
-  return true;
 }
 
 /** Scopes, schemas and sender ids recur in every frame; this validates and decodes each only once. */
@@ -25,17 +19,23 @@ export class TextCache {
     this.#decode = decode;
   }
 
-  text(bytes: Uint8Array, start: number, end: number): string {
-    if (this.#last && holds(this.#last, bytes, start, end)) return this.#last.text;
+  /** Reads the length-delimited field at the cursor. */
+  read(reader: WireReader, limit: number): string {
+    const end = reader.fieldEnd(limit);
+    const start = reader.position;
+    reader.position = end;
+    if (!this.#last?.words.standsAt(reader.data, start, end)) this.#last = this.#find(reader, start, end);
+    return this.#last.text;
+  }
+
+  #find({ bytes, data }: WireReader, start: number, end: number): Entry {
     let hash = 0;
     for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + bytes[at]) | 0;
-    let entry = this.#slots[hash & (SLOTS - 1)];
-    if (!entry || !holds(entry, bytes, start, end)) {
-      const source = view(bytes, start, end);
-      entry = { text: this.#decode(source), bytes: source.slice() };
-      this.#slots[hash & (SLOTS - 1)] = entry;
-    }
-    this.#last = entry;
-    return entry.text;
+    const known = this.#slots[hash & (SLOTS - 1)];
+    if (known?.words.standsAt(data, start, end)) return known;
+    const source = view(bytes, start, end);
+    const entry = { text: this.#decode(source), words: new Words(source) };
+    this.#slots[hash & (SLOTS - 1)] = entry;
+    return entry;
   }
 }

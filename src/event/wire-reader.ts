@@ -1,13 +1,27 @@
+import { dataViewOf, NO_BYTES } from './bytes.js';
 import { ProtocolError } from './errors.js';
 
 export function malformed(reason: string): ProtocolError {
   return new ProtocolError(`malformed frame: ${reason}`);
 }
 
+/** Joins the low seven bits of a word's four bytes. */
+const sevenBitsEach = (word: number): number =>
+  (word & 0x7f) | ((word >> 1) & 0x3f80) | ((word >> 2) & 0x1fc000) | ((word >> 3) & 0xfe00000);
+
 /** A cursor over protobuf's wire format. Every read stays before the `end` that it is given. */
 export class WireReader {
-  bytes: Uint8Array = new Uint8Array(0);
+  bytes: Uint8Array = NO_BYTES;
+  data: DataView = dataViewOf(NO_BYTES);
   position = 0;
+
+  moveTo(bytes: Uint8Array, position: number): void {
+    if (bytes !== this.bytes) {
+      this.bytes = bytes;
+      this.data = dataViewOf(bytes);
+    }
+    this.position = position;
+  }
 
   /** A varint as a signed 64-bit value, exact up to 2^53. */
   integer(end: number): number {
@@ -30,10 +44,21 @@ export class WireReader {
 
   /** Like `integer`, but quicker for tags and lengths, which mostly fit one byte. */
   small(end: number): number {
-    const byte = this.bytes[this.position];
-    if (byte >= 0x80 || this.position >= end) return this.integer(end);
-    this.position++;
-    return byte;
+    const { position } = this;
+    if (position >= end || this.bytes[position] >= 0x80) return this.integer(end);
+    this.position = position + 1;
+    return this.bytes[position];
+  }
+
+  /** Like `integer`, but quicker for timestamps, which take eight bytes from 1987 on. */
+  time(end: number): number {
+    const { data, position } = this;
+    if (position + 8 > end) return this.integer(end);
+    const low = data.getInt32(position, true);
+    const high = data.getInt32(position + 4, true);
+    if ((~low & 0x80808080) !== 0 || (high & 0x80808080) !== 0x808080) return this.integer(end);
+    this.position = position + 8;
+    return sevenBitsEach(high) * 2 ** 28 + sevenBitsEach(low);
   }
 
   uint64(end: number): bigint {

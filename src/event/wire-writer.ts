@@ -1,52 +1,82 @@
-// Writers of protobuf's wire format. Each takes the offset to write at and returns the next one.
+import { dataViewOf, NO_BYTES } from './bytes.js';
+import type { Words } from './words.js';
 
 const LOW_RANGE = 2 ** 28;
 
 /** Bytes that a non-negative integer takes as a varint. */
 export function varintSize(value: number): number {
-  let size = 1;
-  for (let limit = 0x80; value >= limit; limit *= 0x80) size++;
-  return size;
+  if (value < 0x80) return 1;
+  const long = value >= LOW_RANGE;
+  const rest = long ? value / LOW_RANGE : value;
+  return (long ? 4 : 0) + (((38 - Math.clz32(rest)) / 7) | 0);
 }
 
 /** Bytes of a length-delimited field with a one-byte tag. */
 export const fieldSize = (length: number): number => 1 + varintSize(length) + length;
 
-/** `value` is below 2^32. */
-export function writeVarint(bytes: Uint8Array, offset: number, value: number): number {
-  let at = offset;
-  let rest = value;
-  for (; rest > 0x7f; rest >>>= 7) bytes[at++] = rest | 0x80;
-  bytes[at] = rest;
-  return at + 1;
-}
+/** A cursor that writes protobuf's wire format. The caller makes sure that there is room. */
+export class WireWriter {
+  bytes: Uint8Array = NO_BYTES;
+  position = 0;
+  #data: DataView = dataViewOf(NO_BYTES);
 
-/** `value` is below 2^60. */
-export function writeLargeVarint(bytes: Uint8Array, at: number, value: number): number {
-  const high = Math.floor(value / LOW_RANGE);
-  const low = value - high * LOW_RANGE;
-  if (high === 0) return writeVarint(bytes, at, low);
-  bytes[at] = low | 0x80;
-  bytes[at + 1] = (low >>> 7) | 0x80;
-  bytes[at + 2] = (low >>> 14) | 0x80;
-  bytes[at + 3] = (low >>> 21) | 0x80;
-  return writeVarint(bytes, at + 4, high);
-}
+  moveTo(bytes: Uint8Array, position: number): void {
+    if (bytes !== this.bytes) {
+      this.bytes = bytes;
+      this.#data = dataViewOf(bytes);
+    }
+    this.position = position;
+  }
 
-/** Writes the tag and length of a length-delimited field. */
-export function writeFieldStart(bytes: Uint8Array, at: number, tag: number, length: number): number {
-  return writeVarint(bytes, writeVarint(bytes, at, tag), length);
-}
+  fixed32(value: number): void {
+    this.#data.setInt32(this.position, value, true);
+    this.position += 4;
+  }
 
-export function writeField(bytes: Uint8Array, at: number, tag: number, content: Uint8Array): number {
-  const start = writeFieldStart(bytes, at, tag, content.length);
-  bytes.set(content, start);
-  return start + content.length;
-}
+  /** `value` is below 2^32. */
+  varint(value: number): void {
+    const { bytes } = this;
+    let { position } = this;
+    let rest = value >>> 0;
+    for (; rest > 0x7f; rest >>>= 7) bytes[position++] = rest | 0x80;
+    bytes[position] = rest;
+    this.position = position + 1;
+  }
 
-export function uint64Varint(value: bigint): Uint8Array {
-  const bytes: number[] = [];
-  let rest = value;
-  for (; rest > 0x7fn; rest >>= 7n) bytes.push(Number(rest & 0x7fn) | 0x80);
-  return Uint8Array.of(...bytes, Number(rest));
+  /** `value` is below 2^60. */
+  largeVarint(value: number): void {
+    const high = Math.floor(value / LOW_RANGE);
+    const low = (value - high * LOW_RANGE) | 0;
+    if (high > 0) {
+      this.fixed32(
+        0x80808080 |
+          (low & 0x7f) |
+          ((low << 1) & 0x7f00) |
+          ((low << 2) & 0x7f0000) |
+          ((low << 3) & 0x7f000000),
+      );
+    }
+    this.varint(high > 0 ? high : low);
+  }
+
+  /** A tag with a varint: a number's value, or the length of the content that follows. */
+  tagged(tag: number, value: number): void {
+    this.varint(tag);
+    this.varint(value);
+  }
+
+  raw(content: Uint8Array): void {
+    this.bytes.set(content, this.position);
+    this.position += content.length;
+  }
+
+  field(tag: number, content: Uint8Array): void {
+    this.tagged(tag, content.length);
+    this.raw(content);
+  }
+
+  shortField(tag: number, content: Words): void {
+    this.tagged(tag, content.length);
+    this.position = content.writeTo(this.#data, this.position);
+  }
 }

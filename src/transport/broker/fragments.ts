@@ -4,7 +4,7 @@ import { allocate, NO_BYTES, view } from '../../event/bytes.js';
 import { type Frame, notificationOf, PREFIX_SIZE, Tag } from '../../event/frame.js';
 import { decodeFrame } from '../../event/frame-decoder.js';
 import { malformed, WireReader } from '../../event/wire-reader.js';
-import { fieldSize, varintSize, writeFieldStart, writeVarint } from '../../event/wire-writer.js';
+import { fieldSize, varintSize, WireWriter } from '../../event/wire-writer.js';
 
 const NOTIFICATION = (1 << 3) | 2;
 const COUNT = 2 << 3;
@@ -28,13 +28,13 @@ export interface Fragment extends Pieces {
 }
 
 const reader = new WireReader();
+const writer = new WireWriter();
 
 function takeApart(notification: Uint8Array): Pieces {
   const end = notification.length;
   let [fieldStart, dataStart, dataEnd] = [end, end, end];
   let eventId: Uint8Array | undefined;
-  reader.bytes = notification;
-  reader.position = 0;
+  reader.moveTo(notification, 0);
   while (reader.position < end) {
     const start = reader.position;
     const tag = reader.small(end);
@@ -54,23 +54,16 @@ function takeApart(notification: Uint8Array): Pieces {
   };
 }
 
-function writePieces(bytes: Uint8Array, offset: number, pieces: readonly Uint8Array[]): number {
-  let at = offset;
-  for (const piece of pieces) {
-    bytes.set(piece, at);
-    at += piece.length;
-  }
-  return at;
-}
-
 function encodeFragment({ before, data, after }: Omit<Pieces, 'eventId'>, index: number, count: number) {
   const size = before.length + fieldSize(data.length) + after.length;
-  const bytes = allocate(fieldSize(size) + 2 + varintSize(count) + varintSize(index));
-  let at = writePieces(bytes, writeFieldStart(bytes, 0, NOTIFICATION, size), [before]);
-  at = writePieces(bytes, writeFieldStart(bytes, at, Tag.data, data.length), [data, after]);
-  at = writeVarint(bytes, writeVarint(bytes, at, COUNT), count);
-  writeVarint(bytes, writeVarint(bytes, at, INDEX), index);
-  return bytes;
+  writer.moveTo(allocate(fieldSize(size) + 2 + varintSize(count) + varintSize(index)), 0);
+  writer.tagged(NOTIFICATION, size);
+  writer.raw(before);
+  writer.field(Tag.data, data);
+  writer.raw(after);
+  writer.tagged(COUNT, count);
+  writer.tagged(INDEX, index);
+  return writer.bytes;
 }
 
 /** The event as fragments of at most `maxSize` bytes. Throws an InputError if its header alone is larger. */
@@ -98,8 +91,7 @@ export function parseFragment(bytes: Uint8Array): Fragment {
   const end = bytes.length;
   let notification: Uint8Array | undefined;
   let [index, count] = [-1, 0];
-  reader.bytes = bytes;
-  reader.position = 0;
+  reader.moveTo(bytes, 0);
   while (reader.position < end) {
     const tag = reader.small(end);
     if (tag === NOTIFICATION) {
@@ -120,14 +112,10 @@ export function parseFragment(bytes: Uint8Array): Fragment {
 export function joinFragments(first: Pick<Pieces, 'before' | 'after'>, parts: readonly Uint8Array[]): Frame {
   const dataSize = parts.reduce((sum, part) => sum + part.length, 0);
   const size = first.before.length + fieldSize(dataSize) + first.after.length;
-  const bytes = allocate(PREFIX_SIZE + size);
-  new DataView(bytes.buffer, bytes.byteOffset).setUint32(0, size, true);
-  const dataStart = writeFieldStart(
-    bytes,
-    writePieces(bytes, PREFIX_SIZE, [first.before]),
-    Tag.data,
-    dataSize,
-  );
-  bytes.set(first.after, writePieces(bytes, dataStart, parts));
-  return decodeFrame(bytes, 0, bytes.length);
+  writer.moveTo(allocate(PREFIX_SIZE + size), 0);
+  writer.fixed32(size);
+  writer.raw(first.before);
+  writer.tagged(Tag.data, dataSize);
+  for (const piece of [...parts, first.after]) writer.raw(piece);
+  return decodeFrame(writer.bytes, 0, writer.position);
 }
