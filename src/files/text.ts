@@ -16,14 +16,27 @@ function utf16Encoding(bytes: Uint8Array): string | undefined {
   return bytes[0] === 0 && bytes[1] !== 0 ? 'utf-16be' : undefined;
 }
 
-function decode(bytes: Uint8Array): string {
+// Western text has its accents one or two at a time. Longer runs, bytes that Windows-1252 leaves
+// unused, and pieces of UTF-8 mean another code page or a mixture, which cannot be told apart.
+const NOT_WESTERN = /[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2-\xc5][\x80-\xbf]|(?:\x83.){2}/;
+
+function decodeWestern(bytes: Uint8Array, path: string): string {
+  const latin1 = Buffer.from(bytes).toString('latin1');
+  const doubtful = latin1.includes('\0') ? -1 : latin1.search(NOT_WESTERN);
+  if (doubtful >= 0) {
+    const line = latin1.slice(0, doubtful).split(/\r\n?|\n/).length;
+    throw new InputError(`${path}:${line}: the file's encoding is unclear. Save it as UTF-8.`);
+  }
+  return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+}
+
+function decode(bytes: Uint8Array, path: string): string {
   const utf16 = utf16Encoding(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    const latin1 = Buffer.from(bytes).toString('latin1');
-    return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+    return decodeWestern(bytes, path);
   }
 }
 
@@ -49,10 +62,10 @@ export async function readBytes(path: string, maxBytes: number): Promise<Buffer>
 
 /**
  * Decodes text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, else
- * Windows-1252. Line ends become `\n`. `path` names the source in an error.
+ * Windows-1252 if it looks Western. Line ends become `\n`. `path` names the source in an error.
  */
 export function decodeText(bytes: Uint8Array, path: string): string {
-  const text = decode(bytes);
+  const text = decode(bytes, path);
   if (text.includes('\0')) throw new InputError(`${path} is not a text file. Save it as UTF-8 text.`);
   return text.replace(/\r\n?/g, '\n');
 }

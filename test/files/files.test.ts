@@ -19,6 +19,15 @@ test.for([
   expect(await readTextFile(fileWith(content))).toBe(text);
 });
 
+test.for([
+  ['Windows-1251', 'c7e5e7e8'],
+  ['Shift JIS', '83558353'],
+  ['UTF-8 with a stray byte', 'c3a920eb'],
+])('text in %s is refused by line, not misread', async ([, hex]) => {
+  const content = Buffer.concat([Buffer.from('a = 1\r\nb = '), Buffer.from(hex, 'hex')]);
+  await expect(readTextFile(fileWith(content))).rejects.toThrow(/:2: .*Save it as UTF-8/);
+});
+
 test('a text file may reach the size limit but not pass it', async () => {
   expect(await readTextFile(fileWith('a'.repeat(2 ** 20)))).toHaveLength(2 ** 20);
   await expect(readTextFile(fileWith('a'.repeat(2 ** 20 + 1)))).rejects.toThrow(/limit of 1 MiB/);
