@@ -34,7 +34,10 @@ export const TRANSPORTS: Readonly<Record<string, TransportKind>> = {
   },
 
   ws: { folder: 'websocket', defaults: { ...WEBSOCKET_DEFAULTS, port: '55556' } },
-  wss: { folder: 'websocket', defaults: { ...WEBSOCKET_DEFAULTS, port: '55557', cert: '', key: '', ca: '' } },
+  wss: {
+    folder: 'websocket',
+    defaults: { ...WEBSOCKET_DEFAULTS, port: '55557', certfile: '', keyfile: '', cafile: '', servername: '' },
+  },
 
   nats: {
     folder: 'nats',

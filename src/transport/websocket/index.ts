@@ -10,7 +10,7 @@ import { wsChannel, wsOptions } from './ws-channel.js';
 
 const HANDSHAKE_ADVICE: Readonly<Record<string, string>> = {
   ws: 'Check that this port serves ws://, and not socket:// or wss://.',
-  wss: "Check that this port serves wss://, and name its certificate's authority in the option ca.",
+  wss: "Check that this port serves wss://, and name its certificate's authority in the option cafile.",
 };
 
 async function dial(options: TransportOptions, signal: AbortSignal): Promise<Channel> {

@@ -15,23 +15,24 @@ async function readPem(options: TransportOptions, name: string): Promise<string>
   throw new InputError(`${path} (option ${name}) is not a PEM file. Convert it with openssl.`);
 }
 
-/** Wraps a client's connection in TLS, trusting the option `ca` or else the system's authorities. */
+/** Wraps a client's connection in TLS, trusting the option `cafile` or else the system's authorities. */
 export async function clientTls(options: TransportOptions, host: string): Promise<Secure> {
-  const ca = options.text('ca') ? await readPem(options, 'ca') : undefined;
-  return (socket) => connect({ socket, host, servername: isIP(host) ? undefined : host, ca });
+  const ca = options.text('cafile') ? await readPem(options, 'cafile') : undefined;
+  const name = options.text('servername') || host;
+  return (socket) => connect({ socket, host: name, servername: isIP(name) ? undefined : name, ca });
 }
 
 /** Wraps each connection of a server in TLS. */
 export async function serverTls(options: TransportOptions): Promise<Secure> {
-  if (!options.text('cert') || !options.text('key'))
-    throw new InputError('A wss server needs the options cert and key, each the path of a PEM file.');
-  const [cert, key] = await Promise.all([readPem(options, 'cert'), readPem(options, 'key')]);
+  if (!options.text('certfile') || !options.text('keyfile'))
+    throw new InputError('A wss server needs the options certfile and keyfile, each the path of a PEM file.');
+  const [cert, key] = await Promise.all([readPem(options, 'certfile'), readPem(options, 'keyfile')]);
   try {
     const secureContext = createSecureContext({ cert, key });
     return (socket) => new TLSSocket(socket, { isServer: true, secureContext });
   } catch (cause) {
     throw new InputError(
-      `Cannot use the certificate ${options.text('cert')} with the key ${options.text('key')}: ` +
+      `Cannot use the certificate ${options.text('certfile')} with the key ${options.text('keyfile')}: ` +
         `${messageOf(cause)}. They must belong together, and the key must have no passphrase.`,
       { cause },
     );
