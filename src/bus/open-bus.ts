@@ -1,5 +1,5 @@
 import type { RsbError } from '../errors.js';
-import { loadTransport } from '../transport/load.js';
+import { openTransport } from '../transport/load.js';
 import type { TransportHost } from '../transport/transport.js';
 import { Bus, type BusParts, printWarning } from './bus.js';
 import type { Configuration } from './configuration/configuration.js';
@@ -19,9 +19,7 @@ export function openBus(
   const policy = configuration.choice('errorhandling.onhandlererror', ['LOG', 'PRINT', 'EXIT']);
   const transports = uris
     .flatMap((uri) => configuration.transportsFor(uri))
-    .map(
-      (options) => async (host: TransportHost) => (await loadTransport(options.scheme)).open(options, host),
-    );
+    .map((options) => (host: TransportHost) => openTransport(options, host));
   const onError = parts.onError ?? (policy === 'EXIT' ? exitOnHandlerError : undefined);
   return Bus.open({ ...parts, transports, onError });
 }

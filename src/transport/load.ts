@@ -1,4 +1,5 @@
 import { TRANSPORTS } from './catalog.js';
+import { busNameIn } from './discovery/names.js';
 import type { TransportOptions } from './options.js';
 import type { Endpoint } from './stream/endpoint.js';
 import type { OpenTransport } from './transport.js';
@@ -13,3 +14,11 @@ export interface TransportModule {
 export function loadTransport(scheme: string): Promise<TransportModule> {
   return import(/* @vite-ignore */ `./${TRANSPORTS[scheme].folder}/index.js`) as Promise<TransportModule>;
 }
+
+/** Opens a transport. Discovery is loaded only for a host that names an advertised bus. */
+export const openTransport: OpenTransport = async (options, host) => {
+  const { open, endpoint } = await loadTransport(options.scheme);
+  const name = busNameIn(options.text('host'));
+  if (name === undefined) return open(options, host);
+  return (await import('./discovery/index.js')).openByName(name, options, host, endpoint);
+};

@@ -4,13 +4,25 @@ import { examples } from '../arguments.js';
 import { stopSignal } from '../signals.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
 
-async function run(tool: Tool, uris: string[]): Promise<void> {
+async function advertise(tool: Tool, name: string, urls: string[]): Promise<{ close(): Promise<void> }> {
+  const { Advertisement } = await import('../../transport/discovery/advertisement.js');
+  return Advertisement.start(name, urls, {
+    announced: (uris) => tool.log('info', `advertising ${uris.join(' and ')}`),
+    report: (error) => tool.fault(error),
+  });
+}
+
+async function run(tool: Tool, uris: string[], name: string | undefined): Promise<void> {
   const stopped = whenAborted(stopSignal());
   const servers = await startServers(uris.length > 0 ? uris : ['socket:'], (error) => tool.fault(error));
+  const urls = servers.map(({ url }) => url);
+  let advertisement: { close(): Promise<void> } | undefined;
   try {
-    for (const { url } of servers) tool.log('info', `serving ${url}`);
+    if (name !== undefined) advertisement = await advertise(tool, name, urls);
+    for (const url of urls) tool.log('info', `serving ${url}`);
     await tool.until(stopped);
   } finally {
+    await advertisement?.close();
     await Promise.all(servers.map((server) => server.close()));
     tool.log('debug', 'stopped');
   }
@@ -18,14 +30,19 @@ async function run(tool: Tool, uris: string[]): Promise<void> {
 
 export function define(command: Command): void {
   command.argument('[uri...]', 'where to listen; all of them form one bus (default: "socket:")');
+  command.option('--advertise <name>', 'announce the bus on the local network, for "rsb discover"');
   addToolOptions(command)
     .addHelpText(
       'after',
       examples(
         'rsb server',
         'rsb server socket://0.0.0.0:55555              # for other machines too; anyone there can join',
+        'rsb server socket: ws:                         # for web pages too',
+        'rsb server socket://0.0.0.0 --advertise lab    # others join socket://lab._rsb',
         "rsb server 'socket://localhost:0?portfile=-'   # any free port, printed on stdout",
       ),
     )
-    .action((uris: string[], options: ToolOptions) => Tool.run(options, (tool) => run(tool, uris)));
+    .action((uris: string[], options: ToolOptions & { advertise?: string }) =>
+      Tool.run(options, (tool) => run(tool, uris, options.advertise)),
+    );
 }

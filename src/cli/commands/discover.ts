@@ -1,0 +1,55 @@
+import type { Command } from 'commander';
+import { escapeControls } from '../../event/printable.js';
+import { findBuses } from '../../transport/discovery/browse.js';
+import { namedUri } from '../../transport/discovery/names.js';
+import type { FoundBus } from '../../transport/discovery/service.js';
+import { examples, numberIn } from '../arguments.js';
+import { printJson, printLine, printNote } from '../output.js';
+import { stopSignal } from '../signals.js';
+
+function toJson({ name, host, address, ports }: FoundBus): object {
+  const uris = [...ports.keys()].map((scheme) => namedUri(scheme, name));
+  return { name, host, address, ports: Object.fromEntries(ports), uris };
+}
+
+function printTable(buses: readonly FoundBus[]): void {
+  const rows = buses.flatMap(({ name, host, address, ports }) =>
+    [...ports].map(([scheme, port]) =>
+      [name, host, `${address}:${port}`, namedUri(scheme, name)].map(escapeControls),
+    ),
+  );
+  rows.unshift(['NAME', 'HOST', 'ADDRESS', 'URI']);
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  for (const row of rows)
+    printLine(
+      row
+        .map((cell, column) => cell.padEnd(widths[column]))
+        .join('  ')
+        .trimEnd(),
+    );
+}
+
+async function run({ timeout, json }: { timeout: number; json?: boolean }): Promise<void> {
+  const buses = await findBuses({ timeout: timeout * 1000, signal: stopSignal() });
+  if (buses.length === 0)
+    printNote(
+      `No bus answered within ${timeout} s. A server announces itself with "rsb server --advertise NAME".`,
+    );
+  else if (json) for (const bus of buses) printJson(toJson(bus));
+  else printTable(buses);
+}
+
+export function define(command: Command): void {
+  command
+    .option('-t, --timeout <seconds>', 'how long to wait for answers', numberIn({ above: 0, max: 3600 }), 2)
+    .option('--json', 'print one JSON object for each bus')
+    .addHelpText(
+      'after',
+      examples(
+        'rsb discover',
+        'rsb discover --json --timeout 5',
+        'rsb logger socket://kitchen._rsb/robot/   # join a listed bus by its name',
+      ),
+    )
+    .action(run);
+}
