@@ -1,0 +1,69 @@
+import type { Filter } from '../../event/filters.js';
+import { transportOptions } from '../../transport/catalog.js';
+import type { TransportOptions } from '../../transport/options.js';
+import { hideSecrets } from '../../transport/secrets.js';
+import { parseUri } from '../../transport/uri.js';
+import type { Configuration } from '../configuration/configuration.js';
+import type { Forwarding } from './specification.js';
+
+/** A scope on one of a plan's buses. */
+export interface Place {
+  readonly bus: string;
+  readonly scope: string;
+  /** As the user wrote it, without secrets. */
+  readonly name: string;
+}
+
+/** One direction of a forwarding. */
+export interface Route {
+  readonly from: Place;
+  readonly to: readonly Place[];
+  /** They see each event with its payload as bytes. */
+  readonly filters: readonly Filter[];
+  /** The position in the specification, which the routes of one forwarding share. */
+  readonly forwarding: number;
+  readonly reversed: boolean;
+}
+
+export interface Plan {
+  readonly buses: ReadonlyMap<string, TransportOptions>;
+  readonly routes: readonly Route[];
+}
+
+const THIS_MACHINE = ['', 'localhost', '127.0.0.1', '::1', '0.0.0.0', '::'];
+
+/** Equal for two URIs that surely mean one bus. */
+function busKey(options: TransportOptions, uri: string): string {
+  const host = options.text('host').toLowerCase();
+  // Port 0 starts a new bus each time.
+  const port = options.text('port') === '0' ? uri : options.text('port');
+  const rest = ['path', 'prefix', 'servers'].map((name) => options.text(name));
+  return JSON.stringify([options.scheme, THIS_MACHINE.includes(host) ? '' : host, port, ...rest]);
+}
+
+/** Works out the buses to join, each once with the options of all its URIs, and the routes between them. */
+export function planBridge(
+  forwardings: readonly Forwarding[],
+  configuration: Configuration,
+  parseFilter: (text: string) => Filter,
+): Plan {
+  const buses = new Map<string, TransportOptions>();
+  const given = new Map<string, Record<string, string>>();
+  const placesOf = (uri: string): Place[] =>
+    configuration.transportsFor(uri).map((transport) => {
+      const { scope, options } = parseUri(uri);
+      const bus = busKey(transport, uri);
+      const merged = { ...options, ...given.get(bus) };
+      given.set(bus, merged);
+      buses.set(bus, transportOptions(transport.scheme, merged, configuration.settings));
+      return { bus, scope, name: hideSecrets(uri) };
+    });
+  const routes = forwardings.flatMap((part, forwarding) => {
+    const [left, right] = [part.left.flatMap(placesOf), part.right.flatMap(placesOf)];
+    const filters = part.filters.map((text) => parseFilter(text));
+    const direction = (sources: Place[], to: Place[], reversed: boolean): Route[] =>
+      sources.map((from) => ({ from, to, filters, forwarding, reversed }));
+    return [...direction(left, right, false), ...(part.bothWays ? direction(right, left, true) : [])];
+  });
+  return { buses, routes };
+}
