@@ -1,6 +1,6 @@
 // Bundles `rsb call` into one file. It is CommonJS, where a package that the bundle leaves out is
 // loaded only when the code that needs it runs.
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 
 export const inputs = ['dist/src'];
 export const outputs = ['dist/call/call.cjs'];
@@ -12,6 +12,8 @@ export async function build() {
   const esbuild = await import('esbuild');
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const notices = BUNDLED.map((name) => `${name}:\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`);
+  // Bytecode of the earlier bundle goes too.
+  rmSync('dist/call', { recursive: true, force: true });
   await esbuild.build({
     entryPoints: ['dist/src/cli/call-program.js'],
     outfile: outputs[0],
@@ -19,9 +21,15 @@ export async function build() {
     platform: 'node',
     format: 'cjs',
     target: 'node20',
+    // Less text to scan. Names stay, for errors and stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
     define: { 'import.meta.url': '__filename' },
-    banner: { js: `/* Contains code of:\n\n${notices.join('\n')}*/\n'use strict';` },
+    supported: { 'dynamic-import': false },
+    banner: { js: "'use strict';" },
     logLevel: 'warning',
   });
+  writeFileSync('dist/call/LICENSES.txt', notices.join('\n'));
 }
