@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { InputError } from '../../errors.js';
 import type { TransportOptions } from '../options.js';
 import { formatAddress } from '../uri.js';
@@ -59,7 +60,9 @@ export class ServerList {
     if (cluster.length < 2) return;
     this.#learned = cluster.slice(0, MAX_LEARNED).flatMap((address) => {
       const member = parseServer(address, server.port);
-      return member ? [{ ...member, identity: server.identity }] : [];
+      if (!member) return [];
+      // A cluster tells of addresses, so the name that was configured stands for all its nodes.
+      return isIP(server.identity) ? member : { ...member, identity: server.identity };
     });
   }
 }

@@ -6,7 +6,7 @@ import { formatAddress } from '../uri.js';
 import { logIn } from './login.js';
 import { SpreadSession } from './spread-session.js';
 
-/** Leaves room for the names of 100 groups in the daemon's largest message. */
+/** With the header and the groups, this fits the daemon's 100 packets of 1424 bytes. */
 const MAX_FRAGMENT_SIZE = 140_000;
 
 export const open: OpenTransport = async (options, host) => {

@@ -4,9 +4,10 @@ import { ProtocolError } from '../../event/errors.js';
 
 /** A name with its final zero. */
 export const NAME_SIZE = 32;
-export const MAX_GROUPS = 100;
+/** The daemon accepts 100, but misreads all names unless they fit into its first packet. */
+export const MAX_GROUPS = 43;
 export const HEADER_SIZE = 48;
-/** 100 packets of 1440 bytes. */
+/** Groups and data together; no daemon accepts more. */
 const MAX_BODY_SIZE = 144_000;
 
 const [SERVICE_AT, SENDER_AT, GROUP_COUNT_AT, HINT_AT, DATA_SIZE_AT] = [0, 4, 36, 40, 44];
