@@ -48,6 +48,10 @@ export class Playback<Item extends MediaItem = MediaItem> {
     return this.#state;
   }
 
+  get closed(): boolean {
+    return this.#closed;
+  }
+
   get length(): number {
     return this.#source.length;
   }

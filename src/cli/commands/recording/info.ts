@@ -1,0 +1,48 @@
+import type { Command } from 'commander';
+import { type ScopeSummary, type Summary, summarize } from '../../../recording/summary.js';
+import { examples } from '../../arguments.js';
+import { printJson, printLine } from '../../output.js';
+import { addRecordingArgument, withRecording } from '../../recording-options.js';
+import { printTable } from '../../sound/tables.js';
+
+const HEADINGS = ['scope', 'wire schema', 'events', 'per s', 'bytes', 'first (s)', 'last (s)', 'audio (s)'];
+
+const count = (value: number): string => value.toLocaleString('en-US');
+
+function row({ scope, wireSchema, events, bytes, first, last, audio }: ScopeSummary): string[] {
+  const rate = last > first ? ((events - 1) / (last - first)).toFixed(1) : '';
+  return [
+    scope,
+    wireSchema,
+    count(events),
+    rate,
+    count(bytes),
+    first.toFixed(3),
+    last.toFixed(3),
+    audio?.toFixed(3) ?? '',
+  ];
+}
+
+function print({ format, bytes, start, duration, events, scopes }: Summary): void {
+  printLine(`${format}; ${count(bytes)} bytes`);
+  printLine(
+    start === null ? 'No events' : `${count(events)} event(s) in ${duration.toFixed(3)} s from ${start}\n`,
+  );
+  if (scopes.length === 0) return;
+  const rows = [HEADINGS, ...scopes.map(row)];
+  const width = rows.reduce((widest, [, wireSchema]) => Math.max(widest, wireSchema.length), 0);
+  printTable(rows.map(([scope, wireSchema, ...figures]) => [scope, wireSchema.padEnd(width), ...figures]));
+}
+
+export function define(command: Command): void {
+  addRecordingArgument(command)
+    .option('--json', 'print one JSON object')
+    .addHelpText('after', examples('rsb recording info kitchen.mcap', 'rsb recording info old.tide --json'))
+    .action((file: string, { json }: { json?: boolean }) =>
+      withRecording(file, async (recording) => {
+        const summary = await summarize(recording);
+        if (json) printJson({ file, ...summary });
+        else print(summary);
+      }),
+    );
+}

@@ -1,0 +1,51 @@
+import type { Frame } from '../event/frame.js';
+
+/** Told of a fault that reading or writing survives. */
+export type Warn = (message: string) => void;
+
+export interface RecordedEvent {
+  /** When it was recorded, in microseconds since the Unix epoch. */
+  readonly time: number;
+  readonly frame: Frame;
+}
+
+/** A stretch of a file, and the range of the times in it, in microseconds. */
+export interface Block {
+  readonly offset: number;
+  length: number;
+  start: number;
+  end: number;
+}
+
+/** One record of a block. */
+export interface Entry {
+  readonly time: number;
+  /** The same time in nanoseconds, which decides the order. */
+  readonly exactTime: bigint;
+  readonly channelId: number;
+  readonly bytes: Uint8Array;
+}
+
+/** What each file format provides. */
+export interface Container {
+  readonly format: string;
+  readonly blocks: readonly Block[];
+  load(block: Block): Promise<Entry[]>;
+  /** `entries` are in order, and include every entry of each of their times. */
+  decode(entries: readonly Entry[]): Iterable<RecordedEvent>;
+}
+
+/** The size that blocks aim for: what a seek reads in vain, and what a reader holds at once. */
+export const BLOCK_SIZE = 2 ** 20;
+
+export const microseconds = (nanoseconds: bigint): number => Number(nanoseconds / 1000n);
+
+/** Adds a record to the last block if it follows on and there is room, and else starts a block. */
+export function addToBlocks(blocks: Block[], record: Block): void {
+  const last = blocks.at(-1);
+  if (last && last.offset + last.length === record.offset && last.length + record.length <= BLOCK_SIZE) {
+    last.length += record.length;
+    last.start = Math.min(last.start, record.start);
+    last.end = Math.max(last.end, record.end);
+  } else blocks.push(record);
+}

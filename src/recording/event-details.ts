@@ -1,0 +1,31 @@
+import type { EventKey } from '../event/event-id.js';
+import { type Frame, payloadOf } from '../event/frame.js';
+import { SoundChunk } from '../event/generated/messages.js';
+import { isWithin, RESERVED_SCOPE, superScopes } from '../event/scope.js';
+
+/** The event's SoundChunk, unless it has none that can be decoded. */
+export function chunkOf(frame: Frame): SoundChunk | undefined {
+  if (frame.wireSchema !== SoundChunk.wireSchema) return undefined;
+  try {
+    const chunk = SoundChunk.decode(payloadOf(frame));
+    return chunk.rate > 0 ? chunk : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** In microseconds. */
+export const durationOf = ({ sampleCount, rate }: SoundChunk): number => (sampleCount / rate) * 1e6;
+
+/** Names an event in a map, much more cheaply than its UUID. */
+export const keyOf = ({ senderId, sequenceNumber }: EventKey): string => `${senderId} ${sequenceNumber}`;
+
+/** Introspection has a scope for each participant. Those count as one. */
+export function groupedScope(scope: string): string {
+  return isWithin(scope, RESERVED_SCOPE) ? (superScopes(scope)[3] ?? scope) : scope;
+}
+
+/** Microseconds since the Unix epoch in ISO 8601, or nothing for a time that no calendar has. */
+export function isoTime(time: number): string {
+  return new Date(Math.floor(time / 1000)).toJSON() ?? '';
+}

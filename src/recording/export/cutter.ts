@@ -1,0 +1,90 @@
+import { joinSamples, type Sound, toMono } from '../../audio/sound.js';
+import type { Piece } from './audio.js';
+
+/** A stretch of capture time, in seconds. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+  /** Where the sound itself begins. A cut of nothing but the margin before it is of no use. */
+  readonly onset: number;
+}
+
+interface OpenCut<Wanted> {
+  readonly span: Wanted;
+  readonly rate: number;
+  readonly pieces: Float32Array[];
+  /** Samples taken, samples before the onset, and samples in all. */
+  taken: number;
+  readonly lead: number;
+  readonly total: number;
+}
+
+export type Cut<Wanted> = { span: Wanted; sound: Sound };
+
+/** Cuts given spans out of one stream as it passes. A cut ends early at a gap or a change of rate. */
+export class Cutter<Wanted extends Span> {
+  /** Not yet cut, by start. */
+  readonly #spans: Wanted[];
+  #open: OpenCut<Wanted>[] = [];
+  readonly #longest: number;
+
+  constructor(spans: readonly Wanted[]) {
+    this.#spans = spans.toSorted((a, b) => a.start - b.start);
+    this.#longest = spans.reduce((longest, { start, end }) => Math.max(longest, end - start), 0);
+  }
+
+  push({ block, time, gap }: Piece): Cut<Wanted>[] {
+    const { samples, rate } = toMono(block);
+    const broken = gap || this.#open.some((cut) => cut.rate !== rate) ? this.flush() : [];
+    for (const cut of this.#open) take(cut, samples);
+    for (const span of this.#claim(time, time + samples.length / rate)) {
+      const first = Math.max(0, Math.round((span.start - time) * rate));
+      const [lead, total] = [span.onset, span.end].map((at) => Math.round((at - time) * rate) - first);
+      const cut = { span, rate, pieces: [], taken: 0, lead, total };
+      take(cut, samples.subarray(first));
+      this.#open.push(cut);
+    }
+    const complete = this.#open.filter(({ taken, total }) => taken >= total);
+    this.#open = this.#open.filter(({ taken, total }) => taken < total);
+    return [...broken, ...complete.map(finished)];
+  }
+
+  /** Ends the open cuts. Those that have not reached their onset begin again with the next audio. */
+  flush(): Cut<Wanted>[] {
+    const open = this.#open.splice(0);
+    for (const { span } of open.filter(({ taken, lead }) => taken <= lead)) {
+      this.#spans.splice(this.#firstFrom(span.start), 0, span);
+    }
+    return open.filter(({ taken, lead }) => taken > lead).map(finished);
+  }
+
+  /** Removes and gives the spans that overlap the given times. */
+  #claim(from: number, to: number): Wanted[] {
+    const claimed: Wanted[] = [];
+    for (let index = this.#firstFrom(from - this.#longest); this.#spans[index]?.start < to; ) {
+      if (this.#spans[index].end > from) claimed.push(...this.#spans.splice(index, 1));
+      else index++;
+    }
+    return claimed;
+  }
+
+  #firstFrom(time: number): number {
+    let [low, high] = [0, this.#spans.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.#spans[middle].start < time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
+
+function take(cut: OpenCut<unknown>, samples: Float32Array): void {
+  const piece = samples.subarray(0, cut.total - cut.taken);
+  cut.pieces.push(piece);
+  cut.taken += piece.length;
+}
+
+function finished<Wanted>({ span, pieces, rate }: OpenCut<Wanted>): Cut<Wanted> {
+  return { span, sound: { samples: joinSamples(pieces), rate } };
+}

@@ -1,0 +1,69 @@
+// Decides where each sound of a soundbank comes from, so that none is taken twice.
+import { isWithin } from '../../event/scope.js';
+import { keyOf } from '../event-details.js';
+import { closestScope, originOf } from './origin.js';
+import type { AudioStream, NamedSound, Sighting, Survey } from './survey.js';
+
+export interface SoundbankPlan {
+  /** Every recorded segment, in order, and its SoundEvent if it has one. */
+  readonly segments: Map<Sighting, NamedSound | undefined>;
+  /** SoundEvents without a segment, by the audio that they are cut from. */
+  readonly cuts: Map<AudioStream, NamedSound[]>;
+  /** Audio in which nothing was detected at the time. */
+  readonly undetected: AudioStream[];
+  /** SoundEvents with neither a segment nor audio. */
+  readonly homeless: NamedSound[];
+}
+
+/** Microseconds within which a detector and a recognizer report the same sound. */
+const MAX_DELAY = 30_000_000;
+
+function groupBy<Item, Key>(items: readonly Item[], keyOfItem: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOfItem(item);
+    if (groups.has(key)) groups.get(key)?.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** A looped replay repeats ids, so a cause is the last segment of its id before the SoundEvent. */
+function citedSegment(sound: NamedSound, byKey: Map<string, Sighting[]>): Sighting | undefined {
+  const cited = sound.causes.flatMap((cause) => byKey.get(keyOf(cause)) ?? []);
+  return cited.findLast(({ recorded }) => recorded <= sound.recorded) ?? cited[0];
+}
+
+/** Where a recognizer ran beside a detector, its SoundEvents lie in segments that they do not cite. */
+function enclosingSegment(sound: NamedSound, byScope: Map<string, Sighting[]>): Sighting | undefined {
+  const segments = byScope.get(closestScope(sound.scope, byScope.keys()) ?? '');
+  return segments?.findLast(
+    ({ captured, duration = 0, recorded }) =>
+      captured <= sound.captured + 1000 &&
+      sound.captured < captured + duration &&
+      Math.abs(recorded - sound.recorded) < MAX_DELAY,
+  );
+}
+
+export function planSoundbank({ streams, segments, sounds }: Survey, segmentScope: string): SoundbankPlan {
+  const audio = streams.filter(({ scope }) => !isWithin(scope, segmentScope));
+  const byKey = groupBy(segments, ({ key }) => key);
+  const byScope = groupBy(segments, ({ scope }) => scope);
+  const named = new Map<Sighting, NamedSound | undefined>(segments.map((segment) => [segment, undefined]));
+  const loose: NamedSound[] = [];
+  for (const sound of sounds) {
+    const segment = citedSegment(sound, byKey) ?? enclosingSegment(sound, byScope);
+    if (segment) named.set(segment, named.get(segment) ?? sound);
+    else loose.push(sound);
+  }
+  const byOrigin = groupBy(loose, (sound) => originOf(sound, audio));
+  const heard = new Set([...segments, ...sounds].map((sighting) => originOf(sighting, audio)?.scope));
+  return {
+    segments: named,
+    cuts: new Map(
+      audio.flatMap((stream) => (byOrigin.has(stream) ? [[stream, byOrigin.get(stream) ?? []]] : [])),
+    ),
+    undetected: audio.filter(({ scope }) => !heard.has(scope)),
+    homeless: byOrigin.get(undefined) ?? [],
+  };
+}

@@ -1,0 +1,146 @@
+import { type Sound, toMono } from '../../audio/sound.js';
+import { InputError } from '../../errors.js';
+import { CLASS_LABEL } from '../../sound/dataset/clip.js';
+import { type LabelledSound, writeDataset } from '../../sound/dataset/write.js';
+import { StreamSegmenter } from '../../sound/detect/stream-segmenter.js';
+import { isoTime, keyOf } from '../event-details.js';
+import type { Recording } from '../recording.js';
+import { hasScope, type Selection, windowOf } from '../selection.js';
+import { AudioFollower, type Piece, streamKey } from './audio.js';
+import { Cutter } from './cutter.js';
+import { hasLabel } from './sound-events.js';
+import { planSoundbank, type SoundbankPlan } from './soundbank-plan.js';
+import { type NamedSound, PIPELINE_SCOPES, survey } from './survey.js';
+
+/** The class of a sound that no SoundEvent names. */
+export const UNLABELLED = 'unlabelled';
+
+export interface SoundbankQuery extends Selection {
+  labels?: readonly string[];
+  /** SoundChunks on or below it are single sounds. */
+  segmentScope?: string;
+  overwrite?: boolean;
+}
+
+/** A sound, the scope of its samples and, in microseconds, the capture time of its onset. */
+interface Found {
+  sound: Sound;
+  scope: string;
+  captured: number;
+  name?: NamedSound;
+}
+
+/** Finds sounds in one stream. */
+interface Finder {
+  push(piece: Piece): Found[];
+  flush(): Found[];
+}
+
+/** Seconds. The margins are the detector's, so that a model is trained on what it will be given. */
+const PRE_ROLL = 0.2;
+const RUN_ON = 0.1;
+const ASSUMED_DURATION = 1;
+const MAX_DURATION = 60;
+
+function cutting(scope: string, names: readonly NamedSound[]): Finder {
+  const cutter = new Cutter(
+    names.map((name) => {
+      const onset = name.captured / 1e6;
+      const duration =
+        name.duration === undefined ? ASSUMED_DURATION : Math.min(name.duration / 1e6, MAX_DURATION);
+      return { name, onset, start: onset - PRE_ROLL, end: onset + duration + RUN_ON };
+    }),
+  );
+  const found = (cuts: ReturnType<typeof cutter.flush>): Found[] =>
+    cuts.map(({ span: { name }, sound }) => ({ sound, scope, captured: name.captured, name }));
+  return { push: (piece) => found(cutter.push(piece)), flush: () => found(cutter.flush()) };
+}
+
+function detecting(scope: string): Finder {
+  const segmenter = new StreamSegmenter();
+  const found = (segments: ReturnType<typeof segmenter.flush>): Found[] =>
+    segments.map(({ sound, onset }) => ({ sound, scope, captured: onset * 1e6 }));
+  return {
+    push: ({ block, frame, gap }) =>
+      found(segmenter.push(block, { time: frame.createTime / 1e6, lost: gap?.lost })),
+    flush: () => found(segmenter.flush()),
+  };
+}
+
+async function* findSounds(
+  recording: Recording,
+  plan: SoundbankPlan,
+  selection: Selection,
+): AsyncGenerator<Found> {
+  const segments = new Map(
+    [...plan.segments].map(([{ key, recorded }, name]) => [`${key} ${recorded}`, name]),
+  );
+  const finders = new Map<string, Finder>([
+    ...[...plan.cuts].map(([stream, names]) => [streamKey(stream), cutting(stream.scope, names)] as const),
+    ...plan.undetected.map((stream) => [streamKey(stream), detecting(stream.scope)] as const),
+  ]);
+  const follower = new AudioFollower(recording.warn);
+  for await (const { time, frame } of recording.events(...windowOf(selection))) {
+    const finder = finders.get(streamKey(frame));
+    const segment = `${keyOf(frame)} ${time}`;
+    const piece = finder || segments.has(segment) ? follower.follow(frame) : undefined;
+    if (piece && finder) yield* finder.push(piece);
+    else if (piece) {
+      const name = segments.get(segment);
+      yield {
+        sound: toMono(piece.block),
+        scope: frame.scope,
+        captured: name?.captured ?? frame.createTime,
+        name,
+      };
+    }
+  }
+  for (const finder of finders.values()) yield* finder.flush();
+}
+
+function labelled({ sound, scope, captured, name }: Found): LabelledSound {
+  const tags: Record<string, string> = { time: isoTime(captured), scope };
+  if (name?.confidence !== undefined) tags.confidence = String(name.confidence);
+  return { sound, labels: { [CLASS_LABEL]: name?.label.trim() ? name.label : UNLABELLED }, tags };
+}
+
+/** Writes each detected sound into the folder of its label, and gives the number of sounds by label. */
+export async function exportSoundbank(
+  recording: Recording,
+  folder: string,
+  query: SoundbankQuery = {},
+): Promise<Map<string, number>> {
+  const { segmentScope = PIPELINE_SCOPES.segments, overwrite } = query;
+  const contents = await survey(recording, query, segmentScope);
+  const plan = planSoundbank(contents, segmentScope);
+  const counts = new Map<string, number>();
+  const missing = new Set([...plan.cuts.values(), plan.homeless].flat());
+
+  async function* sounds(): AsyncGenerator<LabelledSound> {
+    for await (const found of findSounds(recording, plan, query)) {
+      if (found.name) missing.delete(found.name);
+      const sound = labelled(found);
+      const label = sound.labels[CLASS_LABEL];
+      if (!hasLabel(query.labels, label) || !isChosen(found, query)) continue;
+      counts.set(label, (counts.get(label) ?? 0) + 1);
+      yield sound;
+    }
+  }
+
+  const bits = contents.streams.some(({ has24Bits }) => has24Bits) ? 24 : 16;
+  const count = await writeDataset(folder, sounds(), { bits, overwrite });
+  if (missing.size > 0)
+    recording.warn(`${missing.size} SoundEvent(s) are left out, because their audio was not recorded.`);
+  if (count > 0) return counts;
+  throw new InputError(
+    contents.streams.length === 0
+      ? `${recording.path} has no audio in the chosen time. Record the audio or the segment scope too.`
+      : `No sound was found in the chosen part of ${recording.path}. "rsb recording events" lists the labels.`,
+  );
+}
+
+/** A sound has up to two scopes, that of its samples and that of its SoundEvent. Either selects it. */
+function isChosen({ scope, name }: Found, { scopes, exclude }: Selection): boolean {
+  const own = name ? [scope, name.scope] : [scope];
+  return own.some((one) => hasScope({ scopes }, one)) && own.every((one) => hasScope({ exclude }, one));
+}

@@ -1,0 +1,105 @@
+import { messageOf } from '../../errors.js';
+import { type EventKey, eventUuid } from '../../event/event-id.js';
+import { type Frame, payloadOf } from '../../event/frame.js';
+import { SampleType, SoundEvent } from '../../event/generated/messages.js';
+import { isWithin } from '../../event/scope.js';
+import { chunkOf, durationOf, keyOf } from '../event-details.js';
+import type { Recording } from '../recording.js';
+import { type Selection, windowOf } from '../selection.js';
+import { streamKey } from './audio.js';
+
+/** Where the pipeline publishes unless told otherwise. Each robot of a fleet has one name below each. */
+export const PIPELINE_SCOPES = {
+  audio: '/nao/audio/all/',
+  segments: '/nao/audition/segment/',
+  soundEvents: '/nao/audition/soundevent/',
+};
+
+/** One sender's audio on one scope. Times are microseconds since the Unix epoch. */
+export interface AudioStream {
+  readonly scope: string;
+  readonly senderId: string;
+  /** The capture time of its first sample. */
+  readonly captured: number;
+  /** When its first and its last chunk were recorded. */
+  readonly first: number;
+  last: number;
+  has24Bits: boolean;
+}
+
+/** An event about one sound. It holds no bytes of the file. Times are microseconds. */
+export interface Sighting {
+  readonly key: string;
+  readonly scope: string;
+  readonly causes: readonly EventKey[];
+  readonly recorded: number;
+  readonly captured: number;
+  readonly duration: number | undefined;
+}
+
+export interface NamedSound extends Sighting {
+  readonly eventId: string;
+  readonly label: string;
+  readonly confidence: number | undefined;
+}
+
+/** What a recording holds of the hearing pipeline. */
+export interface Survey {
+  /** Those of the segments too. */
+  readonly streams: AudioStream[];
+  readonly segments: Sighting[];
+  readonly sounds: NamedSound[];
+}
+
+function sighting(frame: Frame, recorded: number, duration: number | undefined): Sighting {
+  const { scope, causes, createTime } = frame;
+  return { key: keyOf(frame), scope, causes, recorded, captured: createTime, duration };
+}
+
+function namedSound(frame: Frame, recorded: number): NamedSound {
+  const sound = SoundEvent.decode(payloadOf(frame));
+  const given = (field: 'duration' | 'confidence'): boolean =>
+    Object.hasOwn(sound, field) && Number.isFinite(sound[field]) && sound[field] >= 0;
+  return {
+    ...sighting(frame, recorded, given('duration') ? sound.duration * 1e6 : undefined),
+    eventId: eventUuid(frame),
+    label: sound.name,
+    // It is a 32-bit float, whose further digits are noise.
+    confidence: given('confidence') ? Number(sound.confidence.toPrecision(6)) : undefined,
+  };
+}
+
+/** Reads the selected times once. Its memory grows with the number of sounds, not with the audio. */
+export async function survey(
+  recording: Recording,
+  selection: Selection,
+  segmentScope: string,
+): Promise<Survey> {
+  const streams = new Map<string, AudioStream>();
+  const segments: Sighting[] = [];
+  const sounds: NamedSound[] = [];
+  for await (const { time, frame } of recording.events(...windowOf(selection))) {
+    try {
+      if (frame.wireSchema === SoundEvent.wireSchema) sounds.push(namedSound(frame, time));
+    } catch (error) {
+      recording.warn(`A SoundEvent on ${frame.scope} is left out. ${messageOf(error)}`);
+    }
+    const chunk = chunkOf(frame);
+    if (!chunk) continue;
+    const { scope, senderId, createTime: captured } = frame;
+    const stream = streams.get(streamKey(frame)) ?? {
+      scope,
+      senderId,
+      captured,
+      first: time,
+      last: time,
+      has24Bits: false,
+    };
+    streams.set(streamKey(frame), stream);
+    stream.last = time;
+    stream.has24Bits ||=
+      chunk.sampleType === SampleType.SAMPLE_S24 || chunk.sampleType === SampleType.SAMPLE_U24;
+    if (isWithin(scope, segmentScope)) segments.push(sighting(frame, time, durationOf(chunk)));
+  }
+  return { streams: [...streams.values()], segments, sounds };
+}

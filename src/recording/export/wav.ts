@@ -1,0 +1,161 @@
+import { existsSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { extname } from 'node:path';
+import type { AudioBlock } from '../../audio/sound.js';
+import { writeWav } from '../../audio/wav/write.js';
+import { InputError } from '../../errors.js';
+import { isWithin } from '../../event/scope.js';
+import { existsError } from '../output-file.js';
+import type { Recording } from '../recording.js';
+import { windowOf } from '../selection.js';
+import { AudioFollower, type Bits, type Gap, type Piece, streamKey } from './audio.js';
+import { type AudioStream, PIPELINE_SCOPES, survey } from './survey.js';
+
+export interface WavQuery {
+  /** Seconds from the start of the recording. Chunks are taken whole. */
+  from?: number;
+  to?: number;
+  /** Needed if there is audio on several scopes, segments aside. */
+  scope?: string;
+  /** The start of a sender's id. Needed if several sent at once. */
+  sender?: string;
+  /** Put silence where audio is missing, instead of joining what is there. */
+  fillGaps?: boolean;
+  overwrite?: boolean;
+}
+
+export interface WavPart {
+  file: string;
+  rate: number;
+  channels: number;
+  bits: Bits;
+  frames: number;
+  /** `at` and `filled` are seconds in the file. */
+  gaps: (Gap & { at: number; filled: number })[];
+}
+
+/** A longer gap is more likely a clock that was set, and would fill the disk. */
+const MAX_FILL_SECONDS = 600;
+
+function chooseScope(
+  { path }: Recording,
+  streams: readonly AudioStream[],
+  wanted: string | undefined,
+): string {
+  const all = [...new Set(streams.map(({ scope }) => scope))].sort();
+  if (wanted !== undefined && all.includes(wanted)) return wanted;
+  const below = all.filter((scope) => isWithin(scope, wanted ?? '/'));
+  const continuous = below.filter((scope) => !isWithin(scope, PIPELINE_SCOPES.segments));
+  const choices = continuous.length > 0 ? continuous : below;
+  if (choices.length === 1) return choices[0];
+  if (all.length === 0) {
+    throw new InputError(
+      `${path} has no audio in the chosen time. "rsb recording info" shows what it holds.`,
+    );
+  }
+  const problem = choices.length === 0 ? `no audio on ${wanted}` : 'audio on several scopes';
+  throw new InputError(`${path} has ${problem}. Choose with --scope: ${all.join(', ')}.`);
+}
+
+/** Senders that took turns, as after a restart, are joined. Those that sent at once cannot be. */
+function chooseSenders(streams: readonly AudioStream[], wanted = ''): AudioStream[] {
+  const chosen = streams.filter(({ senderId }) => senderId.toLowerCase().startsWith(wanted.toLowerCase()));
+  const overlap = chosen.some(({ first }, index) => index > 0 && first < chosen[index - 1].last);
+  if (chosen.length > 0 && !overlap) return chosen;
+  const problem = overlap ? 'Several senders published at once' : `No sender ${wanted} published`;
+  const senders = streams.map(({ senderId }) => senderId).join(', ');
+  throw new InputError(`${problem} on ${streams[0].scope}. Choose with --sender: ${senders}.`);
+}
+
+async function* piecesOf(
+  recording: Recording,
+  streams: readonly AudioStream[],
+  query: WavQuery,
+): AsyncGenerator<Piece> {
+  const keys = new Set(streams.map(streamKey));
+  const follower = new AudioFollower(recording.warn);
+  let last: Piece | undefined;
+  for await (const { frame } of recording.events(...windowOf(query))) {
+    const piece = keys.has(streamKey(frame)) ? follower.follow(frame) : undefined;
+    if (!piece) continue;
+    if (last && last.frame.senderId !== frame.senderId) {
+      const { samples, channels, rate } = last.block;
+      yield {
+        ...piece,
+        gap: { lost: 0, seconds: piece.time - last.time - samples.length / channels / rate },
+      };
+    } else yield piece;
+    last = piece;
+  }
+}
+
+/** The blocks of a piece, and the silence before it if that is wanted. Keeps the part's account. */
+function* blocksOf({ block, gap }: Piece, part: WavPart, fillGaps: boolean): Iterable<AudioBlock> {
+  const { rate, channels } = block;
+  if (gap && part.frames > 0) {
+    const frames =
+      fillGaps && gap.seconds > 0 && gap.seconds <= MAX_FILL_SECONDS ? Math.round(gap.seconds * rate) : 0;
+    part.gaps.push({
+      ...gap,
+      seconds: Number(gap.seconds.toFixed(6)),
+      at: part.frames / rate,
+      filled: frames / rate,
+    });
+    for (let left = frames; left > 0; left -= rate) {
+      yield { samples: new Float32Array(Math.min(left, rate) * channels), rate, channels };
+    }
+    part.frames += frames;
+  }
+  part.frames += block.samples.length / channels;
+  yield block;
+}
+
+async function checkTarget(file: string, recording: Recording, overwrite: boolean): Promise<void> {
+  if (!existsSync(file)) return;
+  const [target, source] = await Promise.all([stat(file), stat(recording.path)]);
+  if (target.dev === source.dev && target.ino === source.ino) {
+    throw new InputError(`${file} is the recording itself. Choose another name.`);
+  }
+  if (target.isFile() && !overwrite) throw existsError(file);
+}
+
+/** Writes the samples of one scope unchanged. Each change of format begins a further file, `NAME-2.wav`. */
+export async function* exportWav(
+  recording: Recording,
+  path: string,
+  query: WavQuery = {},
+): AsyncGenerator<WavPart> {
+  const { overwrite = false, fillGaps = false } = query;
+  await checkTarget(path, recording, overwrite);
+  const { streams } = await survey(recording, query, PIPELINE_SCOPES.segments);
+  const scope = chooseScope(recording, streams, query.scope);
+  const pieces = piecesOf(
+    recording,
+    chooseSenders(
+      streams.filter((stream) => stream.scope === scope),
+      query.sender,
+    ),
+    query,
+  );
+  let next = await pieces.next();
+  if (next.done) throw new InputError(`No audio on ${scope} can be decoded. Choose another scope.`);
+
+  async function* blocks(part: WavPart): AsyncGenerator<AudioBlock> {
+    for (; !next.done; next = await pieces.next()) {
+      const { block, bits } = next.value;
+      if (block.rate !== part.rate || block.channels !== part.channels || bits !== part.bits) return;
+      yield* blocksOf(next.value, part, fillGaps);
+    }
+  }
+
+  const extension = extname(path);
+  for (let number = 1; !next.done; number++) {
+    const file =
+      number === 1 ? path : `${path.slice(0, path.length - extension.length)}-${number}${extension}`;
+    const { block, bits } = next.value;
+    const part: WavPart = { file, rate: block.rate, channels: block.channels, bits, frames: 0, gaps: [] };
+    await checkTarget(file, recording, overwrite);
+    await writeWav(file, blocks(part), { bits });
+    yield part;
+  }
+}

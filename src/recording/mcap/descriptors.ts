@@ -1,0 +1,146 @@
+// protobufjs's own toDescriptor lists no imports and misnames map entries, which protoc and the C++ and
+// Python runtimes refuse.
+import { basename } from 'node:path';
+import protobuf, { type Enum, type Field, type MapField, type Type } from 'protobufjs';
+import descriptor from 'protobufjs/ext/descriptor.js';
+
+type Definition = Type | Enum;
+type Proto = Record<string, unknown>;
+
+interface ProtoFile {
+  readonly name: string;
+  readonly package: string;
+  readonly syntax: string;
+  readonly definitions: Definition[];
+  readonly imports: Set<ProtoFile>;
+}
+
+const SPECIAL_DEFAULTS: Record<string, string> = { Infinity: 'inf', '-Infinity': '-inf', NaN: 'nan' };
+
+const isType = (node: unknown): node is Type => node instanceof protobuf.Type;
+const isEnum = (node: unknown): node is Enum => node instanceof protobuf.Enum;
+const outermost = (node: Definition): Definition => (isType(node.parent) ? outermost(node.parent) : node);
+const protoName = (field: Field): string => field.protoName ?? field.name;
+const isSynthetic = (field: Field): boolean => Boolean(field.options?.proto3_optional);
+/** Extensions are left out; readers keep them as unknown fields. */
+const ownFields = (type: Type): Field[] =>
+  type.fieldsArray.filter((field) => !field.declaringField).map((field) => field.resolve() as Field);
+
+function references(node: unknown): Definition[] {
+  if (!isType(node)) return [];
+  const direct = ownFields(node).flatMap(({ resolvedType }) => resolvedType ?? []);
+  return [...direct, ...node.nestedArray.flatMap(references)];
+}
+
+function valueType({ resolvedType, type, delimited }: Field): Proto {
+  if (!resolvedType) return { type: `TYPE_${type.toUpperCase()}` };
+  const kind = isEnum(resolvedType) ? 'ENUM' : delimited ? 'GROUP' : 'MESSAGE';
+  return { type: `TYPE_${kind}`, typeName: resolvedType.fullName };
+}
+
+const entryName = (field: Field): string =>
+  `${protoName(field).replace(/(?:^|_+)(.?)/g, (_, letter: string) => letter.toUpperCase())}Entry`;
+
+function mapEntry(field: Field): Proto {
+  const keyType = `TYPE_${(field as unknown as MapField).keyType.toUpperCase()}`;
+  return {
+    name: entryName(field),
+    field: [
+      { name: 'key', number: 1, label: 'LABEL_OPTIONAL', type: keyType },
+      { name: 'value', number: 2, label: 'LABEL_OPTIONAL', ...valueType(field) },
+    ],
+    options: { mapEntry: true },
+  };
+}
+
+function defaultValue({ options, type }: Field): string | undefined {
+  if (options?.default === undefined) return undefined;
+  const text = String(options.default);
+  if (type === 'bytes')
+    return [...Buffer.from(text)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
+  return type === 'string' ? text : (SPECIAL_DEFAULTS[text] ?? text);
+}
+
+function fieldProto(field: Field, owner: Type, oneofs: unknown[]): Proto {
+  const common = { name: protoName(field), number: field.id };
+  if (field.map) {
+    const typeName = `${owner.fullName}.${entryName(field)}`;
+    return { ...common, label: 'LABEL_REPEATED', type: 'TYPE_MESSAGE', typeName };
+  }
+  const packable = field.repeated && (isEnum(field.resolvedType) || field.type in protobuf.types.packed);
+  return {
+    ...common,
+    ...valueType(field),
+    label: field.repeated ? 'LABEL_REPEATED' : field.required ? 'LABEL_REQUIRED' : 'LABEL_OPTIONAL',
+    defaultValue: defaultValue(field),
+    oneofIndex: field.partOf ? oneofs.indexOf(field.partOf) : undefined,
+    proto3Optional: isSynthetic(field) || undefined,
+    options: packable ? { packed: field.packed } : undefined,
+  };
+}
+
+function enumProto({ name, values }: Enum): Proto {
+  const value = Object.entries(values).map(([name, number]) => ({ name, number }));
+  const allowAlias = new Set(Object.values(values)).size < value.length;
+  return { name, value, options: allowAlias ? { allowAlias } : undefined };
+}
+
+function messageProto(type: Type): Proto {
+  const fields = ownFields(type);
+  // The oneofs that stand for proto3's `optional` must come last.
+  const oneofs = type.oneofsArray.toSorted(
+    (a, b) => Number(a.fieldsArray.some(isSynthetic)) - Number(b.fieldsArray.some(isSynthetic)),
+  );
+  return {
+    name: type.name,
+    field: fields.map((field) => fieldProto(field, type, oneofs)),
+    oneofDecl: oneofs.map(({ name }) => ({
+      name: name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+    })),
+    nestedType: [
+      ...type.nestedArray.filter(isType).map(messageProto),
+      ...fields.filter(({ map }) => map).map(mapEntry),
+    ],
+    enumType: type.nestedArray.filter(isEnum).map(enumProto),
+  };
+}
+
+/** Definitions without a source file share one with the rest of their package. No local path is kept. */
+function fileOf(definition: Definition, files: Map<string, ProtoFile>): ProtoFile {
+  const packageName = definition.parent?.fullName.slice(1) ?? '';
+  const name = [
+    ...packageName.split('.').filter(Boolean),
+    basename(definition.filename ?? 'types.proto'),
+  ].join('/');
+  const syntax = (definition as { _edition?: string })._edition === 'proto3' ? 'proto3' : 'proto2';
+  const file = files.get(name) ?? { name, package: packageName, syntax, definitions: [], imports: new Set() };
+  files.set(name, file);
+  return file;
+}
+
+function importsFirst(files: Iterable<ProtoFile>, seen = new Set<ProtoFile>()): ProtoFile[] {
+  return [...files].flatMap((file) =>
+    seen.has(file) ? [] : [...importsFirst(file.imports, seen.add(file)), file],
+  );
+}
+
+/** An encoded `google.protobuf.FileDescriptorSet` of the type and all that it uses, imports first. */
+export function descriptorSet(type: Type): Uint8Array {
+  const files = new Map<string, ProtoFile>();
+  const definitions = new Set([outermost(type)]);
+  for (const definition of definitions) {
+    const file = fileOf(definition, files);
+    file.definitions.push(definition);
+    for (const used of references(definition).map(outermost)) {
+      definitions.add(used);
+      if (fileOf(used, files) !== file) file.imports.add(fileOf(used, files));
+    }
+  }
+  const file = importsFirst(files.values()).map(({ definitions: members, imports, ...head }) => ({
+    ...head,
+    dependency: [...imports].map(({ name }) => name),
+    messageType: members.filter(isType).map(messageProto),
+    enumType: members.filter(isEnum).map(enumProto),
+  }));
+  return descriptor.FileDescriptorSet.encode(descriptor.FileDescriptorSet.fromObject({ file })).finish();
+}

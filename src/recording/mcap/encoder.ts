@@ -1,0 +1,143 @@
+// McapWriter ends a chunk only when it is full, and a recorder must end one by the clock. So this uses the
+// library's record and chunk builders.
+import { crc32 } from '@foxglove/crc';
+import { McapChunkBuilder, McapRecordBuilder, Opcode, type SummaryOffset } from '@mcap/core';
+import type { Frame } from '../../event/frame.js';
+import { packageVersion } from '../../files/package.js';
+import { withoutPayload } from '../notification.js';
+import { ChannelTable, type TypeLookup } from './channel-table.js';
+
+/** Bytes of the footer's checksum and the closing magic. */
+const UNCHECKED_TAIL = 4 + 8;
+const LATEST_TIME = 2n ** 64n - 1n;
+
+/** Turns events into the bytes of an MCAP file. It does no I/O. */
+export class McapEncoder {
+  /** Channels and schemas go here, between the chunks, where a reader finds them without a summary. */
+  readonly #output = new McapRecordBuilder();
+  readonly #chunk = new McapChunkBuilder({ useMessageIndex: true });
+  readonly #chunkIndices = new McapRecordBuilder();
+  readonly #table: ChannelTable;
+  readonly #counts = new Map<number, number>();
+  #taken = 0;
+  #chunkCount = 0;
+  #firstTime: bigint | undefined;
+  #lastTime = 0n;
+
+  constructor(typeOf: TypeLookup) {
+    this.#output.writeMagic();
+    this.#output.writeHeader({ profile: '', library: `rsb-node ${packageVersion()}` });
+    this.#table = new ChannelTable(typeOf, this.#output);
+  }
+
+  /** Bytes that `take` would give, without the chunk's own records. */
+  get pendingBytes(): number {
+    return this.#output.length + this.#chunk.byteLength;
+  }
+
+  /** `time` is in nanoseconds. It is moved past the last one, so that it tells an event's two messages. */
+  add(frame: Frame, time: bigint): void {
+    const { channelId, data } = this.#table.place(frame);
+    const logTime = time > this.#lastTime ? time : this.#lastTime + 1n;
+    const sent = BigInt(frame.sendTime) * 1000n;
+    const publishTime = sent >= 0n && sent <= LATEST_TIME ? sent : logTime;
+    const sequence = frame.sequenceNumber;
+    const header = withoutPayload(frame);
+    const headerId = this.#table.headerChannelId;
+    this.#chunk.addMessage({ channelId: headerId, sequence, logTime, publishTime, data: header });
+    this.#chunk.addMessage({ channelId, sequence, logTime, publishTime, data });
+    this.#counts.set(headerId, (this.#counts.get(headerId) ?? 0) + 1);
+    this.#counts.set(channelId, (this.#counts.get(channelId) ?? 0) + 1);
+    this.#firstTime ??= logTime;
+    this.#lastTime = logTime;
+  }
+
+  /** Ends the chunk, and gives the next bytes of the file. */
+  take(): Uint8Array {
+    if (this.#chunk.numMessages > 0) this.#endChunk();
+    const bytes = this.#output.buffer.slice();
+    this.#output.reset();
+    this.#taken += bytes.length;
+    return bytes;
+  }
+
+  /** The rest of the file, with its summary. */
+  finish(): Uint8Array {
+    if (this.#chunk.numMessages > 0) this.#endChunk();
+    this.#output.writeDataEnd({ dataSectionCrc: 0 });
+    const data = this.take();
+    return Buffer.concat([data, this.#summary(this.#taken)]);
+  }
+
+  get #position(): bigint {
+    return BigInt(this.#taken + this.#output.length);
+  }
+
+  #endChunk(): void {
+    const { messageStartTime, messageEndTime, buffer: records } = this.#chunk;
+    const uncompressedSize = BigInt(records.length);
+    const head = { messageStartTime, messageEndTime, uncompressedSize, compression: '' };
+    const chunkStartOffset = this.#position;
+    const chunkLength = this.#output.writeChunk({ ...head, uncompressedCrc: crc32(records), records });
+    const messageIndexOffsets = new Map<number, bigint>();
+    for (const index of this.#chunk.indices) {
+      messageIndexOffsets.set(index.channelId, this.#position);
+      this.#output.writeMessageIndex(index);
+    }
+    this.#chunkIndices.writeChunkIndex({
+      ...head,
+      chunkStartOffset,
+      chunkLength,
+      messageIndexOffsets,
+      messageIndexLength: this.#position - chunkStartOffset - chunkLength,
+      compressedSize: uncompressedSize,
+    });
+    this.#chunkCount++;
+    this.#chunk.reset();
+  }
+
+  #summary(start: number): Buffer {
+    const { schemas, channels } = this.#table;
+    const records = new McapRecordBuilder();
+    const offsets: SummaryOffset[] = [];
+    const indices = this.#chunkIndices.buffer;
+    let end = BigInt(start);
+    const group = (groupOpcode: Opcode, lengths: bigint[]): void => {
+      const groupLength = lengths.reduce((sum, length) => sum + length, 0n);
+      if (groupLength > 0n) offsets.push({ groupOpcode, groupStart: end, groupLength });
+      end += groupLength;
+    };
+    group(
+      Opcode.SCHEMA,
+      schemas.map((schema) => records.writeSchema(schema)),
+    );
+    group(
+      Opcode.CHANNEL,
+      channels.map((channel) => records.writeChannel(channel)),
+    );
+    group(Opcode.STATISTICS, [this.#writeStatistics(records, schemas.length, channels.length)]);
+    group(Opcode.CHUNK_INDEX, [BigInt(indices.length)]);
+
+    const tail = new McapRecordBuilder();
+    for (const offset of offsets) tail.writeSummaryOffset(offset);
+    tail.writeFooter({ summaryStart: BigInt(start), summaryOffsetStart: end, summaryCrc: 0 });
+    tail.writeMagic();
+    const summary = Buffer.concat([records.buffer, indices, tail.buffer]);
+    summary.writeUInt32LE(crc32(summary.subarray(0, -UNCHECKED_TAIL)), summary.length - UNCHECKED_TAIL);
+    return summary;
+  }
+
+  #writeStatistics(records: McapRecordBuilder, schemaCount: number, channelCount: number): bigint {
+    return records.writeStatistics({
+      messageCount: 2n * BigInt(this.#counts.get(this.#table.headerChannelId) ?? 0),
+      schemaCount,
+      channelCount,
+      attachmentCount: 0,
+      metadataCount: 0,
+      chunkCount: this.#chunkCount,
+      messageStartTime: this.#firstTime ?? 0n,
+      messageEndTime: this.#lastTime,
+      channelMessageCounts: new Map([...this.#counts].map(([id, count]) => [id, BigInt(count)])),
+    });
+  }
+}

@@ -1,0 +1,167 @@
+import type { Bus } from '../bus/bus.js';
+import { Fifo } from '../bus/fifo.js';
+import { REPEATED, SequenceTracker } from '../bus/sequence-tracker.js';
+import { now } from '../event/clock.js';
+import { type Frame, frameSize } from '../event/frame.js';
+import { isWithin } from '../event/scope.js';
+import { Overflow, type Throttle } from '../transport/back-pressure.js';
+import { BLOCK_SIZE, type Warn } from './container.js';
+import { McapEncoder } from './mcap/encoder.js';
+import type { Output } from './output-file.js';
+import { type Arrival, type FindType, TypeFinder } from './type-finder.js';
+
+export interface RecorderOptions {
+  warn: Warn;
+  /** Gives the types whose schemas are embedded. The default knows the bundled ones. */
+  findType?: FindType;
+}
+
+/** Half of the second that a killed recorder may lose; the other half is for the write. */
+const FLUSH_INTERVAL_MS = 500;
+/** Unwritten bytes beyond which publishers are held back. */
+const FULL_BYTES = 4 * 2 ** 20;
+/** Some transports cannot be slowed. Beyond this, their events are dropped. */
+const MAX_BYTES = 128 * 2 ** 20;
+
+export interface BusScopes {
+  readonly bus: Bus;
+  readonly scopes: readonly string[];
+}
+
+/** Two connections may lead to one bus, whose events must still be recorded once. */
+function withoutOverlap(buses: readonly BusScopes[]): { bus: Bus; scope: string }[] {
+  const address = ({ urls }: Bus): string => urls.join(' ').replaceAll('//localhost:', '//127.0.0.1:');
+  return buses
+    .flatMap(({ bus, scopes }) => scopes.map((scope) => ({ bus, scope })))
+    .sort((a, b) => a.scope.length - b.scope.length)
+    .filter(
+      ({ bus, scope }, index, all) =>
+        !all
+          .slice(0, index)
+          .some((outer) => address(outer.bus) === address(bus) && isWithin(scope, outer.scope)),
+    );
+}
+
+/** Writes the events of one or more buses to one MCAP file. */
+export class Recorder {
+  /** Resolves if the output fails. `close` then throws the reason. */
+  readonly failed: Promise<void>;
+  readonly #output: Output;
+  readonly #warn: Warn;
+  readonly #types: TypeFinder;
+  readonly #encoder: McapEncoder;
+  readonly #unwritten = new Fifo<Uint8Array>();
+  readonly #overflow = new Overflow();
+  readonly #leave: (() => unknown)[] = [];
+  readonly #timer = setInterval(() => this.#flush(), FLUSH_INTERVAL_MS);
+  /** Times count on from the start, so that setting the system clock does not distort them. */
+  readonly #clockOrigin = BigInt(now()) * 1000n - process.hrtime.bigint();
+  #unwrittenBytes = 0;
+  #writing: Promise<void> | undefined;
+  #failure: { error: unknown } | undefined;
+  #announceFailure = (): void => {};
+  #recorded = 0;
+  #dropped = 0;
+
+  constructor(output: Output, { warn, findType }: RecorderOptions) {
+    this.#types = new TypeFinder(findType, warn, (arrival) => this.#encode(arrival));
+    this.#encoder = new McapEncoder((wireSchema) => this.#types.get(wireSchema));
+    this.#output = output;
+    this.#warn = warn;
+    this.failed = new Promise((resolve) => {
+      this.#announceFailure = resolve;
+    });
+    this.#flush();
+  }
+
+  get recorded(): number {
+    return this.#recorded;
+  }
+
+  /** Events that arrived while the output was too far behind. */
+  get dropped(): number {
+    return this.#dropped;
+  }
+
+  /** Records what is published on or below the scopes once this resolves. Scopes may overlap. */
+  async listen(buses: readonly BusScopes[]): Promise<void> {
+    for (const { bus, scope } of withoutOverlap(buses)) {
+      const tracker = new SequenceTracker(bus.router.transports.length > 1);
+      const deliver = (frame: Frame, source: Throttle): void => {
+        if (tracker.observe(frame) !== REPEATED) this.#add(frame, source);
+      };
+      const subscription = { scope, deliver };
+      // This takes no event, but shows the recorder to introspection and reports lost events.
+      const listener = await bus.listen(scope, () => {}, { raw: true, filters: [() => false] });
+      this.#leave.push(() => {
+        bus.router.unsubscribe(subscription);
+        return listener.close();
+      });
+      await bus.router.subscribe(subscription);
+    }
+  }
+
+  /** Stops listening and completes the file. Throws if the output has failed. */
+  async close(): Promise<void> {
+    clearInterval(this.#timer);
+    await Promise.all(this.#leave.map((leave) => leave()));
+    await this.#types.settled();
+    this.#enqueue(this.#encoder.finish());
+    await this.#writing;
+    await this.#output.close().catch((error: unknown) => this.#fail(error));
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  #add(frame: Frame, source: Throttle): void {
+    if (this.#failure) return;
+    if (this.#unwrittenBytes > MAX_BYTES) {
+      if (this.#dropped++ === 0)
+        this.#warn('The disk cannot keep up, and events are dropped. Record fewer scopes.');
+      return;
+    }
+    this.#types.pass({ frame, source, time: this.#clockOrigin + process.hrtime.bigint() });
+  }
+
+  #encode({ frame, source, time }: Arrival): void {
+    try {
+      this.#encoder.add(frame, time);
+    } catch (error) {
+      this.#fail(error);
+    }
+    this.#recorded++;
+    if (this.#encoder.pendingBytes >= BLOCK_SIZE) this.#flush();
+    if (this.#unwrittenBytes > FULL_BYTES) this.#overflow.add(source, frameSize(frame));
+  }
+
+  #flush(): void {
+    if (this.#encoder.pendingBytes > 0) this.#enqueue(this.#encoder.take());
+  }
+
+  #enqueue(bytes: Uint8Array): void {
+    if (this.#failure) return;
+    this.#unwritten.push(bytes);
+    this.#unwrittenBytes += bytes.length;
+    this.#writing ??= this.#writeAll();
+  }
+
+  async #writeAll(): Promise<void> {
+    try {
+      for (let bytes = this.#unwritten.shift(); bytes; bytes = this.#unwritten.shift()) {
+        await this.#output.write(bytes);
+        this.#unwrittenBytes -= bytes.length;
+        if (this.#unwrittenBytes > FULL_BYTES) this.#overflow.drain(bytes.length);
+        else this.#overflow.clear();
+      }
+    } catch (error) {
+      this.#fail(error);
+    }
+    this.#writing = undefined;
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= { error };
+    this.#unwrittenBytes = 0;
+    this.#overflow.clear();
+    this.#announceFailure();
+  }
+}

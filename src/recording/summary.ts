@@ -1,0 +1,55 @@
+import { chunkOf, durationOf, groupedScope, isoTime } from './event-details.js';
+import type { Recording } from './recording.js';
+
+/** The events of one wire schema on one scope. Times are seconds from the start of the recording. */
+export interface ScopeSummary {
+  scope: string;
+  wireSchema: string;
+  events: number;
+  /** Of the payloads. */
+  bytes: number;
+  first: number;
+  last: number;
+  /** Seconds of audio, for SoundChunks. */
+  audio?: number;
+}
+
+export interface Summary {
+  format: string;
+  bytes: number;
+  /** When the first event was recorded, in ISO 8601. */
+  start: string | null;
+  /** Seconds. */
+  duration: number;
+  events: number;
+  scopes: ScopeSummary[];
+}
+
+/** Reads the whole file, so the counts are of what can really be read. */
+export async function summarize(recording: Recording): Promise<Summary> {
+  const scopes = new Map<string, ScopeSummary>();
+  let events = 0;
+  for await (const { time, frame } of recording.events()) {
+    const { wireSchema } = frame;
+    const scope = groupedScope(frame.scope);
+    const last = (time - recording.start) / 1e6;
+    const key = `${scope} ${wireSchema}`;
+    const summary = scopes.get(key) ?? { scope, wireSchema, events: 0, bytes: 0, first: last, last };
+    scopes.set(key, summary);
+    events++;
+    summary.events++;
+    summary.bytes += frame.payloadEnd - frame.payloadStart;
+    summary.last = last;
+    const chunk = chunkOf(frame);
+    if (chunk) summary.audio = (summary.audio ?? 0) + durationOf(chunk) / 1e6;
+  }
+  for (const summary of scopes.values()) if (summary.audio) summary.audio = Number(summary.audio.toFixed(6));
+  return {
+    format: recording.format,
+    bytes: recording.size,
+    start: events > 0 ? isoTime(recording.start) : null,
+    duration: events > 0 ? recording.duration / 1e6 : 0,
+    events,
+    scopes: [...scopes.keys()].sort().map((key) => scopes.get(key) as ScopeSummary),
+  };
+}

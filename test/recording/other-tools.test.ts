@@ -1,0 +1,167 @@
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import zstd from '@foxglove/wasm-zstd';
+import { McapIndexedReader, McapStreamReader, McapWriter, TempBuffer } from '@mcap/core';
+import protobuf from 'protobufjs';
+import descriptor from 'protobufjs/ext/descriptor.js';
+import { expect, test } from 'vitest';
+import { TypeCatalog } from '../../src/cli/idl/catalog.js';
+import { bundledTypes } from '../../src/event/generated/messages.js';
+import { descriptorSet } from '../../src/recording/mcap/descriptors.js';
+import { scratchFolder } from '../support/folders.js';
+import { needProgram } from '../support/needs.js';
+import { all, assortedEvents, encode, plain, readAll, saved, sender } from './support.js';
+
+async function indexed(bytes) {
+  const reader = await McapIndexedReader.Initialize({ readable: new TempBuffer(new Uint8Array(bytes)) });
+  const messages = await all(reader.readMessages({ validateCrcs: true }));
+  const described = messages.map((message) => {
+    const channel = reader.channelsById.get(message.channelId);
+    return { ...message, channel, schema: reader.schemasById.get(channel.schemaId) };
+  });
+  return { reader, messages: described };
+}
+
+function protocDecode(protoc, set, name, input) {
+  const path = join(scratchFolder(), 'set.pb');
+  writeFileSync(path, set);
+  const text = execFileSync(protoc, [`--descriptor_set_in=${path}`, `--decode=${name}`], {
+    input,
+    stdio: 'pipe',
+  });
+  return text.toString().replace(/\s+/g, ' ').trim();
+}
+
+/** The file as another tool would save it. */
+async function rewritten(bytes, options, choose = (messages) => messages) {
+  const { reader, messages } = await indexed(bytes);
+  const writable = new TempBuffer();
+  const writer = new McapWriter({ writable, chunkSize: 300, startChannelId: 40, ...options });
+  await writer.start({ profile: '', library: 'another tool' });
+  const [schemas, channels] = [new Map(), new Map()];
+  for (const [id, schema] of reader.schemasById) schemas.set(id, await writer.registerSchema(schema));
+  for (const [id, channel] of reader.channelsById) {
+    channels.set(
+      id,
+      await writer.registerChannel({ ...channel, schemaId: schemas.get(channel.schemaId) ?? 0 }),
+    );
+  }
+  for (const message of choose(messages))
+    await writer.addMessage({ ...message, channelId: channels.get(message.channelId) });
+  await writer.end();
+  return Buffer.from(writable.get());
+}
+
+test("the library's readers take the file, and its embedded schemas alone decode it", async () => {
+  const bytes = encode(assortedEvents(), { perChunk: 4 });
+  const stream = new McapStreamReader();
+  stream.append(bytes);
+  while (stream.nextRecord());
+  expect(stream.done()).toBe(true);
+
+  const { reader, messages } = await indexed(bytes);
+  expect(reader.statistics).toMatchObject({ messageCount: 30n, chunkCount: 4 });
+  const decoded = ({ schema, data }) => {
+    const type = protobuf.Root.fromDescriptor(descriptor.FileDescriptorSet.decode(schema.data)).lookupType(
+      schema.name,
+    );
+    return type.toObject(type.decode(data), { longs: String, bytes: String });
+  };
+  const on = (topic) =>
+    messages.filter(({ channel, schema }) => channel.topic === topic && schema).map(decoded);
+  expect(on('/robot/value').map(({ value }) => value)).toEqual([
+    ...[undefined, true, '-9223372036854775808', '9007199254740993', '18446744073709551615'],
+    ...[-5, 4294967295, 0.25, -1e300, 'grüß', 'AP8='],
+  ]);
+  expect(on('/nao/audition/soundevent')).toEqual([{ name: 'knock', confidence: 0.5 }]);
+  expect(JSON.stringify(on('/__rsb/headers')[3])).toContain('"timestamp":"18446744073709551615"');
+});
+
+test('protoc decodes every message that has a schema, and accepts every bundled type', async (context) => {
+  const protoc = needProgram(context, 'protoc');
+  const { messages } = await indexed(encode(assortedEvents()));
+  const texts = messages
+    .filter(({ schema }) => schema)
+    .map(({ schema, data }) => protocDecode(protoc, schema.data, schema.name, data));
+  expect(texts).toContain('value: 18446744073709551615');
+  expect(texts).toContain('name: "knock" confidence: 0.5');
+  expect(texts.join()).toMatch(/sample_count: 8 channels: 1 rate: 16000 sample_type: SAMPLE_S16/);
+  expect(texts.join()).toMatch(/causes { sender_id: .* sequence_number: 4294967295 } method: "REQUEST"/);
+  for (const { reflection, wireSchema } of bundledTypes) {
+    expect(protocDecode(protoc, descriptorSet(reflection), wireSchema.slice(1), '')).toBe('');
+  }
+});
+
+test("protoc accepts a user's type with imports, maps, oneofs and recursion", async (context) => {
+  const protoc = needProgram(context, 'protoc');
+  const folder = scratchFolder({
+    'geo/Point.proto': `syntax = "proto2"; package geo;
+      message Point { optional double x = 1 [default = inf]; repeated int32 path = 2 [packed = true];
+        optional bytes mark = 3 [default = "a\\\\b"]; optional group Extra = 4 { optional int32 n = 5; } }`,
+    'robot/Pose.proto': `syntax = "proto3"; package robot;
+      import "geo/Point.proto"; import "google/protobuf/timestamp.proto"; import "google/protobuf/struct.proto";
+      enum Mood { option allow_alias = true; CALM = 0; QUIET = 0; BUSY = 1; }
+      message Link { Pose to = 1; }
+      message Pose { optional uint64 big_count = 1; map<string, geo.Point> named_points = 2;
+        oneof the_goal { string place = 3; Link link = 4; } Mood mood = 5; repeated Mood past = 6;
+        google.protobuf.Timestamp at = 7; google.protobuf.Struct extra = 8; }`,
+  });
+  const type = await (await TypeCatalog.load([folder], [], true)).require('.robot.Pose');
+  const pose = {
+    bigCount: 2n ** 64n - 1n,
+    namedPoints: { a: { x: 1, path: [1, 2] } },
+    link: { to: { mood: 1 } },
+    past: [1],
+    at: { seconds: 5 },
+  };
+  const bytes = encode([sender(1, '/arm/')(0, type, pose)], { types: [type] });
+  const { schema, data } = (await indexed(bytes)).messages.find(({ channel }) => channel.topic === '/arm');
+  expect(protocDecode(protoc, schema.data, schema.name, data)).toBe(
+    'big_count: 18446744073709551615 named_points { key: "a" value { x: 1 path: 1 path: 2 } } ' +
+      'link { to { mood: BUSY } } past: BUSY at { seconds: 5 }',
+  );
+  expect(bytes.includes(folder)).toBe(false);
+});
+
+const withZstd = (data) => ({ compression: 'zstd', compressedData: zstd.compress(data) });
+
+test.for([
+  ['with zstd', { compressChunk: withZstd }],
+  ['without chunks', { useChunks: false }],
+  [
+    'without a summary',
+    { useChunkIndex: false, repeatChannels: false, repeatSchemas: false, compressChunk: withZstd },
+  ],
+  ['out of order', {}, (messages) => messages.toSorted((a, b) => b.channelId - a.channelId)],
+])('a recording that another tool saved %s reads the same', async ([, options, choose]) => {
+  await zstd.isLoaded;
+  const events = assortedEvents();
+  const path = saved(await rewritten(encode(events), options, choose));
+  expect(await readAll(path)).toEqual({ events: events.map(plain), warnings: [] });
+  expect(await readAll(path, 3000, 9000)).toEqual({ events: events.slice(3, 9).map(plain), warnings: [] });
+});
+
+test('lz4 chunks are read, and another compression is named with the remedy', async (context) => {
+  const lz4 = needProgram(context, 'lz4');
+  const events = assortedEvents();
+  const compressChunk = (input) => ({
+    compression: 'lz4',
+    compressedData: execFileSync(lz4, ['-c'], { input }),
+  });
+  const path = saved(await rewritten(encode(events), { compressChunk, chunkSize: 3000 }));
+  expect(await readAll(path)).toEqual({ events: events.map(plain), warnings: [] });
+  const odd = await rewritten(encode(events), {
+    compressChunk: (data) => ({ compression: 'bz2', compressedData: data }),
+  });
+  await expect(readAll(saved(odd))).rejects.toThrow(/"bz2". Rewrite it with zstd, lz4 or no compression/);
+});
+
+test('payloads whose headers a tool filtered out still play, with a warning', async () => {
+  const events = assortedEvents();
+  const payloadsOnly = (messages) => messages.filter(({ channel }) => channel.topic !== '/__rsb/headers');
+  const read = await readAll(saved(await rewritten(encode(events), {}, payloadsOnly)));
+  const essence = ({ time, scope, wireSchema, payload }) => ({ time, scope, wireSchema, payload });
+  expect(read.events.map(essence)).toEqual(events.map(plain).map(essence));
+  expect(read.warnings).toEqual([expect.stringMatching(/without RSB headers/)]);
+});
