@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { TimeRange } from '../../audio/file.js';
 import { readTextFile } from '../../files/text.js';
 import { CLASS_LABEL, type Clip } from './clip.js';
-import { type MetadataTable, parseMetadataTable, RANGE_SUFFIX } from './metadata-columns.js';
+import { type MetadataTable, parseMetadataTable, RANGE_SUFFIX } from './metadata-table.js';
 import { type Pair, parsePairs } from './pairs.js';
 import { type Row, rowError } from './table.js';
 
@@ -15,30 +15,33 @@ type Fail = (problem: string) => never;
 /** What a column holds: `name=value` pairs, or the values of one label. */
 type Column = { holds: 'labels' | 'tags' } | { holds: 'values'; name: string } | undefined;
 
-function columnsOf({ rows, fileColumn, names }: MetadataTable): Column[] {
-  const hasPairs = (column: number): boolean => {
-    const cells = rows.map((row) => row.cells[column]).filter(Boolean);
-    return 2 * cells.filter((cell) => parsePairs(cell) !== undefined).length >= cells.length;
-  };
-  if (!names) {
-    const [labels, tags] = [fileColumn + 1, fileColumn + 2];
-    const columns: Column[] = [];
-    if (fileColumn === 1 && rows.every((row) => !row.cells[labels]))
-      return [{ holds: 'values', name: CLASS_LABEL }];
-    columns[labels] = hasPairs(labels) ? { holds: 'labels' } : { holds: 'values', name: CLASS_LABEL };
-    columns[tags] = hasPairs(tags) ? { holds: 'tags' } : undefined;
-    return columns;
-  }
-  let pairColumns = 0;
+/** Goes by the majority, so that one faulty cell is reported instead of changing how all are read. */
+function holdsPairs(rows: Row[], column: number): boolean {
+  const cells = rows.map((row) => row.cells[column]).filter(Boolean);
+  return 2 * cells.filter((cell) => parsePairs(cell) !== undefined).length >= cells.length;
+}
+
+function columnsByPlace({ rows, fileColumn }: MetadataTable): Column[] {
+  const [labels, tags] = [fileColumn + 1, fileColumn + 2];
+  const classes: Column = { holds: 'values', name: CLASS_LABEL };
+  if (fileColumn === 1 && rows.every((row) => !row.cells[labels])) return [classes];
+  const columns: Column[] = [];
+  columns[labels] = holdsPairs(rows, labels) ? { holds: 'labels' } : classes;
+  columns[tags] = holdsPairs(rows, tags) ? { holds: 'tags' } : undefined;
+  return columns;
+}
+
+function columnsByName(table: MetadataTable, names: string[]): Column[] {
+  const { rows, fileColumn } = table;
+  const byPlace = columnsByPlace(table);
   return names.map((name, column): Column => {
     if (name === '' || column === fileColumn) return undefined;
-    const isListed = /^(labels?|tags?)$/i.test(name);
-    // Under another heading, an equals sign may be part of a value, such as an address.
-    const isInPlace = column === fileColumn + 1 + pairColumns && pairColumns < 2;
-    const isFilled = rows.some((row) => row.cells[column]);
-    if (!(isListed || (isInPlace && isFilled)) || !hasPairs(column)) return { holds: 'values', name };
-    pairColumns++;
-    return { holds: /^tags?$/i.test(name) || (!isListed && pairColumns === 2) ? 'tags' : 'labels' };
+    const values: Column = { holds: 'values', name };
+    if (!holdsPairs(rows, column)) return values;
+    if (/^labels?$/i.test(name)) return { holds: 'labels' };
+    if (/^tags?$/i.test(name)) return { holds: 'tags' };
+    // Anywhere else, an equals sign is part of a value, such as an address.
+    return (byPlace[fileColumn + 1]?.holds === 'labels' && byPlace[column]) || values;
   });
 }
 
@@ -56,6 +59,14 @@ function toRecord(pairs: Pair[], fail: Fail): Record<string, string> {
   return record;
 }
 
+function pairsIn(cell: string, column: Column, fail: Fail): Pair[] {
+  if (!column) {
+    fail(`"${cell}" is in a column without a name. Add a header, or quote a cell that holds the separator.`);
+  }
+  if (column.holds === 'values') return [[column.name, cell]];
+  return parsePairs(cell) ?? fail(`"${cell}" is not of the form name=value;name=value.`);
+}
+
 function parseRow(path: string, table: MetadataTable, columns: Column[], row: Row): Clip {
   const fail: Fail = (problem) => {
     throw rowError(path, row, problem);
@@ -66,16 +77,8 @@ function parseRow(path: string, table: MetadataTable, columns: Column[], row: Ro
     // Data frames write their row numbers in a first column without a heading.
     const isRowNumber = index < table.fileColumn && !column && /^\d+$/.test(cell);
     if (cell === '' || index === table.fileColumn || isRowNumber) continue;
-    if (!column) {
-      fail(
-        `"${cell}" is in a column without a name. Name the columns in a header, or quote a cell that holds the separator.`,
-      );
-    }
-    if (column.holds === 'values') pairs.labels.push([column.name, cell]);
-    else
-      pairs[column.holds].push(
-        ...(parsePairs(cell) ?? fail(`"${cell}" is not of the form name=value;name=value.`)),
-      );
+    for (const pair of pairsIn(cell, column, fail))
+      pairs[column?.holds === 'tags' ? 'tags' : 'labels'].push(pair);
   }
   const location = row.cells[table.fileColumn] || fail('no file is named. Name one, or remove the row.');
   const range = RANGE_SUFFIX.exec(location);
@@ -109,6 +112,6 @@ function refuseTimeColumns(path: string, { names = [], rows, fileColumn }: Metad
 export async function readMetadata(path: string): Promise<Clip[]> {
   const table = parseMetadataTable(await readTextFile(path, MAX_BYTES), path);
   refuseTimeColumns(path, table);
-  const columns = columnsOf(table);
+  const columns = table.names ? columnsByName(table, table.names) : columnsByPlace(table);
   return table.rows.map((row) => parseRow(path, table, columns, row));
 }

@@ -7,7 +7,7 @@ export interface Row {
   cells: string[];
 }
 
-export const DELIMITERS = ['\t', ';', ',', '|'];
+export const DELIMITERS = ['\t', ';', '|', ','];
 
 const SAMPLE_LINES = 60;
 
@@ -23,7 +23,7 @@ function splitAsCsv(text: string, delimiter: string): Row[] {
   const records = parse(text, {
     delimiter,
     record_delimiter: '\n',
-    ltrim: delimiter !== '\t',
+    trim: delimiter !== '\t',
     relax_column_count: true,
     relax_quotes: true,
   });
@@ -47,7 +47,7 @@ function split(text: string, delimiter: string): Row[] {
 
 /**
  * Reads delimited text as editors and spreadsheets save it. The delimiter is the one under which the
- * first rows score highest; among equals, the earlier one.
+ * first rows score highest; among equals, the earlier one, and the last if none scores.
  */
 export function parseTable(
   text: string,
@@ -66,7 +66,8 @@ export function parseTable(
     }, 0),
   );
   try {
-    const delimiter = delimiters[scores.indexOf(Math.max(...scores))];
+    const best = Math.max(...scores);
+    const delimiter = delimiters[best > 0 ? scores.indexOf(best) : delimiters.length - 1];
     return { rows: split(text, delimiter), delimiter };
   } catch (cause) {
     throw new InputError(`${source} has a stray quotation mark. Close or remove it. ${messageOf(cause)}.`, {

@@ -1,5 +1,5 @@
-import { mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { lstat, mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { type WavOptions, writeWav } from '../../audio/file.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
@@ -20,7 +20,7 @@ export interface LabelledSound {
 export interface WriteDatasetOptions extends WavOptions {
   /** The label whose values name the folders. The default is `class`, or else the first sound's first. */
   label?: string;
-  /** Whether an earlier export in the folder is replaced. No other folder that holds files ever is. */
+  /** Whether an earlier export in the folder is replaced. Files that it did not write never are. */
   overwrite?: boolean;
 }
 
@@ -90,7 +90,30 @@ async function replaceable(folder: string, overwrite: boolean): Promise<string[]
     const problem = overwrite ? 'holds files that are not an earlier export' : 'is not empty';
     throw new InputError(`${folder} ${problem}. Choose a new or empty folder.`);
   }
+  const written = new Set([
+    RECORD_FILE,
+    METADATA_FILE,
+    '.DS_Store',
+    ...record.classes.flatMap(({ files }) => files),
+  ]);
+  for (const name of present) {
+    const foreign = await firstForeign(join(folder, name), written);
+    if (foreign) {
+      throw new InputError(
+        `${foreign} is not part of the earlier export. Move it away, or choose another folder.`,
+      );
+    }
+  }
   return present;
+}
+
+async function firstForeign(path: string, written: Set<string>): Promise<string | undefined> {
+  if (!(await lstat(path)).isDirectory()) return written.has(basename(path)) ? undefined : path;
+  for (const name of await readdir(path)) {
+    const foreign = await firstForeign(join(path, name), written);
+    if (foreign) return foreign;
+  }
+  return undefined;
 }
 
 async function moveAll(from: string, to: string, names: string[]): Promise<void> {

@@ -3,6 +3,8 @@ import { NoiseFloor } from './noise-floor.js';
 
 /** The first frames are judged only when this many are in, since a stream may begin with a sound. */
 const WARM_UP_FRAMES = 200;
+/** Fewer frames than this say too little about the background to judge anything by. */
+const FEWEST_FRAMES = 20;
 /** Noise that sets in this early and stays is the microphone coming on. */
 const START_UP_FRAMES = 90;
 
@@ -40,19 +42,20 @@ export class ActivityTracker {
     if (!this.#isWarm) return this.#kept.length < WARM_UP_FRAMES ? [] : this.#warmUp();
     if (this.#floor.follow(levels)) this.#floorRose = true;
     const span = this.#gate.step(frame, this.#floor.prominence(levels));
-    const isOpen = this.#gate.openSince !== undefined;
-    const spans = span && this.#floorRose && !isOpen ? this.#separateFromNoise(span) : span ? [span] : [];
-    if (span || !isOpen) this.#floorRose = false;
-    if (span || !isOpen) this.#kept = [];
-    if (!isOpen) this.#floor.learn(levels);
-    return spans;
+    if (this.#gate.openSince !== undefined) return span ? this.#finish(span, false) : [];
+    this.#floor.learn(levels);
+    return this.#finish(span, this.#floorRose);
   }
 
   /** Closes the open span. The floor is kept for what follows. */
   flush(): Span[] {
-    const spans = this.#isWarm || this.#kept.length === 0 ? [] : this.#warmUp();
-    const span = this.#gate.close();
-    if (span) spans.push(...(this.#floorRose ? this.#separateFromNoise(span) : [span]));
+    const spans = this.#isWarm || this.#kept.length < FEWEST_FRAMES ? [] : this.#warmUp();
+    return [...spans, ...this.#finish(this.#gate.close(), this.#floorRose)];
+  }
+
+  #finish(span: Span | undefined, judgeAgain: boolean): Span[] {
+    let spans: Span[] = [];
+    if (span) spans = judgeAgain ? this.#separateFromNoise(span) : [span];
     this.#kept = [];
     this.#floorRose = false;
     return spans;

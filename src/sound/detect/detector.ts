@@ -86,7 +86,7 @@ export class Detector implements Segmenter {
     this.#bands.forget();
     this.#origin = { position: end, frame: this.#activity.frames };
     this.#earliest = end;
-    return segments;
+    return segments.filter(({ onset, offset }) => offset > onset);
   }
 
   #frameEnd(frame: number): number {

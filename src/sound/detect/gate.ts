@@ -17,6 +17,8 @@ export interface GateSettings {
 const RELEASE = 0.7;
 /** A faint beginning belongs to a sound if it comes at most this many frames before the threshold. */
 export const LEAD_FRAMES = 50;
+/** Noise alone is faint for a frame or two now and then. It takes this many to be a beginning. */
+const FLICKER_FRAMES = 3;
 
 /** Turns the prominence of successive frames into spans, with hysteresis and a hang-over. */
 export class Gate {
@@ -40,12 +42,7 @@ export class Gate {
     const isAudible = prominence >= RELEASE * threshold;
     const open = this.#open;
     if (!open) {
-      if (isAudible)
-        this.#faint = [
-          ...this.#faint.filter((faint) => faint >= frame - Math.min(LEAD_FRAMES, maxLength - 1)),
-          frame,
-        ];
-      if (prominence >= threshold) this.#open = { first: this.#faint[0], last: frame, continues: false };
+      if (isAudible) this.#awaitSound(frame, prominence);
       return undefined;
     }
     if (!isAudible) return frame - open.last >= hangOver ? this.close() : undefined;
@@ -62,5 +59,15 @@ export class Gate {
     this.#open = undefined;
     this.#faint = [];
     return open;
+  }
+
+  #awaitSound(frame: number, prominence: number): void {
+    const earliest = frame - Math.min(LEAD_FRAMES, this.#settings.maxLength - 1);
+    const faint = [...this.#faint.filter((earlier) => earlier >= earliest), frame];
+    this.#faint = faint;
+    if (prominence < this.#settings.threshold) return;
+    // Where the run of frames that leads up to this one begins.
+    const unbroken = faint.findIndex((earlier, index) => frame - earlier === faint.length - 1 - index);
+    this.#open = { first: faint[unbroken >= FLICKER_FRAMES ? 0 : unbroken], last: frame, continues: false };
   }
 }

@@ -3,7 +3,7 @@
 /** Between sounds, the mean follows within about a second and the spread within four. */
 const MEAN_RATE = 0.01;
 const SPREAD_RATE = 0.0025;
-/** One frame counts for no more than this many spreads, so that a dropout does little harm. */
+/** One frame counts for no more than this many spreads. */
 const LARGEST_STEP = 3;
 /** Added to every spread: real noise drifts by this much even where it looks steady. */
 const DRIFT = 1;
@@ -13,6 +13,9 @@ const BLOCK_FRAMES = 10;
 const REMEMBERED_BLOCKS = 50;
 /** The background is the level that this share of the remembered blocks stays below. */
 const QUIET_SHARE = 0.15;
+/** The floor jumps when that level lies this many spreads above or below it. */
+const RISEN_SPREADS = 0.5;
+const FALLEN_SPREADS = 2.5;
 
 /** The level and spread of the background in one band. */
 class BandFloor {
@@ -31,7 +34,9 @@ class BandFloor {
 
   learn(level: number): void {
     const limit = LARGEST_STEP * this.spread;
-    const deviation = Math.max(-limit, Math.min(limit, level - this.mean));
+    const deviation = Math.min(limit, level - this.mean);
+    // A dropout, or a step down, which the blocks will tell apart.
+    if (deviation < -limit) return;
     this.mean += MEAN_RATE * deviation;
     this.#setVariance(this.#variance + SPREAD_RATE * (deviation * deviation - this.#variance));
   }
@@ -41,9 +46,9 @@ class BandFloor {
     this.#squares += level * level;
   }
 
-  closeBlock(frames: number): void {
-    const mean = this.#sum / frames;
-    this.#blocks.push({ mean, variance: this.#squares / frames - mean * mean });
+  closeBlock(): void {
+    const mean = this.#sum / BLOCK_FRAMES;
+    this.#blocks.push({ mean, variance: this.#squares / BLOCK_FRAMES - mean * mean });
     if (this.#blocks.length > REMEMBERED_BLOCKS) this.#blocks.shift();
     this.#sum = this.#squares = 0;
   }
@@ -53,10 +58,11 @@ class BandFloor {
     let notAbove = 0;
     let below = 0;
     for (const { mean } of this.#blocks) {
-      if (mean < this.mean + 0.5 * this.spread) notAbove++;
-      if (mean < this.mean - 2.5 * this.spread) below++;
+      if (mean < this.mean + RISEN_SPREADS * this.spread) notAbove++;
+      if (mean < this.mean - FALLEN_SPREADS * this.spread) below++;
     }
-    if (below > QUIET_SHARE * REMEMBERED_BLOCKS) return -1;
+    // One more, since the block in which the noise fell is no guide to its new level.
+    if (below > QUIET_SHARE * REMEMBERED_BLOCKS + 1) return -1;
     return this.#blocks.length === REMEMBERED_BLOCKS && notAbove < QUIET_SHARE * REMEMBERED_BLOCKS ? 1 : 0;
   }
 
@@ -110,10 +116,9 @@ export class NoiseFloor {
     for (let band = 0; band < levels.length; band++) this.#bands[band].learn(levels[band]);
   }
 
-  /** Makes the first estimate, from frames that may hold sounds too. There must be at least one. */
+  /** Makes the first estimate, from frames that may hold sounds too. They must fill a block. */
   begin(frames: readonly number[][]): void {
     for (const levels of frames) this.#remember(levels);
-    if (frames.length < BLOCK_FRAMES) this.#closeBlock();
     for (const band of this.#bands) band.estimate();
   }
 
@@ -133,12 +138,8 @@ export class NoiseFloor {
   #remember(levels: readonly number[]): boolean {
     for (let band = 0; band < levels.length; band++) this.#bands[band].add(levels[band]);
     if (++this.#blockFrames < BLOCK_FRAMES) return false;
-    this.#closeBlock();
-    return true;
-  }
-
-  #closeBlock(): void {
-    for (const band of this.#bands) band.closeBlock(this.#blockFrames);
+    for (const band of this.#bands) band.closeBlock();
     this.#blockFrames = 0;
+    return true;
   }
 }

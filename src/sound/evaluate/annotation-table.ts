@@ -72,8 +72,8 @@ function scoreDelimiter(cells: string[]): number {
   return Math.min(2, countTimes(cells));
 }
 
-/** Blanks separate columns only in a file without tabs, since labels and even numbers hold them. */
-const delimitersFor = (text: string): string[] => (/\d\t+\d/.test(text) ? DELIMITERS : [...DELIMITERS, ' ']);
+/** A tab between numbers settles it, whatever commas and blanks the numbers and labels hold. */
+const delimitersFor = (text: string): string[] => (/\d\t+\d/.test(text) ? ['\t'] : [...DELIMITERS, ' ']);
 
 /** The cells of a row, once it is sure that the delimiter has not cut through a number or a label. */
 function cellsOf(row: Row, { source, delimiter, columns, headings }: Layout): string[] {

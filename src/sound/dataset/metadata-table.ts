@@ -20,9 +20,7 @@ const isAudioName = (cell: string): boolean => AUDIO_EXTENSION.test(cell.replace
 const isHeading = (cell: string): boolean => FILE_HEADING.test(cell);
 const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
 
-/** A file's name may begin with # too, but then no blank follows and its labels do. */
-const isComment = ({ cells }: Row): boolean =>
-  /^(#(\s|#|$)|```)/.test(cells[0]) || (cells[0][0] === '#' && !isAudioName(cells[0]));
+const isComment = ({ cells }: Row): boolean => /^(#|```)/.test(cells[0]);
 
 function scoreDelimiter(cells: string[]): number {
   if (cells.length < 2) return 0;
