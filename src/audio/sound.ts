@@ -46,10 +46,15 @@ export function toMono(block: AudioBlock): Sound {
   const { samples, rate, channels } = block;
   if (channels === 1) return { samples, rate };
   const mono = new Float32Array(frameCount(block));
-  for (let frame = 0, index = 0; frame < mono.length; frame++) {
-    let sum = 0;
-    for (let channel = 0; channel < channels; channel++) sum += samples[index++];
-    mono[frame] = sum / channels;
+  const share = 1 / channels;
+  if (channels === 2) {
+    for (let i = 0; i < mono.length; i++) mono[i] = (samples[2 * i] + samples[2 * i + 1]) * share;
+  } else {
+    for (let frame = 0, index = 0; frame < mono.length; frame++) {
+      let sum = 0;
+      for (let channel = 0; channel < channels; channel++) sum += samples[index++];
+      mono[frame] = sum * share;
+    }
   }
   return { samples: mono, rate };
 }

@@ -23,7 +23,10 @@ class BandFloor {
   spread = 0;
   #variance = 0;
   readonly #steadyVariance: number;
-  readonly #blocks: { mean: number; variance: number }[] = [];
+  /** The last blocks, as rings. */
+  readonly #blockMeans: number[] = [];
+  readonly #blockVariances: number[] = [];
+  #blockCount = 0;
   #sum = 0;
   #squares = 0;
 
@@ -48,8 +51,9 @@ class BandFloor {
 
   closeBlock(): void {
     const mean = this.#sum / BLOCK_FRAMES;
-    this.#blocks.push({ mean, variance: this.#squares / BLOCK_FRAMES - mean * mean });
-    if (this.#blocks.length > REMEMBERED_BLOCKS) this.#blocks.shift();
+    const slot = this.#blockCount++ % REMEMBERED_BLOCKS;
+    this.#blockMeans[slot] = mean;
+    this.#blockVariances[slot] = this.#squares / BLOCK_FRAMES - mean * mean;
     this.#sum = this.#squares = 0;
   }
 
@@ -57,18 +61,23 @@ class BandFloor {
   shift(): number {
     let notAbove = 0;
     let below = 0;
-    for (const { mean } of this.#blocks) {
-      if (mean < this.mean + RISEN_SPREADS * this.spread) notAbove++;
-      if (mean < this.mean - FALLEN_SPREADS * this.spread) below++;
+    const risen = this.mean + RISEN_SPREADS * this.spread;
+    const fallen = this.mean - FALLEN_SPREADS * this.spread;
+    const means = this.#blockMeans;
+    for (let block = 0; block < means.length; block++) {
+      notAbove += Number(means[block] < risen);
+      below += Number(means[block] < fallen);
     }
     // One more, since the block in which the noise fell is no guide to its new level.
     if (below > QUIET_SHARE * REMEMBERED_BLOCKS + 1) return -1;
-    return this.#blocks.length === REMEMBERED_BLOCKS && notAbove < QUIET_SHARE * REMEMBERED_BLOCKS ? 1 : 0;
+    return means.length === REMEMBERED_BLOCKS && notAbove < QUIET_SHARE * REMEMBERED_BLOCKS ? 1 : 0;
   }
 
   /** Starts afresh from the quiet blocks, taking in those that are like them. */
   estimate(): void {
-    const sorted = this.#blocks.toSorted((a, b) => a.mean - b.mean);
+    const sorted = this.#blockMeans
+      .map((mean, slot) => ({ mean, variance: this.#blockVariances[slot] }))
+      .sort((a, b) => a.mean - b.mean);
     this.mean = sorted[Math.floor(QUIET_SHARE * sorted.length)].mean;
     this.#setVariance(0);
     for (let round = 0; round < 3; round++) {
