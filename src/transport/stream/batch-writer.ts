@@ -14,7 +14,7 @@ interface Run {
 
 /** Joins the frames of one task into few writes. A frame is never split between two. */
 export class BatchWriter {
-  readonly #channel: Channel;
+  readonly #channel: Pick<Channel, 'write'>;
   readonly #onWritten: (bytes: number) => void;
   #runs: Run[] = [];
   #last: Run | undefined;
@@ -22,7 +22,7 @@ export class BatchWriter {
   #scheduled = false;
   #unwritten = 0;
 
-  constructor(channel: Channel, onWritten: (bytes: number) => void) {
+  constructor(channel: Pick<Channel, 'write'>, onWritten: (bytes: number) => void) {
     this.#channel = channel;
     this.#onWritten = onWritten;
   }

@@ -21,6 +21,8 @@ export interface Channel {
   destroy(): void;
   /** Bytes that the operating system has not yet got rid of, where it tells. */
   unsentBytes?(): Promise<number | undefined>;
+  /** Bytes that a peer on this host has not yet read, where the operating system tells. */
+  unreadBytes?(): Promise<number | undefined>;
 }
 
 export interface Acceptor {

@@ -7,6 +7,7 @@ import { ConnectionError } from '../errors.js';
 import { BatchWriter } from './batch-writer.js';
 import { CONTROL_SCOPE, type ControlVerb, controlFrame, parseControl } from './control.js';
 import type { Channel, StreamLimits } from './endpoint.js';
+import { Pacer } from './pacer.js';
 import { SendWindow } from './send-window.js';
 import { StallWatch } from './stall-watch.js';
 
@@ -34,6 +35,7 @@ export abstract class Link implements Throttle {
   protected native = false;
   readonly #channel: Channel;
   readonly #writer: BatchWriter;
+  readonly #pacer: Pacer;
   readonly #splitter: FrameSplitter;
   readonly #stall: StallWatch;
   #written = 0;
@@ -54,7 +56,8 @@ export abstract class Link implements Throttle {
     this.window = new SendWindow(windowSize);
     this.#stall = new StallWatch(channel);
     this.#splitter = new FrameSplitter((frame) => this.#onFrame(frame), limits.maxFrameSize);
-    this.#writer = new BatchWriter(channel, (bytes) => {
+    this.#pacer = new Pacer(channel, () => this.#stall.progressed());
+    this.#writer = new BatchWriter(this.#pacer, (bytes) => {
       this.#written += bytes;
       this.#stall.progressed();
       if (!this.native) this.window.confirm(this.#written);
@@ -66,6 +69,7 @@ export abstract class Link implements Throttle {
         end: () => this.end(),
         close: (cause) => {
           clearInterval(ticker);
+          this.#pacer.stop();
           this.#stopSending();
           resolve(this.#error ?? (cause && new ConnectionError(messageOf(cause), { cause })));
         },
@@ -110,7 +114,7 @@ export abstract class Link implements Throttle {
     this.#stall.progressed();
     this.#writer.flush();
     this.#stopSending();
-    this.#channel.end();
+    this.#pacer.end();
   }
 
   destroy(error?: RsbError): void {
@@ -170,6 +174,7 @@ export abstract class Link implements Throttle {
     const [verb, argument] = parseControl(frame);
     if (verb === 'taken' && this.native) this.window.confirm(Number(argument));
     else this.onControl(verb, argument);
+    if (this.native) this.#pacer.stop();
   }
 
   #confirmLargeStep(): void {
