@@ -51,7 +51,7 @@ export async function printResult(
     printLine(escapeControls(JSON.stringify(eventToJson(reply, { data }))));
   } else if (type) {
     const { formatMessageText } = await import('../../event/text/message-text.js');
-    printLine(formatMessageText(type, data as object));
+    printLine(formatMessageText(type, reply.data as Uint8Array));
   } else if (data !== undefined) {
     printLine(formatValue({ wireSchema: reply.wireSchema, data }));
   }

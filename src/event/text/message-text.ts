@@ -1,6 +1,6 @@
 // Protobuf's text format, through protobufjs. Added here: quoted enum values, which RSB's manual
 // uses, field names exactly as in the .proto file, readable Unicode, and a position for each error.
-import type { Field, Message, Type } from 'protobufjs';
+import type { Field, Type } from 'protobufjs';
 import textformat from 'protobufjs/ext/textformat.js';
 import { type InputError, messageOf } from '../../errors.js';
 import { decodeUtf8 } from '../bytes.js';
@@ -64,9 +64,19 @@ function withoutOuterBraces(tokens: Token[], text: string): Token[] {
   throw errorAt(text, text.length, "expected '}'.");
 }
 
+/** protobufjs would make such a number infinite. */
+function overflows({ text, contentOf: field }: Token): boolean {
+  if (field?.type !== 'float' && field?.type !== 'double') return false;
+  const value = /^-?[\d.]/.test(text) ? Number.parseFloat(text) : 0;
+  return Math.abs(field.type === 'float' ? Math.fround(value) : value) === Number.POSITIVE_INFINITY;
+}
+
 /** Encodes the fields that `text` holds from `start` on, with or without braces around them. */
 export function encodeMessageText(type: Type, text: string, start = 0): Uint8Array {
   const tokens = annotate(type, withoutOuterBraces(tokenize(text, start), text));
+  const tooLarge = tokens.find(overflows);
+  if (tooLarge)
+    throw errorAt(text, tooLarge.offset, `this is out of range for a ${tooLarge.contentOf?.type}.`);
   let message: object;
   try {
     message = parseTokens(type, tokens);
@@ -91,10 +101,11 @@ function forReader({ text, names, contentOf: field, keyOf }: Token): string {
   return text.startsWith('"') && (keyOf || field?.type === 'string') ? readable(text) : text;
 }
 
-/** All the fields that are set, one a line. `encodeMessageText` reads it back exactly. */
-export function formatMessageText(type: Type, message: object): string {
-  // The copy has the 64-bit keys of maps as decimal text.
-  const text = textformat.toText(type, type.toObject(message as Message, { longs: String }));
+/** All the fields of an encoded message, one a line. `encodeMessageText` reads it back exactly. */
+export function formatMessageText(type: Type, bytes: Uint8Array): string {
+  // `toObject` makes the 64-bit keys of maps decimal.
+  const plain = type.toObject(type.decode(bytes), { longs: String });
+  const text = textformat.toText(type, plain);
   const tokens = annotate(type, tokenize(text));
   const gapAfter = ({ offset, text: word }: Token, index: number): string =>
     text.slice(offset + word.length, tokens[index + 1]?.offset);
