@@ -23,7 +23,7 @@ async function request(
   argument: Payload,
   seconds: number,
 ): Promise<BusEvent> {
-  const bus = await openBriefBus(tool, target.uri, target.scope);
+  const bus = await openBriefBus(tool, target.uri, target.scope, { ...tool.busOptions, patience: seconds });
   try {
     const server = await bus.remote(target.serverScope);
     tool.log('debug', `calling ${target.scope} with ${argument.wireSchema}, ${argument.bytes.length} bytes`);

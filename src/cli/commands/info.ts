@@ -3,6 +3,7 @@ import { Configuration } from '../../bus/configuration/configuration.js';
 import { messageOf } from '../../errors.js';
 import { escapeControls } from '../../event/printable.js';
 import { packageVersion } from '../../files/package.js';
+import type { Setting } from '../../transport/options.js';
 import { examples } from '../arguments.js';
 import { printJson, printLine } from '../output.js';
 import {
@@ -30,6 +31,19 @@ const settingRows = (settings: Settings): string[][] =>
     value || '""',
     used === false ? `${source} (not used by rsb-node)` : source,
   ]);
+
+/** Leaves out the defaults of transports that are switched off, or of all where URIs have their own tables. */
+function inEffect(options: Settings, hasUris: boolean): Settings {
+  const isShown = ([name, { source }]: [string, Setting]): boolean => {
+    const [transport] = /^transport\.\w+\./.exec(name) ?? [];
+    if (!transport || source !== 'default') return true;
+    return (
+      !hasUris &&
+      (name.endsWith('.enabled') || !/^(?:0|false|no|off)$/i.test(options[`${transport}enabled`].value))
+    );
+  };
+  return Object.fromEntries(Object.entries(options).filter(isShown));
+}
 
 function printUri({ uri, scope, transports }: UriReport): void {
   for (const { scheme, options } of transports) {
@@ -65,7 +79,7 @@ async function info(tool: Tool, uris: string[], { json, onError }: Options): Pro
     'Files, weakest first:',
     files.map(({ path, found }) => [path, found ? 'read' : 'absent']),
   );
-  printSection('Options, and where each was set:', settingRows(options));
+  printSection('Options, and where each was set:', settingRows(inEffect(options, uris.length > 0)));
   resolved.forEach(printUri);
 }
 

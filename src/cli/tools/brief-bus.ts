@@ -5,12 +5,14 @@ import { openBus } from '../../bus/open-bus.js';
 import type { RsbError } from '../../errors.js';
 import { rawConverter } from '../../event/converters.js';
 import type { Payload } from '../../event/text/parse-payload.js';
+import { TRANSPORTS } from '../../transport/catalog.js';
 import { ConnectionError } from '../../transport/errors.js';
 import { delay } from '../../transport/schedule.js';
 import type { Tool } from './tool.js';
 
 /** Long enough for clients that have lost their server to find the new one. */
 const REJOIN_MS = 600;
+const MIN_SILENCE_SECONDS = 2;
 
 async function requirePeers(bus: Bus, scope: string): Promise<void> {
   const { transports } = bus.router;
@@ -25,14 +27,23 @@ async function requirePeers(bus: Bus, scope: string): Promise<void> {
   );
 }
 
+/** A server that hangs must not hold a command much longer than its `patience`, in seconds. */
+function silenceTimeouts(patience = Number.POSITIVE_INFINITY): Record<string, number> {
+  const seconds = Math.max(patience, MIN_SILENCE_SECONDS);
+  const slower = Object.entries(TRANSPORTS).filter(
+    ([, { defaults }]) => Number(defaults.silencetimeout) > seconds,
+  );
+  return Object.fromEntries(slower.map(([scheme]) => [`transport.${scheme}.silencetimeout`, seconds]));
+}
+
 /** A bus for one event or call on `scope`, without introspection or message types. Rejects if nobody is on it. */
 export async function openBriefBus(
   tool: Tool,
   uri: string,
   scope: string,
-  options: BusOptions = tool.busOptions,
+  { patience, ...options }: BusOptions & { patience?: number },
 ): Promise<Bus> {
-  const configuration = await Configuration.load();
+  const configuration = await Configuration.load(silenceTimeouts(patience));
   for (const { path, found } of configuration.files)
     tool.log('trace', `${path}: ${found ? 'read' : 'absent'}`);
   const bus = await openBus([uri], configuration, options);

@@ -17,9 +17,9 @@ export interface UriReport {
 /** Another implementation's options may name their secrets in any way. */
 const LOOKS_SECRET = /passw|passphrase|secret|token|credential|key$/i;
 
-function masked(name: string, { value, source }: Setting): Setting {
+function masked(name: string, { value, source }: Setting, known = true): Setting {
   // A user name without a password is how NATS and WebSocket URIs carry a token.
-  const isSecret = isSecretOption(name) || /(?:^|\.)user$/.test(name) || LOOKS_SECRET.test(name);
+  const isSecret = isSecretOption(name) || /(?:^|\.)user$/.test(name) || (!known && LOOKS_SECRET.test(name));
   return { value: value && isSecret ? HIDDEN : hideSecrets(value), source };
 }
 
@@ -29,7 +29,10 @@ export function effectiveOptions({ settings }: Configuration): Settings {
   return Object.fromEntries(
     names.map((name) => [
       name,
-      { ...masked(name, settings.get(name) as Setting), used: Configuration.knows(name) },
+      {
+        ...masked(name, settings.get(name) as Setting, Configuration.knows(name)),
+        used: Configuration.knows(name),
+      },
     ]),
   );
 }
