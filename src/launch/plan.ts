@@ -7,7 +7,8 @@ export type CommandLine = string | readonly string[];
 export type Environment = Readonly<Record<string, string>>;
 
 /** What shows that a component works. `exit` is for a step that must finish before the next level. */
-export type Readiness = { command: CommandLine } | { port: number } | { status: string } | 'exit';
+export type Readiness =
+  { command: CommandLine; vdemo?: true } | { port: number } | { status: string } | 'exit';
 
 export const RESTART_POLICIES = ['never', 'on-failure', 'always', 'ask'] as const;
 
@@ -42,7 +43,10 @@ export interface Component {
   afterStop?: CommandLine;
   /** Whether to keep a long log rather than a short one. */
   log: boolean;
+  /** Where the long log goes, if not to the state folder. */
   logFile?: string;
+  /** For a vdemo component, what its command line stands for. */
+  origin?: { script: string; title: string; args: readonly string[]; env: Environment };
   /** Whether it listens on the bus's port, which the launcher must then leave free. */
   servesBus: boolean;
   /** Further names that select it. */
@@ -90,7 +94,7 @@ export function destinationOf(host: string): string {
 const withoutUndefined = <Fields extends object>(fields: Fields): Fields =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
 
-function defineComponent(definition: ComponentDefinition): Component {
+export function defineComponent(definition: ComponentDefinition): Component {
   const { name, command, ready, env = {}, host = '' } = definition;
   if (/^\.*$|\p{Cc}/u.test(name) || name === ALL) {
     throw new InputError(`A component cannot be named "${name}". Choose another name.`);

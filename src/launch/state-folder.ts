@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, mkdirSync, statSync } from 'node:fs';
+import { chmodSync, lstatSync, mkdirSync, statSync } from 'node:fs';
 import { homedir, hostname } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
@@ -21,7 +21,8 @@ export function makePrivateFolder(path: string): string {
   try {
     mkdirSync(path, { recursive: true, mode: 0o700 });
     const { uid, mode } = statSync(path);
-    if (uid !== process.getuid?.() || mode & 0o1000) {
+    const own = process.getuid?.();
+    if (uid !== own || ![own, 0].includes(lstatSync(path).uid) || mode & 0o1000) {
       throw new InputError(`${path} is shared or belongs to another user. Choose a folder of your own.`);
     }
     if (mode & 0o077) chmodSync(path, 0o700);

@@ -21,3 +21,12 @@ export function describeExit(exit: string): string {
   if (exit === 'lost') return 'ended unobserved';
   return exit.startsWith('SIG') ? `killed by ${exit}` : `exited with status ${exit}`;
 }
+
+export type Condition = Pick<Status, 'state'> & Partial<Status>;
+
+export function statusOf(name: string, restarts: number, { state, ...rest }: Condition): Status {
+  return { name, state, detail: '', failed: false, asking: false, restarts, ...rest };
+}
+
+export const sameStatus = (one: Status, other: Status): boolean =>
+  (['state', 'detail', 'failed', 'pid'] as const).every((key) => one[key] === other[key]);

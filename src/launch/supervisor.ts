@@ -10,11 +10,12 @@ import { openHosts } from './hosts/open.js';
 import { lockStateFolder } from './lock.js';
 import { OutputFollower, tail } from './output.js';
 import { ALL, type Component, type Plan } from './plan.js';
-import { untilReady } from './readiness.js';
 import { byLevel, select } from './selection.js';
 import { defaultStateFolder, makePrivateFolder } from './state-folder.js';
 import type { Status } from './status.js';
-import { keepWatching, Unit } from './unit.js';
+import { findStrays, type Stray, stopStray } from './strays.js';
+import { Unit } from './unit.js';
+import { keepWatching, untilReady } from './watching.js';
 
 export interface SupervisorOptions {
   /** Holds the lock, the records and the logs. By default it follows from the plan's file or name. */
@@ -53,6 +54,8 @@ export class Supervisor {
   readonly #closed = new AbortController();
   readonly #unlock: () => void;
   #end: (cause?: Status) => void = () => {};
+  #hosts = new Map<string, Host>();
+  #strays: Stray[] = [];
   #startsUnderWay = 0;
   #closing: Promise<void> | undefined;
 
@@ -75,7 +78,7 @@ export class Supervisor {
     try {
       await supervisor.#attach(options);
     } catch (error) {
-      await supervisor.#release();
+      await supervisor.detach();
       throw error;
     }
     return supervisor;
@@ -136,17 +139,23 @@ export class Supervisor {
 
   /** Stops everything and lets go of the bus and the state folder. Rejects if something may still run. */
   close(): Promise<void> {
-    this.#closing ??= this.stop().finally(() => this.#release());
+    this.#closing ??= allOrFailures([
+      this.stop(),
+      ...this.#strays.map((stray) => stopStray(stray, this.#hurry.signal)),
+    ])
+      .then(() => {})
+      .finally(() => this.detach());
     return this.#closing;
   }
 
-  async #attach({ sshConfig, oldLogs = 1, onState, onOutput }: SupervisorOptions): Promise<void> {
+  async #attach({ sshConfig, oldLogs = 1, onState, onOutput, onNote }: SupervisorOptions): Promise<void> {
     const { plan, stateFolder } = this;
     const bus = this.#bus;
-    const env = { ...plan.env, ...bus.env };
-    const hosts = await openHosts(plan, { stateFolder, folder: plan.folder, env, oldLogs }, sshConfig);
+    // Python holds back what it prints to a pipe.
+    const env = { PYTHONUNBUFFERED: '1', ...plan.env, ...bus.env };
+    this.#hosts = await openHosts(plan, { stateFolder, folder: plan.folder, env, oldLogs, sshConfig });
     for (const component of plan.components) {
-      const host = hosts.get(component.host) as Host;
+      const host = this.#hosts.get(component.host) as Host;
       const unit = new Unit({
         component,
         host,
@@ -164,8 +173,14 @@ export class Supervisor {
     }
     const units = [...this.#units.values()];
     await Promise.all(units.map((unit) => unit.refresh()));
+    this.#strays = await findStrays(plan, this.#hosts);
+    for (const { component } of this.#strays) {
+      onNote?.(
+        `${component.name} is left from an earlier launch, and is not in the plan. It will be stopped at the end.`,
+      );
+    }
     await bus.open({ units, starting: () => this.#startsUnderWay > 0, serve: serveControl(this, bus) });
-    for (const unit of units) void unit.check(true).then(() => keepWatching(unit, this.#closed.signal));
+    for (const unit of units) void keepWatching(unit, this.#closed.signal);
   }
 
   #select(target: string): Unit[] {
@@ -208,14 +223,14 @@ export class Supervisor {
     await allOrFailures(stops);
   }
 
-  async #release(): Promise<void> {
+  /** Lets go like `close`, but leaves the components running for a later launcher. */
+  async detach(): Promise<void> {
+    for (const unit of this.#units.values()) unit.abandon();
     this.#end();
     this.#closed.abort();
     this.#hurry.abort();
     await this.#bus.close();
-    await Promise.all(
-      [...new Set([...this.#units.values()].map(({ host }) => host))].map((host) => host.close()),
-    );
+    for (const host of this.#hosts.values()) host.close();
     this.#unlock();
   }
 }

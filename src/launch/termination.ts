@@ -4,7 +4,7 @@ import type { Host } from './hosts/host.js';
 import type { Component } from './plan.js';
 
 const HOOK_MS = 30_000;
-const SIGTERM_MS = 2000;
+const SIGTERM_MS = 1000;
 const SIGKILL_MS = 5000;
 
 /** Ends every process of a component: politely first, unless `hurry` has aborted. */
@@ -30,7 +30,11 @@ export async function terminate(
     await host.signal(component);
     await host.execute(component, component.stop, hook);
   }
-  if (!(await goneAfter('SIGINT', component.grace)) && !(await goneAfter('SIGTERM', SIGTERM_MS))) {
+  // What a shell leaves in the background ignores SIGINT, so leftovers get SIGTERM at once.
+  const gone = running
+    ? (await goneAfter('SIGINT', component.grace)) || (await goneAfter('SIGTERM', SIGTERM_MS))
+    : await goneAfter('SIGTERM', component.grace);
+  if (!gone) {
     const deadline = performance.now() + SIGKILL_MS;
     while ((await host.signal(component, 'SIGKILL')) > 0) {
       if (performance.now() > deadline) {

@@ -1,22 +1,18 @@
 import { messageOf } from '../errors.js';
-import { delay } from '../transport/schedule.js';
-import { type Check, keepChecking } from './checks.js';
-import { LaunchError } from './errors.js';
+import type { Check } from './checks.js';
+import { HostError, LaunchError } from './errors.js';
 import type { Host } from './hosts/host.js';
+import { Life } from './life.js';
 import type { OutputFollower } from './output.js';
 import type { Component } from './plan.js';
-import { describeExit, type Status } from './status.js';
+import { Restarts } from './restarts.js';
+import { type Condition, describeExit, type Status, sameStatus, statusOf } from './status.js';
 import { terminate } from './termination.js';
-
-const FIRST_BACK_OFF_MS = 250;
-const MAX_BACK_OFF_MS = 30_000;
-/** A run this long starts the back-off afresh. */
-const STEADY_MS = 10_000;
 
 export interface UnitParts {
   component: Component;
   host: Host;
-  check?: Check;
+  check: Check;
   output?: OutputFollower;
   hurry: AbortSignal;
   beforeLaunch(): Promise<void>;
@@ -24,17 +20,6 @@ export interface UnitParts {
   /** It ended by itself while it was wanted. */
   ended(status: Status): void;
 }
-
-/** A process of ours that is being watched. */
-interface Life {
-  pid?: number;
-  since: number;
-  passed?: boolean;
-  wasReady: boolean;
-  checks: AbortController;
-}
-
-type Condition = Pick<Status, 'state'> & Partial<Status>;
 
 /** One component's state machine. Whatever touches its processes runs alone, in the order asked. */
 export class Unit {
@@ -46,10 +31,9 @@ export class Unit {
   /** Counts requests, so that a restart can tell whether it was overruled. */
   requests = 0;
   readonly #parts: UnitParts;
+  readonly #restarts: Restarts;
   #queue: Promise<unknown> = Promise.resolve();
   #life: Life | undefined;
-  #restart: NodeJS.Timeout | undefined;
-  #backOff = 0;
   /** What the host could not be told, to be made up for when it is back. */
   #owed: 'launch' | 'halt' | undefined;
   /** Its check still passed after our process had gone, so passing does not prove another copy. */
@@ -59,25 +43,27 @@ export class Unit {
     this.#parts = parts;
     this.component = parts.component;
     this.host = parts.host;
-    const { name } = parts.component;
-    this.status = { name, state: 'unknown', detail: '', failed: false, restarts: 0, asking: false };
+    this.status = statusOf(this.component.name, 0, { state: 'unknown' });
+    this.#restarts = new Restarts(this.component, () =>
+      this.#alone(() => this.#launch(true)).catch(() => {}),
+    );
   }
 
   /** Whether a process of ours runs or is about to. */
   get active(): boolean {
-    return this.#life !== undefined || this.#restart !== undefined || this.status.state === 'starting';
+    return this.#life !== undefined || this.#restarts.pending || this.status.state === 'starting';
   }
 
   want(running: boolean): void {
     this.wanted = running;
     this.requests++;
     this.#owed = undefined;
-    if (!running) this.#cancelRestart();
+    if (running) this.#restarts.forgive();
+    else this.#restarts.cancel();
   }
 
   /** Launches it unless it runs already, here or (unless `evenIfExternal`) outside the launcher. */
   start(evenIfExternal: boolean): Promise<void> {
-    this.#backOff = 0;
     return this.#alone(() => this.#launch(evenIfExternal));
   }
 
@@ -85,27 +71,36 @@ export class Unit {
     return this.#alone(() => this.#halt());
   }
 
+  /** Stops checking and restarting it. */
+  abandon(): void {
+    this.want(false);
+    this.#life?.abandon();
+  }
+
   /** Looks at the process. Never rejects: a failure shows in the status. */
   refresh(): Promise<void> {
-    return this.#alone(async () => {
-      if (this.#owed) return this.#owed === 'halt' ? this.#halt() : this.#launch(true);
-      await this.#observe();
+    return this.#alone(() => {
+      if (!this.#owed) return this.#observe();
+      return this.#owed === 'halt' ? this.#halt() : this.#launch(true);
     }).catch(() => {});
   }
 
-  /** Looks at the process and runs its check now. */
+  /** Runs its check now, and looks at the process. */
   async check(quick = false): Promise<void> {
+    await this.#life?.checkNow();
     await this.refresh();
-    const life = this.#life;
-    if (life && this.#parts.check) {
-      const passed = await this.#parts.check(life.checks.signal).catch(() => undefined);
-      if (passed !== undefined) this.#checked(life, passed);
-    } else await this.#alone(() => this.#lookForExternal(quick)).catch(() => {});
+    await this.#alone(() => this.#lookForExternal(quick)).catch(() => {});
   }
 
   #alone(work: () => Promise<void>): Promise<void> {
     const done = this.#queue.then(work).catch((error: unknown) => {
-      this.#show({ state: 'unknown', detail: messageOf(error), failed: true });
+      const unreachable = error instanceof HostError;
+      if (!unreachable) this.#owed = undefined;
+      this.#show({
+        state: unreachable || this.#life ? 'unknown' : 'stopped',
+        detail: messageOf(error),
+        failed: true,
+      });
       throw new LaunchError(`${this.component.name}: ${messageOf(error)}`);
     });
     this.#queue = done.catch(() => {});
@@ -116,10 +111,10 @@ export class Unit {
     if (!this.wanted) return;
     if (evenIfExternal) this.#owed = 'launch';
     await this.#observe();
-    this.#cancelRestart();
-    if (!this.#life && !evenIfExternal && !this.#checkLingers) await this.#lookForExternal(true);
-    const external = this.status.state === 'external' && !evenIfExternal && !this.#checkLingers;
-    if (!this.#life && this.wanted && !external) {
+    const yields = !evenIfExternal && !this.#checkLingers;
+    if (yields) await this.#lookForExternal(true);
+    this.#restarts.cancel();
+    if (!this.#life && this.wanted && !(yields && this.status.state === 'external')) {
       this.#show({ state: 'starting' });
       await this.#parts.beforeLaunch();
       await this.host.launch(this.component);
@@ -134,12 +129,10 @@ export class Unit {
     this.#owed = 'halt';
     const { running, exit, pid } = await this.host.inspect(this.component);
     if (running) this.#show({ state: 'unknown', detail: 'stopping', pid });
-    if (running || exit) await this.#clear(running);
+    if (running || exit || this.#life) await this.#clear(running);
     this.#owed = undefined;
-    const { state, exit: earlier } = this.status;
-    if (state !== 'external' && (earlier !== '0' || this.component.restart === 'always')) {
-      this.#show({ state: 'stopped' });
-    }
+    const { state, detail } = this.status;
+    if (state !== 'external' && detail !== describeExit('0')) this.#show({ state: 'stopped' });
   }
 
   async #observe(): Promise<void> {
@@ -148,111 +141,56 @@ export class Unit {
     if (running) {
       // Found without a request: an earlier launcher started it.
       if (this.requests === 0) this.wanted = true;
-      const life = this.#life ?? this.#watch(false);
+      const life = this.#life && !this.#life.abandoned ? this.#life : this.#watch(false);
       life.pid = pid ?? life.pid;
-      return this.#showLife(life);
-    }
-    const life = this.#life;
-    if (life || exit) await this.#clear(false);
-    if (life) this.#ended(life, exit ?? 'lost');
-    else if (exit && exit !== 'lost') this.#show({ state: 'stopped', detail: describeExit(exit), exit });
+      // Without a pid it is between its end and the record of it, or has yet to begin.
+      if (pid || this.status.state === 'unknown') this.#show(life.condition);
+    } else if (this.#life || exit) await this.#ended(exit ?? 'lost');
     else if (this.status.state === 'unknown') this.#show({ state: 'stopped' });
+  }
+
+  async #ended(exit: string): Promise<void> {
+    const age = this.#life?.age;
+    const cause = describeExit(exit);
+    if ((await this.host.signal(this.component)) > 0) {
+      this.#show({ state: 'unknown', detail: `${cause}; stopping what it left behind` });
+    }
+    await this.#clear(false);
+    if (age === undefined || !this.wanted) return this.#show({ state: 'stopped', detail: cause, exit });
+    const failed = exit !== '0';
+    const { outlook, asking } = this.#restarts.after(failed, age);
+    this.#show({ state: 'stopped', detail: outlook ? `${cause}; ${outlook}` : cause, exit, failed, asking });
+    this.#parts.ended(this.status);
   }
 
   /** Ends whatever is left of a run. */
   async #clear(running: boolean): Promise<void> {
-    const { hurry, output, check } = this.#parts;
-    this.#life?.checks.abort();
-    await terminate(this.host, this.component, { running, hurry });
+    const { hurry, output, check, component } = this.#parts;
+    this.#life?.abandon();
+    await terminate(this.host, component, { running, hurry });
     await output?.catchUp(true);
+    const canLinger = typeof component.ready === 'object' && 'command' in component.ready;
+    this.#checkLingers = canLinger && (await check(AbortSignal.timeout(1000))) === 'passed';
     this.#life = undefined;
-    const { ready } = this.component;
-    const canLinger = typeof ready === 'object' && 'command' in ready;
-    this.#checkLingers = canLinger && (await check?.(AbortSignal.timeout(2000))) === true;
-  }
-
-  #ended({ since }: Life, exit: string): void {
-    const { restart, quit } = this.component;
-    const failed = this.wanted && exit !== '0';
-    const stopped = { state: 'stopped', detail: describeExit(exit), exit, failed } as const;
-    if (!this.wanted || quit) this.#show(stopped);
-    else if (restart === 'always' || (restart === 'on-failure' && failed)) {
-      if (performance.now() - since > STEADY_MS) this.#backOff = 0;
-      this.#backOff = Math.min(Math.max(2 * this.#backOff, FIRST_BACK_OFF_MS), MAX_BACK_OFF_MS);
-      this.#restart = setTimeout(() => {
-        this.status = { ...this.status, restarts: this.status.restarts + 1 };
-        this.#alone(() => this.#launch(true)).catch(() => {});
-      }, this.#backOff);
-      this.#show({ ...stopped, detail: `${stopped.detail}; restarting in ${this.#backOff / 1000} s` });
-    } else if (restart === 'ask') {
-      this.#show({ ...stopped, detail: `${stopped.detail}; start it again?`, asking: true });
-    } else this.#show(stopped);
-    if (this.wanted) this.#parts.ended(this.status);
-  }
-
-  #cancelRestart(): void {
-    clearTimeout(this.#restart);
-    this.#restart = undefined;
   }
 
   async #lookForExternal(quick: boolean): Promise<void> {
-    const { check, hurry } = this.#parts;
-    if (!check || this.active || this.status.state === 'unknown') return;
-    if (await check(hurry, quick))
-      return this.#show({ state: 'external', detail: 'not started by the launcher' });
-    this.#checkLingers = false;
-    if (this.status.state === 'external') this.#show({ state: 'stopped' });
+    if (this.active || this.status.state === 'unknown') return;
+    const passed = (await this.#parts.check(this.#parts.hurry, quick)) === 'passed';
+    this.#checkLingers &&= passed;
+    if (passed) this.#show({ state: 'external', detail: 'not started by the launcher' });
+    else if (this.status.state === 'external') this.#show({ state: 'stopped' });
   }
 
   #watch(fresh: boolean): Life {
-    const life: Life = { since: performance.now(), wasReady: false, checks: new AbortController() };
-    const { component, check } = this.#parts;
-    const report = (passed: boolean): void => {
-      // Without a check, being alive is the test, and that must be seen anew.
-      if (check || !fresh) this.#checked(life, passed);
-      else void this.refresh().then(() => this.#checked(life, passed));
-    };
-    this.#life = life;
-    if (component.ready !== 'exit')
-      void keepChecking(component, check, { signal: life.checks.signal, report, fresh });
-    return life;
-  }
-
-  #checked(life: Life, passed: boolean): void {
-    if (life.checks.signal.aborted) return;
-    life.passed = passed;
-    life.wasReady ||= passed;
-    if (this.status.state !== 'unknown') this.#showLife(life);
-  }
-
-  #showLife({ pid, since, passed, wasReady }: Life): void {
-    const { wait, delay: firstCheck } = this.component;
-    if (passed) this.#show({ state: 'running', pid });
-    else if (!wasReady && performance.now() - since < wait + firstCheck)
-      this.#show({ state: 'starting', pid });
-    else {
-      const detail = wasReady ? 'fails its check' : `not ready after ${wait / 1000} s`;
-      this.#show({ state: 'unresponsive', detail, pid, failed: true });
-    }
+    this.#life = new Life(this.component, this.#parts.check, { fresh, changed: () => this.refresh() });
+    return this.#life;
   }
 
   #show(condition: Condition): void {
-    const { name, restarts } = this.status;
-    const status = { name, detail: '', failed: false, asking: false, restarts, ...condition };
-    const keys = ['state', 'detail', 'failed', 'pid'] as const;
-    if (keys.every((key) => status[key] === this.status[key])) return;
+    const status = statusOf(this.component.name, this.#restarts.count, condition);
+    if (sameStatus(status, this.status)) return;
     this.status = status;
     this.#parts.changed(status);
-  }
-}
-
-/** Keeps a unit's status current until `signal` aborts. */
-export async function keepWatching(unit: Unit, signal: AbortSignal): Promise<void> {
-  for (;;) {
-    const external = unit.status.state === 'external';
-    await delay(external ? unit.component.interval : unit.host.pollInterval, signal);
-    if (signal.aborted) return;
-    if (external) await unit.check();
-    else if (unit.active || unit.status.state === 'unknown') await unit.refresh();
   }
 }

@@ -7,8 +7,8 @@ import { select } from '../selection.js';
 import type { Supervisor } from '../supervisor.js';
 import { type BusLink, statusFields } from './link.js';
 
-/** Below the 10 s that callers wait by default. The work goes on after the answer. */
-const ANSWER_WITHIN_MS = 8000;
+/** Below the 5 s that "rsb call" waits by default. The work goes on after the answer. */
+const ANSWER_WITHIN_MS = 4500;
 const MAX_LINES = 1000;
 
 function targetOf(argument: unknown, fallback?: string): string {

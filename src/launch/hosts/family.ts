@@ -1,30 +1,40 @@
 import type { ProcessEntry, ProcessTable } from './process-table.js';
+import { livingPid } from './records.js';
 
 /** The traces by which a component's processes are recognised. */
 export interface Traces {
   /** A variable that they inherit, whatever becomes of their parent or session. */
   marker: string;
-  /** Processes known to belong. */
-  known: readonly Pick<ProcessEntry, 'pid' | 'started'>[];
-  group?: number;
+  /** Members found earlier: the death of a parent may remove the last trace of its child. */
+  known: readonly ProcessEntry[];
+  /** The recorded identities of the keeper and of the main process. */
+  keeper: string;
+  main: string;
   /** The pipe to the log, which gives away even a daemon that has cleared its environment. */
-  output?: string;
-  /** Never members: the launcher and the component's keeper. */
-  spared: readonly number[];
+  output: string;
+  /** The launcher, if it runs on that host. */
+  spared?: number;
 }
 
-/** Every process that bears one of the traces, and all their descendants. */
+/** Every process that bears one of the traces or is in the main one's group, and all their descendants. */
 export function findFamily(table: ProcessTable, traces: Traces): ProcessEntry[] {
-  const entries = table.all().filter(({ pid }) => pid > 1 && !traces.spared.includes(pid));
+  if (!traces.keeper) return [];
+  const keeper = livingPid(traces.keeper, table);
+  const leader = Number.parseInt(traces.main, 10);
+  // The numbers of groups and pipes are reused too, so they count only while a witness lives.
+  const groupCounts = livingPid(traces.main, table) || (keeper && leader > 1 && !table.find(leader));
+  const output = keeper && traces.output;
+
+  const entries = table.all().filter(({ pid }) => pid > 1 && pid !== keeper && pid !== traces.spared);
   const pids = entries.map(({ pid }) => pid);
   const marked = new Set(table.withVariable(pids, traces.marker));
   const family = new Set(
     entries.filter(
       ({ pid, group, started }) =>
         marked.has(pid) ||
-        group === traces.group ||
+        (groupCounts && group === leader) ||
         traces.known.some((known) => known.pid === pid && known.started === started) ||
-        (traces.output && table.outputOf(pid) === traces.output),
+        (output && group !== keeper && table.outputOf(pid) === output),
     ),
   );
   // Iterating over a set also visits what is added on the way.

@@ -27,6 +27,10 @@ export interface LogPiece {
 export interface Host {
   /** Milliseconds between looks at a running component. */
   readonly pollInterval: number;
+  /** Whether the connection is known to be gone. */
+  readonly lost: boolean;
+  /** The keys of the components that have a run on record. */
+  recorded(): Promise<string[]>;
   inspect(component: Component): Promise<Run>;
   /** Starts the component so that it outlives the launcher. */
   launch(component: Component): Promise<void>;
@@ -34,13 +38,13 @@ export interface Host {
   signal(component: Component, signal?: 'SIGINT' | 'SIGTERM' | 'SIGKILL'): Promise<number>;
   /** Drops the records of a run whose processes are gone. */
   forget(component: Component): Promise<void>;
-  /** Runs a check or hook in the component's surroundings, and tells whether it succeeded. */
-  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<boolean>;
+  /** Runs a check or hook in the component's surroundings, and gives its exit status. */
+  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<number>;
   /** Whether a TCP port on the host's loopback takes connections. */
   accepts(component: Component, port: number): Promise<boolean>;
   /** The log from `offset` on, or its last bytes if that is negative. */
   readLog(component: Component, offset: number): Promise<LogPiece>;
-  close(): Promise<void>;
+  close(): void;
 }
 
 export interface HostSettings {
@@ -51,6 +55,12 @@ export interface HostSettings {
   env: Readonly<Record<string, string>>;
   /** How many full log files to keep beside the current one. */
   oldLogs: number;
+  sshConfig?: string;
+}
+
+/** What the records of a run mean: the main pid if it lives, whether its keeper does, and the end. */
+export function runOf(pid: number | undefined, kept: boolean, exit = ''): Run {
+  return pid || (kept && !exit) ? { running: true, pid } : { running: false, exit: exit || 'lost' };
 }
 
 export const logLimit = ({ log }: Component): number => (log ? 10 : 1) * 2 ** 20;

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { writeFileAtomically } from '../../files/atomic.js';
@@ -20,9 +20,10 @@ import {
   markerOf,
   quote,
   type Run,
+  runOf,
 } from './host.js';
 import type { KeeperOrder } from './keeper.js';
-import { type LogSettings, readLogFile } from './log-file.js';
+import { type LogSettings, prepareLogFile, readLogFile } from './log-file.js';
 import { type ProcessEntry, processTable } from './process-table.js';
 import { identityOf, livingPid, readRecord, writeRecord } from './records.js';
 import { runToEnd } from './run-to-end.js';
@@ -33,8 +34,9 @@ const KEEPER_EXIT_MS = 500;
 /** The launcher's own machine. */
 export class LocalHost implements Host {
   readonly pollInterval = 100;
+  readonly lost = false;
   readonly #settings: HostSettings;
-  /** Remembered during a stop, since the death of a parent may remove the last trace of its child. */
+
   readonly #families = new Map<Component, ProcessEntry[]>();
 
   private constructor(settings: HostSettings) {
@@ -42,6 +44,7 @@ export class LocalHost implements Host {
   }
 
   static async open(settings: HostSettings): Promise<LocalHost> {
+    makePrivateFolder(join(settings.stateFolder, 'components'));
     const script = join(makePrivateFolder(join(settings.stateFolder, 'bin')), 'rsb');
     await writeFileAtomically(script, async (file) => {
       await file.writeFile(`#!/bin/sh\nexec ${RSB.map(quote).join(' ')} "$@"\n`);
@@ -50,21 +53,25 @@ export class LocalHost implements Host {
     return new LocalHost(settings);
   }
 
+  async recorded(): Promise<string[]> {
+    const folder = join(this.#settings.stateFolder, 'components');
+    return readdirSync(folder)
+      .filter((name) => existsSync(join(folder, name, 'keeper')))
+      .map(decodeURIComponent);
+  }
+
   async inspect(component: Component): Promise<Run> {
     const keeper = this.#read(component, 'keeper');
     if (!keeper) return { running: false };
     const pid = livingPid(this.#read(component, 'pid'));
-    if (pid) return { running: true, pid };
-    // Asked first: a keeper that is gone has written all that it will.
-    const kept = livingPid(keeper);
-    const exit = this.#read(component, 'exit');
-    return kept && !exit ? { running: true } : { running: false, exit: exit || 'lost' };
+    // In this order: a keeper that is gone has written all that it will.
+    return pid ? runOf(pid, true) : runOf(pid, Boolean(livingPid(keeper)), this.#read(component, 'exit'));
   }
 
   async launch(component: Component): Promise<void> {
     const folder = makePrivateFolder(this.#path(component));
     const log = this.#log(component);
-    mkdirSync(dirname(log.path), { recursive: true, mode: 0o700 });
+    prepareLogFile(log.path);
     const order: KeeperOrder = { ...this.#invocation(component, component.command), folder, log };
     order.env[markerOf(this.#settings.stateFolder, component)] = '1';
     const keeper = spawn(process.execPath, [packagePath('dist/src/launch/hosts/keeper.js'), component.name], {
@@ -105,7 +112,7 @@ export class LocalHost implements Host {
       rmSync(this.#path(component, name), { force: true });
   }
 
-  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<boolean> {
+  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<number> {
     const log = options.logged ? this.#log(component).path : undefined;
     return runToEnd(this.#invocation(component, command), options, log);
   }
@@ -131,21 +138,12 @@ export class LocalHost implements Host {
     return readLogFile(this.#log(component).path, offset);
   }
 
-  async close(): Promise<void> {}
+  close(): void {}
 
   #findFamily(component: Component, known: ProcessEntry[]): ProcessEntry[] {
-    if (!existsSync(this.#path(component, 'keeper'))) return [];
-    const keeper = livingPid(this.#read(component, 'keeper'));
-    const main = this.#read(component, 'pid');
-    const leader = Number.parseInt(main, 10);
-    const groupIsOurs = livingPid(main) || (keeper && leader > 1 && !processTable.find(leader));
-    return findFamily(processTable, {
-      marker: markerOf(this.#settings.stateFolder, component),
-      known,
-      group: groupIsOurs ? leader : undefined,
-      output: keeper ? this.#read(component, 'output') : undefined,
-      spared: keeper ? [process.pid, keeper] : [process.pid],
-    });
+    const [keeper, main, output] = ['keeper', 'pid', 'output'].map((name) => this.#read(component, name));
+    const marker = markerOf(this.#settings.stateFolder, component);
+    return findFamily(processTable, { marker, known, keeper, main, output, spared: process.pid });
   }
 
   #invocation(component: Component, command: CommandLine): Pick<KeeperOrder, 'argv' | 'cwd' | 'env'> {
@@ -157,6 +155,7 @@ export class LocalHost implements Host {
       ...this.#settings.env,
       ...component.env,
       PWD: cwd,
+      LAUNCH_FOLDER: this.#path(component),
       LAUNCH_HELPERS: packagePath('shell'),
       LAUNCH_RECORDS: join(stateFolder, 'components'),
     };
@@ -168,7 +167,7 @@ export class LocalHost implements Host {
 
   #log(component: Component): LogSettings {
     const { folder, oldLogs } = this.#settings;
-    const path = resolve(folder, component.logFile ?? this.#path(component, 'output.log'));
+    const path = resolve(folder, (component.log && component.logFile) || this.#path(component, 'output.log'));
     return { path, limit: logLimit(component), keep: oldLogs };
   }
 

@@ -1,4 +1,15 @@
-import { closeSync, existsSync, fstatSync, openSync, readSync, renameSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  writeSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
+import { fileError } from '../../files/file-error.js';
 import type { LogPiece } from './host.js';
 
 export interface LogSettings {
@@ -7,6 +18,16 @@ export interface LogSettings {
   limit: number;
   /** Full files to keep, as PATH.1 (the newest) and so on. */
   keep: number;
+}
+
+/** Makes sure that a log can be written, while there is still somebody to tell. */
+export function prepareLogFile(path: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    closeSync(openSync(path, 'a', 0o600));
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
 }
 
 /** Appends to a log, and rotates it. */

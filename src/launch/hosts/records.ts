@@ -23,8 +23,8 @@ export function writeRecord(path: string, text: string): void {
 export const identityOf = (pid: number): string => `${pid} ${processTable.find(pid)?.started ?? 'ended'}`;
 
 /** The pid of an identity, if that very process still runs. */
-export function livingPid(identity: string): number | undefined {
+export function livingPid(identity: string, table = processTable): number | undefined {
   const [text, started] = identity.split(' ');
   const pid = Number(text);
-  return pid > 1 && started && processTable.find(pid)?.started === started ? pid : undefined;
+  return pid > 1 && started && table.find(pid)?.started === started ? pid : undefined;
 }

@@ -5,12 +5,12 @@ import { sendSignal } from './family.js';
 import type { ExecuteOptions } from './host.js';
 import type { KeeperOrder } from './keeper.js';
 
-/** Whether a command ends with status 0 in time. If it takes too long, its whole group is killed. */
+/** Gives a command's exit status. If it takes too long, its whole group is killed. */
 export async function runToEnd(
   { argv: [program, ...args], cwd, env }: Pick<KeeperOrder, 'argv' | 'cwd' | 'env'>,
   { timeout, signal }: ExecuteOptions,
   logPath?: string,
-): Promise<boolean> {
+): Promise<number> {
   const log = logPath ? await open(logPath, 'a', 0o600).catch(() => undefined) : undefined;
   const output = log?.fd ?? 'ignore';
   const child = spawn(program, args, { cwd, env, detached: true, stdio: ['ignore', output, output] });
@@ -19,9 +19,9 @@ export async function runToEnd(
   signal?.addEventListener('abort', kill);
   try {
     const [code] = await once(child, 'exit');
-    return code === 0;
+    return code ?? 1;
   } catch {
-    return false;
+    return 127;
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener('abort', kill);

@@ -29,3 +29,16 @@ export async function untilReady(unit: Unit): Promise<boolean> {
   }
   return false;
 }
+
+/** Keeps a unit's status current until `signal` aborts. */
+export async function keepWatching(unit: Unit, signal: AbortSignal): Promise<void> {
+  const { host, component } = unit;
+  let nextCheck = 0;
+  for (; !signal.aborted; await delay(host.pollInterval, signal)) {
+    const { state } = unit.status;
+    if (nextCheck === 0 || (state === 'external' && performance.now() > nextCheck)) {
+      await (unit.active ? unit.refresh() : unit.check(nextCheck === 0));
+      nextCheck = performance.now() + component.interval;
+    } else if (unit.active || state === 'unknown' || host.lost) await unit.refresh();
+  }
+}

@@ -1,0 +1,30 @@
+import { stripVTControlCharacters } from 'node:util';
+import { escapeControls } from '../../event/printable.js';
+import { printJson, printLine, printNote } from '../output.js';
+import type { View } from './view.js';
+
+/** A line of a component's output without its colours, and with nothing that could steer a terminal. */
+export const plainText = (line: string): string =>
+  escapeControls(stripVTControlCharacters(line.slice(line.lastIndexOf('\r') + 1)).replaceAll('\t', '  '));
+
+export function printOutput(json: boolean, name: string, output: string): void {
+  if (json) printJson({ name, output });
+  else printLine(`${escapeControls(name)} | ${plainText(output)}`);
+}
+
+/** One line for each change of state. */
+export function lineView(json: boolean, names: readonly string[]): View {
+  const width = Math.max(...names.map((name) => name.length));
+  const shown = new Map<string, string>();
+  return {
+    note: printNote,
+    state({ name, state, detail, failed, pid, restarts }) {
+      if (json)
+        return printJson({ name, state, detail, failed, pid, restarts, time: new Date().toISOString() });
+      const text = `${name.padEnd(width)}  ${state}${detail && `: ${detail}`}`;
+      if (shown.get(name) !== text)
+        printLine(`${new Date().toTimeString().slice(0, 8)}  ${escapeControls(text)}`);
+      shown.set(name, text);
+    },
+  };
+}
