@@ -25,6 +25,8 @@ export class StandIn {
   #vacantSince = performance.now();
   /** Those that ran when the bus was last seen: any of them may have been its server. */
   #suspects: Unit[] = [];
+  /** Something was launched since the bus was last seen, and may be about to listen. */
+  #awaited = false;
 
   constructor(address: NonNullable<BusAddress['standIn']>) {
     this.#address = address;
@@ -45,12 +47,15 @@ export class StandIn {
     this.#provisional &&= starting();
     if (connected) {
       this.#vacantSince = now;
+      this.#awaited = false;
       this.#suspects = units.filter(({ status }) => status.state === 'running');
     }
     if (connected || this.serving || units.some((unit) => unit.active && this.wantsPort(unit.component)))
       return;
     const unsettled =
-      starting() || this.#suspects.some(({ active, status }) => active && status.state !== 'running');
+      this.#awaited ||
+      starting() ||
+      this.#suspects.some(({ active, status }) => active && status.state !== 'running');
     if (now - this.#vacantSince < (unsettled ? PATIENCE_MS : SETTLE_MS)) return;
     this.#provisional = starting();
     // Failing means that somebody else was quicker, or that the bus is on another host.
@@ -63,6 +68,7 @@ export class StandIn {
 
   async makeWayFor(component: Component): Promise<void> {
     this.#vacantSince = performance.now();
+    this.#awaited = true;
     if (this.#provisional || this.wantsPort(component)) await this.close();
   }
 

@@ -59,20 +59,21 @@ export class LogFile {
   }
 }
 
+const NOTHING: LogPiece = { bytes: Buffer.alloc(0), offset: 0 };
+
+/** A log that cannot be read counts as empty. */
 function readFrom(path: string, offset: number): LogPiece {
-  let descriptor: number;
+  let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
-  } catch {
-    return { bytes: Buffer.alloc(0), offset: 0 };
-  }
-  try {
     const { size } = fstatSync(descriptor);
     const start = offset < 0 ? Math.max(0, size + offset) : Math.min(offset, size);
     const bytes = Buffer.alloc(size - start);
     return { bytes: bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start)), offset: size };
+  } catch {
+    return NOTHING;
   } finally {
-    closeSync(descriptor);
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 

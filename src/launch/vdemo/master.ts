@@ -98,7 +98,7 @@ function componentOf(entry: Entry, ambiguous: boolean, text: string, logPrefix: 
     interval: 5000,
     grace: 2000,
     logFile: `${logPrefix}${key.replaceAll('/', '_')}.log`,
-    servesBus: startsBusServer(text.replace(/^\s*#.*/gm, '')),
+    servesBus: [text.replace(/^\s*#.*/gm, ''), ...variables.map((word) => word.text)].some(startsBusServer),
     ...settings,
   };
 }

@@ -94,7 +94,7 @@ export function parseLaunchFile(text: string, path: string, given: Environment =
   const variables = new Variables(top.get('variables')?.entries() ?? new Map(), given, path);
   const values = new Values(variables);
   const [list, env, busField] = ['components', 'env', 'bus'].map((key) => top.get(key));
-  if (!list || list.isEmpty) throw (list ?? root).error('Name at least one component under "components".');
+  if (!list?.entries().size) throw (list ?? root).error('Name at least one component under "components".');
   const bus = busField && values.text(busField);
   busField?.locating(() => parseUri(bus ?? ''));
   const definition = {
