@@ -87,7 +87,7 @@ export class Port implements Throttle {
   async close(): Promise<void> {
     this.#state = 'closed';
     clearTimeout(this.#outage);
-    while (this.#waiting.length > 0) this.#transport.send(this.#take(), UNTHROTTLED);
+    while (this.#waiting.length > 0) this.#takeOldest('send');
     this.#reportDropped();
     await this.#transport.close();
   }
@@ -103,7 +103,7 @@ export class Port implements Throttle {
     this.#waiting.push({ frame, source: held });
     held.hold(frameSize(frame));
     if (maxQueuedEvents === undefined || this.#waiting.length <= maxQueuedEvents) return;
-    this.#take();
+    this.#takeOldest('drop');
     if (this.#dropped++ > 0) return;
     onError(
       new SlowConsumerError(
@@ -112,15 +112,16 @@ export class Port implements Throttle {
     );
   }
 
-  #take(): Frame {
+  #takeOldest(fate: 'send' | 'drop'): void {
     const { frame, source } = this.#waiting.shift() as { frame: Frame; source: Throttle };
     this.#waitingBytes -= frameSize(frame);
+    if (fate === 'send') this.#transport.send(frame, this);
+    // Last, because a released source may send its next frame at once.
     source.release(frameSize(frame));
-    return frame;
   }
 
   #sendWaiting(): void {
-    while (this.#isClear() && this.#waiting.length > 0) this.#transport.send(this.#take(), this);
+    while (this.#isClear() && this.#waiting.length > 0) this.#takeOldest('send');
     if (this.#isClear()) this.#reportDropped();
   }
 
@@ -139,7 +140,7 @@ export class Port implements Throttle {
 
   #giveUp(): void {
     this.#state = 'dropping';
-    for (; this.#waiting.length > 0; this.#dropped++) this.#take();
+    for (; this.#waiting.length > 0; this.#dropped++) this.#takeOldest('drop');
     this.#options.onError(
       new ConnectionError(`${this.url} is still away. Events for it are dropped until it is back.`),
     );

@@ -12,9 +12,14 @@ import { collect, openBus, serverBus } from '../../support/buses.js';
 import { natsServer } from '../../support/nats.js';
 import { freePort } from '../../support/ports.js';
 import { rsb, startRsb } from '../../support/processes.js';
+import { spreadDaemon } from '../../support/spread.js';
 import { until } from '../../support/waiting.js';
 
 const at = ({ port }, scope = '/') => `socket://127.0.0.1:${port}${scope}?server=0`;
+const BROKERS = [
+  ['NATS', natsServer],
+  ['Spread', spreadDaemon],
+];
 const dataOf = (events) => events.map(({ data }) => data);
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 const buses = (count) => Promise.all(range(count).map(() => serverBus()));
@@ -83,10 +88,10 @@ test('rsb bridge refuses a certain cycle or a bad filter, and warns of a possibl
   expect([filter.code, filter.stderr]).toEqual([1, expect.stringMatching(/filter \|colour "red"\|/)]);
 });
 
-test('calls and introspection cross between socket and NATS', async (context) => {
-  const [a, nats] = [await serverBus(), await natsServer(context)];
-  const b = await openBus(nats.uri);
-  await bridge(`${at(a)} <-> ${nats.uri}`);
+test.for(BROKERS)('calls and introspection cross between socket and %s', async ([, start], context) => {
+  const [a, broker] = [await serverBus(), await start(context)];
+  const b = await openBus(broker.uri);
+  await bridge(`${at(a)} <-> ${broker.uri}`);
   const hellos = await collect(b, '/__rsb/introspection/participants', { raw: true });
   const server = await a.serve('/a', { name: () => 'a' });
   await b.serve('/b', { name: () => 'b' });
@@ -224,28 +229,34 @@ test('an event too large for the target, or whose scope would be too long, costs
   ]);
 });
 
-test('clients of a relay take part in a NATS bus, which sends only what they listen to', async (context) => {
-  const nats = await natsServer(context);
-  const robot = await openBus(nats.uri);
-  const relay = await Relay.open(nats.uri, { onError: (error) => robot.errors.push(error), onStatus() {} });
-  const server = await StreamServer.start(endpoint(transportOptions('ws', { port: '0' })), relay, () => {});
-  onTestFinished(() => server.close().then(() => relay.close()));
-  const [one, other] = [await openBus(server.url), await openBus(server.url)];
-  await robot.serve('/robot', { status: () => 'running' });
-  await one.serve('/panel', { title: () => 'Panel' });
-  const heard = await Promise.all([robot, one, other].map((bus) => collect(bus, '/chat')));
-  const status = async (bus) => (await bus.remote('/robot')).call('status');
-  expect([await status(one), await status(other)]).toEqual(['running', 'running']);
+test.for(BROKERS)(
+  'clients of a relay take part in a %s bus, which sends only what they listen to',
+  async ([, start], context) => {
+    const broker = await start(context);
+    const robot = await openBus(broker.uri);
+    const relay = await Relay.open(broker.uri, {
+      onError: (error) => robot.errors.push(error),
+      onStatus() {},
+    });
+    const server = await StreamServer.start(endpoint(transportOptions('ws', { port: '0' })), relay, () => {});
+    onTestFinished(() => server.close().then(() => relay.close()));
+    const [one, other] = [await openBus(server.url), await openBus(server.url)];
+    await robot.serve('/robot', { status: () => 'running' });
+    await one.serve('/panel', { title: () => 'Panel' });
+    const heard = await Promise.all([robot, one, other].map((bus) => collect(bus, '/chat')));
+    const status = async (bus) => (await bus.remote('/robot')).call('status');
+    expect([await status(one), await status(other)]).toEqual(['running', 'running']);
 
-  const routed = [];
-  const route = relay.route.bind(relay);
-  relay.route = (frame, ...rest) => routed.push(frame.scope) && route(frame, ...rest);
-  await (await robot.informer('/camera')).publish('unwanted');
-  for (const bus of [robot, one]) await (await bus.informer('/chat')).publish('hello');
-  expect(await (await robot.remote('/panel')).call('title')).toBe('Panel');
-  await until(() => heard.flat().length >= 6);
-  expect(heard.map((events) => events.map(({ userInfos }) => userInfos))).toEqual(
-    range(3).map(() => [{}, {}]),
-  );
-  expect([routed.includes('/camera/'), robot.errors]).toEqual([false, []]);
-});
+    const routed = [];
+    const route = relay.route.bind(relay);
+    relay.route = (frame, ...rest) => routed.push(frame.scope) && route(frame, ...rest);
+    await (await robot.informer('/camera')).publish('unwanted');
+    for (const bus of [robot, one]) await (await bus.informer('/chat')).publish('hello');
+    expect(await (await robot.remote('/panel')).call('title')).toBe('Panel');
+    await until(() => heard.flat().length >= 6);
+    expect(heard.map((events) => events.map(({ userInfos }) => userInfos))).toEqual(
+      range(3).map(() => [{}, {}]),
+    );
+    expect([routed.includes('/camera/'), robot.errors]).toEqual([false, []]);
+  },
+);
