@@ -55,17 +55,18 @@ export async function whenAdmitted(channel: Channel, attempt: Attempt): Promise<
   const pass = (event: (events: ChannelEvents) => void): void => {
     if (owner) event(owner);
     else early.push(event);
-    decide();
   };
   channel.start({
     data(chunk) {
       admitted = true;
       pass((events) => events.data(chunk));
+      decide();
     },
     end: () => pass((events) => events.end()),
     close(error) {
       failure = error ?? new Error('the server closed the connection');
       pass((events) => events.close(error));
+      decide();
     },
   });
   signal.addEventListener('abort', decide);

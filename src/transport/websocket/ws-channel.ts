@@ -5,9 +5,17 @@ import { socketChannel } from '../socket/socket-channel.js';
 import type { Channel, StreamLimits } from '../stream/endpoint.js';
 import { CLOSE_NORMAL, CLOSE_NOT_BINARY, closeFailure, MESSAGE_SIZE, sendInMessages } from './protocol.js';
 
+/** `ws` would cut off a slow peer 30 s after a close began. A link does so only when progress stops. */
+const CLOSE_TIMEOUT_MS = 600_000;
+
 /** Options for `ws` on either side. It refuses a longer message by its header, before it allocates. */
-export function wsOptions({ maxFrameSize }: StreamLimits): { maxPayload: number; perMessageDeflate: false } {
-  return { maxPayload: Math.max(PREFIX_SIZE + maxFrameSize, MESSAGE_SIZE), perMessageDeflate: false };
+export function wsOptions({ maxFrameSize }: StreamLimits): {
+  maxPayload: number;
+  perMessageDeflate: false;
+  closeTimeout: number;
+} {
+  const maxPayload = Math.max(PREFIX_SIZE + maxFrameSize, MESSAGE_SIZE);
+  return { maxPayload, perMessageDeflate: false, closeTimeout: CLOSE_TIMEOUT_MS };
 }
 
 /** `socket` is the connection beneath `webSocket`. */
@@ -16,15 +24,17 @@ export function wsChannel(webSocket: WebSocket, socket: Socket): Channel {
   return {
     peer,
     unsentBytes,
-    start({ data, close }) {
+    start({ data, end, close }) {
       let failure: Error | undefined;
       webSocket.on('error', (error) => {
         failure ??= error;
+        end();
       });
       webSocket.on('message', (message: Buffer, isBinary) => {
         if (isBinary && !failure) return data(message);
         failure ??= new Error('it sent text instead of RSB frames');
         webSocket.close(CLOSE_NOT_BINARY, 'Send RSB frames in binary messages.');
+        end();
       });
       webSocket.on('close', (code, reason) => close(failure ?? closeFailure(code, reason.toString())));
     },
