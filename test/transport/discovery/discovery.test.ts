@@ -58,7 +58,13 @@ test('a bus is listed, and joined by its name on each of its transports', async 
     code: 0,
     stdout: expect.stringMatching(/^(socket:\/\/lab\._rsb\n){2}.*needs a token/),
   });
-  expect((await laptop.rsb('discover')).stdout).toMatch(
+  const service = robot.startScript(`
+    import { connect } from 'rsb-node';
+    await (await connect('socket://127.0.0.1:7001')).serve('/robot', { status: () => 'running' });
+    console.log('ready');`);
+  await service.printed(/ready/);
+  expect((await laptop.rsb('call', 'ws://lab._rsb/robot/status()?token=hush')).stdout).toBe('"running"\n');
+  expect(await until(async () => (await laptop.rsb('discover')).stdout)).toMatch(
     /^NAME .*\nLab .* 192\.0\.2\.1:7001 +socket:\/\/Lab\._rsb\n/,
   );
   expect(await server.stop()).toMatchObject({ code: 0, stdout: '' });

@@ -1,22 +1,34 @@
+import { onTestFinished } from 'vitest';
+import { transportOptions } from '../../../src/transport/catalog.js';
+import { Hub } from '../../../src/transport/hub.js';
+import { StreamServer } from '../../../src/transport/stream/stream-server.js';
+import { endpoint } from '../../../src/transport/websocket/index.js';
 import { freePort } from '../../support/ports.js';
-import { startRsb } from '../../support/processes.js';
 import { transportContract } from '../contract.js';
 import { certificate } from './certificate.js';
 
-async function serverProcess(scheme, serverQuery, clientQuery) {
-  const url = `${scheme}://127.0.0.1:${await freePort()}`;
-  let server: ReturnType<typeof startRsb>;
-  const restart = () => {
-    server = startRsb(['server', `${url}?${serverQuery}`]);
-    return server.printed(/serving/);
+/** A server in this process, which starts far quicker than one of its own. `kill` cuts its sockets. */
+async function startServer(scheme, options = {}, clientQuery = '') {
+  const port = String(await freePort());
+  const real = endpoint(transportOptions(scheme, { host: '127.0.0.1', port, ...options }));
+  const channels = [];
+  const listen = (accept) => real.listen((channel) => channels.push(channel) && accept(channel));
+  let server: StreamServer;
+  const restart = async () => {
+    server = await StreamServer.start({ ...real, listen }, new Hub(), () => {});
+  };
+  const kill = () => {
+    for (const channel of channels.splice(0)) channel.destroy();
+    return server.close();
   };
   await restart();
-  return { uri: `${url}?server=0&${clientQuery}`, kill: () => server.stop('SIGKILL'), restart };
+  onTestFinished(kill);
+  return { uri: `${real.url}?server=0&${clientQuery}`, kill, restart };
 }
 
-transportContract('ws', () => serverProcess('ws', '', ''));
+transportContract('ws', () => startServer('ws'));
 
 transportContract('wss', (context) => {
-  const { serve, trust } = certificate(context);
-  return serverProcess('wss', `${serve}&token=letmein`, `${trust}&token=letmein`);
+  const { cert, key, trust } = certificate(context);
+  return startServer('wss', { certfile: cert, keyfile: key, token: 'letmein' }, `${trust}&token=letmein`);
 });
