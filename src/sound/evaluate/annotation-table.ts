@@ -30,6 +30,8 @@ const HEADINGS: Record<keyof Columns, RegExp> = {
 /** Seconds with a decimal point or comma, or a clock time such as 1:02.5. */
 const TIME = /^(?:(?:(\d+):)?(\d+):)?([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d{1,2})?)\s?s?$/i;
 
+const SPREADSHEET_ERROR = /^#(N\/A|[A-Z/0]+[!?])$/;
+
 const words = (heading = ''): string =>
   heading
     .toLowerCase()
@@ -47,7 +49,8 @@ const countTimes = (cells: string[]): number => cells.filter(isTime).length;
 const startsWithTimes = (cells: string[]): boolean => countTimes(cells.slice(0, 2)) === 2;
 
 /** Audacity writes a label's frequency range on a line of its own that begins with a backslash. */
-const isRemark = ({ cells }: Row): boolean => /^(#|```|\\$)/.test(cells[0]);
+const isRemark = ({ cells }: Row): boolean =>
+  /^(#|```|\\$)/.test(cells[0]) && !SPREADSHEET_ERROR.test(cells[0]);
 
 function columnsByHeading(cells: string[]): Columns | undefined {
   const find = (name: keyof Columns): number => cells.findIndex((cell) => HEADINGS[name].test(words(cell)));

@@ -74,6 +74,7 @@ test.each(['', '\n', 'onset,offset,label\n'])('%j holds no events', async (text)
 test.each([
   ['n/a\t2\ta\n3\t4\tb', /line 1: "n\/a" is not a time/],
   ['1\t2\ta\n\n4\t3\tb', /line 3: the event ends at 3 s, before/],
+  ['1\t2\ta\n#VALUE!\t4\tb', /line 2: "#VALUE!" is not a time/],
   ['1,5,2,25,a', /separators or decimal marks/],
   ['onset,offset,label\n1,5,2,25,a', /more cells than headings/],
   ['1 010,5\t1 013,5\ta\n1 020,5\t1 023,5\ta', /"1 010,5" is not a time/],
