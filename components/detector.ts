@@ -1,0 +1,26 @@
+import { SoundChunk } from '../src/event/generated/messages.js';
+import type { Segmenter } from '../src/sound/detect/segment.js';
+import type { SourceLimits } from './hearing/audio-sources.js';
+import { SoundDetection } from './hearing/detection.js';
+import { publishSegment } from './hearing/segments.js';
+import { Component, type ComponentSettings } from './runtime/component.js';
+import { openStage } from './runtime/stage.js';
+import { SCOPES } from './scopes.js';
+
+export interface DetectorSettings extends ComponentSettings, SourceLimits {
+  segmenter: (rate: number) => Segmenter;
+}
+
+/** Cuts each sound out of the audio, and publishes it as one SoundChunk. */
+export function runDetector(settings: DetectorSettings): Promise<void> {
+  return Component.run(settings, async (component) => {
+    const { intake, output, route } = await openStage(component, settings, SCOPES.audio, SCOPES.segments);
+    const segments = await output.bus.informer(output.scope, { type: SoundChunk });
+    const detection = new SoundDetection(component, intake, {
+      ...settings,
+      onSound: (sound) => publishSegment(segments, sound),
+    });
+    await component.ready(route);
+    await detection.run();
+  });
+}

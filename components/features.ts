@@ -1,0 +1,47 @@
+import type { Methods } from '../src/bus/rpc/local-server.js';
+import { SoundChunk, SoundFeatures } from '../src/event/generated/messages.js';
+import { FeaturePipeline } from '../src/sound/features/pipeline.js';
+import { LiveModel } from '../src/sound/live/live-model.js';
+import { warmUpSound } from '../src/sound/live/warm-up.js';
+import type { Recipe } from '../src/sound/recipe/types.js';
+import { occurrenceOf } from './hearing/heard.js';
+import { readSegment } from './hearing/segments.js';
+import { reportChange } from './hearing/teaching.js';
+import { Component, type ComponentSettings } from './runtime/component.js';
+import { openStage } from './runtime/stage.js';
+import { SCOPES } from './scopes.js';
+
+export interface FeaturesSettings extends ComponentSettings {
+  /** A recipe, or the model file that holds it. */
+  recipe: Recipe | LiveModel;
+  group?: string;
+}
+
+/** Describes each segment, and publishes that as SoundFeatures. */
+export function runFeatures(settings: FeaturesSettings): Promise<void> {
+  const { recipe } = settings;
+  return Component.run(settings, async (component) => {
+    let pipeline = new FeaturePipeline(recipe instanceof LiveModel ? recipe.model.recipe : recipe);
+    let methods: Methods = {};
+    if (recipe instanceof LiveModel) {
+      recipe.onChange = (model) => {
+        pipeline = new FeaturePipeline(model.recipe);
+      };
+      methods = { reload: () => reportChange(component.log, 'reload', recipe.reload()) };
+    }
+    pipeline.extract(warmUpSound());
+
+    const { intake, output, route } = await openStage(component, settings, SCOPES.segments, SCOPES.features);
+    const informer = await output.bus.informer(output.scope, { type: SoundFeatures });
+    await component.ready(`${route}, with the recipe ${pipeline.fingerprint}`, methods);
+    await intake.run(SoundChunk, async (event) => {
+      const excerpt = readSegment(event, intake.branchOf(event));
+      const { onset, duration, source, sourceId, branch } = occurrenceOf(excerpt);
+      const { fingerprint, rows, columns, values } = pipeline.extract(excerpt.sound);
+      await informer.publish(
+        { fingerprint, rows, columns, values: Array.from(values), duration, source, sourceId },
+        { scope: informer.scope + branch, createTime: onset, causes: [event] },
+      );
+    });
+  });
+}

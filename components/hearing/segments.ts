@@ -1,0 +1,48 @@
+// A detected sound on the bus: a mono SoundChunk, with marks for what that message has no field for.
+import { blockToChunk, chunkToBlock } from '../../src/audio/chunk.js';
+import { toMono } from '../../src/audio/sound.js';
+import type { Informer } from '../../src/bus/informer.js';
+import type { BusEvent } from '../../src/event/event.js';
+import type { EventId } from '../../src/event/event-id.js';
+import { SampleType, SoundChunk } from '../../src/event/generated/messages.js';
+import { MARKS } from '../scopes.js';
+import type { Detection, Excerpt } from './heard.js';
+
+function fitsSixteenBits(samples: Float32Array): boolean {
+  for (let i = 0; i < samples.length; i++) if (!Number.isInteger(samples[i] * 2 ** 15)) return false;
+  return true;
+}
+
+export function publishSegment(informer: Informer<SoundChunk>, detection: Detection): Promise<EventId> {
+  const { sound, start, onset, offset, source, sourceId, branch, chunks } = detection;
+  // The mean of two 16-bit channels has 17 bits.
+  const sampleType = fitsSixteenBits(sound.samples) ? SampleType.SAMPLE_S16 : SampleType.SAMPLE_S24;
+  return informer.publish(blockToChunk(sound, { sampleType }), {
+    scope: informer.scope + branch,
+    createTime: start,
+    causes: chunks,
+    userInfos: {
+      [MARKS.onset]: String(onset),
+      [MARKS.offset]: String(offset),
+      [MARKS.source]: source,
+      [MARKS.sourceId]: sourceId,
+    },
+  });
+}
+
+/** A chunk without usable marks, as another detector sends it, is one sound from end to end. */
+export function readSegment(event: BusEvent<Uint8Array>, branch: string): Excerpt {
+  const sound = toMono(chunkToBlock(SoundChunk.decode(event.data)));
+  const { userInfos } = event;
+  const [onset, offset] = [Number(userInfos[MARKS.onset]), Number(userInfos[MARKS.offset])];
+  const marked = onset >= 0 && onset <= offset && offset <= sound.samples.length;
+  return {
+    sound,
+    start: event.createTime,
+    onset: marked ? onset : 0,
+    offset: marked ? offset : sound.samples.length,
+    source: userInfos[MARKS.source] ?? event.scope,
+    sourceId: userInfos[MARKS.sourceId] ?? event.senderId,
+    branch,
+  };
+}

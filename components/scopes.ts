@@ -1,0 +1,19 @@
+/** Where the pipeline's events go unless `-i` and `-o` say otherwise. */
+export const SCOPES = {
+  audio: '/nao/audio/all/',
+  segments: '/nao/audition/segment/',
+  features: '/nao/audition/features/',
+  soundEvents: '/nao/audition/soundevent/',
+} as const;
+
+/** The user infos that a SoundChunk has no field for. */
+export const MARKS = {
+  /** On the last chunk of a stream, which may be empty. */
+  end: 'soundrec:end',
+  /** On a segment, in samples from its first. Unlike user times, these stay true in a replay. */
+  onset: 'soundrec:onset',
+  offset: 'soundrec:offset',
+  /** On a segment: the scope and the informer of the audio that it was cut from. */
+  source: 'soundrec:source',
+  sourceId: 'soundrec:source-id',
+} as const;
