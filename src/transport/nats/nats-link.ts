@@ -9,11 +9,13 @@ import { splitFrame } from '../broker/fragments.js';
 import type { SessionSettings } from '../broker/session.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { ConnectionError } from '../errors.js';
+import { afterThisTask } from '../schedule.js';
 import type { Connection } from './dial.js';
 import { Inbound } from './inbound.js';
 import type { Subjects } from './subjects.js';
 
 const PAUSE_THRESHOLD = 4 * 2 ** 20;
+const BATCH_SIZE = 32 * 1024;
 
 export interface LinkSettings extends SessionSettings {
   readonly subjects: Subjects;
@@ -32,6 +34,8 @@ export class NatsLink {
   readonly #inbound: Inbound;
   /** The client leaves a flush pending for ever when the connection closes. */
   readonly #flushing = new Set<() => void>();
+  #batch: [subject: string, bytes: Uint8Array, source: Throttle][] = [];
+  #batchSize = 0;
   #outcome: { reason?: string } | undefined;
 
   /** `onCluster` is told the addresses of the server's cluster, now and whenever they change. */
@@ -117,11 +121,30 @@ export class NatsLink {
   }
 
   #publish(subject: string, bytes: Uint8Array, source: Throttle): void {
-    this.#client.publish(subject, bytes);
-    this.#flow.wrote(bytes.length, source);
+    // The client writes in a microtask, which for a loop that awaits each publish is once an event.
+    if (this.#batch.push([subject, bytes, source]) === 1) afterThisTask(() => this.#publishBatch());
+    this.#batchSize += bytes.length;
+    if (this.#batchSize >= BATCH_SIZE) this.#publishBatch();
+  }
+
+  #publishBatch(): void {
+    const batch = this.#batch;
+    this.#batch = [];
+    this.#batchSize = 0;
+    if (!this.isOpen) return;
+    try {
+      for (const [subject, bytes, source] of batch) {
+        this.#client.publish(subject, bytes);
+        this.#flow.wrote(bytes.length, source);
+      }
+    } catch (error) {
+      // The server can lower its max_payload at any time.
+      this.destroy(messageOf(error));
+    }
   }
 
   #flush(): Promise<void> {
+    this.#publishBatch();
     if (!this.isOpen) return Promise.resolve();
     return new Promise((resolve) => {
       const finish = (): void => {

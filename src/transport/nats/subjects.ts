@@ -12,6 +12,7 @@ const tokens = (scope: string): string => scope.replaceAll('/', '.');
 /** Maps scopes to subjects. With the longest scope, prefix and group, a control line is under 1.4 KB. */
 export class Subjects {
   readonly #prefix: string;
+  #last = { scope: '', subject: '' };
 
   constructor(prefix: string) {
     this.#prefix = prefix;
@@ -19,7 +20,9 @@ export class Subjects {
 
   /** Carries a `Notification`. */
   whole(scope: string): string {
-    return `${this.#prefix}.event${tokens(scope)}${WHOLE}`;
+    if (scope !== this.#last.scope)
+      this.#last = { scope, subject: `${this.#prefix}.event${tokens(scope)}${WHOLE}` };
+    return this.#last.subject;
   }
 
   /** Carries a `FragmentedNotification`. Only the first is an `event`, which one member of a group gets. */

@@ -101,7 +101,7 @@ test('a cluster of three loses a node, and events, groups and calls go on', asyn
 });
 
 test('a process that the server drops as a slow consumer is told, and resumes', async (context) => {
-  const server = await natsServer(context, 'max_pending: 2MB');
+  const server = await natsServer(context, 'max_pending: 2MB, write_deadline: "1s"');
   const sink = startScript(`
     import { connect } from 'rsb-node';
     const bus = await connect('${server.uri}', { onStatus: (s) => console.log(s.error?.message ?? 'back') });
