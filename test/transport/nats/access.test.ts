@@ -22,6 +22,7 @@ async function expectToWork(uri, options) {
   await (await bus.informer('/hello/')).publish('in');
   await until(() => events.length > 0);
   expect(bus.urls).toEqual([expect.stringMatching(/^nats:\/\/[\w.]+:\d+$/)]);
+  await bus.close();
 }
 
 async function expectRefusal(uri, code, pattern, secret = SECRET) {
