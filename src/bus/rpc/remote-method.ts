@@ -76,8 +76,14 @@ export class RemoteMethod extends Participant {
     });
   }
 
-  protected override activate(): Promise<void> {
-    return this.membership.router.subscribe(this.#subscription);
+  protected override async activate(): Promise<void> {
+    try {
+      await this.membership.router.subscribe(this.#subscription);
+    } catch (error) {
+      // Otherwise the callers would learn only that this closed.
+      for (const settle of this.#unsettled) settle(error as Error);
+      throw error;
+    }
   }
 
   protected override leave(): Promise<void> {

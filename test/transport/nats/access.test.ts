@@ -168,7 +168,7 @@ test('with tls=1, a server without TLS is refused', async (context) => {
 const permitting = (subject, password = SECRET) => `authorization { timeout: 60, users: [{
   user: robot, password: ${password}, permissions: { publish: "${subject}", subscribe: "${subject}" } }] }`;
 
-test('a denied listener is refused, and a denied publish is reported once', async (context) => {
+test('a denied listener or call is refused, and a denied publish is reported once', async (context) => {
   const { uri } = await natsServer(context, permitting('rsb.*.mine.>'));
   const bus = await openBus(withCredentials(uri, `robot:${SECRET}`));
   for (const group of [undefined, 'workers']) {
@@ -177,6 +177,9 @@ test('a denied listener is refused, and a denied publish is reported once', asyn
       message: expect.stringContaining('listen to /theirs/. Allow the subject rsb.*.theirs.>'),
     });
   }
+  await expect((await bus.remote('/theirs/')).call('status')).rejects.toMatchObject({
+    code: 'ACCESS_DENIED',
+  });
   const events = await collect(bus, '/mine/', { group: 'workers' });
   const informer = await bus.informer('/');
   for (const scope of ['/theirs/', '/theirs/', '/mine/'])
