@@ -43,6 +43,8 @@ export function parseUri(text: string): BusUri {
     throw invalid(text, 'Put a transport before the host, as in socket://host.');
   if (scheme && /^\d+(?:\/|$)/.test(path))
     throw invalid(text, `For a host and port, write socket://${scheme}:${path}.`);
+  if (authority !== undefined && path.includes('@'))
+    throw invalid(text, 'Write a "/" in a password or token as %2F.');
   const options = [...authorityOptions(text, authority ?? ''), ...queryOptions(text, query)];
   const scope = parseScope(path || '/');
   try {

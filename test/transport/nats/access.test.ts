@@ -77,6 +77,7 @@ test('a user and password work in the URI and as options', async (context) => {
 test('a token works, and shows in neither introspection nor output', async (context) => {
   const { uri } = await natsServer(context, `authorization { token: ${SECRET}, timeout: 60 }`);
   await expectToWork(withCredentials(uri, SECRET));
+  await expectRefusal(withCredentials(uri, `a/${SECRET}`), 'INVALID_INPUT', /%2F/);
   await expectRefusal(`${uri}?token=${SECRET}x`, 'ACCESS_DENIED', /refused the login/);
   const hellos = await collect(await openBus(`${uri}?token=${SECRET}`), '/__rsb/introspection/', {
     raw: true,
