@@ -108,7 +108,7 @@ export class BrokerTransport implements Transport {
     while (!signal.aborted) {
       try {
         this.#session = await this.#broker.dial(signal);
-        this.#resubscribe();
+        await this.#resubscribe();
         return;
       } catch (error) {
         // An absent broker was reported when the session ended; a refusal is news.
@@ -119,10 +119,12 @@ export class BrokerTransport implements Transport {
     }
   }
 
-  #resubscribe(): void {
-    for (const { scope, group } of this.#subscriptions.values()) {
-      this.#session.subscribe(scope, group).catch((error: RsbError) => this.#host.report(error));
-    }
+  async #resubscribe(): Promise<void> {
+    const report = (error: RsbError): void => this.#host.report(error);
+    const subscriptions = [...this.#subscriptions.values()];
+    await Promise.all(
+      subscriptions.map(({ scope, group }) => this.#session.subscribe(scope, group).catch(report)),
+    );
   }
 
   #lost(reason = 'the connection was closed'): ConnectionError {

@@ -14,9 +14,10 @@ const range = (from, to) => Array.from({ length: to - from }, (_, index) => from
 async function cluster(context) {
   const addresses = [];
   for (const _ of range(0, 3)) addresses.push(`127.0.0.1:${await freePort()}`);
-  const routes = addresses.map((address) => `"nats://${address}"`).join(', ');
   const nodes = [];
   for (const address of addresses) {
+    // Two nodes that dial each other drop one of their routes, with what is on it.
+    const routes = addresses.slice(0, nodes.length).map((earlier) => `"nats://${earlier}"`);
     nodes.push(
       await natsServer(context, `cluster { name: test, listen: "${address}", routes: [${routes}] }`),
     );
