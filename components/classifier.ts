@@ -19,7 +19,7 @@ export function runClassifier(settings: ClassifierSettings): Promise<void> {
   const { model: live, group, onResult } = settings;
   return Component.run(settings, async (component) => {
     live.model.classify(warmUpSound());
-    const { intake, output, route } = await openStage(
+    const { intake, output, ready } = await openStage(
       component,
       settings,
       SCOPES.features,
@@ -27,8 +27,8 @@ export function runClassifier(settings: ClassifierSettings): Promise<void> {
     );
     const informer = await output.bus.informer(output.scope, { type: SoundEvent });
     const recent = new RecentSounds();
-    await component.ready(
-      `${route}, with ${live.model.labels.length} class(es) and the recipe ${live.model.fingerprint}`,
+    await ready(
+      `${live.model.labels.length} class(es) and the recipe ${live.model.fingerprint}`,
       teachingMethods(live, recent, component.log, group),
     );
     await intake.run(SoundFeatures, async (event) => {

@@ -14,13 +14,13 @@ export interface DetectorSettings extends ComponentSettings, SourceLimits {
 /** Cuts each sound out of the audio, and publishes it as one SoundChunk. */
 export function runDetector(settings: DetectorSettings): Promise<void> {
   return Component.run(settings, async (component) => {
-    const { intake, output, route } = await openStage(component, settings, SCOPES.audio, SCOPES.segments);
+    const { intake, output, ready } = await openStage(component, settings, SCOPES.audio, SCOPES.segments);
     const segments = await output.bus.informer(output.scope, { type: SoundChunk });
     const detection = new SoundDetection(component, intake, {
       ...settings,
       onSound: (sound) => publishSegment(segments, sound),
     });
-    await component.ready(route);
+    await ready();
     await detection.run();
   });
 }

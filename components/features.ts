@@ -31,9 +31,9 @@ export function runFeatures(settings: FeaturesSettings): Promise<void> {
     }
     pipeline.extract(warmUpSound());
 
-    const { intake, output, route } = await openStage(component, settings, SCOPES.segments, SCOPES.features);
+    const { intake, output, ready } = await openStage(component, settings, SCOPES.segments, SCOPES.features);
     const informer = await output.bus.informer(output.scope, { type: SoundFeatures });
-    await component.ready(`${route}, with the recipe ${pipeline.fingerprint}`, methods);
+    await ready(`the recipe ${pipeline.fingerprint}`, methods);
     await intake.run(SoundChunk, async (event) => {
       const excerpt = readSegment(event, intake.branchOf(event));
       const { onset, duration, source, sourceId, branch } = occurrenceOf(excerpt);

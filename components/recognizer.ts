@@ -42,7 +42,7 @@ export function runRecognizer(settings: RecognizerSettings): Promise<void> {
   const { model: live, detector, onResult } = settings;
   return Component.run(settings, async (component) => {
     live.model.classify(warmUpSound());
-    const { intake, output, route } = await openStage(component, settings, SCOPES.audio, SCOPES.soundEvents);
+    const { intake, output, ready } = await openStage(component, settings, SCOPES.audio, SCOPES.soundEvents);
     const results = await output.bus.informer(output.scope, { type: SoundEvent });
     const segments = await segmentInformer(component, settings, output);
     const recent = new RecentSounds();
@@ -61,10 +61,7 @@ export function runRecognizer(settings: RecognizerSettings): Promise<void> {
     live.onChange = (model, previous) => {
       if (!isDeepStrictEqual(model.recipe.windows, previous.recipe.windows)) detection.restart();
     };
-    await component.ready(
-      `${route}, with ${live.model.labels.length} class(es)`,
-      teachingMethods(live, recent, component.log),
-    );
+    await ready(`${live.model.labels.length} class(es)`, teachingMethods(live, recent, component.log));
     await detection.run();
   });
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Reader } from '../../src/bus/reader.js';
 import { messageOf, RsbError } from '../../src/errors.js';
 import type { Converter } from '../../src/event/converter.js';
@@ -16,6 +17,9 @@ export class Intake {
   /** Its payloads are bytes, so that those of another type are noticed instead of skipped in silence. */
   readonly reader: Reader<unknown>;
   readonly #component: Component;
+  #taken = 0;
+  #handled = 0;
+  readonly #drains: { until: number; resolve: () => void }[] = [];
 
   private constructor(component: Component, endpoint: Endpoint, reader: Reader<unknown>) {
     this.#component = component;
@@ -50,13 +54,24 @@ export class Intake {
     });
     for (let event = await this.reader.read(); event; event = await this.reader.read()) {
       if (deadline !== Infinity && performance.now() > deadline) return;
+      this.#taken++;
       try {
         if (event.wireSchema === wireSchema) await handle(event as BusEvent<Uint8Array>);
         else this.#skip(event, 'FOREIGN_PAYLOAD', `It is a ${event.wireSchema}, not a ${wireSchema}.`);
       } catch (error) {
         this.#skip(event, error instanceof RsbError ? error.code : 'HANDLER_FAILED', messageOf(error));
       }
+      this.#handled++;
+      while (this.#drains[0]?.until <= this.#handled) this.#drains.shift()?.resolve();
     }
+  }
+
+  /** Resolves when every event that has arrived so far is handled, and what came of it is published. */
+  async drain(): Promise<void> {
+    // An event can be out of the queue and not yet in the loop above.
+    await setImmediate();
+    const until = this.#taken + this.reader.pending;
+    if (until > this.#handled) await new Promise<void>((resolve) => this.#drains.push({ until, resolve }));
   }
 
   #skip({ scope }: BusEvent, code: string, reason: string): void {

@@ -1,3 +1,4 @@
+import type { Methods } from '../../src/bus/rpc/local-server.js';
 import { addressOf } from './addresses.js';
 import type { Component, ComponentSettings, Endpoint } from './component.js';
 import { Intake } from './intake.js';
@@ -5,8 +6,8 @@ import { Intake } from './intake.js';
 export interface Stage {
   intake: Intake;
   output: Endpoint;
-  /** For the log. */
-  route: string;
+  /** Serves the control methods, and logs the route followed by `details`. */
+  ready(details?: string, methods?: Methods): Promise<void>;
 }
 
 /** Connects a component that turns the events of one scope into those of another. */
@@ -19,5 +20,14 @@ export async function openStage(
   const [from, to] = [addressOf(input, output, usualInput), addressOf(output, input, usualOutput)];
   const intake = await Intake.open(component, await component.open(from), group);
   const share = group === undefined ? '' : `, in the group ${group}`;
-  return { intake, output: await component.open(to), route: `from ${from.scope} to ${to.scope}${share}` };
+  const route = `from ${from.scope} to ${to.scope}${share}`;
+  return {
+    intake,
+    output: await component.open(to),
+    ready: (details, methods) =>
+      component.ready(details ? `${route}, with ${details}` : route, {
+        ...methods,
+        drain: () => intake.drain(),
+      }),
+  };
 }

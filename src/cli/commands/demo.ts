@@ -1,0 +1,91 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { RATE_RANGE } from '../../bus/media/playback.js';
+import { InputError } from '../../errors.js';
+import { fileError } from '../../files/file-error.js';
+import { examples, numberIn } from '../arguments.js';
+import { narrate } from '../demo/display.js';
+import { Interruption } from '../demo/interruption.js';
+import { ownMaterial, syntheticMaterial } from '../demo/material.js';
+import { DemoPipeline } from '../demo/pipeline.js';
+import { playAndCompare, startUp, suggestNext, trainOn } from '../demo/steps.js';
+
+interface Flags {
+  soundbank?: string;
+  play?: string;
+  rate?: number;
+  seed: number;
+  json?: boolean;
+}
+
+/** By default a scene is played just fast enough to take no longer than this. */
+const PLAYING_SECONDS = 15;
+
+async function demonstrate(flags: Flags, folder: string, interruption: Interruption): Promise<void> {
+  const { soundbank, play, seed, json } = flags;
+  const material =
+    soundbank && play ? await ownMaterial(soundbank, play) : await syntheticMaterial(folder, seed);
+  narrate.title('Sound goes onto the bus, and named SoundEvents come out.');
+  const modelPath = join(folder, 'sounds.model');
+  const model = await trainOn(material, modelPath, interruption.signal);
+  const rate = flags.rate ?? Math.max(1, Math.ceil(material.seconds / PLAYING_SECONDS));
+  const pipeline = await DemoPipeline.open({ folder, model: modelPath, scene: material.scene, rate });
+  interruption.hurry = () => pipeline.supervisor.hurry();
+  try {
+    await interruption.during(startUp(pipeline));
+    await interruption.during(playAndCompare(pipeline, material, model, { rate, json }));
+  } finally {
+    await pipeline.close();
+  }
+  if (!json) suggestNext(!soundbank);
+}
+
+async function run(flags: Flags): Promise<void> {
+  if (!flags.soundbank !== !flags.play) {
+    throw new InputError('Give both --soundbank and --play, or neither for the synthetic demo.');
+  }
+  const interruption = new Interruption();
+  const folder = await mkdtemp(resolve(tmpdir(), 'rsb-demo-')).catch((error: unknown) => {
+    throw fileError('write', tmpdir(), error);
+  });
+  try {
+    await demonstrate(flags, folder, interruption);
+  } catch (error) {
+    if (!interruption.signal.aborted) throw error;
+    narrate.line('  Stopped.');
+  } finally {
+    await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .option('--soundbank <folder>', 'train on this: a folder for each kind of sound, or a metadata.csv')
+    .option(
+      '--play <file>',
+      'play this recording; the truth is read from a .txt file of the same name, if any',
+    )
+    .option(
+      '--rate <factor>',
+      `the speed (default: so that it takes at most ${PLAYING_SECONDS} s)`,
+      numberIn(RATE_RANGE),
+    )
+    .addOption(
+      new Option('--seed <n>', 'choose other synthetic sounds')
+        .argParser(numberIn({ min: 0, max: 2 ** 31 - 1, integer: true }))
+        .default(1)
+        .conflicts('soundbank'),
+    )
+    .option('--json', 'print one JSON object a sound, and then a summary')
+    .addHelpText(
+      'after',
+      examples(
+        'rsb demo',
+        'rsb demo --soundbank sounds --play scene.wav',
+        'rsb demo --seed 7 --rate 10 --json',
+      ),
+    )
+    .action(run);
+}

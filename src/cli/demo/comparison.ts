@@ -1,0 +1,60 @@
+import type { Annotation } from '../../sound/evaluate/annotations.js';
+
+/** A SoundEvent. Times are seconds from the start of the scene. */
+export interface HeardSound {
+  onset: number;
+  offset: number;
+  label: string;
+  confidence: number;
+}
+
+/** `heard` is the verdict where there is no truth, or where the truth gives no label. */
+export type Verdict = 'correct' | 'wrong' | 'extra' | 'missed' | 'heard';
+
+export interface Row {
+  verdict: Verdict;
+  heard?: HeardSound;
+  truth?: Annotation;
+}
+
+/** Seconds by which two onsets may differ, as in `rsb sound score`. */
+const TOLERANCE = 0.2;
+
+function verdictOn(heard: HeardSound, { label }: Annotation): Verdict {
+  if (label === undefined) return 'heard';
+  return label.normalize() === heard.label.normalize() ? 'correct' : 'wrong';
+}
+
+/** Pairs SoundEvents with the truth as they arrive, in order of time. */
+export class Comparison {
+  readonly counts: Record<Verdict, number> = { correct: 0, wrong: 0, extra: 0, missed: 0, heard: 0 };
+  readonly #waiting: Annotation[] | undefined;
+
+  constructor(truth: readonly Annotation[] | undefined) {
+    this.#waiting = truth?.toSorted((a, b) => a.onset - b.onset);
+  }
+
+  /** The true sounds that were passed over, and then this one. */
+  add(heard: HeardSound): Row[] {
+    if (!this.#waiting) return [this.#counted({ verdict: 'heard', heard })];
+    const missed = this.#missedBefore(heard.onset - TOLERANCE);
+    const truth = this.#waiting[0]?.onset <= heard.onset + TOLERANCE ? this.#waiting.shift() : undefined;
+    return [...missed, this.#counted({ verdict: truth ? verdictOn(heard, truth) : 'extra', heard, truth })];
+  }
+
+  finish(): Row[] {
+    return this.#missedBefore(Infinity);
+  }
+
+  #missedBefore(time: number): Row[] {
+    const count = (this.#waiting?.findLastIndex(({ onset }) => onset < time) ?? -1) + 1;
+    return (this.#waiting?.splice(0, count) ?? []).map((truth) =>
+      this.#counted({ verdict: 'missed', truth }),
+    );
+  }
+
+  #counted(row: Row): Row {
+    this.counts[row.verdict]++;
+    return row;
+  }
+}

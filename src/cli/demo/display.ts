@@ -1,0 +1,93 @@
+// What the demo shows: its steps on stderr, and its results on stdout as a table or as JSON.
+import type { WriteStream } from 'node:tty';
+import { escapeControls } from '../../event/printable.js';
+import { printJson, printLine } from '../output.js';
+import type { Comparison, Row, Verdict } from './comparison.js';
+
+const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
+
+type Style = keyof typeof STYLES;
+
+function painter(stream: WriteStream): (style: Style, text: string) => string {
+  const colourful = stream.isTTY && stream.hasColors();
+  return (style, text) => (colourful ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text);
+}
+
+const paint = painter(process.stdout);
+const paintNote = painter(process.stderr);
+
+/** The demo's account of what it is doing. */
+export const narrate = {
+  line: (text = ''): void => void process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${text}\n`),
+  title: (text: string): void => narrate.line(`\n${paintNote('bold', text)}\n`),
+  step: (name: string, text: string): void =>
+    narrate.line(`  ${paintNote('cyan', name.padEnd(7))}${escapeControls(text)}`),
+  detail: (text: string): void => narrate.line(`         ${paintNote('dim', escapeControls(text))}`),
+  /** Shown only in a terminal, until the next line replaces it. */
+  progress(text: string): void {
+    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K         ${paintNote('dim', text)}`);
+  },
+};
+
+export interface Results {
+  row(row: Row): void;
+  summary(comparison: Comparison): void;
+}
+
+const MARKS: Record<Verdict, [Style, string]> = {
+  correct: ['green', '✓'],
+  wrong: ['red', '✗'],
+  extra: ['yellow', '+ extra'],
+  missed: ['yellow', '− missed'],
+  heard: ['dim', ''],
+};
+
+const BAR = 10;
+const NONE = '·';
+
+function confidenceCell(confidence: number | undefined): string {
+  if (confidence === undefined) return ' '.repeat(BAR + 5);
+  const filled = Math.round(confidence * BAR);
+  const percent = `${Math.round(100 * confidence)}%`.padStart(5);
+  return paint('cyan', '█'.repeat(filled)) + paint('dim', '░'.repeat(BAR - filled)) + percent;
+}
+
+function summaryOf({ counts: { correct, wrong, missed, extra, heard } }: Comparison): string {
+  const total = correct + wrong + missed + heard;
+  const faults = Object.entries({ 'named otherwise': wrong, missed, extra })
+    .filter(([, count]) => count > 0)
+    .map(([fault, count]) => `${count} ${fault}`);
+  const verdict =
+    correct + wrong > 0
+      ? `${correct} of ${total} sounds named correctly`
+      : `${heard} sound${heard === 1 ? '' : 's'} heard`;
+  return `${paint('bold', verdict)}${faults.length > 0 ? ` (${faults.join(', ')})` : ''}.`;
+}
+
+/** Prints the heading at once. `labels` are all that can appear. */
+export function tableResults(labels: readonly string[], withTruth: boolean): Results {
+  const width = labels.reduce((widest, label) => Math.max(widest, Math.min(label.length, 24)), 8) + 2;
+  const cell = (label: string): string => `${escapeControls(label)} `.padEnd(width);
+  const line = (time: string, truth: string, rest: string): string =>
+    `${time.padStart(10)}   ${withTruth ? cell(truth) : ''}${rest}`.trimEnd();
+  printLine(paint('dim', line('time', 'truth', `${cell('heard')}confidence`)));
+  return {
+    row({ verdict, heard, truth }) {
+      const time = `${(heard ?? truth)?.onset.toFixed(2)} s`;
+      const name = paint('bold', cell(heard?.label ?? NONE));
+      const rest = `${name}${confidenceCell(heard?.confidence)}  ${paint(...MARKS[verdict])}`;
+      printLine(line(time, truth?.label ?? NONE, rest));
+    },
+    summary: (comparison) => printLine(`\n  ${summaryOf(comparison)}`),
+  };
+}
+
+export const jsonResults: Results = {
+  row({ verdict, heard, truth }) {
+    const times = { onset: truth?.onset, offset: truth?.offset };
+    printJson({ type: heard ? 'event' : 'missed', ...times, ...heard, truth: truth?.label ?? null, verdict });
+  },
+  summary({ counts: { correct, wrong, extra, missed, heard } }) {
+    printJson({ type: 'summary', events: correct + wrong + extra + heard, correct, wrong, extra, missed });
+  },
+};

@@ -1,0 +1,64 @@
+// What the demo trains on and plays: synthetic sounds, or the user's.
+import { existsSync } from 'node:fs';
+import { join, parse, resolve } from 'node:path';
+import { openTrack } from '../../../components/sending/track.js';
+import { writeWav } from '../../audio/file.js';
+import { messageOf } from '../../errors.js';
+import { type Annotation, readAnnotations } from '../../sound/evaluate/annotations.js';
+import { Random } from '../../sound/numeric/random.js';
+import { SYNTHETIC_LABELS, synthesizeScene, synthesizeSoundbank } from '../../sound/synthetic/synthesize.js';
+import type { TrainingSource } from '../../sound/train/options.js';
+import { printNote } from '../output.js';
+
+export interface Material {
+  soundbank: TrainingSource;
+  /** The absolute path of the scene, and its length in seconds. */
+  scene: string;
+  seconds: number;
+  truth: Annotation[] | undefined;
+  /** For people: what is trained on, and what is played. */
+  soundbankTitle: string;
+  sceneTitle: string;
+}
+
+const EXAMPLES = 6;
+
+export async function syntheticMaterial(folder: string, seed: number): Promise<Material> {
+  const random = new Random(seed);
+  const order = [...random.shuffled(SYNTHETIC_LABELS), ...random.shuffled(SYNTHETIC_LABELS)];
+  const { sound, truth } = synthesizeScene(order, seed);
+  const scene = join(folder, 'scene.wav');
+  await writeWav(scene, sound);
+  return {
+    soundbank: synthesizeSoundbank(EXAMPLES, seed),
+    scene,
+    seconds: sound.samples.length / sound.rate,
+    truth,
+    soundbankTitle: 'a synthetic soundbank',
+    sceneTitle: `a synthetic scene of ${truth.length} new sounds in fan noise`,
+  };
+}
+
+async function truthBeside(scene: string): Promise<Annotation[] | undefined> {
+  const { dir, name } = parse(scene);
+  const path = ['txt', 'TXT'].map((extension) => join(dir, `${name}.${extension}`)).find(existsSync);
+  try {
+    return path === undefined ? undefined : await readAnnotations(path);
+  } catch (error) {
+    printNote(`Playing without the truth. ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+/** Reads the scene's header now, so that a wrong path does not show only after training. */
+export async function ownMaterial(soundbank: string, scene: string): Promise<Material> {
+  const { length } = await openTrack(scene, 1);
+  return {
+    soundbank,
+    scene: resolve(scene),
+    seconds: length / 1000,
+    truth: await truthBeside(scene),
+    soundbankTitle: soundbank,
+    sceneTitle: scene,
+  };
+}

@@ -1,0 +1,130 @@
+import { devNull } from 'node:os';
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { SCOPES } from '../../../components/scopes.js';
+import type { Bus } from '../../bus/bus.js';
+import { connect } from '../../bus/connect.js';
+import { startServers } from '../../bus/servers.js';
+import { SoundChunk, SoundEvent } from '../../event/generated/messages.js';
+import { packagePath } from '../../files/package.js';
+import { LaunchError } from '../../launch/errors.js';
+import { loadPlan } from '../../launch/load.js';
+import { definePlan, type Plan } from '../../launch/plan.js';
+import { Supervisor } from '../../launch/supervisor.js';
+import type { StreamServer } from '../../transport/stream/stream-server.js';
+import { printNote } from '../output.js';
+import type { HeardSound } from './comparison.js';
+
+export interface PipelineOptions {
+  /** For the supervisor's records and logs. */
+  folder: string;
+  model: string;
+  scene: string;
+  rate: number;
+  /** Play for ever. Onsets then count on from lap to lap. */
+  loop?: boolean;
+  /** Further URIs at which the same bus is served, such as a `ws://` one. */
+  alsoServe?: readonly string[];
+}
+
+export const STAGES = ['detector', 'features', 'classifier'];
+
+/** A stage may have minutes of audio queued when the player ends. */
+const DRAIN_TIMEOUT_MS = 600_000;
+
+/** From here on, neither this process nor its children read the user's rsb.conf or RSB_* variables. */
+function forgetConfiguration(): void {
+  for (const name of Object.keys(process.env)) if (/^RSB_/i.test(name)) delete process.env[name];
+  process.env.RSB_CONFIG_FILES = devNull;
+}
+
+/** The shipped launch file, with a player that waits for its cue in place of that file's audio. */
+async function planFor({ folder, model, scene, rate, loop }: PipelineOptions, bus: string): Promise<Plan> {
+  const shipped = await loadPlan(packagePath('launch/hearing.yaml'), {
+    variables: { model, play: '', folder },
+  });
+  const stages = shipped.components.filter(({ name }) => STAGES.includes(name));
+  const flags = ['-f', scene, '--rate', String(rate), '--paused', loop ? '--loop' : '--stay'];
+  const player = {
+    ...stages[0],
+    name: 'player',
+    key: 'player',
+    command: ['rsb', 'run', 'player', ...flags],
+    ready: { status: '/player/control/' },
+    restart: 'never' as const,
+    quit: true,
+  };
+  return definePlan({ ...shipped, bus, components: [player, ...stages] });
+}
+
+/** The four processes under the supervisor, on a bus that this process serves on a free loopback port. */
+export class DemoPipeline {
+  readonly servers: readonly StreamServer[];
+  readonly bus: Bus;
+  readonly supervisor: Supervisor;
+
+  private constructor(servers: StreamServer[], bus: Bus, supervisor: Supervisor) {
+    this.servers = servers;
+    this.bus = bus;
+    this.supervisor = supervisor;
+  }
+
+  /** Starts no process yet: `supervisor.start()` does. */
+  static async open(options: PipelineOptions): Promise<DemoPipeline> {
+    forgetConfiguration();
+    const servers = await startServers(['socket://127.0.0.1:0', ...(options.alsoServe ?? [])], () => {});
+    const uri = `${servers[0].url}?server=0`;
+    let bus: Bus | undefined;
+    try {
+      bus = await connect(uri, { onError: ({ message }) => printNote(message) });
+      const stateFolder = join(options.folder, 'launch');
+      return new DemoPipeline(
+        servers,
+        bus,
+        await Supervisor.open(await planFor(options, uri), { stateFolder }),
+      );
+    } catch (error) {
+      await bus?.close();
+      await Promise.all(servers.map((server) => server.close()));
+      throw error;
+    }
+  }
+
+  /** Plays the scene, and resolves when its last sound has been named. */
+  async play(onSound: (sound: HeardSound) => void): Promise<void> {
+    const audio = await this.bus.reader(SCOPES.audio, { type: SoundChunk });
+    const start = audio.read().finally(() => audio.close());
+    const sounds = await this.bus.listen(
+      SCOPES.soundEvents,
+      async ({ createTime, data: { name, confidence, duration } }) => {
+        const onset = (createTime - ((await start)?.createTime ?? createTime)) / 1e6;
+        onSound({ onset, offset: onset + duration, label: name, confidence });
+      },
+      { type: SoundEvent },
+    );
+    const ends = await this.bus.reader('/player/end/');
+    await this.#call('player', 'play');
+    if (!(await Promise.race([ends.read(), this.supervisor.ended.then(() => undefined)]))) {
+      const lastWords = await this.supervisor.log('player', 3);
+      throw new LaunchError(['The player ended before the scene did.', ...lastWords].join('\n'));
+    }
+    for (const stage of STAGES) await this.#call(stage, 'drain');
+    do await setImmediate();
+    while (sounds.pending > 0);
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.supervisor.close();
+    } finally {
+      await this.bus.close();
+      await Promise.all(this.servers.map((server) => server.close()));
+    }
+  }
+
+  async #call(name: string, method: string): Promise<void> {
+    // A request to a stage that is being restarted would be lost.
+    await this.supervisor.start(name);
+    await (await this.bus.remote(`/${name}/control/`)).call(method, undefined, { timeout: DRAIN_TIMEOUT_MS });
+  }
+}
