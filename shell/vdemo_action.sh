@@ -10,7 +10,7 @@ launch_save_environment() {
   export VDEMO_root=$LAUNCH_HELPERS
   for launch_name in $(compgen -e); do
     case $launch_name in
-      LAUNCH_* | LAUNCHED_* | SHELLOPTS | BASHOPTS | SHLVL | _) ;;
+      LAUNCH_* | LAUNCHED_* | SHELLOPTS | BASHOPTS | SHLVL | UID | EUID | PPID | _) ;;
       *) printf 'export %s=%q\n' "$launch_name" "${!launch_name}" ;;
     esac
   done
@@ -30,6 +30,7 @@ launch_take_snapshot() (
     exit 3
   fi
   export VDEMO_root=$LAUNCH_HELPERS
+  (umask 077 && mkdir -p "$VDEMO_logPath")
   if [[ -r ~/.bashrc ]]; then source ~/.bashrc >/dev/null; fi
   source "$VDEMO_demoConfig"
   umask 077

@@ -1,4 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
+import { stripVTControlCharacters } from 'node:util';
 import type { Host } from './hosts/host.js';
 import type { Component } from './plan.js';
 
@@ -7,14 +8,18 @@ const TAIL_BYTES = 256 * 1024;
 
 const linesOf = (text: string): string[] => text.split(/\r?\n/);
 
-/** The last `count` lines of a component's log. */
+/** What a terminal would leave of a line, without its colours. */
+export const asShown = (line: string): string =>
+  stripVTControlCharacters(line.slice(line.lastIndexOf('\r') + 1).slice(0, MAX_LINE));
+
+/** The last `count` lines of a component's log, as shown. */
 export async function tail(host: Host, component: Component, count: number): Promise<string[]> {
   const size = Math.min(TAIL_BYTES, 4096 + 512 * count);
   const { bytes } = await host.readLog(component, -size);
   const lines = linesOf(bytes.toString());
   if (lines.at(-1) === '') lines.pop();
   if (bytes.length >= size && lines.length > 1) lines.shift();
-  return lines.slice(-count).map((line) => line.slice(0, MAX_LINE));
+  return lines.slice(-count).map(asShown);
 }
 
 /** Reports the lines that a component adds to its log. */

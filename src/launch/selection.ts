@@ -26,9 +26,3 @@ export function select(components: readonly Component[], target: string): Select
     `There is no component or group "${target.slice(0, 100)}". Use ${ALL} or one of: ${[...known].join(', ')}.`,
   );
 }
-
-/** The items level by level, lowest first. */
-export function byLevel<Item extends { component: Component }>(items: readonly Item[]): Item[][] {
-  const levels = [...new Set(items.map(({ component }) => component.level))].sort((a, b) => a - b);
-  return levels.map((level) => items.filter(({ component }) => component.level === level));
-}

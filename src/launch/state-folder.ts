@@ -10,10 +10,10 @@ export const digest = (...parts: string[]): string =>
   createHash('sha256').update(parts.join('\0')).digest('hex').slice(0, 16);
 
 /** The host name is part of it because home folders are often shared between machines. */
-export function defaultStateFolder({ name, file }: Pick<Plan, 'name' | 'file'>): string {
-  const base = process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state');
+export function stateFolderOf({ name, file }: Plan, parent?: string): string {
+  const home = process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state');
   const label = name.replace(/[^\w-]/g, '_').slice(0, 40);
-  return join(base, 'rsb', 'launch', `${label}-${digest(hostname(), file ?? name)}`);
+  return join(parent ?? join(home, 'rsb', 'launch'), `${label}-${digest(hostname(), file ?? name)}`);
 }
 
 /** Makes a folder that only this user can enter, and refuses one that belongs to somebody else. */

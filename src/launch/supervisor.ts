@@ -10,12 +10,13 @@ import { openHosts } from './hosts/open.js';
 import { lockStateFolder } from './lock.js';
 import { OutputFollower, tail } from './output.js';
 import { ALL, type Component, type Plan } from './plan.js';
-import { byLevel, select } from './selection.js';
-import { defaultStateFolder, makePrivateFolder } from './state-folder.js';
+import { select } from './selection.js';
+import { completeAll, startInOrder, stopInOrder } from './sequences.js';
+import { makePrivateFolder, stateFolderOf } from './state-folder.js';
 import type { Status } from './status.js';
 import { findStrays, type Stray, stopStray } from './strays.js';
 import { Unit } from './unit.js';
-import { keepWatching, untilReady } from './watching.js';
+import { keepWatching } from './watching.js';
 
 export interface SupervisorOptions {
   /** Holds the lock, the records and the logs. By default it follows from the plan's file or name. */
@@ -31,15 +32,6 @@ export interface SupervisorOptions {
   onOutput?: (name: string, line: string) => void;
   /** Remarks for the user, such as which bus the launcher is on. */
   onNote?: (message: string) => void;
-}
-
-async function allOrFailures<Value>(work: Promise<Value>[]): Promise<Value[]> {
-  const results = await Promise.allSettled(work);
-  const failures = results.flatMap((result) =>
-    result.status === 'rejected' ? messageOf(result.reason) : [],
-  );
-  if (failures.length > 0) throw new LaunchError(failures.join('\n'));
-  return Promise.all(work);
 }
 
 /** Starts, watches and stops the components of a plan. A target is a component, a group or ALL. */
@@ -73,7 +65,7 @@ export class Supervisor {
   /** Takes over what an earlier launcher left running, and starts nothing. Needs no bus. */
   static async open(plan: Plan, options: SupervisorOptions = {}): Promise<Supervisor> {
     const bus = await BusLink.prepare(plan, options.scope ?? '/launch', options.onNote);
-    const stateFolder = realpathSync(makePrivateFolder(options.stateFolder ?? defaultStateFolder(plan)));
+    const stateFolder = realpathSync(makePrivateFolder(options.stateFolder ?? stateFolderOf(plan)));
     const supervisor = new Supervisor(plan, stateFolder, bus);
     try {
       await supervisor.#attach(options);
@@ -98,13 +90,13 @@ export class Supervisor {
 
   /** Goes down the levels, and resolves once no process is left. */
   async stop(target = ALL): Promise<void> {
-    await this.#stop(this.#select(target));
+    await stopInOrder(this.#select(target));
   }
 
   async restart(target = ALL): Promise<void> {
     const startable = this.#startable(target);
     const units = this.#select(target).filter((unit) => unit.active || startable.includes(unit));
-    const stopping = this.#stop(units);
+    const stopping = stopInOrder(units);
     const requests = units.map((unit) => unit.requests);
     await stopping;
     const unchallenged = units.filter((unit, index) => unit.requests === requests[index]);
@@ -139,13 +131,20 @@ export class Supervisor {
 
   /** Stops everything and lets go of the bus and the state folder. Rejects if something may still run. */
   close(): Promise<void> {
-    this.#closing ??= allOrFailures([
-      this.stop(),
-      ...this.#strays.map((stray) => stopStray(stray, this.#hurry.signal)),
-    ])
-      .then(() => {})
-      .finally(() => this.detach());
+    const stopStrays = () => this.#strays.map((stray) => stopStray(stray, this.#hurry.signal));
+    this.#closing ??= completeAll([this.stop(), ...stopStrays()]).finally(() => this.detach());
     return this.#closing;
+  }
+
+  /** Lets go like `close`, but leaves the components running for a later launcher. */
+  async detach(): Promise<void> {
+    for (const unit of this.#units.values()) unit.abandon();
+    this.#end();
+    this.#closed.abort();
+    this.#hurry.abort();
+    await this.#bus.close();
+    for (const host of this.#hosts.values()) host.close();
+    this.#unlock();
   }
 
   async #attach({ sshConfig, oldLogs = 1, onState, onOutput, onNote }: SupervisorOptions): Promise<void> {
@@ -196,41 +195,7 @@ export class Supervisor {
 
   async #start(units: Unit[], evenIfExternal: boolean): Promise<void> {
     if (this.#closing) throw new LaunchError('The launcher is shutting down, and starts nothing more.');
-    for (const unit of units) unit.want(true);
     this.#startsUnderWay++;
-    try {
-      for (const level of byLevel(units)) {
-        await allOrFailures(
-          level.map(async (unit) => {
-            await unit.start(evenIfExternal);
-            if (await untilReady(unit)) return;
-            throw new LaunchError(`${unit.component.name} was stopped before it was ready.`);
-          }),
-        );
-      }
-    } finally {
-      this.#startsUnderWay--;
-    }
-  }
-
-  async #stop(units: Unit[]): Promise<void> {
-    for (const unit of units) unit.want(false);
-    const stops: Promise<void>[] = [];
-    for (const level of byLevel(units).reverse()) {
-      stops.push(...level.map((unit) => unit.stop()));
-      await Promise.allSettled(stops);
-    }
-    await allOrFailures(stops);
-  }
-
-  /** Lets go like `close`, but leaves the components running for a later launcher. */
-  async detach(): Promise<void> {
-    for (const unit of this.#units.values()) unit.abandon();
-    this.#end();
-    this.#closed.abort();
-    this.#hurry.abort();
-    await this.#bus.close();
-    for (const host of this.#hosts.values()) host.close();
-    this.#unlock();
+    await startInOrder(units, evenIfExternal).finally(() => this.#startsUnderWay--);
   }
 }

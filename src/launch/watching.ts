@@ -36,6 +36,8 @@ export async function keepWatching(unit: Unit, signal: AbortSignal): Promise<voi
   let nextCheck = 0;
   for (; !signal.aborted; await delay(host.pollInterval, signal)) {
     const { state } = unit.status;
+    // While nothing was known, somebody else may have started it.
+    if (state === 'unknown' && host.lost) nextCheck = 0;
     if (nextCheck === 0 || (state === 'external' && performance.now() > nextCheck)) {
       await (unit.active ? unit.refresh() : unit.check(nextCheck === 0));
       nextCheck = performance.now() + component.interval;

@@ -31,7 +31,12 @@ test('the methods control, list and show logs, and each change is published', as
   const events = await collect(bus, '/launch/state');
   const system = await supervise(
     {
-      a: { command: 'echo one; echo two; exec sleep 300', tab: 'Ears', groups: ['g'], level: 2 },
+      a: {
+        command: 'echo one; printf "50%%\\r\\033[32mtwo\\n"; exec sleep 300',
+        tab: 'Ears',
+        groups: ['g'],
+        level: 2,
+      },
       bad: { command: 'echo no device; exit 2', ready: 'exit' },
     },
     { plan: { bus: bus.uri } },

@@ -89,10 +89,18 @@ test.for([
   ['components:\n  a:\n    command: x\n    host: -oProxyCommand=x', /:4: .*is not a host/],
   ['components:\n  a:\n    command: x\n    env: {"A B": 1}', /:4: "A B" cannot name a variable/],
   ['components:\n  a: &a\n    <<: *a', /:3: Too many maps/],
+  ['components:\n  a: echo b: c', /:2: .*Put a value that holds/],
+  ['bus:\u00a0x\ncomponents: {a: x}', /:1: .*no-break space/],
   ['components:\n  a: *b', /:2: There is no anchor/],
   ['components: {a: x}\nbus: robot:4000', /:2: .*socket:\/\/robot:4000/],
 ])('%j is refused with its line', ([text, message]) => {
   expect(() => parse(text)).toThrow(message);
+});
+
+test('a no-break space in a command gets a warning, and the case of a keyword does not matter', () => {
+  const plan = parse('components:\n  a:\n    command: rsb\u00a0server\n    ready: Exit');
+  expect(plan.warnings).toEqual([expect.stringMatching(/^a.yaml:3: a no-break space/)]);
+  expect(plan.components[0].ready).toBe('exit');
 });
 
 test('a thousand components are allowed, and no more', () => {

@@ -29,7 +29,7 @@ test('a component that fails to start says why, cancels later levels and leaves 
     last: { command: SLEEPER, level: 2 },
   });
   await expect(system.start()).rejects.toThrow(
-    /broken did not .*status 127.*\n.*no-such-program: there is no such/,
+    /broken did not .*status 127.*\n.*no-such-program: there is no such.*\nLevels above 1 were not started/,
   );
   expect(system.list()).toMatchObject([
     { state: 'running' },

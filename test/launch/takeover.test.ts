@@ -81,17 +81,17 @@ test.for([
 ])('the process table from %s finds a family by its marker, group and parentage', async ([, table]) => {
   const folder = scratchFolder();
   const stay = `sh -c 'echo $$ >> pids; exec sleep 20'`;
-  const script = `(MARK_${process.pid}=1 setsid ${stay} &); (${stay} &); setsid ${stay} & wait`;
+  const script = `(LAUNCHED_${process.pid}=1 setsid ${stay} &); (${stay} &); setsid ${stay} & wait`;
   const { child } = start('sh', ['-c', script], { cwd: folder, detached: true, stdio: 'ignore' });
   const pids = [child.pid, ...(await untilLines(folder, 'pids', 3)).map(Number)].sort();
   const main = `${child.pid} ${table.find(child.pid).started}`;
-  const traces = { marker: `MARK_${process.pid}`, known: [], keeper: '2 gone', main, output: '' };
+  const traces = { marker: `LAUNCHED_${process.pid}`, known: [], keeper: '2 gone', main, output: '' };
   try {
-    const found = () => findFamily(table, traces).map(({ pid }) => pid);
+    const found = () => findFamily(table.survey(), traces).map(({ pid }) => pid);
     await until(() => String(found().sort()) === String(pids), found);
-    expect(findFamily(table, { ...traces, marker: 'NO_SUCH_MARK', main: `${child.pid} earlier` })).toEqual(
-      [],
-    );
+    expect(
+      findFamily(table.survey(), { ...traces, marker: 'NO_SUCH_MARK', main: `${child.pid} earlier` }),
+    ).toEqual([]);
   } finally {
     for (const pid of pids) process.kill(pid, 'SIGKILL');
   }

@@ -4,6 +4,7 @@ import { InputError } from '../../errors.js';
 import { loadPlan } from '../../launch/load.js';
 import type { Environment, Plan } from '../../launch/plan.js';
 import { select } from '../../launch/selection.js';
+import { stateFolderOf } from '../../launch/state-folder.js';
 import { examples, numberIn, repeated } from '../arguments.js';
 import { printPlan } from '../launch/listing.js';
 import { runSession, type SessionOptions } from '../launch/session.js';
@@ -66,7 +67,7 @@ async function run(argument: string | undefined, options: Options, command: Comm
   if (options.server)
     printNote('warning: --server has no effect. Use "rsb web" or "rsb call" for remote control.');
   if (options.list) printPlan(plan, options.json ?? false);
-  else await runSession(plan, { ...options, oldLogs });
+  else await runSession(plan, { ...options, oldLogs, stateFolder: stateFolderOf(plan, options.stateFolder) });
 }
 
 export function define(command: Command): void {
@@ -82,7 +83,10 @@ export function define(command: Command): void {
     .option('--bus <uri>', "the bus of the launcher and its components, in place of the file's")
     .option('--scope <scope>', 'serve below SCOPE/control/ and publish on SCOPE/state/ (default: /launch)')
     .option('--ssh-config <file>', "the configuration file for ssh, in place of the user's")
-    .option('--state-folder <folder>', 'where records and logs go (default: below ~/.local/state/rsb/launch)')
+    .option(
+      '--state-folder <folder>',
+      "where to make the system's folder of records and logs (default: ~/.local/state/rsb/launch)",
+    )
     .option('-l, --log', 'keep long logs of all components')
     .option(
       '-r, --logrotate [files]',

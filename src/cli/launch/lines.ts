@@ -1,11 +1,10 @@
-import { stripVTControlCharacters } from 'node:util';
 import { escapeControls } from '../../event/printable.js';
+import { asShown } from '../../launch/output.js';
 import { printJson, printLine, printNote } from '../output.js';
 import type { View } from './view.js';
 
 /** A line of a component's output without its colours, and with nothing that could steer a terminal. */
-export const plainText = (line: string): string =>
-  escapeControls(stripVTControlCharacters(line.slice(line.lastIndexOf('\r') + 1)).replaceAll('\t', '  '));
+export const plainText = (line: string): string => escapeControls(asShown(line).replaceAll('\t', '  '));
 
 export function printOutput(json: boolean, name: string, output: string): void {
   if (json) printJson({ name, output });

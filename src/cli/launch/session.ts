@@ -54,7 +54,7 @@ async function supervise(supervisor: Supervisor, view: View, fifo: string | unde
   if (!plan.auto) view.note(`waiting for orders${fifo ? ` on ${fifo}` : ''}; --auto would start everything`);
   const cause = await supervisor.ended;
   ending = true;
-  view.note(`stopping${cause ? `, since ${cause.name} has ended` : ''}; Ctrl-C again kills at once`);
+  view.note(cause ? `stopping, since ${cause.name} has ended` : 'stopping');
   if (!cause?.failed) return;
   const lines = await supervisor.log(cause.name, 5).catch(() => []);
   throw new LaunchError([`${cause.name} ${cause.detail}.`, ...lines].join('\n  '));

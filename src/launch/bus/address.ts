@@ -1,4 +1,5 @@
 import { Configuration } from '../../bus/configuration/configuration.js';
+import type { TransportOptions } from '../../transport/options.js';
 import { streamRole } from '../../transport/stream/endpoint.js';
 import { formatAddress, parseUri } from '../../transport/uri.js';
 import type { Environment, Plan } from '../plan.js';
@@ -26,6 +27,13 @@ function optionsOf(uri: string, configuration: Configuration): Record<string, st
   return Object.fromEntries([...others, ...own]);
 }
 
+function serverUri(socket: TransportOptions, port: number): string {
+  const limits = ['maxframesize', 'stalltimeout', 'silencetimeout'].map(
+    (name) => `${name}=${socket.text(name)}`,
+  );
+  return `socket://${formatAddress(socket.text('host') || 'localhost', port)}?${limits.join('&')}`;
+}
+
 /** Reads the configuration as a component would: with the plan's variables, in the plan's folder. */
 export async function busAddressOf(plan: Plan): Promise<BusAddress> {
   const surroundings = { env: { ...process.env, ...plan.env }, cwd: plan.folder };
@@ -38,12 +46,13 @@ export async function busAddressOf(plan: Plan): Promise<BusAddress> {
     // Only one process can be the server.
     .filter(([name]) => !(mayServe && name === 'transport.socket.server'))
     .map(([name, value]) => [`RSB_${name.toUpperCase().replaceAll('.', '_')}`, value]);
-  const settings = [...configuration.settings].map(([name, { value }]) => [name, value]);
+  const settings = [...configuration.settings].map(([name, { value }]) => [
+    name,
+    /^transport\.\w+\.server$/.test(name) ? '0' : value,
+  ]);
   return {
-    config: { ...Object.fromEntries(settings), 'transport.socket.server': '0' },
+    config: Object.fromEntries(settings),
     env: Object.fromEntries(variables),
-    standIn: mayServe
-      ? { uri: `socket://${formatAddress(socket.text('host') || 'localhost', port)}`, port }
-      : undefined,
+    standIn: mayServe ? { uri: serverUri(socket, port), port } : undefined,
   };
 }

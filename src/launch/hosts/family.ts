@@ -1,4 +1,4 @@
-import type { ProcessEntry, ProcessTable } from './process-table.js';
+import type { ProcessEntry, TracedProcess } from './process-table.js';
 import { livingPid } from './records.js';
 
 /** The traces by which a component's processes are recognised. */
@@ -17,24 +17,23 @@ export interface Traces {
 }
 
 /** Every process that bears one of the traces or is in the main one's group, and all their descendants. */
-export function findFamily(table: ProcessTable, traces: Traces): ProcessEntry[] {
+export function findFamily(processes: readonly TracedProcess[], traces: Traces): ProcessEntry[] {
   if (!traces.keeper) return [];
+  const table = { find: (pid: number) => processes.find((entry) => entry.pid === pid) };
   const keeper = livingPid(traces.keeper, table);
   const leader = Number.parseInt(traces.main, 10);
   // The numbers of groups and pipes are reused too, so they count only while a witness lives.
   const groupCounts = livingPid(traces.main, table) || (keeper && leader > 1 && !table.find(leader));
-  const output = keeper && traces.output;
 
-  const entries = table.all().filter(({ pid }) => pid > 1 && pid !== keeper && pid !== traces.spared);
-  const pids = entries.map(({ pid }) => pid);
-  const marked = new Set(table.withVariable(pids, traces.marker));
+  const entries = processes.filter(({ pid }) => pid > 1 && pid !== keeper && pid !== traces.spared);
+
   const family = new Set(
     entries.filter(
-      ({ pid, group, started }) =>
-        marked.has(pid) ||
+      ({ pid, group, started, markers, output }) =>
+        markers.includes(traces.marker) ||
         (groupCounts && group === leader) ||
         traces.known.some((known) => known.pid === pid && known.started === started) ||
-        (output && group !== keeper && table.outputOf(pid) === output),
+        (keeper && group !== keeper && output === traces.output),
     ),
   );
   // Iterating over a set also visits what is added on the way.

@@ -7,7 +7,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sendSignal } from './family.js';
 import { LogFile, type LogSettings } from './log-file.js';
-import { processTable } from './process-table.js';
+import { outputOf } from './process-table.js';
 import { identityOf, writeRecord } from './records.js';
 
 /** What the launcher sends on standard input, once it has recorded this process. */
@@ -36,7 +36,7 @@ async function keep({ argv: [program, ...args], cwd, env, folder, log }: KeeperO
     );
     return writeRecord(join(folder, 'exit'), '127');
   }
-  const output = processTable.outputOf(pid);
+  const output = outputOf(pid);
   if (output) writeRecord(join(folder, 'output'), output);
   writeRecord(join(folder, 'pid'), identityOf(pid));
   process.stdout.on('error', () => {}).write('started');

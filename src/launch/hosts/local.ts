@@ -24,12 +24,12 @@ import {
 } from './host.js';
 import type { KeeperOrder } from './keeper.js';
 import { type LogSettings, prepareLogFile, readLogFile } from './log-file.js';
-import { type ProcessEntry, processTable } from './process-table.js';
+import { type ProcessEntry, processTable, type TracedProcess } from './process-table.js';
 import { identityOf, livingPid, readRecord, writeRecord } from './records.js';
 import { runToEnd } from './run-to-end.js';
 
 const RSB = [process.execPath, packagePath('dist/src/cli/main.js')];
-const KEEPER_EXIT_MS = 500;
+const KEEPER_EXIT_MS = 3000;
 
 /** The launcher's own machine. */
 export class LocalHost implements Host {
@@ -38,6 +38,9 @@ export class LocalHost implements Host {
   readonly #settings: HostSettings;
 
   readonly #families = new Map<Component, ProcessEntry[]>();
+
+  /** Reading all processes is slow, so the components that stop together share one reading. */
+  #survey: TracedProcess[] | undefined;
 
   private constructor(settings: HostSettings) {
     this.#settings = settings;
@@ -89,6 +92,7 @@ export class LocalHost implements Host {
       keeper.stdin.destroy();
       keeper.stdout.destroy();
       keeper.unref();
+      this.#dropSurvey();
     }
   }
 
@@ -105,7 +109,9 @@ export class LocalHost implements Host {
   async forget(component: Component): Promise<void> {
     const keeper = this.#read(component, 'keeper');
     const deadline = performance.now() + KEEPER_EXIT_MS;
-    while (livingPid(keeper) && performance.now() < deadline) await delay(10);
+    // Once the end is recorded, the last output is in the log, and the keeper has nothing left to do.
+    while (livingPid(keeper) && !this.#read(component, 'exit') && performance.now() < deadline)
+      await delay(10);
     const pid = livingPid(keeper);
     if (pid) sendSignal(pid, 'SIGKILL');
     for (const name of ['pid', 'output', 'exit', 'keeper'])
@@ -143,7 +149,13 @@ export class LocalHost implements Host {
   #findFamily(component: Component, known: ProcessEntry[]): ProcessEntry[] {
     const [keeper, main, output] = ['keeper', 'pid', 'output'].map((name) => this.#read(component, name));
     const marker = markerOf(this.#settings.stateFolder, component);
-    return findFamily(processTable, { marker, known, keeper, main, output, spared: process.pid });
+    if (!this.#survey) setImmediate(() => this.#dropSurvey());
+    this.#survey ??= processTable.survey();
+    return findFamily(this.#survey, { marker, known, keeper, main, output, spared: process.pid });
+  }
+
+  #dropSurvey(): void {
+    this.#survey = undefined;
   }
 
   #invocation(component: Component, command: CommandLine): Pick<KeeperOrder, 'argv' | 'cwd' | 'env'> {

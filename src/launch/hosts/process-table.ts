@@ -9,14 +9,18 @@ export interface ProcessEntry {
   started: string;
 }
 
+/** A process with what it has inherited. */
+export interface TracedProcess extends ProcessEntry {
+  /** The names of its LAUNCHED_ variables. */
+  markers: readonly string[];
+  /** Names the pipe or socket that it prints to, where the system tells. */
+  output?: string;
+}
+
 /** The living processes of this machine. Zombies do not count. */
 export interface ProcessTable {
   find(pid: number): ProcessEntry | undefined;
-  all(): ProcessEntry[];
-  /** Those of `pids` that were started with the variable set. */
-  withVariable(pids: number[], name: string): number[];
-  /** Names the pipe or socket that a process prints to, where the system tells. */
-  outputOf(pid: number): string | undefined;
+  survey(): TracedProcess[];
 }
 
 function attempt<Value>(read: () => Value): Value | undefined {
@@ -28,8 +32,13 @@ function attempt<Value>(read: () => Value): Value | undefined {
   }
 }
 
+const markersIn = (environment: string): string[] =>
+  environment.match(/(?<=^|[\0 ])LAUNCHED_\w+(?==)/g) ?? [];
 const readProc = (path: string): string => attempt(() => readFileSync(`/proc/${path}`, 'latin1')) ?? '';
 const bootId = readProc('sys/kernel/random/boot_id').slice(0, 8);
+
+export const outputOf = (pid: number): string | undefined =>
+  attempt(() => /^(?:socket|pipe):.*/.exec(readlinkSync(`/proc/${pid}/fd/1`))?.[0]);
 
 export const procTable: ProcessTable = {
   find(pid) {
@@ -38,10 +47,13 @@ export const procTable: ProcessTable = {
     if (!stat || 'ZX'.includes(fields[0])) return undefined;
     return { pid, parent: Number(fields[1]), group: Number(fields[2]), started: `${bootId}-${fields[19]}` };
   },
-  all: () => readdirSync('/proc').flatMap((name) => (/^\d/.test(name) && procTable.find(Number(name))) || []),
-  withVariable: (pids, name) =>
-    pids.filter((pid) => `\0${readProc(`${pid}/environ`)}`.includes(`\0${name}=`)),
-  outputOf: (pid) => attempt(() => /^(?:socket|pipe):.*/.exec(readlinkSync(`/proc/${pid}/fd/1`))?.[0]),
+  survey: () =>
+    readdirSync('/proc').flatMap((name) => {
+      const entry = /^\d/.test(name) && procTable.find(Number(name));
+      return entry
+        ? { ...entry, markers: markersIn(readProc(`${name}/environ`)), output: outputOf(entry.pid) }
+        : [];
+    }),
 };
 
 function ps(...args: string[]): string[] {
@@ -75,13 +87,12 @@ export const psTable: ProcessTable = {
     }
     return entry;
   },
-  all: () => psEntries('-A'),
-  withVariable: (pids, name) =>
-    ps('axeww', '-o', 'pid=', '-o', 'command=')
-      .filter((line) => line.includes(` ${name}=`))
-      .map((line) => Number.parseInt(line, 10))
-      .filter((pid) => pids.includes(pid)),
-  outputOf: () => undefined,
+  survey() {
+    const entries = psEntries('-A');
+    const environments = ps('axeww', '-o', 'pid=', '-o', 'command=');
+    const markers = new Map(environments.map((line) => [Number.parseInt(line, 10), markersIn(line)]));
+    return entries.map((entry) => ({ ...entry, markers: markers.get(entry.pid) ?? [] }));
+  },
 };
 
 export const processTable: ProcessTable = existsSync('/proc/self/stat') ? procTable : psTable;

@@ -2,7 +2,7 @@
 // since no process outlives a power cut.
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { codeOf } from '../../errors.js';
-import { processTable } from './process-table.js';
+import { type ProcessTable, processTable } from './process-table.js';
 
 /** The record's text, or '' if there is none. */
 export function readRecord(path: string): string {
@@ -23,7 +23,10 @@ export function writeRecord(path: string, text: string): void {
 export const identityOf = (pid: number): string => `${pid} ${processTable.find(pid)?.started ?? 'ended'}`;
 
 /** The pid of an identity, if that very process still runs. */
-export function livingPid(identity: string, table = processTable): number | undefined {
+export function livingPid(
+  identity: string,
+  table: Pick<ProcessTable, 'find'> = processTable,
+): number | undefined {
   const [text, started] = identity.split(' ');
   const pid = Number(text);
   return pid > 1 && started && table.find(pid)?.started === started ? pid : undefined;

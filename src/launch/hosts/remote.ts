@@ -16,22 +16,18 @@ import {
   type Run,
   runOf,
 } from './host.js';
-import type { ProcessEntry, ProcessTable } from './process-table.js';
+import type { ProcessEntry, TracedProcess } from './process-table.js';
 
 const CONNECT = `if command -v bash; then exec bash -c ': <>"/dev/tcp/localhost/$0"' "$0"; else exec nc -z localhost "$0"; fi`;
 
-function tableOf(reply: Reply): ProcessTable {
-  const entries = reply('process').map((line) => {
-    const [pid, parent, group, started] = line.split(' ');
-    return { pid: Number(pid), parent: Number(parent), group: Number(group), started };
-  });
+function processesOf(reply: Reply, marker: string): TracedProcess[] {
   const outputs = new Map(reply('prints').map((line) => line.split(' ') as [string, string]));
-  return {
-    all: () => entries,
-    find: (pid) => entries.find((entry) => entry.pid === pid),
-    withVariable: () => reply('marked').map(Number),
-    outputOf: (pid) => outputs.get(String(pid)),
-  };
+  const marked = reply('marked');
+  return reply('process').map((line) => {
+    const [pid, parent, group, started] = line.split(' ');
+    const traces = { markers: marked.includes(pid) ? [marker] : [], output: outputs.get(pid) };
+    return { pid: Number(pid), parent: Number(parent), group: Number(group), started, ...traces };
+  });
 }
 
 const keyOf = ({ key }: Component): string => quote(folderNameOf(key));
@@ -80,7 +76,7 @@ export class RemoteHost implements Host {
     const reply = await this.#agent.ask('survey', keyOf(component), marker);
     const [keeper, main, output] = ['keeper', 'pid', 'output'].map((tag) => reply(tag)[0]);
     const known = this.#families.get(component) ?? [];
-    const family = findFamily(tableOf(reply), { marker, known, keeper, main, output });
+    const family = findFamily(processesOf(reply, marker), { marker, known, keeper, main, output });
     this.#families.set(component, family);
     if (signal && family.length > 0)
       await this.#agent.ask('send', signal.slice(3), ...family.map(({ pid }) => pid));

@@ -9,6 +9,14 @@ interface Source {
 
 const MAX_MERGES = 8;
 
+/** Common causes of YAML's errors, by the look of the line. */
+const HINTS: [RegExp, string][] = [
+  [/\u00a0/, ' The line has a no-break space: retype it.'],
+  [/^```/, ' Remove the ``` lines around the text.'],
+  [/[[{][^$]*\$\{/, ' Inside [ ] or { }, put a variable in quotes.'],
+  [/: .*: /, ' Put a value that holds ": " in quotes.'],
+];
+
 /** A value in a YAML file that knows its line. Scalars are the text as written, so 010 stays 010. */
 export class Field {
   readonly name: string;
@@ -32,9 +40,8 @@ export class Field {
     const [error] = document.errors;
     if (!error) return new Field({ path, document, lines }, 'The file', document.contents, 0);
     const { line } = lines.linePos(error.pos[0]);
-    const hint = /\[.*\$\{|\{.*\$\{/.test(text.split('\n')[line - 1])
-      ? ' Inside [ ] or { }, put a variable in quotes.'
-      : '';
+    const place = text.split('\n')[line - 1] ?? '';
+    const [, hint = ''] = HINTS.find(([pattern]) => pattern.test(place)) ?? [];
     const message = error.code === 'MULTIPLE_DOCS' ? 'A launch file is one YAML document' : error.message;
     throw new InputError(`${path}:${line}: ${message}.${hint}`);
   }

@@ -36,7 +36,7 @@ function readiness(field: Field, name: string, values: Values): Readiness {
     if (kind === 'command') return { command: values.command(value) };
     return kind === 'port' ? { port: values.integer(value, 1, 65_535) } : status(values.text(value));
   }
-  const word = field.isMap || field.isList ? '' : values.text(field);
+  const word = field.isMap || field.isList ? '' : values.text(field).toLowerCase();
   if (word === 'status') return status(`/${name}/control/`);
   if (word === 'exit') return word;
   throw field.error(
@@ -101,6 +101,13 @@ export function parseLaunchFile(text: string, path: string, given: Environment =
     name: basename(path, extname(path)),
     folder: dirname(resolve(path)),
     bus,
+    warnings: text
+      .split('\n')
+      .flatMap((line, index) =>
+        /^[^#]*\u00a0/.test(line)
+          ? `${path}:${index + 1}: a no-break space does not separate words. Retype it if it should.`
+          : [],
+      ),
     env: { ...variables.env, ...(env && values.environment(env)) },
     components: [...list.entries()].map(([name, field]) => component(name, field, values)),
   };
