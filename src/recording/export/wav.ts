@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import type { AudioBlock } from '../../audio/sound.js';
+import { type AudioBlock, joinSamples } from '../../audio/sound.js';
 import { writeWav } from '../../audio/wav/write.js';
 import { InputError } from '../../errors.js';
 import { isWithin } from '../../event/scope.js';
@@ -36,6 +36,7 @@ export interface WavPart {
 
 /** A longer gap is more likely a clock that was set, and would fill the disk. */
 const MAX_FILL_SECONDS = 600;
+const BATCH_SAMPLES = 65_536;
 
 function chooseScope(
   { path }: Recording,
@@ -110,6 +111,23 @@ function* blocksOf({ block, gap }: Piece, part: WavPart, fillGaps: boolean): Ite
   yield block;
 }
 
+/** Chunks are short, and a write for each would take most of the time. */
+async function* batched(
+  blocks: AsyncIterable<AudioBlock>,
+  { rate, channels }: WavPart,
+): AsyncGenerator<AudioBlock> {
+  let pieces: Float32Array[] = [];
+  let length = 0;
+  for await (const { samples } of blocks) {
+    pieces.push(samples);
+    length += samples.length;
+    if (length < BATCH_SAMPLES) continue;
+    yield { samples: joinSamples(pieces), rate, channels };
+    [pieces, length] = [[], 0];
+  }
+  yield { samples: joinSamples(pieces), rate, channels };
+}
+
 async function checkTarget(file: string, recording: Recording, overwrite: boolean): Promise<void> {
   if (!existsSync(file)) return;
   const [target, source] = await Promise.all([stat(file), stat(recording.path)]);
@@ -155,7 +173,7 @@ export async function* exportWav(
     const { block, bits } = next.value;
     const part: WavPart = { file, rate: block.rate, channels: block.channels, bits, frames: 0, gaps: [] };
     await checkTarget(file, recording, overwrite);
-    await writeWav(file, blocks(part), { bits });
+    await writeWav(file, batched(blocks(part), part), { bits });
     yield part;
   }
 }
