@@ -37,12 +37,12 @@ const TAIL = 1_000_000;
 
 /** Where the last event ends. Audio lasts, and without its last chunk each lap of a loop would be short. */
 async function endOf(recording: Recording): Promise<number> {
-  const ends = new Map<string, number>();
+  let end = recording.duration;
   for await (const { time, frame } of recording.events(Math.max(0, recording.duration - TAIL))) {
     const chunk = frame.causes.length === 0 && chunkOf(frame);
-    if (chunk) ends.set(frame.scope, time - recording.start + durationOf(chunk));
+    if (chunk) end = Math.max(end, time - recording.start + durationOf(chunk));
   }
-  return Math.max(recording.duration, ...ends.values());
+  return end;
 }
 
 /** A bridge does not forward an event that names it, but a replayed event has yet to pass any. */

@@ -1,15 +1,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { blockToChunk } from '../../src/audio/chunk.js';
-import { openAudioFile, writeWav } from '../../src/audio/file.js';
+import { SCOPES } from '../../components/scopes.js';
+import { writeWav } from '../../src/audio/file.js';
+import { PIPELINE_SCOPES, SEGMENT_MARK } from '../../src/recording/export/survey.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
 import { freePort } from '../support/ports.js';
 import { jsonLines, RSB, rsb, start, startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
-import { assortedEvents, encode, noise, readAll, saved, sender } from './support.js';
+import { assortedEvents, audioEvents, encode, noise, readAll, saved, scene, sender } from './support.js';
 
 async function recording(bus, args, files) {
   const cwd = scratchFolder(files);
@@ -20,23 +21,38 @@ async function recording(bus, args, files) {
   return { cwd, recorder, path, written };
 }
 
-test('a WAV file that goes over the bus into a recording comes back byte for byte', async () => {
+test('a WAV file that the player sends into a recording comes back byte for byte', async () => {
   const bus = await serverBus();
-  const { cwd, recorder, written } = await recording(bus, ['/nao']);
-  await writeWav(join(cwd, 'in.wav'), { samples: noise(60_000), rate: 44_100, channels: 2 });
-  const informer = await bus.informer('/nao/audio/all');
-  let count = 0;
-  for await (const block of (await openAudioFile(join(cwd, 'in.wav'))).blocks()) {
-    await informer.publish(blockToChunk(block));
-    count++;
-  }
-  await written(count);
+  const { cwd, recorder, path } = await recording(bus, ['/nao', '/player/end']);
+  await writeWav(join(cwd, 'in.wav'), { samples: noise(60_002), rate: 44_100, channels: 2 });
+  expect((await rsb(['run', 'player', '-f', 'in.wav', '--rate', '100'], { cwd, env: bus.env })).code).toBe(0);
+  await until(async () => (await readAll(path)).events.at(-1)?.scope === '/player/end/');
   expect(await recorder.stop('SIGINT')).toMatchObject({
     code: 0,
-    stderr: expect.stringContaining(`wrote ${count} event`),
+    stderr: expect.stringMatching(/wrote \d+ event/),
   });
   expect((await rsb(['recording', 'wav', 'out.mcap', '-o', 'back.wav'], { cwd })).code).toBe(0);
   expect(readFileSync(join(cwd, 'back.wav')).equals(readFileSync(join(cwd, 'in.wav')))).toBe(true);
+});
+
+test('the live detector finds a looped sound at the same sample in every lap', async () => {
+  const bus = await serverBus();
+  const path = saved(encode(audioEvents(sender(1, SCOPES.audio), scene(2, [1]), { size: 1600 })));
+  const segments = await collect(bus, SCOPES.segments);
+  startRsb(['run', 'detector'], { env: bus.env });
+  const detector = await bus.remote('/detector/control');
+  await until(() => detector.call('status', undefined, { timeout: 200 }).catch(() => false));
+  const replay = startRsb(['replay', path, '--loop', '--rate', '25'], { env: bus.env });
+  await until(() => segments.length >= 3);
+  expect((await replay.stop()).code).toBe(0);
+  const onsets = segments
+    .slice(0, 3)
+    .map(
+      ({ createTime, userInfos }) =>
+        (createTime - segments[0].createTime) * 0.016 + Number(userInfos[SEGMENT_MARK]),
+    );
+  expect(onsets.map((onset) => Math.round(onset - onsets[0]))).toEqual([0, 32_000, 64_000]);
+  expect(SCOPES).toMatchObject(PIPELINE_SCOPES);
 });
 
 test("after SIGKILL the file replays without repair, with 64-bit values and the user's schema", async () => {

@@ -86,6 +86,7 @@ test("without segments, each sound is cut from its own robot's audio", async () 
   expect((await bankOf(events, { scopes: ['/nao/audio/all/bob/'] })).sounds).toEqual(
     expected(['c', bob.cuts[0]]),
   );
+  expect((await bankOf(events, { from: 1.7, to: 1.9 })).sounds).toEqual(expected(['b', ada.cuts[1]]));
   expect((await bankOf(events, { labels: ['b'] })).sounds).toEqual(expected(['b', ada.cuts[1]]));
 });
 

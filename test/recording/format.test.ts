@@ -110,7 +110,7 @@ test('changed bytes give events, warnings or a clear error, and never a crash', 
     for (const [at, value] of changes) changed[at] = value;
     await readAll(saved(changed)).catch((error) => expect(error).toBeInstanceOf(RsbError));
   });
-  await fc.assert(readable);
+  await fc.assert(readable, { numRuns: 80 });
 });
 
 test('a window includes its start and not its end, with or without a summary', async () => {

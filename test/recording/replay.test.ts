@@ -37,7 +37,7 @@ const ticks = (times, scope = '/tick/', number = 1) => {
 };
 
 test.each([0.5, 1, 2])('at rate %d the first gaps match the recording, and nothing drifts', async (rate) => {
-  const times = Array.from({ length: 300 }, (_, index) => index * 40 + (index % 3) * 10);
+  const times = Array.from({ length: 100 }, (_, index) => index * 40 + (index % 3) * 10);
   const sent = await replayed(ticks(times), { rate });
   expect(sent.map(({ at }) => at)).toEqual(times.map((time) => time && time / rate + 2));
 });

@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { existsError, OutputFile } from '../../recording/output-file.js';
 import { Recorder } from '../../recording/recorder.js';
+import { SlowConsumerError } from '../../transport/errors.js';
 import { delay } from '../../transport/schedule.js';
 import { examples, numberIn } from '../arguments.js';
 import { stopSignal } from '../signals.js';
@@ -41,7 +42,9 @@ async function record(tool: Tool, uris: string[], options: Options): Promise<voi
     }
     tool.log('info', `wrote ${recorder.recorded} event(s) to ${output}`);
     if (recorder.dropped > 0)
-      throw new Error(`${recorder.dropped} event(s) were dropped, because the disk was too slow.`);
+      throw new SlowConsumerError(
+        `${recorder.dropped} event(s) were dropped, because the disk was too slow.`,
+      );
   });
 }
 

@@ -1,10 +1,9 @@
-import { isWithin } from '../../event/scope.js';
 import { csvCell } from '../../sound/dataset/write.js';
 import { isoTime } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { hasScope, type Selection, windowOf } from '../selection.js';
 import { originOf } from './origin.js';
-import { PIPELINE_SCOPES, survey } from './survey.js';
+import { survey } from './survey.js';
 
 /** A recorded SoundEvent. Times are seconds. */
 export interface SoundRow {
@@ -35,8 +34,8 @@ export const hasLabel = (labels: readonly string[] = [], label: string): boolean
 
 export async function listSounds(recording: Recording, query: SoundQuery = {}): Promise<SoundRow[]> {
   // All of it, since an onset counts from the first sample whatever the window.
-  const { streams, sounds } = await survey(recording, {}, PIPELINE_SCOPES.segments);
-  const audio = streams.filter(({ scope }) => !isWithin(scope, PIPELINE_SCOPES.segments));
+  const { streams, sounds } = await survey(recording, {});
+  const audio = streams.filter(({ isSegments }) => !isSegments);
   const [from, to] = windowOf(query).map((time) => recording.start + time);
   const rows = sounds
     .filter(

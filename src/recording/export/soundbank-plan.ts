@@ -1,5 +1,4 @@
 // Decides where each sound of a soundbank comes from, so that none is taken twice.
-import { isWithin } from '../../event/scope.js';
 import { keyOf } from '../event-details.js';
 import { closestScope, originOf } from './origin.js';
 import type { AudioStream, NamedSound, Sighting, Survey } from './survey.js';
@@ -45,8 +44,8 @@ function enclosingSegment(sound: NamedSound, byScope: Map<string, Sighting[]>): 
   );
 }
 
-export function planSoundbank({ streams, segments, sounds }: Survey, segmentScope: string): SoundbankPlan {
-  const audio = streams.filter(({ scope }) => !isWithin(scope, segmentScope));
+export function planSoundbank({ streams, segments, sounds }: Survey): SoundbankPlan {
+  const audio = streams.filter(({ isSegments }) => !isSegments);
   const byKey = groupBy(segments, ({ key }) => key);
   const byScope = groupBy(segments, ({ scope }) => scope);
   const named = new Map<Sighting, NamedSound | undefined>(segments.map((segment) => [segment, undefined]));

@@ -10,7 +10,7 @@ import { AudioFollower, type Piece, streamKey } from './audio.js';
 import { Cutter } from './cutter.js';
 import { hasLabel } from './sound-events.js';
 import { planSoundbank, type SoundbankPlan } from './soundbank-plan.js';
-import { type NamedSound, PIPELINE_SCOPES, survey } from './survey.js';
+import { type NamedSound, survey } from './survey.js';
 
 /** The class of a sound that no SoundEvent names. */
 export const UNLABELLED = 'unlabelled';
@@ -41,6 +41,8 @@ const PRE_ROLL = 0.2;
 const RUN_ON = 0.1;
 const ASSUMED_DURATION = 1;
 const MAX_DURATION = 60;
+/** Read on both sides of a window, so that the sounds at its edges are whole and keep their labels. */
+const CONTEXT = 90;
 
 function cutting(scope: string, names: readonly NamedSound[]): Finder {
   const cutter = new Cutter(
@@ -67,11 +69,12 @@ function detecting(scope: string): Finder {
   };
 }
 
+/** Each sound, and when it was recorded: the time of its SoundEvent, or else of its last audio. */
 async function* findSounds(
   recording: Recording,
   plan: SoundbankPlan,
   selection: Selection,
-): AsyncGenerator<Found> {
+): AsyncGenerator<Found & { recorded: number }> {
   const segments = new Map(
     [...plan.segments].map(([{ key, recorded }, name]) => [`${key} ${recorded}`, name]),
   );
@@ -80,22 +83,22 @@ async function* findSounds(
     ...plan.undetected.map((stream) => [streamKey(stream), detecting(stream.scope)] as const),
   ]);
   const follower = new AudioFollower(recording.warn);
+  let latest = 0;
+  const timed = (sounds: Found[]) =>
+    sounds.map((found) => ({ ...found, recorded: found.name?.recorded ?? latest }));
   for await (const { time, frame } of recording.events(...windowOf(selection))) {
+    latest = time;
     const finder = finders.get(streamKey(frame));
     const segment = `${keyOf(frame)} ${time}`;
     const piece = finder || segments.has(segment) ? follower.follow(frame) : undefined;
-    if (piece && finder) yield* finder.push(piece);
+    if (piece && finder) yield* timed(finder.push(piece));
     else if (piece) {
       const name = segments.get(segment);
-      yield {
-        sound: toMono(piece.block),
-        scope: frame.scope,
-        captured: name?.captured ?? frame.createTime,
-        name,
-      };
+      const captured = name?.captured ?? frame.createTime;
+      yield* timed([{ sound: toMono(piece.block), scope: frame.scope, captured, name }]);
     }
   }
-  for (const finder of finders.values()) yield* finder.flush();
+  for (const finder of finders.values()) yield* timed(finder.flush());
 }
 
 function labelled({ sound, scope, captured, name }: Found): LabelledSound {
@@ -110,18 +113,21 @@ export async function exportSoundbank(
   folder: string,
   query: SoundbankQuery = {},
 ): Promise<Map<string, number>> {
-  const { segmentScope = PIPELINE_SCOPES.segments, overwrite } = query;
-  const contents = await survey(recording, query, segmentScope);
-  const plan = planSoundbank(contents, segmentScope);
+  const { segmentScope, overwrite } = query;
+  const [from, to] = windowOf(query).map((time) => recording.start + time);
+  const inWindow = ({ recorded }: { recorded: number }): boolean => recorded >= from && recorded < to;
+  const around = { from: Math.max(0, (query.from ?? 0) - CONTEXT), to: (query.to ?? Infinity) + CONTEXT };
+  const contents = await survey(recording, around, segmentScope);
+  const plan = planSoundbank(contents);
   const counts = new Map<string, number>();
-  const missing = new Set([...plan.cuts.values(), plan.homeless].flat());
+  const missing = new Set([...plan.cuts.values(), plan.homeless].flat().filter(inWindow));
 
   async function* sounds(): AsyncGenerator<LabelledSound> {
-    for await (const found of findSounds(recording, plan, query)) {
+    for await (const found of findSounds(recording, plan, around)) {
       if (found.name) missing.delete(found.name);
       const sound = labelled(found);
       const label = sound.labels[CLASS_LABEL];
-      if (!hasLabel(query.labels, label) || !isChosen(found, query)) continue;
+      if (!inWindow(found) || !hasLabel(query.labels, label) || !isChosen(found, query)) continue;
       counts.set(label, (counts.get(label) ?? 0) + 1);
       yield sound;
     }

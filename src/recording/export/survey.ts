@@ -15,10 +15,15 @@ export const PIPELINE_SCOPES = {
   soundEvents: '/nao/audition/soundevent/',
 };
 
+/** A user info that the detector puts on each segment, on whatever scope. */
+export const SEGMENT_MARK = 'soundrec:onset';
+
 /** One sender's audio on one scope. Times are microseconds since the Unix epoch. */
 export interface AudioStream {
   readonly scope: string;
   readonly senderId: string;
+  /** Each chunk is one detected sound. */
+  readonly isSegments: boolean;
   /** The capture time of its first sample. */
   readonly captured: number;
   /** When its first and its last chunk were recorded. */
@@ -73,7 +78,7 @@ function namedSound(frame: Frame, recorded: number): NamedSound {
 export async function survey(
   recording: Recording,
   selection: Selection,
-  segmentScope: string,
+  segmentScope = PIPELINE_SCOPES.segments,
 ): Promise<Survey> {
   const streams = new Map<string, AudioStream>();
   const segments: Sighting[] = [];
@@ -85,11 +90,12 @@ export async function survey(
       recording.warn(`A SoundEvent on ${frame.scope} is left out. ${messageOf(error)}`);
     }
     const chunk = chunkOf(frame);
-    if (!chunk) continue;
+    if (!chunk?.sampleCount) continue;
     const { scope, senderId, createTime: captured } = frame;
     const stream = streams.get(streamKey(frame)) ?? {
       scope,
       senderId,
+      isSegments: isWithin(scope, segmentScope) || SEGMENT_MARK in frame.userInfos,
       captured,
       first: time,
       last: time,
@@ -99,7 +105,7 @@ export async function survey(
     stream.last = time;
     stream.has24Bits ||=
       chunk.sampleType === SampleType.SAMPLE_S24 || chunk.sampleType === SampleType.SAMPLE_U24;
-    if (isWithin(scope, segmentScope)) segments.push(sighting(frame, time, durationOf(chunk)));
+    if (stream.isSegments) segments.push(sighting(frame, time, durationOf(chunk)));
   }
   return { streams: [...streams.values()], segments, sounds };
 }

@@ -9,7 +9,7 @@ import { existsError } from '../output-file.js';
 import type { Recording } from '../recording.js';
 import { windowOf } from '../selection.js';
 import { AudioFollower, type Bits, type Gap, type Piece, streamKey } from './audio.js';
-import { type AudioStream, PIPELINE_SCOPES, survey } from './survey.js';
+import { type AudioStream, survey } from './survey.js';
 
 export interface WavQuery {
   /** Seconds from the start of the recording. Chunks are taken whole. */
@@ -46,7 +46,9 @@ function chooseScope(
   const all = [...new Set(streams.map(({ scope }) => scope))].sort();
   if (wanted !== undefined && all.includes(wanted)) return wanted;
   const below = all.filter((scope) => isWithin(scope, wanted ?? '/'));
-  const continuous = below.filter((scope) => !isWithin(scope, PIPELINE_SCOPES.segments));
+  const continuous = below.filter((scope) =>
+    streams.some((stream) => stream.scope === scope && !stream.isSegments),
+  );
   const choices = continuous.length > 0 ? continuous : below;
   if (choices.length === 1) return choices[0];
   if (all.length === 0) {
@@ -145,7 +147,7 @@ export async function* exportWav(
 ): AsyncGenerator<WavPart> {
   const { overwrite = false, fillGaps = false } = query;
   await checkTarget(path, recording, overwrite);
-  const { streams } = await survey(recording, query, PIPELINE_SCOPES.segments);
+  const { streams } = await survey(recording, query);
   const scope = chooseScope(recording, streams, query.scope);
   const pieces = piecesOf(
     recording,

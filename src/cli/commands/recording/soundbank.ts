@@ -35,7 +35,11 @@ export function define(command: Command): void {
   addSelectionOptions(command)
     .requiredOption('-o, --output <folder>', 'a new or empty folder')
     .option('--label <label>', 'only sounds with this label; repeatable', repeated)
-    .option('--segment-scope <scope>', 'where the detector published single sounds', PIPELINE_SCOPES.segments)
+    .option(
+      '--segment-scope <scope>',
+      'where another program published single sounds',
+      PIPELINE_SCOPES.segments,
+    )
     .option('--force', 'replace an earlier export in the folder, with the corrections made to it')
     .option('--json', 'print one JSON object for each label')
     .addHelpText(
