@@ -52,11 +52,10 @@ test('the server sends a bus only the scopes that it listens to', async (context
   for (const size of [10, 3e6]) await informer.publish(new Uint8Array(size), { scope: '/robot/camera/' });
   await informer.publish('sound', { scope: '/robot/audio/left/' });
   await until(() => events.length > 0);
-  const { connections } = await (await fetch(`http://${monitor}/connz`)).json();
-  expect(connections.map((connection) => [connection.in_msgs, connection.out_msgs])).toEqual([
-    [5, 0],
-    [0, 1],
-  ]);
+  const connections = async () => (await (await fetch(`http://${monitor}/connz`)).json()).connections;
+  // The server counts what it has read only after passing it on.
+  await until(async () => (await connections())[0].in_msgs === 5);
+  expect((await connections()).map((connection) => connection.out_msgs)).toEqual([0, 1]);
 });
 
 test('any NATS client can read events, and a prefix keeps buses apart', async (context) => {
