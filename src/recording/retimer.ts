@@ -1,5 +1,6 @@
 import type { Cue } from '../bus/media/source.js';
 import { SHORTEST_BREAK } from '../bus/media/timeline.js';
+import type { EventKey } from '../event/event-id.js';
 import type { Frame } from '../event/frame.js';
 import type { RecordedEvent } from './container.js';
 import { chunkOf, durationOf, keyOf } from './event-details.js';
@@ -12,8 +13,10 @@ interface Stream {
   run: number;
 }
 
-/** Each generation of remembered events and streams; minutes of audio. */
+/** The size of each of a `Recent`'s two generations. */
 const MAX_REMEMBERED = 16_384;
+/** Pauses after which a sound that was heard before them can still be reported. */
+const MAX_SPANS = 16;
 
 /** A map that forgets what has not been set for a long time. */
 class Recent<Value> {
@@ -30,6 +33,27 @@ class Recent<Value> {
   }
 }
 
+/** The shifts of audio and of what came from it, so that a SoundEvent stays at its sound. */
+class Shifts {
+  readonly #byEvent = new Recent<number>();
+  /** Audio is most of a recording, so its shift is kept only where it changes. */
+  readonly #bySender = new Recent<{ from: number; shift: number }[]>();
+
+  get(id: EventKey): number | undefined {
+    const spans = this.#bySender.get(id.senderId);
+    const span = spans?.findLast(({ from }) => from <= id.sequenceNumber) ?? spans?.[0];
+    return this.#byEvent.get(keyOf(id)) ?? span?.shift;
+  }
+
+  set({ senderId, sequenceNumber, causes, scopeChanged }: Frame, shift: number): void {
+    const spans = this.#bySender.get(senderId) ?? [];
+    if (causes.length > 0 || scopeChanged) this.#byEvent.set(keyOf({ senderId, sequenceNumber }), shift);
+    else if (spans.at(-1)?.shift !== shift) {
+      this.#bySender.set(senderId, [...spans, { from: sequenceNumber, shift }].slice(-MAX_SPANS));
+    }
+  }
+}
+
 /**
  * Moves create times to the present. Within a run, which is playback without a pause, seek or new lap, all
  * move by one amount. Between runs an audio stream either goes on at its next sample or jumps clearly
@@ -37,26 +61,25 @@ class Recent<Value> {
  */
 export class Retimer {
   readonly #streams = new Recent<Stream>();
-  /** The shifts of audio and of what came from it, so that a SoundEvent stays at its sound. */
-  #shifts = new Recent<number>();
+  #shifts = new Shifts();
   #run = 0;
   #runShift = 0;
 
   /** The event's new create time, in microseconds. */
   createTime({ time, frame }: RecordedEvent, cue: Cue): number {
-    if (cue.jumped) this.#shifts = new Recent();
+    if (cue.jumped) this.#shifts = new Shifts();
     if (cue.jumped || cue.resumed) {
       this.#run++;
       this.#runShift = cue.time - time;
     }
     const shift = this.#inheritedShift(frame) ?? this.#streamShift(frame);
-    if (shift !== undefined) this.#shifts.set(keyOf(frame), shift);
+    if (shift !== undefined) this.#shifts.set(frame, shift);
     return frame.createTime + (shift ?? this.#runShift);
   }
 
   #inheritedShift({ causes }: Frame): number | undefined {
     for (const cause of causes) {
-      const shift = this.#shifts.get(keyOf(cause));
+      const shift = this.#shifts.get(cause);
       if (shift !== undefined) return shift;
     }
     return undefined;

@@ -26,7 +26,7 @@ async function replayOf(events, { onSent, ...options } = {}) {
     await replay.close();
     return sent;
   };
-  return { bus, replay, run };
+  return { bus, replay, run, timer };
 }
 
 const replayed = async (events, options) => (await replayOf(events, options)).run();
@@ -168,4 +168,25 @@ test('seeks go to the right event, and capture times go on without a seam', asyn
   expect(sent.map(({ createTime }) => (createTime - sent[0].createTime) / 20_000)).toEqual([
     0, 1, 2, 3, 4, 5,
   ]);
+});
+
+test('a SoundEvent stays at its sound when a long pause falls between them', async () => {
+  const audio = audioEvents(sender(1, '/audio/'), scene(0.1, []));
+  const named = soundEvent(
+    sender(2, '/heard/'),
+    90,
+    { name: 'a' },
+    { captured: 20, causes: [audio[1].frame] },
+  );
+  const onSent = (count, playback) => {
+    if (count !== 3) return;
+    playback.pause();
+    timer.time += 5000;
+    playback.play();
+  };
+  const { run, timer } = await replayOf([...audio, named], { onSent });
+  const sent = await run();
+  const times = sent.map(({ createTime }) => (createTime - sent[0].createTime) / 1000);
+  // The timer is 2 ms late both before and after the pause.
+  expect(times).toEqual([0, 20, 40, 5064, 5084, 20]);
 });
