@@ -30,7 +30,7 @@ export { type AuditoryFrame, AuditoryImage, meanAuditoryImage } from './features
 export { auditoryFeatureVector } from './features/auditory/feature-vector.js';
 export type { AuditoryParameters } from './features/auditory/parameters.js';
 export { FeaturePipeline, type Features } from './features/pipeline.js';
-export type { Extractor, Processor } from './features/stages.js';
+export type { Extractor, Gram, Processor } from './features/stages.js';
 export type { SubWindows } from './features/sub-windows.js';
 export type { Classification } from './model/classification.js';
 export { ModelFileError, RecipeMismatchError } from './model/errors.js';

@@ -7,7 +7,7 @@ import { augmentations } from '../recipe/parts.js';
 import type { Recipe } from '../recipe/types.js';
 
 /** A small data set gets more copies of each clip, until it has about this many examples. */
-const AMPLE_EXAMPLES = 2400;
+const AMPLE_EXAMPLES = 1600;
 
 /** The features of a clip by copy and piece. Copy 0 is the clip as it was recorded. */
 export type ClipFeatures = Matrix[][];

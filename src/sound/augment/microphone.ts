@@ -1,8 +1,13 @@
-// What a different microphone does to a sound.
+// What a different microphone or room does to a sound.
 import { resample } from '../../audio/resample.js';
+import { joinSamples } from '../../audio/sound.js';
+import { indices } from '../numeric/statistics.js';
+import { amplified, mixed, peakOf } from '../numeric/vector.js';
 import { option } from '../parts/options.js';
 import { part } from '../parts/registry.js';
 import type { Augmentation } from './augmentation.js';
+
+const REFLECTIONS = 4;
 
 /** Louder or softer. What goes over full scale is clipped, as a converter would clip it. */
 export const gain = part({
@@ -11,13 +16,11 @@ export const gain = part({
     ({ chance, decibels }): Augmentation =>
     ({ samples }, { random }) => {
       if (random.next() >= chance) return samples;
-      const factor = 10 ** (random.between(-decibels, decibels) / 20);
-      let limit = 1;
-      for (let i = 0; i < samples.length; i++) limit = Math.max(limit, Math.abs(samples[i]));
-      const result = new Float32Array(samples.length);
-      for (let i = 0; i < samples.length; i++)
-        result[i] = Math.max(-limit, Math.min(limit, factor * samples[i]));
-      return result;
+      return amplified(
+        samples,
+        10 ** (random.between(-decibels, decibels) / 20),
+        Math.max(1, peakOf(samples)),
+      );
     },
 });
 
@@ -33,5 +36,23 @@ export const bandwidth = part({
       const rate = Math.round(rates[random.below(rates.length)]);
       if (random.next() >= chance || rate >= sound.rate) return sound.samples;
       return resample(resample(sound, rate), sound.rate).samples.subarray(0, sound.samples.length);
+    },
+});
+
+/** Early reflections of a room, which also colour the spectrum. */
+export const echo = part({
+  options: { chance: option.number(0.4, 0, 1), seconds: option.number(0.04, 0, 1) },
+  create:
+    ({ chance, seconds }): Augmentation =>
+    ({ samples, rate }, { random }) => {
+      if (random.next() >= chance) return samples;
+      const longest = Math.ceil(seconds * rate);
+      const padded = joinSamples([new Float32Array(longest), samples]);
+      // Evenly in the logarithm: the short delays are those that change the timbre.
+      const delays = [0, ...indices(REFLECTIONS).map(() => Math.floor(longest ** random.next()))];
+      return mixed(
+        delays.map((delay) => padded.subarray(longest - delay, padded.length - delay)),
+        delays.map((_, index) => (index === 0 ? 1 : random.between(-0.5, 0.5))),
+      );
     },
 });

@@ -1,6 +1,7 @@
-import type { Sound } from '../../audio/sound.js';
-import type { Random } from '../numeric/random.js';
-import { dot, indices, largest, mean } from '../numeric/statistics.js';
+import { joinSamples, type Sound } from '../../audio/sound.js';
+import { Random } from '../numeric/random.js';
+import { indices, largest, mean } from '../numeric/statistics.js';
+import { amplified, energyOf, mixed } from '../numeric/vector.js';
 import { option } from '../parts/options.js';
 import { part } from '../parts/registry.js';
 import type { Augmentation } from './augmentation.js';
@@ -8,8 +9,10 @@ import type { Augmentation } from './augmentation.js';
 /** The robot's own noise is used this often when there is any; other noise keeps the model general. */
 const OWN_NOISE_SHARE = 0.7;
 const BLOCK_SECONDS = 0.05;
+const CENTRES = [80, 200, 500, 1200, 3000, 8000];
+const BASIS_SAMPLES = 2 ** 18;
 
-const powerOf = (samples: Float32Array): number => dot(samples, samples) / samples.length;
+const powerOf = (samples: Float32Array): number => energyOf(samples) / samples.length;
 
 /** The power of the sound without its silences. */
 function activePower({ samples, rate }: Sound): number {
@@ -21,30 +24,41 @@ function activePower({ samples, rate }: Sound): number {
   return mean(powers.filter((power) => power >= peak / 1000));
 }
 
-/** White noise through a bank of low-passes of random strength: anything from hiss to rumble. */
-function colouredNoise(length: number, rate: number, random: Random): Float32Array {
-  const slope = random.between(0, 1);
-  const corners = [60, 250, 1000, 4000];
-  const [p0, p1, p2, p3] = corners.map((corner) => 1 - Math.exp((-2 * Math.PI * corner) / rate));
-  const [g0, g1, g2, g3, g4] = [...corners, 16_000].map(
-    (corner) => corner ** -slope * 10 ** random.between(-0.5, 0.5),
-  );
-  const noise = new Float32Array(length);
-  let [s0, s1, s2, s3] = [0, 0, 0, 0];
-  for (let i = 0; i < length; i++) {
-    const white = random.next() - 0.5;
-    s0 += p0 * (white - s0);
-    s1 += p1 * (white - s1);
-    s2 += p2 * (white - s2);
-    s3 += p3 * (white - s3);
-    noise[i] = g0 * s0 + g1 * s1 + g2 * s2 + g3 * s3 + g4 * white;
-  }
-  return noise;
-}
-
+/** From a random place; a short recording is repeated. */
 function excerpt(recording: Float32Array, length: number, random: Random): Float32Array {
   const start = random.below(recording.length >= length ? recording.length - length + 1 : recording.length);
-  return new Float32Array(length).map((_, i) => recording[(start + i) % recording.length]);
+  const repeats = Math.ceil((start + length) / recording.length);
+  return (repeats > 1 ? joinSamples(new Array(repeats).fill(recording)) : recording).subarray(
+    start,
+    start + length,
+  );
+}
+
+const bandsByRate = new Map<number, Float32Array[]>();
+
+/** White noise through a band-pass about an octave wide (a state-variable filter), with the power 1. */
+function bandNoise(centre: number, rate: number, random: Random): Float32Array {
+  const gain = Math.tan(Math.PI * Math.min(0.45, centre / rate));
+  const samples = new Float32Array(BASIS_SAMPLES);
+  let [first, second] = [0, 0];
+  for (let i = 0; i < samples.length; i++) {
+    const band = (first + gain * (random.next() - 0.5 - second)) / (1 + gain * (gain + 0.7));
+    first = 2 * band - first;
+    second += 2 * gain * band;
+    samples[i] = band;
+  }
+  return amplified(samples, powerOf(samples) ** -0.5);
+}
+
+/** Anything from hiss to rumble, with humps. Its bands are made once, since that takes longer than mixing them. */
+function colouredNoise(length: number, rate: number, random: Random): Float32Array {
+  const bands = bandsByRate.get(rate) ?? CENTRES.map((centre) => bandNoise(centre, rate, new Random(centre)));
+  bandsByRate.set(rate, bands);
+  const slope = random.between(-0.8, 0.4);
+  return mixed(
+    bands.map((band) => excerpt(band, length, random)),
+    CENTRES.map((centre) => centre ** slope * 10 ** random.between(-0.5, 0.5)),
+  );
 }
 
 export const noise = part({
@@ -65,7 +79,6 @@ export const noise = part({
       const gain = Math.sqrt(
         activePower(sound) / (powerOf(added) + 1e-30) / 10 ** (random.between(minSnr, maxSnr) / 10),
       );
-      for (let i = 0; i < added.length; i++) added[i] = samples[i] + gain * added[i];
-      return added;
+      return mixed([samples, added], [1, gain]);
     },
 });

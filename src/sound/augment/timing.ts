@@ -1,4 +1,5 @@
 import { joinSamples } from '../../audio/sound.js';
+import { interpolated } from '../numeric/series.js';
 import { option } from '../parts/options.js';
 import { part } from '../parts/registry.js';
 import type { Augmentation } from './augmentation.js';
@@ -25,19 +26,7 @@ export const speed = part({
     ({ samples }, { random, continuous }) => {
       if (random.next() >= chance) return samples;
       const step = (1 + change) ** random.between(-1, 1);
-      const { length } = samples;
-      const result = new Float32Array(continuous ? length : Math.ceil(length / step));
-      for (let i = 0; i < result.length; i++) {
-        const position = i * step;
-        const at = Math.floor(position);
-        const t = position - at;
-        // Catmull-Rom interpolation, wrapping around the ends.
-        const a = samples[(at + length - 1) % length];
-        const b = samples[at % length];
-        const c = samples[(at + 1) % length];
-        const d = samples[(at + 2) % length];
-        result[i] = b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
-      }
-      return result;
+      if (!continuous) return interpolated(samples, step, Math.ceil(samples.length / step));
+      return interpolated(joinSamples([samples, samples]), step, samples.length);
     },
 });

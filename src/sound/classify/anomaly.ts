@@ -46,7 +46,7 @@ export const anomaly = part({
         group: state.groups[row],
         original: state.originals[row],
       }));
-      const set = { examples, classes: new Set(state.labels).size, seed: 0 };
+      const set = { examples, classes: new Set(state.labels).size, grams: [], seed: 0 };
       return {
         state,
         heldOut: heldOutByFolds(

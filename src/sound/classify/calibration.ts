@@ -9,10 +9,11 @@ export interface Calibration {
   familiar?: { typical: number; least: number };
 }
 
-export const UNCALIBRATED: Calibration = { sharpness: 5 };
+export const UNCALIBRATED: Calibration = { sharpness: 6 };
 
-const MOST_VERDICTS = 3000;
-const FEWEST_RECORDINGS = 10;
+const MOST_VERDICTS = 1000;
+const FEWEST_RECORDINGS = 6;
+const DOUBLING_RECORDINGS = 10;
 
 const recordingsIn = (heldOut: readonly HeldOut[]): number => new Set(heldOut.map(({ group }) => group)).size;
 
@@ -26,11 +27,26 @@ function minimise(loss: (x: number) => number, low: number, high: number): numbe
   return (low + high) / 2;
 }
 
+/** As many augmented copies as originals at most: the sounds to come are neither all clean nor all mangled. */
+function evenMix(heldOut: readonly HeldOut[]): HeldOut[] {
+  const originals = thinned(
+    heldOut.filter(({ original }) => original),
+    MOST_VERDICTS,
+  );
+  return [
+    ...originals,
+    ...thinned(
+      heldOut.filter(({ original }) => !original),
+      originals.length || MOST_VERDICTS,
+    ),
+  ];
+}
+
 /** Temperature scaling. As in Platt's method, n faultless recordings justify no more certainty than (n + 1) / (n + 2). */
 export function fitSharpness(heldOut: readonly HeldOut[]): { sharpness: number; loss: number } {
   if (heldOut.length === 0 || heldOut[0].scores.length < 2) return { ...UNCALIBRATED, loss: 0 };
   const doubt = 1 / (recordingsIn(heldOut) + 2);
-  const verdicts = thinned(heldOut, MOST_VERDICTS).map(({ scores, label }) => {
+  const verdicts = evenMix(heldOut).map(({ scores, label }) => {
     const rivals = scores.toSpliced(label, 1);
     return { scores, target: (1 - doubt) * scores[label] + doubt * rivals[indexOfLargest(rivals)] };
   });
@@ -47,12 +63,13 @@ export function fitSharpness(heldOut: readonly HeldOut[]): { sharpness: number; 
 }
 
 /** `unknown` is the share of known sounds that may be called unknown. */
-export function calibrate(heldOut: readonly HeldOut[], unknown: number): Calibration {
+export function calibrate(heldOut: readonly HeldOut[], unknown: number, surelyKnown = Infinity): Calibration {
   const { sharpness } = fitSharpness(heldOut);
-  if (unknown === 0 || recordingsIn(heldOut) < FEWEST_RECORDINGS) return { sharpness };
+  const recordings = recordingsIn(heldOut);
+  if (unknown === 0 || recordings < FEWEST_RECORDINGS) return { sharpness };
   const familiarities = heldOut.map(({ familiarity }) => familiarity);
-  return {
-    sharpness,
-    familiar: { typical: quantile(familiarities, 0.5), least: quantile(familiarities, unknown) },
-  };
+  const typical = quantile(familiarities, 0.5);
+  // A few recordings show less of how much a known sound can vary, so the margin is wider.
+  const margin = (typical - quantile(familiarities, unknown)) * (1 + (DOUBLING_RECORDINGS / recordings) ** 2);
+  return { sharpness, familiar: { typical, least: Math.min(surelyKnown, typical - margin) } };
 }

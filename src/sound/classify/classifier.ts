@@ -15,6 +15,8 @@ export interface TrainingSet {
   examples: readonly Example[];
   /** How many classes there are. */
   classes: number;
+  /** How many of the columns each gram has. */
+  grams: number[];
   seed: number;
 }
 
@@ -37,6 +39,8 @@ export interface Fit<State> {
 
 /** No method may change a state that it is given. */
 export interface Classifier<State = unknown> {
+  /** A familiarity that is never called unknown, however alike the training sounds happened to be. */
+  surelyKnown?: number;
   fit(set: TrainingSet): Fit<State>;
   /** Prepares once, and gives the function that judges each sound. */
   judge(state: State): (features: Matrix) => Verdict;

@@ -3,7 +3,7 @@ import { Random } from '../numeric/random.js';
 import { largest } from '../numeric/statistics.js';
 import { option } from '../parts/options.js';
 import { part } from '../parts/registry.js';
-import type { Classifier, Fit } from './classifier.js';
+import type { Classifier, Fit, TrainingSet } from './classifier.js';
 import { BATCH, type Layers, logits, randomLayer, trained } from './perceptron.js';
 import {
   append,
@@ -36,9 +36,9 @@ export const network = part({
     learningRate: option.number(0.002, 1e-6, 1),
   },
   create({ hidden, epochs, ...schedule }): Classifier {
-    function fitRows(rows: Rows, classes: number, seed: number): Fit<State> {
+    function fitRows(rows: Rows, { classes, grams, seed }: TrainingSet): Fit<State> {
       const random = new Random(seed);
-      const scaling = fitScaling(rows.points);
+      const scaling = fitScaling(rows.points, grams);
       const start = {
         hidden: randomLayer(hidden, rows.points.columns, random),
         output: randomLayer(classes, hidden, random),
@@ -55,7 +55,7 @@ export const network = part({
     }
 
     const classifier: Classifier<State> = {
-      fit: ({ examples, classes, seed }) => fitRows(rowsOfExamples(examples, ROWS_AN_EXAMPLE), classes, seed),
+      fit: (set) => fitRows(rowsOfExamples(set.examples, ROWS_AN_EXAMPLE), set),
       judge:
         ({ scaling, layers }) =>
         (features) =>
@@ -65,9 +65,10 @@ export const network = part({
               familiarity: largest(scores),
             })),
           ),
-      learn({ scaling, layers, memory: earlier }, { examples, classes, seed }) {
+      learn({ scaling, layers, memory: earlier }, added) {
+        const { examples, classes, seed } = added;
         const memory = append(earlier, rowsOfExamples(examples, ROWS_AN_EXAMPLE));
-        if (memory.points.rows <= MOST_ROWS_TO_REFIT) return fitRows(memory, classes, seed);
+        if (memory.points.rows <= MOST_ROWS_TO_REFIT) return fitRows(memory, added);
         const start = {
           ...layers,
           output: stack([layers.output, zeros(classes - layers.output.rows, hidden + 1)]),

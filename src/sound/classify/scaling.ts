@@ -8,12 +8,13 @@ export interface Scaling {
 }
 
 /**
- * A feature's variance counts as if this many further rows had had the average variance, or else one that
+ * A feature's variance counts as if this many further rows had had the average variance of its gram,, or else one that
  * happens to vary little among a few examples would drown all the others.
  */
 const PRIOR_ROWS = 2;
 
-export function fitScaling({ rows, columns, values }: Matrix): Scaling {
+/** `grams` are the widths of the runs of columns that are of one kind. */
+export function fitScaling({ rows, columns, values }: Matrix, grams: number[] = [columns]): Scaling {
   const centre = new Float64Array(columns);
   const variance = new Float64Array(columns);
   for (let row = 0; row < rows; row++) {
@@ -22,12 +23,16 @@ export function fitScaling({ rows, columns, values }: Matrix): Scaling {
   for (let row = 0; row < rows; row++) {
     for (let i = 0; i < columns; i++) variance[i] += (values[row * columns + i] - centre[i]) ** 2 / rows;
   }
-  const average = mean(variance);
-  const prior = average > 1e-12 ? average : 1;
+  let start = 0;
+  const priors = grams.flatMap((width) => {
+    const average = mean(variance.subarray(start, start + width));
+    start += width;
+    return new Array<number>(width).fill(average > 1e-10 ? average : 1);
+  });
   return {
     centre: Float32Array.from(centre),
-    factor: Float32Array.from(variance, (own) =>
-      Math.sqrt((rows + PRIOR_ROWS) / (rows * own + PRIOR_ROWS * prior)),
+    factor: Float32Array.from(variance, (own, i) =>
+      Math.sqrt((rows + PRIOR_ROWS) / (rows * own + PRIOR_ROWS * priors[i])),
     ),
   };
 }

@@ -15,7 +15,7 @@ export interface Features extends Matrix {
   fingerprint: string;
 }
 
-type Gram = (subWindowsOf: (spec: GramSpec) => SubWindows) => Matrix;
+type GramMaker = (subWindowsOf: (spec: GramSpec) => SubWindows) => Matrix;
 
 function checked(gram: Matrix, { type }: PartSpec): Matrix {
   if (
@@ -30,7 +30,7 @@ function checked(gram: Matrix, { type }: PartSpec): Matrix {
   );
 }
 
-function createGram(spec: GramSpec): Gram {
+function createGram(spec: GramSpec): GramMaker {
   const extract = extractors.create(spec.extractor);
   const steps = spec.processors.map((processor) => processors.create(processor));
   const key = JSON.stringify(spec.extractor);
@@ -46,7 +46,7 @@ export class FeaturePipeline {
   readonly recipe: Recipe;
   /** Equal for recipes that give the same features, whatever their classifier and augmentation. */
   readonly fingerprint: string;
-  readonly #grams: Gram[];
+  readonly #grams: GramMaker[];
 
   constructor(recipe: RecipeInput = 'default') {
     this.recipe = resolveRecipe(recipe);
@@ -79,12 +79,25 @@ export class FeaturePipeline {
 
   /** @internal The grams of one piece, side by side. */
   describe(piece: Sound): Matrix {
+    const { rows, columns, values } = join(this.#gramsOf(piece));
+    return { rows, columns, values };
+  }
+
+  /** @internal How many columns each gram has. Finding out also shows whether the parts work together. */
+  widths(): number[] {
+    const { rate } = this.recipe;
+    return this.#gramsOf({ samples: new Float32Array(rate / 10).map((_, i) => Math.sin(i)), rate }).map(
+      ({ columns }) => columns,
+    );
+  }
+
+  #gramsOf(piece: Sound): Matrix[] {
     const cuts = new Map<string, SubWindows>();
     const subWindowsOf = ({ window, hop }: GramSpec): SubWindows => {
       const windows = cuts.get(`${window} ${hop}`) ?? new SubWindows(piece, window, hop);
       cuts.set(`${window} ${hop}`, windows);
       return windows;
     };
-    return join(this.#grams.map((gram) => gram(subWindowsOf)));
+    return this.#grams.map((gram) => gram(subWindowsOf));
   }
 }

@@ -1,9 +1,6 @@
-import FFT from 'fft.js';
 import type { Sound } from '../../audio/sound.js';
-import { type Matrix, zeros } from '../numeric/matrix.js';
-import { largest, mean } from '../numeric/statistics.js';
-
-const transforms = new Map<number, FFT>();
+import type { Matrix } from '../numeric/matrix.js';
+import { powerSpectra } from './spectra.js';
 
 /** A sound cut into overlapping sub-windows, the first centred on its first sample. */
 export class SubWindows {
@@ -46,48 +43,12 @@ export class SubWindows {
 
   /** Power by sub-window and bin, under a Hann window; a full-scale sine gives 1. Do not change it. */
   spectra(): Matrix {
-    return this.shared('spectra', () => this.#transform());
+    return this.shared('spectra', () => powerSpectra(this.sound.samples, this));
   }
 
   /** @internal Computes `key` once for all the grams that use these sub-windows. */
   shared<Value>(key: string, compute: () => Value): Value {
     if (!this.#shared.has(key)) this.#shared.set(key, compute());
     return this.#shared.get(key) as Value;
-  }
-
-  /** @internal The level of each sub-window in dB relative to the loudest. */
-  levels(): Float32Array {
-    return this.shared('levels', () => {
-      const { columns, values } = this.spectra();
-      const powers = new Float32Array(this.count).map(
-        (_, row) => mean(values.subarray(row * columns, (row + 1) * columns)) + 1e-30,
-      );
-      const peak = largest(powers);
-      return powers.map((power) => 10 * Math.log10(power / peak));
-    });
-  }
-
-  #transform(): Matrix {
-    const { length, fftSize } = this;
-    const fft = transforms.get(fftSize) ?? new FFT(fftSize);
-    transforms.set(fftSize, fft);
-    const hann = Float64Array.from(
-      { length },
-      (_, i) => (2 - 2 * Math.cos((2 * Math.PI * i) / length)) / length,
-    );
-    const input = new Float64Array(fftSize);
-    const output = new Float64Array(2 * fftSize);
-    const spectra = zeros(this.count, fftSize / 2 + 1);
-    const { columns, values } = spectra;
-    for (let row = 0; row < this.count; row++) {
-      const samples = this.samples(row);
-      for (let i = 0; i < length; i++) input[i] = samples[i] * hann[i];
-      fft.realTransform(output, input);
-      for (let bin = 0; bin < columns; bin++) {
-        values[row * columns + bin] =
-          output[2 * bin] * output[2 * bin] + output[2 * bin + 1] * output[2 * bin + 1];
-      }
-    }
-    return spectra;
   }
 }

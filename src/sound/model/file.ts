@@ -1,6 +1,7 @@
 import { open, readFile } from 'node:fs/promises';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
+import { isRecord } from '../parts/options.js';
 import { looksPacked, unpack } from './container.js';
 import type { ModelData } from './data.js';
 import { ModelFileError } from './errors.js';
@@ -37,8 +38,10 @@ async function readModelBytes(path: string): Promise<Buffer> {
 export async function loadModel(path: string): Promise<Model> {
   const unpacked = unpack(await readModelBytes(path));
   if ('fault' in unpacked) throw new ModelFileError(`${path} ${FAULTS[unpacked.fault]}.`);
+  if (!isRecord(unpacked.content) || !Array.isArray(unpacked.content.classes))
+    throw new ModelFileError(`${path} ${FAULTS.damaged}.`);
   try {
-    return new Model(unpacked.content as ModelData);
+    return new Model(unpacked.content as unknown as ModelData);
   } catch (error) {
     throw new ModelFileError(`${path} cannot be used by this program: ${messageOf(error)}`, { cause: error });
   }

@@ -22,8 +22,9 @@ function withFit(
   columns: number,
   { state, heldOut }: Fit<unknown>,
 ): ModelData {
+  const { surelyKnown } = classifiers.create(data.recipe.classifier);
   const calibration = heldOut
-    ? calibrate(heldOut, data.recipe.unknown)
+    ? calibrate(heldOut, data.recipe.unknown, surelyKnown)
     : (data.trained?.calibration ?? UNCALIBRATED);
   return { recipe: data.recipe, classes, trained: { columns, state, calibration } };
 }
@@ -48,7 +49,12 @@ function learn(data: ModelData, name: string, example: Sound | Matrix): ModelDat
   const examples = featuresOf(data, example).flatMap((pieces, copy) =>
     pieces.map((features) => ({ features, label, group: 0, original: copy === 0 })),
   );
-  const set = { examples, classes: classes.length, seed: recipe.seed };
+  const set = {
+    examples,
+    classes: classes.length,
+    grams: new FeaturePipeline(recipe).widths(),
+    seed: recipe.seed,
+  };
   const classifier = classifiers.create(recipe.classifier);
   const fit = trained ? classifier.learn?.(trained.state, set) : classifier.fit(set);
   if (!fit) throw cannotTeach(data);

@@ -11,8 +11,8 @@ type Wasm = WasmInstance<Kernels>;
 
 /** Operands pass through this many values of scratch memory at a time, whatever their size. */
 const SCRATCH_VALUES = 2 ** 19;
-const MOST_BLOCK_ROWS = 512;
-const SOLVED_ROWS = 48;
+const MOST_TILE_ROWS = 512;
+const BLOCK_ROWS = 48;
 
 const padded = (count: number): number => Math.ceil(count / 4) * 4;
 
@@ -33,7 +33,7 @@ function scratchFor(width: number): NonNullable<typeof scratch> {
   if (scratch && scratch.size >= 4 * width) return scratch;
   const wasm: Wasm = new WasmInstance('matrix');
   const size = Math.max(SCRATCH_VALUES, 4 * width);
-  const [a, b, c] = [size, size, MOST_BLOCK_ROWS ** 2].map((count) => wasm.allocate(count));
+  const [a, b, c] = [size, size, MOST_TILE_ROWS ** 2].map((count) => wasm.allocate(count));
   scratch = { wasm, size, a, b, c };
   return scratch;
 }
@@ -42,7 +42,7 @@ function scratchFor(width: number): NonNullable<typeof scratch> {
 export function dotProducts(a: Matrix, b: Matrix): Matrix {
   const width = padded(Math.max(1, a.columns));
   const { wasm, size, ...at } = scratchFor(width);
-  const step = Math.min(MOST_BLOCK_ROWS, Math.floor(size / width / 4) * 4);
+  const step = Math.min(MOST_TILE_ROWS, Math.floor(size / width / 4) * 4);
   const result = zeros(a.rows, b.rows);
   for (let top = 0; top < a.rows; top += step) {
     const rows = Math.min(step, a.rows - top);
@@ -60,6 +60,28 @@ export function dotProducts(a: Matrix, b: Matrix): Matrix {
   }
   if (a === b) mirrorLowerTriangle(result);
   return result;
+}
+
+/** `dotProducts` with one `b`, which is copied into the kernel's memory only once. */
+export function productsWith(b: Matrix): (a: Matrix) => Matrix {
+  const wasm: Wasm = new WasmInstance('matrix');
+  const [width, stride, columns] = [padded(b.columns), padded(b.rows), b.rows];
+  const [aAt, bAt, cAt] = [BLOCK_ROWS * width, stride * width, BLOCK_ROWS * stride].map((count) =>
+    wasm.allocate(count),
+  );
+  upload(wasm, bAt, b, width);
+  return (a) => {
+    const result = zeros(a.rows, columns);
+    for (let top = 0; top < a.rows; top += BLOCK_ROWS) {
+      const rows = Math.min(BLOCK_ROWS, a.rows - top);
+      upload(wasm, aAt, rowRange(a, top, top + rows), width);
+      const block = wasm.floats(cAt, padded(rows) * stride).fill(0);
+      wasm.kernels.multiply(aAt, rows + (rows % 2), bAt, stride, cAt, 4 * width);
+      for (let row = 0; row < rows; row++)
+        result.values.set(block.subarray(row * stride, row * stride + columns), (top + row) * columns);
+    }
+    return result;
+  };
 }
 
 function mirrorLowerTriangle({ rows, values }: Matrix): void {
@@ -81,7 +103,7 @@ export class Cholesky {
     const width = padded(matrix.rows);
     this.#width = width;
     this.#factor = this.#wasm.allocate(width * width);
-    this.#block = this.#wasm.allocate(SOLVED_ROWS * width);
+    this.#block = this.#wasm.allocate(BLOCK_ROWS * width);
     upload(this.#wasm, this.#factor, matrix, width);
     const values = this.#wasm.floats(this.#factor, width * width);
     let smallestRidge = 1;
@@ -97,8 +119,8 @@ export class Cholesky {
   /** L⁻¹x for each row x. */
   whiten(matrix: Matrix): Matrix {
     const result = zeros(matrix.rows, this.#size);
-    for (let top = 0; top < matrix.rows; top += SOLVED_ROWS) {
-      const block = rowRange(matrix, top, top + SOLVED_ROWS);
+    for (let top = 0; top < matrix.rows; top += BLOCK_ROWS) {
+      const block = rowRange(matrix, top, top + BLOCK_ROWS);
       upload(this.#wasm, this.#block, block, this.#width);
       const from = leadingZeros(block) & ~3;
       this.#wasm.kernels.solve(

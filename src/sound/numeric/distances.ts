@@ -1,8 +1,8 @@
 import { dotProducts } from './algebra.js';
 import { type Matrix, rowsOf } from './matrix.js';
-import { dot } from './statistics.js';
+import { energyOf } from './vector.js';
 
-export const squaredNorms = (matrix: Matrix): number[] => rowsOf(matrix).map((row) => dot(row, row));
+export const squaredNorms = (matrix: Matrix): number[] => rowsOf(matrix).map(energyOf);
 
 /** From every row of `a` to every row of `b`. The rows should be centred, or rounding swamps small distances. */
 export function squaredDistances(a: Matrix, b: Matrix, bNorms = squaredNorms(b)): Matrix {

@@ -1,18 +1,22 @@
-import { squaredDistances } from './distances.js';
-import { type Matrix, pickRows, rowOf, zeros } from './matrix.js';
+import { dotProducts } from './algebra.js';
+import { squaredNorms } from './distances.js';
+import { type Matrix, pickRows, zeros } from './matrix.js';
 import type { Random } from './random.js';
-import { squaredDistance, sum } from './statistics.js';
+import { sum } from './statistics.js';
 
 const MOST_ROUNDS = 15;
 
 /** k-means++: each further seed is drawn in proportion to its squared distance from the seeds so far. */
 function seeds(points: Matrix, count: number, random: Random): Matrix {
+  const { rows, columns, values } = points;
   const chosen = [random.below(points.rows)];
   const nearest = new Float64Array(points.rows).fill(Infinity);
   while (chosen.length < count) {
-    const newest = rowOf(points, chosen[chosen.length - 1]);
-    for (let row = 0; row < points.rows; row++) {
-      nearest[row] = Math.min(nearest[row], squaredDistance(rowOf(points, row), newest));
+    const newest = chosen[chosen.length - 1] * columns;
+    for (let row = 0; row < rows; row++) {
+      let distance = 0;
+      for (let i = 0; i < columns; i++) distance += (values[row * columns + i] - values[newest + i]) ** 2;
+      if (distance < nearest[row]) nearest[row] = distance;
     }
     let remaining = random.next() * sum(nearest);
     if (remaining === 0) break;
@@ -25,12 +29,18 @@ function seeds(points: Matrix, count: number, random: Random): Matrix {
 
 /** The index of each point's nearest centroid. */
 export function assign(points: Matrix, centroids: Matrix): Int32Array {
-  const { values } = squaredDistances(points, centroids);
-  const nearest = new Int32Array(points.rows);
-  for (let row = 0; row < points.rows; row++) {
-    const start = row * centroids.rows;
-    for (let k = 1; k < centroids.rows; k++)
-      if (values[start + k] < values[start + nearest[row]]) nearest[row] = k;
+  const { rows, columns, values } = dotProducts(points, centroids);
+  // A point's own length is the same for every centroid, so it can be left out of the distance.
+  const halfNorms = squaredNorms(centroids).map((norm) => norm / 2);
+  const nearest = new Int32Array(rows);
+  for (let row = 0; row < rows; row++) {
+    let least = Infinity;
+    for (let k = 0; k < columns; k++) {
+      const distance = halfNorms[k] - values[row * columns + k];
+      if (distance >= least) continue;
+      least = distance;
+      nearest[row] = k;
+    }
   }
   return nearest;
 }

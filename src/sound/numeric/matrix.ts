@@ -52,6 +52,7 @@ export function stack(matrices: readonly Matrix[]): Matrix {
 
 /** Side by side. A matrix with fewer rows than the tallest is stretched in time to match. */
 export function join(matrices: readonly Matrix[]): Matrix {
+  if (matrices.length === 1) return matrices[0];
   const joined = zeros(
     Math.max(...matrices.map(({ rows }) => rows)),
     matrices.reduce((sum, { columns }) => sum + columns, 0),

@@ -14,12 +14,6 @@ export function dot(a: Numbers, b: Numbers): number {
   return total;
 }
 
-export function squaredDistance(a: Numbers, b: Numbers): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += (a[i] - b[i]) * (a[i] - b[i]);
-  return total;
-}
-
 /** The first, if several are equal. */
 export function indexOfLargest(values: Numbers): number {
   let best = 0;

@@ -49,10 +49,11 @@ export const option = {
     read: (value) => (typeof value === 'boolean' ? value : undefined),
   }),
   /** The first choice is the fallback. */
-  choice: <const Choice extends string>(...choices: Choice[]): Option<Choice> => ({
+  choice: <const Choice extends string | number>(...choices: Choice[]): Option<Choice> => ({
     fallback: choices[0],
     expected: `one of ${choices.join(', ')}`,
-    read: (value) => choices.find((choice) => choice.toLowerCase() === String(value).trim().toLowerCase()),
+    read: (value) =>
+      choices.find((choice) => String(choice).toLowerCase() === String(value).trim().toLowerCase()),
   }),
   list,
   numbers: (fallback: number[], min: number, max: number, fewest = 0): Option<number[]> =>

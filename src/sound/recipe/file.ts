@@ -1,8 +1,8 @@
 import { parse } from 'yaml';
 import { InputError, messageOf } from '../../errors.js';
 import { readTextFile } from '../../files/text.js';
+import { FeaturePipeline } from '../features/pipeline.js';
 import { isRecord } from '../parts/options.js';
-import { resolveRecipe } from './recipe.js';
 import type { Recipe } from './types.js';
 
 /** Reads a recipe file, in YAML or JSON. */
@@ -11,7 +11,9 @@ export async function readRecipe(path: string): Promise<Recipe> {
   try {
     const settings: unknown = parse(text, { logLevel: 'error' });
     if (!isRecord(settings)) throw new InputError('it holds no settings. Write some, such as "preset: gmm".');
-    return resolveRecipe(settings);
+    const pipeline = new FeaturePipeline(settings);
+    pipeline.widths();
+    return pipeline.recipe;
   } catch (error) {
     throw new InputError(`${path}: ${messageOf(error).trim()}`, { cause: error });
   }

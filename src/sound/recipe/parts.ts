@@ -1,6 +1,6 @@
 // Every part that a recipe can name.
 import type { Augmentation } from '../augment/augmentation.js';
-import { bandwidth, gain } from '../augment/microphone.js';
+import { bandwidth, echo, gain } from '../augment/microphone.js';
 import { noise } from '../augment/noise.js';
 import { shift, speed } from '../augment/timing.js';
 import { anomaly } from '../classify/anomaly.js';
@@ -10,17 +10,22 @@ import { nearest, quantized } from '../classify/nearest.js';
 import { network } from '../classify/network.js';
 import { kernel, linear } from '../classify/ridge/ridge.js';
 import { auditoryImage } from '../features/extractors/auditory.js';
+import { pitch, tonality } from '../features/extractors/harmonic.js';
 import { modulation } from '../features/extractors/modulation.js';
 import { fft, melBands, mfcc } from '../features/extractors/spectral.js';
+import { attack, envelope, level, periodicity } from '../features/extractors/temporal.js';
+import { correlate } from '../features/processors/correlate.js';
 import { delta } from '../features/processors/delta.js';
-import { gate, pool } from '../features/processors/pool.js';
+import { pool } from '../features/processors/pool.js';
 import { log, normalise } from '../features/processors/scaling.js';
+import { gate, merge, weigh } from '../features/processors/selection.js';
 import type { Extractor, Processor } from '../features/stages.js';
 import { Registry } from '../parts/registry.js';
 
 export const augmentations = new Registry<Augmentation>('augmentation', {
   speed,
   shift,
+  echo,
   noise,
   gain,
   bandwidth,
@@ -31,10 +36,25 @@ export const extractors = new Registry<Extractor>('extractor', {
   'log-mel': melBands,
   mfcc,
   modulation,
+  tonality,
+  pitch,
+  envelope,
+  periodicity,
+  attack,
+  level,
   'auditory-image': auditoryImage,
 });
 
-export const processors = new Registry<Processor>('processor', { normalise, delta, log, gate, pool });
+export const processors = new Registry<Processor>('processor', {
+  normalise,
+  delta,
+  log,
+  merge,
+  gate,
+  weigh,
+  pool,
+  correlate,
+});
 
 export const classifiers = new Registry<Classifier>('classifier', {
   kernel,

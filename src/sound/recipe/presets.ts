@@ -2,25 +2,70 @@ import type { RecipeSettings } from './types.js';
 
 type Grams = NonNullable<RecipeSettings['grams']>;
 
+const DENOISED = { denoise: true, range: 45 };
+const BY_FOREGROUND = { type: 'weigh', denoise: true };
+const BY_POWER = { type: 'weigh', exponent: 0.6 };
+const MEAN = { type: 'pool', statistics: ['mean'] };
+const MAX = { type: 'pool', statistics: ['max'] };
+const SLOPE = { type: 'delta', keep: false };
+const TEN_BANDS = { type: 'merge', columns: 10 };
+
 const GENERAL_GRAMS: Grams = [
-  { extractor: 'mfcc', processors: [{ type: 'delta', order: 2 }, 'gate', 'pool'] },
+  // Texture: over the whole sound, at its extremes, where it is loud, and without its background.
+  { extractor: 'modulation', processors: [MEAN, 'log'] },
+  { extractor: 'modulation', processors: [MAX, 'log'] },
+  { extractor: 'modulation', processors: [BY_POWER, MEAN, 'log'] },
+  { extractor: { type: 'modulation', ...DENOISED }, processors: [BY_FOREGROUND, MEAN, 'log'] },
+  // Which bands move together.
+  { extractor: 'log-mel', processors: [TEN_BANDS, 'weigh', 'correlate'] },
+  { extractor: 'log-mel', processors: [TEN_BANDS, SLOPE, 'weigh', 'correlate'] },
+  // What comes before what, as in a word.
   {
-    extractor: { type: 'log-mel', bands: 16 },
-    processors: ['delta', 'gate', { type: 'pool', statistics: [], percentiles: [2, 10, 50, 90, 100] }],
+    extractor: { type: 'modulation', rates: [0, 8, 16], ...DENOISED },
+    processors: [
+      { ...BY_FOREGROUND, exponent: 0.6 },
+      { type: 'pool', statistics: ['centroid'] },
+    ],
   },
   {
-    extractor: { type: 'mfcc', coefficients: 13 },
-    processors: ['gate', { type: 'pool', statistics: ['mean'], segments: 4 }],
+    extractor: { type: 'mfcc', coefficients: 12, ...DENOISED },
+    processors: [BY_FOREGROUND, { ...MEAN, segments: 8 }],
   },
-  { extractor: 'modulation', processors: [{ type: 'pool', statistics: ['mean', 'max'] }, 'log'] },
+  {
+    extractor: { type: 'mfcc', coefficients: 8, ...DENOISED },
+    processors: [SLOPE, BY_FOREGROUND, { ...MEAN, segments: 6 }],
+  },
+  {
+    extractor: { type: 'mfcc', coefficients: 10, ...DENOISED },
+    processors: [BY_FOREGROUND, { type: 'correlate', lag: 8 }],
+  },
+  { extractor: { type: 'mfcc', coefficients: 10 }, processors: ['weigh', { type: 'correlate', lag: 2 }] },
+  // Rhythm.
+  { extractor: 'envelope' },
+  { extractor: 'periodicity' },
+  { extractor: 'attack' },
+  // Detail that is finer than the bands in frequency, or than the sub-windows in time.
+  { extractor: 'tonality', processors: [BY_POWER, 'pool'] },
+  { extractor: 'pitch', processors: [BY_POWER, 'pool'] },
+  {
+    window: 0.004,
+    hop: 0.003,
+    extractor: { type: 'log-mel', bands: 8 },
+    processors: [
+      { ...SLOPE, reach: 1 },
+      'gate',
+      { type: 'pool', statistics: [], percentiles: [1, 10, 90, 99] },
+      'log',
+    ],
+  },
 ];
 
 const DEFAULT = {
   rate: 32_000,
-  augment: { copies: 4, mostCopies: 12, steps: ['speed', 'shift', 'noise', 'gain', 'bandwidth'] },
+  augment: { copies: 3, mostCopies: 12, steps: ['speed', 'shift', 'noise', 'gain', 'bandwidth'] },
   grams: GENERAL_GRAMS,
   classifier: 'kernel',
-  unknown: 0.02,
+  unknown: 0.03,
   seed: 1,
 } satisfies RecipeSettings;
 
@@ -38,5 +83,24 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
     grams: [{ extractor: 'mfcc', processors: ['delta', 'gate'] }],
     classifier: 'gmm',
   },
-  continuous: { ...DEFAULT, windows: { length: 1, hop: 0.5 } },
+  network: { ...DEFAULT, classifier: 'network' },
+  continuous: {
+    ...DEFAULT,
+    windows: { length: 1, hop: 0.5 },
+    augment: { ...DEFAULT.augment, mostCopies: 3 },
+  },
+  anomaly: {
+    ...DEFAULT,
+    windows: { length: 1, hop: 0.5 },
+    // Whatever augmentation added would count as normal.
+    augment: { ...DEFAULT.augment, copies: 0, mostCopies: 0 },
+    grams: [
+      {
+        extractor: { type: 'level', bands: 64 },
+        processors: [{ type: 'pool', statistics: ['mean', 'deviation'] }],
+      },
+    ],
+    classifier: 'anomaly',
+    unknown: 0.005,
+  },
 };

@@ -1,6 +1,7 @@
 import { calibrate } from '../classify/calibration.js';
 import type { Example } from '../classify/classifier.js';
 import { heldOutByFolds } from '../classify/held-out.js';
+import { FeaturePipeline } from '../features/pipeline.js';
 import type { ModelData } from '../model/data.js';
 import { groupBy } from '../numeric/statistics.js';
 import { classifiers } from '../recipe/parts.js';
@@ -43,7 +44,12 @@ function examplesOf(classes: LabelledFeatures[][]): Example[] {
 export function fitModel(recipe: Recipe, clips: readonly LabelledFeatures[]): ModelData {
   const byLabel = [...groupBy(clips, ({ label }) => label)].sort(([a], [b]) => (a < b ? -1 : 1));
   const examples = examplesOf(byLabel.map(([, members]) => members));
-  const set = { examples, classes: byLabel.length, seed: recipe.seed };
+  const set = {
+    examples,
+    classes: byLabel.length,
+    grams: new FeaturePipeline(recipe).widths(),
+    seed: recipe.seed,
+  };
   const classifier = classifiers.create(recipe.classifier);
   const { state, heldOut = heldOutByFolds(classifier, set) } = classifier.fit(set);
   return {
@@ -52,7 +58,7 @@ export function fitModel(recipe: Recipe, clips: readonly LabelledFeatures[]): Mo
     trained: {
       columns: examples[0].features.columns,
       state,
-      calibration: calibrate(heldOut, recipe.unknown),
+      calibration: calibrate(heldOut, recipe.unknown, classifier.surelyKnown),
     },
   };
 }

@@ -1,26 +1,33 @@
 import { dotProducts } from '../../numeric/algebra.js';
-import { squaredNorms } from '../../numeric/distances.js';
-import { rowsOf } from '../../numeric/matrix.js';
+import { rowOf, rowsOf } from '../../numeric/matrix.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import type { Classifier } from '../classifier.js';
 import { averageVerdict, rowsOfExamples } from '../rows.js';
-import { scaled } from '../scaling.js';
-import { fitRidge, type RidgeSettings, type RidgeState, verdictOf } from './fit.js';
-import { linearKernel, radialKernel } from './kernel.js';
+import { embed, pointsOf } from './embedding.js';
+import { fitRidge, type RidgeSettings, type RidgeState } from './fit.js';
+import { comparerTo, linearKernel, radialKernel } from './kernel.js';
 import { forgetRows, learnRows } from './teach.js';
+import { nearestByClass, SURELY_KNOWN, verdictsBy } from './verdict.js';
 
 const ROWS_AN_EXAMPLE = 16;
 
 function ridgeClassifier(settings: RidgeSettings): Classifier<RidgeState> {
   return {
-    fit: ({ examples, classes }) => fitRidge(rowsOfExamples(examples, ROWS_AN_EXAMPLE), classes, settings),
-    judge({ support, scaling, weights }) {
-      const points = scaled(support.points, scaling);
-      const norms = squaredNorms(points);
+    surelyKnown: SURELY_KNOWN,
+    fit: ({ examples, classes, grams }) =>
+      fitRidge(rowsOfExamples(examples, ROWS_AN_EXAMPLE), classes, grams, settings),
+    judge(state) {
+      const { embedding, weights } = state;
+      const toSupport = comparerTo(settings.kernel, pointsOf(state.codes, embedding));
+      const verdictOf = verdictsBy(state, state.spreads);
       return (features) => {
-        const scores = dotProducts(settings.kernel(scaled(features, scaling), points, norms), weights);
-        return averageVerdict(rowsOf(scores).map(verdictOf));
+        const { likeness, squaredDistances } = toSupport(embed(features, embedding));
+        const nearest = (row: number): number[] =>
+          nearestByClass(rowOf(squaredDistances, row), state, weights.rows);
+        return averageVerdict(
+          rowsOf(dotProducts(likeness, weights)).map((outputs, row) => verdictOf(outputs, nearest(row))),
+        );
       };
     },
     learn: (state, { examples, classes }) =>
@@ -29,17 +36,17 @@ function ridgeClassifier(settings: RidgeSettings): Classifier<RidgeState> {
   };
 }
 
-const support = option.integer(2400, 16, 8000);
+const support = option.integer(2000, 16, 8000);
 
 export const linear = part({
-  options: { ridges: option.numbers([0.3, 0.03, 3], 1e-3, 1e3, 1), support },
+  options: { ridges: option.numbers([0.2, 0.04, 1], 1e-3, 1e3, 1), support },
   create: (options): Classifier => ridgeClassifier({ ...options, kernel: linearKernel }),
 });
 
 export const kernel = part({
   options: {
-    gamma: option.number(0.3, 0.01, 10),
-    ridges: option.numbers([0.1, 0.02], 1e-3, 1e3, 1),
+    gamma: option.number(0.12, 0.01, 10),
+    ridges: option.numbers([0.03, 0.008, 0.12], 1e-3, 1e3, 1),
     support,
   },
   create: ({ gamma, ...options }): Classifier => ridgeClassifier({ ...options, kernel: radialKernel(gamma) }),

@@ -1,10 +1,9 @@
 // Kernel ridge regression onto one target a class: 1 for its own examples and 0 for all others.
 import { Cholesky, dotProducts } from '../../numeric/algebra.js';
-import { squaredNorms } from '../../numeric/distances.js';
-import { type Matrix, pickRows, rowOf, rowRange, tabulate, transpose, zeros } from '../../numeric/matrix.js';
+
+import { type Matrix, rowOf, tabulate, transpose, zeros } from '../../numeric/matrix.js';
 import { indices } from '../../numeric/statistics.js';
 import type { RowTags } from '../rows.js';
-import type { Kernel } from './kernel.js';
 
 const BLOCK_ROWS = 1024;
 /** Keeps the kernel matrix of the support factorable when some of its rows are alike. */
@@ -17,7 +16,7 @@ export interface Solution {
   heldOut(group: number[]): Matrix;
 }
 
-export const targetsOf = (labels: readonly number[], classes: number): Matrix =>
+const targetsOf = (labels: readonly number[], classes: number): Matrix =>
   tabulate(classes, labels.length, (label, row) => (labels[row] === label ? 1 : 0));
 
 /** X·A⁻¹ for a symmetric positive definite A. */
@@ -67,31 +66,29 @@ function addTo(total: Matrix, { values }: Matrix): void {
 }
 
 /**
- * Nyström's method: all of `points` are fitted, by weights on `support` alone, in time linear in the points.
+ * Nyström's method: all rows are fitted, by weights on the `support` rows alone, in time linear in the rows.
  * Gives a function of the overall ridge; `shares` are each row's multiple of it.
  */
 export function solveOnSupport(
-  kernel: Kernel,
-  points: Matrix,
-  support: Matrix,
+  likenessToSupport: (rows: number[]) => Matrix,
+  support: number[],
   { labels }: RowTags,
   classes: number,
   shares: number[],
 ): (ridge: number) => Solution {
-  const norms = squaredNorms(support);
-  const basis = new Cholesky(kernel(support, support, norms), () => JITTER);
+  const basis = new Cholesky(likenessToSupport(support), () => JITTER);
   const coordinatesOf = (rows: number[]): Matrix => {
-    const coordinates = basis.whiten(kernel(pickRows(points, rows), support, norms));
+    const coordinates = basis.whiten(likenessToSupport(rows));
     for (const [i, row] of rows.entries()) scaleInPlace(rowOf(coordinates, i), shares[row] ** -0.5);
     return coordinates;
   };
   const targetsAt = (rows: number[]): Matrix =>
     tabulate(classes, rows.length, (label, i) => (labels[rows[i]] === label ? shares[rows[i]] ** -0.5 : 0));
 
-  const normal = zeros(support.rows, support.rows);
-  const moments = zeros(classes, support.rows);
-  for (let top = 0; top < points.rows; top += BLOCK_ROWS) {
-    const rows = indices(rowRange(points, top, top + BLOCK_ROWS).rows).map((row) => top + row);
+  const normal = zeros(support.length, support.length);
+  const moments = zeros(classes, support.length);
+  for (let top = 0; top < labels.length; top += BLOCK_ROWS) {
+    const rows = indices(Math.min(BLOCK_ROWS, labels.length - top)).map((row) => top + row);
     const block = transpose(coordinatesOf(rows));
     addTo(normal, dotProducts(block, block));
     addTo(moments, dotProducts(targetsAt(rows), block));

@@ -1,32 +1,23 @@
-// A small model is simply trained again. A large one keeps its scaling and ridge, and gets the weights that
+// A small model is simply trained again. A large one keeps its embedding and ridge, and gets the weights that
 // leave its scores on the support as they were while meeting the new targets.
 import { Cholesky, dotProducts } from '../../numeric/algebra.js';
 import { fromRows, type Matrix, pickRows, rowOf, rowsOf, tabulate } from '../../numeric/matrix.js';
 import { indices } from '../../numeric/statistics.js';
+import { mixed } from '../../numeric/vector.js';
 import type { Fit } from '../classifier.js';
-import { append, type Rows, rowsOutside, withoutClass } from '../rows.js';
-import { scaled } from '../scaling.js';
+import { append, appendTags, pickTags, type Rows, renumbered, rowsOutside, withoutClass } from '../rows.js';
+import { codesOf, pickCodes, pointsOf } from './embedding.js';
 import { fitRidge, type RidgeSettings, type RidgeState, ridgeShares } from './fit.js';
+import { compare } from './kernel.js';
 import { divide } from './solve.js';
 
-const MOST_ROWS_TO_REFIT = 800;
-
-const canRefit = (state: RidgeState, support: Rows, settings: RidgeSettings): boolean =>
-  state.complete && support.points.rows <= Math.min(MOST_ROWS_TO_REFIT, settings.support);
-
-/** `weights`, changed so that the scores on `support` change by `wanted`; both go by class and support row. */
-function corrected(
-  state: RidgeState,
-  support: Rows,
-  weights: Matrix,
-  wanted: Matrix,
-  { kernel }: RidgeSettings,
-): Fit<RidgeState> {
-  const points = scaled(support.points, state.scaling);
-  const shares = ridgeShares(support);
-  const change = divide(wanted, new Cholesky(kernel(points, points), (row) => state.ridge * shares[row]));
-  const values = weights.values.map((weight, i) => weight + change.values[i]);
-  return { state: { ...state, support, weights: { ...weights, values } } };
+/** `state`, with its weights changed so that the scores on its support change by `wanted`. */
+function corrected(state: RidgeState, likeness: Matrix, wanted: Matrix): Fit<RidgeState> {
+  const shares = ridgeShares(state);
+  const change = divide(wanted, new Cholesky(likeness, (row) => state.ridge * shares[row]));
+  return {
+    state: { ...state, weights: { ...change, values: mixed([state.weights.values, change.values], [1, 1]) } },
+  };
 }
 
 export function learnRows(
@@ -35,42 +26,55 @@ export function learnRows(
   classes: number,
   settings: RidgeSettings,
 ): Fit<RidgeState> {
-  const support = append(state.support, added);
-  if (canRefit(state, support, settings)) return fitRidge(support, classes, settings);
-  const { rows: knownClasses, columns: knownRows } = state.weights;
-  const likeness = settings.kernel(
-    scaled(added.points, state.scaling),
-    scaled(state.support.points, state.scaling),
+  if (state.features)
+    return fitRidge(append({ ...state, points: state.features }, added), classes, state.grams, settings);
+  const tags = appendTags(state, added);
+  const codes = new Uint8Array(Buffer.concat([state.codes, codesOf(added.points, state.embedding)]));
+  const points = pointsOf(codes, state.embedding);
+  const { likeness } = compare(settings.kernel, points, points);
+  const { rows: knownClasses, columns: knownRows, values } = state.weights;
+  const weights = tabulate(classes, points.rows, (label, row) =>
+    label < knownClasses && row < knownRows ? values[label * knownRows + row] : 0,
   );
-  const scores = dotProducts(state.weights, likeness);
-  const weights = tabulate(classes, support.points.rows, (label, row) =>
-    label < knownClasses && row < knownRows ? state.weights.values[label * knownRows + row] : 0,
+  const scores = dotProducts(weights, fromRows(rowsOf(likeness).slice(knownRows)));
+  const wanted = tabulate(classes, points.rows, (label, row) =>
+    row < knownRows ? 0 : Number(tags.labels[row] === label) - rowOf(scores, label)[row - knownRows],
   );
-  const wanted = tabulate(classes, support.points.rows, (label, row) => {
-    if (row < knownRows) return 0;
-    return (
-      (support.labels[row] === label ? 1 : 0) -
-      (label < knownClasses ? rowOf(scores, label)[row - knownRows] : 0)
-    );
-  });
-  return corrected(state, support, weights, wanted, settings);
+  const spreads = indices(classes).map((label) => state.spreads[label] ?? 1);
+  return corrected({ ...state, ...tags, codes, spreads, weights }, likeness, wanted);
 }
 
 export function forgetRows(state: RidgeState, label: number, settings: RidgeSettings): Fit<RidgeState> {
-  const support = withoutClass(state.support, label);
-  if (canRefit(state, support, settings)) return fitRidge(support, state.weights.rows - 1, settings);
-  const { labels, points } = state.support;
-  const dropped = indices(labels.length).filter((row) => labels[row] === label);
+  const { features, embedding, weights, labels } = state;
+  if (features)
+    return fitRidge(
+      withoutClass({ ...state, points: features }, label),
+      weights.rows - 1,
+      state.grams,
+      settings,
+    );
+  const kept = rowsOutside(state, label);
+  const dropped = [...labels.keys()].filter((row) => labels[row] === label);
   const weightsOn = (rows: number[]): Matrix =>
     fromRows(
-      rowsOf(state.weights)
+      rowsOf(weights)
         .toSpliced(label, 1)
-        .map((weights) => rows.map((row) => weights[row])),
+        .map((all) => rows.map((row) => all[row])),
     );
-  const likeness = settings.kernel(
-    scaled(support.points, state.scaling),
-    scaled(pickRows(points, dropped), state.scaling),
+  const all = pointsOf(state.codes, embedding);
+  const points = pickRows(all, kept);
+  const lost = dotProducts(
+    weightsOn(dropped),
+    compare(settings.kernel, points, pickRows(all, dropped)).likeness,
   );
-  const lost = dotProducts(weightsOn(dropped), likeness);
-  return corrected(state, support, weightsOn(rowsOutside(state.support, label)), lost, settings);
+  const tags = pickTags(state, kept);
+  const rest = {
+    ...state,
+    ...tags,
+    labels: renumbered(tags.labels, label),
+    codes: pickCodes(state.codes, all.columns, kept),
+    spreads: state.spreads.toSpliced(label, 1),
+    weights: weightsOn(kept),
+  };
+  return corrected(rest, compare(settings.kernel, points, points).likeness, lost);
 }

@@ -1,16 +1,26 @@
 import { dotProducts } from '../../numeric/algebra.js';
-import { tabulate } from '../../numeric/matrix.js';
+import { powerSpectrum } from '../../numeric/fourier.js';
+import { fromRows, tabulate } from '../../numeric/matrix.js';
+import { indices } from '../../numeric/statistics.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import { decibels, logMel, MEL_OPTIONS } from '../mel.js';
+import { taperOf } from '../spectra.js';
 import type { Extractor } from '../stages.js';
 
 export const fft = part({
   options: { range: MEL_OPTIONS.range },
   create:
     ({ range }): Extractor =>
-    (windows) =>
-      decibels(windows.spectra(), range),
+    (windows) => {
+      const taper = taperOf(windows);
+      const tapered = (row: number): Float32Array =>
+        windows.samples(row).map((sample, i) => sample * taper[i]);
+      return decibels(
+        fromRows(indices(windows.count).map((row) => powerSpectrum(tapered(row), windows.fftSize))),
+        range,
+      );
+    },
 });
 
 export const melBands = part({

@@ -4,7 +4,7 @@ import { part } from '../../parts/registry.js';
 import type { Processor } from '../stages.js';
 
 /** The least-squares slope over `reach` rows on either side, repeating the first and last row. */
-function slopes({ rows, columns, values }: Matrix, reach: number): Matrix {
+export function slopes({ rows, columns, values }: Matrix, reach: number): Matrix {
   const result = zeros(rows, columns);
   const divisor = (reach * (reach + 1) * (2 * reach + 1)) / 3;
   for (let row = 0; row < rows; row++) {

@@ -1,75 +1,75 @@
-import { fromRows, type Matrix, pickRows, rowRange, rowsOf, transpose } from '../../numeric/matrix.js';
+import { joinSamples } from '../../../audio/sound.js';
+import { fromRows, type Matrix, rowRange, rowsOf, tabulate, transpose } from '../../numeric/matrix.js';
 import { indices, quantileOfSorted } from '../../numeric/statistics.js';
+import { amplified, momentsOf } from '../../numeric/vector.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
-import type { Processor } from '../stages.js';
+import { type Gram, type Processor, weightsOf } from '../stages.js';
 
-export const gate = part({
-  options: { range: option.number(50, 1, 200) },
-  create:
-    ({ range }): Processor =>
-    (gram, windows) => {
-      const levels = windows.levels();
-      const loud = indices(gram.rows).filter(
-        (row) => levels[Math.floor(((row + 0.5) * levels.length) / gram.rows)] >= -range,
-      );
-      return loud.length > 0 && loud.length < gram.rows ? pickRows(gram, loud) : gram;
-    },
-});
-
-function moments({
-  rows,
-  columns,
-  values,
-}: Matrix): Record<'mean' | 'deviation' | 'min' | 'max', Float64Array> {
-  const totals = new Float64Array(columns);
-  const squares = new Float64Array(columns);
-  const min = new Float64Array(columns).fill(Infinity);
-  const max = new Float64Array(columns).fill(-Infinity);
-  for (let row = 0; row < rows; row++) {
-    for (let i = 0; i < columns; i++) {
-      const value = values[row * columns + i];
-      totals[i] += value;
-      squares[i] += value * value;
-      if (value < min[i]) min[i] = value;
-      if (value > max[i]) max[i] = value;
-    }
-  }
-  const mean = totals.map((total) => total / rows);
-  return {
-    mean,
-    deviation: squares.map((square, i) => Math.sqrt(Math.max(0, square / rows - mean[i] ** 2))),
-    min,
-    max,
-  };
+/** Stretches that each hold the same share of the weight. A row on a border is shared. */
+function segmentsOf(gram: Gram, count: number): Gram[] {
+  if (count === 1) return [gram];
+  const ends = Float64Array.from(weightsOf(gram));
+  for (let row = 1; row < ends.length; row++) ends[row] += ends[row - 1];
+  const size = ends[ends.length - 1] / count;
+  return indices(count).map((segment) => {
+    const [from, to] = [segment * size, (segment + 1) * size];
+    const first = ends.findIndex((end) => end > from + 1e-6 * size);
+    const stretch = rowRange(gram, first, ends.findIndex((end) => end >= to - 1e-6 * size) + 1);
+    const shares = new Float32Array(stretch.rows).map(
+      (_, i) => Math.min(to, ends[first + i]) - Math.max(from, ends[first + i - 1] ?? 0),
+    );
+    return { ...stretch, weights: amplified(shares, 1 / size) };
+  });
 }
 
-function percentilesOf(gram: Matrix, percentiles: number[]): number[] {
-  if (percentiles.length === 0) return [];
-  const sorted = rowsOf(transpose(gram)).map((column) => column.sort());
-  return percentiles.flatMap((percentile) =>
-    sorted.map((column) => quantileOfSorted(column, percentile / 100)),
+/** When each column has its energy: from -1, before the weight of the sound, to 1, after it. */
+function centroids(gram: Gram): Float32Array {
+  const { rows, columns, values } = gram;
+  const { mean, deviation } = momentsOf(
+    tabulate(rows, 1, (row) => row),
+    weightsOf(gram),
+  );
+  const moments = new Float64Array(columns);
+  const totals = new Float64Array(columns);
+  for (let row = 0; row < rows; row++) {
+    const time = Math.tanh((row - mean[0]) / (deviation[0] + 1));
+    for (let i = 0; i < columns; i++) {
+      const energy = values[row * columns + i] ** 2 + 1e-4;
+      moments[i] += time * energy;
+      totals[i] += energy;
+    }
+  }
+  return Float32Array.from(moments.map((moment, i) => moment / totals[i]));
+}
+
+function percentilesOf(gram: Matrix, percentiles: number[]): Float32Array[] {
+  const sorted = percentiles.length > 0 ? rowsOf(transpose(gram)).map((column) => column.sort()) : [];
+  return percentiles.map((percentile) =>
+    Float32Array.from(sorted, (column) => quantileOfSorted(column, percentile / 100)),
   );
 }
 
+/** Sums up all the rows in one, by segment, statistic and column. */
 export const pool = part({
   options: {
-    statistics: option.list(['mean', 'deviation'], option.choice('mean', 'deviation', 'min', 'max')),
+    statistics: option.list(
+      ['mean', 'deviation'],
+      option.choice('mean', 'deviation', 'min', 'max', 'centroid'),
+    ),
     percentiles: option.numbers([], 0, 100),
     segments: option.integer(1, 1, 64),
   },
   create:
     ({ statistics, percentiles, segments }): Processor =>
     (gram) => {
-      const pooled = indices(segments).flatMap((segment) => {
-        const start = Math.floor((segment * gram.rows) / segments);
-        const stretch = rowRange(gram, start, Math.ceil(((segment + 1) * gram.rows) / segments));
-        const all = moments(stretch);
-        return [
-          ...statistics.flatMap((name) => Array.from(all[name])),
-          ...percentilesOf(stretch, percentiles),
-        ];
+      const pooled = segmentsOf(gram, segments).flatMap((stretch) => {
+        const moments = momentsOf(stretch, weightsOf(stretch));
+        const summaries = statistics.map((name) =>
+          name === 'centroid' ? centroids(stretch) : moments[name],
+        );
+        return [...summaries, ...percentilesOf(stretch, percentiles)];
       });
-      return fromRows([pooled]);
+      return fromRows([joinSamples(pooled)]);
     },
 });

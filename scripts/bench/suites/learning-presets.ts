@@ -1,0 +1,43 @@
+// Slow: every preset for detected events, on every kind of material.
+import { evaluate, readDataset, train } from '../../../src/sound/index.js';
+import { PRESETS } from '../../../src/sound/recipe/presets.js';
+import { cache, sharedData, timed } from '../learning/data.js';
+import { fewExampleAccuracy } from '../learning/few-examples.js';
+import { sceneF1 } from '../learning/scenes.js';
+import { DIGITS, REORDERED, spokenWords } from '../learning/words.js';
+import { report } from '../report.js';
+
+const [environment, office, scenes] = ['esc10', 'office', 'scenes'].map((name) => sharedData(name, name));
+const words = spokenWords([...DIGITS, ...REORDERED], 'spoken words');
+
+for (const recipe of Object.keys(PRESETS).filter((name) => !PRESETS[name].windows)) {
+  const byFold = { cache, recipe, foldLabel: 'fold' };
+  if (environment) {
+    report(
+      `${recipe}: training on ESC-10 from cold`,
+      (await timed(() => train(environment, { cache, recipe }))).seconds,
+      's',
+    );
+    report(`${recipe}: ESC-10, official folds`, 100 * (await evaluate(environment, byFold)).accuracy, '%');
+  }
+  if (office) {
+    report(`${recipe}: office, five folds`, 100 * (await evaluate(office, { cache, recipe })).accuracy, '%');
+    report(
+      `${recipe}: office, three examples a class`,
+      await fewExampleAccuracy(await readDataset(office), 3, recipe),
+      '%',
+    );
+  }
+  if (office && scenes)
+    report(
+      `${recipe}: event F1 at 0 dB`,
+      await sceneF1(await train(office, { cache, recipe }), scenes, 0),
+      '',
+    );
+  if (words)
+    report(
+      `${recipe}: 24 synthetic words, unheard voices`,
+      100 * (await evaluate(words, byFold)).accuracy,
+      '%',
+    );
+}
