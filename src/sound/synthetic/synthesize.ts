@@ -37,9 +37,11 @@ export function fanNoise(seconds: number, level: number, random: Random): Float3
   });
 }
 
-function mixInto(background: Float32Array, samples: Float32Array, seconds: number): void {
+/** Adds `samples` from `seconds` on, as far as the background reaches. */
+export function mixInto(background: Float32Array, samples: Float32Array, seconds: number): void {
   const start = samplesIn(seconds);
-  for (let i = 0; i < samples.length; i++) background[start + i] += samples[i];
+  const count = Math.min(samples.length, background.length - start);
+  for (let i = 0; i < count; i++) background[start + i] += samples[i];
 }
 
 /** `count` sounds of each kind, as if recorded in a quiet room. */
