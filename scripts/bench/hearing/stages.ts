@@ -60,7 +60,9 @@ export class Stages {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([...this.#processes.values()].map((child) => child.kill('SIGKILL') && once(child, 'exit')));
+    await Promise.all(
+      [...this.#processes.values()].map((child) => child.kill('SIGKILL') && once(child, 'exit')),
+    );
   }
 }
 

@@ -5,7 +5,13 @@ import { joinSamples } from '../../../src/audio/sound.js';
 import { connect, SoundChunk, SoundEvent } from '../../../src/index.js';
 import { Detector } from '../../../src/sound/detect/detector.js';
 import { Random } from '../../../src/sound/numeric/random.js';
-import { fanNoise, mixInto, SYNTHETIC_LABELS, SYNTHETIC_RATE, synthesizeSound } from '../../../src/sound/synthetic/synthesize.js';
+import {
+  fanNoise,
+  mixInto,
+  SYNTHETIC_LABELS,
+  SYNTHETIC_RATE,
+  synthesizeSound,
+} from '../../../src/sound/synthetic/synthesize.js';
 import { CHUNK_SECONDS, chunksOf } from '../hearing/audio.js';
 import { LAYOUTS, Stages, syntheticModel } from '../hearing/stages.js';
 import { median, percentile, report } from '../report.js';
@@ -20,7 +26,8 @@ function scene(): SoundChunk[] {
   const pieces = lengths.map((seconds, index) => {
     const label = SYNTHETIC_LABELS[index % SYNTHETIC_LABELS.length];
     let voice: Float32Array = new Float32Array(0);
-    while (voice.length < seconds * SYNTHETIC_RATE) voice = joinSamples([voice, synthesizeSound(label, random, 0.4)]);
+    while (voice.length < seconds * SYNTHETIC_RATE)
+      voice = joinSamples([voice, synthesizeSound(label, random, 0.4)]);
     const samples = fanNoise(1.5 + seconds, 0.005, random);
     mixInto(samples, voice, 1.5);
     return samples;
@@ -29,7 +36,12 @@ function scene(): SoundChunk[] {
 }
 
 /** The audio between two sounds is hurried along, and the stages are idle again when the closing chunk goes out. */
-async function latencies(uri: string, stages: Stages, chunks: SoundChunk[], closes: boolean[]): Promise<number[]> {
+async function latencies(
+  uri: string,
+  stages: Stages,
+  chunks: SoundChunk[],
+  closes: boolean[],
+): Promise<number[]> {
   const bus = await connect(uri);
   const audio = await bus.informer(SCOPES.audio, { type: SoundChunk });
   const events = await bus.reader(SCOPES.soundEvents, { type: SoundEvent });

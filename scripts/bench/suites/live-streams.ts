@@ -5,7 +5,12 @@ import { SCOPES } from '../../../components/scopes.js';
 import { now } from '../../../src/event/clock.js';
 import { type Bus, connect, SoundChunk, SoundEvent } from '../../../src/index.js';
 import { Random } from '../../../src/sound/numeric/random.js';
-import { fanNoise, mixInto, SYNTHETIC_LABELS, synthesizeSound } from '../../../src/sound/synthetic/synthesize.js';
+import {
+  fanNoise,
+  mixInto,
+  SYNTHETIC_LABELS,
+  synthesizeSound,
+} from '../../../src/sound/synthetic/synthesize.js';
 import { CHUNK_SECONDS, chunksOf } from '../hearing/audio.js';
 import { LAYOUTS, Stages, syntheticModel } from '../hearing/stages.js';
 import { percentile, report, reportSkipped } from '../report.js';

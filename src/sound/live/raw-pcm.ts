@@ -10,7 +10,10 @@ const KINDS = { s: 'signed', u: 'unsigned', f: 'float' } as const;
 
 /** Takes ffmpeg's names, such as `s16le`, and ALSA's, such as `S16_LE` and `S24_3LE`. */
 export function parsePcmFormat(name: string): PcmEncoding {
-  const plain = name.toLowerCase().replace(/^float_/, 'f32_');
+  const plain = name
+    .toLowerCase()
+    .replace(/^float_/, 'f32_')
+    .replace(/^float/, 'f');
   // ALSA's S24_LE is padded to four bytes, unlike ffmpeg's s24le.
   const packed = /24_[lb]e/.test(plain) ? '' : plain.replace(/24_3/, '24').replace('_', '');
   if (!/^([su]8|([su](16|24|32)|f(32|64))[lb]e)$/.test(packed)) {

@@ -1,0 +1,79 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { Comparison } from '../../src/cli/demo/comparison.js';
+import { writeDataset, writeWav } from '../../src/sound/index.js';
+import { synthesizeScene, synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';
+import { collect, serverBus } from '../support/buses.js';
+import { scratchFolder } from '../support/folders.js';
+import { jsonLines, startRsb } from '../support/processes.js';
+
+/** The demo with a home of its own. `remains` lists the files there, and the processes that name it. */
+function demo(args, { env, cwd } = {}) {
+  const home = scratchFolder();
+  const places = { HOME: home, TMPDIR: home, XDG_CACHE_HOME: home, XDG_STATE_HOME: home };
+  const running = startRsb(['demo', ...args], { cwd, env: { ...env, ...places } });
+  // Before the support's SIGKILL, which would strand the components of a failed test.
+  onTestFinished(() => running.stop());
+  const processes = () => execFileSync('ps', ['-eww', '-o', 'args'], { encoding: 'utf8' }).split('\n');
+  return Object.assign(running, {
+    remains: () => [...readdirSync(home), ...processes().filter((line) => line.includes(home))],
+  });
+}
+
+test("the demo names its synthetic sounds, keeps off the user's bus and leaves nothing behind", async () => {
+  const bus = await serverBus();
+  const overheard = await collect(bus, '/');
+  overheard.length = 0; // the listener's own announcement
+  const cwd = scratchFolder({
+    'rsb.conf': `[transport.socket]\nhost = 127.0.0.1\nport = ${bus.port}\nserver = 0\n`,
+  });
+  const running = demo(['--json', '--rate', '100'], { cwd, env: { ...bus.env, RSB_CONFIG_FILES: '%pwd' } });
+  const { code, stdout, stderr } = await running.exited;
+  expect([code, stderr]).toEqual([0, expect.stringContaining('synthetic scene')]);
+  const lines = jsonLines(stdout);
+  const correct = lines.filter(({ type, label, truth }) => type === 'event' && label === truth).length;
+  expect(correct).toBeGreaterThanOrEqual(11);
+  expect(lines.at(-1)).toMatchObject({ type: 'summary', events: 12, correct, missed: 0 });
+  expect(overheard).toEqual([]);
+  expect(running.remains()).toEqual([]);
+});
+
+test("with the user's recordings it shows the truth beside the file, and Ctrl-C leaves nothing behind", async () => {
+  const cwd = scratchFolder({ 'scene.txt': '1.5\t2\tknock\n' });
+  await writeDataset(
+    join(cwd, 'sounds'),
+    synthesizeSoundbank(1, 1).filter(({ labels }) => /knock|glass/.test(labels.class)),
+  );
+  const { samples, rate } = synthesizeScene(['knock'], 1).sound;
+  await writeWav(join(cwd, 'scene.wav'), [{ samples, rate }, ...Array(5).fill({ samples, rate })]);
+  const running = demo('--soundbank sounds --play scene.wav --rate 1'.split(' '), { cwd });
+  await running.printed(/time +truth +heard +confidence\n +1\.\d\d s +knock +\w+ +[█░]{10} +\d+%/);
+  expect(running.remains().length).toBeGreaterThan(3);
+  expect(await running.stop('SIGINT')).toMatchObject({ code: 0, stderr: expect.stringContaining('Stopped') });
+  expect(running.remains()).toEqual([]);
+});
+
+test('sounds are paired with the truth by their onsets', () => {
+  const truth = [1, 2, 3, 5].map((onset) => ({ onset, offset: onset + 0.5, label: 'knock' }));
+  const comparison = new Comparison(truth.toReversed());
+  const heard = [
+    [0.5, 'knock'],
+    [1.19, 'knock'],
+    [2.81, 'cough'],
+    [3.1, 'knock'],
+  ];
+  const rows = [
+    ...heard.flatMap(([onset, label]) => comparison.add({ onset, label })),
+    ...comparison.finish(),
+  ];
+  expect(rows.map(({ verdict }) => verdict)).toEqual([
+    'extra',
+    'correct',
+    'missed',
+    'wrong',
+    'extra',
+    'missed',
+  ]);
+});
