@@ -1,4 +1,4 @@
-import { erbNumber } from '../features/auditory/gammatone.js';
+import { erbNumber } from '../features/auditory/erb.js';
 
 export interface Tick {
   /** From 0 at the start of the axis to 1 at its end. */

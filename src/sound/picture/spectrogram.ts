@@ -1,5 +1,5 @@
 import { joinSamples } from '../../audio/sound.js';
-import { erbNumber, frequencyAtErb } from '../features/auditory/gammatone.js';
+import { erbNumber, frequencyAtErb } from '../features/auditory/erb.js';
 import { SubWindows } from '../features/sub-windows.js';
 import { frequencyAxis, linearAxis } from './axes.js';
 import { heatMapPng, type PictureOptions, strongest } from './heat-map.js';

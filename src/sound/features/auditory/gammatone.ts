@@ -1,4 +1,5 @@
 // The stage `gt`: a bank of fourth-order gammatone filters, each as Slaney's four biquads.
+import { erbNumber, frequencyAtErb } from './erb.js';
 import { type Address, allocateEach, LANES, vectorsFor, type Workspace } from './kernels.js';
 import type { AuditoryParameters } from './parameters.js';
 
@@ -9,9 +10,6 @@ const OFFSET = 1e-18;
 /** Each biquad has the zero radius × (cos θ + factor × sin θ). */
 const ZERO_FACTORS = [Math.SQRT2 + 1, -Math.SQRT2 - 1, Math.SQRT2 - 1, 1 - Math.SQRT2];
 
-/** The place of a frequency on the ERB scale, along which the channels are evenly spread. */
-export const erbNumber = (hertz: number): number => 21.4 * Math.log10(1 + 0.00437 * hertz);
-export const frequencyAtErb = (erbs: number): number => (10 ** (erbs / 21.4) - 1) / 0.00437;
 const erbWidth = (hertz: number): number => 24.7 * (1 + 0.00437 * hertz);
 
 /** Hz, lowest channel first. */
