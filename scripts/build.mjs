@@ -6,7 +6,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { filesBelow } from './build/files.mjs';
 
-const STEPS = ['messages', 'wasm', 'typescript', 'call', 'browser'];
+const STEPS = ['messages', 'wasm', 'typescript', 'call', 'browser', 'console'];
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 

@@ -1,0 +1,94 @@
+import type { Command } from 'commander';
+import { SCOPES } from '../../../components/scopes.js';
+import { Configuration } from '../../bus/configuration/configuration.js';
+import { startConsole } from '../../console/console.js';
+import type { HearingScopes } from '../../console/protocol.js';
+import { parseScope } from '../../event/scope.js';
+import { transportOptions } from '../../transport/catalog.js';
+import type { TransportOptions } from '../../transport/options.js';
+import { parseUri } from '../../transport/uri.js';
+import { examples, numberIn } from '../arguments.js';
+import { openBrowser } from '../open-browser.js';
+import { printLine } from '../output.js';
+import { stopSignal } from '../signals.js';
+import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { addTypeOptions, loadTypes, type TypeOptions } from '../types.js';
+
+const SERVER_OPTIONS = ['host', 'port', 'token', 'origins', 'hosts', 'certfile', 'keyfile'] as const;
+
+interface Options extends ToolOptions, TypeOptions, Partial<Record<(typeof SERVER_OPTIONS)[number], string>> {
+  segments: string;
+  sounds: string;
+  open?: boolean;
+}
+
+/** What the flags leave open comes from the configuration of `ws`, or with a certificate of `wss`. */
+async function listenOptions(options: Options): Promise<TransportOptions> {
+  const given = SERVER_OPTIONS.filter((name) => options[name] !== undefined);
+  return transportOptions(
+    options.certfile || options.keyfile ? 'wss' : 'ws',
+    Object.fromEntries(given.map((name) => [name, String(options[name])])),
+    (await Configuration.load()).settings,
+  );
+}
+
+function hearingScopes(uri: string, { segments, sounds }: Options): HearingScopes {
+  const { scope } = parseUri(uri);
+  const audio = scope === '/' ? SCOPES.audio : scope;
+  return { audio, microphone: audio, segments: [parseScope(segments)], sounds: [parseScope(sounds)] };
+}
+
+async function run(tool: Tool, uri: string, options: Options): Promise<void> {
+  const stopped = whenAborted(stopSignal());
+  const running = await startConsole({
+    bus: uri,
+    listen: await listenOptions(options),
+    scopes: hearingScopes(uri, options),
+    types: await loadTypes(options),
+    ...tool.busOptions,
+  });
+  try {
+    tool.log('info', `serving the console of ${running.busUrls.join(' and ')}; Ctrl-C ends it`);
+    printLine(running.url);
+    if (options.open) openBrowser(running.url);
+    await tool.until(stopped);
+  } finally {
+    await running.close();
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .argument(
+      '[uri]',
+      `the bus, and as its path the audio scope (default: the configured bus, ${SCOPES.audio})`,
+    )
+    .option('--open', 'open the page in a browser')
+    .option('--host <address>', 'where to listen; beyond loopback it needs a token', 'localhost')
+    .option(
+      '-p, --port <port>',
+      '0 takes any free one',
+      numberIn({ min: 0, max: 65_535, integer: true }),
+      4444,
+    )
+    .option('--token <secret>', 'what a page must present; RSB_TRANSPORT_WS_TOKEN is safer')
+    .option('--origins <list>', 'other pages that may use the WebSocket, separated by commas')
+    .option('--hosts <list>', 'further names by which browsers reach this machine, separated by commas')
+    .option('--certfile <pem>', 'serve HTTPS, which the microphone needs beyond localhost')
+    .option('--keyfile <pem>', 'the key of that certificate')
+    .option('--segments <scope>', "where each detected sound's audio is published", SCOPES.segments)
+    .option('--sounds <scope>', 'where the SoundEvents are published', SCOPES.soundEvents);
+  addToolOptions(addTypeOptions(command))
+    .addHelpText(
+      'after',
+      examples(
+        'rsb web --open',
+        'rsb run recognizer --model home.model --create & rsb web --open   # teach sounds in the browser',
+        'rsb web nats://lab/nao/audio/all/robot7 -I proto',
+        'RSB_TRANSPORT_WS_TOKEN=$SECRET rsb web --host 0.0.0.0             # for a tablet',
+      ),
+    )
+    .action((uri: string | undefined, options: Options) =>
+      Tool.run(options, (tool) => run(tool, uri ?? '', options)),
+    );
+}

@@ -1,0 +1,95 @@
+import { Fifo } from '../bus/fifo.js';
+import { eventUuid } from '../event/event-id.js';
+import { type Frame, frameSize, payloadOf } from '../event/frame.js';
+import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
+import { formatTime } from '../event/text/time.js';
+import type { Hub, HubMember } from '../transport/hub.js';
+import { type MessageTypes, payloadLines } from './payloads.js';
+import type { EventBatch, EventSummary } from './protocol.js';
+
+/** Of one batch, which holds the newest event whatever its size. */
+const MAX_EVENTS = 25;
+const MAX_BYTES = 2 ** 20;
+const MAX_ENTRIES = 8;
+const MAX_TEXT_LENGTH = 200;
+
+type Entry = readonly [string, string];
+
+const cut = (text: string): string =>
+  text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…` : text;
+
+function some<Item>(items: readonly Item[], entry: (item: Item) => Entry): Entry[] {
+  const more: Entry[] = items.length > MAX_ENTRIES ? [['', `and ${items.length - MAX_ENTRIES} more`]] : [];
+  return [...items.slice(0, MAX_ENTRIES).map(entry), ...more];
+}
+
+function headerOf(frame: Frame): Entry[] {
+  return [
+    ['sender', `${frame.senderId} #${frame.sequenceNumber}`],
+    ['created', formatTime(frame.createTime)],
+    ['sent', formatTime(frame.sendTime)],
+    ...some(frame.causes, (cause) => ['cause', eventUuid(cause)]),
+    ...some(Object.entries(frame.userInfos), ([key, value]) => [cut(key), cut(value)]),
+    ...some(Object.entries(frame.userTimes), ([key, time]) => [cut(key), formatTime(time)]),
+  ];
+}
+
+async function summarise(frame: Frame, types: MessageTypes): Promise<EventSummary> {
+  const { scope, wireSchema, createTime, method = '' } = frame;
+  const bytes = payloadOf(frame);
+  const lines = await payloadLines({ wireSchema, bytes }, types);
+  const eventId = eventUuid(frame);
+  return {
+    eventId,
+    scope,
+    wireSchema,
+    size: bytes.length,
+    createTime,
+    method,
+    header: headerOf(frame),
+    lines,
+  };
+}
+
+/** The newest events of a scope, as text. However large or frequent they are, a batch stays small. */
+export class EventFeed implements HubMember {
+  readonly #bus: Hub;
+  readonly #scope: string;
+  readonly #frames = new Fifo<Frame>();
+  #bytes = 0;
+  #skipped = 0;
+
+  constructor(bus: Hub, scope: string) {
+    this.#bus = bus;
+    this.#scope = scope;
+    bus.add(scope, this);
+  }
+
+  send(frame: Frame): void {
+    if (this.#scope === '/' && isWithin(frame.scope, RESERVED_SCOPE)) return;
+    this.#frames.push(frame);
+    this.#bytes += frameSize(frame);
+    while (this.#frames.length > (this.#bytes > MAX_BYTES ? 1 : MAX_EVENTS)) {
+      this.#takeOldest();
+      this.#skipped++;
+    }
+  }
+
+  async take(types: MessageTypes): Promise<EventBatch> {
+    const frames = Array.from({ length: this.#frames.length }, () => this.#takeOldest());
+    const skipped = this.#skipped;
+    this.#skipped = 0;
+    return { events: await Promise.all(frames.map((frame) => summarise(frame, types))), skipped };
+  }
+
+  close(): void {
+    this.#bus.delete(this.#scope, this);
+    while (this.#frames.length > 0) this.#takeOldest();
+  }
+
+  #takeOldest(): Frame {
+    const frame = this.#frames.shift() as Frame;
+    this.#bytes -= frameSize(frame);
+    return frame;
+  }
+}

@@ -1,0 +1,46 @@
+import type { JSX } from 'preact';
+import { escapeControls } from '../../../event/printable.js';
+import { isWithin } from '../../../event/scope.js';
+import type { Member } from '../../protocol.js';
+import { Empty } from '../parts/empty.js';
+import { Panel } from '../parts/panel.js';
+
+const MAX_ROWS = 200;
+
+const ROLES = new Map([
+  ['informer', 'publishes'],
+  ['listener', 'listens'],
+  ['reader', 'listens'],
+  ['local-server', 'serves'],
+  ['remote-server', 'calls'],
+]);
+const ORDER = [...ROLES.keys()];
+
+/** Those on the scope and below it, and those above it that hear it or serve it. */
+function concerns({ kind, scope: own }: Member, scope: string): boolean {
+  return ROLES.has(kind) && (isWithin(own, scope) || (kind !== 'informer' && isWithin(scope, own)));
+}
+
+export function Participants({ members, scope }: { members: readonly Member[]; scope: string }): JSX.Element {
+  const rows = members
+    .filter((member) => concerns(member, scope))
+    .sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind) || a.scope.localeCompare(b.scope));
+  const count = rows.length > MAX_ROWS ? `${MAX_ROWS} of ${rows.length}` : rows.length || '';
+  return (
+    <Panel name="Participants" class="participants" tools={<span class="note">{count}</span>}>
+      {rows.length === 0 && <Empty icon="bus" title="Nobody has announced itself here" />}
+      <ul class="list">
+        {rows.slice(0, MAX_ROWS).map(({ id, kind, scope: own, process, place, responsive }) => (
+          <li key={id}>
+            <span class={`role ${ROLES.get(kind)}`}>{ROLES.get(kind)}</span>
+            <strong>{escapeControls(process)}</strong>
+            <code>{escapeControls(own)}</code>
+            <span class={responsive ? 'note' : 'note warning'}>
+              {responsive ? escapeControls(place) : 'does not answer'}
+            </span>
+          </li>
+        ))}
+      </ul>
+    </Panel>
+  );
+}

@@ -1,0 +1,141 @@
+import type { JSX } from 'preact';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { type Bus, type BusEvent, SoundChunk } from '../../../browser.js';
+import { escapeControls } from '../../../event/printable.js';
+import { frequencyAxis } from '../../../sound/picture/axes.js';
+import { problemOf } from '../format.js';
+import { closeOn, useWhileVisible } from '../hooks.js';
+import { Empty } from '../parts/empty.js';
+import { frequencyTicks, Ticks } from '../parts/ticks.js';
+import type { Hearing } from './hearing.js';
+import { toneOf } from './label.js';
+import { LOWEST_HZ, ROWS } from './spectrum.js';
+import { COLUMNS, SPAN_SECONDS, Waterfall } from './waterfall.js';
+
+const FRAME_MS = 40;
+const METER_FLOOR = -80;
+/** More marks than this cannot be told apart. */
+const MAX_MARKS = 30;
+
+const TIME_TICKS = [10, 8, 6, 4, 2, 0].map((ago) => ({
+  position: 1 - ago / SPAN_SECONDS,
+  label: ago > 0 ? `−${ago} s` : 'now',
+}));
+
+/** The audio comes only while it is looked at. */
+function useWaterfall(bus: Bus, scope: string): [Waterfall, string] {
+  const waterfall = useMemo(() => new Waterfall(), [scope]);
+  const [problem, setProblem] = useState('');
+  const [, setFrame] = useState('');
+  useWhileVisible(
+    (signal) => {
+      setProblem('');
+      const take = (event: BusEvent<SoundChunk>): void => {
+        try {
+          if (event.scope === scope) waterfall.push(event);
+          setProblem('');
+        } catch (error) {
+          setProblem(problemOf(error));
+        }
+      };
+      closeOn(
+        signal,
+        bus.listen(scope, take, { type: SoundChunk, queue: { size: 200, overflow: 'drop-oldest' } }),
+      );
+      const timer = setInterval(() => setFrame(`${waterfall.count} ${waterfall.isLive}`), FRAME_MS);
+      signal.addEventListener('abort', () => clearInterval(timer));
+    },
+    [waterfall],
+  );
+  return [waterfall, problem];
+}
+
+function Level({ waterfall: { isLive, level, peak } }: { waterfall: Waterfall }): JSX.Element {
+  const height = (decibels: number): number =>
+    isLive ? Math.min(1, Math.max(0, 1 - decibels / METER_FLOOR)) : 0;
+  const reading = isLive && level > -100 ? String(Math.round(level)).replace('-', '−') : '−∞';
+  return (
+    <>
+      <span class="reading" title="RMS level in dB of full scale">
+        {reading} dB
+      </span>
+      <div class={isLive && peak > -0.5 ? 'level clipped' : 'level'} aria-hidden="true">
+        <i style={{ clipPath: `inset(${100 - 100 * height(level)}% 0 0)` }} />
+        <b style={{ bottom: `${100 * height(peak)}%` }} />
+      </div>
+    </>
+  );
+}
+
+/** The list of sounds offers the same to the keyboard, and holds still. */
+function Marks({ hearing, waterfall }: { hearing: Hearing; waterfall: Waterfall }): JSX.Element {
+  const marks = hearing.log.sounds.slice(0, MAX_MARKS).flatMap((sound) => {
+    const width = sound.duration / SPAN_SECONDS;
+    const start = waterfall.positionOf(sound.time);
+    const end = start === undefined ? waterfall.positionOf(sound.time + 1e6 * sound.duration) : start + width;
+    return end === undefined ? [] : [{ sound, left: end - width, width }];
+  });
+  return (
+    <div class="marks">
+      {marks.toReversed().map(({ sound, left, width }) => (
+        <button
+          type="button"
+          key={sound.id}
+          tabIndex={-1}
+          aria-pressed={sound === hearing.selected?.sound}
+          style={{ left: `${100 * left}%`, width: `${100 * width}%`, ...toneOf(sound.taught ?? sound.name) }}
+          onPointerDown={() => hearing.select(sound)}
+        >
+          <span>{escapeControls(sound.taught ?? sound.name)}</span>
+        </button>
+      ))}
+    </div>
+  );
+}
+
+function Silence({ hearing, problem }: { hearing: Hearing; problem: string }): JSX.Element {
+  if (hearing.source === hearing.microphoneScope)
+    return (
+      <Empty icon="microphone" title={hearing.microphone ? 'Waiting for audio' : 'The microphone is off'} />
+    );
+  return (
+    <Empty icon="hearing" title={`${problem ? 'Unusable' : 'No'} audio on ${hearing.source}`}>
+      {problem ? (
+        <p>{problem}</p>
+      ) : (
+        <p>
+          Use this browser’s microphone, or start <code>rsb run microphone</code> or{' '}
+          <code>rsb run player -f FILE</code>.
+        </p>
+      )}
+    </Empty>
+  );
+}
+
+/** The level and the scrolling spectrogram, with the sounds marked on it. */
+export function Display({ bus, hearing }: { bus: Bus; hearing: Hearing }): JSX.Element {
+  const [waterfall, problem] = useWaterfall(bus, hearing.source);
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useLayoutEffect(() => {
+    const context = canvas.current?.getContext('2d');
+    if (context) waterfall.draw(context);
+  }, [waterfall, waterfall.count]);
+  const highest = waterfall.spectrum?.highest ?? 16_000;
+  const frequencies = useMemo(
+    () => <Ticks side="left" ticks={frequencyTicks(frequencyAxis(LOWEST_HZ, highest).ticks, 0.09)} />,
+    [highest],
+  );
+  const times = useMemo(() => <Ticks side="bottom" ticks={TIME_TICKS} />, []);
+  return (
+    <div class="display">
+      <span class="unit">Hz</span>
+      {frequencies}
+      <canvas ref={canvas} width={COLUMNS} height={ROWS} role="img" aria-label="Spectrogram" />
+      <Marks hearing={hearing} waterfall={waterfall} />
+      {!waterfall.isLive && <Silence hearing={hearing} problem={problem} />}
+      <Level waterfall={waterfall} />
+      {times}
+      <span class="format">{waterfall.format}</span>
+    </div>
+  );
+}

@@ -1,0 +1,140 @@
+import { chunkToBlock } from '../../../audio/chunk.js';
+import { toMono } from '../../../audio/sound.js';
+import { type Bus, type BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
+import { normalScope } from '../../../event/scope.js';
+import type { HearingScopes } from '../../protocol.js';
+import { problemOf, randomName } from '../format.js';
+import { closeOn } from '../hooks.js';
+import type { Link } from '../link.js';
+import { Store } from '../store.js';
+import { Microphone } from './microphone.js';
+import { type HeardSound, SoundLog } from './sound-log.js';
+import { Speaker } from './speaker.js';
+
+const MAX_SOURCES = 200;
+/** A flood of sounds is drawn no more often than this. */
+const REDRAW_MS = 50;
+
+/** What the Hearing view shows: one audio scope, and the sounds that were found in it. */
+export class Hearing extends Store {
+  readonly microphoneScope: string;
+  /** Audio scopes that sounds have come from. */
+  readonly sources = new Set<string>();
+  source: string;
+  log = new SoundLog();
+  selected: { sound: HeardSound; audio: SoundChunk | undefined } | undefined;
+  microphone: Microphone | undefined;
+  /** What the microphone has taught, and whether each has been recognised since. */
+  readonly lessons = new Map<string, boolean>();
+  problem = '';
+  readonly #bus: Bus;
+  readonly #scopes: HearingScopes;
+  readonly #speaker = new Speaker();
+  readonly #closed = new AbortController();
+  /** The logs of the microphone and of the scope that was shown last. */
+  readonly #logs = new Map<string, SoundLog>();
+  #redraw: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(link: Link, scopes: HearingScopes) {
+    super();
+    this.#bus = link.bus as Bus;
+    this.#scopes = scopes;
+    this.source = scopes.audio;
+    this.#logs.set(this.source, this.log);
+    this.microphoneScope = `${scopes.microphone}browser-${randomName(2)}/`;
+    const { signal } = this.#closed;
+    const queue = { size: 100, overflow: 'drop-oldest' } as const;
+    for (const scope of scopes.segments)
+      closeOn(
+        signal,
+        this.#bus.listen(scope, (event) => this.#onSegment(event), { type: SoundChunk, queue }),
+      );
+    for (const scope of scopes.sounds)
+      closeOn(
+        signal,
+        this.#bus.listen(scope, (event) => this.#onSound(event), { type: SoundEvent, queue }),
+      );
+  }
+
+  show(source: string): void {
+    if (source === this.source) return;
+    this.source = source;
+    this.selected = undefined;
+    this.log = this.#logs.get(source) ?? new SoundLog();
+    if (source !== this.microphoneScope)
+      for (const scope of this.#logs.keys()) if (scope !== this.microphoneScope) this.#logs.delete(scope);
+    this.#logs.set(source, this.log);
+    this.changed();
+  }
+
+  /** Shows a sound in detail, and plays it. */
+  select(sound: HeardSound): void {
+    const audio = (this.selected?.sound === sound && this.selected.audio) || this.log.audioOf(sound);
+    this.selected = { sound, audio };
+    this.problem = '';
+    try {
+      if (audio) this.#speaker.play(toMono(chunkToBlock(audio)));
+    } catch (error) {
+      this.problem = `This sound cannot be played. ${problemOf(error)}`;
+    }
+    this.changed();
+  }
+
+  noteLesson(sound: HeardSound, label: string): void {
+    sound.taught = label;
+    if (sound.source === this.microphoneScope && !this.lessons.has(label)) this.lessons.set(label, false);
+    this.changed();
+  }
+
+  noteForgotten(label: string): void {
+    this.lessons.delete(label);
+    for (const sound of [...this.log.sounds, this.selected?.sound])
+      if (sound?.taught === label) sound.taught = undefined;
+    this.changed();
+  }
+
+  async startMicrophone(): Promise<void> {
+    this.problem = '';
+    const onLost = (): void =>
+      this.stopMicrophone('The microphone was unplugged, or its permission withdrawn.');
+    this.microphone = await Microphone.start(this.#bus, this.microphoneScope, onLost);
+    this.show(this.microphoneScope);
+    this.changed();
+  }
+
+  stopMicrophone(problem = ''): void {
+    this.microphone?.stop();
+    this.microphone = undefined;
+    this.problem = problem;
+    this.changed();
+  }
+
+  close(): void {
+    this.#closed.abort();
+    this.microphone?.stop();
+    this.#speaker.close();
+  }
+
+  /** A peer that names no source is taken to listen to the usual one. */
+  #sourceOf(given: string | undefined): string {
+    return normalScope(given ?? '') ?? this.#scopes.audio;
+  }
+
+  #onSegment(event: BusEvent<SoundChunk>): void {
+    this.#logs.get(this.#sourceOf(event.userInfos['soundrec:source']))?.addSegment(event);
+  }
+
+  #onSound(event: BusEvent<SoundEvent>): void {
+    const source = this.#sourceOf(event.data.source);
+    const isOwn = source === this.microphoneScope;
+    if (this.sources.size < MAX_SOURCES) this.sources.add(source);
+    const sound = this.#logs
+      .get(source)
+      ?.add(event, source, isOwn && this.#speaker.wasAudible(event.createTime));
+    if (isOwn && sound && !sound.echo && this.lessons.has(sound.name)) this.lessons.set(sound.name, true);
+    this.#redraw ??= setTimeout(() => {
+      this.#redraw = undefined;
+      this.changed();
+    }, REDRAW_MS);
+  }
+}

@@ -1,0 +1,51 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { clockTime } from '../format.js';
+import { moveFocus } from '../parts/arrow-keys.js';
+import { Empty } from '../parts/empty.js';
+import { Panel } from '../parts/panel.js';
+import type { Hearing } from './hearing.js';
+import { Confidence, Label } from './label.js';
+import type { HeardSound } from './sound-log.js';
+
+function Verdict({ sound }: { sound: HeardSound }): JSX.Element {
+  if (sound.taught !== undefined) return <span class="confidence note">taught</span>;
+  if (sound.echo) return <span class="confidence note">during playback</span>;
+  return <Confidence value={sound.name === 'unknown' ? undefined : sound.confidence} />;
+}
+
+export function SoundList({ hearing, recognizing }: { hearing: Hearing; recognizing: boolean }): JSX.Element {
+  const { sounds } = hearing.log;
+  const [focused, setFocused] = useState<HeardSound>();
+  const stop = focused && sounds.includes(focused) ? focused : sounds[0];
+  return (
+    <Panel name="Sounds" class="sounds" tools={sounds.length > 0 && <span class="note">newest first</span>}>
+      {sounds.length === 0 && (
+        <Empty icon="hearing" title="No sound yet">
+          <p>
+            {recognizing ? 'Each sound appears here as it ends.' : 'Sounds appear once a recognizer runs.'}
+          </p>
+        </Empty>
+      )}
+      <ul class="list" onKeyDown={moveFocus}>
+        {sounds.map((sound) => (
+          <li key={sound.id}>
+            <button
+              type="button"
+              data-item
+              tabIndex={sound === stop ? 0 : -1}
+              aria-pressed={sound === hearing.selected?.sound}
+              onFocus={() => setFocused(sound)}
+              onBlur={() => setFocused(undefined)}
+              onClick={() => hearing.select(sound)}
+            >
+              <time>{clockTime(sound.time)}</time>
+              <Label name={sound.taught ?? sound.name} />
+              <Verdict sound={sound} />
+            </button>
+          </li>
+        ))}
+      </ul>
+    </Panel>
+  );
+}

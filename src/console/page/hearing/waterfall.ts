@@ -1,0 +1,91 @@
+import { chunkToBlock } from '../../../audio/chunk.js';
+import { toMono } from '../../../audio/sound.js';
+import type { BusEvent, SoundChunk } from '../../../browser.js';
+import { heat } from '../../../sound/picture/colours.js';
+import { COLUMN_SECONDS, ROWS, Spectrum } from './spectrum.js';
+
+export const COLUMNS = 960;
+export const SPAN_SECONDS = COLUMNS * COLUMN_SECONDS;
+/** dB of full scale: black, and the brightest colour. */
+const FLOOR = -95;
+const CEILING = -20;
+/** How fast the level and its peak mark fall, in dB a second. */
+const LEVEL_FALL = 60;
+const PEAK_FALL = 12;
+/** Milliseconds after its last chunk has run out until a stream counts as gone. */
+const PATIENCE = 1500;
+
+/** The last seconds of one stream as a picture, in constant memory. */
+export class Waterfall {
+  /** dB of full scale. */
+  level = -Infinity;
+  peak = -Infinity;
+  format = '';
+  spectrum: Spectrum | undefined;
+  /** How many columns there have ever been. */
+  count = 0;
+  /** Both are rings, in which `count % COLUMNS` is the oldest column. */
+  readonly #image = new ImageData(COLUMNS, ROWS);
+  readonly #times = new Float64Array(COLUMNS).fill(Number.NaN);
+  #sender = '';
+  #liveUntil = 0;
+
+  get isLive(): boolean {
+    return performance.now() < this.#liveUntil;
+  }
+
+  /** Of several informers on the scope, it follows the first until that ends. Throws if a chunk is unusable. */
+  push({ data, senderId, createTime }: BusEvent<SoundChunk>): void {
+    if (this.isLive && senderId !== this.#sender) return;
+    const block = chunkToBlock(data);
+    const { samples, rate } = toMono(block);
+    if (samples.length === 0) return;
+    this.#sender = senderId;
+    this.#liveUntil = performance.now() + (1000 * samples.length) / rate + PATIENCE;
+    this.format = `${rate / 1000} kHz, ${block.channels === 1 ? 'mono' : `${block.channels} channels`}`;
+    if (this.spectrum?.rate !== rate) this.spectrum = new Spectrum(rate);
+    const hidden = Math.max(0, samples.length - Math.round(SPAN_SECONDS * rate));
+    const shown = samples.subarray(hidden);
+    this.#measure(shown, rate);
+    this.spectrum.push(shown, (levels, offset) =>
+      this.#add(levels, createTime + 1e6 * (hidden / rate + offset)),
+    );
+  }
+
+  /** Where a capture time is, from 0 at the left to 1 at the right. Undefined if it is not in the picture. */
+  positionOf(time: number): number | undefined {
+    for (let column = COLUMNS - 1; column >= 0; column--) {
+      const distance = Math.abs(this.#times[(this.count + column) % COLUMNS] - time);
+      if (distance <= 1e6 * COLUMN_SECONDS) return column / COLUMNS;
+    }
+    return undefined;
+  }
+
+  draw(context: CanvasRenderingContext2D): void {
+    const oldest = this.count % COLUMNS;
+    context.putImageData(this.#image, -oldest, 0);
+    context.putImageData(this.#image, COLUMNS - oldest, 0);
+  }
+
+  #measure(samples: Float32Array, rate: number): void {
+    let [energy, peak] = [0, 0];
+    for (const sample of samples) {
+      energy += sample * sample;
+      peak = Math.max(peak, Math.abs(sample));
+    }
+    const seconds = samples.length / rate;
+    this.level = Math.max(10 * Math.log10(energy / samples.length), this.level - LEVEL_FALL * seconds);
+    this.peak = Math.max(20 * Math.log10(peak), this.peak - PEAK_FALL * seconds);
+  }
+
+  #add(levels: Float32Array, time: number): void {
+    const column = this.count++ % COLUMNS;
+    this.#times[column] = time;
+    const pixels = this.#image.data;
+    for (let row = 0; row < ROWS; row++) {
+      const at = 4 * ((ROWS - 1 - row) * COLUMNS + column);
+      pixels.set(heat((levels[row] - FLOOR) / (CEILING - FLOOR)), at);
+      pixels[at + 3] = 255;
+    }
+  }
+}

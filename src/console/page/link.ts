@@ -1,0 +1,75 @@
+import { type Bus, type CallOptions, connect, type RemoteServer } from '../../browser.js';
+import { delay } from '../../transport/schedule.js';
+import { RefusedError } from '../../transport/websocket/protocol.js';
+import { CONSOLE_SCOPE, type ConsoleMethods } from '../protocol.js';
+import { Store } from './store.js';
+import { keepToken } from './token.js';
+
+const RETRY_MS = 1000;
+
+type Answer<Name extends keyof ConsoleMethods> = Awaited<ReturnType<ConsoleMethods[Name]>>;
+
+/** The page's connection to `rsb web`. */
+export class Link extends Store {
+  state: 'connecting' | 'connected' | 'lost' | 'refused' = 'connecting';
+  /** Why the server turned the page away. */
+  refusal = '';
+  bus: Bus | undefined;
+  readonly #remotes = new Map<string, Promise<RemoteServer>>();
+
+  /** Tries until the server admits or refuses the page. From then on the bus reconnects by itself. */
+  async open(token: string): Promise<void> {
+    while (!this.bus && this.state !== 'refused') {
+      try {
+        this.bus = await connect('', {
+          token,
+          onStatus: ({ connected }) => this.#enter(connected ? 'connected' : 'lost'),
+          // Other faults are events that a slow page has missed, as it is meant to.
+          onError: (error) => this.#noteRefusal(error),
+        });
+        this.#enter('connected');
+      } catch (error) {
+        if (!this.#noteRefusal(error)) this.#enter('lost');
+        await delay(RETRY_MS);
+      }
+    }
+  }
+
+  useToken(token: string): void {
+    keepToken(token);
+    location.reload();
+  }
+
+  /** Calls a method on the bus. */
+  async call<Result>(
+    scope: string,
+    method: string,
+    argument?: unknown,
+    options?: CallOptions,
+  ): Promise<Result> {
+    const remote = this.#remotes.get(scope) ?? (this.bus as Bus).remote(scope);
+    this.#remotes.set(scope, remote);
+    return (await (await remote).call(method, argument, options)) as Result;
+  }
+
+  /** Asks `rsb web` itself. `timeout` is in milliseconds. */
+  async ask<Name extends keyof ConsoleMethods>(
+    method: Name,
+    request: Parameters<ConsoleMethods[Name]>[0],
+    timeout?: number,
+  ): Promise<Answer<Name>> {
+    return JSON.parse(await this.call<string>(CONSOLE_SCOPE, method, JSON.stringify(request), { timeout }));
+  }
+
+  #noteRefusal(error: unknown): boolean {
+    if (!(error instanceof RefusedError)) return false;
+    this.refusal = error.message.replace(/^.* refused this client: /, '');
+    this.#enter('refused');
+    return true;
+  }
+
+  #enter(state: Link['state']): void {
+    this.state = state;
+    this.changed();
+  }
+}

@@ -1,0 +1,53 @@
+import type { JSX } from 'preact';
+import type { ComponentStatus } from '../../../event/generated/messages.js';
+import { escapeControls } from '../../../event/printable.js';
+import { plural } from '../format.js';
+import { Icon } from '../parts/icon.js';
+
+export type Verb = 'start' | 'stop' | 'restart';
+
+const STATES = ['unknown', 'starting', 'running', 'external', 'unresponsive', 'stopped'];
+
+interface Props {
+  status: ComponentStatus;
+  selected: boolean;
+  disabled: boolean;
+  onSelect(): void;
+  onCommand(verb: Verb): void;
+}
+
+export function ComponentRow({ status, selected, disabled, onSelect, onCommand }: Props): JSX.Element {
+  const { detail, host, pid, restarts, failed } = status;
+  const name = escapeControls(status.name);
+  const state = STATES.includes(status.state) ? status.state : 'unknown';
+  const facts = [detail, host && `on ${host}`, pid && `pid ${pid}`, restarts && plural(restarts, 'restart')];
+  const stopped = state === 'stopped';
+  return (
+    <li class={selected ? 'selected' : undefined}>
+      <button type="button" class="component" aria-pressed={selected} title="Show its log" onClick={onSelect}>
+        <strong>{name}</strong>
+        <span class="note">{escapeControls(facts.filter(Boolean).join(' · '))}</span>
+      </button>
+      <span class={`state ${state}${failed ? ' failed' : ''}`}>{state}</span>
+      <button
+        type="button"
+        class="command"
+        aria-label={`${stopped ? 'Start' : 'Stop'} ${name}`}
+        disabled={disabled || state === 'external'}
+        onClick={() => onCommand(stopped ? 'start' : 'stop')}
+      >
+        <Icon name={stopped ? 'play' : 'stop'} /> {stopped ? 'Start' : 'Stop'}
+      </button>
+      <button
+        type="button"
+        class="square"
+        aria-label={`Restart ${name}`}
+        title="Restart"
+        disabled={disabled || stopped}
+        onClick={() => onCommand('restart')}
+      >
+        <Icon name="restart" />
+      </button>
+    </li>
+  );
+}

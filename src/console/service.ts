@@ -1,0 +1,120 @@
+import type { Bus } from '../bus/bus.js';
+import type { Methods } from '../bus/rpc/local-server.js';
+import { InputError } from '../errors.js';
+import { rawConverter } from '../event/converters.js';
+import { SoundChunk } from '../event/generated/messages.js';
+import { parseScope } from '../event/scope.js';
+import type { Hub } from '../transport/hub.js';
+import { isLoopback } from '../transport/loopback.js';
+import { parseUri } from '../transport/uri.js';
+import { Census, MAX_MEMBERS } from './census.js';
+import { EventFeed } from './event-feed.js';
+import { Lease } from './lease.js';
+import { encodeArgument, type MessageTypes, payloadLines } from './payloads.js';
+import type {
+  CallRequest,
+  CallResult,
+  ConsoleMethods,
+  EventBatch,
+  HearingScopes,
+  Overview,
+  Survey,
+} from './protocol.js';
+import { soundImage } from './sound-image.js';
+import { MAX_SCOPES, TrafficMeter } from './traffic.js';
+
+const MAX_WATCHERS = 32;
+
+export interface ServiceParts {
+  /** Knows no message type but introspection's, so that the user's own come first. */
+  bus: Bus;
+  /** The same bus, as frames. */
+  hub: Hub & { readonly urls: string[] };
+  types: MessageTypes;
+  scopes: HearingScopes;
+}
+
+const isLocal = (url: string): boolean => isLoopback(parseUri(url).options.host ?? 'localhost');
+
+/** What is done beside the bus instead of in the page, so that only text crosses the WebSocket. */
+export class ConsoleService implements ConsoleMethods {
+  readonly #parts: ServiceParts;
+  readonly #census: Lease<Census>;
+  readonly #meter: Lease<TrafficMeter>;
+  readonly #feeds = new Map<string, { scope: string; lease: Lease<EventFeed> }>();
+
+  constructor(parts: ServiceParts) {
+    this.#parts = parts;
+    this.#census = new Lease(() => new Census(parts.bus));
+    this.#meter = new Lease(() => new TrafficMeter(parts.hub));
+  }
+
+  get methods(): Methods {
+    const inJson = (name: keyof ConsoleMethods) => async (text: unknown) =>
+      JSON.stringify(await this[name](JSON.parse(String(text))));
+    return {
+      overview: inJson('overview'),
+      survey: inJson('survey'),
+      events: inJson('events'),
+      call: inJson('call'),
+      image: (bytes) => JSON.stringify(soundImage(SoundChunk.decode(bytes as Uint8Array))),
+    };
+  }
+
+  overview(): Overview {
+    const { bus, hub, scopes } = this.#parts;
+    const { urls } = hub;
+    return {
+      urls,
+      connected: bus.connected,
+      local: urls.every(isLocal),
+      scopes,
+      ...this.#census.use().services(),
+    };
+  }
+
+  survey({ measure }: { measure: boolean }): Survey {
+    const members = this.#census.use().members();
+    const traffic = measure ? this.#meter.use().report() : [];
+    return { members, traffic, partial: members.length === MAX_MEMBERS || traffic.length === MAX_SCOPES };
+  }
+
+  events({ watcher, scope: text }: { watcher: string; scope: string }): Promise<EventBatch> {
+    const scope = parseScope(text);
+    if (this.#feeds.get(watcher)?.scope !== scope) this.#watch(watcher, scope);
+    const { lease } = this.#feeds.get(watcher) as { lease: Lease<EventFeed> };
+    return lease.use().take(this.#parts.types);
+  }
+
+  async call({ method, argument, timeout }: CallRequest): Promise<CallResult> {
+    const { bus, types } = this.#parts;
+    const [, scope, name] = /^(.*\/)([^/]+)\/$/.exec(parseScope(method)) ?? [];
+    if (!name) throw new InputError('Name a method after its scope, as in /recognizer/control/status.');
+    const { wireSchema, bytes } = await encodeArgument(argument, types);
+    const remote = await bus.remote(scope);
+    try {
+      const start = performance.now();
+      const reply = await remote.request(name, bytes, { type: rawConverter(wireSchema), timeout });
+      const milliseconds = performance.now() - start;
+      const result = bus.router.converters.resolve(reply.wireSchema).encode(reply.data);
+      const lines = await payloadLines({ wireSchema: reply.wireSchema, bytes: result }, types);
+      return { wireSchema: reply.wireSchema, lines, milliseconds };
+    } finally {
+      await remote.close();
+    }
+  }
+
+  close(): void {
+    for (const lease of [this.#census, this.#meter]) lease.end();
+    for (const { lease } of this.#feeds.values()) lease.end();
+  }
+
+  #watch(watcher: string, scope: string): void {
+    this.#feeds.get(watcher)?.lease.end();
+    for (const [name, { lease }] of this.#feeds) if (!lease.isActive) this.#feeds.delete(name);
+    if (this.#feeds.size === MAX_WATCHERS) {
+      throw new InputError(`${MAX_WATCHERS} pages are watching events already. Close one of them.`);
+    }
+    this.#feeds.set(watcher, { scope, lease: new Lease(() => new EventFeed(this.#parts.hub, scope)) });
+  }
+}
