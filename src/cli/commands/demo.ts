@@ -11,6 +11,7 @@ import { Interruption } from '../demo/interruption.js';
 import { ownMaterial, syntheticMaterial } from '../demo/material.js';
 import { DemoPipeline } from '../demo/pipeline.js';
 import { playAndCompare, startUp, suggestNext, trainOn } from '../demo/steps.js';
+import { microphoneRecognizer, showInConsole } from '../demo/web.js';
 
 interface Flags {
   soundbank?: string;
@@ -18,23 +19,32 @@ interface Flags {
   rate?: number;
   seed: number;
   json?: boolean;
+  web?: boolean;
 }
 
 /** By default a scene is played just fast enough to take no longer than this. */
 const PLAYING_SECONDS = 15;
 
 async function demonstrate(flags: Flags, folder: string, interruption: Interruption): Promise<void> {
-  const { soundbank, play, seed, json } = flags;
+  const { soundbank, play, seed, json, web } = flags;
   const material =
     soundbank && play ? await ownMaterial(soundbank, play) : await syntheticMaterial(folder, seed);
   narrate.title('Sound goes onto the bus, and named SoundEvents come out.');
   const modelPath = join(folder, 'sounds.model');
   const model = await trainOn(material, modelPath, interruption.signal);
-  const rate = flags.rate ?? Math.max(1, Math.ceil(material.seconds / PLAYING_SECONDS));
-  const pipeline = await DemoPipeline.open({ folder, model: modelPath, scene: material.scene, rate });
+  const rate = flags.rate ?? (web ? 1 : Math.max(1, Math.ceil(material.seconds / PLAYING_SECONDS)));
+  const forConsole = web ? { loop: true, recognizer: microphoneRecognizer(folder) } : {};
+  const pipeline = await DemoPipeline.open({
+    folder,
+    model: modelPath,
+    scene: material.scene,
+    rate,
+    ...forConsole,
+  });
   interruption.hurry = () => pipeline.supervisor.hurry();
   try {
     await interruption.during(startUp(pipeline));
+    if (web) return await showInConsole(pipeline, interruption);
     await interruption.during(playAndCompare(pipeline, material, model, { rate, json }));
   } finally {
     await pipeline.close();
@@ -79,10 +89,12 @@ export function define(command: Command): void {
         .conflicts('soundbank'),
     )
     .option('--json', 'print one JSON object a sound, and then a summary')
+    .addOption(new Option('--web', 'keep playing in real time, and show it in the console').conflicts('json'))
     .addHelpText(
       'after',
       examples(
         'rsb demo',
+        'rsb demo --web',
         'rsb demo --soundbank sounds --play scene.wav',
         'rsb demo --seed 7 --rate 10 --json',
       ),

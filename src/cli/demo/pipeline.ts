@@ -21,10 +21,10 @@ export interface PipelineOptions {
   model: string;
   scene: string;
   rate: number;
-  /** Play for ever. Onsets then count on from lap to lap. */
+  /** Play at once and for ever. */
   loop?: boolean;
-  /** Further URIs at which the same bus is served, such as a `ws://` one. */
-  alsoServe?: readonly string[];
+  /** The options of a recognizer that is to run beside the stages. */
+  recognizer?: readonly string[];
 }
 
 export const STAGES = ['detector', 'features', 'classifier'];
@@ -39,12 +39,13 @@ function forgetConfiguration(): void {
 }
 
 /** The shipped launch file, with a player that waits for its cue in place of that file's audio. */
-async function planFor({ folder, model, scene, rate, loop }: PipelineOptions, bus: string): Promise<Plan> {
+async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
+  const { folder, model, scene, rate, loop } = options;
   const shipped = await loadPlan(packagePath('launch/hearing.yaml'), {
     variables: { model, play: '', folder },
   });
   const stages = shipped.components.filter(({ name }) => STAGES.includes(name));
-  const flags = ['-f', scene, '--rate', String(rate), '--paused', loop ? '--loop' : '--stay'];
+  const flags = ['-f', scene, '--rate', String(rate), ...(loop ? ['--loop'] : ['--paused', '--stay'])];
   const player = {
     ...stages[0],
     name: 'player',
@@ -52,9 +53,17 @@ async function planFor({ folder, model, scene, rate, loop }: PipelineOptions, bu
     command: ['rsb', 'run', 'player', ...flags],
     ready: { status: '/player/control/' },
     restart: 'never' as const,
-    quit: true,
+    quit: !loop,
   };
-  return definePlan({ ...shipped, bus, components: [player, ...stages] });
+  const recognizers = (options.recognizer ? [options.recognizer] : []).map((words) => ({
+    ...stages[0],
+    name: 'recognizer',
+    key: 'recognizer',
+    tab: 'Microphone',
+    command: ['rsb', 'run', 'recognizer', ...words],
+    ready: { status: '/recognizer/control/' },
+  }));
+  return definePlan({ ...shipped, bus, components: [player, ...stages, ...recognizers] });
 }
 
 /** The four processes under the supervisor, on a bus that this process serves on a free loopback port. */
@@ -72,7 +81,7 @@ export class DemoPipeline {
   /** Starts no process yet: `supervisor.start()` does. */
   static async open(options: PipelineOptions): Promise<DemoPipeline> {
     forgetConfiguration();
-    const servers = await startServers(['socket://127.0.0.1:0', ...(options.alsoServe ?? [])], () => {});
+    const servers = await startServers(['socket://127.0.0.1:0'], () => {});
     const uri = `${servers[0].url}?server=0`;
     let bus: Bus | undefined;
     try {

@@ -1,0 +1,47 @@
+// `rsb demo --web`: the pipeline keeps running, and the console shows it.
+import { join } from 'node:path';
+import { SCOPES } from '../../../components/scopes.js';
+import { startConsole } from '../../console/console.js';
+import { transportOptions } from '../../transport/catalog.js';
+import { TypeCatalog } from '../idl/catalog.js';
+import { openBrowser } from '../open-browser.js';
+import { printLine, printNote } from '../output.js';
+import { narrate } from './display.js';
+import type { Interruption } from './interruption.js';
+import type { DemoPipeline } from './pipeline.js';
+
+/** Beside the scene's scopes, not below them, where the scene's stages would take its audio too. */
+const LAPTOP = { audio: '/laptop/audio/', segments: '/laptop/segment/', sounds: '/laptop/soundevent/' };
+
+/** The browser's microphone gets a model of its own, so that no synthetic sound competes with the user's. */
+export function microphoneRecognizer(folder: string): string[] {
+  const scopes = ['-i', LAPTOP.audio, '-o', LAPTOP.sounds, '--segments', LAPTOP.segments];
+  return [...scopes, '--model', join(folder, 'taught.model'), '--create'];
+}
+
+/** Serves the console on a free loopback port until the demo is interrupted. */
+export async function showInConsole(pipeline: DemoPipeline, interruption: Interruption): Promise<void> {
+  const running = await startConsole({
+    bus: `${pipeline.servers[0].url}?server=0`,
+    listen: transportOptions('ws', { port: '0' }),
+    scopes: {
+      audio: SCOPES.audio,
+      microphone: LAPTOP.audio,
+      segments: [SCOPES.segments, LAPTOP.segments],
+      sounds: [SCOPES.soundEvents, LAPTOP.sounds],
+    },
+    types: await TypeCatalog.load([], [], false),
+    onError: ({ message }) => printNote(message),
+    onStatus() {},
+  });
+  try {
+    narrate.detail('and a recognizer for your microphone, which forgets when the demo ends');
+    narrate.step('Look', 'at the console, and teach it sounds of your own. Ctrl-C ends the demo.');
+    narrate.line();
+    printLine(running.url);
+    openBrowser(running.url);
+    await interruption.during(pipeline.supervisor.ended);
+  } finally {
+    await running.close();
+  }
+}
