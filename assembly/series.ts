@@ -30,17 +30,50 @@ export function autocorrelate(input: usize, length: i32, lags: i32, output: usiz
   }
 }
 
-/** `count` values, `step` apart, by Catmull-Rom interpolation. The input has one extra value before and two after. */
+/** The weights of four neighbouring values in Catmull-Rom interpolation, as polynomials from the cubic term down. */
+const CUBIC = memory.data<f32>([-0.5, 1.5, -1.5, 0.5, 1, -2.5, 2, -0.5, -0.5, 0, 0.5, 0, 0, 1, 0, 0], 16);
+
+/** `count` values, `step` apart. The input has one extra value before and two after. */
 export function interpolate(input: usize, step: f64, count: i32, output: usize): void {
-  for (let i = 0; i < count; i++) {
-    const position = f64(i) * step;
-    const whole = Math.floor(position);
-    const t = f32x4.splat(f32(position - whole));
-    let weights = f32x4.add(f32x4(1, -2.5, 2, -0.5), f32x4.mul(t, f32x4(-0.5, 1.5, -1.5, 0.5)));
-    weights = f32x4.add(f32x4(-0.5, 0, 0.5, 0), f32x4.mul(t, weights));
-    weights = f32x4.add(f32x4(0, 1, 0, 0), f32x4.mul(t, weights));
-    let terms = f32x4.mul(weights, v128.load(input + i32(whole) * 4));
+  const cubic = v128.load(CUBIC);
+  const square = v128.load(CUBIC, 16);
+  const linear = v128.load(CUBIC, 32);
+  const constant = v128.load(CUBIC, 48);
+  // Positions are in fixed point with 32 bits of fraction, because converting from floats is slow.
+  const stride = u64(step * 4294967296.0);
+  const unit = f32x4.splat(1.0 / 2147483648.0);
+  let position: u64 = 0;
+  for (const end = output + count * 4; output < end; output += 4, position += stride) {
+    const t = f32x4.mul(unit, f32x4.convert_i32x4_s(i32x4.splat(u32(position) >> 1)));
+    let weights = f32x4.add(square, f32x4.mul(t, cubic));
+    weights = f32x4.add(constant, f32x4.mul(t, f32x4.add(linear, f32x4.mul(t, weights))));
+    let terms = f32x4.mul(weights, v128.load(input + u32(position >> 32) * 4));
     terms = f32x4.add(terms, v128.shuffle<f32>(terms, terms, 2, 3, 0, 1));
-    store<f32>(output + i * 4, f32x4.extract_lane(terms, 0) + f32x4.extract_lane(terms, 1));
+    store<f32>(output, f32x4.extract_lane(terms, 0) + f32x4.extract_lane(terms, 1));
+  }
+}
+
+/** For each column, the sum of the cubed changes over `span` rows, then of their magnitudes. The end rows go on for ever. */
+export function cubedChanges(
+  input: usize,
+  rows: i32,
+  columns: i32,
+  span: i32,
+  signed: usize,
+  total: usize,
+): void {
+  const stride = columns * 4;
+  for (let column = 0; column < stride; column += 16) {
+    let sum = f32x4.splat(0);
+    let magnitude = sum;
+    for (let row = 0; row < rows + span; row++) {
+      const later = v128.load(input + min(row, rows - 1) * stride + column);
+      const change = f32x4.sub(later, v128.load(input + max(row - span, 0) * stride + column));
+      const cube = f32x4.mul(change, f32x4.mul(change, change));
+      sum = f32x4.add(sum, cube);
+      magnitude = f32x4.add(magnitude, f32x4.abs(cube));
+    }
+    v128.store(signed + column, sum);
+    v128.store(total + column, magnitude);
   }
 }

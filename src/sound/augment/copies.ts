@@ -3,26 +3,27 @@ import type { FeaturePipeline } from '../features/pipeline.js';
 import type { Matrix } from '../numeric/matrix.js';
 import { Random } from '../numeric/random.js';
 import { indices } from '../numeric/statistics.js';
+import { energyOf } from '../numeric/vector.js';
 import { augmentations } from '../recipe/parts.js';
 import type { Recipe } from '../recipe/types.js';
 
 /** A small data set gets more copies of each clip, until it has about this many examples. */
-const AMPLE_EXAMPLES = 1600;
+const AMPLE_EXAMPLES = 1500;
 
 /** The features of a clip by copy and piece. Copy 0 is the clip as it was recorded. */
 export type ClipFeatures = Matrix[][];
 
-export function copiesFor({ augment }: Recipe, clips: number): number {
+export function copiesFor({ augment, windows }: Recipe, clips: number): number {
   if (augment.steps.length === 0) return 0;
+  // A clip holds any number of windows, so the number of clips says nothing about the size of the data set.
+  if (windows) return augment.copies;
   return Math.max(augment.copies, Math.min(augment.mostCopies, Math.floor(AMPLE_EXAMPLES / clips) - 1));
 }
 
 /** The copies depend on the sound and the seed alone, not on the order or the thread in which clips are read. */
 function seedOf({ samples }: Sound, seed: number): number {
-  return new Int32Array(samples.buffer, samples.byteOffset, samples.length).reduce(
-    (hash, bits) => Math.imul(hash ^ bits, 0x01000193) + (hash >>> 15),
-    seed,
-  );
+  const [energyBits] = new Int32Array(Float32Array.of(energyOf(samples)).buffer);
+  return energyBits ^ Math.imul(samples.length, 0x01000193) ^ Math.imul(seed, 0x9e3779b1);
 }
 
 export function describeWithCopies(

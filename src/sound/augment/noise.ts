@@ -64,7 +64,7 @@ function colouredNoise(length: number, rate: number, random: Random): Float32Arr
 export const noise = part({
   options: {
     chance: option.number(0.8, 0, 1),
-    minSnr: option.number(0, -30, 100),
+    minSnr: option.number(-3, -30, 100),
     maxSnr: option.number(30, -30, 100),
   },
   create:

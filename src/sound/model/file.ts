@@ -1,4 +1,4 @@
-import { open, readFile } from 'node:fs/promises';
+import { open, readFile, stat } from 'node:fs/promises';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
 import { isRecord } from '../parts/options.js';
@@ -20,8 +20,13 @@ async function beginningOf(path: string): Promise<Buffer> {
   return buffer.subarray(0, bytesRead);
 }
 
-export function isModelFile(path: string): Promise<boolean> {
-  return beginningOf(path).then(looksPacked, () => false);
+/** A pipe is not looked into, since that would use up its beginning. */
+export async function isModelFile(path: string): Promise<boolean> {
+  try {
+    return (await stat(path)).isFile() && looksPacked(await beginningOf(path));
+  } catch {
+    return false;
+  }
 }
 
 /** A large file of another kind is not read beyond its beginning. */

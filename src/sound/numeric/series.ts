@@ -5,6 +5,14 @@ import { Scratch } from './scratch.js';
 interface Kernels {
   smooth(input: number, rows: number, columns: number, reach: number, output: number): void;
   autocorrelate(input: number, length: number, lags: number, output: number): void;
+  cubedChanges(
+    input: number,
+    rows: number,
+    columns: number,
+    span: number,
+    signed: number,
+    total: number,
+  ): void;
   interpolate(input: number, step: number, count: number, output: number): void;
 }
 
@@ -38,4 +46,12 @@ export function interpolated(series: Float32Array, step: number, count: number):
     .set(series, 1);
   wasm.kernels.interpolate(addresses[0], step, count, addresses[1]);
   return wasm.floats(addresses[1], count).slice();
+}
+
+/** For each column, the sum of its cubed changes over `span` rows, with their signs and without. */
+export function cubedChanges({ rows, columns, values }: Matrix, span: number): Float32Array[] {
+  const { wasm, addresses } = scratch.layOut(values, columns, columns);
+  const [input, signed, total] = addresses;
+  wasm.kernels.cubedChanges(input, rows, columns, span, signed, total);
+  return [signed, total].map((address) => wasm.floats(address, columns).slice());
 }

@@ -56,10 +56,13 @@ export const energyOf = (values: Float32Array): number => measured(values, 'ener
 /** The sum of arrays of one length, each times its gain. */
 export function mixed(arrays: Float32Array[], gains: number[]): Float32Array {
   const { length } = arrays[0];
-  const { wasm, addresses } = scratch.layOut(length, ...arrays);
-  const [total, ...sources] = addresses;
+  const { wasm, addresses } = scratch.layOut(length, length);
+  const [total, source] = addresses;
   const result = wasm.floats(total, length).fill(0);
-  for (const [i, source] of sources.entries()) wasm.kernels.addScaled(total, 4 * length, source, gains[i]);
+  for (const [i, array] of arrays.entries()) {
+    wasm.floats(source, length).set(array);
+    wasm.kernels.addScaled(total, 4 * length, source, gains[i]);
+  }
   return result.slice();
 }
 

@@ -62,7 +62,7 @@ const GENERAL_GRAMS: Grams = [
 
 const DEFAULT = {
   rate: 32_000,
-  augment: { copies: 3, mostCopies: 12, steps: ['speed', 'shift', 'noise', 'gain', 'bandwidth'] },
+  augment: { copies: 2, mostCopies: 12, steps: ['speed', 'shift', 'echo', 'noise', 'gain', 'bandwidth'] },
   grams: GENERAL_GRAMS,
   classifier: 'kernel',
   unknown: 0.03,
@@ -87,7 +87,6 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
   continuous: {
     ...DEFAULT,
     windows: { length: 1, hop: 0.5 },
-    augment: { ...DEFAULT.augment, mostCopies: 3 },
   },
   anomaly: {
     ...DEFAULT,

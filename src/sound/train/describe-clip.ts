@@ -25,6 +25,8 @@ export interface DescribedClip {
   features: ClipFeatures;
   /** The hash of the whole recording: equal for ranges of one file, and for copies of it under other names. */
   recording: string;
+  /** Which part of it the clip is. */
+  range: string;
   cached: boolean;
 }
 
@@ -55,20 +57,26 @@ export function clipDescriber(
 
   return async (source) => {
     if ('sound' in source)
-      return { features: describe(source.sound), recording: hashOf(source.sound.samples), cached: false };
-    const { file, range } = source;
+      return {
+        features: describe(source.sound),
+        recording: hashOf(source.sound.samples),
+        range: '',
+        cached: false,
+      };
+    const { file } = source;
+    const range = source.range ? `${source.range.start}-${source.range.end}` : '';
     const unreadable = (error: unknown): UnreadableFile => ({ file, reason: messageOf(error) });
     const recording = fileHashes.get(file) ?? (await hashFile(file).catch(unreadable));
     if (typeof recording !== 'string') return recording;
     fileHashes.set(file, recording);
 
-    const key = hashOf(setup.cache?.salt ?? '', recording, `${range?.start}-${range?.end}`);
+    const key = hashOf(setup.cache?.salt ?? '', recording, range);
     const known = await cache?.get(key);
-    if (known) return { features: known, recording, cached: true };
+    if (known) return { features: known, recording, range, cached: true };
     const sound = await readClip(source).catch(unreadable);
     if ('reason' in sound) return sound;
     const features = describe(sound);
     await cache?.put(key, features);
-    return { features, recording, cached: false };
+    return { features, recording, range, cached: false };
   };
 }

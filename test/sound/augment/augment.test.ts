@@ -16,7 +16,7 @@ function changed(spec, { seed = 1, input = sound, ...context } = {}) {
 const added = (samples) => samples.map((sample, i) => sample - sound.samples[i]);
 const crossings = (samples) => samples.filter((sample, i) => sample > 0.1 && samples[i - 1] <= 0.1).length;
 
-test.for(['speed', 'shift', 'noise', 'gain'])(
+test.for(['speed', 'shift', 'echo', 'noise', 'gain'])(
   '%s is repeatable, keeps its input and keeps the length of a window',
   (type) => {
     expect(changed({ type }).join()).toBe(changed({ type }).join());
@@ -60,6 +60,6 @@ test('gain clips at full scale, and a lower bandwidth removes what lies above it
 });
 
 test('small data sets get more copies', () => {
-  expect([10, 200, 4000].map((clips) => copiesFor(resolveRecipe(), clips))).toEqual([12, 7, 3]);
+  expect([10, 200, 4000].map((clips) => copiesFor(resolveRecipe(), clips))).toEqual([12, 6, 2]);
   expect(copiesFor(resolveRecipe({ augment: false }), 10)).toBe(0);
 });

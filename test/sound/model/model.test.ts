@@ -43,7 +43,7 @@ test('features of another recipe or shape are refused', () => {
 });
 
 test('a sound like nothing in training is unknown, and still has a best known class', () => {
-  const { label, best, novelty } = model.classify(synthetic('trill', 1));
+  const { label, best, novelty } = model.classify(synthetic('buzz', 1));
   expect([label, KINDS.includes(best), novelty > 1]).toEqual(['unknown', true, true]);
 });
 

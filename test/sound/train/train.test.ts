@@ -12,6 +12,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { train, UnreadableFilesError, writeWav } from '../../../src/sound/index.js';
 import { FeatureCache } from '../../../src/sound/train/cache.js';
+import { examplesOf } from '../../../src/sound/train/examples.js';
 import { scratchFolder } from '../../support/folders.js';
 import {
   hum,
@@ -104,6 +105,19 @@ test('unreadable files are listed together', async () => {
     join(folder, 'hiss/2.wav'),
     join(folder, 'knock/1.wav'),
   ]);
+});
+
+test('calibration holds out whole recordings, or ranges and stretches where a class has too few', () => {
+  const clip = (recording, range = '', pieces = 1) => ({
+    recording,
+    range,
+    features: [new Array(pieces).fill({}), new Array(pieces).fill({})],
+  });
+  const groupsOf = (clips) => new Set(examplesOf([clips]).map(({ group }) => group)).size;
+  expect(groupsOf([clip('a', '0-1'), clip('a', '1-2'), clip('b'), clip('c', '', 40)])).toBe(3);
+  expect(groupsOf([clip('a', '0-1'), clip('a', '1-2'), clip('a', '1-2')])).toBe(2);
+  expect(groupsOf([clip('a', '', 40)])).toBe(10);
+  expect(groupsOf([clip('a'), clip('b'), clip('c', '', 2000)])).toBe(22);
 });
 
 test('training stops when it is aborted', async () => {

@@ -1,7 +1,7 @@
 // How a sound unfolds in time. All but `level` give one row for the whole sound.
 import { powerSpectrum } from '../../numeric/fourier.js';
 import { fromRows, type Matrix, rowsOf, transpose } from '../../numeric/matrix.js';
-import { autocorrelation, smoothed } from '../../numeric/series.js';
+import { autocorrelation, cubedChanges, smoothed } from '../../numeric/series.js';
 import { indices, largest, mean, quantileOfSorted, sum } from '../../numeric/statistics.js';
 import { amplified, peakOf, squareRoots } from '../../numeric/vector.js';
 import { option } from '../../parts/options.js';
@@ -106,21 +106,12 @@ const BANDS_A_REGION = 2;
 
 /** For each region, from -1 if the level only falls steeply to 1 if it only rises steeply. */
 function skew(levels: Matrix, span: number): number[] {
-  const { rows, columns, values } = smoothed(levels, span >> 1);
-  const at = (row: number): number => Math.max(0, Math.min(rows - 1, row)) * columns;
-  const regionOf = (first: number): number => {
-    let [signed, total] = [0, 0];
-    for (let row = 0; row < rows + span; row++) {
-      const [later, earlier] = [at(row) + first, at(row - span) + first];
-      for (let i = 0; i < BANDS_A_REGION; i++) {
-        const change = values[later + i] - values[earlier + i];
-        signed += change * change * change;
-        total += Math.abs(change * change * change);
-      }
-    }
-    return signed / (total + BANDS_A_REGION * (rows + span));
-  };
-  return indices(ATTACK_REGIONS).map((region) => regionOf(region * BANDS_A_REGION));
+  const [signed, total] = cubedChanges(smoothed(levels, span >> 1), span);
+  return indices(ATTACK_REGIONS).map((region) => {
+    const meanOf = (sums: Float32Array): number =>
+      mean(sums.subarray(region * BANDS_A_REGION, (region + 1) * BANDS_A_REGION));
+    return meanOf(signed) / (meanOf(total) + levels.rows + span);
+  });
 }
 
 /** Whether the sound starts more sharply than it ends, at four scales of time. */
