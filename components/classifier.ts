@@ -1,6 +1,7 @@
 import { SoundEvent, SoundFeatures } from '../src/event/generated/messages.js';
+import type { Features } from '../src/sound/features/pipeline.js';
 import type { LiveModel } from '../src/sound/live/live-model.js';
-import { warmUpSound } from '../src/sound/live/warm-up.js';
+import { warmUp } from '../src/sound/live/warm-up.js';
 import { RecentSounds } from './hearing/recent-sounds.js';
 import { publishResult, type Result } from './hearing/results.js';
 import { teachingMethods } from './hearing/teaching.js';
@@ -18,7 +19,11 @@ export interface ClassifierSettings extends ComponentSettings {
 export function runClassifier(settings: ClassifierSettings): Promise<void> {
   const { model: live, group, onResult } = settings;
   return Component.run(settings, async (component) => {
-    live.model.classify(warmUpSound());
+    let rehearsed: Features | undefined;
+    warmUp((sound) => {
+      rehearsed ??= live.model.features(sound);
+      live.model.classify(rehearsed);
+    });
     const { intake, output, ready } = await openStage(
       component,
       settings,

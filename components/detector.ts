@@ -1,8 +1,9 @@
 import { SoundChunk } from '../src/event/generated/messages.js';
 import type { Segmenter } from '../src/sound/detect/segment.js';
+import { warmUp } from '../src/sound/live/warm-up.js';
 import type { SourceLimits } from './hearing/audio-sources.js';
 import { SoundDetection } from './hearing/detection.js';
-import { publishSegment } from './hearing/segments.js';
+import { publishSegment, segmentChunk } from './hearing/segments.js';
 import { Component, type ComponentSettings } from './runtime/component.js';
 import { openStage } from './runtime/stage.js';
 import { SCOPES } from './scopes.js';
@@ -14,6 +15,7 @@ export interface DetectorSettings extends ComponentSettings, SourceLimits {
 /** Cuts each sound out of the audio, and publishes it as one SoundChunk. */
 export function runDetector(settings: DetectorSettings): Promise<void> {
   return Component.run(settings, async (component) => {
+    warmUp((sound) => SoundChunk.encode(segmentChunk(sound)));
     const { intake, output, ready } = await openStage(component, settings, SCOPES.audio, SCOPES.segments);
     const segments = await output.bus.informer(output.scope, { type: SoundChunk });
     const detection = new SoundDetection(component, intake, {

@@ -1,8 +1,9 @@
+import type { Sound } from '../src/audio/sound.js';
 import type { Methods } from '../src/bus/rpc/local-server.js';
-import { SoundChunk, SoundFeatures } from '../src/event/generated/messages.js';
+import { SoundChunk, SoundFeatures, type SoundFeaturesFields } from '../src/event/generated/messages.js';
 import { FeaturePipeline } from '../src/sound/features/pipeline.js';
 import { LiveModel } from '../src/sound/live/live-model.js';
-import { warmUpSound } from '../src/sound/live/warm-up.js';
+import { warmUp } from '../src/sound/live/warm-up.js';
 import type { Recipe } from '../src/sound/recipe/types.js';
 import { occurrenceOf } from './hearing/heard.js';
 import { readSegment } from './hearing/segments.js';
@@ -17,6 +18,11 @@ export interface FeaturesSettings extends ComponentSettings {
   group?: string;
 }
 
+function describe(pipeline: FeaturePipeline, sound: Sound): SoundFeaturesFields {
+  const { fingerprint, rows, columns, values } = pipeline.extract(sound);
+  return { fingerprint, rows, columns, values: Array.from(values) };
+}
+
 /** Describes each segment, and publishes that as SoundFeatures. */
 export function runFeatures(settings: FeaturesSettings): Promise<void> {
   const { recipe } = settings;
@@ -29,7 +35,7 @@ export function runFeatures(settings: FeaturesSettings): Promise<void> {
       };
       methods = { reload: () => reportChange(component.log, 'reload', recipe.reload()) };
     }
-    pipeline.extract(warmUpSound());
+    warmUp((sound) => SoundFeatures.encode(describe(pipeline, sound)));
 
     const { intake, output, ready } = await openStage(component, settings, SCOPES.segments, SCOPES.features);
     const informer = await output.bus.informer(output.scope, { type: SoundFeatures });
@@ -37,9 +43,8 @@ export function runFeatures(settings: FeaturesSettings): Promise<void> {
     await intake.run(SoundChunk, async (event) => {
       const excerpt = readSegment(event, intake.branchOf(event));
       const { onset, duration, source, sourceId, branch } = occurrenceOf(excerpt);
-      const { fingerprint, rows, columns, values } = pipeline.extract(excerpt.sound);
       await informer.publish(
-        { fingerprint, rows, columns, values: Array.from(values), duration, source, sourceId },
+        { ...describe(pipeline, excerpt.sound), duration, source, sourceId },
         { scope: informer.scope + branch, createTime: onset, causes: [event] },
       );
     });

@@ -3,14 +3,14 @@ import type { Informer } from '../src/bus/informer.js';
 import { SoundChunk, SoundEvent } from '../src/event/generated/messages.js';
 import type { DetectorOptions } from '../src/sound/detect/detector.js';
 import type { LiveModel } from '../src/sound/live/live-model.js';
-import { warmUpSound } from '../src/sound/live/warm-up.js';
+import { warmUp } from '../src/sound/live/warm-up.js';
 import { segmenterFor } from '../src/sound/model/recognize.js';
 import type { SourceLimits } from './hearing/audio-sources.js';
 import { SoundDetection } from './hearing/detection.js';
 import { occurrenceOf } from './hearing/heard.js';
 import { RecentSounds } from './hearing/recent-sounds.js';
 import { publishResult, type Result } from './hearing/results.js';
-import { publishSegment } from './hearing/segments.js';
+import { publishSegment, segmentChunk } from './hearing/segments.js';
 import { teachingMethods } from './hearing/teaching.js';
 import { addressOf } from './runtime/addresses.js';
 import { Component, type ComponentSettings, type Endpoint } from './runtime/component.js';
@@ -41,7 +41,7 @@ async function segmentInformer(
 export function runRecognizer(settings: RecognizerSettings): Promise<void> {
   const { model: live, detector, onResult } = settings;
   return Component.run(settings, async (component) => {
-    live.model.classify(warmUpSound());
+    warmUp((sound) => [segmentChunk(sound), live.model.classify(sound)]);
     const { intake, output, ready } = await openStage(component, settings, SCOPES.audio, SCOPES.soundEvents);
     const results = await output.bus.informer(output.scope, { type: SoundEvent });
     const segments = await segmentInformer(component, settings, output);

@@ -1,23 +1,35 @@
 // A detected sound on the bus: a mono SoundChunk, with marks for what that message has no field for.
 import { blockToChunk, chunkToBlock } from '../../src/audio/chunk.js';
-import { toMono } from '../../src/audio/sound.js';
+import { type Sound, toMono } from '../../src/audio/sound.js';
 import type { Informer } from '../../src/bus/informer.js';
 import type { BusEvent } from '../../src/event/event.js';
 import type { EventId } from '../../src/event/event-id.js';
-import { SampleType, SoundChunk } from '../../src/event/generated/messages.js';
+import { EndianNess, SampleType, SoundChunk } from '../../src/event/generated/messages.js';
 import { MARKS } from '../scopes.js';
 import type { Detection, Excerpt } from './heard.js';
 
-function fitsSixteenBits(samples: Float32Array): boolean {
-  for (let i = 0; i < samples.length; i++) if (!Number.isInteger(samples[i] * 2 ** 15)) return false;
-  return true;
+/** In 16 bits if they hold it exactly. The mean of two 16-bit channels already has 17. */
+export function segmentChunk(sound: Sound): SoundChunk {
+  const { samples, rate } = sound;
+  const view = new DataView(new ArrayBuffer(2 * samples.length));
+  for (let i = 0; i < samples.length; i++) {
+    const value = samples[i] * 2 ** 15;
+    if ((value << 16) >> 16 !== value) return blockToChunk(sound, { sampleType: SampleType.SAMPLE_S24 });
+    view.setInt16(2 * i, value, true);
+  }
+  return SoundChunk.create({
+    data: new Uint8Array(view.buffer),
+    sampleCount: samples.length,
+    channels: 1,
+    rate,
+    sampleType: SampleType.SAMPLE_S16,
+    endianness: EndianNess.ENDIAN_LITTLE,
+  });
 }
 
 export function publishSegment(informer: Informer<SoundChunk>, detection: Detection): Promise<EventId> {
   const { sound, start, onset, offset, source, sourceId, branch, chunks } = detection;
-  // The mean of two 16-bit channels has 17 bits.
-  const sampleType = fitsSixteenBits(sound.samples) ? SampleType.SAMPLE_S16 : SampleType.SAMPLE_S24;
-  return informer.publish(blockToChunk(sound, { sampleType }), {
+  return informer.publish(segmentChunk(sound), {
     scope: informer.scope + branch,
     createTime: start,
     causes: chunks,

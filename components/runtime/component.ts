@@ -67,6 +67,7 @@ export class Component {
     } finally {
       component.#finished = true;
       await Promise.all([...component.#buses.values()].map((bus) => bus.close()));
+      component.warnings.flush();
     }
     component.log.info('stopped');
   }

@@ -25,32 +25,41 @@ export function createLog(name: string, level: LogLevel): Logger {
   );
 }
 
-/** Logs faults that may come with every event: of each topic one in ten seconds, with a count of the rest. */
+/** Logs faults that may come with every event: of each topic the first, and then a count every ten seconds. */
 export class Warnings {
   readonly #log: Logger;
-  readonly #topics = new Map<string, { next: number; suppressed: number }>();
+  /** For each topic that was logged lately: how many have come since, and the last of them. */
+  readonly #held = new Map<string, { count: number; message: string; details: object }>();
 
   constructor(log: Logger) {
     this.#log = log;
   }
 
   add(topic: string, message: string, details: object = {}): void {
-    const time = performance.now();
-    const key = this.#keyFor(topic, time);
-    const earlier = this.#topics.get(key);
-    if (earlier && time < earlier.next) {
-      earlier.suppressed++;
-      return;
-    }
-    this.#topics.set(key, { next: time + REPEAT_INTERVAL_MS, suppressed: 0 });
-    const more = earlier?.suppressed ? ` (${earlier.suppressed} more like this were not logged)` : '';
-    this.#log.warn(details, message + more);
+    // While there are too many topics, new ones count as one.
+    const key = this.#held.has(topic) || this.#held.size < MAX_TOPICS ? topic : '';
+    const held = this.#held.get(key);
+    this.#held.set(key, { count: held ? held.count + 1 : 0, message, details });
+    if (held) return;
+    this.#log.warn(details, message);
+    const timer = setInterval(() => {
+      if (this.#release(key)) return;
+      clearInterval(timer);
+      this.#held.delete(key);
+    }, REPEAT_INTERVAL_MS).unref();
   }
 
-  /** While there are too many topics, new ones count as one. */
-  #keyFor(topic: string, time: number): string {
-    if (this.#topics.has(topic) || this.#topics.size < MAX_TOPICS) return topic;
-    for (const [key, { next }] of this.#topics) if (next <= time) this.#topics.delete(key);
-    return this.#topics.size < MAX_TOPICS ? topic : '';
+  /** Logs what is still held back. */
+  flush(): void {
+    for (const key of this.#held.keys()) this.#release(key);
+  }
+
+  #release(key: string): boolean {
+    const held = this.#held.get(key);
+    if (!held?.count) return false;
+    const { count, message, details } = held;
+    this.#log.warn({ ...details, count }, count > 1 ? `${message} (the last of ${count} like it)` : message);
+    held.count = 0;
+    return true;
   }
 }

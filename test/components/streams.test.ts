@@ -111,7 +111,7 @@ test("the recognizer publishes each sound's audio, unless it has an output of it
 });
 
 test('bad chunks and foreign payloads are skipped, with one warning for many', async () => {
-  const { bus, hear, events, drain, warnings } = await recognizer();
+  const { bus, hear, events, drain, warnings, call } = await recognizer();
   const stranger = await bus.informer(SCOPES.audio);
   for (let i = 0; i < 20; i++) {
     await stranger.publish('hello');

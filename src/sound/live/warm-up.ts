@@ -2,9 +2,18 @@ import type { Sound } from '../../audio/sound.js';
 import { Random } from '../numeric/random.js';
 
 const RATE = 48_000;
+const SECONDS = [0.5, 2, 0.3, 1, 2];
+/** A slow recipe or machine stops early, so that it does not start late. */
+const BUDGET_MS = 400;
 
-/** Half a second of noise. Judging it first spares the first real sound the wait for compilation. */
-export function warmUpSound(): Sound {
+/** Puts a few noises through `work`. Code that has not run yet would take several times as long for the first real sounds. */
+export function warmUp(work: (sound: Sound) => unknown): void {
   const random = new Random(1);
-  return { rate: RATE, samples: Float32Array.from({ length: RATE / 2 }, () => random.between(-0.1, 0.1)) };
+  const deadline = performance.now() + BUDGET_MS;
+  for (const seconds of SECONDS) {
+    const samples = new Float32Array(seconds * RATE);
+    for (let i = 0; i < samples.length; i++) samples[i] = (random.below(4096) - 2048) / 2 ** 15;
+    work({ samples, rate: RATE });
+    if (performance.now() > deadline) return;
+  }
 }
