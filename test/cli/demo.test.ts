@@ -24,8 +24,9 @@ function demo(args, { env, cwd } = {}) {
 
 test("the demo names its synthetic sounds, keeps off the user's bus and leaves nothing behind", async () => {
   const bus = await serverBus();
-  const overheard = await collect(bus, '/');
-  overheard.length = 0; // the listener's own announcement
+  const overheard = await collect(bus, '/', {
+    filters: [({ data }) => data?.process?.id !== `${process.pid}`],
+  });
   const cwd = scratchFolder({
     'rsb.conf': `[transport.socket]\nhost = 127.0.0.1\nport = ${bus.port}\nserver = 0\n`,
   });

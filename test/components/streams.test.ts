@@ -126,6 +126,9 @@ test('bad chunks and foreign payloads are skipped, with one warning for many', a
   expect(warnings('INVALID_INPUT').map(({ msg }) => msg)).toEqual([
     expect.stringMatching(/sample_count 100/),
   ]);
+  await call('recognizer', 'terminate');
+  const counted = () => warnings('FOREIGN_PAYLOAD').reduce((sum, { count = 1 }) => sum + count, 0);
+  await until(() => counted() === 20);
 });
 
 describe('a gap is reported, and the next sound is on time', () => {

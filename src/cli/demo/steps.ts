@@ -59,6 +59,8 @@ export async function playAndCompare(
 }
 
 export function suggestNext(synthetic: boolean): void {
+  // Whoever came by `npm start` or `npx` may have no `rsb` on their PATH.
+  const rsb = process.env.npm_execpath ? 'npx rsb' : 'rsb';
   narrate.line();
   narrate.step(
     'Next',
@@ -66,8 +68,8 @@ export function suggestNext(synthetic: boolean): void {
       ? 'with your own recordings, a folder for each kind of sound:'
       : 'keep a model, and listen live:',
   );
-  if (synthetic) narrate.detail('rsb demo --soundbank FOLDER --play FILE');
-  narrate.detail('rsb sound train FOLDER -o sounds.model');
-  narrate.detail('rsb run recognizer --model sounds.model & rsb run microphone');
+  if (synthetic) narrate.detail(`${rsb} demo --soundbank FOLDER --play FILE`);
+  narrate.detail(`${rsb} sound train FOLDER -o sounds.model`);
+  narrate.detail(`${rsb} run recognizer --model sounds.model & ${rsb} run microphone`);
   narrate.line();
 }
