@@ -5,13 +5,13 @@ import type { Condition } from './status.js';
 /** One process of a component, from when the launcher first sees it: what its checks make of it. */
 export class Life {
   pid: number | undefined;
+  wasReady = false;
   readonly #component: Component;
   readonly #check: Check;
   readonly #changed: () => void;
   readonly #checks = new AbortController();
   #since = performance.now();
   #passes = false;
-  #wasReady = false;
 
   /** `fresh` if it was started just now. `changed` is told when a verdict differs from the last. */
   constructor(
@@ -40,8 +40,8 @@ export class Life {
     const { pid } = this;
     const { wait, delay } = this.#component;
     if (this.#passes) return { state: 'running', pid };
-    if (!this.#wasReady && this.age < delay + wait) return { state: 'starting', pid };
-    const detail = this.#wasReady ? 'fails its check' : `not ready after ${wait / 1000} s`;
+    if (!this.wasReady && this.age < delay + wait) return { state: 'starting', pid };
+    const detail = this.wasReady ? 'fails its check' : `not ready after ${wait / 1000} s`;
     return { state: 'unresponsive', detail, pid, failed: true };
   }
 
@@ -60,7 +60,7 @@ export class Life {
     const passes = verdict === 'passed' || verdict === 'absent';
     if (passes === this.#passes) return;
     this.#passes = passes;
-    this.#wasReady = true;
+    this.wasReady = true;
     this.#changed();
   }
 }

@@ -33,6 +33,8 @@ export interface Component {
   wait: number;
   /** Between checks once it is ready. */
   interval: number;
+  /** Whether finishing with status 0 counts as becoming ready, even if its check does not pass. */
+  mayFinish: boolean;
   restart: (typeof RESTART_POLICIES)[number];
   /** Whether the system ends when this component ends by itself. */
   quit: boolean;
@@ -110,6 +112,7 @@ export function defineComponent(definition: ComponentDefinition): Component {
     delay: ready ? 0 : 200,
     wait: ready === 'exit' ? Infinity : 30_000,
     interval: 2000,
+    mayFinish: true,
     restart: 'never',
     quit: false,
     grace: 3000,

@@ -150,14 +150,16 @@ export class Unit {
   }
 
   async #ended(exit: string): Promise<void> {
-    const age = this.#life?.age;
+    const life = this.#life;
+    const age = life?.age ?? 0;
     const cause = describeExit(exit);
     if ((await this.host.signal(this.component)) > 0) {
       this.#show({ state: 'unknown', detail: `${cause}; stopping what it left behind` });
     }
     await this.#clear(false);
-    if (age === undefined || !this.wanted) return this.#show({ state: 'stopped', detail: cause, exit });
-    const failed = exit !== '0';
+    if (!life || !this.wanted) return this.#show({ state: 'stopped', detail: cause, exit });
+    const { mayFinish, quit } = this.component;
+    const failed = exit !== '0' || !(life.wasReady || mayFinish || quit || this.#checkLingers);
     const { outlook, asking } = this.#restarts.after(failed, age);
     this.#show({ state: 'stopped', detail: outlook ? `${cause}; ${outlook}` : cause, exit, failed, asking });
     this.#parts.ended(this.status);

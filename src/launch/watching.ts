@@ -21,7 +21,7 @@ export async function untilReady(unit: Unit): Promise<boolean> {
   const deadline = performance.now() + unit.component.wait;
   for (; unit.wanted; await delay(LOOK_MS)) {
     const { state, exit, failed } = unit.status;
-    if (state === 'running' || state === 'external' || exit === '0') return true;
+    if (state === 'running' || state === 'external' || (exit === '0' && !failed)) return true;
     const mayRecover = state === 'stopped' && unit.active && performance.now() < deadline;
     if (failed && !mayRecover) throw await failure(unit);
     // Overtaken by a stop and then by a start whose turn has not come.

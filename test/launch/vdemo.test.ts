@@ -58,7 +58,7 @@ test('a Spread configuration is generated, and a script without a component func
     'demo.sh':
       'export SPREAD_PORT=4999 VDEMO_components="spreaddaemon,localhost,-L 0:empty,localhost,-L 1 -Q"',
     'component_scripts/component_spreaddaemon': componentScript(
-      'component() { cp "$SPREAD_CONFIG" ~/seen; }',
+      'component() { cp "$SPREAD_CONFIG" ~/seen; }; on_check() { test -f ~/seen; }',
     ),
     'component_scripts/component_empty': componentScript('component="old style"'),
   });
@@ -70,6 +70,15 @@ test('a Spread configuration is generated, and a script without a component func
   ]);
   expect(stderr).toMatch(/empty exited with status 11.*must define a function named "component"/s);
   expect(code).toBe(1);
+});
+
+test('a component that returns before it is ready has failed, even with status 0', async () => {
+  const { launch } = await site({
+    'demo.sh': 'VDEMO_components="brief,,-W 60 -L 1:idle,,-L 2"',
+    'component_scripts/component_brief': componentScript('component() { echo no device; }'),
+    'component_scripts/component_idle': IDLE,
+  });
+  await launch(['-a', 'demo.sh']).printed(/brief did not become ready: finished.*no device.*Levels above 1/s);
 });
 
 test('--list names components by title, and by host where they share one', async () => {

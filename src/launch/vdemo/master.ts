@@ -97,6 +97,7 @@ function componentOf(entry: Entry, ambiguous: boolean, text: string, logPrefix: 
     wait: 5000,
     interval: 5000,
     grace: 2000,
+    mayFinish: false,
     logFile: `${logPrefix}${key.replaceAll('/', '_')}.log`,
     servesBus: [text.replace(/^\s*#.*/gm, ''), ...variables.map((word) => word.text)].some(startsBusServer),
     ...settings,
