@@ -59,7 +59,7 @@ export class Supervisor {
     this.ended = new Promise((resolve) => {
       this.#end = resolve;
     });
-    setMaxListeners(0, this.#hurry.signal, this.#closed.signal);
+    setMaxListeners(0, this.#hurry.signal);
   }
 
   /** Takes over what an earlier launcher left running, and starts nothing. Needs no bus. */

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { delay } from '../transport/schedule.js';
 import { LaunchError } from './errors.js';
 import { tail } from './output.js';
@@ -34,7 +35,7 @@ export async function untilReady(unit: Unit): Promise<boolean> {
 export async function keepWatching(unit: Unit, signal: AbortSignal): Promise<void> {
   const { host, component } = unit;
   let nextCheck = 0;
-  for (; !signal.aborted; await delay(host.pollInterval, signal)) {
+  for (; !signal.aborted; await sleep(host.pollInterval, undefined, { ref: false })) {
     const { state } = unit.status;
     // While nothing was known, somebody else may have started it.
     if (state === 'unknown' && host.lost) nextCheck = 0;

@@ -64,11 +64,13 @@ export class LocalHost implements Host {
   }
 
   async inspect(component: Component): Promise<Run> {
-    const keeper = this.#read(component, 'keeper');
-    if (!keeper) return { running: false };
     const pid = livingPid(this.#read(component, 'pid'));
+    if (pid) return { running: true, pid };
+    const keeper = this.#read(component, 'keeper');
     // In this order: a keeper that is gone has written all that it will.
-    return pid ? runOf(pid, true) : runOf(pid, Boolean(livingPid(keeper)), this.#read(component, 'exit'));
+    return keeper
+      ? runOf(pid, Boolean(livingPid(keeper)), this.#read(component, 'exit'))
+      : { running: false };
   }
 
   async launch(component: Component): Promise<void> {
