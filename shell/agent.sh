@@ -90,11 +90,11 @@ survey() {
   fi
 }
 
-# send SIGNAL PID...
+# send SIGNAL PID...: a negative one is a group.
 send() {
   signal=$1
   shift
-  kill -s "$signal" "$@" 2>/dev/null
+  kill -s "$signal" -- "$@" 2>/dev/null
   true
 }
 

@@ -51,11 +51,11 @@ export class Supervisor {
   #startsUnderWay = 0;
   #closing: Promise<void> | undefined;
 
-  private constructor(plan: Plan, stateFolder: string, bus: BusLink) {
-    this.plan = plan;
+  private constructor(stateFolder: string, bus: BusLink) {
+    this.plan = bus.plan;
     this.stateFolder = stateFolder;
     this.#bus = bus;
-    this.#unlock = lockStateFolder(stateFolder, plan.file ?? plan.name);
+    this.#unlock = lockStateFolder(stateFolder, this.plan.file ?? this.plan.name);
     this.ended = new Promise((resolve) => {
       this.#end = resolve;
     });
@@ -66,7 +66,7 @@ export class Supervisor {
   static async open(plan: Plan, options: SupervisorOptions = {}): Promise<Supervisor> {
     const bus = await BusLink.prepare(plan, options.scope ?? '/launch', options.onNote);
     const stateFolder = realpathSync(makePrivateFolder(options.stateFolder ?? stateFolderOf(plan)));
-    const supervisor = new Supervisor(plan, stateFolder, bus);
+    const supervisor = new Supervisor(stateFolder, bus);
     try {
       await supervisor.#attach(options);
     } catch (error) {

@@ -38,6 +38,7 @@ export class Unit {
   #owed: 'launch' | 'halt' | undefined;
   /** Its check still passed after our process had gone, so passing does not prove another copy. */
   #checkLingers = false;
+  #abandoned = false;
 
   constructor(parts: UnitParts) {
     this.#parts = parts;
@@ -73,6 +74,7 @@ export class Unit {
 
   /** Stops checking and restarting it. */
   abandon(): void {
+    this.#abandoned = true;
     this.want(false);
     this.#life?.abandon();
   }
@@ -138,6 +140,7 @@ export class Unit {
   async #observe(): Promise<void> {
     const { running, pid, exit } = await this.host.inspect(this.component);
     await this.#parts.output?.catchUp();
+    if (this.#abandoned) return;
     if (running) {
       // Found without a request: an earlier launcher started it.
       if (this.requests === 0) this.wanted = true;
@@ -151,7 +154,7 @@ export class Unit {
 
   async #ended(exit: string): Promise<void> {
     const life = this.#life;
-    const age = life?.age ?? 0;
+
     const cause = describeExit(exit);
     if ((await this.host.signal(this.component)) > 0) {
       this.#show({ state: 'unknown', detail: `${cause}; stopping what it left behind` });
@@ -160,7 +163,7 @@ export class Unit {
     if (!life || !this.wanted) return this.#show({ state: 'stopped', detail: cause, exit });
     const { mayFinish, quit } = this.component;
     const failed = exit !== '0' || !(life.wasReady || mayFinish || quit || this.#checkLingers);
-    const { outlook, asking } = this.#restarts.after(failed, age);
+    const { outlook, asking } = this.#restarts.after(failed, life.age);
     this.#show({ state: 'stopped', detail: outlook ? `${cause}; ${outlook}` : cause, exit, failed, asking });
     this.#parts.ended(this.status);
   }

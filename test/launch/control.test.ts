@@ -85,13 +85,17 @@ test('a component is ready once it answers status()', async () => {
 test('the launcher leaves the port to its bus component, serves while that is stopped, and gives it back', async () => {
   const port = await freePort();
   const system = await supervise(
-    { bus: { command: ['rsb', 'server'], ready: { port } } },
+    {
+      bus: { command: ['rsb', 'server'], ready: { port } },
+      above: { command: 'echo server=$RSB_TRANSPORT_SOCKET_SERVER', level: 1, ready: 'exit' },
+    },
     { plan: { bus: `socket://127.0.0.1:${port}` } },
   );
   const servings = () => system.output.filter((line) => line.includes('serving')).length;
   await system.start();
   const launcher = await joinWhenThere(`socket://127.0.0.1:${port}?server=0`);
   await until(() => servings() === 1);
+  expect(system.output).toContain('above: server=0');
   await system.stop('bus');
   await launcher.reachable();
   expect((await launcher.call('check')).components[0].state).toBe('stopped');
@@ -99,6 +103,11 @@ test('the launcher leaves the port to its bus component, serves while that is st
   await system.reaches('bus', 'running');
   await until(() => servings() === 2);
   await launcher.reachable();
+
+  const caller = await openBus(`socket://127.0.0.1:${port}?server=auto`);
+  await (await caller.remote('/launch/control')).call('restart', 'bus');
+  await caller.close();
+  await until(() => servings() === 3);
 });
 
 test('a bus server hidden in a script gets its port too, also after a crash', async () => {

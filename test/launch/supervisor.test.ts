@@ -82,7 +82,7 @@ test('no descendant survives a stop, even one that ignores signals, has its own 
 test('stopping runs the hook, then SIGINT, then SIGTERM, then the last hook', async () => {
   const system = await supervise({
     deaf: {
-      command: `trap 'echo INT >> order' INT; trap 'echo TERM >> order; exit' TERM; echo up >> order; while :; do sleep 1; done`,
+      command: `trap 'echo INT >> order' INT; trap 'echo TERM >> order; exit' TERM; echo up >> order; while :; do sleep 300 & wait; done`,
       stop: 'echo hook >> order',
       afterStop: 'echo after >> order',
       grace: 1000,

@@ -7,7 +7,7 @@ import { select } from '../../launch/selection.js';
 import { stateFolderOf } from '../../launch/state-folder.js';
 import { examples, numberIn, repeated } from '../arguments.js';
 import { printPlan } from '../launch/listing.js';
-import { runSession, type SessionOptions } from '../launch/session.js';
+import type { SessionOptions } from '../launch/session.js';
 import { printNote } from '../output.js';
 
 interface Options extends SessionOptions {
@@ -66,8 +66,9 @@ async function run(argument: string | undefined, options: Options, command: Comm
   for (const warning of plan.warnings) printNote(`warning: ${warning}`);
   if (options.server)
     printNote('warning: --server has no effect. Use "rsb web" or "rsb call" for remote control.');
-  if (options.list) printPlan(plan, options.json ?? false);
-  else await runSession(plan, { ...options, oldLogs, stateFolder: stateFolderOf(plan, options.stateFolder) });
+  if (options.list) return printPlan(plan, options.json ?? false);
+  const { runSession } = await import('../launch/session.js');
+  await runSession(plan, { ...options, oldLogs, stateFolder: stateFolderOf(plan, options.stateFolder) });
 }
 
 export function define(command: Command): void {

@@ -10,6 +10,7 @@ export interface BusAddress {
   config: Record<string, string>;
   /** Variables that point components at it. */
   env: Environment;
+  plan: Plan;
   /** Where the launcher may serve the bus while nobody else does. */
   standIn?: { uri: string; port: number };
 }
@@ -34,6 +35,22 @@ function serverUri(socket: TransportOptions, port: number): string {
   return `socket://${formatAddress(socket.text('host') || 'localhost', port)}?${limits.join('&')}`;
 }
 
+/** In mode auto, a component would take the port of a bus server that is being restarted. */
+function withClients(plan: Plan, port: number): Plan {
+  const server = plan.components.find(
+    ({ command, ready, host }) =>
+      !host &&
+      ([command].flat().join(' ').trim() === 'rsb server' ||
+        (typeof ready === 'object' && 'port' in ready && ready.port === port)),
+  );
+  const components = plan.components.map((component) =>
+    server && component.level > server.level
+      ? { ...component, env: { RSB_TRANSPORT_SOCKET_SERVER: '0', ...component.env } }
+      : component,
+  );
+  return { ...plan, components };
+}
+
 /** Reads the configuration as a component would: with the plan's variables, in the plan's folder. */
 export async function busAddressOf(plan: Plan): Promise<BusAddress> {
   const surroundings = { env: { ...process.env, ...plan.env }, cwd: plan.folder };
@@ -53,6 +70,10 @@ export async function busAddressOf(plan: Plan): Promise<BusAddress> {
   return {
     config: Object.fromEntries(settings),
     env: Object.fromEntries(variables),
+    plan:
+      port && configuration.settings.get('transport.socket.server')?.source === 'default'
+        ? withClients(plan, port)
+        : plan,
     standIn: mayServe ? { uri: serverUri(socket, port), port } : undefined,
   };
 }

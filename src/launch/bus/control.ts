@@ -2,10 +2,10 @@ import type { Methods } from '../../bus/rpc/local-server.js';
 import { InputError } from '../../errors.js';
 import { ComponentList, ComponentLog } from '../../event/generated/messages.js';
 import { atMost } from '../../transport/schedule.js';
-import { ALL } from '../plan.js';
+import { ALL, type Component } from '../plan.js';
 import { select } from '../selection.js';
 import type { Supervisor } from '../supervisor.js';
-import { type BusLink, statusFields } from './link.js';
+import { type BusLink, HANDOVER_MS, statusFields } from './link.js';
 
 /** Below the 5 s that "rsb call" waits by default. The work goes on after the answer. */
 const ANSWER_WITHIN_MS = 4500;
@@ -31,9 +31,16 @@ export function serveControl(supervisor: Supervisor, bus: BusLink): Methods {
     (verb: 'start' | 'stop' | 'restart' | 'check', fallback?: string) =>
     async (argument: unknown): Promise<ComponentList> => {
       const target = targetOf(argument, fallback);
-      // A caller that is still waiting when the launcher gives up the port would take it.
-      const handsOver = verb.endsWith('start') && componentsOf(target).some((item) => bus.standsInFor(item));
-      await atMost(handsOver ? 20 : ANSWER_WITHIN_MS, supervisor[verb](target));
+      const servers = componentsOf(target).filter((component) => bus.needsPort(component));
+      const isDown = ({ name }: Component): boolean => supervisor.list(name)[0].state === 'stopped';
+      // A caller that is still waiting when the port falls free would take it, so it is answered first.
+      if (verb === 'restart' && servers.length > 0)
+        setTimeout(() => supervisor.restart(target).catch(() => {}), HANDOVER_MS);
+      else
+        await atMost(
+          verb === 'start' && servers.some(isDown) ? 20 : ANSWER_WITHIN_MS,
+          supervisor[verb](target),
+        );
       return list(target);
     };
   return {

@@ -17,7 +17,7 @@ const ASK_AGAIN_MS = 250;
 /** A bus that is merely being started is not worth a remark. */
 const QUIET_MS = 10_000;
 /** Lets a caller get its answer and leave before the server under it does. */
-const HANDOVER_MS = 300;
+export const HANDOVER_MS = 300;
 
 export function statusFields(component: Component, status: Status): ComponentStatusFields {
   const { name, state, detail, failed, pid, restarts } = status;
@@ -29,6 +29,8 @@ export function statusFields(component: Component, status: Status): ComponentSta
 /** The launcher's place on the bus. It keeps trying, and nothing else waits for it. */
 export class BusLink {
   readonly env: Environment;
+  /** The plan, with its components told their part on the bus. */
+  readonly plan: Plan;
   readonly #config: BusAddress['config'];
   readonly #standIn: StandIn | undefined;
   readonly #scope: string;
@@ -39,8 +41,13 @@ export class BusLink {
   #states: Informer<ComponentStatusFields> | undefined;
   #tending: Promise<void> | undefined;
 
-  private constructor({ config, env, standIn }: BusAddress, scope: string, note: (message: string) => void) {
+  private constructor(
+    { config, env, standIn, plan }: BusAddress,
+    scope: string,
+    note: (message: string) => void,
+  ) {
     this.env = env;
+    this.plan = plan;
     this.#config = config;
     this.#standIn = standIn && new StandIn(standIn);
     this.#scope = parseScope(scope);
@@ -63,8 +70,13 @@ export class BusLink {
     return this.#standIn?.serving === true && this.#standIn.wantsPort(component);
   }
 
+  /** Whether the component serves the bus's port, which any caller in mode auto could snatch. */
+  needsPort(component: Component): boolean {
+    return this.#standIn?.wantsPort(component) === true;
+  }
+
   async makeWayFor(component: Component): Promise<void> {
-    if (this.standsInFor(component)) await delay(HANDOVER_MS);
+    if (this.needsPort(component) && this.#bus?.connected) await delay(HANDOVER_MS);
     await this.#standIn?.makeWayFor(component);
   }
 

@@ -43,6 +43,12 @@ export function findFamily(processes: readonly TracedProcess[], traces: Traces):
   return [...family];
 }
 
+/** What to signal so that each member gets it once. A whole group, as a negative pid, includes the newborn. */
+export function signalTargets(family: readonly ProcessEntry[]): number[] {
+  const leaders = new Set(family.filter(({ pid, group }) => pid === group).map(({ pid }) => pid));
+  return [...new Set(family.map(({ pid, group }) => (leaders.has(group) ? -group : pid)))];
+}
+
 /** Signals a process, or a group if `pid` is negative. One that has ended or is not ours is passed over. */
 export function sendSignal(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {

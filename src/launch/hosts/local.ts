@@ -8,7 +8,7 @@ import { packagePath } from '../../files/package.js';
 import { delay } from '../../transport/schedule.js';
 import type { CommandLine, Component } from '../plan.js';
 import { makePrivateFolder } from '../state-folder.js';
-import { findFamily, sendSignal } from './family.js';
+import { findFamily, sendSignal, signalTargets } from './family.js';
 import {
   argumentsOf,
   type ExecuteOptions,
@@ -104,7 +104,7 @@ export class LocalHost implements Host {
     );
     const family = known.length > 0 && !signal ? known : this.#findFamily(component, known);
     this.#families.set(component, family);
-    if (signal) for (const { pid } of family) sendSignal(pid, signal);
+    if (signal) for (const pid of signalTargets(family)) sendSignal(pid, signal);
     return family.length;
   }
 

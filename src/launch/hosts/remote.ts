@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { CommandLine, Component } from '../plan.js';
 import { digest } from '../state-folder.js';
 import { Agent, type Reply } from './agent.js';
-import { findFamily } from './family.js';
+import { findFamily, signalTargets } from './family.js';
 import {
   argumentsOf,
   type ExecuteOptions,
@@ -78,8 +78,7 @@ export class RemoteHost implements Host {
     const known = this.#families.get(component) ?? [];
     const family = findFamily(processesOf(reply, marker), { marker, known, keeper, main, output });
     this.#families.set(component, family);
-    if (signal && family.length > 0)
-      await this.#agent.ask('send', signal.slice(3), ...family.map(({ pid }) => pid));
+    if (signal && family.length > 0) await this.#agent.ask('send', signal.slice(3), ...signalTargets(family));
     return family.length;
   }
 
