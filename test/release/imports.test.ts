@@ -1,0 +1,78 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { dirname, join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { expect, test } from 'vitest';
+import { PROJECT } from '../support/processes.js';
+
+// An area imports only from layers below its own. Biome's noImportCycles covers the files within one.
+const LAYERS = [
+  ['cli'],
+  ['components', 'console', 'launch', 'recording'],
+  ['index', 'browser'],
+  ['bus', 'sound'],
+  ['transport', 'audio'],
+  ['event', 'files'],
+  ['errors'],
+];
+const FORBIDDEN = { bus: ['audio'], sound: ['transport'] };
+
+const areaOf = (path) => path.replace(/^src\//, '').split(/[/.]/)[0];
+const layerOf = (area) => LAYERS.findIndex((areas) => areas.includes(area));
+const packageOf = (specifier) => specifier.match(/^(?:@[^/]+\/)?[^/]+/)[0];
+
+const sources = ['src', 'components'].flatMap((folder) =>
+  readdirSync(join(PROJECT, folder), { recursive: true })
+    .filter((name) => /\.c?tsx?$/.test(name))
+    .map((name) => join(folder, name)),
+);
+
+const imports = sources.flatMap((file) => {
+  const text = readFileSync(join(PROJECT, file), 'utf8');
+  const specifiers = text.matchAll(/(?:\bfrom |^import |\b(?:import|require)\(\s*)'([^'\s]+)'/gm);
+  return [...specifiers].map(([, specifier]) => ({ file, specifier }));
+});
+
+test('imports point down the layers', () => {
+  const wrong = imports.filter(({ file, specifier }) => {
+    if (!specifier.startsWith('.')) return false;
+    const [from, to] = [areaOf(file), areaOf(join(dirname(file), specifier))];
+    return from !== to && (layerOf(to) <= layerOf(from) || FORBIDDEN[from]?.includes(to));
+  });
+  expect(imports.length).toBeGreaterThan(sources.length);
+  expect(sources.filter((file) => layerOf(areaOf(file)) < 0)).toEqual([]);
+  expect(wrong).toEqual([]);
+});
+
+test('the events layer does no I/O', () => {
+  expect(imports.filter(({ file, specifier }) => areaOf(file) === 'event' && isBuiltin(specifier))).toEqual(
+    [],
+  );
+});
+
+test('the dependencies are exactly the packages that run under Node', () => {
+  const { dependencies } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
+  // The console's page is bundled, so its libraries are needed only to build.
+  const used = imports
+    .filter(
+      ({ file, specifier }) => !/^\./.test(specifier) && !isBuiltin(specifier) && !file.includes('/page/'),
+    )
+    .map(({ specifier }) => packageOf(specifier));
+  expect([...new Set(used)].sort()).toEqual(Object.keys(dependencies).sort());
+});
+
+test('someone who imports only the bus loads no audio code', () => {
+  const { metafile } = buildSync({
+    absWorkingDir: PROJECT,
+    entryPoints: ['src/index.ts'],
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+    write: false,
+    metafile: true,
+    logLevel: 'silent',
+  });
+  const areas = new Set(Object.keys(metafile.inputs).map(areaOf));
+  expect([...areas].sort()).toEqual(['bus', 'errors', 'event', 'files', 'index', 'transport']);
+});
