@@ -1,4 +1,4 @@
-import type { Frame } from '../event/frame.js';
+import { type Frame, NO_ENTRIES } from '../event/frame.js';
 
 /** The user info in which bridges list themselves. */
 export const BRIDGES_KEY = 'rsb:bridges';
@@ -22,8 +22,12 @@ interface SenderState {
   scope: string;
   /** The informer uses several scopes, and this listener may not see them all. */
   scattered: boolean;
+  /** Some of its events came over a bridge, so others may come twice. */
+  bridged: boolean;
   gaps: Gap[];
 }
+
+const isBridged = ({ userInfos }: Frame): boolean => userInfos !== NO_ENTRIES && BRIDGES_KEY in userInfos;
 
 function fillGap(gaps: Gap[], position: number): boolean {
   const index = gaps.findIndex(({ from, to }) => from <= position && position <= to);
@@ -53,6 +57,7 @@ export class SequenceTracker {
     const state = this.#last?.id === frame.senderId ? this.#last : this.#senders.get(frame.senderId);
     if (!state) return this.#restart(frame);
     this.#last = state;
+    state.bridged ||= isBridged(frame);
     const step = (frame.sequenceNumber - state.newest) | 0;
     if (step <= 0) return this.#observeEarlier(frame, state, state.newest + step);
 
@@ -68,10 +73,11 @@ export class SequenceTracker {
     if (fillGap(state.gaps, position)) return 0;
     // A replayed recording keeps its ids, but is sent anew.
     if (frame.sendTime > state.newestSendTime) return this.#restart(frame);
-    return this.#severalRoutes || BRIDGES_KEY in frame.userInfos ? REPEATED : 0;
+    return this.#severalRoutes || state.bridged ? REPEATED : 0;
   }
 
-  #restart({ senderId, sequenceNumber, sendTime, scope, scopeChanged }: Frame): number {
+  #restart(frame: Frame): number {
+    const { senderId, sequenceNumber, sendTime, scope, scopeChanged } = frame;
     this.#senders.delete(senderId);
     if (this.#senders.size === MAX_SENDERS) this.#senders.delete(this.#senders.keys().next().value as string);
     this.#last = {
@@ -80,6 +86,7 @@ export class SequenceTracker {
       newestSendTime: sendTime,
       scope,
       scattered: scopeChanged,
+      bridged: isBridged(frame),
       gaps: [{ from: Number.NEGATIVE_INFINITY, to: sequenceNumber - 1 }],
     };
     this.#senders.set(senderId, this.#last);

@@ -27,6 +27,12 @@ test('on one route, only an event that crossed a bridge can be a repeat', () => 
   expect(observe(tracker, [0], { userInfos: { [BRIDGES_KEY]: 'b' } })).toEqual([REPEATED]);
 });
 
+test('an event is a repeat when its bridged copy came first', () => {
+  const tracker = new SequenceTracker(false);
+  observe(tracker, [0], { userInfos: { [BRIDGES_KEY]: 'b' } });
+  expect(observe(tracker, [0, 1])).toEqual([REPEATED, 0]);
+});
+
 test('a replay of the same ids is new, and is followed from its start', () => {
   const tracker = new SequenceTracker(true);
   observe(tracker, [0, 1, 2], { sendTime: 1 });
