@@ -18,7 +18,7 @@ export {
   Utterance,
 } from '../event/generated/messages.js';
 export { type MessageType, messageType } from '../event/message-type.js';
-export { ConnectionError, SlowConsumerError } from '../transport/errors.js';
+export { AccessDeniedError, ConnectionError, SlowConsumerError } from '../transport/errors.js';
 export type { ConnectionStatus } from '../transport/transport.js';
 export type { Bus } from './bus.js';
 export {

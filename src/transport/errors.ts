@@ -13,3 +13,10 @@ export class SlowConsumerError extends RsbError {
     super('SLOW_CONSUMER', message);
   }
 }
+
+/** A broker refused the credentials, a subscription or a published event. */
+export class AccessDeniedError extends RsbError {
+  constructor(message: string) {
+    super('ACCESS_DENIED', message);
+  }
+}

@@ -1,11 +1,10 @@
 import type { RsbError } from '../../errors.js';
 import type { Frame } from '../../event/frame.js';
 import type { Throttle } from '../back-pressure.js';
-import { ConnectionError } from '../errors.js';
+import { AccessDeniedError, ConnectionError } from '../errors.js';
 import { Outbox } from '../outbox.js';
 import { atMost, delay } from '../schedule.js';
 import type { Transport, TransportHost } from '../transport.js';
-import { AccessDeniedError } from './errors.js';
 import type { Broker, Session } from './session.js';
 
 const RETRY_MS = 250;

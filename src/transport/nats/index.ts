@@ -1,8 +1,7 @@
 import type { RsbError } from '../../errors.js';
 import { BrokerTransport } from '../broker/broker-transport.js';
-import { AccessDeniedError } from '../broker/errors.js';
 import { type Broker, type Session, sessionLimits } from '../broker/session.js';
-import { ConnectionError } from '../errors.js';
+import { AccessDeniedError, ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
 import type { OpenTransport, TransportHost } from '../transport.js';
 import { loadCredentials } from './credentials.js';

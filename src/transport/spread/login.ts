@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
 import { messageOf, type RsbError } from '../../errors.js';
-import { AccessDeniedError } from '../broker/errors.js';
-import { ConnectionError } from '../errors.js';
+import { AccessDeniedError, ConnectionError } from '../errors.js';
 import { type DialRequest, dialTcp } from '../socket/dial.js';
 import { type Answer, encodeChoice, HELLO, parseMethods, parseWelcome } from './handshake.js';
 
