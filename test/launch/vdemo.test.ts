@@ -116,6 +116,13 @@ test('--list names components by title, and by host where they share one', async
   expect(existsSync(join(folder, 'ran'))).toBe(false);
 });
 
+test('a master in a legacy code page gets a warning', async () => {
+  const folder = scratchFolder({ 'demo.sh': Buffer.from('VDEMO_components="a,robot,-t Tür"', 'latin1') });
+  vi.stubEnv('TMPDIR', folder);
+  const { warnings } = await loadPlan(join(folder, 'demo.sh')).finally(vi.unstubAllEnvs);
+  expect(warnings).toEqual([expect.stringContaining('not UTF-8')]);
+});
+
 const MASTER = 'VDEMO_components="a,,"\n';
 test.for([
   [

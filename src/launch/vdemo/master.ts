@@ -133,6 +133,11 @@ export async function loadMaster(path: string, given: Environment, lookUpHosts: 
   if (remarks) warn(remarks);
   const scripts = await readScripts(entries, variables.VDEMO_componentPath ?? '', warn);
   const env = exportsOf(variables, preset);
+  if ([variables.VDEMO_components, ...Object.values(env)].join().includes('\ufffd')) {
+    warn(
+      `${path} has names or values that are not UTF-8, so some of their letters are lost. Save it as UTF-8.`,
+    );
+  }
   const titles = entries.map(({ title }) => title);
   const components = entries.map((entry) => {
     const ambiguous = titles.indexOf(entry.title) !== titles.lastIndexOf(entry.title);
