@@ -7,22 +7,24 @@ import { writeDataset, writeWav } from '../../src/sound/index.js';
 import { synthesizeScene, synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
+import { needProgram } from '../support/needs.js';
 import { jsonLines, startRsb } from '../support/processes.js';
 
 /** The demo with a home of its own. `remains` lists the files there, and the processes that name it. */
-function demo(args, { env, cwd } = {}) {
+function demo(context, args, { env, cwd } = {}) {
+  const ps = needProgram(context, 'ps');
   const home = scratchFolder();
   const places = { HOME: home, TMPDIR: home, XDG_CACHE_HOME: home, XDG_STATE_HOME: home };
   const running = startRsb(['demo', ...args], { cwd, env: { ...env, ...places } });
   // Before the support's SIGKILL, which would strand the components of a failed test.
   onTestFinished(() => running.stop());
-  const processes = () => execFileSync('ps', ['-eww', '-o', 'args'], { encoding: 'utf8' }).split('\n');
+  const processes = () => execFileSync(ps, ['-eww', '-o', 'args'], { encoding: 'utf8' }).split('\n');
   return Object.assign(running, {
     remains: () => [...readdirSync(home), ...processes().filter((line) => line.includes(home))],
   });
 }
 
-test("the demo names its synthetic sounds, keeps off the user's bus and leaves nothing behind", async () => {
+test("the demo names its synthetic sounds, keeps off the user's bus and leaves nothing behind", async (context) => {
   const bus = await serverBus();
   const overheard = await collect(bus, '/', {
     filters: [({ data }) => data?.process?.id !== `${process.pid}`],
@@ -30,7 +32,10 @@ test("the demo names its synthetic sounds, keeps off the user's bus and leaves n
   const cwd = scratchFolder({
     'rsb.conf': `[transport.socket]\nhost = 127.0.0.1\nport = ${bus.port}\nserver = 0\n`,
   });
-  const running = demo(['--json', '--rate', '100'], { cwd, env: { ...bus.env, RSB_CONFIG_FILES: '%pwd' } });
+  const running = demo(context, ['--json', '--rate', '100'], {
+    cwd,
+    env: { ...bus.env, RSB_CONFIG_FILES: '%pwd' },
+  });
   const { code, stdout, stderr } = await running.exited;
   expect([code, stderr]).toEqual([0, expect.stringContaining('synthetic scene')]);
   const lines = jsonLines(stdout);
@@ -41,7 +46,7 @@ test("the demo names its synthetic sounds, keeps off the user's bus and leaves n
   expect(running.remains()).toEqual([]);
 });
 
-test("with the user's recordings it shows the truth beside the file, and Ctrl-C leaves nothing behind", async () => {
+test("with the user's recordings it shows the truth beside the file, and Ctrl-C leaves nothing behind", async (context) => {
   const cwd = scratchFolder({ 'scene.txt': '1.5\t2\tknock\n' });
   await writeDataset(
     join(cwd, 'sounds'),
@@ -49,7 +54,7 @@ test("with the user's recordings it shows the truth beside the file, and Ctrl-C 
   );
   const { samples, rate } = synthesizeScene(['knock'], 1).sound;
   await writeWav(join(cwd, 'scene.wav'), [{ samples, rate }, ...Array(5).fill({ samples, rate })]);
-  const running = demo('--soundbank sounds --play scene.wav --rate 1'.split(' '), { cwd });
+  const running = demo(context, '--soundbank sounds --play scene.wav --rate 1'.split(' '), { cwd });
   await running.printed(/time +truth +heard +confidence\n +1\.\d\d s +knock +\w+ +[█░]{10} +\d+%/);
   expect(running.remains().length).toBeGreaterThan(3);
   expect(await running.stop('SIGINT')).toMatchObject({ code: 0, stderr: expect.stringContaining('Stopped') });

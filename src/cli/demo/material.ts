@@ -6,12 +6,14 @@ import { writeWav } from '../../audio/file.js';
 import { messageOf } from '../../errors.js';
 import { type Annotation, readAnnotations } from '../../sound/evaluate/annotations.js';
 import { Random } from '../../sound/numeric/random.js';
+import type { RecipeInput } from '../../sound/recipe/types.js';
 import { SYNTHETIC_LABELS, synthesizeScene, synthesizeSoundbank } from '../../sound/synthetic/synthesize.js';
 import type { TrainingSource } from '../../sound/train/options.js';
 import { printNote } from '../output.js';
 
 export interface Material {
   soundbank: TrainingSource;
+  recipe?: RecipeInput;
   /** The absolute path of the scene, and its length in seconds. */
   scene: string;
   seconds: number;
@@ -31,6 +33,8 @@ export async function syntheticMaterial(folder: string, seed: number): Promise<M
   await writeWav(scene, sound);
   return {
     soundbank: synthesizeSoundbank(EXAMPLES, seed),
+    // Sounds this distinct need few augmented copies, and a newcomer is waiting.
+    recipe: { augment: { copies: 4 } },
     scene,
     seconds: sound.samples.length / sound.rate,
     truth,

@@ -18,6 +18,7 @@ export async function trainOn(material: Material, path: string, signal: AbortSig
   narrate.step('Train', `on ${material.soundbankTitle}`);
   const began = performance.now();
   const model = await train(material.soundbank, {
+    recipe: material.recipe,
     cache: false,
     signal,
     onProgress: ({ stage, done, total }) =>
