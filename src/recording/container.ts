@@ -26,13 +26,16 @@ export interface Entry {
   readonly bytes: Uint8Array;
 }
 
+/** By channel, the sequence number of the next event that was stored without an id. Each reading has its own. */
+export type Numbering = Map<number, number>;
+
 /** What each file format provides. */
 export interface Container {
   readonly format: string;
   readonly blocks: readonly Block[];
   load(block: Block): Promise<Entry[]>;
   /** `entries` are in order, and include every entry of each of their times. */
-  decode(entries: readonly Entry[]): Iterable<RecordedEvent>;
+  decode(entries: readonly Entry[], numbering: Numbering): Iterable<RecordedEvent>;
 }
 
 /** The size that blocks aim for: what a seek reads in vain, and what a reader holds at once. */

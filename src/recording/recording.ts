@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { Block, Container, Entry, RecordedEvent, Warn } from './container.js';
+import type { Block, Container, Entry, Numbering, RecordedEvent, Warn } from './container.js';
 import { InputFile } from './input-file.js';
 import { MAGIC, readLayout } from './mcap/layout.js';
 import { McapReader } from './mcap/reader.js';
@@ -83,6 +83,7 @@ export class Recording {
     const [first, limit] = [this.start + from, this.start + to];
     const blocks =
       first < limit ? this.#blocks.filter(({ start, end }) => end >= first && start < limit) : [];
+    const numbering: Numbering = new Map();
     let waiting: Entry[] = [];
     for (const [index, block] of blocks.entries()) {
       const loaded = (await this.#container.load(block)).filter(({ time }) => time >= first && time < limit);
@@ -90,7 +91,7 @@ export class Recording {
       // In the files of other tools, the next block may begin before this one ends.
       const next = blocks[index + 1]?.start ?? Number.POSITIVE_INFINITY;
       const ready = waiting.splice(0, waiting.findLastIndex(({ time }) => time < next) + 1);
-      for (const event of this.#container.decode(ready)) yield event;
+      for (const event of this.#container.decode(ready, numbering)) yield event;
     }
   }
 

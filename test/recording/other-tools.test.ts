@@ -62,6 +62,9 @@ test("the library's readers take the file, and its embedded schemas alone decode
 
   const { reader, messages } = await indexed(bytes);
   expect(reader.statistics).toMatchObject({ messageCount: 30n, chunkCount: 4 });
+  const topics = [...reader.channelsById.values()].map(({ topic }) => topic);
+  expect(topics).toEqual([...new Set(topics)]);
+  expect(topics).toEqual(expect.arrayContaining(['/robot/value', '/robot/value:2']));
   const decoded = ({ schema, data }) => {
     const type = protobuf.Root.fromDescriptor(descriptor.FileDescriptorSet.decode(schema.data)).lookupType(
       schema.name,
@@ -69,7 +72,7 @@ test("the library's readers take the file, and its embedded schemas alone decode
     return type.toObject(type.decode(data), { longs: String, bytes: String });
   };
   const on = (topic) =>
-    messages.filter(({ channel, schema }) => channel.topic === topic && schema).map(decoded);
+    messages.filter(({ channel, schema }) => channel.topic.split(':')[0] === topic && schema).map(decoded);
   expect(on('/robot/value').map(({ value }) => value)).toEqual([
     ...[undefined, true, '-9223372036854775808', '9007199254740993', '18446744073709551615'],
     ...[-5, 4294967295, 0.25, -1e300, 'grüß', 'AP8='],
@@ -166,4 +169,11 @@ test('payloads whose headers a tool filtered out still play, with a warning', as
   const essence = ({ time, scope, wireSchema, payload }) => ({ time, scope, wireSchema, payload });
   expect(read.events.map(essence)).toEqual(events.map(plain).map(essence));
   expect(read.warnings).toEqual([expect.stringMatching(/without RSB headers/)]);
+});
+
+test('messages that their writer did not number get distinct ids', async () => {
+  const event = assortedEvents()[0];
+  const unnumbered = (messages) => [0, 1, 2].map(() => ({ ...messages[1], sequence: 0 }));
+  const read = await readAll(saved(await rewritten(encode([event]), {}, unnumbered)));
+  expect(read.events.map(({ sequenceNumber }) => sequenceNumber)).toEqual([0, 1, 2]);
 });

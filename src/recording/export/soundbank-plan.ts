@@ -1,4 +1,5 @@
 // Decides where each sound of a soundbank comes from, so that none is taken twice.
+import { groupBy } from '../../sound/numeric/statistics.js';
 import { keyOf } from '../event-details.js';
 import { closestScope, originOf } from './origin.js';
 import type { AudioStream, NamedSound, Sighting, Survey } from './survey.js';
@@ -16,16 +17,6 @@ export interface SoundbankPlan {
 
 /** Microseconds within which a detector and a recognizer report the same sound. */
 const MAX_DELAY = 30_000_000;
-
-function groupBy<Item, Key>(items: readonly Item[], keyOfItem: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOfItem(item);
-    if (groups.has(key)) groups.get(key)?.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
 
 /** A looped replay repeats ids, so a cause is the last segment of its id before the SoundEvent. */
 function citedSegment(sound: NamedSound, byKey: Map<string, Sighting[]>): Sighting | undefined {

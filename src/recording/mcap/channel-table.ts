@@ -4,7 +4,7 @@ import { type Frame, payloadOf } from '../../event/frame.js';
 import { Notification } from '../../event/generated/messages.js';
 import { groupedScope } from '../event-details.js';
 import { descriptorSet } from './descriptors.js';
-import { ChannelKey, FORMAT_VERSION, HEADER_TOPIC, OPAQUE_ENCODING } from './format.js';
+import { ChannelKey, FORMAT_VERSION, HEADER_TOPIC, numberedTopic, OPAQUE_ENCODING } from './format.js';
 import { WRAPPERS } from './wrappers.js';
 
 /** The protobuf type of a wire schema, if it is known. */
@@ -27,6 +27,7 @@ export class ChannelTable {
   readonly #sink: DefinitionSink;
   readonly #schemas = new Map<Type, Schema>();
   readonly #channels = new Map<string, Channel>();
+  readonly #channelsOnTopic = new Map<string, number>();
 
   constructor(typeOf: TypeLookup, sink: DefinitionSink) {
     this.#typeOf = typeOf;
@@ -67,9 +68,11 @@ export class ChannelTable {
   }
 
   #add(key: string, topic: string, type: Type | undefined, detail: [string, string]): number {
+    const count = (this.#channelsOnTopic.get(topic) ?? 0) + 1;
+    this.#channelsOnTopic.set(topic, count);
     const channel = {
       id: this.#channels.size + 1,
-      topic,
+      topic: numberedTopic(topic, count),
       schemaId: type ? this.#schemaId(type) : 0,
       messageEncoding: type ? 'protobuf' : OPAQUE_ENCODING,
       metadata: new Map([[ChannelKey.version, String(FORMAT_VERSION)], detail]),

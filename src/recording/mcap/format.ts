@@ -6,6 +6,12 @@ export const FORMAT_VERSION = 1;
 
 export const HEADER_TOPIC = '/__rsb/headers';
 
+/** Viewers decode a whole topic by one schema, so a scope's further channels get topics of their own. */
+export const numberedTopic = (topic: string, number: number): string =>
+  number === 1 ? topic : `${topic}:${number}`;
+
+export const withoutNumber = (topic: string): string => topic.replace(/:\d+$/, '');
+
 /** Keys of a channel's metadata. */
 export const ChannelKey = {
   version: 'rsb.format',

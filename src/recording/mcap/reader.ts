@@ -10,13 +10,14 @@ import {
   type Container,
   type Entry,
   microseconds,
+  type Numbering,
   type RecordedEvent,
   type Warn,
 } from '../container.js';
 import { cutOffWarning, type InputFile, readSize } from '../input-file.js';
 import { withField } from '../notification.js';
 import { chunkRecords } from './chunk.js';
-import { ChannelKey, FORMAT_VERSION, MESSAGE_HEAD, RECORD_HEAD } from './format.js';
+import { ChannelKey, FORMAT_VERSION, MESSAGE_HEAD, RECORD_HEAD, withoutNumber } from './format.js';
 import { type Definition, isDefinition, type Layout, parseDefinition } from './layout.js';
 import { WRAPPERS, type Wrapper } from './wrappers.js';
 
@@ -66,7 +67,7 @@ export class McapReader implements Container {
     return messages;
   }
 
-  *decode(messages: readonly Message[]): Iterable<RecordedEvent> {
+  *decode(messages: readonly Message[], numbering: Numbering): Iterable<RecordedEvent> {
     const isHeader = ({ channelId }: Message): boolean =>
       this.#channels.get(channelId)?.holdsHeaders === true;
     for (let start = 0, end = 0; start < messages.length; start = end) {
@@ -76,7 +77,7 @@ export class McapReader implements Container {
       for (const message of simultaneous) {
         if (isHeader(message)) continue;
         const index = headers.findIndex(({ sequence }) => sequence === message.sequence);
-        const frame = this.#frame(message, index < 0 ? undefined : headers.splice(index, 1)[0]);
+        const frame = this.#frame(message, index < 0 ? undefined : headers.splice(index, 1)[0], numbering);
         if (frame) yield { time: message.time, frame };
       }
     }
@@ -94,6 +95,7 @@ export class McapReader implements Container {
     }
     this.#channels.set(definition.id, {
       ...definition,
+      topic: metadata.has(ChannelKey.version) ? withoutNumber(definition.topic) : definition.topic,
       holdsHeaders: metadata.has(ChannelKey.headers),
       wrapper:
         messageEncoding === 'protobuf' ? WRAPPERS.get(metadata.get(ChannelKey.wireSchema) ?? '') : undefined,
@@ -129,12 +131,16 @@ export class McapReader implements Container {
     }
   }
 
-  #frame(message: Message, header: Message | undefined): Frame | undefined {
+  #frame(message: Message, header: Message | undefined, numbering: Numbering): Frame | undefined {
     const channel = this.#channels.get(message.channelId);
     try {
       if (!channel) throw new Error(`there is no channel ${message.channelId}`);
       const payload = channel.wrapper?.unwrap(message.bytes) ?? message.bytes;
-      return header ? withField(header.bytes, Tag.data, payload) : this.#headless(message, channel, payload);
+      if (header) return withField(header.bytes, Tag.data, payload);
+      // A message's own sequence would not make an id: most writers leave it 0.
+      const sequence = numbering.get(channel.id) ?? 0;
+      numbering.set(channel.id, sequence + 1);
+      return this.#headless({ ...message, sequence }, channel, payload);
     } catch (error) {
       this.#warn(`${this.#file.path} has messages that are left out: ${messageOf(error)}.`);
       return undefined;
