@@ -14,7 +14,16 @@ launch_save_environment() {
       *) printf 'export %s=%q\n' "$launch_name" "${!launch_name}" ;;
     esac
   done
+  for launch_name in $launch_inherited; do
+    [[ ${!launch_name+set} ]] || printf 'unset %s\n' "$launch_name"
+  done
+  # A function's patterns may need this option, and a syntax error would lose all that follows.
+  shopt -p extglob
   declare -fx
+  for launch_name in c l n r s v; do
+    printf 'ulimit -S -%s %q 2>/dev/null\n' $launch_name "$(ulimit -S -$launch_name 2>/dev/null || echo soft)"
+  done
+  umask -p
   printf 'cd %q\n' "$PWD"
 }
 
@@ -31,10 +40,11 @@ launch_take_snapshot() (
   fi
   export VDEMO_root=$LAUNCH_HELPERS
   (umask 077 && mkdir -p "$VDEMO_logPath")
+  launch_inherited=$(compgen -e)
   if [[ -r ~/.bashrc ]]; then source ~/.bashrc >/dev/null; fi
   source "$VDEMO_demoConfig"
-  umask 077
-  (launch_save_environment) >|"$launch_snapshot.new" && mv -f "$launch_snapshot.new" "$launch_snapshot"
+  (umask 077 && : >|"$launch_snapshot.new")
+  (launch_save_environment) >>"$launch_snapshot.new" && mv -f "$launch_snapshot.new" "$launch_snapshot"
 )
 
 launch_find_display() {

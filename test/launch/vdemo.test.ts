@@ -153,3 +153,17 @@ test.for([
   vi.stubEnv('TMPDIR', folder).stubEnv('HERE', folder);
   await expect(loadPlan(join(folder, 'demo.sh')).finally(vi.unstubAllEnvs)).rejects.toThrow(message);
 });
+
+test('what a master unsets and limits reaches its scripts, whatever it prints or defines', async () => {
+  const { folder, run } = await site({
+    'demo.sh': `printf 'Warning: added robot to the known hosts.\\r\\n' >&2
+      unset GONE; ulimit -S -n 333; umask 027; shopt -s extglob
+      kind() { case $1 in +([0-9])) echo number;; esac; }; export -f kind
+      VDEMO_components="a,,-Q"`,
+    'component_scripts/component_a': componentScript(
+      'component() { echo "$(printenv GONE)|$(ulimit -n)|$(umask)" > ~/seen; }',
+    ),
+  });
+  expect((await run(['launch', '-a', 'demo.sh'], { GONE: 'here' })).code).toBe(0);
+  expect(linesIn(folder, 'seen')).toEqual(['|333|0027']);
+});

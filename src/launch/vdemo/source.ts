@@ -9,6 +9,8 @@ import type { Environment } from '../plan.js';
 const SOURCING_MS = 60_000;
 const MAX_REMARKS = 4096;
 const RESAVE = 'Save it as UTF-8 without a byte-order mark and with LF line ends; dos2unix does that.';
+/** bash's complaint about such a file, in any language. A carriage return alone may be from ssh or curl. */
+const MISREAD = /^(.+?): \S+ \d+ ?:.*(?:\\r'|\r|\\357\\273\\277|\ufeff)/m;
 
 /** Refuses a script that bash would misread. */
 export function checkSavedForBash(bytes: Buffer, path: string): void {
@@ -50,10 +52,10 @@ export async function sourceMaster(
   await atMost(500, closed);
   for (const stream of [stderr, results]) stream.destroy();
 
-  if (/\\r'|\r|\\357\\273\\277|\ufeff/.test(remarks) || /(?:^|\0)VDEMO_\w+=[^\0]*\r/.test(report)) {
-    const [, culprit = `A file that ${path} sources`] =
-      /^(.*?): line \d+:.*(?:\\r'|\r|\\357|\ufeff)/m.exec(remarks) ?? [];
-    throw new InputError(`${culprit} has Windows (CRLF) line ends or a byte-order mark. ${RESAVE}`);
+  const culprit = MISREAD.exec(remarks)?.[1];
+  if (culprit || /(?:^|\0)VDEMO_\w+=[^\0]*\r/.test(report)) {
+    const file = culprit ?? `A file that ${path} sources`;
+    throw new InputError(`${file} has Windows (CRLF) line ends or a byte-order mark. ${RESAVE}`);
   }
   if (!report.endsWith('\0\0') || /: line \d+: (?:syntax error|unexpected EOF)/.test(remarks)) {
     const cause =
