@@ -1,10 +1,8 @@
-import { stat } from 'node:fs/promises';
 import { InputError } from '../errors.js';
-import { fileError } from '../files/file-error.js';
 import { ByteReader } from './byte-reader.js';
-import type { Container } from './container.js';
-import { openContainer } from './formats.js';
-import { type AudioBlock, type AudioFormat, joinSamples, type Sound, toMono } from './sound.js';
+import { readMono } from './ranges.js';
+import type { AudioBlock, AudioFormat, Sound } from './sound.js';
+import { openSource, readBlocks, type Source } from './source.js';
 
 export { type WavOptions, writeWav } from './wav/write.js';
 
@@ -26,56 +24,6 @@ export interface AudioFileDescription extends AudioFormat {
   frames: number;
   /** Over all channels, where full scale is 1. */
   rms: number;
-}
-
-/** `readSound` holds all that it reads: 1 GiB, or 93 minutes at 48 kHz. */
-const MAX_SOUND_FRAMES = 2 ** 28;
-
-interface Source {
-  path: string;
-  container: Container;
-  /** The reader that read the header, kept if the file cannot be opened again. */
-  pipe?: ByteReader;
-}
-
-async function openSource(path: string): Promise<Source> {
-  const status = await stat(path).catch((error: unknown) => {
-    throw fileError('read', path, error);
-  });
-  const reader = new ByteReader(path, status.isFile() ? 0 : undefined);
-  try {
-    const container = await openContainer(reader, status.isFile() ? status.size : Infinity);
-    if (!status.isFile()) return { path, container, pipe: reader };
-    reader.close();
-    return { path, container };
-  } catch (error) {
-    reader.close();
-    throw error;
-  }
-}
-
-async function* readBlocks(source: Source, start = 0, end = Infinity): AsyncGenerator<AudioBlock> {
-  const { path, container, pipe } = source;
-  const { rate, channels } = container;
-  if (!Number.isSafeInteger(start) || start < 0) {
-    throw new InputError(`Cannot read ${path} from frame ${start}. Give a whole number that is at least 0.`);
-  }
-  let { offset, frame } = container.seek(pipe ? 0 : start);
-  const reader = pipe ?? new ByteReader(path, offset);
-  try {
-    if (reader.position > offset) {
-      throw new InputError(`Cannot go back in ${path}, which is a pipe. Save the audio to a file first.`);
-    }
-    await reader.skip(offset - reader.position);
-    for await (const decoded of container.decode(reader)) {
-      const samples = decoded.subarray(Math.max(0, start - frame) * channels, (end - frame) * channels);
-      if (samples.length > 0) yield { samples, rate, channels };
-      frame += decoded.length / channels;
-      if (frame >= end) return;
-    }
-  } finally {
-    reader.close();
-  }
 }
 
 function sumOfSquares(samples: Float32Array): number {
@@ -125,19 +73,11 @@ export async function readSound(path: string, range?: TimeRange): Promise<Sound>
   const source = await openSource(path);
   const { rate } = source.container;
   const toFrame = (milliseconds: number): number => Math.round((milliseconds * rate) / 1000);
-  const pieces: Float32Array[] = [];
-  let frames = 0;
-  for await (const block of readBlocks(source, toFrame(start), toFrame(end))) {
-    pieces.push(toMono(block).samples);
-    frames += block.samples.length / block.channels;
-    if (frames > MAX_SOUND_FRAMES) {
-      throw new InputError(`${path} is too long to hold as one sound. Name a range of it, or cut it up.`);
-    }
-  }
-  if (range && frames === 0) {
+  const samples = await readMono(source, toFrame(start), toFrame(end));
+  if (range && samples.length === 0) {
     throw new InputError(
       `${path} has no audio from ${start} to ${end} ms. Give a range within the recording.`,
     );
   }
-  return { samples: joinSamples(pieces), rate };
+  return { samples, rate };
 }

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, readFileSync, statSync, truncateSync } from 'node:fs';
+import { appendFileSync, copyFileSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { FLACDecoder } from '@wasm-audio-decoders/flac';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { describeAudioFile, openAudioFile, readSound, writeWav } from '../../src/audio/file.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
@@ -56,4 +57,32 @@ test('a FLAC file may end in an ID3 tag, but not be cut short', async (context) 
   expect((await describeAudioFile(path)).frames).toBe(original.length);
   truncateSync(path, statSync(path).size >> 1);
   await expect(readSound(path)).rejects.toThrow(/damaged: only \d+ of its 66150 frames/);
+});
+
+test('later ranges of a file, overlapping or not, are read without decoding its start again', async (context) => {
+  const { path, original } = await encode(context, 'sox', '-t flac', { seconds: 4, channels: 2 });
+  const decode = vi.spyOn(FLACDecoder.prototype, 'decode');
+  onTestFinished(() => decode.mockRestore());
+  const differenceIn = async (start, end, whole = original) => {
+    const { samples } = await readSound(path, { start, end });
+    const wanted = whole.subarray((start * RATE) / 1000, (end * RATE) / 1000);
+    expect(samples).toHaveLength(wanted.length);
+    return largestDifference(samples, wanted);
+  };
+  for (const range of [
+    [100, 900],
+    [500, 600],
+    [500, 1500],
+    [3000, 3100],
+    [3500, 9000],
+  ]) {
+    expect(await differenceIn(...range)).toBe(0);
+  }
+  expect(new Set(decode.mock.contexts).size).toBe(1);
+
+  expect(await differenceIn(1000, 1100)).toBe(0);
+  expect(await differenceIn(200, 300)).toBe(0);
+  const other = await encode(context, 'sox', '-t flac');
+  copyFileSync(other.path, path);
+  expect(await differenceIn(300, 400, other.original)).toBe(0);
 });

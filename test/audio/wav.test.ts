@@ -174,3 +174,8 @@ test('past 4 GiB the header turns into RF64 without growing', async () => {
   expect(long).toHaveLength(header(4).length);
   expect([...(await samplesOf(fileWith(Buffer.concat([long, SAMPLES]))))]).toEqual([0.5, -0.5]);
 });
+
+test('a WAV file of floats states its number of frames', () => {
+  const header = wavHeader({ rate: 8000, channels: 2 }, { kind: 'float', bytes: 4 }, 800);
+  expect(header.readUInt32LE(header.indexOf('fact') + 8)).toBe(100);
+});

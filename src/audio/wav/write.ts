@@ -41,9 +41,21 @@ function formatChunk({ rate, channels }: AudioFormat, { kind, bytes }: PcmEncodi
   return Buffer.concat([chunkHead('fmt ', body.length), body]);
 }
 
+/** Every format but integer PCM must state its number of frames. */
+function factChunk({ channels }: AudioFormat, { kind, bytes }: PcmEncoding, dataBytes: number): Buffer[] {
+  if (kind !== 'float') return [];
+  const body = Buffer.alloc(4);
+  body.writeUInt32LE(Math.min(dataBytes / (channels * bytes), UNKNOWN_SIZE));
+  return [chunkHead('fact', body.length), body];
+}
+
 /** Always of one length: a JUNK chunk holds the place of the 64-bit sizes that RF64 needs past 4 GiB. */
 export function wavHeader(format: AudioFormat, encoding: PcmEncoding, dataBytes: number): Buffer {
-  const rest = Buffer.concat([formatChunk(format, encoding), chunkHead('data', dataBytes)]);
+  const rest = Buffer.concat([
+    formatChunk(format, encoding),
+    ...factChunk(format, encoding, dataBytes),
+    chunkHead('data', dataBytes),
+  ]);
   const riffBytes = 4 + 8 + DS64_BYTES + rest.length + 2 * Math.ceil(dataBytes / 2);
   const isLong = riffBytes >= UNKNOWN_SIZE && dataBytes < Infinity;
   const longSizes = Buffer.alloc(DS64_BYTES);
