@@ -1,6 +1,7 @@
 import { readSound, type TimeRange } from '../../audio/file.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
+import { foldName } from './locate.js';
 
 /** One labelled example: a file, or a range of it. */
 export interface Clip {
@@ -27,6 +28,16 @@ export async function readClip({ file, range }: Pick<Clip, 'file' | 'range'>): P
   return sound;
 }
 
+/** The indices of the clips, those of one file together and by start: the order that decodes least. */
+export function readingOrder(clips: readonly Partial<Pick<Clip, 'file' | 'range'>>[]): number[] {
+  const places = new Map<string | undefined, number>();
+  const keys = clips.map(({ file, range }, index) => {
+    if (!places.has(file)) places.set(file, index);
+    return { index, place: places.get(file) ?? index, start: range?.start ?? 0 };
+  });
+  return keys.sort((a, b) => a.place - b.place || a.start - b.start).map(({ index }) => index);
+}
+
 function obviousLabel(names: string[]): string | undefined {
   const candidates = names.filter((name) => !SPLIT_NAMES.includes(name.toLowerCase()));
   if (names.length === 1 || candidates.length === 1) return candidates[0] ?? names[0];
@@ -39,9 +50,25 @@ function namedLabel(names: string[], wanted: string): string | undefined {
   return alike.length === 1 ? alike[0] : undefined;
 }
 
+/** Such values are nearly always one class typed in two ways, which would be trained against itself. */
+function refuseLookalikes(clips: readonly Clip[], name: string): void {
+  const first = new Map<string, Clip>();
+  for (const clip of clips) {
+    const value = String(clip.labels[name]);
+    const key = foldName(value).replace(/\s+/g, '');
+    const other = first.get(key) ?? clip;
+    first.set(key, other);
+    if (String(other.labels[name]) === value) continue;
+    throw new InputError(
+      `The label "${name}" is "${other.labels[name]}" for ${other.file} and "${value}" for ${clip.file}. ` +
+        'They differ only in letter case, spaces or how accents are stored. Spell them alike, or name them apart.',
+    );
+  }
+}
+
 /**
  * The name of the label to train on: `name` if given, else the only one beside `fold` and `split`,
- * else `class`, `label` or `category`. Every clip is sure to have it.
+ * else `class`, `label` or `category`. Every clip is sure to have it, and no two values look alike.
  */
 export function chooseLabel(clips: readonly Clip[], name?: string): string {
   const names = [...new Set(clips.flatMap((clip) => Object.keys(clip.labels)))];
@@ -61,5 +88,6 @@ export function chooseLabel(clips: readonly Clip[], name?: string): string {
         `rows:${files.join('')}${lacking.length > files.length ? '\n  ...' : ''}`,
     );
   }
+  refuseLookalikes(clips, chosen);
   return chosen;
 }

@@ -15,12 +15,17 @@ export const RANGE_SUFFIX = /\[([^[\]]*)\]$/;
 
 const FILE_HEADING =
   /^#? *((audio|sound|wav|slice)[ _-]?)?(files?|path|fname)([ _-]?(names?|path))?$|^(audio|wav)$/i;
+const TOTAL = /^((grand |sub-? ?)?totals?|sum|summe|gesamt(summe|ergebnis)?|ergebnis|total général)\W*\d*$/i;
 
 const isAudioName = (cell: string): boolean => AUDIO_EXTENSION.test(cell.replace(RANGE_SUFFIX, '').trimEnd());
 const isHeading = (cell: string): boolean => FILE_HEADING.test(cell);
 const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
 
 const isComment = ({ cells }: Row): boolean => /^(#|```)/.test(cells[0]);
+
+/** The row in which a spreadsheet adds up its columns. */
+const isTotal = ({ cells }: Row): boolean =>
+  TOTAL.test(cells.find(Boolean) ?? '') && !cells.some((cell) => isAudioName(cell) || /[/\\]/.test(cell));
 
 function scoreDelimiter(cells: string[]): number {
   if (cells.length < 2) return 0;
@@ -56,7 +61,7 @@ function checkNames(source: string, header: Row): void {
 export function parseMetadataTable(text: string, source: string): MetadataTable {
   const all = parseTable(text, source, DELIMITERS, scoreDelimiter).rows;
   const start = firstDataRow(all);
-  const rows = all.slice(start).filter((row) => !isComment(row));
+  const rows = all.slice(start).filter((row) => !isComment(row) && !isTotal(row));
   if (rows.length === 0) {
     throw new InputError(`${source} lists no sounds. Give one a line, as in "dog/1.wav,class=dog".`);
   }

@@ -1,5 +1,5 @@
 import { messageOf, RsbError } from '../../errors.js';
-import { type Clip, readClip } from './clip.js';
+import { type Clip, readClip, readingOrder } from './clip.js';
 
 /** Plain data, so that a worker thread can post it. */
 export interface UnreadableFile {
@@ -30,7 +30,7 @@ export class UnreadableFilesError extends RsbError {
 /** Decodes the first moment of each clip, and throws one `UnreadableFilesError` for all that fail. */
 export async function checkClips(clips: readonly Clip[]): Promise<void> {
   const problems: UnreadableFile[] = [];
-  for (const { file, range } of clips) {
+  for (const { file, range } of readingOrder(clips).map((index) => clips[index])) {
     const start = range?.start ?? 0;
     await readClip({ file, range: { start, end: start + 1 } })
       // The failure of the clip as it was written makes the clearer message.

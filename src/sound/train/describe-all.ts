@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { InputError } from '../../errors.js';
 import { packageVersion } from '../../files/package.js';
 import { copiesFor, describeWithCopies } from '../augment/copies.js';
+import { readingOrder } from '../dataset/clip.js';
 import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import { indices } from '../numeric/statistics.js';
@@ -76,11 +77,12 @@ export async function describeAll(
   const setup = await setUp(recipe, sources.length, options);
   const outcomes: Outcome[] = [];
   const progress = { stage: 'features' as const, done: 0, total: sources.length, cached: 0 };
+  const order = readingOrder(sources.map((source) => ('file' in source ? source : {})));
   let next = 0;
   const work = async (lane: Lane): Promise<void> => {
     while (next < sources.length) {
       signal?.throwIfAborted();
-      const index = next++;
+      const index = order[next++];
       const outcome = await lane.run(sources[index], signal);
       outcomes[index] = outcome;
       progress.done++;

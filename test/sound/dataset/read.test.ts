@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { wavHeader } from '../../../src/audio/wav/write.js';
 import { InputError } from '../../../src/errors.js';
+import { readingOrder } from '../../../src/sound/dataset/clip.js';
 import { chooseLabel, readClip, readDataset } from '../../../src/sound/dataset/dataset.js';
 import { parseMetadataTable } from '../../../src/sound/dataset/metadata-table.js';
 import { scratchFolder } from '../../support/folders.js';
@@ -67,6 +68,7 @@ test.each([
     ' a/1.wav [1000 - 3000] , "class = dog ; room=küche;" , mic=x \nb/tür.wav, class=cat; room=hall',
   ],
   ['a column a label', 'class;Filename;room;tags\ndog;a/1.wav[1000-3000];küche;mic=x\ncat;b/tür.wav;hall;\n'],
+  ['a row of sums', `file,labels,tags\n${PLAIN}Total:,2,\n`],
   ['row numbers', ',file,class,room,tags\n0,a/1.wav[1000-3000],dog,küche,mic=x\n1,b/tür.wav,cat,hall,\n'],
 ])('metadata.csv with %s gives the same clips', async (_, text) => {
   expect(await readListing(text)).toEqual([
@@ -147,6 +149,8 @@ test('a label is chosen when it is the only or the obvious one, and every clip h
   expect(() => choose([{ event: 'cough', type: 'hack' }])).toThrow(/Choose one of: event, type/);
   expect(() => choose([{ class: 'dog' }], 'constructor')).toThrow(/no label "constructor"/);
   expect(() => choose([{ class: 'dog' }, {}])).toThrow(/1 of 2 sounds lack the label "class"/);
+  expect(() => choose([{ class: 'Dog' }, { class: 'dog' }])).toThrow(/"Dog" for x.wav and "dog" for/);
+  expect(() => choose([{ class: 'door bell' }, { class: 'doorbell ' }])).toThrow(/Spell them alike/);
   expect(() => choose([{}])).toThrow(/no labels/);
 });
 
@@ -156,4 +160,9 @@ test('a published data set reads in the order of its listing', async (context) =
   expect(clips).toHaveLength(readFileSync(path, 'utf8').trim().split('\n').length);
   expect(clips[0].labels).toEqual({ class: 'dog_bark', fold: '1' });
   expect((await readClip(clips[0])).rate).toBe(44_100);
+});
+
+test('the ranges of one file are read together and in order of time', () => {
+  const at = (file, start) => ({ file, range: { start, end: start + 1 } });
+  expect(readingOrder([at('b', 9), at('a', 5), at('b', 2), { file: 'a' }])).toEqual([2, 0, 3, 1]);
 });
