@@ -65,7 +65,7 @@ const DEFAULT = {
   augment: { copies: 2, mostCopies: 12, steps: ['speed', 'shift', 'echo', 'noise', 'gain', 'bandwidth'] },
   grams: GENERAL_GRAMS,
   classifier: 'kernel',
-  unknown: 0.03,
+  unknown: 0.02,
   seed: 1,
 } satisfies RecipeSettings;
 

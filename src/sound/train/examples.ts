@@ -7,7 +7,7 @@ const AMPLE_RECORDINGS = 3;
 const MOST_PIECES_A_GROUP = 100;
 /** Such a clip is cut into about this many stretches, if each gets enough pieces. */
 const STRETCHES = 10;
-const FEWEST_PIECES_A_STRETCH = 4;
+const FEWEST_PIECES_A_STRETCH = 3;
 
 const piecesIn = ({ features }: DescribedClip): number => features[0].length;
 

@@ -131,7 +131,7 @@ test('calibration recovers the true odds, and lets the stated share of known sou
   const { sharpness, familiar } = calibrate(heldOut, 0.1);
   expect(sharpness).toSatisfy((value) => value > 1.7 && value < 2.3);
   expect(familiar.least).toBeCloseTo(0.1, 2);
-  expect([calibrate(heldOut, 0).familiar, calibrate(heldOut.slice(0, 5), 0.1).familiar]).toEqual([
+  expect([calibrate(heldOut, 0).familiar, calibrate(heldOut.slice(0, 9), 0.1).familiar]).toEqual([
     undefined,
     undefined,
   ]);
