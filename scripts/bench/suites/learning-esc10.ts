@@ -3,7 +3,7 @@ import { evaluate, readClip, readDataset, resample, train } from '../../../src/s
 import { indices } from '../../../src/sound/numeric/statistics.js';
 import { cache, sharedData, timed } from '../learning/data.js';
 import { reportUnknown } from '../learning/unknown.js';
-import { percentile, report } from '../report.js';
+import { median, percentile, report } from '../report.js';
 
 const folder = sharedData('esc10', 'ESC-10');
 if (folder) {
@@ -24,6 +24,7 @@ if (folder) {
   const sound = { samples: samples.subarray(0, 2 * rate), rate };
   const times: number[] = [];
   for (const _ of indices(200)) times.push((await timed(async () => model.classify(sound))).seconds);
+  report('ESC-10 model: naming a 2 s sound, median', 1000 * median(times), 'ms');
   report('ESC-10 model: naming a 2 s sound, 95th percentile', 1000 * percentile(times, 0.95), 'ms', {
     atMost: 25,
   });
