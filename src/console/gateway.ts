@@ -50,17 +50,22 @@ export class Gateway extends Hub {
   }
 
   override add(scope: string, member: HubMember): void {
-    // A new connection listens to everything until it has named its scopes. That would let a camera in.
     const isNew = !this.#valves.has(member);
     const valve = this.#valveOf(member);
-    if (isNew && scope === '/') return;
-    valve.scopes.add(scope);
-    this.#hubOf(scope).add(scope, valve);
+    // A new connection listens to everything until it has named its scopes. That would let a camera in,
+    // so meanwhile it gets only the console's own answers.
+    if (isNew && scope === '/') {
+      this.#private.add(scope, valve);
+    } else {
+      valve.scopes.add(scope);
+      this.#hubOf(scope).add(scope, valve);
+    }
   }
 
   override delete(scope: string, member: HubMember): void {
     const valve = this.#valveOf(member);
-    if (valve.scopes.delete(scope)) this.#hubOf(scope).delete(scope, valve);
+    this.#private.delete(scope, valve);
+    if (valve.scopes.delete(scope) && this.#hubOf(scope) === this.#bus) this.#bus.delete(scope, valve);
   }
 
   #hubOf(scope: string): Hub {
