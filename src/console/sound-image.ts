@@ -10,7 +10,7 @@ import type { SoundImage } from './protocol.js';
 const CHANNELS = 100;
 const WIDTH = 400;
 /** From the brightest colour to black. */
-const RANGE_DB = 45;
+const RANGE_DB = 36;
 /** Bounds how long the event loop is kept busy: 2 s of sound at 48 kHz. */
 const MAX_SAMPLES = 96_000;
 

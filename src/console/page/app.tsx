@@ -41,7 +41,10 @@ export function App({ link }: { link: Link }): JSX.Element {
   const view = Object.hasOwn(VIEWS, hash) ? hash : 'hearing';
   const [overview, setOverview] = useState<Overview>();
   const linked = link.state === 'connected';
-  usePoll(linked ? () => link.ask('overview', {}) : undefined, setOverview, overview?.surveyed ? 1000 : 250, [
+  // The server surveys the bus anew after the page was hidden. Meanwhile the last survey holds.
+  const take = (next: Overview): void =>
+    setOverview((last) => (last?.surveyed && !next.surveyed ? { ...last, connected: next.connected } : next));
+  usePoll(linked ? () => link.ask('overview', {}) : undefined, take, overview?.surveyed ? 1000 : 250, [
     overview?.surveyed,
   ]);
   const online = linked && overview?.connected === true;

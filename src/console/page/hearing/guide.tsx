@@ -1,8 +1,6 @@
 import type { JSX } from 'preact';
 import { Icon } from '../parts/icon.js';
-import type { Hearing } from './hearing.js';
-
-const GOAL = 3;
+import { GOAL, type Hearing } from './hearing.js';
 
 /** Leads through teaching with the browser's microphone. */
 export function Guide({ hearing: { lessons, log } }: { hearing: Hearing }): JSX.Element {
@@ -10,20 +8,20 @@ export function Guide({ hearing: { lessons, log } }: { hearing: Hearing }): JSX.
   const recognised = Math.min(GOAL, [...lessons.values()].filter(Boolean).length);
   const steps = [
     {
-      title: 'Make a sound',
-      hint: 'Clap, whistle or knock, with a second of quiet around it.',
-      done: log.sounds.length > 0,
+      title: 'Make three different sounds',
+      hint: 'Clap, whistle and knock, with a second of quiet after each.',
+      done: log.sounds.length >= GOAL,
     },
     {
-      title: `Name it (${taught} of ${GOAL})`,
-      hint: 'Click it under Sounds and type a name. Then do two other kinds.',
+      title: `Name them (${taught} of ${GOAL})`,
+      hint: 'Click each under Sounds to hear it, and type what it is.',
       done: taught === GOAL,
     },
     {
-      title: `Make them again (${recognised} of ${GOAL} recognised)`,
+      title: `Repeat them (${recognised} of ${GOAL})`,
       hint:
         recognised === GOAL
-          ? 'All three are known now.'
+          ? 'All three were recognised. More examples make it surer.'
           : 'If one gets a wrong name, teach it the right one.',
       done: recognised === GOAL,
     },

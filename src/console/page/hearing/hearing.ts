@@ -11,6 +11,8 @@ import { Microphone } from './microphone.js';
 import { type HeardSound, SoundLog } from './sound-log.js';
 import { Speaker } from './speaker.js';
 
+/** How many kinds of sound the guide asks for. */
+export const GOAL = 3;
 const MAX_SOURCES = 200;
 /** A flood of sounds is drawn no more often than this. */
 const REDRAW_MS = 50;
@@ -131,7 +133,9 @@ export class Hearing extends Store {
     const sound = this.#logs
       .get(source)
       ?.add(event, source, isOwn && this.#speaker.wasAudible(event.createTime));
-    if (isOwn && sound && !sound.echo && this.lessons.has(sound.name)) this.lessons.set(sound.name, true);
+    // A model that knows a single sound gives everything its name, which proves nothing.
+    const counts = isOwn && sound && !sound.echo && this.lessons.size >= GOAL;
+    if (counts && this.lessons.has(sound.name)) this.lessons.set(sound.name, true);
     this.#redraw ??= setTimeout(() => {
       this.#redraw = undefined;
       this.changed();

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { plural } from '../format.js';
 import { useAction } from '../hooks.js';
+import { Command } from '../parts/command.js';
 import { Empty } from '../parts/empty.js';
 import { Icon } from '../parts/icon.js';
 import { Panel } from '../parts/panel.js';
@@ -26,7 +27,7 @@ function Nothing({ teaching, surveyed }: Props): JSX.Element {
   return (
     <Empty icon="tag" title="No recognizer">
       <p>Start one that can be taught:</p>
-      <code>rsb run recognizer --model home.model --create</code>
+      <Command line="rsb run recognizer --model home.model --create" />
     </Empty>
   );
 }

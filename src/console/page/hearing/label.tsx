@@ -2,11 +2,18 @@ import type { JSX } from 'preact';
 import { escapeControls } from '../../../event/printable.js';
 import { percent } from '../format.js';
 
-/** A name has the same colour everywhere and every time. */
+const MAX_NAMES = 1000;
+/** Degrees. Steps of this size keep any number of hues far apart. */
+const GOLDEN_ANGLE = 137.5;
+
+const hues = new Map<string, number>();
+
+/** A name keeps the colour that it got when it first appeared. */
 export function toneOf(name: string): Record<string, string> {
-  let hash = 7;
-  for (let index = 0; index < name.length; index++) hash = (31 * hash + name.charCodeAt(index)) % 3607;
-  return { '--tone': name === 'unknown' ? 'oklch(0.74 0.02 280)' : `oklch(0.76 0.13 ${(hash * 137) % 360})` };
+  if (name === 'unknown') return { '--tone': 'oklch(0.74 0.02 280)' };
+  if (hues.size === MAX_NAMES) hues.clear();
+  if (!hues.has(name)) hues.set(name, (190 + hues.size * GOLDEN_ANGLE) % 360);
+  return { '--tone': `oklch(0.76 0.13 ${hues.get(name)})` };
 }
 
 export function Label({ name }: { name: string }): JSX.Element {

@@ -6,9 +6,14 @@ import { COLUMN_SECONDS, ROWS, Spectrum } from './spectrum.js';
 
 export const COLUMNS = 960;
 export const SPAN_SECONDS = COLUMNS * COLUMN_SECONDS;
-/** dB of full scale: black, and the brightest colour. */
-const FLOOR = -95;
-const CEILING = -20;
+/** dB from black to the brightest colour, and how far above black the background is drawn. */
+const RANGE = 55;
+const BACKGROUND = 8;
+/** dB of full scale. Anything quieter is digital silence, which says nothing about the background. */
+const SILENCE = -125;
+/** The background follows a fall within a second, and a rise by 3 dB a second. Both are for one column. */
+const FALL_SHARE = 0.03;
+const RISE = 3 * COLUMN_SECONDS;
 /** How fast the level and its peak mark fall, in dB a second. */
 const LEVEL_FALL = 60;
 const PEAK_FALL = 12;
@@ -29,6 +34,7 @@ export class Waterfall {
   readonly #times = new Float64Array(COLUMNS).fill(Number.NaN);
   #sender = '';
   #liveUntil = 0;
+  #background: number | undefined;
 
   get isLive(): boolean {
     return performance.now() < this.#liveUntil;
@@ -78,13 +84,24 @@ export class Waterfall {
     this.peak = Math.max(20 * Math.log10(peak), this.peak - PEAK_FALL * seconds);
   }
 
+  /** Keeps a noisy robot and a quiet room equally readable. */
+  #followBackground(levels: Float32Array): number {
+    const median = levels.toSorted()[ROWS / 2];
+    if (median > SILENCE) {
+      const last = this.#background ?? median;
+      this.#background = last + Math.min(RISE, FALL_SHARE * (median - last));
+    }
+    return this.#background ?? SILENCE;
+  }
+
   #add(levels: Float32Array, time: number): void {
     const column = this.count++ % COLUMNS;
     this.#times[column] = time;
+    const black = this.#followBackground(levels) - BACKGROUND;
     const pixels = this.#image.data;
     for (let row = 0; row < ROWS; row++) {
       const at = 4 * ((ROWS - 1 - row) * COLUMNS + column);
-      pixels.set(heat((levels[row] - FLOOR) / (CEILING - FLOOR)), at);
+      pixels.set(heat((levels[row] - black) / RANGE), at);
       pixels[at + 3] = 255;
     }
   }
