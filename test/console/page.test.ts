@@ -1,0 +1,260 @@
+// One Chromium serves all these tests. Its microphone is a WAV of synthetic sounds.
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { blockToChunk } from '../../src/audio/chunk.js';
+import { writeWav } from '../../src/audio/file.js';
+import { KnownSounds } from '../../src/event/generated/messages.js';
+import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
+
+import { launchBrowser, openPage } from '../support/browser.js';
+import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
+import { scratchFolder } from '../support/folders.js';
+import { startRsb } from '../support/processes.js';
+import { until } from '../support/waiting.js';
+import { KINDS, kindOf, microphoneScene } from './microphone.js';
+import { soundPublisher, startWeb, tone } from './support.js';
+
+const HOSTILE = '<img src=x onerror=alert(1)><b>&amp;';
+
+const folder = mkdtempSync(join(tmpdir(), 'rsb-test-'));
+const microphone = join(folder, 'microphone.wav');
+await writeWav(microphone, microphoneScene());
+
+let launched: ReturnType<typeof launchBrowser> | undefined;
+afterAll(async () => {
+  await (await launched)?.close();
+  rmSync(folder, { recursive: true });
+});
+
+/** The test fails if the page throws, breaks its own policy, or asks another server for anything. */
+async function visit(context, url, prepare = () => {}) {
+  const fake = ['--use-fake-ui-for-media-stream', '--use-fake-device-for-media-stream'];
+  launched ??= launchBrowser(context, { args: [...fake, `--use-file-for-fake-audio-capture=${microphone}`] });
+  const page = await openPage(await launched, { viewport: { width: 1100, height: 720 } });
+  page.setDefaultTimeout(60_000);
+  page.on('console', (line) => /Content Security Policy/.test(line.text()) && page.errors.push(line.text()));
+  page.on(
+    'request',
+    (request) => new URL(request.url()).host !== new URL(url).host && page.errors.push(request.url()),
+  );
+  onTestFinished(() => expect(page.errors).toEqual([]));
+  await page.addInitScript(prepare);
+  await page.goto(url);
+  const panel = (name) => page.locator(`section[aria-label="${name}"]`);
+  const shows = (text, name) => (name ? panel(name) : page).getByText(text).first().waitFor();
+  return Object.assign(page, { panel, shows });
+}
+
+/** Repeats `publish` until the page shows the text, since the page subscribes in its own time. */
+async function publishUntil(publish, locator) {
+  await until(async () => (await publish()) && (await locator.first().isVisible()));
+}
+
+test("in the demo, three sounds are taught through the browser's microphone and then recognised", async (context) => {
+  const [cwd, temporary] = [scratchFolder(), scratchFolder()];
+  const demo = startRsb(['demo', '--web'], { cwd, env: { BROWSER: 'none', TMPDIR: temporary, HOME: cwd } });
+  onTestFinished(() => demo.stop('SIGINT'));
+  const [uri] = await demo.printed(/socket:\S+/);
+  const bus = await openBus(`${uri}?server=0`);
+  const heard = await collect(bus, '/laptop/soundevent', { type: SoundEvent });
+  const page = await visit(context, (await demo.printed(/http:\S+/))[0], () => {
+    const { mediaDevices } = navigator;
+    const open = mediaDevices.getUserMedia.bind(mediaDevices);
+    mediaDevices.getUserMedia = async (wishes) =>
+      Object.assign(window, { stream: await open(wishes) }).stream;
+  });
+  await page.shows('6 examples', 'Known sounds');
+  await page.getByRole('button', { name: 'Use my microphone' }).click();
+  await page.shows('Make three different sounds');
+  expect(await page.evaluate(() => stream.getAudioTracks()[0].getSettings())).toMatchObject({
+    echoCancellation: false,
+    noiseSuppression: false,
+    autoGainControl: false,
+  });
+
+  // Like a user, the test names one sound of each kind, and then corrects any wrong name.
+  const [taught, recognised] = [new Set(), new Set()];
+  for (let index = 0, since = Infinity; recognised.size < 3; index++) {
+    const { data } = await until(() => heard[index]);
+    const kind = kindOf(data.duration);
+    if (index >= since && data.name === kind) recognised.add(kind);
+    if (taught.has(kind) && (index < since || data.name === kind)) continue;
+    await page
+      .panel('Sounds')
+      .locator(`li:nth-last-child(${index + 1}) button`)
+      .press('Enter');
+    await page.getByLabel('Name of this sound').fill(kind);
+    await page.keyboard.press('Enter');
+    await page.shows(`Learnt as “${kind}”`);
+    if (taught.add(kind).size === 3) since = heard.length;
+  }
+  await page.shows('All three were recognised');
+  const known = await page.panel('Known sounds').locator('.label').allInnerTexts();
+  expect(known.toSorted()).toEqual(KINDS.toSorted());
+
+  await page.getByRole('button', { name: 'Stop the microphone' }).click();
+  expect(await page.evaluate(() => stream.active)).toBe(false);
+  await demo.stop('SIGINT');
+  expect([readdirSync(cwd), readdirSync(temporary)]).toEqual([[], []]);
+}, 240_000);
+
+test('a sound is marked where it was heard, plays when clicked, and its names stay text', async (context) => {
+  const bus = await serverBus();
+  const lessons = [];
+  const labels = () => KnownSounds.create({ labels: [{ name: HOSTILE, examples: 1 }] });
+  const learn = (lesson) => {
+    lessons.push(lesson);
+    throw new Error(`refused ${HOSTILE}`);
+  };
+  await bus.serve('/recognizer/control', { labels, learn });
+  const page = await visit(context, (await startWeb(bus)).url, () => {
+    AudioBufferSourceNode.prototype.start = function () {
+      window.played = this.buffer.duration;
+    };
+  });
+  await page.shows('No audio on /nao/audio/all/');
+  await page.shows(HOSTILE, 'Known sounds');
+  const audio = await bus.informer('/nao/audio/all', { type: SoundChunk });
+  await audio.publish({ data: new Uint8Array(3), sampleCount: 9 });
+  await page.shows('Unusable audio');
+  await audio.publish(blockToChunk(tone(1000, 12)), { createTime: 1e15 });
+  await page.shows('−9 dB');
+  const publishSound = await soundPublisher(bus);
+  await publishSound({ name: 'elsewhere', source: '/nao/audio/all/robot7/' });
+  const ranking = [{ name: HOSTILE, confidence: 0.75 }];
+  const { eventId } = await publishSound({ name: `${HOSTILE}\u202e`, ranking }, 1e15 + 9e6);
+
+  const mark = page.locator('.marks button');
+  await mark.click();
+  expect(Number.parseFloat(await mark.evaluate(({ style }) => style.left))).toBeCloseTo(75, 0);
+  await page.getByRole('img', { name: 'Auditory image' }).waitFor();
+  expect(await page.evaluate(() => window.played)).toBe(0.25);
+  expect(await page.panel('Sounds').locator('.label').allInnerTexts()).toEqual([`${HOSTILE}\\u202e`]);
+  expect(await page.getByRole('list', { name: 'Ranking' }).textContent()).toBe(`${HOSTILE}75%`);
+  await page.getByLabel('Name of this sound').fill('bell');
+  await page.keyboard.press('Enter');
+  await page.shows(`refused ${HOSTILE}`);
+  expect(lessons).toMatchObject([{ label: 'bell', sound: eventId }]);
+  expect(await page.locator('main img').count()).toBe(0);
+});
+
+test('a hidden page takes no audio, a denied microphone is explained, and the theme is kept', async (context) => {
+  const bus = await serverBus();
+  const page = await visit(context, (await startWeb(bus)).url, () => {
+    navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotAllowedError'));
+  });
+  const observer = await introspect(bus, { responseTimeout: 100 });
+  const participants = () =>
+    observer.hosts.flatMap((host) => host.processes).flatMap((one) => one.participants);
+  for (const hidden of [false, true, false]) {
+    await page.evaluate((value) => {
+      Object.defineProperty(document, 'hidden', { value, configurable: true });
+      document.dispatchEvent(new Event('visibilitychange'));
+    }, hidden);
+    await until(() => participants().some(({ scope }) => scope === '/nao/audio/all/') !== hidden);
+  }
+  await page.getByRole('button', { name: 'Use my microphone' }).click();
+  await page.shows('Allow it beside the address bar');
+
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  const light = await background();
+  await page.getByLabel('Switch to the dark theme').click();
+  await page.reload();
+  await page.getByLabel('Switch to the light theme').waitFor();
+  expect(await background()).not.toBe(light);
+});
+
+test('the Bus view shows a camera without receiving it, and works by keyboard', async (context) => {
+  const bus = await serverBus();
+  await bus.serve('/robot', { echo: (value) => value });
+  const camera = await bus.informer('/camera');
+  const page = await visit(context, `${(await startWeb(bus)).url}#bus`, () => {
+    window.received = 0;
+    window.WebSocket = class extends WebSocket {
+      constructor(...args) {
+        super(...args);
+        this.addEventListener('message', ({ data }) => (window.received += data.byteLength));
+      }
+    };
+  });
+  const picture = new Uint8Array(2 ** 20);
+  const timer = setInterval(() => camera.publish(picture, { userInfos: { lens: HOSTILE } }), 100);
+  onTestFinished(() => clearInterval(timer));
+  await page.getByRole('treeitem', { name: /^camera.*1\.0 MiB/ }).waitFor();
+  await page.getByRole('treeitem', { name: /^robot/ }).waitFor();
+  await page.getByLabel('Measure').focus();
+  for (const key of ['Tab', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
+  await page.shows('publishes', 'Participants');
+  await page.panel('Events').locator('li:last-child button').press('Enter');
+  await page.shows(HOSTILE, 'Events');
+  clearInterval(timer);
+  expect(await page.evaluate(() => window.received)).toBeLessThan(picture.length);
+
+  await page.getByRole('treeitem', { name: /^robot/ }).press('ArrowRight');
+  await page.getByRole('treeitem', { name: /^echo/ }).press('Enter');
+  await page.getByLabel('Argument').fill(`"${HOSTILE}"`);
+  await page.keyboard.press('Enter');
+  await page.shows(`"${HOSTILE}"`, 'Call a method');
+  await page.getByLabel('Argument').fill('unquoted');
+  await page.keyboard.press('Enter');
+  await page.shows('Text needs double quotes', 'Call a method');
+  expect(await page.locator('main img').count()).toBe(0);
+});
+
+test("the System view starts and stops a launcher's components, and shows their logs", async (context) => {
+  const bus = await serverBus();
+  const talker = { command: ['sh', '-c', 'echo "$0"; exec sleep 600', HOSTILE], tab: 'Senses' };
+  const cwd = scratchFolder({ 'robot.yaml': JSON.stringify({ components: { talker } }) });
+  const args = ['launch', 'robot.yaml', '--no-auto', '--scope', '/robot2', '--state-folder', 'state'];
+  const launcher = startRsb(args, { cwd, env: bus.env });
+  onTestFinished(() => launcher.stop());
+  const page = await visit(context, `${(await startWeb(bus)).url}#system`);
+  await page.getByRole('heading', { name: 'Senses' }).waitFor();
+  await page.getByRole('button', { name: 'Start talker', exact: true }).click();
+  await page.shows('1 of 1 running');
+  await page.shows(HOSTILE, 'Log');
+  await page.getByRole('button', { name: 'Stop talker' }).click();
+  await page.shows(/^stopped$/);
+  const { components } = await (await bus.remote('/robot2/control')).call('list');
+  expect(components).toMatchObject([{ name: 'talker', state: 'stopped' }]);
+});
+
+test('the page says what is away, and recovers when the bus or rsb web restarts', async (context) => {
+  const server = await serverProcess();
+  const web = await startWeb(server);
+  const page = await visit(context, web.url);
+  const publishSound = await soundPublisher(await openBus(server.uri));
+  const hears = (name) => publishUntil(() => publishSound({ name }), page.panel('Sounds').getByText(name));
+  await hears('first');
+
+  await server.stop('SIGKILL');
+  await page.shows('The bus is away');
+  await serverProcess({ port: server.port });
+  await page.shows(/^connected$/);
+  await hears('second');
+
+  await web.stop('SIGKILL');
+  await page.shows('The console’s server is away');
+  await startWeb(server, [], { port: web.port });
+  await page.shows(/^connected$/);
+  await hears('third');
+  expect(await page.getByRole('alert').count()).toBe(0);
+});
+
+test('a token is asked for, and leaves the address bar at once', async (context) => {
+  const token = 'a+b/c=';
+  const web = await startWeb(await serverBus(), [], { env: { RSB_TRANSPORT_WS_TOKEN: token } });
+  const page = await visit(context, `${web.url}?token=guess`);
+  await page.shows('The token is wrong');
+  expect(page.url()).toBe(web.url);
+  await page.getByLabel('Token').fill(token);
+  await page.keyboard.press('Enter');
+  await page.shows(/^connected$/);
+
+  const other = await visit(context, `${web.url}#token=${token}`);
+  await other.shows(/^connected$/);
+  expect(await other.evaluate(() => [location.href, localStorage.token])).toEqual([web.url, undefined]);
+  expect(web.stdout + web.stderr).not.toContain(token);
+});

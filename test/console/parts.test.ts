@@ -1,0 +1,125 @@
+import fc from 'fast-check';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Bus } from '../../src/bus/bus.js';
+import { EventFeed } from '../../src/console/event-feed.js';
+import { Gateway } from '../../src/console/gateway.js';
+import { Lease } from '../../src/console/lease.js';
+import { scopeTree, treeRows } from '../../src/console/page/bus/tree.js';
+import { SoundLog } from '../../src/console/page/hearing/sound-log.js';
+import { LOWEST_HZ, ROWS, Spectrum } from '../../src/console/page/hearing/spectrum.js';
+import { readLogLine } from '../../src/console/page/system/log-line.js';
+import { MAX_SCOPES, TrafficMeter } from '../../src/console/traffic.js';
+import { SoundEvent } from '../../src/index.js';
+import { erbNumber } from '../../src/sound/features/auditory/erb.js';
+import { Hub, joinHub } from '../../src/transport/hub.js';
+import { tone } from './support.js';
+
+function fakeTime() {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+}
+
+test('the meter gives rates over its window, forgets silent scopes, and stops when nobody asks', () => {
+  fakeTime();
+  const hub = new Hub();
+  const lease = new Lease(() => new TrafficMeter(hub));
+  const send = (scope) => hub.route({ scope, wireSchema: 'bytes', payloadStart: 10, payloadEnd: 110 });
+  const pass = (tenths, each = () => {}) => {
+    for (let count = 0; count < tenths; count++) {
+      lease.use();
+      vi.advanceTimersByTime(50);
+      each();
+      vi.advanceTimersByTime(50);
+    }
+  };
+  pass(83, () => send('/a/'));
+  expect(lease.use().report()).toEqual([{ scope: '/a/', wireSchema: 'bytes', rate: 10, byteRate: 1000 }]);
+  pass(620);
+  expect(lease.use().report()).toEqual([]);
+  for (let index = 0; index <= MAX_SCOPES; index++) send(`/many/${index}/`);
+  expect(lease.use().report()).toHaveLength(MAX_SCOPES);
+  vi.advanceTimersByTime(5000);
+  expect(hub.match('/a/')).toEqual([]);
+});
+
+test("a page that has not yet named its scopes gets the console's answers, and nothing of the bus", () => {
+  const bus = new Hub();
+  const gateway = new Gateway(bus);
+  const scopes = [];
+  const page = { send: ({ scope }) => scopes.push(scope) };
+  const publish = () => ['/camera/', '/__rsb/console/overview/'].map((scope) => gateway.route({ scope }, {}));
+  gateway.add('/', page);
+  publish();
+  gateway.delete('/', page);
+  publish();
+  expect(scopes).toEqual(['/__rsb/console/overview/']);
+  expect(bus.match('/camera/')).toEqual([]);
+});
+
+test('a batch holds the newest 25 events within 1 MiB, but at least one, and counts the rest', async () => {
+  const hub = new Hub();
+  const bus = await Bus.open({ transports: [async (host) => joinHub(hub, host, 'inprocess:')] });
+  onTestFinished(() => bus.close());
+  const feed = new EventFeed(hub, '/a/');
+  const informer = await bus.informer('/a/b');
+  const batchOf = async (values) => {
+    for (const value of values) await informer.publish(value);
+    const { events, skipped } = await feed.take({ find: async () => undefined });
+    return [events.length, skipped, events.at(-1).lines[0]];
+  };
+  expect(await batchOf(Array.from({ length: 1000 }, (_, index) => BigInt(index)))).toEqual([25, 975, '999']);
+  expect(await batchOf([true, new Uint8Array(2 ** 21)])).toEqual([
+    1,
+    1,
+    expect.stringMatching(/^bytes:0{64}… /),
+  ]);
+});
+
+test('the tree sums traffic upward, closes branches of methods, and opens what a filter finds', () => {
+  const traffic = ['/a/x/', '/a/y/'].map((scope) => ({ scope, wireSchema: 'bool', rate: 2, byteRate: 6 }));
+  const root = scopeTree({ traffic, members: [{ kind: 'local-method', scope: '/b/go/', type: '' }] });
+  const shown = (filter) => treeRows(root, new Map(), filter).map(({ node }) => `${node.scope} ${node.rate}`);
+  expect(shown('')).toEqual(['/ 4', '/a/ 4', '/a/x/ 2', '/a/y/ 2', '/b/ 0']);
+  expect(shown('go')).toEqual(['/ 4', '/b/ 0', '/b/go/ 0']);
+});
+
+test('the log of sounds keeps the newest hundred, and 32 MiB of their audio', () => {
+  const log = new SoundLog();
+  for (let index = 0; index < 150; index++) {
+    log.addSegment({ eventId: `segment ${index}`, data: { data: new Uint8Array(2 ** 20) } });
+    const causes = [{ eventId: `segment ${index}` }];
+    log.add({ eventId: `sound ${index}`, causes, data: SoundEvent.create({ name: 'tap' }) }, '/', false);
+  }
+  expect(log.sounds).toHaveLength(100);
+  expect(log.sounds.filter((sound) => log.audioOf(sound))).toEqual(log.sounds.slice(0, 32));
+});
+
+test('a tone lies in its row of the spectrogram at its level, however the stream is cut', () => {
+  const { samples, rate } = tone(1000, 0.2);
+  const columnsOf = (size) => {
+    const [spectrum, columns] = [new Spectrum(rate), []];
+    for (let start = 0; start < samples.length; start += size)
+      spectrum.push(samples.subarray(start, start + size), (levels) => columns.push([...levels]));
+    return columns;
+  };
+  const [column] = columnsOf(3200);
+  const share = (erbNumber(1000) - erbNumber(LOWEST_HZ)) / (erbNumber(8000) - erbNumber(LOWEST_HZ));
+  expect(column.indexOf(Math.max(...column))).toBe(Math.floor(share * ROWS));
+  expect(Math.max(...column)).toBeCloseTo(-6, 0);
+  expect(columnsOf(77)).toEqual(columnsOf(3200));
+});
+
+test("pino's lines are read, and no line brings a control character into the log", () => {
+  expect(readLogLine('{"level":40,"time":0,"msg":"a gap"}')).toMatchObject({ level: 'warn', text: 'a gap' });
+  expect(readLogLine('\x1b[31mred\x1b[0m').text).toBe('red');
+  const record = fc.record({
+    level: fc.constantFrom(30, 'info', 7),
+    time: fc.jsonValue(),
+    msg: fc.jsonValue(),
+  });
+  const line = fc.oneof(
+    fc.string({ unit: 'binary' }),
+    record.map((value) => JSON.stringify(value)),
+  );
+  fc.assert(fc.property(line, (text) => !/[^\t\P{Cc}]/u.test(readLogLine(text).text)));
+});
