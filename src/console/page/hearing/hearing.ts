@@ -100,6 +100,8 @@ export class Hearing extends Store {
     const onLost = (): void =>
       this.stopMicrophone('The microphone was unplugged, or its permission withdrawn.');
     this.microphone = await Microphone.start(this.#bus, this.microphoneScope, onLost);
+    // The user may have taken long to allow it.
+    if (this.#closed.signal.aborted) return this.stopMicrophone();
     this.show(this.microphoneScope);
     this.changed();
   }
