@@ -8,8 +8,9 @@ import { WebSocket } from 'ws';
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { soundImage } from '../../src/console/sound-image.js';
 import { erbNumber } from '../../src/sound/features/auditory/erb.js';
-import { collect, serverBus } from '../support/buses.js';
+import { collect, openBus, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
+import { natsServer } from '../support/nats.js';
 import { needProgram } from '../support/needs.js';
 import { rsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
@@ -131,6 +132,20 @@ test("events and calls use the user's types, and no file is read", async () => {
     'bytes:09',
     expect.stringContaining('cannot be decoded'),
   ]);
+});
+
+test('on NATS too, a page sees participants and traffic, and calls methods', async (context) => {
+  const uri = `nats://127.0.0.1:${(await natsServer(context)).port}`;
+  const bus = await openBus(uri);
+  await bus.serve('/robot', { status: () => 'running' });
+  const page = await joinAsPage(await startWeb({ uri }));
+  const robot = await page.remote('/robot');
+  await page.ask('overview');
+  await until(async () => {
+    expect(await robot.call('status', undefined, { timeout: 60_000 })).toBe('running');
+    const { members, traffic } = await page.ask('survey', { measure: true });
+    return members.some(({ kind }) => kind === 'local-method') && traffic[0]?.scope === '/robot/status/';
+  });
 });
 
 test.for([8000, 48_000])("the image of a tone at %i Hz is brightest in that tone's channel", (rate) => {

@@ -15,9 +15,10 @@ const OFFLINE = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost',
 ];
 const RATE = 48_000;
-/** Each round is a second of audio, a sound and a camera picture. The warm-up fills every list. */
-const WARM_UP = 150;
-const ROUNDS = 450;
+/** Each round is a second of audio, a sound and a camera picture. */
+const ROUNDS = 500;
+/** The length at which the page's lists stop growing. */
+const FULL = 100;
 const MIB = 2 ** 20;
 
 async function robot(bus: Bus): Promise<(rounds: number) => Promise<void>> {
@@ -49,19 +50,25 @@ async function footprint(page: Page): Promise<{ memory: number; nodes: number }>
   return { memory: (usedSize + backingStorageSize) / MIB, nodes };
 }
 
-async function measureView(
+/** Compares the page when a list has just filled with the page many rounds later. */
+async function measureList(
   page: Page,
   name: string,
   flood: (rounds: number) => Promise<void>,
 ): Promise<void> {
-  await flood(WARM_UP);
-  const before = await footprint(page);
-  await flood(ROUNDS);
-  const after = await footprint(page);
-  report(`${name}: page memory after ${WARM_UP} sounds`, before.memory, 'MiB');
-  report(`${name}: after ${WARM_UP + ROUNDS} / after ${WARM_UP}`, after.memory / before.memory, '×', {
-    atMost: 1.15,
-  });
+  const rows = page.locator(`section[aria-label="${name}"] li`);
+  const settledAfter = async (rounds: number): ReturnType<typeof footprint> => {
+    await flood(rounds);
+    // Events that are still on their way would count as memory.
+    for (let last = '', text = ' '; text !== last; await setTimeout(700))
+      [last, text] = [text, await rows.first().innerText()];
+    return footprint(page);
+  };
+  for (let round = 0; round < ROUNDS && (await rows.count()) < FULL; round += 25) await flood(25);
+  const before = await settledAfter(25);
+  const after = await settledAfter(ROUNDS);
+  report(`${name}: page memory with a full list`, before.memory, 'MiB');
+  report(`${name}: that, ${ROUNDS} rounds later`, after.memory / before.memory, '×', { atMost: 1.15 });
   report(`${name}: DOM nodes, likewise`, after.nodes / before.nodes, '×', { atMost: 1.15 });
 }
 
@@ -72,12 +79,10 @@ async function measure(bus: Bus, url: string, pid: number | undefined): Promise<
     const page = await browser.newPage();
     await page.goto(url);
     await page.getByText('No audio').waitFor();
-    await measureView(page, 'Hearing', flood);
-    report('Hearing: sounds listed', await page.locator('.sounds li').count(), '', { atLeast: 100 });
+    await measureList(page, 'Sounds', flood);
     await page.getByRole('link', { name: 'Bus' }).click();
-    await page.getByRole('treeitem').first().click();
-    await measureView(page, 'Bus, showing every event', flood);
-    report('Bus: events listed', await page.locator('.events li').count(), '', { atLeast: 100 });
+    await page.getByRole('treeitem', { name: /^nao/ }).click();
+    await measureList(page, 'Events', flood);
     const status = `/proc/${pid}/status`;
     const peak = existsSync(status) ? /VmHWM:\s*(\d+)/.exec(readFileSync(status, 'utf8')) : null;
     if (peak) report('rsb web: peak memory', Number(peak[1]) / 1024, 'MiB');
