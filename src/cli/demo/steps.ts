@@ -72,5 +72,7 @@ export function suggestNext(synthetic: boolean): void {
   if (synthetic) narrate.detail(`${rsb} demo --soundbank FOLDER --play FILE`);
   narrate.detail(`${rsb} sound train FOLDER -o sounds.model`);
   narrate.detail(`${rsb} run recognizer --model sounds.model & ${rsb} run microphone`);
+  narrate.step('Or', 'watch it in a browser, and teach it sounds through your microphone:');
+  narrate.detail(`${rsb} demo --web`);
   narrate.line();
 }
