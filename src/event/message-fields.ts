@@ -1,7 +1,8 @@
 // protobufjs encodes a wrong or out-of-range value as something else, and decodes 64-bit integers
-// as Long objects. These two passes make its messages exact in both directions.
-import type { Enum, Field, Type } from 'protobufjs';
+// as Long objects, or in map keys as raw bytes. These two passes make its messages exact in both directions.
+import type { Enum, Field, MapField, Type } from 'protobufjs';
 import { InputError } from '../errors.js';
+import { NO_BYTES } from './bytes.js';
 import { describeValue, exactInteger, type IntegerKind, realNumber } from './numbers.js';
 
 export type Fields = Record<string, unknown>;
@@ -24,7 +25,12 @@ const INTEGER_KINDS: Record<string, IntegerKind | undefined> = {
   fixed64: 'uint64',
 };
 
-const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+const DECIMAL = /^-?\d{1,20}$/;
+
+/** Not an array, a Map or the like, whose content `Object.entries` would miss or misread. */
+const isObject = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !(Symbol.iterator in value);
+const isEmptyArray = (value: unknown): boolean => Array.isArray(value) && value.length === 0;
 const isLong = (value: unknown): value is Long => isObject(value) && 'low' in value && 'high' in value;
 // Tested by shape, because a user's types may come from another copy of protobufjs.
 const isMessageType = (type: Type | Enum | null): type is Type => type !== null && 'fieldsArray' in type;
@@ -40,10 +46,36 @@ function checkedInteger(value: unknown, kind: IntegerKind, subject: string): num
   return { low: Number(BigInt.asIntN(32, exact)), high: Number(BigInt.asIntN(32, exact >> 32n)) };
 }
 
+/** A receiver skips an unlisted number of such an enum (any in proto2), and reads the default instead. */
+const isClosed = (type: Enum): boolean =>
+  (type as { _features?: { enum_type?: string } })._features?.enum_type === 'CLOSED';
+
 function checkedEnum(type: Enum, value: unknown, subject: string): number {
-  if (typeof value !== 'string') return checkedInteger(value, 'int32', subject) as number;
-  if (Object.hasOwn(type.values, value)) return type.values[value];
-  throw new InputError(`${subject} must be one of ${Object.keys(type.values).join(', ')}, not "${value}".`);
+  if (typeof value !== 'string') {
+    const number = checkedInteger(value, 'int32', subject) as number;
+    if (number in type.valuesById || !isClosed(type)) return number;
+  } else if (Object.hasOwn(type.values, value)) return type.values[value];
+  const names = Object.keys(type.values).join(', ');
+  throw new InputError(`${subject} must be one of ${names}, not ${describeValue(value)}.`);
+}
+
+/** protobufjs decodes a 64-bit key to eight characters, one a byte. */
+function decodedKey(field: Field, key: string): string {
+  const kind = INTEGER_KINDS[(field as unknown as MapField).keyType];
+  if (!kind?.endsWith('64') || key.length !== 8) return key;
+  const bits = [...key].reduceRight((sum, byte) => (sum << 8n) | BigInt(byte.charCodeAt(0)), 0n);
+  return String(kind === 'int64' ? BigInt.asIntN(64, bits) : bits);
+}
+
+function checkedKey(field: Field, key: string): string {
+  const { keyType } = field as unknown as MapField;
+  const subject = `A key of ${field.fullName}`;
+  if (keyType === 'bool' && !/^(?:true|false|1|0)$/.test(key))
+    throw new InputError(`${subject} must be true or false, not ${describeValue(key)}.`);
+  const kind = INTEGER_KINDS[keyType];
+  if (!kind) return key;
+  const text = DECIMAL.test(key) ? key : decodedKey(field, key);
+  return String(exactInteger(DECIMAL.test(text) ? BigInt(text) : text, kind, subject));
 }
 
 function checkedValue(field: Field, value: unknown): unknown {
@@ -58,20 +90,38 @@ function checkedValue(field: Field, value: unknown): unknown {
   throw new InputError(`${subject} must be a ${expected ?? 'Uint8Array'}, not ${describeValue(value)}.`);
 }
 
-function mapValues(field: Field, content: unknown, convert: (value: unknown) => unknown): unknown {
+type KeyConversion = (field: Field, key: string) => string;
+
+function mapValues(
+  field: Field,
+  content: unknown,
+  convert: (value: unknown) => unknown,
+  convertKey: KeyConversion,
+): unknown {
   if (!field.map && !field.repeated) return convert(content);
   if (field.map && isObject(content)) {
-    return Object.fromEntries(Object.entries(content).map(([key, value]) => [key, convert(value)]));
+    return Object.fromEntries(
+      Object.entries(content).map(([key, value]) => [convertKey(field, key), convert(value)]),
+    );
   }
   if (field.repeated && (Array.isArray(content) || ArrayBuffer.isView(content))) {
     return Array.from(content as ArrayLike<unknown>, convert);
   }
-  throw new InputError(`${field.fullName} must be ${field.map ? 'an object' : 'an array'}.`);
+  throw new InputError(`${field.fullName} must be ${field.map ? 'a plain object' : 'an array'}.`);
+}
+
+function checkPresence(type: Type, message: Fields): void {
+  const missing = type.fieldsArray.find(({ required, name }) => required && !Object.hasOwn(message, name));
+  if (missing) throw new InputError(`${type.fullName} needs its required field "${missing.name}".`);
+  for (const { oneof } of type.oneofsArray) {
+    const given = oneof.filter((name) => Object.hasOwn(message, name));
+    if (given.length > 1) throw new InputError(`${type.fullName} takes only one of ${given.join(', ')}.`);
+  }
 }
 
 /** A copy that protobufjs encodes faithfully. Throws on a missing, unknown or unfit field. */
 export function checkedFields(type: Type, input: unknown): Fields {
-  if (!isObject(input) || ArrayBuffer.isView(input)) {
+  if (!isObject(input)) {
     throw new InputError(
       `A ${type.fullName} must be an object with its fields, not ${describeValue(input)}.`,
     );
@@ -84,26 +134,36 @@ export function checkedFields(type: Type, input: unknown): Fields {
       throw new InputError(`${type.fullName} has no field "${name}". Its fields are: ${names}.`);
     }
     const field = type.fields[name].resolve() as Field;
-    message[name] = mapValues(field, content, (value) => checkedValue(field, value));
+    message[name] = mapValues(field, content, (value) => checkedValue(field, value), checkedKey);
   }
-  const missing = type.fieldsArray.find(({ required, name }) => required && !Object.hasOwn(message, name));
-  if (missing) throw new InputError(`${type.fullName} needs its required field "${missing.name}".`);
+  checkPresence(type, message);
   return message;
 }
 
 /** Replaces, in place, each 64-bit field's Long with a bigint, defaults included. */
-export function withBigInts(type: Type, message: Fields): Fields {
+function withBigInts(type: Type, message: Fields, convertKey: KeyConversion): Fields {
   for (const field of type.fieldsArray) {
     const { name, resolvedType } = field;
     const kind = INTEGER_KINDS[field.type];
     const present = Object.hasOwn(message, name);
-    if (isMessageType(resolvedType)) {
-      if (present) mapValues(field, message[name], (value) => withBigInts(resolvedType, value as Fields));
-    } else if (kind?.endsWith('64')) {
+    const isNested = isMessageType(resolvedType);
+    if (field.map || (isNested ? present : kind?.endsWith('64'))) {
       const holder = present ? message : (Object.getPrototypeOf(message) as Fields);
-      const convert = (value: unknown): unknown => (isLong(value) ? longToBigInt(value, kind) : value);
-      holder[name] = mapValues(field, holder[name], convert);
+      const convert = (value: unknown): unknown => {
+        if (isNested) return withBigInts(resolvedType, value as Fields, convertKey);
+        return kind && isLong(value) ? longToBigInt(value, kind) : value;
+      };
+      holder[name] = mapValues(field, holder[name], convert, convertKey);
+    } else if (!present && field.type === 'bytes' && isEmptyArray(message[name]) && !field.repeated) {
+      // protobufjs makes an array of a default that is empty.
+      (Object.getPrototypeOf(message) as Fields)[name] = NO_BYTES;
     }
   }
   return message;
 }
+
+export const createMessage = (type: Type, input: unknown): Fields =>
+  withBigInts(type, checkedFields(type, input), (_, key) => key);
+
+export const decodeMessage = (type: Type, bytes: Uint8Array): Fields =>
+  withBigInts(type, type.decode(bytes) as unknown as Fields, decodedKey);

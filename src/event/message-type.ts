@@ -1,7 +1,7 @@
 import type { Type } from 'protobufjs';
 import { InputError, messageOf } from '../errors.js';
 import type { Converter } from './converter.js';
-import { checkedFields, type Fields, withBigInts } from './message-fields.js';
+import { checkedFields, createMessage, decodeMessage } from './message-fields.js';
 
 /**
  * A protobuf message type. In its messages, fields are camel-cased, 64-bit integers are bigints and
@@ -20,11 +20,11 @@ function wrap(type: Type): MessageType {
   return {
     wireSchema: type.fullName,
     reflection: type,
-    create: (fields) => withBigInts(type, checkedFields(type, fields)),
+    create: (fields) => createMessage(type, fields),
     encode: (fields) => type.encode(checkedFields(type, fields)).finish(),
     decode(bytes) {
       try {
-        return withBigInts(type, type.decode(bytes) as unknown as Fields);
+        return decodeMessage(type, bytes);
       } catch (cause) {
         throw new InputError(`The payload is not a valid ${type.fullName}: ${messageOf(cause)}.`, { cause });
       }

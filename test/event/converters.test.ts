@@ -13,6 +13,9 @@ const Sample = messageType(
       message Sample {
         optional uint64 big = 1; optional sint64 signed = 2 [default = -3]; repeated fixed64 list = 3;
         map<string, int64> table = 4; optional Sample inner = 5; optional uint32 small = 6;
+        map<sint64, bool> by_long = 7; map<uint32, bool> by_int = 8; map<bool, bool> by_bool = 9;
+        oneof choice { bool left = 10; bool right = 11; }
+        enum Kind { FIRST = 0; THIRD = 2; } optional Kind kind = 12; optional bytes raw = 13;
       }`)
     .root.lookupType('demo.Sample'),
 );
@@ -65,6 +68,7 @@ test('64-bit fields are exact bigints wherever they stand', () => {
     signed: -(2n ** 63n),
     list: [2n ** 53n + 1n],
     table: { key: -1n },
+    byLong: { '-9223372036854775808': true, 12345678: true, '4050765991979987505': false },
     inner: { big: 2n ** 53n + 1n },
   };
   expect(roundTrip(Sample, fields)).toMatchObject(fields);
@@ -77,8 +81,28 @@ test.for([
   [{ inner: { small: -1 } }, /small must be an integer/],
   [{ list: 1n }, /must be an array/],
   [{ bigg: 1 }, /has no field "bigg"/],
+  [{ inner: [] }, /must be an object with its fields, not an array/],
+  [{ table: new Map([['key', 1n]]) }, /table must be a plain object/],
+  [{ byInt: { '-1': true } }, /key of .demo.Sample.byInt must be an integer/],
+  [{ byLong: { name: true } }, /key of .demo.Sample.byLong must be an integer/],
+  [{ byBool: { yes: true } }, /must be true or false/],
+  [{ left: true, right: true }, /only one of left, right/],
+  [{ kind: 1 }, /kind must be one of FIRST, THIRD, not 1/],
 ])('an unfit field is refused by name (%#)', ([fields, message]) => {
   expect(() => Sample.encode(fields)).toThrow(message);
+});
+
+test('absent bytes read as an empty Uint8Array', () => {
+  expect(roundTrip(Sample, {}).raw).toEqual(new Uint8Array());
+});
+
+test('a message that protobufjs decoded is sent as it came, and an open enum takes any number', () => {
+  const bytes = Sample.encode({ byLong: { '-5': true }, right: false, big: 2n ** 60n });
+  expect(Sample.encode(Sample.reflection.decode(bytes))).toEqual(bytes);
+  const { root } = protobuf.parse('syntax = "proto3"; enum K { A = 0; } message M { K the_kind = 1; }', {
+    keepCase: true,
+  });
+  expect(roundTrip(messageType(root.lookupType('M')), { the_kind: 7 }).the_kind).toBe(7);
 });
 
 test('a missing required field is named', () => {

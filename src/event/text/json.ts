@@ -3,14 +3,13 @@
 import type { Field, Type } from 'protobufjs';
 import type { BusEvent } from '../event.js';
 import type { Fields } from '../message-fields.js';
-import { mapKeyText } from './fields.js';
 import { typeOfMessage } from './format-value.js';
 import { toHex } from './literals.js';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
-function mapToJson(record: object, keyOf = (key: string): string => key): Json {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [keyOf(key), payloadToJson(value)]));
+function mapToJson(record: object): Json {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, payloadToJson(value)]));
 }
 
 /** An absent field is left out, unless its definition says what it then means. */
@@ -22,7 +21,7 @@ function isShown(field: Field, message: Fields): boolean {
 
 function messageToJson(type: Type, message: Fields): Json {
   const fieldToJson = (field: Field, value: unknown): Json =>
-    field.map ? mapToJson(value as object, (key) => mapKeyText(field, key)) : payloadToJson(value);
+    field.map ? mapToJson(value as object) : payloadToJson(value);
   const shown = type.fieldsArray.filter((field) => isShown(field, message));
   return Object.fromEntries(shown.map((field) => [field.name, fieldToJson(field, message[field.name])]));
 }

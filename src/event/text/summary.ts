@@ -2,7 +2,7 @@
 import type { Enum, Field, Type } from 'protobufjs';
 import { decodeUtf8 } from '../bytes.js';
 import type { Fields } from '../message-fields.js';
-import { mapKeyText, protoNameOf } from './fields.js';
+import { protoNameOf } from './fields.js';
 import { type DecodedPayload, formatValue, typeOfMessage } from './format-value.js';
 import { formatSize, quote, toHex } from './literals.js';
 
@@ -59,7 +59,7 @@ function* fieldLines(field: Field, content: unknown): Generator<string> {
       ? (content as unknown[])
       : [content];
   for (const [index, item] of items.slice(0, MAX_ITEMS).entries()) {
-    yield* itemLines(field.map ? `${name}[${quote(mapKeyText(field, keys[index]))}]` : name, field, item);
+    yield* itemLines(field.map ? `${name}[${quote(keys[index])}]` : name, field, item);
   }
   if (items.length > MAX_ITEMS) yield `… (${items.length - MAX_ITEMS} more of ${name})`;
 }
