@@ -19,7 +19,11 @@ export class InputError extends RsbError {
 
 /** The message of anything thrown. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  try {
+    return String(error instanceof Error ? error.message : error);
+  } catch {
+    return 'a value that has no text';
+  }
 }
 
 /** The code of a system error, such as `ENOENT`. */

@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import type { PayloadType } from '../event/converters.js';
 import type { BusEvent } from '../event/event.js';
 import { HandlerError } from './errors.js';
+import { isPromise } from './is-promise.js';
 import type { Membership } from './participant.js';
 import { type ListenOptions, Receiver } from './receiver.js';
 
@@ -34,13 +35,13 @@ export class Listener<Data = unknown> extends Receiver<Data> {
   protected handOver(event: BusEvent<Data>): void {
     try {
       const result = this.#handler(event);
-      if (result instanceof Promise) void this.#waitFor(result, event);
+      if (isPromise(result)) void this.#waitFor(result, event);
     } catch (error) {
       this.membership.router.report(new HandlerError(event.scope, error));
     }
   }
 
-  async #waitFor(handling: Promise<unknown>, event: BusEvent<Data>): Promise<void> {
+  async #waitFor(handling: PromiseLike<unknown>, event: BusEvent<Data>): Promise<void> {
     this.#busy = true;
     try {
       await handling;

@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { ClosedError, filters, HandlerError, PayloadError, SoundEvent } from '../../src/index.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
@@ -185,4 +186,15 @@ test('events on a sibling scope of the same informer do not count as lost', asyn
   for (const side of ['left', 'right', 'left']) await informer.publish(side, { scope: `/a/${side}` });
   await until(() => events.length === 2);
   expect(receiver.errors).toEqual([]);
+});
+
+test('a handler may return any kind of promise, and throw any kind of value', async () => {
+  const bus = await serverBus();
+  await bus.listen('/a', () => runInNewContext('Promise.reject(new Error("from another realm"))'));
+  await bus.listen('/a', () => {
+    throw Object.create(null);
+  });
+  await (await bus.informer('/a')).publish(1);
+  await until(() => bus.errors.length === 2, undefined, 3000);
+  expect(bus.errors.map(({ code }) => code)).toEqual(['HANDLER_FAILED', 'HANDLER_FAILED']);
 });

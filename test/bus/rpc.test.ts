@@ -122,3 +122,11 @@ test('an error reply with an empty marker and several causes is recognised', asy
   );
   await expect(call).rejects.toMatchObject({ code: 'REMOTE_FAILURE', remoteMessage: 'oops' });
 });
+
+test('the argument of a first call is copied at once, though its request waits', async () => {
+  const { robot } = await served({ first: (bytes) => bytes[0] });
+  const argument = Buffer.of(1);
+  const result = robot.call('first', argument);
+  argument[0] = 2;
+  expect(await result).toBe(1);
+});

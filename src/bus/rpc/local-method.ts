@@ -7,6 +7,7 @@ import { EventId } from '../../event/event-id.js';
 import { type Frame, payloadOf } from '../../event/frame.js';
 import { atMost } from '../../transport/schedule.js';
 import { HandlerError } from '../errors.js';
+import { isPromise } from '../is-promise.js';
 import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';
 import { type Details, Sender } from '../sender.js';
@@ -79,7 +80,7 @@ export class LocalMethod extends Participant {
     try {
       let result = this.#run(request);
       // Awaiting only real promises gets a quick method's reply into the current write.
-      if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function') result = await result;
+      if (isPromise(result)) result = await result;
       const converter = router.converters.forValue(result, this.#method.resultType);
       this.#reply(converter.wireSchema, converter.encode(result), details);
     } catch (error) {

@@ -42,6 +42,8 @@ export class RemoteMethod extends Participant {
 
   /** Resolves with the reply, which may be an error reply. */
   request({ wireSchema, payload, details, timeout, signal }: Request): Promise<Frame> {
+    // The caller may reuse its bytes while the request waits.
+    const bytes = this.#starting ? new Uint8Array(payload) : payload;
     return new Promise((resolve, reject) => {
       let frame: Frame | undefined;
       const abort = (): void => settle(new AbortError(this.scope, signal?.reason));
@@ -61,7 +63,7 @@ export class RemoteMethod extends Participant {
       const send = (): void => {
         if (!this.#unsettled.has(settle)) return;
         try {
-          frame = this.#sender.frame(this.scope, wireSchema, payload, details);
+          frame = this.#sender.frame(this.scope, wireSchema, bytes, details);
           this.#bySequenceNumber.set(frame.sequenceNumber, settle);
           this.#sender.send(frame)?.catch(settle);
         } catch (error) {
