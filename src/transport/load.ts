@@ -6,6 +6,8 @@ import type { OpenTransport } from './transport.js';
 
 export interface TransportModule {
   open: OpenTransport;
+  /** Throws if an option's value is unusable. Where there is an `endpoint`, that does so. */
+  check?: (options: TransportOptions) => unknown;
   /** Present if this package can be the transport's server. */
   endpoint?: (options: TransportOptions) => Endpoint;
 }

@@ -13,16 +13,18 @@ export interface BusUri {
 
 const URI = /^(?:([a-z][a-z\d+.-]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?(#.*)?$/is;
 const AUTHORITY = /^(?:([^:]*)(?::(.*))?@)?(?:\[([^\]]+)\]|([^:@\s]*))(?::(\d*))?$/s;
+/** Several servers, each with its own port, as NATS has them. */
+const SERVER_LIST = /^(?:([^:]*)(?::(.*))?@)?([^@\s,]+(?:,[^@\s,]+)+)$/s;
 
 function invalid(text: string, remedy: string): InputError {
   return new InputError(`"${hideSecrets(text)}" is not a valid URI. ${remedy}`);
 }
 
-function authorityOptions(text: string, authority: string): [string, string][] {
-  const parts = AUTHORITY.exec(authority);
+function authorityOptions(text: string, authority: string, isNats: boolean): [string, string][] {
+  const parts = AUTHORITY.exec(authority) ?? (isNats && SERVER_LIST.exec(authority));
   if (!parts) throw invalid(text, 'Write the address as HOST:PORT, with an IPv6 address in brackets.');
-  const [, user, password, ipv6, name, port] = parts;
-  return Object.entries({ user, password, host: ipv6 ?? name, port }).filter(([, value]) => value);
+  const [, user, password, literal, name, port] = parts;
+  return Object.entries({ user, password, host: literal ?? name, port }).filter(([, value]) => value);
 }
 
 function queryOptions(text: string, query: string): [string, string][] {
@@ -37,7 +39,9 @@ function queryOptions(text: string, query: string): [string, string][] {
 }
 
 export function parseUri(text: string): BusUri {
-  const [, scheme, authority, path, query = '', fragment] = URI.exec(text.trim()) ?? [];
+  const isNats = /^\s*nats:/i.test(text);
+  const plain = isNats ? text.replace(/,nats:\/\//gi, ',') : text;
+  const [, scheme, authority, path, query = '', fragment] = URI.exec(plain.trim()) ?? [];
   if (fragment) throw invalid(text, 'A #fragment names a participant; leave it out, or write "#" as %23.');
   if (authority !== undefined && !scheme)
     throw invalid(text, 'Put a transport before the host, as in socket://host.');
@@ -45,7 +49,7 @@ export function parseUri(text: string): BusUri {
     throw invalid(text, `For a host and port, write socket://${scheme}:${path}.`);
   if (authority !== undefined && path.includes('@'))
     throw invalid(text, 'Write a "/" in a password or token as %2F.');
-  const options = [...authorityOptions(text, authority ?? ''), ...queryOptions(text, query)];
+  const options = [...authorityOptions(text, authority ?? '', isNats), ...queryOptions(text, query)];
   const scope = parseScope(path || '/');
   try {
     const decoded = options.map(([name, value]) => [name, decodeURIComponent(value)]);

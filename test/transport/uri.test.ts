@@ -20,6 +20,9 @@ test.for([
   ['SOCKET://[::1]:5/a?Server=0', 'socket', '/a/', { host: '::1', port: '5', server: '0' }],
   ['socket://:5', 'socket', '/', { port: '5' }],
   ['nats://me:p%40ss@host', 'nats', '/', { user: 'me', password: 'p@ss', host: 'host' }],
+  ['nats://me@a:1,[::1]:2/b', 'nats', '/b/', { user: 'me', host: 'a:1,[::1]:2' }],
+  ['nats://a:1,nats://b:2', 'nats', '/', { host: 'a:1,b:2' }],
+  ['nats://a,b:2', 'nats', '/', { host: 'a,b', port: '2' }],
 ])('"%s" is read as RSB reads it', ([text, scheme, scope, options]) => {
   expect(parseUri(text)).toEqual({ scheme, scope, options });
 });

@@ -55,6 +55,8 @@ export function resolveUri(configuration: Configuration, uri: string): UriReport
 export async function checkOptions(configuration: Configuration, uri: string): Promise<void> {
   configuration.boolean('introspection.enabled');
   configuration.choice('errorhandling.onhandlererror', ['LOG', 'PRINT', 'EXIT']);
-  for (const options of configuration.transportsFor(uri))
-    (await loadTransport(options.scheme)).endpoint?.(options);
+  for (const options of configuration.transportsFor(uri)) {
+    const { endpoint, check = endpoint } = await loadTransport(options.scheme);
+    check?.(options);
+  }
 }

@@ -1,6 +1,6 @@
 import type { RsbError } from '../../errors.js';
 import { BrokerTransport } from '../broker/broker-transport.js';
-import { type Broker, type Session, sessionLimits } from '../broker/session.js';
+import { type Broker, type Session, type SessionLimits, sessionLimits } from '../broker/session.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
 import type { OpenTransport, TransportHost } from '../transport.js';
@@ -13,6 +13,16 @@ import { checkGroup, Subjects } from './subjects.js';
 
 const PREFIX = /^(?=.{1,128}$)[\w-]+(?:\.[\w-]+)*$/;
 
+function readOptions(options: TransportOptions): SessionLimits & { servers: ServerList; subjects: Subjects } {
+  const prefix = options.text('prefix');
+  if (!PREFIX.test(prefix))
+    options.refuse('prefix', 'a subject without wildcards, of at most 128 characters');
+  options.boolean('tls');
+  return { servers: new ServerList(options), subjects: new Subjects(prefix), ...sessionLimits(options) };
+}
+
+export { readOptions as check };
+
 /** A NATS server or cluster. */
 class NatsBroker implements Broker {
   readonly checkGroup = checkGroup;
@@ -22,12 +32,10 @@ class NatsBroker implements Broker {
   readonly #settings: Omit<LinkSettings, 'url'>;
 
   constructor(options: TransportOptions, host: TransportHost) {
-    const prefix = options.text('prefix');
-    if (!PREFIX.test(prefix))
-      options.refuse('prefix', 'a subject without wildcards, of at most 128 characters');
+    const { servers, ...settings } = readOptions(options);
     this.#options = options;
-    this.#servers = new ServerList(options);
-    this.#settings = { host, subjects: new Subjects(prefix), ...sessionLimits(options) };
+    this.#servers = servers;
+    this.#settings = { host, ...settings };
     this.maxFrameSize = this.#settings.maxFrameSize;
   }
 

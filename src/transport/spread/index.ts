@@ -1,6 +1,7 @@
 import { BrokerTransport } from '../broker/broker-transport.js';
-import { type Session, sessionLimits } from '../broker/session.js';
+import { type Session, type SessionLimits, sessionLimits } from '../broker/session.js';
 import { ConnectionError } from '../errors.js';
+import type { TransportOptions } from '../options.js';
 import type { OpenTransport } from '../transport.js';
 import { formatAddress } from '../uri.js';
 import { logIn } from './login.js';
@@ -9,17 +10,29 @@ import { SpreadSession } from './spread-session.js';
 /** With the header and the groups, this fits the daemon's 100 packets of 1424 bytes. */
 const MAX_FRAGMENT_SIZE = 140_000;
 
-export const open: OpenTransport = async (options, host) => {
-  const address = { host: options.text('host') || 'localhost', port: options.integer('port', 1, 65_535) };
-  const url = `spread://${formatAddress(address.host, address.port)}`;
-  const noDelay = options.boolean('tcpnodelay');
-  const settings = {
-    url,
-    host,
+interface SpreadOptions extends SessionLimits {
+  readonly address: { host: string; port: number };
+  readonly noDelay: boolean;
+  readonly maxFragmentSize: number;
+  readonly maxRate: number;
+}
+
+function readOptions(options: TransportOptions): SpreadOptions {
+  return {
+    address: { host: options.text('host') || 'localhost', port: options.integer('port', 1, 65_535) },
+    noDelay: options.boolean('tcpnodelay'),
     ...sessionLimits(options),
     maxFragmentSize: options.integer('maxfragmentsize', 100, MAX_FRAGMENT_SIZE),
     maxRate: options.integer('maxrate', 0, 1_000_000),
   };
+}
+
+export { readOptions as check };
+
+export const open: OpenTransport = async (options, host) => {
+  const { address, noDelay, ...limits } = readOptions(options);
+  const url = `spread://${formatAddress(address.host, address.port)}`;
+  const settings = { url, host, ...limits };
   const advice = 'Start the Spread daemon there, or check the options host and port.';
 
   async function dial(signal: AbortSignal): Promise<Session> {

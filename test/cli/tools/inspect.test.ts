@@ -77,6 +77,12 @@ test('rsb info still shows a configuration that has a bad value, and fails', asy
   });
 });
 
+test('rsb info checks the options of brokers too', async () => {
+  const { code, stderr } = await rsb(['info', 'nats:?tls=maybe', 'spread:?maxrate=fast', 'nats://a:1,b:2']);
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/^rsb: The option tls .*\nrsb: The option maxrate .*\n$/);
+});
+
 test('rsb server reports the port that it took, survives a bad client, and ends cleanly', async () => {
   const server = startRsb(['server', 'socket://127.0.0.1:0?portfile=-', '--log-level', 'warn']);
   const [port] = await server.printed(/^\d+(?=\n)/);
