@@ -6,6 +6,7 @@ import type { FoundBus } from '../../transport/discovery/service.js';
 import { examples, numberIn } from '../arguments.js';
 import { printJson, printLine, printNote } from '../output.js';
 import { stopSignal } from '../signals.js';
+import { table } from '../tools/screen.js';
 
 function toJson({ name, host, address, ports }: FoundBus): object {
   const uris = [...ports.keys()].map((scheme) => namedUri(scheme, name));
@@ -18,15 +19,7 @@ function printTable(buses: readonly FoundBus[]): void {
       [name, host, `${address}:${port}`, namedUri(scheme, name)].map(escapeControls),
     ),
   );
-  rows.unshift(['NAME', 'HOST', 'ADDRESS', 'URI']);
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  for (const row of rows)
-    printLine(
-      row
-        .map((cell, column) => cell.padEnd(widths[column]))
-        .join('  ')
-        .trimEnd(),
-    );
+  for (const line of table([['NAME', 'HOST', 'ADDRESS', 'URI'], ...rows])) printLine(line);
 }
 
 async function run({ timeout, json }: { timeout: number; json?: boolean }): Promise<void> {
