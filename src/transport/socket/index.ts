@@ -10,7 +10,7 @@ import { socketChannel } from './socket-channel.js';
 export function endpoint(options: TransportOptions): Endpoint {
   const host = options.text('host') || 'localhost';
   const port = options.integer('port', 0, 65_535);
-  const role = port === 0 && streamRole(options) === 'auto' ? 'server' : streamRole(options);
+  const role = streamRole(options);
   const noDelay = options.boolean('tcpnodelay');
   const limits = streamLimits(options);
   const url = `socket://${formatAddress(host, port)}`;

@@ -36,13 +36,17 @@ export class ClientLink extends Link {
     const greeting = new Promise<void>((resolve) => {
       this.#onGreeted = resolve;
     });
-    if (this.#greetingLeft > 0)
-      await atMost(this.limits.silenceTimeout, Promise.race([greeting, this.closed]));
+    let cause: unknown;
+    const closed = this.closed.then((failure) => {
+      cause = failure?.cause;
+    });
+    if (this.#greetingLeft > 0) await atMost(this.limits.silenceTimeout, Promise.race([greeting, closed]));
     if (this.#greetingLeft === 0) return;
     this.destroy();
     throw new ConnectionError(
       `${url} accepts connections but does not greet as an RSB server does. ` +
         'Check the port, and whether the server hangs.',
+      { cause },
     );
   }
 

@@ -61,7 +61,8 @@ export function streamLimits(options: TransportOptions): StreamLimits {
 }
 
 export function streamRole(options: TransportOptions): Role {
-  const text = options.choice('server', ['0', '1', 'auto', 'false', 'true', 'no', 'yes']);
-  if (text === 'auto') return 'auto';
+  const text = options.choice('server', ['0', '1', 'auto', 'false', 'true', 'no', 'yes', 'off', 'on']);
+  // Nobody can be found on port 0.
+  if (text === 'auto') return options.integer('port', 0, 65_535) === 0 ? 'server' : 'auto';
   return options.boolean('server') ? 'server' : 'client';
 }

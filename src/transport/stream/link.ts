@@ -86,6 +86,10 @@ export abstract class Link implements Throttle {
     return this.#open;
   }
 
+  protected get hasReceivedEvents(): boolean {
+    return this.#received > 0;
+  }
+
   send(frame: Frame, source: Throttle): void {
     if (!this.#open) return;
     this.#writer.add(frame.bytes, frame.start, frame.end);
@@ -203,9 +207,9 @@ export abstract class Link implements Throttle {
   }
 
   #giveUp(): void {
-    const unsent = this.#writer.backlog;
-    this.destroy(
-      unsent > 0 ? new ConnectionError(`it stopped reading with ${unsent} bytes unsent`) : undefined,
-    );
+    // An rsb-node peer that is still heard from has read all that was written, confirmed or not.
+    const unconfirmed = this.#silence > TICK_MS ? this.window.backlog : 0;
+    const left = this.#writer.backlog || (this.native ? unconfirmed : this.#stall.unsent);
+    this.destroy(left > 0 ? new ConnectionError(`it stopped reading with ${left} bytes to go`) : undefined);
   }
 }

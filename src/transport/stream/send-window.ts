@@ -11,10 +11,6 @@ export class SendWindow {
     this.#limit = limit;
   }
 
-  get taken(): number {
-    return this.#taken;
-  }
-
   get backlog(): number {
     return this.#sent - this.#taken;
   }

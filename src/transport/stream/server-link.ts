@@ -65,7 +65,8 @@ export class ServerLink extends Link {
   }
 
   protected onControl(verb: string, argument: string): void {
-    if (verb === 'hello' && !this.native) {
+    // It is a client's first frame. A later one is another's, which an original bridge or player passes on.
+    if (verb === 'hello' && !this.native && !this.hasReceivedEvents) {
       this.native = true;
       this.tell('welcome');
     }

@@ -13,6 +13,11 @@ export class StallWatch {
     this.#channel = channel;
   }
 
+  /** Bytes that the kernel still held at the last look, less one, which may be the end of the stream. */
+  get unsent(): number {
+    return Math.max((this.#unsent ?? 0) - 1, 0);
+  }
+
   progressed(): void {
     this.#idle = 0;
   }

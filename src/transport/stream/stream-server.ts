@@ -4,15 +4,20 @@ import { atMost } from '../schedule.js';
 import type { Acceptor, Endpoint } from './endpoint.js';
 import { ServerLink } from './server-link.js';
 
+/** For each hub: resolves when the clients of all its closing servers have sent their last events. */
+const lastEvents = new WeakMap<Hub, Promise<unknown>>();
+
 /** Accepts clients on one endpoint and makes each a member of a hub. Several may share a hub. */
 export class StreamServer {
   readonly #acceptor: Acceptor;
   readonly #links: ReadonlySet<ServerLink>;
+  readonly #hub: Hub;
   readonly #patience: number;
 
-  private constructor(acceptor: Acceptor, links: ReadonlySet<ServerLink>, patience: number) {
+  private constructor(acceptor: Acceptor, links: ReadonlySet<ServerLink>, hub: Hub, patience: number) {
     this.#acceptor = acceptor;
     this.#links = links;
+    this.#hub = hub;
     this.#patience = patience;
   }
 
@@ -23,7 +28,7 @@ export class StreamServer {
       links.add(link);
       void link.closed.then(() => links.delete(link));
     });
-    return new StreamServer(acceptor, links, endpoint.limits.stallTimeout);
+    return new StreamServer(acceptor, links, hub, endpoint.limits.stallTimeout);
   }
 
   get url(): string {
@@ -42,7 +47,13 @@ export class StreamServer {
   async close(): Promise<void> {
     this.#acceptor.close();
     const links = [...this.#links];
-    await atMost(this.#patience, Promise.all(links.map((link) => link.announceLeaving())));
+    const own = atMost(this.#patience, Promise.all(links.map((link) => link.announceLeaving())));
+    lastEvents.set(
+      this.#hub,
+      Promise.all([lastEvents.get(this.#hub), own]).then(() => {}),
+    );
+    await own;
+    await lastEvents.get(this.#hub);
     for (const link of links) link.leave();
     await Promise.all(links.map((link) => link.closed));
   }

@@ -1,4 +1,4 @@
-import { messageOf, type RsbError } from '../../errors.js';
+import { codeOf, messageOf, type RsbError } from '../../errors.js';
 import type { Frame } from '../../event/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError } from '../errors.js';
@@ -100,11 +100,12 @@ export class StreamTransport implements Transport {
     for (let round = 1; ; round++) {
       const unreachable = await this.#dial().catch((error: unknown) => ({ error }));
       if (!unreachable) return;
+      // Without a system error, somebody has answered on the port.
       const cause = (unreachable.error as Error).cause;
       if (cause === undefined || this.#stopped.signal.aborted) throw unreachable.error;
       const refused = await this.#serve().catch((error: unknown) => ({ error }));
       if (!refused) return;
-      if (round === ELECTION_ROUNDS) {
+      if (round === ELECTION_ROUNDS || codeOf((refused.error as Error).cause) !== 'EADDRINUSE') {
         throw new ConnectionError(`${messageOf(unreachable.error)} ${messageOf(refused.error)}`, { cause });
       }
       await delay(10 * round * Math.random(), this.#stopped.signal);

@@ -1,4 +1,5 @@
 // The part of a client that Node and a page share.
+import { codeOf } from '../../errors.js';
 import { ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
 import { atMost, delay } from '../schedule.js';
@@ -75,10 +76,12 @@ export async function whenAdmitted(channel: Channel, attempt: Attempt): Promise<
 
   if (!admitted) {
     const reason = failure?.message ?? `no greeting within ${timeout / 1000} s`;
+    // A server that exits resets the connections that it has not admitted yet.
+    const cause = codeOf(failure) === 'ECONNRESET' ? failure : undefined;
     const error =
       failure instanceof RefusedError
         ? new RefusedError(`${url} refused this client: ${reason}`)
-        : new ConnectionError(`Cannot connect to ${url}: ${reason}. ${advice}`);
+        : new ConnectionError(`Cannot connect to ${url}: ${reason}. ${advice}`, { cause });
     channel.destroy();
     throw error;
   }

@@ -28,10 +28,10 @@ async function dial(options: TransportOptions, signal: AbortSignal): Promise<Cha
 }
 
 export function endpoint(options: TransportOptions): Endpoint {
-  const { port, url } = serverAddress(options);
+  const { url } = serverAddress(options);
   return {
     url,
-    role: port === 0 && streamRole(options) === 'auto' ? 'server' : streamRole(options),
+    role: streamRole(options),
     limits: streamLimits(options),
     dial: (signal) => dial(options, signal),
     listen: async (accept) => (await import('./listen.js')).listenWebSocket(options, accept),

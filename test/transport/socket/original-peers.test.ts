@@ -48,6 +48,31 @@ test('an original server gets one control message, in a schema that every implem
   expect(SAFE_SCHEMAS).toContain(peer.frames[0].wireSchema);
 });
 
+test('an original client that forwards the greeting of one of ours is not taken for one of ours', async () => {
+  const server = await serverBus();
+  const bridge = await rawClient(server.port);
+  await server.listen('/test', () => informer.publish('answer'));
+  const informer = await server.informer('/answer');
+  const hello = frameBytes({ scope: '/__rsb/link/' }, 'hello ');
+  bridge.socket.write(Buffer.concat([frameBytes({ scope: '/other/' }), hello, frameBytes()]));
+  await until(() => bridge.on('/answer/').length === 1);
+  expect(bridge.on('/__rsb/link/')).toEqual([]);
+});
+
+test('an original client that half-closes right after its last frame loses nothing, though it is slowed', async () => {
+  const server = await serverBus();
+  const reader = await server.reader('/test', { queue: { size: 1 } });
+  const frames = Array.from({ length: 50 }, (_, sequenceNumber) =>
+    frameBytes({ sequenceNumber, wireSchema: 'bytes' }, Buffer.alloc(3e4)),
+  );
+  const peer = await rawClient(server.port);
+  peer.socket.end(Buffer.concat(frames));
+  await until(() => reader.pending > 2);
+  for (let expected = 0; expected < 50; expected++)
+    expect((await reader.read()).sequenceNumber).toBe(expected);
+  await peer.ended;
+});
+
 test('a client of ours is sent only the scopes that it listens to', async () => {
   const server = await serverBus();
   const relay = await relayTo(server.port);
@@ -146,3 +171,15 @@ test('closing does not wait for a peer that never closes its side', async () => 
   await server.close();
   expect(peer.socket.readableEnded).toBe(true);
 });
+
+test.runIf(process.platform === 'linux')(
+  'closing says so if an original server has not read everything',
+  async () => {
+    const server = await rawServer();
+    const client = await openBus(`${server.uri}&stalltimeout=1`, QUIET);
+    server.clients[0].socket.pause();
+    await (await client.informer('/bulk')).publish(new Uint8Array(1e6));
+    await client.close();
+    expect(client.errors.map(({ message }) => message)).toEqual([expect.stringMatching(/may be missing/)]);
+  },
+);

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { startServers } from '../../../src/bus/servers.js';
 import {
   ConnectionError,
   connect,
@@ -7,6 +10,7 @@ import {
   SlowConsumerError,
   TimeoutError,
 } from '../../../src/index.js';
+import { StreamTransport } from '../../../src/transport/stream/stream-transport.js';
 import { collect, openBus, serverBus, serverProcess } from '../../support/buses.js';
 import { freePort } from '../../support/ports.js';
 import { startScript } from '../../support/processes.js';
@@ -169,4 +173,48 @@ test('a failed connection names the host, the port, the mode and the remedy', as
   const taken = await tcpServer((socket) => socket.on('error', () => {}).end('SSH-2.0\r\n'));
   await expect(connect(`socket://127.0.0.1:${taken}?server=1`)).rejects.toThrow(/port is taken/);
   await expect(connect(`socket://127.0.0.1:${taken}`)).rejects.toThrow(/does not greet as an RSB server/);
+});
+
+test('closing on a connection that has gone silent says that events may be missing', async () => {
+  const server = await serverBus();
+  const relay = await relayTo(server.port);
+  const bus = await openBus(`${relay.uri}&stalltimeout=0.5`);
+  await server.serve('/server', { ping() {} });
+  await (await bus.remote('/server')).call('ping');
+  relay.goSilent();
+  await (await bus.informer('/a')).publish('never arrives');
+  await bus.close();
+  expect(bus.errors.map(({ message }) => message)).toEqual([expect.stringMatching(/may be missing/)]);
+});
+
+test.for(['socket', 'ws'])('an auto %s client that meets a server as it exits takes over', async (scheme) => {
+  const leaving = createServer((socket) => {
+    leaving.close();
+    setTimeout(() => socket.resetAndDestroy(), 20);
+  });
+  const port = await freePort();
+  await once(leaving.listen(port, '127.0.0.1'), 'listening');
+  const bus = await openBus(`${scheme}://127.0.0.1:${port}`);
+  expect(bus.router.transports[0].clientCount).toBe(0);
+});
+
+test('an auto client waits only once for a host that it cannot stand in for', async () => {
+  const failing = (code) =>
+    vi.fn(() => Promise.reject(new ConnectionError(code, { cause: Object.assign(new Error(), { code }) })));
+  const endpoint = { role: 'auto', dial: failing('ETIMEDOUT'), listen: failing('EADDRNOTAVAIL') };
+  await expect(StreamTransport.open(endpoint, {})).rejects.toThrow('ETIMEDOUT EADDRNOTAVAIL');
+  expect(endpoint.dial).toHaveBeenCalledOnce();
+});
+
+test('servers that form one bus leave together, so that the last events cross between them', async () => {
+  const servers = await startServers(['socket://127.0.0.1:0', 'ws://127.0.0.1:0'], () => {});
+  const [publisher, subscriber] = await Promise.all(servers.map(({ url }) => openBus(`${url}?server=0`)));
+  await subscriber.serve('/subscriber', { ping() {} });
+  await (await publisher.remote('/subscriber')).call('ping');
+  const events = await collect(subscriber, '/last');
+  const informer = await publisher.informer('/last');
+  await informer.publish(new Uint8Array(20e6));
+  await Promise.all(servers.map((server) => server.close()));
+  await until(() => !subscriber.connected);
+  expect(events).toHaveLength(1);
 });
