@@ -54,8 +54,14 @@ launch_find_display() {
   done
 }
 
+source "$LAUNCH_HELPERS/records.sh"
+# Until `component` begins, a check exits with 201. It must not wait for the master, which may be slow.
+if [[ $4 == check ]] && launch_lives "$LAUNCH_FOLDER/pid"; then
+  { read -r launch_begun <"$LAUNCH_FOLDER/begun"; } 2>/dev/null
+  [[ ${launch_begun-} == "$launch_pid" ]] || exit 201
+fi
+
 if [[ ! -f $launch_snapshot ]]; then
-  source "$LAUNCH_HELPERS/records.sh"
   launch_lock "$LAUNCH_RECORDS/../sourcing" || exit
   [[ -f $launch_snapshot ]] || launch_take_snapshot </dev/null
   rm -f "$LAUNCH_RECORDS/../sourcing"

@@ -24,13 +24,9 @@ vdemo_run() {
   component "$@"
 }
 
-# Exits with 0 if the check passes, 1 if it fails, 200 if there is none, and 201 before `component` begins.
+# Exits with 0 if the check passes, 1 if it fails, and 200 if there is none.
 vdemo_check() {
-  local pid begun= body stub='^on_check\(\)\{(true|:|return0|exit0);?\}$'
-  if pid=$(vdemo_pidFromScreen "$VDEMO_component_title"); then
-    { read -r begun <"$LAUNCH_FOLDER/begun"; } 2>/dev/null || true
-    [[ $begun == "$pid" ]] || exit 201
-  fi
+  local body stub='^on_check\(\)\{(true|:|return0|exit0);?\}$'
   body=$(declare -f on_check) || exit 200
   [[ ${body//[[:space:]]/} =~ $stub ]] && exit 200
   (on_check) && exit 0

@@ -12,7 +12,7 @@ export type Check = (signal: AbortSignal, quick?: boolean) => Promise<Verdict>;
 const COMMAND_MS = 10_000;
 const ANSWER_MS = 2000;
 const QUICK_ANSWER_MS = 250;
-/** The exit statuses of shell/vdemo_standard_component_suffix.sh. */
+/** The exit statuses of shell/vdemo_action.sh and vdemo_standard_component_suffix.sh. */
 const SCRIPT_VERDICTS: Record<number, Verdict> = { 0: 'passed', 200: 'absent', 201: 'early' };
 
 const verdictOf = (passed: boolean): Verdict => (passed ? 'passed' : 'failed');

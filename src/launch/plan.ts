@@ -38,7 +38,7 @@ export interface Component {
   restart: (typeof RESTART_POLICIES)[number];
   /** Whether the system ends when this component ends by itself. */
   quit: boolean;
-  /** Run in place of sending SIGINT. */
+  /** Run before any signal is sent. */
   stop?: CommandLine;
   /** From SIGINT to SIGTERM. */
   grace: number;

@@ -1,6 +1,9 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { packagePath } from '../../src/files/package.js';
+import { identityOf } from '../../src/launch/hosts/records.js';
 import { loadPlan } from '../../src/launch/load.js';
 import { scratchFolder } from '../support/folders.js';
 import { jsonLines } from '../support/processes.js';
@@ -166,4 +169,21 @@ test('what a master unsets and limits reaches its scripts, whatever it prints or
   });
   expect((await run(['launch', '-a', 'demo.sh'], { GONE: 'here' })).code).toBe(0);
   expect(linesIn(folder, 'seen')).toEqual(['|333|0027']);
+});
+
+test('while a start still sources the master, a check says so instead of waiting for it', () => {
+  const folder = scratchFolder({
+    'demo.sh': 'echo sourced',
+    'components/a.a/pid': `${identityOf(process.pid)}\n`,
+  });
+  const env = {
+    PATH: process.env.PATH,
+    HOME: folder,
+    VDEMO_demoConfig: join(folder, 'demo.sh'),
+    LAUNCH_HELPERS: packagePath('shell'),
+    LAUNCH_RECORDS: join(folder, 'components'),
+    LAUNCH_FOLDER: join(folder, 'components/a.a'),
+  };
+  const args = [packagePath('shell/vdemo_action.sh'), 'a', 'a', '', 'check', ''];
+  expect(spawnSync('bash', args, { env, encoding: 'utf8' })).toMatchObject({ status: 201, stdout: '' });
 });
