@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 import { AUDIO_EXTENSION } from './audio-files.js';
-import { DELIMITERS, parseTable, type Row, rowError } from './table.js';
+import { DELIMITERS, isTotal, parseTable, type Row, rowError } from './table.js';
 
 /** metadata.csv with its title, comments and header taken off. */
 export interface MetadataTable {
@@ -15,7 +15,6 @@ export const RANGE_SUFFIX = /\[([^[\]]*)\]$/;
 
 const FILE_HEADING =
   /^#? *((audio|sound|wav|slice)[ _-]?)?(files?|path|fname)([ _-]?(names?|path))?$|^(audio|wav)$/i;
-const TOTAL = /^((grand |sub-? ?)?totals?|sum|summe|gesamt(summe|ergebnis)?|ergebnis|total général)\W*\d*$/i;
 
 const isAudioName = (cell: string): boolean => AUDIO_EXTENSION.test(cell.replace(RANGE_SUFFIX, '').trimEnd());
 const isHeading = (cell: string): boolean => FILE_HEADING.test(cell);
@@ -23,9 +22,8 @@ const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== '').l
 
 const isComment = ({ cells }: Row): boolean => /^(#|```)/.test(cells[0]);
 
-/** The row in which a spreadsheet adds up its columns. */
-const isTotal = ({ cells }: Row): boolean =>
-  TOTAL.test(cells.find(Boolean) ?? '') && !cells.some((cell) => isAudioName(cell) || /[/\\]/.test(cell));
+const isSums = (row: Row): boolean =>
+  isTotal(row) && !row.cells.some((cell) => isAudioName(cell) || /[/\\]/.test(cell));
 
 function scoreDelimiter(cells: string[]): number {
   if (cells.length < 2) return 0;
@@ -61,7 +59,7 @@ function checkNames(source: string, header: Row): void {
 export function parseMetadataTable(text: string, source: string): MetadataTable {
   const all = parseTable(text, source, DELIMITERS, scoreDelimiter).rows;
   const start = firstDataRow(all);
-  const rows = all.slice(start).filter((row) => !isComment(row) && !isTotal(row));
+  const rows = all.slice(start).filter((row) => !isComment(row) && !isSums(row));
   if (rows.length === 0) {
     throw new InputError(`${source} lists no sounds. Give one a line, as in "dog/1.wav,class=dog".`);
   }

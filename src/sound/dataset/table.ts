@@ -11,6 +11,11 @@ export const DELIMITERS = ['\t', ';', '|', ','];
 
 const SAMPLE_LINES = 60;
 
+const TOTAL = /^((grand |sub-? ?)?totals?|sum|summe|gesamt(summe|ergebnis)?|total général)( ?: ?\d*)?$/i;
+
+/** Whether the row begins like the one in which a spreadsheet adds up its columns. */
+export const isTotal = ({ cells }: Row): boolean => TOTAL.test(cells.find(Boolean) ?? '');
+
 export function rowError(source: string, { line }: Pick<Row, 'line'>, problem: string): InputError {
   return new InputError(`${source}, line ${line}: ${problem}`);
 }

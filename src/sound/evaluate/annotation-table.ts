@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { DELIMITERS, parseTable, type Row, rowError } from '../dataset/table.js';
+import { DELIMITERS, isTotal, parseTable, type Row, rowError } from '../dataset/table.js';
 
 /** The times in seconds and the label that one row gives. */
 export interface AnnotationRow {
@@ -136,6 +136,8 @@ function splitHead(all: Row[]): { headings?: string[]; rows: Row[] } {
 export function parseAnnotationTable(text: string, source: string): AnnotationRow[] {
   const table = parseTable(text, source, delimitersFor(text), scoreDelimiter);
   const { headings, rows } = splitHead(table.rows);
+  // Anywhere else, or more than once, the word is a label.
+  if (rows.length > 1 && rows.findIndex(isTotal) === rows.length - 1) rows.pop();
   if (rows.length === 0) return [];
   const columns = (headings && columnsByHeading(headings)) ?? columnsByPlace(rows);
   const parsed = rows.map((row) => parseRow(row, { source, delimiter: table.delimiter, columns, headings }));

@@ -117,3 +117,10 @@ test('"rsb sound score" takes a tolerance, prints JSON, and points out labels th
   expect(JSON.parse(stdout)).toMatchObject({ tolerance: 0.5, detection: { f1: 0.5 }, labelled: { f1: 0 } });
   expect(stderr).toMatch(/No label is in both files/);
 });
+
+test('a last row of sums is no event, but a label of that name is', () => {
+  const labels = (text) => parseAnnotationTable(text, 'events.txt').map(({ label }) => label);
+  expect(labels('label,onset,offset\na,1,2\nb,3,4\nTotal,4,6')).toEqual(['a', 'b']);
+  expect(labels('1,2,a\nTotal,,1')).toEqual(['a']);
+  expect(labels('sum,1,2\nsum,3,4')).toEqual(['sum', 'sum']);
+});
