@@ -1,7 +1,8 @@
 // Slow: every preset for detected events, on every kind of material.
+import { join } from 'node:path';
 import { evaluate, readDataset, train } from '../../../src/sound/index.js';
 import { PRESETS } from '../../../src/sound/recipe/presets.js';
-import { cache, sharedData, timed } from '../learning/data.js';
+import { scratch, sharedData, timed } from '../learning/data.js';
 import { fewExampleAccuracy } from '../learning/few-examples.js';
 import { sceneF1 } from '../learning/scenes.js';
 import { DIGITS, REORDERED, spokenWords } from '../learning/words.js';
@@ -11,6 +12,8 @@ const [environment, office, scenes] = ['esc10', 'office', 'scenes'].map((name) =
 const words = spokenWords([...DIGITS, ...REORDERED], 'spoken words');
 
 for (const recipe of Object.keys(PRESETS).filter((name) => !PRESETS[name].windows)) {
+  // Some presets share their features, and each must start cold.
+  const cache = join(scratch, recipe);
   const byFold = { cache, recipe, foldLabel: 'fold' };
   if (environment) {
     report(

@@ -8,8 +8,8 @@ export interface Scaling {
 }
 
 /**
- * A feature's variance counts as if this many further rows had had the average variance of its gram,, or else one that
- * happens to vary little among a few examples would drown all the others.
+ * A feature's variance counts as if this many further rows had had the average variance of its gram, or
+ * else one that happens to vary little among a few examples would drown all the others.
  */
 const PRIOR_ROWS = 2;
 

@@ -12,6 +12,10 @@ export type Options<Values> = { [Name in keyof Values]: Option<Values[Name]> };
 const within = (value: unknown, min: number, max: number): value is number =>
   typeof value === 'number' && value >= min && value <= max;
 
+/** A number in quotes is still that number. */
+const unquoted = (value: unknown): unknown =>
+  typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
+
 const MOST_LIST_ITEMS = 32;
 
 function list<Item>(fallback: NoInfer<Item>[], item: Option<Item>, fewest = 0): Option<Item[]> {
@@ -31,7 +35,10 @@ function number(fallback: number, min: number, max: number): Option<number> {
   return {
     fallback,
     expected: `a number from ${min} to ${max}`,
-    read: (value) => (within(value, min, max) ? value : undefined),
+    read(given) {
+      const value = unquoted(given);
+      return within(value, min, max) ? value : undefined;
+    },
   };
 }
 
@@ -41,7 +48,10 @@ export const option = {
   integer: (fallback: number, min: number, max: number): Option<number> => ({
     fallback,
     expected: `a whole number from ${min} to ${max}`,
-    read: (value) => (within(value, min, max) && Number.isInteger(value) ? value : undefined),
+    read(given) {
+      const value = unquoted(given);
+      return within(value, min, max) && Number.isInteger(value) ? value : undefined;
+    },
   }),
   flag: (fallback: boolean): Option<boolean> => ({
     fallback,

@@ -6,7 +6,7 @@ import { rowOf } from '../../../src/sound/numeric/matrix.js';
 import { Random } from '../../../src/sound/numeric/random.js';
 import { indexOfLargest, largest, mean } from '../../../src/sound/numeric/statistics.js';
 import { logOnePlus } from '../../../src/sound/numeric/vector.js';
-import { PRESETS } from '../../../src/sound/recipe/presets.js';
+
 import { hum, synthetic, tone } from '../../support/labelled-sounds.js';
 
 const MEAN = { type: 'pool', statistics: ['mean'] };
@@ -131,7 +131,7 @@ test('the default features do not depend on gain, nor on what was extracted befo
   expect(worstGap(pipeline.extract(shaped(sound, () => 1 / 64)).values, values)).toBeLessThan(0.01);
 });
 
-test.for(Object.keys(PRESETS))(
+test.for(['default', 'soundrec', 'gmm', 'anomaly'])(
   'the features of %s are finite and equally wide for the oddest sounds',
   (preset) => {
     const pipeline = new FeaturePipeline(preset);

@@ -38,9 +38,9 @@ test('a file changes only what it names, in any letter case', async () => {
   });
 });
 
-test('JSON, UTF-16 and Windows line ends give the same recipe', async () => {
+test('JSON, quoted numbers, UTF-16 and Windows line ends give the same recipe', async () => {
   const expected = await read('grams:\n  - extractor: { type: log-mel, maxFrequency: 4000 }\n');
-  expect(await read('{"grams": [{"extractor": {"type": "log_mel", "max_frequency": 4000}}]}')).toEqual(
+  expect(await read('{"grams": [{"extractor": {"type": "log_mel", "max_frequency": "4000"}}]}')).toEqual(
     expected,
   );
   expect(
