@@ -1,4 +1,5 @@
 import { SoundEvent, SoundFeatures } from '../src/event/generated/messages.js';
+import { SCOPES } from '../src/event/hearing-scopes.js';
 import type { Features } from '../src/sound/features/pipeline.js';
 import type { LiveModel } from '../src/sound/live/live-model.js';
 import { warmUp } from '../src/sound/live/warm-up.js';
@@ -7,7 +8,6 @@ import { publishResult, type Result } from './hearing/results.js';
 import { teachingMethods } from './hearing/teaching.js';
 import { Component, type ComponentSettings } from './runtime/component.js';
 import { openStage } from './runtime/stage.js';
-import { SCOPES } from './scopes.js';
 
 export interface ClassifierSettings extends ComponentSettings {
   model: LiveModel;

@@ -1,4 +1,5 @@
 import { SoundChunk } from '../src/event/generated/messages.js';
+import { SCOPES } from '../src/event/hearing-scopes.js';
 import type { Segmenter } from '../src/sound/detect/segment.js';
 import { warmUp } from '../src/sound/live/warm-up.js';
 import type { SourceLimits } from './hearing/audio-sources.js';
@@ -6,7 +7,6 @@ import { SoundDetection } from './hearing/detection.js';
 import { publishSegment, segmentChunk } from './hearing/segments.js';
 import { Component, type ComponentSettings } from './runtime/component.js';
 import { openStage } from './runtime/stage.js';
-import { SCOPES } from './scopes.js';
 
 export interface DetectorSettings extends ComponentSettings, SourceLimits {
   segmenter: (rate: number) => Segmenter;

@@ -1,6 +1,7 @@
 import type { Sound } from '../src/audio/sound.js';
 import type { Methods } from '../src/bus/rpc/local-server.js';
 import { SoundChunk, SoundFeatures, type SoundFeaturesFields } from '../src/event/generated/messages.js';
+import { SCOPES } from '../src/event/hearing-scopes.js';
 import { FeaturePipeline } from '../src/sound/features/pipeline.js';
 import { LiveModel } from '../src/sound/live/live-model.js';
 import { warmUp } from '../src/sound/live/warm-up.js';
@@ -10,7 +11,6 @@ import { readSegment } from './hearing/segments.js';
 import { reportChange } from './hearing/teaching.js';
 import { Component, type ComponentSettings } from './runtime/component.js';
 import { openStage } from './runtime/stage.js';
-import { SCOPES } from './scopes.js';
 
 export interface FeaturesSettings extends ComponentSettings {
   /** A recipe, or the model file that holds it. */

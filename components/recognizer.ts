@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Informer } from '../src/bus/informer.js';
 import { SoundChunk, SoundEvent } from '../src/event/generated/messages.js';
+import { SCOPES } from '../src/event/hearing-scopes.js';
 import type { DetectorOptions } from '../src/sound/detect/detector.js';
 import type { LiveModel } from '../src/sound/live/live-model.js';
 import { warmUp } from '../src/sound/live/warm-up.js';
@@ -15,7 +16,6 @@ import { teachingMethods } from './hearing/teaching.js';
 import { addressOf } from './runtime/addresses.js';
 import { Component, type ComponentSettings, type Endpoint } from './runtime/component.js';
 import { openStage } from './runtime/stage.js';
-import { SCOPES } from './scopes.js';
 
 export interface RecognizerSettings extends ComponentSettings, SourceLimits {
   model: LiveModel;

@@ -3,9 +3,9 @@ import type { AudioBlock } from '../../src/audio/sound.js';
 import { InputError } from '../../src/errors.js';
 import type { BusEvent } from '../../src/event/event.js';
 import { SoundChunk } from '../../src/event/generated/messages.js';
+import { MARKS } from '../../src/event/hearing-scopes.js';
 import type { Segmenter } from '../../src/sound/detect/segment.js';
 import type { Gap } from '../../src/sound/detect/stream-segmenter.js';
-import { MARKS } from '../scopes.js';
 import { AudioSource } from './audio-source.js';
 import type { Detection } from './heard.js';
 

@@ -1,10 +1,10 @@
 import { messageOf } from '../../src/errors.js';
 import { SoundChunk } from '../../src/event/generated/messages.js';
+import { MARKS } from '../../src/event/hearing-scopes.js';
 import type { Segmenter } from '../../src/sound/detect/segment.js';
 import type { Gap } from '../../src/sound/detect/stream-segmenter.js';
 import type { Component } from '../runtime/component.js';
 import type { Intake } from '../runtime/intake.js';
-import { MARKS } from '../scopes.js';
 import { AudioSources, type SourceLimits } from './audio-sources.js';
 import type { Detection } from './heard.js';
 

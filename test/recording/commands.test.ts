@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { SCOPES } from '../../components/scopes.js';
 import { writeWav } from '../../src/audio/file.js';
-import { PIPELINE_SCOPES, SEGMENT_MARK } from '../../src/recording/export/survey.js';
+import { MARKS, SCOPES } from '../../src/event/hearing-scopes.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
@@ -49,10 +48,9 @@ test('the live detector finds a looped sound at the same sample in every lap', a
     .slice(0, 3)
     .map(
       ({ createTime, userInfos }) =>
-        (createTime - segments[0].createTime) * 0.016 + Number(userInfos[SEGMENT_MARK]),
+        (createTime - segments[0].createTime) * 0.016 + Number(userInfos[MARKS.onset]),
     );
   expect(onsets.map((onset) => Math.round(onset - onsets[0]))).toEqual([0, 32_000, 64_000]);
-  expect(SCOPES).toMatchObject(PIPELINE_SCOPES);
 });
 
 test("after SIGKILL the file replays without repair, with 64-bit values and the user's schema", async () => {

@@ -1,7 +1,8 @@
 // From publishing the chunk with which the detector closes a sound, to receiving that sound's SoundEvent.
-import { SCOPES } from '../../../components/scopes.js';
+
 import { chunkToBlock } from '../../../src/audio/chunk.js';
 import { joinSamples } from '../../../src/audio/sound.js';
+import { SCOPES } from '../../../src/event/hearing-scopes.js';
 import { connect, SoundChunk, SoundEvent } from '../../../src/index.js';
 import { Detector } from '../../../src/sound/detect/detector.js';
 import { Random } from '../../../src/sound/numeric/random.js';

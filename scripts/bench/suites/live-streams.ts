@@ -1,8 +1,8 @@
 // How many live 48 kHz streams one set of components sustains over NATS. The server and the robots, which this
 // process stands in for, run on the same machine. Each robot sends 20 ms chunks and hears a sound every 10 s.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SCOPES } from '../../../components/scopes.js';
 import { now } from '../../../src/event/clock.js';
+import { SCOPES } from '../../../src/event/hearing-scopes.js';
 import { type Bus, connect, SoundChunk, SoundEvent } from '../../../src/index.js';
 import { Random } from '../../../src/sound/numeric/random.js';
 import {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { SCOPES } from '../../../components/scopes.js';
 import { Configuration } from '../../bus/configuration/configuration.js';
 import { startConsole } from '../../console/console.js';
 import type { HearingScopes } from '../../console/protocol.js';
+import { SCOPES } from '../../event/hearing-scopes.js';
 import { parseScope } from '../../event/scope.js';
 import { transportOptions } from '../../transport/catalog.js';
 import type { TransportOptions } from '../../transport/options.js';

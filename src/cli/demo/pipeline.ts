@@ -1,11 +1,11 @@
 import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { SCOPES } from '../../../components/scopes.js';
 import type { Bus } from '../../bus/bus.js';
 import { connect } from '../../bus/connect.js';
 import { startServers } from '../../bus/servers.js';
 import { SoundChunk, SoundEvent } from '../../event/generated/messages.js';
+import { SCOPES } from '../../event/hearing-scopes.js';
 import { packagePath } from '../../files/package.js';
 import { LaunchError } from '../../launch/errors.js';
 import { loadPlan } from '../../launch/load.js';

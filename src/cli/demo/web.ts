@@ -1,7 +1,7 @@
 // `rsb demo --web`: the pipeline keeps running, and the console shows it.
 import { join } from 'node:path';
-import { SCOPES } from '../../../components/scopes.js';
 import { startConsole } from '../../console/console.js';
+import { SCOPES } from '../../event/hearing-scopes.js';
 import { transportOptions } from '../../transport/catalog.js';
 import { TypeCatalog } from '../idl/catalog.js';
 import { openBrowser } from '../open-browser.js';

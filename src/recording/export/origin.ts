@@ -1,10 +1,11 @@
 // Which audio a segment or a SoundEvent came from.
+import { SCOPES } from '../../event/hearing-scopes.js';
 import { isWithin } from '../../event/scope.js';
-import { type AudioStream, PIPELINE_SCOPES, type Sighting } from './survey.js';
+import type { AudioStream, Sighting } from './survey.js';
 
 /** The part of a scope that names the robot, if the scope is one of the pipeline's. */
 function robotOf(scope: string): string | undefined {
-  const outer = Object.values(PIPELINE_SCOPES).find((pipeline) => isWithin(scope, pipeline));
+  const outer = Object.values(SCOPES).find((pipeline) => isWithin(scope, pipeline));
   return outer && scope.slice(outer.length);
 }
 

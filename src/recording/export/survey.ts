@@ -2,21 +2,12 @@ import { messageOf } from '../../errors.js';
 import { type EventKey, eventUuid } from '../../event/event-id.js';
 import { type Frame, payloadOf } from '../../event/frame.js';
 import { SampleType, SoundEvent } from '../../event/generated/messages.js';
+import { MARKS, SCOPES } from '../../event/hearing-scopes.js';
 import { isWithin } from '../../event/scope.js';
 import { chunkOf, durationOf, keyOf } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { type Selection, windowOf } from '../selection.js';
 import { streamKey } from './audio.js';
-
-/** Where the pipeline publishes unless told otherwise. Each robot of a fleet has one name below each. */
-export const PIPELINE_SCOPES = {
-  audio: '/nao/audio/all/',
-  segments: '/nao/audition/segment/',
-  soundEvents: '/nao/audition/soundevent/',
-};
-
-/** A user info that the detector puts on each segment, on whatever scope. */
-export const SEGMENT_MARK = 'soundrec:onset';
 
 /** One sender's audio on one scope. Times are microseconds since the Unix epoch. */
 export interface AudioStream {
@@ -78,7 +69,7 @@ function namedSound(frame: Frame, recorded: number): NamedSound {
 export async function survey(
   recording: Recording,
   selection: Selection,
-  segmentScope = PIPELINE_SCOPES.segments,
+  segmentScope: string = SCOPES.segments,
 ): Promise<Survey> {
   const streams = new Map<string, AudioStream>();
   const segments: Sighting[] = [];
@@ -95,7 +86,7 @@ export async function survey(
     const stream = streams.get(streamKey(frame)) ?? {
       scope,
       senderId,
-      isSegments: isWithin(scope, segmentScope) || SEGMENT_MARK in frame.userInfos,
+      isSegments: isWithin(scope, segmentScope) || MARKS.onset in frame.userInfos,
       captured,
       first: time,
       last: time,

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { SCOPES } from '../../../event/hearing-scopes.js';
 import { parseScope } from '../../../event/scope.js';
 import { exportSoundbank, UNLABELLED } from '../../../recording/export/soundbank.js';
-import { PIPELINE_SCOPES } from '../../../recording/export/survey.js';
 import { examples, repeated } from '../../arguments.js';
 import { printJson, printNote } from '../../output.js';
 import {
@@ -35,11 +35,7 @@ export function define(command: Command): void {
   addSelectionOptions(command)
     .requiredOption('-o, --output <folder>', 'a new or empty folder')
     .option('--label <label>', 'only sounds with this label; repeatable', repeated)
-    .option(
-      '--segment-scope <scope>',
-      'where another program published single sounds',
-      PIPELINE_SCOPES.segments,
-    )
+    .option('--segment-scope <scope>', 'where another program published single sounds', SCOPES.segments)
     .option('--force', 'replace an earlier export in the folder, with the corrections made to it')
     .option('--json', 'print one JSON object for each label')
     .addHelpText(

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { runDetector } from '../../../../components/detector.js';
-import { SCOPES } from '../../../../components/scopes.js';
+import { SCOPES } from '../../../event/hearing-scopes.js';
 import { LiveModel } from '../../../sound/live/live-model.js';
 import { segmenterFor } from '../../../sound/model/recognize.js';
 import { examples } from '../../arguments.js';

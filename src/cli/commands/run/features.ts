@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { runFeatures } from '../../../../components/features.js';
-import { SCOPES } from '../../../../components/scopes.js';
+import { SCOPES } from '../../../event/hearing-scopes.js';
 import { examples } from '../../arguments.js';
 import {
   addComponentOptions,

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { type PlayerSettings, runPlayer } from '../../../../components/player.js';
-import { SCOPES } from '../../../../components/scopes.js';
 import { RATE_RANGE } from '../../../bus/media/playback.js';
 import { InputError } from '../../../errors.js';
+import { SCOPES } from '../../../event/hearing-scopes.js';
 import { examples, numberIn } from '../../arguments.js';
 import { addChunkOption, addComponentOptions, addScopeOptions } from '../../run/component-options.js';
 import { stopSignal } from '../../signals.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { runRecognizer } from '../../../../components/recognizer.js';
-import { SCOPES } from '../../../../components/scopes.js';
+import { SCOPES } from '../../../event/hearing-scopes.js';
 import { examples } from '../../arguments.js';
 import { addComponentOptions, addScopeOptions, type ComponentFlags } from '../../run/component-options.js';
 import { addDetectionOptions, type DetectionFlags, limitsFrom } from '../../run/detection-options.js';

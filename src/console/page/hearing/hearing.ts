@@ -1,6 +1,7 @@
 import { chunkToBlock } from '../../../audio/chunk.js';
 import { toMono } from '../../../audio/sound.js';
 import { type Bus, type BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
+import { MARKS } from '../../../event/hearing-scopes.js';
 import { normalScope } from '../../../event/scope.js';
 import type { HearingScopes } from '../../protocol.js';
 import { problemOf, randomName } from '../format.js';
@@ -125,7 +126,7 @@ export class Hearing extends Store {
   }
 
   #onSegment(event: BusEvent<SoundChunk>): void {
-    this.#logs.get(this.#sourceOf(event.userInfos['soundrec:source']))?.addSegment(event);
+    this.#logs.get(this.#sourceOf(event.userInfos[MARKS.source]))?.addSegment(event);
   }
 
   #onSound(event: BusEvent<SoundEvent>): void {

@@ -2,6 +2,7 @@ import { blockToChunk } from '../../../audio/chunk.js';
 import { type Bus, type Informer, InputError, SoundChunk } from '../../../browser.js';
 import { messageOf } from '../../../errors.js';
 import { now } from '../../../event/clock.js';
+import { MARKS } from '../../../event/hearing-scopes.js';
 import { CaptureClock } from '../../../sound/live/capture-clock.js';
 
 /** These are made for speech, and would remove or reshape the very sounds that are to be learnt. */
@@ -56,7 +57,7 @@ export class Microphone {
 
   stop(): void {
     if (this.#stopped) return;
-    this.#publish(new Float32Array(0), { 'soundrec:end': '1' });
+    this.#publish(new Float32Array(0), { [MARKS.end]: '1' });
     this.#stopped = true;
     for (const track of this.#stream.getTracks()) track.stop();
     void this.#context.close();

@@ -1,4 +1,4 @@
-/** Where the pipeline's events go unless `-i` and `-o` say otherwise. */
+/** Where the pipeline's events go unless `-i` and `-o` say otherwise. Each robot has a name below each. */
 export const SCOPES = {
   audio: '/nao/audio/all/',
   segments: '/nao/audition/segment/',
