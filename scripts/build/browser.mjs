@@ -1,10 +1,14 @@
 // Bundles `rsb-node/browser` into one ES module, for pages that use no bundler. It fails on a Node import.
+import { writeFileSync } from 'node:fs';
+import { noticesOf } from './licences.mjs';
+
 export const inputs = ['src/browser.ts', 'src/errors.ts', 'src/event', 'src/transport', 'src/bus'];
 export const outputs = ['dist/web/rsb.js'];
 
 export async function build() {
   const esbuild = await import('esbuild');
-  await esbuild.build({
+  const { metafile } = await esbuild.build({
+    metafile: true,
     entryPoints: ['src/browser.ts'],
     outfile: outputs[0],
     bundle: true,
@@ -16,4 +20,5 @@ export async function build() {
     keepNames: true,
     logLevel: 'warning',
   });
+  writeFileSync('dist/web/LICENSES.txt', noticesOf(metafile));
 }

@@ -1,6 +1,7 @@
 // Bundles `rsb call` into one file. It is CommonJS, where a package that the bundle leaves out is
 // loaded only when the code that needs it runs.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { noticesOf } from './licences.mjs';
 
 export const inputs = ['dist/src'];
 export const outputs = ['dist/call/call.cjs'];
@@ -11,10 +12,10 @@ const BUNDLED = ['commander', '@noble/hashes'];
 export async function build() {
   const esbuild = await import('esbuild');
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-  const notices = BUNDLED.map((name) => `${name}:\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`);
   // Bytecode of the earlier bundle goes too.
   rmSync('dist/call', { recursive: true, force: true });
-  await esbuild.build({
+  const { metafile } = await esbuild.build({
+    metafile: true,
     entryPoints: ['dist/src/cli/call-program.js'],
     outfile: outputs[0],
     bundle: true,
@@ -31,5 +32,5 @@ export async function build() {
     banner: { js: "'use strict';" },
     logLevel: 'warning',
   });
-  writeFileSync('dist/call/LICENSES.txt', notices.join('\n'));
+  writeFileSync('dist/call/LICENSES.txt', noticesOf(metafile));
 }
