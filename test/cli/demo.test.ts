@@ -3,12 +3,13 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Comparison } from '../../src/cli/demo/comparison.js';
-import { writeDataset, writeWav } from '../../src/sound/index.js';
+import { readAnnotations } from '../../src/sound/evaluate/annotations.js';
+import { readDataset, writeDataset, writeWav } from '../../src/sound/index.js';
 import { synthesizeScene, synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
-import { jsonLines, startRsb } from '../support/processes.js';
+import { jsonLines, rsb, startRsb } from '../support/processes.js';
 
 /** The demo with a home of its own. `remains` lists the files there, and the processes that name it. */
 function demo(context, args, { env, cwd } = {}) {
@@ -44,6 +45,17 @@ test("the demo names its synthetic sounds, keeps off the user's bus and leaves n
   expect(lines.at(-1)).toMatchObject({ type: 'summary', events: 12, correct, missed: 0 });
   expect(overheard).toEqual([]);
   expect(running.remains()).toEqual([]);
+});
+
+test('--save writes material that the other commands read, and replaces nothing', async () => {
+  const cwd = scratchFolder();
+  expect((await rsb(['demo', '--save', 'new'], { cwd })).code).toBe(0);
+  expect(await readDataset(join(cwd, 'new/sounds'))).toHaveLength(36);
+  expect(await readAnnotations(join(cwd, 'new/scene.txt'))).toHaveLength(12);
+  expect(await rsb(['demo', '--save', 'new'], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/already exists/),
+  });
 });
 
 test("with the user's recordings it shows the truth beside the file, and Ctrl-C leaves nothing behind", async (context) => {

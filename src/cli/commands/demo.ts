@@ -11,7 +11,9 @@ import { Interruption } from '../demo/interruption.js';
 import { ownMaterial, syntheticMaterial } from '../demo/material.js';
 import { DemoPipeline } from '../demo/pipeline.js';
 import { playAndCompare, startUp, suggestNext, trainOn } from '../demo/steps.js';
+import { saveSyntheticSounds } from '../demo/synthetic.js';
 import { microphoneRecognizer, showInConsole } from '../demo/web.js';
+import { printNote } from '../output.js';
 
 interface Flags {
   soundbank?: string;
@@ -20,6 +22,7 @@ interface Flags {
   seed: number;
   json?: boolean;
   web?: boolean;
+  save?: string;
 }
 
 /** By default a scene is played just fast enough to take no longer than this. */
@@ -53,6 +56,11 @@ async function demonstrate(flags: Flags, folder: string, interruption: Interrupt
 }
 
 async function run(flags: Flags): Promise<void> {
+  if (flags.save !== undefined) {
+    return printNote(
+      `wrote synthetic audio: ${(await saveSyntheticSounds(flags.save, flags.seed)).join(', ')}`,
+    );
+  }
   if (!flags.soundbank !== !flags.play) {
     throw new InputError('Give both --soundbank and --play, or neither for the synthetic demo.');
   }
@@ -90,6 +98,15 @@ export function define(command: Command): void {
     )
     .option('--json', 'print one JSON object a sound, and then a summary')
     .addOption(new Option('--web', 'keep playing in real time, and show it in the console').conflicts('json'))
+    .addOption(
+      new Option('--save <folder>', 'only write the synthetic soundbank, scene and truth there').conflicts([
+        'soundbank',
+        'play',
+        'rate',
+        'json',
+        'web',
+      ]),
+    )
     .addHelpText(
       'after',
       examples(

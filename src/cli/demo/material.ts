@@ -5,11 +5,10 @@ import { openTrack } from '../../../components/sending/track.js';
 import { writeWav } from '../../audio/file.js';
 import { messageOf } from '../../errors.js';
 import { type Annotation, readAnnotations } from '../../sound/evaluate/annotations.js';
-import { Random } from '../../sound/numeric/random.js';
 import type { RecipeInput } from '../../sound/recipe/types.js';
-import { SYNTHETIC_LABELS, synthesizeScene, synthesizeSoundbank } from '../../sound/synthetic/synthesize.js';
 import type { TrainingSource } from '../../sound/train/options.js';
 import { printNote } from '../output.js';
+import { syntheticSounds } from './synthetic.js';
 
 export interface Material {
   soundbank: TrainingSource;
@@ -23,16 +22,12 @@ export interface Material {
   sceneTitle: string;
 }
 
-const EXAMPLES = 6;
-
 export async function syntheticMaterial(folder: string, seed: number): Promise<Material> {
-  const random = new Random(seed);
-  const order = [...random.shuffled(SYNTHETIC_LABELS), ...random.shuffled(SYNTHETIC_LABELS)];
-  const { sound, truth } = synthesizeScene(order, seed);
+  const { soundbank, sound, truth } = syntheticSounds(seed);
   const scene = join(folder, 'scene.wav');
   await writeWav(scene, sound);
   return {
-    soundbank: synthesizeSoundbank(EXAMPLES, seed),
+    soundbank,
     // Sounds this distinct need few augmented copies, and a newcomer is waiting.
     recipe: { augment: { copies: 4 } },
     scene,
