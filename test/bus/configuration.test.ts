@@ -27,7 +27,10 @@ test('user file, working directory, environment, program and URI override each o
     RSB_TRANSPORT_SOCKET_HOST: '',
     RSB_TRANSPORT_SOCKET_TCPNODELAY: '1',
   };
-  const configuration = await load(FILES, env, { 'transport.socket.tcpnodelay': 0 });
+  const configuration = await load(FILES, env, {
+    'transport.socket.tcpNoDelay': 0,
+    'transport.socket.port': undefined,
+  });
   const setting = (name) => Object.values(configuration.settings.get(`transport.socket.${name}`));
   expect(['server', 'host', 'port', 'tcpnodelay'].map(setting)).toEqual([
     ['0', expect.stringContaining(`${join('.config', 'rsb.conf')}:4`)],

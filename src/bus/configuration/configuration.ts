@@ -81,7 +81,9 @@ export class Configuration extends Options {
     surroundings: Surroundings = { env: process.env, cwd: process.cwd() },
   ): Promise<Configuration> {
     const from = (source: string, values: typeof overrides): [string, Setting][] =>
-      Object.entries(values).map(([name, value]) => [name, { value: String(value), source }]);
+      Object.entries(values)
+        .filter(([, value]) => value !== undefined)
+        .map(([name, value]) => [name.toLowerCase(), { value: String(value), source }]);
     const files = filePaths(surroundings).map((path) => ({ path, found: existsSync(path) }));
     if (surroundings.env.RSB_CONFIG_DEBUG !== undefined) {
       for (const { path, found } of files)
