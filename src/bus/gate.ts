@@ -20,14 +20,17 @@ interface Waiting {
 /** One publisher's way onto the bus. Its frames pass in order, and wait while a queue ahead is full. */
 export class Gate implements Throttle {
   readonly #router: Router;
+  readonly #slack: number;
   readonly #waiting = new Fifo<Waiting>();
   #waitingBytes = 0;
   #held = 0;
   #progress = 0;
   #emptied: AbortController | undefined;
 
-  constructor(router: Router) {
+  /** `slack` is how many bytes it may add to full queues before it waits. */
+  constructor(router: Router, slack = 0) {
     this.#router = router;
+    this.#slack = slack;
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
@@ -39,7 +42,7 @@ export class Gate implements Throttle {
           'Send it in parts, or raise the option maxframesize in every process.',
       );
     }
-    if (this.#held === 0 && this.#waiting.length === 0) {
+    if (this.#held <= this.#slack && this.#waiting.length === 0) {
       this.#router.publish(frame, this);
       return sliceIsOver(frame.sendTime) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
     }
@@ -56,7 +59,7 @@ export class Gate implements Throttle {
     this.#held -= bytes;
     this.#progress++;
     // Not at once: the queue that released this gate is in the middle of its own work.
-    if (this.#held === 0 && this.#waiting.length > 0) queueMicrotask(() => this.#passWaiting());
+    if (this.#held <= this.#slack && this.#waiting.length > 0) queueMicrotask(() => this.#passWaiting());
   }
 
   /** Waits for the waiting frames as long as they move, and rejects the rest. */
@@ -72,7 +75,7 @@ export class Gate implements Throttle {
   }
 
   #passWaiting(): void {
-    while (this.#held === 0) {
+    while (this.#held <= this.#slack) {
       const next = this.#waiting.shift();
       if (!next) break;
       this.#waitingBytes -= frameSize(next.frame);

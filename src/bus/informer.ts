@@ -37,7 +37,7 @@ export class Informer<Input = unknown> extends Participant {
     const converter = type === undefined ? undefined : membership.router.converters.resolve(type);
     super(membership, { kind: 'informer', scope: publishable(scope), type: converter?.wireSchema });
     this.#converter = converter;
-    this.#sender = new Sender(membership.router, this.id);
+    this.#sender = new Sender(membership.router, this.id, 0);
   }
 
   /**

@@ -9,6 +9,9 @@ export type Details = Partial<Pick<Header, 'method' | 'causes' | 'userInfos' | '
 
 const NO_DETAILS: Details = {};
 
+/** Bytes of calls and introspection that pass a full queue, so that a slowed process still answers. */
+const CONVERSATION_SLACK = 64 * 1024;
+
 /** Numbers, stamps and sends the events of one sender id. */
 export class Sender {
   readonly id: string;
@@ -16,9 +19,9 @@ export class Sender {
   #sequenceNumber = 0;
   #lastScope: string | undefined;
 
-  constructor(router: Router, id: string) {
+  constructor(router: Router, id: string, slack: number = CONVERSATION_SLACK) {
     this.id = id;
-    this.#gate = new Gate(router);
+    this.#gate = new Gate(router, slack);
   }
 
   /** The next event. It takes up its sequence number only when it is passed to `send`. */

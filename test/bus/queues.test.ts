@@ -113,3 +113,19 @@ test.for([{ size: 0 }, { overflow: 'latest' }, { stallTimeout: 0 }])(
     await expect((await serverBus()).reader('/a', { queue })).rejects.toThrow(/queue\.\w+ must/);
   },
 );
+
+test('a process whose publishing is held up still answers and makes calls', async () => {
+  const server = await serverBus();
+  const camera = await openBus(server.uri);
+  const reader = await server.reader('/pictures', { queue: { size: 1, stallTimeout: Infinity } });
+  await camera.serve('/camera', { status: () => 'running' });
+  await server.serve('/server', { status: () => 'running' });
+  const remotes = [await server.remote('/camera'), await camera.remote('/server')];
+  const informer = await camera.informer('/pictures');
+  for (const remote of remotes) await remote.call('status');
+  for (const size of [1, 3e6, 3e6]) await informer.publish(new Uint8Array(size));
+  await until(() => reader.pending === 3);
+  for (const remote of remotes) {
+    for (let count = 0; count < 3; count++) expect(await remote.call('status')).toBe('running');
+  }
+});
