@@ -74,6 +74,7 @@ export class Bus {
     this.#announcer = announcer?.(this.router);
     this.#membership = {
       router: this.router,
+      closing: () => this.#closing,
       joined: (participant) => {
         this.#participants.add(participant);
         this.#announcer?.add(participant.info);

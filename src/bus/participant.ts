@@ -19,6 +19,8 @@ export interface Membership {
   readonly router: Router;
   joined(participant: Participant): void;
   left(participant: Participant): void;
+  /** What `bus.close()` returns, once it has been called. */
+  closing(): Promise<void> | undefined;
 }
 
 /** Something that takes part in a bus until it, or the bus, is closed. */

@@ -97,6 +97,12 @@ test('a method that closes its bus still replies', async () => {
   expect(await robot.call('terminate')).toBe('bye');
 });
 
+test('a method may simply return the closing of its bus', async () => {
+  const { provider, robot } = await served({ terminate: () => provider.close() });
+  expect(await robot.call('terminate')).toBeUndefined();
+  expect(provider.connected).toBe(false);
+});
+
 test('replies look as the original implementations expect', async () => {
   const { hub } = await served({ fail: () => Promise.reject(new Error('no legs')) });
   const peer = await rawClient(hub.port);

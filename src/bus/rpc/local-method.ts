@@ -79,6 +79,8 @@ export class LocalMethod extends Participant {
     this.#running++;
     try {
       let result = this.#run(request);
+      // `terminate: () => bus.close()` would wait for the very close that waits for its reply.
+      if (result === this.membership.closing()) result = undefined;
       // Awaiting only real promises gets a quick method's reply into the current write.
       if (isPromise(result)) result = await result;
       const converter = router.converters.forValue(result, this.#method.resultType);
