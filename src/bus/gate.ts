@@ -1,11 +1,12 @@
 import { InputError } from '../errors.js';
+import { now } from '../event/clock.js';
 import { type Frame, frameSize, PREFIX_SIZE } from '../event/frame.js';
 import type { Throttle } from '../transport/back-pressure.js';
 import { delay, nextTurn } from '../transport/schedule.js';
 import { ClosedError, QueueFullError } from './errors.js';
 import { Fifo } from './fifo.js';
 import type { Router } from './router.js';
-import { sliceIsOver } from './time-slice.js';
+import { turnIsOver } from './time-slice.js';
 
 const MAX_WAITING_BYTES = 256 * 2 ** 20;
 /** Longer than any queue downstream waits before it gives up on a stalled reader. */
@@ -34,7 +35,7 @@ export class Gate implements Throttle {
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
-  pass(frame: Frame): Promise<void> | undefined {
+  pass(frame: Frame, time: number = now()): Promise<void> | undefined {
     const size = frameSize(frame);
     if (size - PREFIX_SIZE > this.#router.maxFrameSize) {
       throw new InputError(
@@ -44,7 +45,7 @@ export class Gate implements Throttle {
     }
     if (this.#held <= this.#slack && this.#waiting.length === 0) {
       this.#router.publish(frame, this);
-      return sliceIsOver(frame.sendTime) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
+      return turnIsOver(time) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
     }
     if (this.#waitingBytes > MAX_WAITING_BYTES) throw new QueueFullError(MAX_WAITING_BYTES);
     this.#waitingBytes += size;

@@ -13,7 +13,7 @@ import { EventQueue, type QueueOptions } from './event-queue.js';
 import { type Membership, Participant } from './participant.js';
 import type { Subscription } from './router.js';
 import { REPEATED, SequenceTracker } from './sequence-tracker.js';
-import { sliceIsOver } from './time-slice.js';
+import { readIsOver, turnIsOver } from './time-slice.js';
 
 export interface ListenOptions<
   Type extends PayloadType | undefined = PayloadType | undefined,
@@ -92,7 +92,7 @@ export abstract class Receiver<Data> extends Participant {
   protected pump(): void {
     while (!this.#yielding && this.#queue.length > 0 && this.isReady()) {
       const time = now();
-      if (sliceIsOver(time)) {
+      if (turnIsOver(time)) {
         this.#yieldOnce();
         return;
       }
@@ -125,7 +125,7 @@ export abstract class Receiver<Data> extends Participant {
     if (this.closed || !this.#isNew(frame)) return;
     const event = this.#decode(frame);
     if (!event || !this.#passes(event)) return;
-    if (this.#queue.length === 0 && this.isReady() && !sliceIsOver(event.receiveTime)) {
+    if (this.#queue.length === 0 && this.isReady() && !readIsOver(event.receiveTime)) {
       this.handOver(event);
     } else {
       this.#queue.push(event, frameSize(frame), source);

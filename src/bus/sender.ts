@@ -45,7 +45,7 @@ export class Sender {
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
   send(frame: Frame): Promise<void> | undefined {
-    const accepted = this.#gate.pass(frame);
+    const accepted = this.#gate.pass(frame, frame.sendTime);
     this.#sequenceNumber = (this.#sequenceNumber + 1) >>> 0;
     this.#lastScope = frame.scope;
     return accepted;

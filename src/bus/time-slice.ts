@@ -1,21 +1,25 @@
-import { nextTurn } from '../transport/schedule.js';
+// A loop of resolved promises never yields by itself, and a process without heartbeats gets dropped.
+import { afterThisTask, nextTurn } from '../transport/schedule.js';
 
 const SLICE_MICROSECONDS = 20_000;
 
-let sliceStart: number | undefined;
-
-function endSlice(): void {
-  sliceStart = undefined;
+/** Makes a test of whether work has gone on for too long since `onBreak` last called back. */
+function timeSlice(onBreak: (task: () => void) => void): (time: number) => boolean {
+  let start: number | undefined;
+  const end = (): void => {
+    start = undefined;
+  };
+  return (time) => {
+    if (start === undefined) {
+      start = time;
+      onBreak(end);
+    }
+    return time - start > SLICE_MICROSECONDS;
+  };
 }
 
-/**
- * Whether publishing and delivering have kept the event loop from its sockets and timers for too long.
- * A loop of resolved promises never yields by itself, and a process without heartbeats gets dropped.
- */
-export function sliceIsOver(time: number): boolean {
-  if (sliceStart === undefined) {
-    sliceStart = time;
-    nextTurn(endSlice);
-  }
-  return time - sliceStart > SLICE_MICROSECONDS;
-}
+/** Whether publishing and emptying queues have kept the event loop from its sockets and timers. */
+export const turnIsOver = timeSlice(nextTurn);
+
+/** Whether the events of one read have taken too long. Heartbeats can go out between two reads. */
+export const readIsOver = timeSlice(afterThisTask);
