@@ -50,12 +50,15 @@ function namedLabel(names: string[], wanted: string): string | undefined {
   return alike.length === 1 ? alike[0] : undefined;
 }
 
+/** The same for labels that differ only in letter case, spaces or how accents are stored. */
+export const labelKey = (label: string): string => foldName(label).replace(/\s+/g, '');
+
 /** Such values are nearly always one class typed in two ways, which would be trained against itself. */
 function refuseLookalikes(clips: readonly Clip[], name: string): void {
   const first = new Map<string, Clip>();
   for (const clip of clips) {
     const value = String(clip.labels[name]);
-    const key = foldName(value).replace(/\s+/g, '');
+    const key = labelKey(value);
     const other = first.get(key) ?? clip;
     first.set(key, other);
     if (String(other.labels[name]) === value) continue;

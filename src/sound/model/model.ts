@@ -2,6 +2,7 @@ import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { writeFileAtomically } from '../../files/atomic.js';
 import type { Verdict } from '../classify/classifier.js';
+import { labelKey } from '../dataset/clip.js';
 import { FeaturePipeline, type Features } from '../features/pipeline.js';
 import type { Matrix } from '../numeric/matrix.js';
 import { shown } from '../parts/options.js';
@@ -95,9 +96,9 @@ export class Model {
     await writeFileAtomically(path, pack(this.#data));
   }
 
-  /** An accented letter is the same whether it was typed or came decomposed in a folder's name. */
+  /** "Doorbell" means a known "doorbell", which would otherwise be trained against itself. */
   #spelling(name: string): string {
-    return this.labels.find((label) => label.trim().normalize() === name.normalize()) ?? name;
+    return this.labels.find((label) => labelKey(label) === labelKey(name)) ?? name;
   }
 
   #checked({ fingerprint, rows, columns, values }: Features): Matrix {

@@ -70,7 +70,7 @@ test('teaching and forgetting give new models, while the calling thread runs on'
     ...KINDS,
     'trill',
   ]);
-  expect(await taught.forget('hiss')).toMatchObject({
+  expect(await taught.forget('Hiss')).toMatchObject({
     labels: ['falling', 'knock', 'rising', 'trill'],
     examples: [5, 5, 5, 1],
   });
