@@ -1,4 +1,5 @@
 // The entry point `rsb-node/sound`. Nothing here knows of the bus.
+export { blockToChunk, chunkToBlock } from '../audio/chunk.js';
 export {
   type AudioFile,
   openAudioFile,

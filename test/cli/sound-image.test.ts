@@ -38,7 +38,7 @@ test.for(['spectrogram', 'auditory'])('rsb sound image writes a PNG of the kind 
 test.for([
   ['a.wav -o a.wav', /ends in \.png/],
   ['a.wav -o - --json', /leave out --json/],
-  ['a.wav -o a.png --start 9', /no audio in that range.* lasts 0\.300 s/],
+  ['a.wav -o a.png --from 9', /no audio in that range.* lasts 0\.300 s/],
   ['a.wav -o a.png -c high.aimcconfig', /8000 Hz has nothing above gtfb.min_frequency \(4000 Hz\)/],
   ['a.wav -o a.png -k spectrogram -c high.aimcconfig', /--config sets up the auditory image/],
 ])('rsb sound image %s says what is wrong and writes nothing', async ([words, message]) => {

@@ -15,7 +15,7 @@ import { printTable } from '../../sound/tables.js';
 interface Options extends SelectionOptions {
   output: string;
   label?: string[];
-  segmentScope: string;
+  segments: string;
   force?: boolean;
   json?: boolean;
 }
@@ -35,7 +35,7 @@ export function define(command: Command): void {
   addSelectionOptions(command)
     .requiredOption('-o, --output <folder>', 'a new or empty folder')
     .option('--label <label>', 'only sounds with this label; repeatable', repeated)
-    .option('--segment-scope <scope>', 'where another program published single sounds', SCOPES.segments)
+    .option('--segments <scope>', 'where another program published single sounds', SCOPES.segments)
     .option('--force', 'replace an earlier export in the folder, with the corrections made to it')
     .option('--json', 'print one JSON object for each label')
     .addHelpText(
@@ -52,7 +52,7 @@ export function define(command: Command): void {
           ...selectionOf(options),
           labels,
           overwrite,
-          segmentScope: parseScope(options.segmentScope),
+          segmentScope: parseScope(options.segments),
         };
         report(await exportSoundbank(recording, output, query), options);
       }),

@@ -16,8 +16,8 @@ interface Options {
   output: string;
   kind?: Kind;
   config?: string;
-  start: number;
-  end?: number;
+  from: number;
+  to?: number;
   window?: number;
   range?: number;
   width: number;
@@ -37,8 +37,8 @@ function checkOutput(file: string, { output, json }: Options): void {
   }
 }
 
-function check(kind: Kind, { config, window, start, end = Infinity }: Options): void {
-  if (end <= start) throw new InputError(`--end (${end}) must come after --start (${start}).`);
+function check(kind: Kind, { config, window, from, to = Infinity }: Options): void {
+  if (to <= from) throw new InputError(`--to (${to}) must come after --from (${from}).`);
   if (kind === 'spectrogram' && config !== undefined) {
     throw new InputError('--config sets up the auditory image. Leave it out, or use --kind auditory.');
   }
@@ -48,7 +48,7 @@ function check(kind: Kind, { config, window, start, end = Infinity }: Options): 
 }
 
 async function draw(path: string, kind: Kind, options: Options): Promise<Uint8Array> {
-  const { config, start, end = Infinity, window = DEFAULT_WINDOW, width, height } = options;
+  const { config, from: start, to: end = Infinity, window = DEFAULT_WINDOW, width, height } = options;
   const excerpt = { path, start, end };
   const picture = { width, height, range: options.range ?? DEFAULT_RANGES[kind] };
   if (kind === 'spectrogram') {
@@ -82,8 +82,8 @@ export function define(command: Command): void {
       ),
     )
     .option('-c, --config <file>', 'an .aimcconfig file that sets up the auditory image')
-    .option('--start <seconds>', 'where to begin', numberIn({ min: 0, max: 1e9 }), 0)
-    .option('--end <seconds>', 'where to stop (default: the end)', numberIn({ above: 0 }))
+    .option('--from <seconds>', 'where to begin', numberIn({ min: 0, max: 1e9 }), 0)
+    .option('--to <seconds>', 'where to stop (default: the end)', numberIn({ above: 0 }))
     .option(
       '--window <seconds>',
       `the window of the spectrogram (default: ${DEFAULT_WINDOW})`,
@@ -111,7 +111,7 @@ export function define(command: Command): void {
       'after',
       examples(
         'rsb sound image scene.wav -o scene.png',
-        'rsb sound image scene.wav -o detail.png --start 2 --end 3.5 --window 0.005',
+        'rsb sound image scene.wav -o detail.png --from 2 --to 3.5 --window 0.005',
         'rsb sound image cough.wav -o cough.png --kind auditory',
         'rsb sound image cough.wav -o cough.png -c SAI_dump.aimcconfig',
       ),
