@@ -3,10 +3,14 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
+/** These take many minutes, so they come last. */
+const SLOW = ['learning-scale', 'learning-presets'];
+
 const folder = fileURLToPath(new URL('suites/', import.meta.url));
 const available = readdirSync(folder)
   .filter((file) => file.endsWith('.js'))
-  .map((file) => file.slice(0, -'.js'.length));
+  .map((file) => file.slice(0, -'.js'.length))
+  .sort((a, b) => SLOW.indexOf(a) - SLOW.indexOf(b));
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : available;
 const unknown = wanted.find((name) => !available.includes(name));
 

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { delimiter } from 'node:path';
 import { packagePath } from '../../src/files/package.js';
+import { killAtExit } from './children.js';
 
 export interface RunningServer {
   readonly process: ChildProcess;
@@ -12,7 +13,7 @@ const env = { ...process.env, PATH: `${process.env.PATH}${delimiter}/usr/sbin` }
 
 function start(program: string, args: string[]): Promise<RunningServer> {
   const child = spawn(program, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });
-  process.on('exit', () => child.kill('SIGKILL'));
+  killAtExit(child);
   return new Promise((resolve, reject) => {
     child.on('error', reject).on('exit', () => reject(new Error(`${program} did not start`)));
     child.stderr.setEncoding('utf8').on('data', (text: string) => {

@@ -7,6 +7,7 @@ import type { Bus } from '../../../src/bus/bus.js';
 import { packagePath } from '../../../src/files/package.js';
 import { synthesizeSoundbank } from '../../../src/sound/synthetic/synthesize.js';
 import { train } from '../../../src/sound/train/train.js';
+import { killAtExit } from '../children.js';
 
 /** The default preset, trained on twelve synthetic sounds of each kind. The file goes when this process ends. */
 export async function syntheticModel(): Promise<string> {
@@ -21,7 +22,7 @@ function start(name: string, uri: string, model: string): Promise<ChildProcess> 
   const args = [packagePath('dist/src/cli/main.js'), 'run', name, '-i', uri, '--model', model];
   const env = { ...process.env, RSB_CONFIG_FILES: devNull };
   const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });
-  process.on('exit', () => child.kill('SIGKILL'));
+  killAtExit(child);
   return new Promise((resolve, reject) => {
     child.on('exit', () => reject(new Error(`The ${name} did not start`)));
     child.stderr.on('data', (bytes) => String(bytes).includes('running') && resolve(child));

@@ -2,17 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { packagePath } from '../../../src/files/package.js';
 import { type Model, readSound, writeWav } from '../../../src/sound/index.js';
+import { PRINT_USAGE } from '../children.js';
 import { report } from '../report.js';
 import { scratch } from './data.js';
-
-// On Linux `maxRSS` starts from the size of the parent process; `VmHWM` is the child's own peak.
-const PRINT_USAGE = `data:text/javascript,${encodeURIComponent(`
-  import { existsSync, readFileSync } from 'node:fs';
-  process.on('exit', () => {
-    const usage = process.resourceUsage();
-    const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
-    console.error(JSON.stringify({ ...usage, maxRSS: Number(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? usage.maxRSS) }));
-  });`)}`;
 
 /** Runs the command on an hour of a scene. CPU time counts every thread, so the speed is that of one core. */
 export async function reportLongRecording(model: Model, scene: string): Promise<void> {

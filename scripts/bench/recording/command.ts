@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { devNull } from 'node:os';
 import { packagePath } from '../../../src/files/package.js';
+import { PRINT_USAGE } from '../children.js';
 
 export interface Usage {
   /** Peak resident memory, in MB. */
@@ -15,8 +16,6 @@ export interface Running {
   /** Rejects unless it exits with status 0. */
   usage(): Promise<Usage>;
 }
-
-const PRINT_USAGE = `data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))`;
 
 export function startRsb(...args: string[]): Running {
   const child = spawn(

@@ -1,6 +1,6 @@
 // The default preset on environmental sound: training time, accuracy, teaching and unknown sounds.
 import { evaluate, readClip, readDataset, resample, train } from '../../../src/sound/index.js';
-import { indices } from '../../../src/sound/numeric/statistics.js';
+import { indices, mean } from '../../../src/sound/numeric/statistics.js';
 import { cache, sharedData, timed } from '../learning/data.js';
 import { reportUnknown } from '../learning/unknown.js';
 import { median, percentile, report } from '../report.js';
@@ -15,8 +15,10 @@ if (folder) {
     's',
   );
 
-  const { accuracy, calibrationError } = await evaluate(folder, { cache, foldLabel: 'fold' });
+  const { accuracy, calibrationError, folds } = await evaluate(folder, { cache, foldLabel: 'fold' });
   report('ESC-10, official folds: accuracy', 100 * accuracy, '%', { atLeast: 93 });
+  // The default preset was designed on the first three.
+  report('ESC-10, folds 4 and 5 alone: accuracy', 100 * mean(folds.slice(3)), '%');
   report('ESC-10, official folds: calibration error', 100 * calibrationError, '%');
 
   const clips = await readDataset(folder);
