@@ -8,6 +8,8 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     // Most tests wait on sockets and processes, so files overlap well even on two cores.
-    maxWorkers: 3,
+    maxWorkers: 4,
+    // Tests start hundreds of Node processes, each of which would first load these certificates.
+    env: { NODE_EXTRA_CA_CERTS: '' },
   },
 });

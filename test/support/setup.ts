@@ -1,5 +1,8 @@
-import { devNull } from 'node:os';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { devNull, tmpdir } from 'node:os';
+import { join } from 'node:path';
 import fc from 'fast-check';
+import { afterAll } from 'vitest';
 
 fc.configureGlobal({ seed: 55555, numRuns: 200 });
 
@@ -8,3 +11,8 @@ for (const name of Object.keys(process.env)) {
   if (name.startsWith('RSB_') && name !== 'RSB_PYTHON_PATH') delete process.env[name];
 }
 process.env.RSB_CONFIG_FILES = devNull;
+
+// Nor may a test write to the developer's feature cache or launcher state.
+const home = mkdtempSync(join(tmpdir(), 'rsb-home-'));
+Object.assign(process.env, { XDG_CACHE_HOME: home, XDG_STATE_HOME: home });
+afterAll(() => rmSync(home, { recursive: true, force: true, maxRetries: 3 }));
