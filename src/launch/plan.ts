@@ -77,7 +77,7 @@ export type PlanDefinition = Pick<Plan, 'name'> &
   Partial<Omit<Plan, 'components'>> & { components: readonly ComponentDefinition[] };
 
 export const ALL = 'ALL';
-export const MAX_COMPONENTS = 1000;
+const MAX_COMPONENTS = 1000;
 
 const SERVES_BUS = /\brsb[\w.-]*["']?\s+server\b|\bserver=(?:1|true)\b|_SOCKET_SERVER=["']?(?:1|true)\b/i;
 

@@ -1,6 +1,6 @@
 import { FrameSpectrum } from './frame-spectrum.js';
 
-export const HOP_SECONDS = 0.01;
+const HOP_SECONDS = 0.01;
 const WINDOW_SECONDS = 0.0213;
 /** Levels are averaged over this many frames. */
 export const SMOOTHED_FRAMES = 4;

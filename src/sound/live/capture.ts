@@ -5,7 +5,7 @@ import { codeOf, RsbError } from '../../errors.js';
 import { type CaptureProgram, type CaptureRequest, INVOCATIONS } from './capture-programs.js';
 
 /** No program could record, or the one that did has ended. */
-export class CaptureError extends RsbError {
+class CaptureError extends RsbError {
   constructor(message: string) {
     super('CAPTURE_FAILED', message);
   }
