@@ -183,11 +183,11 @@ test('a page whose timers do not fire, as in a hidden tab, stays connected and k
     const work = () => {
       for (const start = performance.now(); performance.now() - start < 25; );
     };
-    await bus.listen('/work', ({ data }) => seen.push(data) && work());
+    await bus.listen('/jobs', ({ data }) => seen.push(data) && work());
   });
   // The time that passes is what is tested: the server would have dropped a silent page by now.
   await new Promise((resolve) => setTimeout(resolve, 3000));
-  const informer = await server.informer('/work');
+  const informer = await server.informer('/jobs');
   for (const count of [0, 1, 2, 3]) await informer.publish(count);
   await until(() => page.evaluate(() => seen.length === 4));
   expect([await page.log(), server.errors]).toEqual([[], []]);

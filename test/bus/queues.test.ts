@@ -70,14 +70,14 @@ test('a reader that computes without ever yielding is not taken for dead', async
   const worker = startScript(`
     import { connect } from 'rsb-node';
     const bus = await connect('${server.uri}');
-    const reader = await bus.reader('/work');
+    const reader = await bus.reader('/jobs');
     console.log('ready');
     for await (const { data } of reader) {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
       if (data === 249) await bus.close();
     }`);
   await worker.printed(/ready/);
-  const informer = await server.informer('/work');
+  const informer = await server.informer('/jobs');
   for (let count = 0; count < 250; count++) await informer.publish(count);
   expect(await worker.exited).toMatchObject({ code: 0, stderr: '' });
   expect(server.errors).toEqual([]);
