@@ -50,7 +50,7 @@ function factChunk({ channels }: AudioFormat, { kind, bytes }: PcmEncoding, data
 }
 
 /** Always of one length: a JUNK chunk holds the place of the 64-bit sizes that RF64 needs past 4 GiB. */
-export function wavHeader(format: AudioFormat, encoding: PcmEncoding, dataBytes: number): Buffer {
+export function wavHeader(format: AudioFormat, encoding: PcmEncoding, dataBytes: number): Uint8Array {
   const rest = Buffer.concat([
     formatChunk(format, encoding),
     ...factChunk(format, encoding, dataBytes),
