@@ -1,0 +1,91 @@
+// Installs the package into an empty folder as users do. It needs the npm registry, so `npm test`
+// leaves it out: run `npm run test:package`.
+import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { scratchFolder } from '../support/folders.js';
+import { freePort } from '../support/ports.js';
+import { jsonLines, PROJECT, start } from '../support/processes.js';
+
+async function succeed(cwd, program, ...args) {
+  const result = await start(program, args, { cwd, input: '' }).exited;
+  expect(result.code, `${program} ${args.join(' ')}\n${result.stdout}${result.stderr}`).toBe(0);
+  return result.stdout;
+}
+
+const SOURCES = {
+  async 'npm pack'() {
+    const folder = scratchFolder();
+    await succeed(PROJECT, 'npm', 'pack', '--pack-destination', folder);
+    return join(folder, readdirSync(folder)[0]);
+  },
+  // This installs the last commit, not the working tree.
+  'a git URL': async () => `git+${pathToFileURL(PROJECT).href.replace(/\/$/, '')}`,
+};
+
+function checkContents(cwd) {
+  const files = readdirSync(join(cwd, 'node_modules/rsb-node'), { recursive: true });
+  for (const pattern of [
+    /SoundChunk\.proto$/,
+    /\.wasm$/,
+    /\.html$/,
+    /vdemo_standard_component_suffix\.sh$/,
+  ]) {
+    expect(files).toContainEqual(expect.stringMatching(pattern));
+  }
+  expect(files.filter((name) => /^(?:dist\/)?(?:test|scripts)\b|\.test\.|\.cache$/.test(name))).toEqual([]);
+  expect(existsSync(join(cwd, 'node_modules/vitest'))).toBe(false);
+}
+
+async function checkDemo(cwd) {
+  const lines = jsonLines(await succeed(cwd, 'npx', 'rsb', 'demo', '--json', '--rate', '8'));
+  expect(lines.filter(({ label, truth }) => label && label === truth).length).toBeGreaterThan(8);
+}
+
+async function checkConsole(cwd) {
+  const [port, busPort] = [await freePort(), await freePort()];
+  const env = { RSB_TRANSPORT_SOCKET_PORT: String(busPort) };
+  const web = start(join(cwd, 'node_modules/.bin/rsb'), ['web', '--port', String(port)], { cwd, env });
+  const [url] = await web.printed(/http:\/\/\S+/);
+  const page = await (await fetch(url)).text();
+  const resources = [...page.matchAll(/(?:src|href)="([^"#]+)"/g)].map(([, path]) => new URL(path, url));
+  expect(resources.length).toBeGreaterThan(0);
+  for (const resource of resources) expect((await fetch(resource)).status, resource.href).toBe(200);
+  expect((await web.stop()).code).toBe(0);
+}
+
+async function checkProgram(cwd) {
+  copyFileSync(join(PROJECT, 'test/package/program.ts'), join(cwd, 'program.ts'));
+  const tsc = join(PROJECT, 'node_modules/typescript/bin/tsc');
+  await succeed(
+    cwd,
+    process.execPath,
+    tsc,
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    'program.ts',
+  );
+  expect(await succeed(cwd, process.execPath, 'program.js')).toBe('high 42 true function\n');
+}
+
+test.for(Object.keys(SOURCES))('the package works when installed from %s', async (source) => {
+  const cwd = scratchFolder({ 'package.json': '{ "name": "robot", "type": "module" }' });
+  await succeed(
+    cwd,
+    'npm',
+    'install',
+    '--no-audit',
+    '--no-fund',
+    '--prefer-offline',
+    await SOURCES[source](),
+  );
+  expect(readFileSync(join(cwd, 'package.json'), 'utf8')).toContain('rsb-node');
+  checkContents(cwd);
+  await checkDemo(cwd);
+  await checkConsole(cwd);
+  await checkProgram(cwd);
+});
