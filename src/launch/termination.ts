@@ -15,8 +15,9 @@ export async function terminate(
 ): Promise<void> {
   const pause = host.pollInterval / 5;
   const goneAfter = async (signal: 'SIGINT' | 'SIGTERM', patience: number): Promise<boolean> => {
-    const deadline = performance.now() + patience;
     let left = await host.signal(component, signal);
+    // Patience starts once the signal is out, which takes a while on a busy or distant host.
+    const deadline = performance.now() + patience;
     while (left > 0 && performance.now() < deadline && !hurry.aborted) {
       await delay(pause);
       left = await host.signal(component);
