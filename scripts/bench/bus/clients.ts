@@ -11,8 +11,8 @@ export interface Client {
   callEcho(payload: Uint8Array): Promise<unknown>;
 }
 
-/** NATS has no back-pressure, so its publisher waits for the server after this many bytes. */
-const NATS_FLUSH_BYTES = 512 * 1024;
+/** NATS has no back-pressure, so its publisher flushes after this many bytes. Less slows it; more gains nothing. */
+const NATS_FLUSH_BYTES = 2 * 1024 * 1024;
 
 async function rsbClient(port: number): Promise<Client> {
   const bus = await connect(`socket://127.0.0.1:${port}?server=0`);
