@@ -1,30 +1,17 @@
-import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { isAlias, isMap, isScalar, isSeq, type Node } from 'yaml';
 import { InputError } from '../../errors.js';
-
-interface Source {
-  path: string;
-  document: Document;
-  lines: LineCounter;
-}
+import { parseYaml, type YamlFile } from '../../files/yaml.js';
 
 const MAX_MERGES = 8;
-
-/** Common causes of YAML's errors, by the look of the line. */
-const HINTS: [RegExp, string][] = [
-  [/\u00a0/, ' The line has a no-break space: retype it.'],
-  [/^```/, ' Remove the ``` lines around the text.'],
-  [/[[{][^$]*\$\{/, ' Inside [ ] or { }, put a variable in quotes.'],
-  [/: .*: /, ' Put a value that holds ": " in quotes.'],
-];
 
 /** A value in a YAML file that knows its line. Scalars are the text as written, so 010 stays 010. */
 export class Field {
   readonly name: string;
-  readonly #source: Source;
+  readonly #source: YamlFile;
   readonly #node: unknown;
   readonly #offset: number;
 
-  private constructor(source: Source, name: string, node: unknown, offset: number) {
+  private constructor(source: YamlFile, name: string, node: unknown, offset: number) {
     this.name = name;
     this.#source = source;
     this.#offset = offset;
@@ -33,17 +20,8 @@ export class Field {
   }
 
   static parse(text: string, path: string): Field {
-    const lines = new LineCounter();
-    // Keys are compared in `entries`, in linear time.
-    const options = { schema: 'failsafe', lineCounter: lines, prettyErrors: false, uniqueKeys: false };
-    const document = parseDocument(text, options);
-    const [error] = document.errors;
-    if (!error) return new Field({ path, document, lines }, 'The file', document.contents, 0);
-    const { line } = lines.linePos(error.pos[0]);
-    const place = text.split('\n')[line - 1] ?? '';
-    const [, hint = ''] = HINTS.find(([pattern]) => pattern.test(place)) ?? [];
-    const message = error.code === 'MULTIPLE_DOCS' ? 'A launch file is one YAML document' : error.message;
-    throw new InputError(`${path}:${line}: ${message}.${hint}`);
+    const source = parseYaml(text, path, 'failsafe');
+    return new Field(source, 'The file', source.document.contents, 0);
   }
 
   get isList(): boolean {
@@ -98,7 +76,6 @@ export class Field {
     for (const { key, value } of this.#node.items) {
       const name = this.#child('A key', key, key).text();
       const field = this.#child(`"${name}"`, value, key);
-      if (own.has(name)) throw field.error(`"${name}" is given twice. Remove or rename one.`);
       if (allowed && name !== '<<' && !allowed.includes(name)) {
         throw field.error(`${this.name} has no setting "${name}". Use one of: ${allowed.join(', ')}.`);
       }

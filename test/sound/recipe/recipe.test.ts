@@ -52,7 +52,12 @@ test('JSON, quoted numbers, UTF-16 and Windows line ends give the same recipe', 
 
 test.for([
   ['', /holds no settings/],
-  ['rate: [', /recipe.yaml: .* at line 1/],
+  ['rate: [', /recipe.yaml:1: /],
+  ['preset:\u00a0gmm\nseed: 2', /recipe.yaml:1: .*no-break space/],
+  ['```yaml\npreset: gmm\n```', /recipe.yaml:1: .*Remove the ``` lines/],
+  ['augment:\n\tcopies: 1', /recipe.yaml:2: .*Indent with spaces/],
+  ['// mine\n{\n"preset": "gmm"\n}', /recipe.yaml:1: .*Start a comment with #/],
+  ['preset: gmm\n---\nseed: 2', /recipe.yaml:2: .*one YAML document/],
   ['preset: best', /no preset "best". Use one of: default, soundrec, gmm/],
   ['preset: constructor', /no preset "constructor"/],
   ['clasifier: gmm', /no setting "clasifier". Use any of: .*classifier/],
@@ -72,9 +77,15 @@ test.for([
     /minFrequency \(5000\) must be below/,
   ],
   ['windows: { length: 1, hop: 2 }', /longer than windows.length/],
+  ['augment:\n  copies: 1\n  "copies": 2', /recipe.yaml:3: "copies" is given twice/],
   ['seed: 1\nSeed: 2', /sets "seed" twice/],
 ])('the recipe %j is refused with its cause', async ([text, message]) => {
   await expect(read(text)).rejects.toThrow(message);
+});
+
+test('a wrong file just under the size limit is refused for its first key', async () => {
+  const text = Array.from({ length: 100_000 }, (_, index) => `k${index}: 1\n`).join('');
+  await expect(read(text)).rejects.toThrow(/no setting "k0"/);
 });
 
 test('any settings give a recipe or an InputError', () => {
