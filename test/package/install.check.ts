@@ -20,8 +20,15 @@ const SOURCES = {
     await succeed(PROJECT, 'npm', 'pack', '--pack-destination', folder);
     return join(folder, readdirSync(folder)[0]);
   },
-  // This installs the last commit, not the working tree.
-  'a git URL': async () => `git+${pathToFileURL(PROJECT).href.replace(/\/$/, '')}`,
+  // A repository of its own holds the working tree, so that uncommitted changes are checked too.
+  async 'a git URL'() {
+    const folder = scratchFolder();
+    const author = ['-c', 'user.name=test', '-c', 'user.email=test@localhost', '-c', 'commit.gpgsign=false'];
+    await succeed(folder, 'git', 'init');
+    await succeed(folder, 'git', '--work-tree', PROJECT, 'add', '--all');
+    await succeed(folder, 'git', ...author, 'commit', '--message', 'Snapshot');
+    return `git+${pathToFileURL(folder).href}`;
+  },
 };
 
 function checkContents(cwd) {
