@@ -10,7 +10,7 @@ export interface ListenRequest {
   host: string;
   /** 0 takes any free port. */
   port: number;
-  /** Where to report the port: a file, `-` for stdout, or empty. */
+  /** Where to report the port: a file, `-` for stdout, `-2` for stderr, or empty. */
   portFile: string;
 }
 
@@ -23,8 +23,8 @@ function bind(host: string, port: number, accept: (socket: Socket) => void): Pro
 }
 
 async function reportPort(port: number, portFile: string): Promise<void> {
-  if (portFile === '-') {
-    process.stdout.write(`${port}\n`);
+  if (portFile === '-' || portFile === '-2') {
+    (portFile === '-' ? process.stdout : process.stderr).write(`${port}\n`);
   } else if (portFile) {
     const { writeFileAtomically } = await import('../../files/atomic.js');
     await writeFileAtomically(portFile, `${port}\n`);

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openBus, serverBus } from '../../support/buses.js';
@@ -92,6 +93,14 @@ test('rsb server reports the port that it took, survives a bad client, and ends 
   await bus.close();
   const { code, stderr } = await server.stop('SIGINT');
   expect([code, stderr]).toEqual([0, expect.not.stringContaining('serving')]);
+});
+
+test('portfile=-2 reports the port on stderr, and writes no file', async () => {
+  const cwd = scratchFolder({});
+  const server = startRsb(['server', 'socket://127.0.0.1:0?portfile=-2'], { cwd });
+  const [, port] = await server.printed(/serving .*:(\d+)\n/);
+  const { stdout, stderr } = await server.stop();
+  expect([stdout, stderr.split('\n')[0], readdirSync(cwd)]).toEqual(['', port, []]);
 });
 
 test('with --on-error abort, a bad client ends it', async () => {
