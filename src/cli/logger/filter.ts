@@ -19,13 +19,23 @@ const KINDS = new Map<string, (value: string) => Filter>([
   ['scope', filters.scope],
 ]);
 
-/** A commander parser for `[not] KIND "VALUE"`. The filters are for events that are received raw. */
+/** A `:key value` pair, at the start or after a quoted value. */
+const KEYWORD = /^(?:"(?:[^"\\]|\\.)*"\s+)?(:[\w?-]+)\s/s;
+
+/** A commander parser for `[not] KIND [:KIND] "VALUE"`. The filters are for events that are received raw. */
 export function parseFilter(text: string, earlier: Filter[] = []): Filter[] {
-  const [, negated, kind = '', value] = /^(not\s+)?(\w+)\s+(.+)$/is.exec(text.trim()) ?? [];
+  const [, negated, kind = '', value = ''] = /^(not\s+)?(\w+)\s+(?::\2\s+)?(.+)$/is.exec(text.trim()) ?? [];
   const create = KINDS.get(kind.toLowerCase());
   if (!create) {
     throw new InvalidArgumentError(
       `Write it as 'KIND "VALUE"', with one of: ${[...KINDS.keys()].join(', ')}.`,
+    );
+  }
+  // Taken for a part of the value, it would make a filter that silently passes nothing.
+  const keyword = KEYWORD.exec(value)?.[1];
+  if (keyword) {
+    throw new InvalidArgumentError(
+      `The ${kind} filter has no option ${keyword}. Write it as '${kind} "VALUE"'.`,
     );
   }
   try {

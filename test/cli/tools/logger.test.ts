@@ -76,6 +76,19 @@ test('filters pick by origin, text and method, and can be negated', () => {
   for (const filter of ['regex "("', 'origin "me"', 'xpath "/"']) expect(() => parseFilter(filter)).toThrow();
 });
 
+test('a filter may name its value with a keyword, and refuses other keywords', () => {
+  const passes = (filter, text) => parseFilter(filter)[0](rawEvent({ method: 'REPLY' }, text));
+  expect(['a foo12', 'foo'].map((text) => passes('regex :regex ".*foo[0-9]+"', text))).toEqual([true, false]);
+  expect(passes(`origin :origin "${SENDER}"`, '')).toBe(true);
+  expect(passes('not method :method "REPLY"', '')).toBe(false);
+  expect(passes('regex ":key value"', 'a :key value')).toBe(true);
+  for (const filter of [
+    'regex :regex "a" :fallback-policy :match',
+    'regex :fallback-policy :match :regex "a"',
+  ])
+    expect(() => parseFilter(filter)).toThrow(/no option :fallback-policy/);
+});
+
 test('overlapping scopes show an event once, filters apply, and a gap is reported', async () => {
   const { logger, inject } = await startLogger(
     '/test/below',
