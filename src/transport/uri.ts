@@ -38,6 +38,23 @@ function queryOptions(text: string, query: string): [string, string][] {
     });
 }
 
+/** Spread's own notation for a daemon, `name=PORT[@HOST]`, as the options host and port. */
+function withDaemonAddress(text: string, { name, ...options }: BusUri['options']): BusUri['options'] {
+  if (name === undefined) return options;
+  const [, port, host = 'localhost'] = /^(\d+)(?:@(\S+))?$/.exec(name) ?? [];
+  if (!port || 'host' in options || 'port' in options)
+    throw invalid(text, 'Give the daemon either as name=PORT or name=PORT@HOST, or by its host and port.');
+  return { ...options, host, port };
+}
+
+function decoded(text: string, options: [string, string][]): BusUri['options'] {
+  try {
+    return Object.fromEntries(options.map(([name, value]) => [name, decodeURIComponent(value)]));
+  } catch {
+    throw invalid(text, 'Write a literal "%" as %25.');
+  }
+}
+
 export function parseUri(text: string): BusUri {
   const isNats = /^\s*nats:/i.test(text);
   const plain = isNats ? text.replace(/,nats:\/\//gi, ',') : text;
@@ -49,14 +66,15 @@ export function parseUri(text: string): BusUri {
     throw invalid(text, `For a host and port, write socket://${scheme}:${path}.`);
   if (authority !== undefined && path.includes('@'))
     throw invalid(text, 'Write a "/" in a password or token as %2F.');
-  const options = [...authorityOptions(text, authority ?? '', isNats), ...queryOptions(text, query)];
+  const pairs = [...authorityOptions(text, authority ?? '', isNats), ...queryOptions(text, query)];
   const scope = parseScope(path || '/');
-  try {
-    const decoded = options.map(([name, value]) => [name, decodeURIComponent(value)]);
-    return { scheme: scheme?.toLowerCase(), scope, options: Object.fromEntries(decoded) };
-  } catch {
-    throw invalid(text, 'Write a literal "%" as %25.');
-  }
+  const options = decoded(text, pairs);
+  const transport = scheme?.toLowerCase();
+  return {
+    scheme: transport,
+    scope,
+    options: transport === 'spread' ? withDaemonAddress(text, options) : options,
+  };
 }
 
 export function formatAddress(host: string, port: number): string {

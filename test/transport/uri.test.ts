@@ -17,6 +17,8 @@ test.for([
     '/',
     { maxfragmentsize: '10000', tcpnodelay: 'yes' },
   ],
+  ['spread:/somescope?name=4803', 'spread', '/somescope/', { host: 'localhost', port: '4803' }],
+  ['spread:?name=5@nao.local&maxrate=0', 'spread', '/', { host: 'nao.local', port: '5', maxrate: '0' }],
   ['SOCKET://[::1]:5/a?Server=0', 'socket', '/a/', { host: '::1', port: '5', server: '0' }],
   ['socket://:5', 'socket', '/', { port: '5' }],
   ['nats://me:p%40ss@host', 'nats', '/', { user: 'me', password: 'p@ss', host: 'host' }],
@@ -34,6 +36,8 @@ test.for([
   ['socket://host:port', /HOST:PORT/],
   ['socket:?server', /name=value/],
   ['socket:?a=%', /%25/],
+  ['spread:?name=nao', /name=PORT@HOST/],
+  ['spread://nao?name=4803', /either/],
   ['socket:a/b', /not a scope/],
 ])('"%s" is refused with a remedy', ([text, remedy]) => {
   expect(() => parseUri(text)).toThrow(remedy);
