@@ -53,6 +53,10 @@ test('RSB_CONFIG_FILES replaces the list of files', async () => {
   ]);
 });
 
+test('an empty RSB_CONFIG_FILES means no files', async () => {
+  expect((await load(FILES, { RSB_CONFIG_FILES: '' })).files).toEqual([]);
+});
+
 test('a URI without a scheme takes every enabled transport', async () => {
   const schemes = async (env) => (await load({}, env)).transportsFor('/a').map(({ scheme }) => scheme);
   expect(await schemes({})).toEqual(['socket']);

@@ -35,7 +35,7 @@ function filePaths({ env, cwd }: Surroundings): string[] {
     ['%user', home ? join(home, '.config', 'rsb.conf') : ''],
     ['%pwd', 'rsb.conf'],
   ]);
-  const names = env.RSB_CONFIG_FILES ? env.RSB_CONFIG_FILES.split(delimiter) : DEFAULT_FILES;
+  const names = env.RSB_CONFIG_FILES?.split(delimiter) ?? DEFAULT_FILES;
   return names
     .map((name) => placeholders.get(name) ?? name)
     .filter(Boolean)
