@@ -72,6 +72,14 @@ test('letter case, spaces, quotes and comments make no difference', () => {
   ]);
 });
 
+test('quotes in a name matter only where they hold a dot', () => {
+  const text = '[transport."socket"]\n"port" = 1\n["transport"."socket.new"."a"]\nport = 2';
+  expect([...parseConfFile(text, 'f').keys()]).toEqual([
+    'transport.socket.port',
+    'transport."socket.new".a.port',
+  ]);
+});
+
 test('a line that cannot be read is named, without its value', () => {
   expect(() => parseConfFile('[transport.nats]\ntoken: hunter2', 'f')).toThrow(/^f:2: .*"token"\. Write/);
 });

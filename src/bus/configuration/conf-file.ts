@@ -2,10 +2,11 @@ import { InputError } from '../../errors.js';
 import type { Setting } from '../../transport/options.js';
 import { hideSecrets } from '../../transport/secrets.js';
 
-/** Names ignore letter case and spaces around their dots, except inside double quotes. */
+/** Names ignore letter case and spaces around their dots, except in a part whose quotes hold a dot. */
 function normalName(name: string): string {
   return name
     .trim()
+    .replace(/"([^"]*)"/g, (quoted, part: string) => (part.includes('.') ? quoted : part))
     .split(/("[^"]*")/)
     .map((part) => (part.startsWith('"') ? part : part.toLowerCase().replace(/\s*\.\s*/g, '.')))
     .join('');
