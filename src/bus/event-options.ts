@@ -42,10 +42,18 @@ function checkedCause({ senderId, sequenceNumber }: EventKey): EventId {
   return new EventId(String(senderId).toLowerCase(), number);
 }
 
+/** Causes are a set. */
+function checkedCauses(causes: readonly EventKey[]): EventId[] {
+  const ids = causes.map(checkedCause);
+  // Rising numbers, the usual case, cannot repeat, and are much quicker to check than keys.
+  if (ids.every((id, index) => index === 0 || id.sequenceNumber > ids[index - 1].sequenceNumber)) return ids;
+  return [...new Map(ids.map((id) => [`${id.senderId}:${id.sequenceNumber}`, id])).values()];
+}
+
 /** Copies the options, so that the caller may reuse them. Throws if a peer could not decode one. */
 export function checkedDetails({ causes, userInfos, userTimes, createTime, method }: EventOptions): Details {
   return {
-    causes: causes?.map(checkedCause),
+    causes: causes ? checkedCauses(causes) : undefined,
     userInfos: userInfos && mapEntries(userInfos, checkedInfo),
     userTimes: userTimes && mapEntries(userTimes, checkedUserTime),
     createTime: createTime === undefined ? undefined : checkedCreateTime(createTime),

@@ -26,8 +26,9 @@ export const filters = {
 
   /** Events that name the given one among their causes. */
   cause({ senderId, sequenceNumber }: EventKey): Filter {
+    const wanted = formatUuid(uuidBytes(senderId));
     return ({ causes }) =>
-      causes.some((id) => id.senderId === senderId && id.sequenceNumber === sequenceNumber);
+      causes.some((id) => id.senderId === wanted && id.sequenceNumber === sequenceNumber);
   },
 
   /** Events of one wire schema. */

@@ -198,3 +198,13 @@ test('a handler may return any kind of promise, and throw any kind of value', as
   await until(() => bus.errors.length === 2, undefined, 3000);
   expect(bus.errors.map(({ code }) => code)).toEqual(['HANDLER_FAILED', 'HANDLER_FAILED']);
 });
+
+test('causes are a set, whatever the letter case of their ids', async () => {
+  const server = await serverBus();
+  const [one, other] = ['D8FBFEF4-4EB0-4C89-9716-C425DED3C527', 'BF948D47-618F-4B04-AAC5-0AB5A1A79267'];
+  const causes = [one, other, one.toLowerCase()].map((senderId) => ({ senderId, sequenceNumber: 378 }));
+  const reader = await server.reader('/a', { filters: [filters.cause(causes[0])] });
+  await (await (await openBus(server.uri)).informer('/a')).publish(1, { causes });
+  const event = await reader.read();
+  expect(event.causes.map(({ senderId }) => senderId.toUpperCase())).toEqual([one, other]);
+});
