@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { ObservedHost } from '../../bus/introspection/model.js';
+import type { ObservedHost, ObservedProcess } from '../../bus/introspection/model.js';
 import { introspect } from '../../bus/introspection/observer.js';
 import { escapeControls } from '../../event/printable.js';
 import { isWithin } from '../../event/scope.js';
@@ -32,6 +32,41 @@ function within(hosts: readonly ObservedHost[], scopes: readonly string[]): Obse
     .filter(({ processes }) => processes.length > 0);
 }
 
+function groups<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
+  const byKey = new Map<string, Item[]>();
+  for (const item of items) if (!byKey.get(keyOf(item))?.push(item)) byKey.set(keyOf(item), [item]);
+  return [...byKey.values()];
+}
+
+const quickest = <View extends ObservedHost | ObservedProcess>(views: View[]): View =>
+  views.reduce((best, view) => ((view.latency ?? Infinity) < (best.latency ?? Infinity) ? view : best));
+
+function mergedProcess(views: ObservedProcess[]): ObservedProcess {
+  const running = views.filter(({ state }) => state === 'running');
+  const participants = groups(
+    views.flatMap((view) => view.participants),
+    ({ id }) => id,
+  )
+    .map(([participant]) => participant)
+    .sort((a, b) => a.scope.localeCompare(b.scope) || a.kind.localeCompare(b.kind));
+  return { ...quickest(running.length > 0 ? running : views), participants };
+}
+
+/** What several buses show, as if they were one. */
+function merged(hosts: readonly ObservedHost[]): ObservedHost[] {
+  return groups(hosts, ({ hostname, id }) => `${hostname} ${id}`)
+    .map((views) => ({
+      ...quickest(views),
+      processes: groups(
+        views.flatMap((view) => view.processes),
+        ({ id, startTime }) => `${id} ${startTime}`,
+      )
+        .map(mergedProcess)
+        .sort((a, b) => a.startTime - b.startTime),
+    }))
+    .sort((a, b) => a.hostname.localeCompare(b.hostname));
+}
+
 const printJsonSafely = (value: object): void => printLine(escapeControls(JSON.stringify(value)));
 
 /** A terminal shows every new measurement; a file or a pipe gets only changes of membership and state. */
@@ -54,7 +89,8 @@ async function observe(tool: Tool, buses: BusScopes[], options: Options): Promis
   const views = await tool.until(
     Promise.all(buses.map(({ bus }) => introspect(bus, { responseTimeout, onChange: () => onChange() }))),
   );
-  const hosts = (): ObservedHost[] => views.flatMap((view, index) => within(view.hosts, buses[index].scopes));
+  const hosts = (): ObservedHost[] =>
+    merged(views.flatMap((view, index) => within(view.hosts, buses[index].scopes)));
   if (options.style === 'monitor') {
     const stopped = whenAborted(stopSignal());
     const show = monitor(options.json ?? false);

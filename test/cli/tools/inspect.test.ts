@@ -25,6 +25,18 @@ test('rsb introspect prints the tree of what is on and below its scope', async (
   ]);
 });
 
+test('it shows a host, process or participant once, however many of its buses lead there', async () => {
+  const [one, other] = [await serverBus(), await serverBus()];
+  await one.informer('/one');
+  await other.informer('/other');
+  await (await openBus([one.uri, other.uri])).informer('/both');
+  const { stdout } = await rsb(['introspect', one.uri, other.uri, '--json', '--response-timeout', '2']);
+  const participants = ['/both/', '/one/', '/other/'].map((scope) => ({ scope }));
+  expect(JSON.parse(stdout).hosts).toMatchObject([
+    { processes: [{ id: String(process.pid), participants }] },
+  ]);
+});
+
 test('its monitor prints a JSON line for each change', async () => {
   const server = await serverBus();
   const monitor = startRsb(['introspect', '--style', 'monitor', '--json', '--response-timeout', '0.1'], {
