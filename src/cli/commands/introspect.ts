@@ -1,8 +1,10 @@
 import { type Command, Option } from 'commander';
 import type { ObservedHost, ObservedProcess } from '../../bus/introspection/model.js';
 import { introspect } from '../../bus/introspection/observer.js';
+import { now } from '../../event/clock.js';
 import { escapeControls } from '../../event/printable.js';
 import { isWithin } from '../../event/scope.js';
+import { formatTime } from '../../event/text/time.js';
 import { examples, numberIn } from '../arguments.js';
 import { printLine } from '../output.js';
 import { stopSignal } from '../signals.js';
@@ -11,8 +13,10 @@ import { objectTree } from '../tools/object-tree.js';
 import { showScreen } from '../tools/screen.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
 
+const STYLES = ['object-tree', 'monitor', 'monitor/object-tree', 'monitor/events'] as const;
+
 interface Options extends ToolOptions {
-  style: 'object-tree' | 'monitor';
+  style: (typeof STYLES)[number];
   responseTimeout: number;
   json?: boolean;
 }
@@ -83,6 +87,38 @@ function monitor(json: boolean): (hosts: ObservedHost[]) => void {
   };
 }
 
+/** The processes, each before its participants, by a key that lasts as long as they do. */
+function members(hosts: readonly ObservedHost[]): Map<string, { name: string; state?: string }> {
+  const found = new Map<string, { name: string; state?: string }>();
+  for (const { hostname, processes } of hosts) {
+    for (const { id, startTime, displayName, programName, state, participants } of processes) {
+      const owner = `process ${id} on ${hostname}`;
+      found.set(`${owner} ${startTime}`, { name: `${owner}  ${displayName ?? programName}`, state });
+      for (const { id, kind, scope } of participants)
+        found.set(id, { name: `${kind}  ${scope}  ${id}  in ${owner}` });
+    }
+  }
+  return found;
+}
+
+/** Prints a line for each process or participant that comes or goes, and for each new state of a process. */
+function changeLog(): (hosts: ObservedHost[]) => void {
+  let known = members([]);
+  return (hosts) => {
+    if (process.stdout.writableNeedDrain) return;
+    const present = members(hosts);
+    const time = formatTime(now());
+    const print = (change: string, name: string): void =>
+      printLine(escapeControls(`${time}  ${change}  ${name}`));
+    for (const [key, { name }] of [...known].reverse()) if (!present.has(key)) print('removed', name);
+    for (const [key, { name, state }] of present) {
+      if (!known.has(key)) print('added', name);
+      if (state && state !== (known.get(key)?.state ?? 'running')) print(state, name);
+    }
+    known = present;
+  };
+}
+
 async function observe(tool: Tool, buses: BusScopes[], options: Options): Promise<void> {
   const responseTimeout = options.responseTimeout * 1000;
   let onChange = (): void => {};
@@ -91,9 +127,10 @@ async function observe(tool: Tool, buses: BusScopes[], options: Options): Promis
   );
   const hosts = (): ObservedHost[] =>
     merged(views.flatMap((view, index) => within(view.hosts, buses[index].scopes)));
-  if (options.style === 'monitor') {
+  if (options.style !== 'object-tree') {
     const stopped = whenAborted(stopSignal());
-    const show = monitor(options.json ?? false);
+    const { style, json = false } = options;
+    const show = style === 'monitor/events' && !json ? changeLog() : monitor(json);
     onChange = () => show(hosts());
     onChange();
     await tool.until(stopped);
@@ -109,12 +146,12 @@ export function define(command: Command): void {
   command
     .argument('[uri...]', 'buses to look at; a scope shows only the participants on and below it')
     .addOption(
-      new Option('-s, --style <style>', 'print once, or keep watching')
-        .choices(['object-tree', 'monitor'])
+      new Option('-s, --style <style>', 'print once, or keep showing the tree or its changes')
+        .choices(STYLES)
         .default('object-tree'),
     )
     .option('--response-timeout <seconds>', 'how long processes get to answer', seconds, 0.5)
-    .option('--json', 'print one JSON object; with the monitor style, one for each change');
+    .option('--json', 'print one JSON object; with a monitor style, one for each change');
   addToolOptions(command)
     .addHelpText(
       'after',

@@ -37,9 +37,28 @@ test('it shows a host, process or participant once, however many of its buses le
   ]);
 });
 
-test('its monitor prints a JSON line for each change', async () => {
+test('monitor/events prints a line for each process and participant that comes or goes', async () => {
   const server = await serverBus();
-  const monitor = startRsb(['introspect', '--style', 'monitor', '--json', '--response-timeout', '0.1'], {
+  const informer = await server.informer('/a');
+  const monitor = startRsb(['introspect', '-s', 'monitor/events', '--response-timeout', '2'], {
+    env: server.env,
+  });
+  await monitor.printed(/added {2}informer/);
+  await informer.close();
+  await monitor.printed(/removed {2}process.*\n/);
+  const lines = (await monitor.stop()).stdout.trimEnd().split('\n');
+  const owner = expect.stringContaining(`process ${process.pid} on `);
+  expect(lines.map((line) => line.split('  ').slice(1, -1))).toEqual([
+    ['added', owner],
+    ['added', 'informer', '/a/', informer.id],
+    ['removed', 'informer', '/a/', informer.id],
+    ['removed', owner],
+  ]);
+});
+
+test.for(['monitor', 'monitor/object-tree'])('%s prints a JSON line for each change', async (style) => {
+  const server = await serverBus();
+  const monitor = startRsb(['introspect', '--style', style, '--json', '--response-timeout', '0.1'], {
     env: server.env,
   });
   await monitor.printed(/^\{"hosts":\[\]\}\n/);
