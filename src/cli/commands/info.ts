@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { Configuration } from '../../bus/configuration/configuration.js';
 import { messageOf } from '../../errors.js';
+import { FUNDAMENTAL } from '../../event/fundamental.js';
 import { escapeControls } from '../../event/printable.js';
 import { packageVersion } from '../../files/package.js';
+import { TRANSPORTS } from '../../transport/catalog.js';
 import type { Setting } from '../../transport/options.js';
 import { examples } from '../arguments.js';
 import { printJson, printLine } from '../output.js';
@@ -18,6 +20,10 @@ import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
 
 interface Options extends ToolOptions {
   json?: boolean;
+  configuration?: boolean;
+  transports?: boolean;
+  converters?: boolean;
+  verbose?: boolean;
 }
 
 function printSection(title: string, rows: string[][]): void {
@@ -51,7 +57,18 @@ function printUri({ uri, scope, transports }: UriReport): void {
   }
 }
 
-async function info(tool: Tool, uris: string[], { json, onError }: Options): Promise<void> {
+const transportNames = (): Record<string, string[]> =>
+  Object.fromEntries(
+    Object.entries(TRANSPORTS).map(([scheme, { defaults }]) => [scheme, Object.keys(defaults)]),
+  );
+
+async function wireSchemas(): Promise<string[]> {
+  const { bundledTypes } = await import('../../event/generated/messages.js');
+  return [...Object.keys(FUNDAMENTAL), ...bundledTypes.map(({ wireSchema }) => wireSchema)];
+}
+
+async function info(tool: Tool, uris: string[], wanted: Options): Promise<void> {
+  const { json, onError, verbose } = wanted;
   const configuration = await Configuration.load();
   const resolved: UriReport[] = [];
   for (const uri of uris.length > 0 ? uris : [undefined]) {
@@ -66,6 +83,8 @@ async function info(tool: Tool, uris: string[], { json, onError }: Options): Pro
   }
   const { files } = configuration;
   const options = effectiveOptions(configuration);
+  const transports = verbose || wanted.transports ? transportNames() : undefined;
+  const converters = verbose || wanted.converters ? await wireSchemas() : undefined;
   if (json)
     return printJson({
       version: packageVersion(),
@@ -73,19 +92,39 @@ async function info(tool: Tool, uris: string[], { json, onError }: Options): Pro
       files,
       options,
       uris: resolved,
+      transports,
+      converters,
     });
   printLine(`rsb-node ${packageVersion()} on Node ${process.versions.node}`);
-  printSection(
-    'Files, weakest first:',
-    files.map(({ path, found }) => [path, found ? 'read' : 'absent']),
-  );
-  printSection('Options, and where each was set:', settingRows(inEffect(options, uris.length > 0)));
+  if (verbose || wanted.configuration || !(transports || converters)) {
+    printSection(
+      'Files, weakest first:',
+      files.map(({ path, found }) => [path, found ? 'read' : 'absent']),
+    );
+    printSection(
+      'Options, and where each was set:',
+      settingRows(verbose ? options : inEffect(options, uris.length > 0)),
+    );
+  }
+  if (transports) {
+    const rows = Object.entries(transports).map(([scheme, names]) => [scheme, names.join(', ')]);
+    printSection('Transports, and their options:', rows);
+  }
+  if (converters)
+    printSection(
+      'Wire schemas that have a converter:',
+      converters.map((name) => [name]),
+    );
   resolved.forEach(printUri);
 }
 
 export function define(command: Command): void {
   command
     .argument('[uri...]', 'show what these resolve to; nothing is connected')
+    .option('--configuration', 'show the files and options (the default)')
+    .option('--transports', 'list the transports and their options')
+    .option('--converters', 'list the wire schemas that need no .proto file')
+    .option('--verbose', 'show all three, with every default')
     .option('--json', 'print one JSON object');
   addToolOptions(command)
     .addHelpText(

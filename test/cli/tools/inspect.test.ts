@@ -101,6 +101,21 @@ test('rsb info names the source of each option, resolves URIs, and prints no sec
   });
 });
 
+test('rsb info lists transports and converters on request, and everything with --verbose', async () => {
+  const parts = [/transport\.socket\.port/, /^ {2}spread +host, port/m, /^ {2}utf-8-string$.*SoundChunk$/ms];
+  const shown = async (...flags) => {
+    const { stdout } = await rsb(['info', ...flags]);
+    return parts.map((part) => part.test(stdout));
+  };
+  expect(await shown('--transports')).toEqual([false, true, false]);
+  expect(await shown('--configuration', '--converters')).toEqual([true, false, true]);
+  expect(await shown('--verbose')).toEqual([true, true, true]);
+  expect(JSON.parse((await rsb(['info', '--verbose', '--json'])).stdout)).toMatchObject({
+    transports: { inprocess: [] },
+    converters: expect.arrayContaining(['void']),
+  });
+});
+
 test('rsb info still shows a configuration that has a bad value, and fails', async () => {
   expect(await rsb(['info'], { env: { RSB_TRANSPORT_SOCKET_PORT: 'many' } })).toMatchObject({
     code: 1,
