@@ -1,14 +1,14 @@
 import { type Command, Option } from 'commander';
-import type { ObservedHost, ObservedProcess } from '../../bus/introspection/model.js';
+import type { ObservedHost } from '../../bus/introspection/model.js';
 import { introspect } from '../../bus/introspection/observer.js';
-import { now } from '../../event/clock.js';
 import { escapeControls } from '../../event/printable.js';
 import { isWithin } from '../../event/scope.js';
-import { formatTime } from '../../event/text/time.js';
 import { examples, numberIn } from '../arguments.js';
 import { printLine } from '../output.js';
 import { stopSignal } from '../signals.js';
+import { changeLog } from '../tools/change-log.js';
 import { type BusScopes, withBuses } from '../tools/lasting-buses.js';
+import { mergedHosts } from '../tools/merged-hosts.js';
 import { objectTree } from '../tools/object-tree.js';
 import { showScreen } from '../tools/screen.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
@@ -36,41 +36,6 @@ function within(hosts: readonly ObservedHost[], scopes: readonly string[]): Obse
     .filter(({ processes }) => processes.length > 0);
 }
 
-function groups<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
-  const byKey = new Map<string, Item[]>();
-  for (const item of items) if (!byKey.get(keyOf(item))?.push(item)) byKey.set(keyOf(item), [item]);
-  return [...byKey.values()];
-}
-
-const quickest = <View extends ObservedHost | ObservedProcess>(views: View[]): View =>
-  views.reduce((best, view) => ((view.latency ?? Infinity) < (best.latency ?? Infinity) ? view : best));
-
-function mergedProcess(views: ObservedProcess[]): ObservedProcess {
-  const running = views.filter(({ state }) => state === 'running');
-  const participants = groups(
-    views.flatMap((view) => view.participants),
-    ({ id }) => id,
-  )
-    .map(([participant]) => participant)
-    .sort((a, b) => a.scope.localeCompare(b.scope) || a.kind.localeCompare(b.kind));
-  return { ...quickest(running.length > 0 ? running : views), participants };
-}
-
-/** What several buses show, as if they were one. */
-function merged(hosts: readonly ObservedHost[]): ObservedHost[] {
-  return groups(hosts, ({ hostname, id }) => `${hostname} ${id}`)
-    .map((views) => ({
-      ...quickest(views),
-      processes: groups(
-        views.flatMap((view) => view.processes),
-        ({ id, startTime }) => `${id} ${startTime}`,
-      )
-        .map(mergedProcess)
-        .sort((a, b) => a.startTime - b.startTime),
-    }))
-    .sort((a, b) => a.hostname.localeCompare(b.hostname));
-}
-
 const printJsonSafely = (value: object): void => printLine(escapeControls(JSON.stringify(value)));
 
 /** A terminal shows every new measurement; a file or a pipe gets only changes of membership and state. */
@@ -87,38 +52,6 @@ function monitor(json: boolean): (hosts: ObservedHost[]) => void {
   };
 }
 
-/** The processes, each before its participants, by a key that lasts as long as they do. */
-function members(hosts: readonly ObservedHost[]): Map<string, { name: string; state?: string }> {
-  const found = new Map<string, { name: string; state?: string }>();
-  for (const { hostname, processes } of hosts) {
-    for (const { id, startTime, displayName, programName, state, participants } of processes) {
-      const owner = `process ${id} on ${hostname}`;
-      found.set(`${owner} ${startTime}`, { name: `${owner}  ${displayName ?? programName}`, state });
-      for (const { id, kind, scope } of participants)
-        found.set(id, { name: `${kind}  ${scope}  ${id}  in ${owner}` });
-    }
-  }
-  return found;
-}
-
-/** Prints a line for each process or participant that comes or goes, and for each new state of a process. */
-function changeLog(): (hosts: ObservedHost[]) => void {
-  let known = members([]);
-  return (hosts) => {
-    if (process.stdout.writableNeedDrain) return;
-    const present = members(hosts);
-    const time = formatTime(now());
-    const print = (change: string, name: string): void =>
-      printLine(escapeControls(`${time}  ${change}  ${name}`));
-    for (const [key, { name }] of [...known].reverse()) if (!present.has(key)) print('removed', name);
-    for (const [key, { name, state }] of present) {
-      if (!known.has(key)) print('added', name);
-      if (state && state !== (known.get(key)?.state ?? 'running')) print(state, name);
-    }
-    known = present;
-  };
-}
-
 async function observe(tool: Tool, buses: BusScopes[], options: Options): Promise<void> {
   const responseTimeout = options.responseTimeout * 1000;
   let onChange = (): void => {};
@@ -126,7 +59,7 @@ async function observe(tool: Tool, buses: BusScopes[], options: Options): Promis
     Promise.all(buses.map(({ bus }) => introspect(bus, { responseTimeout, onChange: () => onChange() }))),
   );
   const hosts = (): ObservedHost[] =>
-    merged(views.flatMap((view, index) => within(view.hosts, buses[index].scopes)));
+    mergedHosts(views.flatMap((view, index) => within(view.hosts, buses[index].scopes)));
   if (options.style !== 'object-tree') {
     const stopped = whenAborted(stopSignal());
     const { style, json = false } = options;
