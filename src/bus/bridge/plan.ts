@@ -1,4 +1,5 @@
 import type { Filter } from '../../event/filters.js';
+import { busKey } from '../../transport/bus-key.js';
 import { transportOptions } from '../../transport/catalog.js';
 import type { TransportOptions } from '../../transport/options.js';
 import { hideSecrets } from '../../transport/secrets.js';
@@ -28,17 +29,6 @@ export interface Route {
 export interface Plan {
   readonly buses: ReadonlyMap<string, TransportOptions>;
   readonly routes: readonly Route[];
-}
-
-const THIS_MACHINE = ['', 'localhost', '127.0.0.1', '::1', '0.0.0.0', '::'];
-
-/** Equal for two URIs that surely mean one bus. */
-function busKey(options: TransportOptions, uri: string): string {
-  const host = options.text('host').toLowerCase();
-  // Port 0 starts a new bus each time.
-  const port = options.text('port') === '0' ? uri : options.text('port');
-  const rest = ['path', 'prefix', 'servers'].map((name) => options.text(name));
-  return JSON.stringify([options.scheme, THIS_MACHINE.includes(host) ? '' : host, port, ...rest]);
 }
 
 /** Works out the buses to join, each once with the options of all its URIs, and the routes between them. */

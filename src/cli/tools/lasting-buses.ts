@@ -1,6 +1,8 @@
 import type { Bus } from '../../bus/bus.js';
+import { Configuration } from '../../bus/configuration/configuration.js';
 import { connect } from '../../bus/connect.js';
 import { isWithin } from '../../event/scope.js';
+import { busKey } from '../../transport/bus-key.js';
 import { parseUri } from '../../transport/uri.js';
 import type { Tool } from './tool.js';
 
@@ -10,15 +12,35 @@ export interface BusScopes {
   readonly scopes: readonly string[];
 }
 
-/** URIs that differ only in their scope share a connection, so that no event arrives twice. */
-function groupByBus(uris: readonly string[]): { uri: string; scopes: string[] }[] {
-  const groups = new Map<string, { uri: string; scopes: string[] }>();
+interface Group {
+  readonly uri: string;
+  /** The options of the group's other URIs. */
+  readonly config: Record<string, string>;
+  scopes: string[];
+}
+
+/** A NATS server may show each login a bus of its own. */
+const LOGIN = ['user', 'token', 'credsfile', 'nkeyfile', 'certfile'];
+
+/** URIs of one bus share a connection and their options, so that no event arrives twice. */
+function groupByBus(uris: readonly string[], configuration: Configuration): Group[] {
+  const groups = new Map<string, Group>();
   for (const uri of uris) {
-    const { scheme, options, scope } = parseUri(uri);
-    const key = JSON.stringify([scheme, Object.entries(options).sort()]);
-    const earlier = groups.get(key)?.scopes ?? [];
-    if (earlier.some((outer) => isWithin(scope, outer))) continue;
-    groups.set(key, { uri, scopes: [...earlier.filter((inner) => !isWithin(inner, scope)), scope] });
+    const { options, scope } = parseUri(uri);
+    const transports = configuration.transportsFor(uri);
+    const key = JSON.stringify(
+      transports.map((transport) => [
+        busKey(transport, uri),
+        transport.scheme === 'nats' && LOGIN.map((name) => transport.text(name)),
+      ]),
+    );
+    const group = groups.get(key) ?? { uri, config: {}, scopes: [] };
+    groups.set(key, group);
+    for (const { scheme } of uri === group.uri ? [] : transports)
+      for (const [name, value] of Object.entries(options))
+        group.config[`transport.${scheme}.${name}`] ??= value;
+    if (!group.scopes.some((outer) => isWithin(scope, outer)))
+      group.scopes = [...group.scopes.filter((inner) => !isWithin(inner, scope)), scope];
   }
   return [...groups.values()];
 }
@@ -30,9 +52,10 @@ export async function withBuses(
   work: (buses: BusScopes[]) => Promise<void>,
 ): Promise<void> {
   const buses: BusScopes[] = [];
+  const groups = groupByBus(uris.length > 0 ? uris : [''], await Configuration.load());
   try {
-    for (const { uri, scopes } of groupByBus(uris.length > 0 ? uris : [''])) {
-      const bus = await connect(uri, tool.busOptions);
+    for (const { uri, config, scopes } of groups) {
+      const bus = await connect(uri, { ...tool.busOptions, config });
       buses.push({ bus, scopes });
       for (const { url, clientCount } of bus.router.transports) {
         if (clientCount === undefined) tool.log('debug', `connected to ${url}`);

@@ -109,6 +109,23 @@ test('overlapping scopes show an event once, filters apply, and a gap is reporte
   });
 });
 
+test('a bus that is named in several ways shows an event once', async () => {
+  const { logger, inject } = await startLogger(
+    '/a',
+    'socket:/a/b',
+    'tcp://127.0.0.1/a?server=0',
+    '-s',
+    'payload',
+    '--stop-after',
+    '3',
+  );
+  for (const [sequenceNumber, text] of ['one', 'two', 'three'].entries()) {
+    await inject(frameBytes({ scope: '/a/b/', sequenceNumber }, text));
+    await until(() => logger.stdout.includes(text));
+  }
+  expect(await logger.exited).toMatchObject({ code: 0, stdout: 'one\ntwo\nthree\n' });
+});
+
 test('--on-error abort ends the logger at the first fault', async () => {
   const { logger, inject } = await startLogger('--on-error', 'abort');
   await inject(frameBytes({ wireSchema: 'double' }, 'x'));
