@@ -13,15 +13,19 @@ import {
 import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node_transport.js';
 import { codeOf, messageOf, type RsbError } from '../../errors.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
+import { atMost } from '../schedule.js';
 import { dialTcp } from '../socket/dial.js';
 import { formatAddress } from '../uri.js';
 import type { Credentials } from './credentials.js';
+import { isHangUp, isSubscriptionLimit, limitReason } from './reasons.js';
 import { type Server, urlOf } from './servers.js';
 
 export interface Connection {
   readonly client: NatsConnection;
   /** The TLS socket, if there is one. */
   readonly socket: Socket;
+  /** Whether the server had no room for a subscription made just before this promise of `client.flush`. */
+  overflowed(flush: Promise<void>): boolean;
 }
 
 export interface Login {
@@ -55,13 +59,16 @@ class DialledTransport extends NodeTransport {
 
 function explain(error: unknown, { server, timeout }: Login): RsbError {
   const url = urlOf(server);
+  const failed = (reason: string): RsbError => new ConnectionError(`Cannot connect to ${url}: ${reason}.`);
+  // First, since the client counts a login that came too late as a refused one.
+  const limit = limitReason(messageOf(error));
+  if (limit) return failed(limit);
   if (error instanceof AuthorizationError || error instanceof UserAuthenticationExpiredError) {
     return new AccessDeniedError(
       `${url} refused the login: ${error.message}. Check the options user and password, token, credsfile ` +
         'or nkeyfile.',
     );
   }
-  const failed = (reason: string): RsbError => new ConnectionError(`Cannot connect to ${url}: ${reason}.`);
   if (error instanceof TimeoutError) {
     return failed(`no NATS server greeted within ${timeout / 1000} s. Check the port, and whether it hangs`);
   }
@@ -71,7 +78,23 @@ function explain(error: unknown, { server, timeout }: Login): RsbError {
       `TLS failed (${reason}). Check the host name and the options tls, cafile, certfile and keyfile`,
     );
   }
-  return failed(`${reason}. Check that it is a NATS server, and whether it asks for a client certificate`);
+  // A full server hangs up at once, so a failed write can come before its complaint is read.
+  return failed(
+    `${!error || isHangUp(error) ? 'it closed the connection' : reason}. Check that it is a NATS server, ` +
+      'whether it has reached its max_connections, and whether it asks for a client certificate',
+  );
+}
+
+/** The server's refusal names no subject. Only its place among the answers to pings tells what it is for. */
+function watchOverflows({ protocol }: NatsConnectionImpl): Connection['overflowed'] {
+  const flushes = new WeakSet<Promise<void>>();
+  const handleError = protocol.handleError.bind(protocol);
+  protocol.handleError = (error) => {
+    const [next] = protocol.pongs;
+    if (!isSubscriptionLimit(error)) handleError(error);
+    else if (next) flushes.add(next);
+  };
+  return (flush) => flushes.has(flush);
 }
 
 /** Logs in at one server. The connection does not reconnect, as the client drops publishes meanwhile. */
@@ -95,7 +118,10 @@ export async function dialNats(login: Login, signal: AbortSignal): Promise<Conne
   try {
     setTransportFactory({ factory: () => new DialledTransport(), dnsResolveFn: nodeResolveHost });
     const client = (await NatsConnectionImpl.connect(options)) as NatsConnectionImpl;
-    return { client, socket: (client.protocol.transport as NodeTransport).socket ?? socket };
+    // An account's own max_payload is told only after the answer that completes the login.
+    await atMost(timeout, Promise.race([client.flush(), client.closed()]));
+    const transport = client.protocol.transport as NodeTransport;
+    return { client, socket: transport.socket ?? socket, overflowed: watchOverflows(client) };
   } catch (error) {
     giveUp();
     throw explain(error, login);

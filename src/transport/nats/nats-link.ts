@@ -11,6 +11,7 @@ import { AccessDeniedError, ConnectionError } from '../errors.js';
 import { afterThisTask } from '../schedule.js';
 import type { Connection } from './dial.js';
 import { Inbound } from './inbound.js';
+import { isHangUp, isSubscriptionLimit, limitReason } from './reasons.js';
 import type { Subjects } from './subjects.js';
 
 const PAUSE_THRESHOLD = 4 * 2 ** 20;
@@ -27,6 +28,7 @@ export class NatsLink {
   /** Resolves with the reason, unless `end` finished in good order. */
   readonly closed: Promise<string | undefined>;
   readonly #client: NatsConnection;
+  readonly #overflowed: Connection['overflowed'];
   readonly #settings: LinkSettings;
   readonly #flow: SocketFlow;
   readonly #complaints: Complaints;
@@ -36,10 +38,13 @@ export class NatsLink {
   #batch: [subject: string, bytes: Uint8Array, source: Throttle][] = [];
   #batchSize = 0;
   #outcome: { reason?: string } | undefined;
+  /** Why the server is about to close the connection. The client prefers the socket's error to it. */
+  #notice: string | undefined;
 
   /** `onCluster` is told the addresses of the server's cluster, now and whenever they change. */
-  constructor({ client, socket }: Connection, settings: LinkSettings, onCluster: OnCluster) {
+  constructor({ client, socket, overflowed }: Connection, settings: LinkSettings, onCluster: OnCluster) {
     this.#client = client;
+    this.#overflowed = overflowed;
     this.#settings = settings;
     this.#complaints = new Complaints(settings);
     this.#inbound = new Inbound(settings.subjects, settings.maxFrameSize, this.#complaints);
@@ -67,7 +72,7 @@ export class NatsLink {
 
   /** `active` resolves once the server knows, and rejects if it refuses. */
   subscribe(scope: string, group: string | undefined): { active: Promise<void>; cancel(): void } {
-    const { subjects, host } = this.#settings;
+    const { subjects, host, url } = this.#settings;
     let denial: RsbError | undefined;
     let onDenied = (): void => {};
     const callback = (error: Error | null, message: Msg): void => {
@@ -79,6 +84,8 @@ export class NatsLink {
       const frame = this.#inbound.read(message.subject, message.data, group);
       if (frame) host.receive(frame, this.#flow, group);
     };
+    // A batch can bring a ping, and none may come between the subscriptions and their flush.
+    this.#publishBatch();
     const subscriptions =
       group === undefined
         ? [this.#client.subscribe(subjects.below(scope, '*'), { callback })]
@@ -86,7 +93,12 @@ export class NatsLink {
             this.#client.subscribe(subjects.below(scope, 'rest'), { callback }),
             this.#client.subscribe(subjects.below(scope, 'event'), { callback, queue: group }),
           ];
-    const active = this.#flush().then(() => {
+    const active = this.#flush().then((overflowed) => {
+      if (overflowed) {
+        denial ??= new AccessDeniedError(
+          `${url} has no room for a listener on ${scope}. Raise the server's max_subscriptions.`,
+        );
+      }
       // A reloaded configuration can withdraw the permission later.
       onDenied = () => denial && this.#complaints.report(denial);
       if (denial && !isWithin(scope, RESERVED_SCOPE)) throw denial;
@@ -142,31 +154,41 @@ export class NatsLink {
     }
   }
 
-  #flush(): Promise<void> {
+  /** Resolves with whether the server had no room for a subscription made just before. */
+  #flush(): Promise<boolean> {
     this.#publishBatch();
-    if (!this.isOpen) return Promise.resolve();
+    if (!this.isOpen) return Promise.resolve(false);
+    const flush = this.#client.flush();
     return new Promise((resolve) => {
       const finish = (): void => {
         this.#flushing.delete(finish);
-        resolve();
+        resolve(this.#overflowed(flush));
       };
       this.#flushing.add(finish);
-      this.#client.flush().then(finish, finish);
+      flush.then(finish, finish);
     });
   }
 
   async #watchStatus(onCluster: OnCluster): Promise<void> {
-    const { url, subjects } = this.#settings;
     onCluster(this.#client.info?.connect_urls);
     for await (const status of this.#client.status()) {
       if (status.type === 'update') onCluster(this.#client.info?.connect_urls);
-      if (status.type !== 'error') continue;
-      const { error } = status;
-      if (!(error instanceof PermissionViolationError)) {
-        this.#complaints.report(new ConnectionError(`${url} says: ${error.message}.`));
-      } else if (error.operation === 'publish') {
-        this.#complaints.report(this.#denial('publish on', subjects.scopeOf(error.subject)));
-      }
+      else if (status.type === 'ldm') this.#notice = 'the server is shutting down in lame duck mode';
+      else if (status.type === 'error') this.#onServerError(status.error);
+    }
+  }
+
+  #onServerError(error: Error): void {
+    const { url, subjects } = this.#settings;
+    if (error instanceof PermissionViolationError) {
+      const scope = subjects.scopeOf(error.subject);
+      if (error.operation === 'publish') this.#complaints.report(this.#denial('publish on', scope));
+      // A withdrawal does not name the queue, so the client finds no subscription to tell.
+      else if (error.queue === undefined && error.subject === subjects.below(scope, 'event'))
+        this.#complaints.report(this.#denial('listen to', scope));
+    } else if (!isSubscriptionLimit(error)) {
+      this.#notice = limitReason(error.message) ?? error.message;
+      this.#complaints.report(new ConnectionError(`${url} says: ${this.#notice}.`));
     }
   }
 
@@ -185,6 +207,8 @@ export class NatsLink {
     this.#inbound.stop();
     for (const finish of this.#flushing) finish();
     if (this.#outcome) return this.#outcome.reason;
-    return error ? messageOf(error) : 'the server stopped, or dropped this process for reading too slowly';
+    if (this.#notice) return this.#notice;
+    if (error && !isHangUp(error)) return messageOf(error);
+    return 'the server stopped, or dropped this process for reading too slowly';
   }
 }
