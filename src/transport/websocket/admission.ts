@@ -42,11 +42,13 @@ function allowedHost(text: string): string {
   throw new InputError(`"${text}" is not a host name. Write it like robot.example.org, with no scheme.`);
 }
 
-function presentedToken(headers: IncomingHttpHeaders): string | Buffer | undefined {
+function presentedToken(headers: IncomingHttpHeaders): Buffer | undefined {
   const offers = (headers['sec-websocket-protocol'] ?? '').split(',').map((offer) => offer.trim());
   const offer = offers.find((text) => text.startsWith(TOKEN_PREFIX));
   if (offer) return Buffer.from(offer.slice(TOKEN_PREFIX.length), 'base64url');
-  return /^Bearer (.+)$/i.exec(headers.authorization ?? '')?.[1];
+  const bearer = /^Bearer (.+)$/i.exec(headers.authorization ?? '')?.[1];
+  // Node gives a header's bytes as Latin-1.
+  return bearer === undefined ? undefined : Buffer.from(bearer, 'latin1');
 }
 
 /** Decides who may use a server. A refusal is a sentence for the client, and never holds a token. */
@@ -88,7 +90,9 @@ export class Admission {
   }
 
   /** Why a WebSocket is refused, if it is. */
-  socketRefusal(headers: IncomingHttpHeaders): string | undefined {
+  socketRefusal(given: IncomingHttpHeaders): string | undefined {
+    // `ws` also accepts version 8 of the handshake, which has its own header for the origin.
+    const headers = { ...given, origin: given.origin ?? given['sec-websocket-origin']?.toString() };
     // Browsers always send an origin. A program that has the token may use any name, such as a container's.
     if (headers.origin === undefined && this.#tokenDigest) return this.#tokenRefusal(headers);
     return this.hostRefusal(headers) ?? this.#originRefusal(headers) ?? this.#tokenRefusal(headers);

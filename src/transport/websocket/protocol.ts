@@ -31,12 +31,12 @@ export function sendInMessages(bytes: Uint8Array, send: (message: Uint8Array, la
   }
 }
 
-/** What went wrong according to a close code; nothing if the end was orderly. */
-export function closeFailure(code: number, reason: string): Error | undefined {
+/** What went wrong according to a close code and the socket's error; nothing if the end was orderly. */
+export function closeFailure(code: number, reason: string, breakage?: Error): Error | undefined {
   if (code === CLOSE_REFUSED) return new RefusedError(reason);
   // 1001 is a page that was left, and 1005 a close without a code.
   if ([CLOSE_NORMAL, 1001, 1005].includes(code)) return undefined;
-  if (code === 1006) return new Error('the connection failed');
+  if (code === 1006) return breakage ?? new Error('the connection failed');
   if (code === 1009) return new Error('a message exceeded the limit of the peer (option maxframesize)');
   return new Error(reason || `the peer closed the WebSocket with code ${code}`);
 }

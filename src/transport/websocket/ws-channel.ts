@@ -26,6 +26,13 @@ export function wsChannel(webSocket: WebSocket, socket: Socket): Channel {
     unsentBytes,
     start({ data, end, close }) {
       let failure: Error | undefined;
+      let breakage: Error | undefined;
+      // `ws` keeps the socket's errors to itself, and gives only the code for a broken connection.
+      socket.on('error', (error) => {
+        breakage ??= error;
+      });
+      // `ws` answers a peer's close by itself, and is silent until the peer has hung up too.
+      socket.on('finish', end);
       webSocket.on('error', (error) => {
         failure ??= error;
         end();
@@ -36,7 +43,9 @@ export function wsChannel(webSocket: WebSocket, socket: Socket): Channel {
         webSocket.close(CLOSE_NOT_BINARY, 'Send RSB frames in binary messages.');
         end();
       });
-      webSocket.on('close', (code, reason) => close(failure ?? closeFailure(code, reason.toString())));
+      webSocket.on('close', (code, reason) =>
+        close(failure ?? closeFailure(code, reason.toString(), breakage)),
+      );
     },
     write: (bytes, written) =>
       sendInMessages(bytes, (message, last) => webSocket.send(message, last ? written : undefined)),

@@ -11,6 +11,7 @@ import { collect, openBus, serverBus } from '../../support/buses.js';
 import { freePort } from '../../support/ports.js';
 import { rsb, startRsb } from '../../support/processes.js';
 import { until } from '../../support/waiting.js';
+import { fakeServer } from '../broker/faults.js';
 import { certificate } from './certificate.js';
 
 async function serve(query = '', { scheme = 'ws', port = 0 } = {}) {
@@ -76,6 +77,45 @@ test('a message beyond the limit is refused by its header, and one at the limit 
   // Only the header of a masked binary message of 200,005 bytes.
   socket.write(Buffer.from('82ff0000000000030d4501020304', 'hex'));
   expect((await client.closed)[0]).toBe(1009);
+});
+
+test('a peer that says goodbye and leaves its connection open is let go', async () => {
+  const server = await serve('stalltimeout=1');
+  const socket = connectTcp({ port: server.port, host: '127.0.0.1', allowHalfOpen: true });
+  const client = plainClient(server.url, { createConnection: () => socket });
+  await client.greeted();
+  socket.end = () => socket;
+  client.close(1000);
+  await until(() => server.router.transports[0].clientCount === 0);
+});
+
+test('a broken connection is reported with its cause', async () => {
+  const server = await serve();
+  const relayed = [];
+  const port = await fakeServer((socket) => {
+    relayed.push(socket);
+    const far = connectTcp(server.port, '127.0.0.1').on('error', () => {});
+    socket
+      .on('close', () => far.destroy())
+      .pipe(far)
+      .pipe(socket);
+  });
+  const client = await openBus(`ws://127.0.0.1:${port}?server=0`);
+  relayed[0].resetAndDestroy();
+  expect((await until(() => client.statuses[0])).error.message).toMatch(/ECONNRESET|EPIPE/);
+});
+
+test('a token beyond ASCII is read as UTF-8 in a header too', async () => {
+  const server = await serve(`token=${encodeURIComponent('Schlüssel')}`);
+  const Authorization = Buffer.from('Bearer Schlüssel').toString('latin1');
+  const client = plainClient(server.url, { headers: { Authorization } });
+  await until(() => client.messages.length > 0);
+});
+
+test('a foreign origin is refused in the older handshake too, which names it in another header', async () => {
+  const client = plainClient((await serve()).url, { protocolVersion: 8, origin: 'https://other.example' });
+  client.on('message', () => client.close(1000));
+  expect(await client.closed).toEqual([4403, expect.stringMatching(/origin/)]);
 });
 
 test('text, a malformed frame or silence costs only that connection', async () => {
