@@ -42,8 +42,8 @@ export class Advertisement {
   readonly #id = Date.now().toString(36) + randomBytes(4).toString('hex');
   readonly #stopped = new AbortController();
   readonly #running: Promise<void>;
-  /** Lower-case names that others hold. */
-  readonly #taken = new Set<string>();
+  /** Names that others hold. */
+  #taken: string[] = [];
   readonly #warnings = new Set<string>();
   #name: string | undefined;
   #mustYield = false;
@@ -104,13 +104,16 @@ export class Advertisement {
       this.#warn(
         `Cannot advertise on ${address}, UDP port 5353: ${networkReason(error)}. The server runs on.`,
       );
-    return new Mdns(address, (bus) => this.#onBus(bus), onError);
+    const onGoodbye = (name: string): void => {
+      this.#taken = this.#taken.filter((taken) => !sameName(taken, name));
+    };
+    return new Mdns(address, { onBus: (bus) => this.#onBus(bus), onGoodbye, onError });
   }
 
   async #claim(networks: ReadonlyMap<string, Mdns>): Promise<void> {
     this.#name = undefined;
     this.#mustYield = false;
-    this.#taken.clear();
+    this.#taken = [];
     for (let probe = 1; probe <= 3; probe++) {
       await delay(PROBE_INTERVAL_MS, this.#stopped.signal);
       if (this.#stopped.signal.aborted) return;
@@ -118,7 +121,8 @@ export class Advertisement {
     }
     if (![...networks.values()].some(({ works }) => works)) return;
     let name = this.#wanted;
-    for (let number = 2; this.#taken.has(name.toLowerCase()); number++) name = `${this.#wanted}-${number}`;
+    for (let number = 2; this.#taken.some((taken) => sameName(taken, name)); number++)
+      name = `${this.#wanted}-${number}`;
     if (name !== this.#wanted)
       this.#warn(`Another bus is named "${this.#wanted}", so this one is "${name}".`);
     this.#name = name;
@@ -141,7 +145,7 @@ export class Advertisement {
   #onBus({ name, id, address }: FoundBus): void {
     if (id === this.#id) return;
     if (this.#name === undefined) {
-      this.#taken.add(name.toLowerCase());
+      this.#taken.push(name);
     } else if (sameName(name, this.#name)) {
       // Of two servers that claimed one name at once, the younger gives way.
       if (id !== '' && id < this.#id) this.#mustYield = true;

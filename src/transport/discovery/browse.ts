@@ -2,6 +2,7 @@ import { ConnectionError } from '../errors.js';
 import { delay } from '../schedule.js';
 import { networkReason } from '../socket/network-error.js';
 import { Mdns, networkAddresses } from './mdns.js';
+import { sameName } from './names.js';
 import type { FoundBus } from './service.js';
 
 /** Multicast is lossy, so the question is repeated; as RFC 6762 asks, at doubling intervals. */
@@ -31,11 +32,14 @@ export async function findBuses({ timeout, signal, until }: Search): Promise<Fou
     if (!found.has(key)) found.set(key, bus);
     if (until?.(bus)) finish();
   };
+  const onGoodbye = (name: string): void => {
+    for (const [key, bus] of found) if (sameName(bus.name, name)) found.delete(key);
+  };
   const onError = (error: Error): void => {
     failure = error;
     finish();
   };
-  const networks = addresses.map((address) => new Mdns(address, onBus, onError));
+  const networks = addresses.map((address) => new Mdns(address, { onBus, onGoodbye, onError }));
   const timer = setTimeout(finish, signal?.aborted ? 0 : timeout);
   signal?.addEventListener('abort', finish);
   for (let interval = FIRST_INTERVAL_MS; ; interval *= 2) {

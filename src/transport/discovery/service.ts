@@ -31,7 +31,7 @@ export function readBus({ name, host, port, txt = {}, addresses = [], referer }:
   const listed = SCHEMES.map((scheme) => [scheme, Number(txt[scheme])] as const).filter(
     ([, number]) => Number.isInteger(number) && number > 0 && number <= 65_535,
   );
-  // A machine lists the addresses of all its networks. The one that it answered from is within reach.
+  // Other software may list the addresses of all its networks. The one that it answered from is within reach.
   const sender = referer?.address ?? '';
   const address = addresses.includes(sender) ? sender : (addresses.find(isIPv4) ?? sender);
   return {

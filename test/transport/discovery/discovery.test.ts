@@ -139,6 +139,54 @@ test('a machine on two networks is found at the address that the client can reac
   expect(await discover(laptop, 1)).toMatchObject([{ address: robot.address }]);
 });
 
+test('each network is told only the address that the bus has there', async (context) => {
+  const network = privateNetwork(context);
+  const [robot, laptop] = [network.machine(), network.machine().plug()];
+  robot.ip('link add inner up type veth peer name outer');
+  robot.ip('link set outer up');
+  robot.ip('address add 198.51.100.1/24 dev inner');
+  await advertised(robot.plug(), 'lab', `socket://${robot.address}`);
+  const other = laptop.startScript(`
+    import { Bonjour } from 'bonjour-service';
+    const bonjour = new Bonjour({ interface: '${laptop.address}', bind: '0.0.0.0' });
+    bonjour.find({ type: 'rsb' }, ({ addresses }) => console.log(addresses.join()));`);
+  expect((await other.printed(/(.*)\n/))[1]).toBe(robot.address);
+});
+
+test('a bus that says goodbye during a search is not listed', async (context) => {
+  const [robot, other, laptop] = machines(context, 3);
+  const [leaving] = await Promise.all([advertised(robot, 'gone'), advertised(other, 'here')]);
+  const search = laptop.startScript(`
+    import { findBuses } from './dist/src/transport/discovery/browse.js';
+    const until = ({ name }) => console.log('heard', name) ?? name === 'last';
+    const buses = await findBuses({ timeout: 600_000, until });
+    console.log('found', buses.map(({ name }) => name).join());`);
+  await Promise.all([search.printed(/heard gone/), search.printed(/heard here/)]);
+  await leaving.stop();
+  await advertised(robot, 'last');
+  expect((await search.printed(/found (.*)\n/))[1]).toBe('here,last');
+});
+
+test('a name that is given up while a server asks about it is free', async (context) => {
+  const [robot, before] = machines(context, 2);
+  await before
+    .startScript(`
+      import { Bonjour } from 'bonjour-service';
+      const bonjour = new Bonjour({ interface: '${before.address}', bind: '0.0.0.0' });
+      bonjour.server.mdns.once('query', () => bonjour.unpublishAll());
+      bonjour.publish({ name: 'lab', type: 'rsb', port: 9, probe: false }).on('up', () => console.log('up'));`)
+    .printed(/up/);
+  const server = await advertised(robot, 'lab');
+  expect(server.stderr).toMatch(/advertising socket:\/\/lab\._rsb/);
+});
+
+test('a name is taken however its accents are encoded', async (context) => {
+  const [one, other] = machines(context, 2);
+  await advertised(one, 'Küche'.normalize('NFD'));
+  const second = await advertised(other, 'Küche');
+  await until(() => /Küche-2/.test(second.stderr));
+});
+
 test('a taken mDNS port stops neither the server nor its orderly end', async (context) => {
   const [robot] = machines(context, 1);
   const occupant =
