@@ -71,6 +71,7 @@ export abstract class Link implements Throttle {
           clearInterval(ticker);
           this.#pacer.stop();
           this.#stopSending();
+          if (cause instanceof ProtocolError) this.#error ??= cause;
           resolve(this.#error ?? (cause && new ConnectionError(messageOf(cause), { cause })));
         },
       });

@@ -1,5 +1,7 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
+import { codeOf } from '../../errors.js';
+import { ProtocolError } from '../../event/errors.js';
 import { PREFIX_SIZE } from '../../event/frame.js';
 import { socketChannel } from '../socket/socket-channel.js';
 import type { Channel, StreamLimits } from '../stream/endpoint.js';
@@ -34,12 +36,12 @@ export function wsChannel(webSocket: WebSocket, socket: Socket): Channel {
       // `ws` answers a peer's close by itself, and is silent until the peer has hung up too.
       socket.on('finish', end);
       webSocket.on('error', (error) => {
-        failure ??= error;
+        failure ??= codeOf(error)?.startsWith('WS_ERR_') ? new ProtocolError(error.message) : error;
         end();
       });
       webSocket.on('message', (message: Buffer, isBinary) => {
         if (isBinary && !failure) return data(message);
-        failure ??= new Error('it sent text instead of RSB frames');
+        failure ??= new ProtocolError('it sent text instead of RSB frames');
         webSocket.close(CLOSE_NOT_BINARY, 'Send RSB frames in binary messages.');
         end();
       });

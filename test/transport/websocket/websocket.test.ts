@@ -77,6 +77,7 @@ test('a message beyond the limit is refused by its header, and one at the limit 
   // Only the header of a masked binary message of 200,005 bytes.
   socket.write(Buffer.from('82ff0000000000030d4501020304', 'hex'));
   expect((await client.closed)[0]).toBe(1009);
+  await until(() => server.errors.some(({ message }) => /^Disconnected .*payload size/.test(message)));
 });
 
 test('a peer that says goodbye and leaves its connection open is let go', async () => {
@@ -128,6 +129,7 @@ test('text, a malformed frame or silence costs only that connection', async () =
   garbler.send(Uint8Array.of(255, 255, 255, 255));
   expect(await talker.closed).toEqual([1003, expect.stringMatching(/binary/)]);
   await Promise.all([garbler.closed, muteClosed]);
+  await until(() => server.errors.some(({ message }) => /^Disconnected .*sent text/.test(message)));
   await server.serve('/still', { here: () => true });
   expect(await (await (await openBus(server.url)).remote('/still')).call('here')).toBe(true);
 });
