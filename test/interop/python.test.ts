@@ -13,6 +13,10 @@ const DRIVER = fileURLToPath(new URL('python-peer.py', import.meta.url));
 const PYTHON = process.env.PEER_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 const PARTICIPANTS = '/__rsb/introspection/participants/';
 
+// Its server shuts the socket of any client that leaves before it stops relaying there, and logs that race.
+const OWN_RACE =
+  /^WARNING:\S+BusServer:(Failed to send .*(Broken pipe|Bad file descriptor)|Error while deactivating .*inactive connection).*\nTraceback.*\n(?: .*\n)+.*\n/gm;
+
 async function startPython(path, port, isServer) {
   const env = {
     PYTHONPATH: path,
@@ -33,6 +37,7 @@ async function startPython(path, port, isServer) {
   let commands = 0;
   return Object.assign(peer, {
     line,
+    complaints: () => peer.stderr.replace(OWN_RACE, ''),
     events: () => lines().flatMap(({ event }) => event ?? []),
     async run(...command) {
       const number = ++commands;
@@ -87,7 +92,7 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     await until(() => received.length === 5);
     expect(received.map(({ data }) => data)).toEqual(['世界', false, 2.5, -7n, undefined]);
     expect(received[0]).toMatchObject({ scope: '/to-node/below/', userInfos: { unit: 'dB' } });
-    expect([python.stderr, ...bus.errors]).toEqual(['']);
+    expect([python.complaints(), ...bus.errors]).toEqual(['']);
   });
 
   test('a flood of small events arrives whole and in order, in both directions', async (context) => {
@@ -97,11 +102,11 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     const informer = await bus.informer('/flood');
     for (let index = 0; index < total; index++) await informer.publish('x'.repeat(index % 7));
     await until(
-      () => python.stderr || python.stdout.includes('counted'),
-      () => python.stderr,
+      () => python.complaints() || python.stdout.includes('counted'),
+      () => python.complaints(),
       80_000,
     );
-    expect(python.stderr).toBe('');
+    expect(python.complaints()).toBe('');
     expect(await python.line(({ counted }) => counted)).toEqual({ counted: total, inOrder: true });
 
     const received = await collect(bus, '/back');
@@ -127,7 +132,7 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     expect(await python.run('call', '/node', 'twice', 'ö')).toMatchObject({ data: 'öö' });
     expect(await python.run('call', '/node', 'twice', 21)).toMatchObject({ data: '42' });
     expect((await python.run('call', '/node', 'fail', null)).error).toContain('the lid is open');
-    expect([python.stderr, ...bus.errors]).toEqual(['']);
+    expect([python.complaints(), ...bus.errors]).toEqual(['']);
   });
 
   test('introspection works in both directions', async (context) => {
@@ -160,7 +165,7 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     );
     await python.run('close', '/python');
     await until(() => scopesOf('local-server').length === 0);
-    expect(python.stderr).toBe('');
+    expect(python.complaints()).toBe('');
 
     if (server === 'rsb-python') return;
     await python.stop('SIGKILL');
@@ -181,6 +186,6 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     await python.line(({ event }) => event?.data === 'still there');
     const control = python.events().filter(({ scope }) => scope === '/__rsb/link/');
     expect(control.map(({ data }) => data.trim())).toEqual(server === 'rsb-python' ? ['hello'] : []);
-    expect([python.stderr, ...bus.errors]).toEqual(['']);
+    expect([python.complaints(), ...bus.errors]).toEqual(['']);
   });
 });
