@@ -23,7 +23,15 @@ export async function connect(
   if (uris.length === 0 || uris.some((item) => typeof item !== 'string')) {
     throw new InputError('Give connect() a URI, a list of URIs or undefined, and then its options.');
   }
-  const configuration = await Configuration.load(options.config);
+  return connectConfigured(uris, await Configuration.load(options.config), options);
+}
+
+/** Like `connect`, for a caller that has read the configuration already. */
+export function connectConfigured(
+  uris: readonly string[],
+  configuration: Configuration,
+  options: BusOptions,
+): Promise<Bus> {
   const identity = configuration.boolean('introspection.enabled')
     ? ownIdentity(configuration.text('introspection.displayname'))
     : undefined;

@@ -63,6 +63,14 @@ function environmentSettings({ env }: Surroundings): [string, Setting][] {
   );
 }
 
+type Values = Readonly<Record<string, string | number | boolean>>;
+
+function settingsFrom(source: string, values: Values): [string, Setting][] {
+  return Object.entries(values)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => [name.toLowerCase(), { value: String(value), source }]);
+}
+
 /** RSB's options, merged from defaults, files, the environment and the program, in that order. */
 export class Configuration extends Options {
   /** Every option by its dotted name, including those of other implementations. */
@@ -77,13 +85,9 @@ export class Configuration extends Options {
   }
 
   static async load(
-    overrides: Readonly<Record<string, string | number | boolean>> = {},
+    overrides: Values = {},
     surroundings: Surroundings = { env: process.env, cwd: process.cwd() },
   ): Promise<Configuration> {
-    const from = (source: string, values: typeof overrides): [string, Setting][] =>
-      Object.entries(values)
-        .filter(([, value]) => value !== undefined)
-        .map(([name, value]) => [name.toLowerCase(), { value: String(value), source }]);
     const files = filePaths(surroundings).map((path) => ({ path, found: existsSync(path) }));
     if (surroundings.env.RSB_CONFIG_DEBUG !== undefined) {
       for (const { path, found } of files)
@@ -95,12 +99,16 @@ export class Configuration extends Options {
       files.filter(({ found }) => found).map(({ path }) => fileSettings(path)),
     );
     const settings = new Map([
-      ...from('default', DEFAULTS),
+      ...settingsFrom('default', DEFAULTS),
       ...fromFiles.flatMap((file) => [...file]),
       ...environmentSettings(surroundings),
-      ...from('the program', overrides),
     ]);
-    return new Configuration(settings, files);
+    return new Configuration(settings, files).overriddenBy(overrides);
+  }
+
+  /** A copy in which the program's own values come last. */
+  overriddenBy(values: Values): Configuration {
+    return new Configuration(new Map([...this.settings, ...settingsFrom('the program', values)]), this.files);
   }
 
   /** Whether rsb-node reads the option. */

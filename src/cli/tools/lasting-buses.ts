@@ -1,6 +1,6 @@
 import type { Bus } from '../../bus/bus.js';
 import { Configuration } from '../../bus/configuration/configuration.js';
-import { connect } from '../../bus/connect.js';
+import { connectConfigured } from '../../bus/connect.js';
 import { isWithin } from '../../event/scope.js';
 import { busKey } from '../../transport/bus-key.js';
 import { parseUri } from '../../transport/uri.js';
@@ -52,10 +52,10 @@ export async function withBuses(
   work: (buses: BusScopes[]) => Promise<void>,
 ): Promise<void> {
   const buses: BusScopes[] = [];
-  const groups = groupByBus(uris.length > 0 ? uris : [''], await Configuration.load());
+  const configuration = await Configuration.load();
   try {
-    for (const { uri, config, scopes } of groups) {
-      const bus = await connect(uri, { ...tool.busOptions, config });
+    for (const { uri, config, scopes } of groupByBus(uris.length > 0 ? uris : [''], configuration)) {
+      const bus = await connectConfigured([uri], configuration.overriddenBy(config), tool.busOptions);
       buses.push({ bus, scopes });
       for (const { url, clientCount } of bus.router.transports) {
         if (clientCount === undefined) tool.log('debug', `connected to ${url}`);

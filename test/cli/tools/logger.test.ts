@@ -126,6 +126,14 @@ test('a bus that is named in several ways shows an event once', async () => {
   expect(await logger.exited).toMatchObject({ code: 0, stdout: 'one\ntwo\nthree\n' });
 });
 
+test('the configuration is read once, however many buses there are', async () => {
+  const [one, other] = [await serverBus(), await serverBus()];
+  const env = { RSB_CONFIG_DEBUG: '1', RSB_CONFIG_FILES: '%pwd' };
+  const logger = startRsb(['logger', one.uri, other.uri], { env });
+  await logger.printed(/listening on/);
+  expect(logger.stderr.match(/configuration file/g)).toHaveLength(1);
+});
+
 test('--on-error abort ends the logger at the first fault', async () => {
   const { logger, inject } = await startLogger('--on-error', 'abort');
   await inject(frameBytes({ wireSchema: 'double' }, 'x'));
