@@ -60,6 +60,21 @@ export interface ProcessRecord {
 /** Bounds the memory that peers can make an observer use. */
 const MAX_PARTICIPANTS = 100_000;
 
+export const byScope = (a: ObservedParticipant, b: ObservedParticipant): number =>
+  a.scope.localeCompare(b.scope) || a.kind.localeCompare(b.kind);
+
+export const oldestFirst = (a: ObservedProcess, b: ObservedProcess): number => a.startTime - b.startTime;
+
+export const byHostname = (a: ObservedHost, b: ObservedHost): number => a.hostname.localeCompare(b.hostname);
+
+/** The first of those with the least latency. Undefined if none has answered. */
+export function quickest<View extends ObservedHost | ObservedProcess>(
+  views: readonly View[],
+): View | undefined {
+  const measured = views.filter(({ latency }) => latency !== undefined);
+  return measured.sort((a, b) => Number(a.latency) - Number(b.latency)).at(0);
+}
+
 function participantOf({ id, kind, scope, parent, type, transport }: Hello): ObservedParticipant {
   return {
     id: formatUuid(id),
@@ -83,17 +98,14 @@ function processOf({ process, health, participants }: ProcessRecord): ObservedPr
     state: health.state,
     clockOffset: health.clockOffset,
     latency: health.latency,
-    participants: Array.from(participants.values(), ({ participant }) => participant).sort(
-      (a, b) => a.scope.localeCompare(b.scope) || a.kind.localeCompare(b.kind),
-    ),
+    participants: Array.from(participants.values(), ({ participant }) => participant).sort(byScope),
   };
 }
 
 function hostOf(records: ProcessRecord[]): ObservedHost {
   const [{ host }] = records;
-  const processes = records.map(processOf).sort((a, b) => a.startTime - b.startTime);
-  const measured = processes.filter(({ latency }) => latency !== undefined);
-  const quickest = measured.sort((a, b) => Number(a.latency) - Number(b.latency)).at(0);
+  const processes = records.map(processOf).sort(oldestFirst);
+  const nearest = quickest(processes);
   return {
     id: host.id,
     hostname: host.hostname,
@@ -101,8 +113,8 @@ function hostOf(records: ProcessRecord[]): ObservedHost {
     machineVersion: host.machineVersion || undefined,
     softwareType: host.softwareType || undefined,
     softwareVersion: host.softwareVersion || undefined,
-    clockOffset: quickest?.clockOffset,
-    latency: quickest?.latency,
+    clockOffset: nearest?.clockOffset,
+    latency: nearest?.latency,
     processes,
   };
 }
@@ -124,7 +136,7 @@ export class SystemModel {
       const key = JSON.stringify([record.host.hostname, record.host.id]);
       if (!byHost.get(key)?.push(record)) byHost.set(key, [record]);
     }
-    return [...byHost.values()].map(hostOf).sort((a, b) => a.hostname.localeCompare(b.hostname));
+    return [...byHost.values()].map(hostOf).sort(byHostname);
   }
 
   /** Notes a participant as seen during the given survey. Returns its process if the participant is new. */

@@ -1,12 +1,19 @@
-import type { ObservedHost, ObservedProcess } from '../../bus/introspection/model.js';
+import {
+  byHostname,
+  byScope,
+  type ObservedHost,
+  type ObservedProcess,
+  oldestFirst,
+  quickest,
+} from '../../bus/introspection/model.js';
 import { groupBy } from '../../sound/numeric/statistics.js';
 
 const groups = <Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] => [
   ...groupBy(items, keyOf).values(),
 ];
 
-const quickest = <View extends ObservedHost | ObservedProcess>(views: View[]): View =>
-  views.reduce((best, view) => ((view.latency ?? Infinity) < (best.latency ?? Infinity) ? view : best));
+const best = <View extends ObservedHost | ObservedProcess>(views: View[]): View =>
+  quickest(views) ?? views[0];
 
 function mergedProcess(views: ObservedProcess[]): ObservedProcess {
   const running = views.filter(({ state }) => state === 'running');
@@ -15,21 +22,21 @@ function mergedProcess(views: ObservedProcess[]): ObservedProcess {
     ({ id }) => id,
   )
     .map(([participant]) => participant)
-    .sort((a, b) => a.scope.localeCompare(b.scope) || a.kind.localeCompare(b.kind));
-  return { ...quickest(running.length > 0 ? running : views), participants };
+    .sort(byScope);
+  return { ...best(running.length > 0 ? running : views), participants };
 }
 
 /** What several buses show, as if they were one. */
 export function mergedHosts(hosts: readonly ObservedHost[]): ObservedHost[] {
   return groups(hosts, ({ hostname, id }) => `${hostname} ${id}`)
     .map((views) => ({
-      ...quickest(views),
+      ...best(views),
       processes: groups(
         views.flatMap((view) => view.processes),
         ({ id, startTime }) => `${id} ${startTime}`,
       )
         .map(mergedProcess)
-        .sort((a, b) => a.startTime - b.startTime),
+        .sort(oldestFirst),
     }))
-    .sort((a, b) => a.hostname.localeCompare(b.hostname));
+    .sort(byHostname);
 }
