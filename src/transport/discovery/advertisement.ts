@@ -8,7 +8,7 @@ import { delay } from '../schedule.js';
 import { networkReason } from '../socket/network-error.js';
 import { parseUri } from '../uri.js';
 import { Mdns, networkAddresses } from './mdns.js';
-import { checkBusName, namedUri, sameName } from './names.js';
+import { checkBusName, namedUri, nameKey, sameName } from './names.js';
 import { describeBus, type FoundBus } from './service.js';
 
 /** Three questions in this rhythm tell whether a name is taken (RFC 6762, 8.1). */
@@ -42,8 +42,8 @@ export class Advertisement {
   readonly #id = Date.now().toString(36) + randomBytes(4).toString('hex');
   readonly #stopped = new AbortController();
   readonly #running: Promise<void>;
-  /** Names that others hold. */
-  #taken: string[] = [];
+  /** The keys of names that others hold. */
+  readonly #taken = new Set<string>();
   readonly #warnings = new Set<string>();
   #name: string | undefined;
   #mustYield = false;
@@ -104,16 +104,14 @@ export class Advertisement {
       this.#warn(
         `Cannot advertise on ${address}, UDP port 5353: ${networkReason(error)}. The server runs on.`,
       );
-    const onGoodbye = (name: string): void => {
-      this.#taken = this.#taken.filter((taken) => !sameName(taken, name));
-    };
+    const onGoodbye = (name: string): void => void this.#taken.delete(nameKey(name));
     return new Mdns(address, { onBus: (bus) => this.#onBus(bus), onGoodbye, onError });
   }
 
   async #claim(networks: ReadonlyMap<string, Mdns>): Promise<void> {
     this.#name = undefined;
     this.#mustYield = false;
-    this.#taken = [];
+    this.#taken.clear();
     for (let probe = 1; probe <= 3; probe++) {
       await delay(PROBE_INTERVAL_MS, this.#stopped.signal);
       if (this.#stopped.signal.aborted) return;
@@ -121,8 +119,7 @@ export class Advertisement {
     }
     if (![...networks.values()].some(({ works }) => works)) return;
     let name = this.#wanted;
-    for (let number = 2; this.#taken.some((taken) => sameName(taken, name)); number++)
-      name = `${this.#wanted}-${number}`;
+    for (let number = 2; this.#taken.has(nameKey(name)); number++) name = `${this.#wanted}-${number}`;
     if (name !== this.#wanted)
       this.#warn(`Another bus is named "${this.#wanted}", so this one is "${name}".`);
     this.#name = name;
@@ -145,7 +142,7 @@ export class Advertisement {
   #onBus({ name, id, address }: FoundBus): void {
     if (id === this.#id) return;
     if (this.#name === undefined) {
-      this.#taken.push(name);
+      this.#taken.add(nameKey(name));
     } else if (sameName(name, this.#name)) {
       // Of two servers that claimed one name at once, the younger gives way.
       if (id !== '' && id < this.#id) this.#mustYield = true;

@@ -11,8 +11,10 @@ export function busNameIn(host: string): string | undefined {
 export const namedUri = (scheme: string, name: string): string =>
   `${scheme}://${encodeURIComponent(name)}._rsb`;
 
-export const sameName = (one: string, other: string): boolean =>
-  one.normalize().toLowerCase() === other.normalize().toLowerCase();
+/** Equal for names that differ only in letter case, or in how their accents are encoded. */
+export const nameKey = (name: string): string => name.normalize().toLowerCase();
+
+export const sameName = (one: string, other: string): boolean => nameKey(one) === nameKey(other);
 
 export function checkBusName(name: string): void {
   const size = new TextEncoder().encode(name).length;
