@@ -3,6 +3,9 @@ import { connect } from '../../src/index.js';
 import { freePort } from './ports.js';
 import { startRsb } from './processes.js';
 
+/** Options for a bus that sends nothing of its own accord. */
+export const QUIET = { config: { 'introspection.enabled': 0 } };
+
 /** A bus that is closed when the test ends. It collects its `errors` and `statuses`. */
 export async function openBus(uri, options = {}) {
   const errors = [];

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from './folders.js';
 import { needProgram } from './needs.js';
@@ -11,9 +12,12 @@ export async function natsServer(context, config = '') {
   const configFile = join(scratchFolder({ 'nats.conf': `${config}\n` }), 'nats.conf');
   const server = {
     port,
-    configFile,
     uri: `nats://127.0.0.1:${port}`,
     kill: () => server.process.stop('SIGKILL'),
+    reconfigure(text) {
+      writeFileSync(configFile, text);
+      server.process.child.kill('SIGHUP');
+    },
     async restart() {
       server.process = start(program, ['-a', '127.0.0.1', '-p', String(port), '-c', configFile]);
       await server.process.printed(/Server is ready/);

@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { nkeys } from '@nats-io/transport-node';
@@ -198,14 +197,12 @@ test('a permission or a login that is withdrawn later is reported', async (conte
   const bus = await openBus(withCredentials(server.uri, `robot:${SECRET}`));
   await bus.listen('/theirs/', () => {});
   const reload = (config, pattern) => {
-    writeFileSync(server.configFile, config);
-    server.process.child.kill('SIGHUP');
+    server.reconfigure(config);
     return until(() => bus.errors.some(({ message }) => pattern.test(message)));
   };
   await reload(permitting('rsb.*.mine.>'), /listen to \/theirs\//);
   await reload(permitting('>', 'changed'), /refused the login/);
   expect(bus.connected).toBe(false);
-  writeFileSync(server.configFile, permitting('>'));
-  server.process.child.kill('SIGHUP');
+  server.reconfigure(permitting('>'));
   await until(() => bus.connected);
 });

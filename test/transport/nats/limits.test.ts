@@ -1,21 +1,18 @@
 // What the user is told when the server ends a connection or enforces one of its limits.
-import { writeFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { collect, openBus } from '../../support/buses.js';
+import { collect, openBus, QUIET } from '../../support/buses.js';
 import { natsServer } from '../../support/nats.js';
 import { startRsb, startScript } from '../../support/processes.js';
 import { until } from '../../support/waiting.js';
 import { fakeServer } from '../broker/faults.js';
 
-const QUIET = { config: { 'introspection.enabled': '0' } };
 const STOPPED = /^Lost nats:\S+ the server stopped, or dropped this process/;
 
 const lossOf = async (bus) => (await until(() => bus.statuses[0])).error.message;
 
 async function reload(server, config) {
-  writeFileSync(server.configFile, config);
-  server.process.child.kill('SIGHUP');
+  server.reconfigure(config);
   await server.process.printed(/Reloaded server configuration/);
 }
 

@@ -6,13 +6,11 @@ import { Notification } from '../../../src/event/generated/messages.js';
 import { isWithin } from '../../../src/event/scope.js';
 import { splitFrame } from '../../../src/transport/broker/fragments.js';
 import { Subjects } from '../../../src/transport/nats/subjects.js';
-import { collect, openBus } from '../../support/buses.js';
+import { collect, openBus, QUIET } from '../../support/buses.js';
 import { natsServer } from '../../support/nats.js';
 import { freePort } from '../../support/ports.js';
 import { until } from '../../support/waiting.js';
 import { frameOf } from '../broker/frames.js';
-
-const QUIET = { config: { 'introspection.enabled': 0 } };
 
 async function plainClient({ uri }) {
   const client = await connectNats({ servers: uri });

@@ -1,13 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { ProtocolError, SlowConsumerError } from '../../../src/index.js';
-import { collect, openBus, serverBus } from '../../support/buses.js';
+import { collect, openBus, QUIET, serverBus } from '../../support/buses.js';
 import { bytesOf, frameBytes } from '../../support/frames.js';
 import { rawClient, rawServer, relayTo } from '../../support/raw-peers.js';
 import { until } from '../../support/waiting.js';
 
 const SAFE_SCHEMAS = ['void', 'bool', 'int64', 'double', 'utf-8-string', 'scope'];
-const QUIET = { config: { 'introspection.enabled': 0 } };
 
 test('the server greets with four zeros and relays frames unchanged, but never back to their sender', async () => {
   const server = await serverBus();
