@@ -1,0 +1,23 @@
+// One small model of every preset as release fef40b5 wrote it, with that release's answers.
+// They were trained without augmentation on the synthetic sounds of test/support.
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { loadModel } from '../../../src/sound/index.js';
+import { hum, synthetic } from '../../support/labelled-sounds.js';
+
+const fixture = (name) => fileURLToPath(new URL(`../../fixtures/models-1/${name}`, import.meta.url));
+const ANSWERS = JSON.parse(readFileSync(fixture('answers.json'), 'utf8'));
+const MACHINES = { steady: hum(1, 9), whining: hum(1, 9, 0.05) };
+
+test.for(Object.keys(ANSWERS))('a released %s model still gives its answers', async (preset) => {
+  const model = await loadModel(fixture(`${preset}.model`));
+  for (const [kind, then] of Object.entries(ANSWERS[preset])) {
+    const sound = MACHINES[kind] ?? synthetic(kind, 9);
+    const now = model.classify(sound);
+    expect(now, kind).toMatchObject({ label: then.label, best: then.best });
+    expect(now.confidence, kind).toBeCloseTo(then.confidence, 3);
+    expect((now.novelty + 1) / (then.novelty + 1), kind).toBeCloseTo(1, 2);
+    expect(Math.hypot(...model.features(sound).values) / then.norm, kind).toBeCloseTo(1, 3);
+  }
+});
