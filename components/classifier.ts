@@ -1,5 +1,5 @@
-import { SoundEvent, SoundFeatures } from '../src/event/generated/messages.js';
 import { SCOPES } from '../src/event/hearing-scopes.js';
+import { SoundEvent, SoundFeatures } from '../src/payload/generated/messages.js';
 import type { Features } from '../src/sound/features/pipeline.js';
 import type { LiveModel } from '../src/sound/live/live-model.js';
 import { warmUp } from '../src/sound/live/warm-up.js';

@@ -1,5 +1,5 @@
-import { SoundChunk } from '../src/event/generated/messages.js';
 import { SCOPES } from '../src/event/hearing-scopes.js';
+import { SoundChunk } from '../src/payload/generated/messages.js';
 import type { Segmenter } from '../src/sound/detect/segment.js';
 import { warmUp } from '../src/sound/live/warm-up.js';
 import type { SourceLimits } from './hearing/audio-sources.js';

@@ -1,7 +1,7 @@
 import type { Sound } from '../src/audio/sound.js';
 import type { Methods } from '../src/bus/rpc/local-server.js';
-import { SoundChunk, SoundFeatures, type SoundFeaturesFields } from '../src/event/generated/messages.js';
 import { SCOPES } from '../src/event/hearing-scopes.js';
+import { SoundChunk, SoundFeatures, type SoundFeaturesFields } from '../src/payload/generated/messages.js';
 import { FeaturePipeline } from '../src/sound/features/pipeline.js';
 import { LiveModel } from '../src/sound/live/live-model.js';
 import { warmUp } from '../src/sound/live/warm-up.js';

@@ -1,11 +1,11 @@
 import { addAbortSignal } from 'node:stream';
+import { Capture } from '../src/audio/capture/capture.js';
+import { CaptureClock } from '../src/audio/capture/clock.js';
+import type { CaptureProgram, CaptureRequest } from '../src/audio/capture/programs.js';
+import { PcmSplitter } from '../src/audio/capture/raw-pcm.js';
 import { type AudioBlock, frameCount } from '../src/audio/sound.js';
 import { now } from '../src/event/clock.js';
-import { Capture } from '../src/sound/live/capture.js';
-import { CaptureClock } from '../src/sound/live/capture-clock.js';
-import type { CaptureProgram, CaptureRequest } from '../src/sound/live/capture-programs.js';
-import { PcmSplitter } from '../src/sound/live/raw-pcm.js';
-import { delay } from '../src/transport/schedule.js';
+import { delay } from '../src/schedule.js';
 import { Component, type ComponentSettings } from './runtime/component.js';
 import { AudioOut } from './sending/audio-out.js';
 

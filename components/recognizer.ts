@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Informer } from '../src/bus/informer.js';
-import { SoundChunk, SoundEvent } from '../src/event/generated/messages.js';
 import { SCOPES } from '../src/event/hearing-scopes.js';
+import { SoundChunk, SoundEvent } from '../src/payload/generated/messages.js';
 import type { DetectorOptions } from '../src/sound/detect/detector.js';
 import type { LiveModel } from '../src/sound/live/live-model.js';
 import { warmUp } from '../src/sound/live/warm-up.js';

@@ -1,6 +1,6 @@
 import { messageOf } from '../../src/errors.js';
-import { SoundChunk } from '../../src/event/generated/messages.js';
 import { MARKS } from '../../src/event/hearing-scopes.js';
+import { SoundChunk } from '../../src/payload/generated/messages.js';
 import type { Segmenter } from '../../src/sound/detect/segment.js';
 import type { Gap } from '../../src/sound/detect/stream-segmenter.js';
 import type { Component } from '../runtime/component.js';

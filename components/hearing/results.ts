@@ -1,6 +1,6 @@
 import type { Informer } from '../../src/bus/informer.js';
 import type { EventId, EventKey } from '../../src/event/event-id.js';
-import type { SoundEventFields } from '../../src/event/generated/messages.js';
+import type { SoundEventFields } from '../../src/payload/generated/messages.js';
 import type { Classification } from '../../src/sound/model/classification.js';
 import type { Occurrence } from './heard.js';
 

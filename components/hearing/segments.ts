@@ -4,8 +4,8 @@ import { type Sound, toMono } from '../../src/audio/sound.js';
 import type { Informer } from '../../src/bus/informer.js';
 import type { BusEvent } from '../../src/event/event.js';
 import type { EventId } from '../../src/event/event-id.js';
-import { EndianNess, SampleType, SoundChunk } from '../../src/event/generated/messages.js';
 import { MARKS } from '../../src/event/hearing-scopes.js';
+import { EndianNess, SampleType, SoundChunk } from '../../src/payload/generated/messages.js';
 import type { Detection, Excerpt } from './heard.js';
 
 /** In 16 bits if they hold it exactly. The mean of two 16-bit channels already has 17. */

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Methods } from '../../src/bus/rpc/local-server.js';
 import { InputError, messageOf } from '../../src/errors.js';
 import type { BusEvent } from '../../src/event/event.js';
-import { KnownSounds, Lesson } from '../../src/event/generated/messages.js';
+import { KnownSounds, Lesson } from '../../src/payload/generated/messages.js';
 import type { LiveModel } from '../../src/sound/live/live-model.js';
 import type { Model } from '../../src/sound/model/model.js';
 import type { Example, RecentSounds } from './recent-sounds.js';

@@ -4,7 +4,7 @@ import { connect } from '../../src/bus/connect.js';
 import type { Methods } from '../../src/bus/rpc/local-server.js';
 import { InputError } from '../../src/errors.js';
 import { normalScope } from '../../src/event/scope.js';
-import { atMost } from '../../src/transport/schedule.js';
+import { atMost } from '../../src/schedule.js';
 import type { Address } from './addresses.js';
 import { serveOnEach } from './control.js';
 import { createLog, type LogLevel, Warnings } from './log.js';

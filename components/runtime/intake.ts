@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Reader } from '../../src/bus/reader.js';
 import { messageOf, RsbError } from '../../src/errors.js';
-import type { Converter } from '../../src/event/converter.js';
 import type { BusEvent } from '../../src/event/event.js';
 import { isWithin, RESERVED_SCOPE } from '../../src/event/scope.js';
+import type { Converter } from '../../src/payload/converter.js';
 import type { Component, Endpoint } from './component.js';
 
 /** How long a stopping component goes on with the events that it has queued. */

@@ -1,8 +1,8 @@
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { type AudioBlock, frameCount } from '../../src/audio/sound.js';
 import type { Informer } from '../../src/bus/informer.js';
-import { SampleType, SoundChunk } from '../../src/event/generated/messages.js';
 import { MARKS, SCOPES } from '../../src/event/hearing-scopes.js';
+import { SampleType, SoundChunk } from '../../src/payload/generated/messages.js';
 import { addressOf } from '../runtime/addresses.js';
 import type { Component, ComponentSettings, Endpoint } from '../runtime/component.js';
 

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { noticesOf } from './licences.mjs';
 
-export const inputs = ['src/browser.ts', 'src/errors.ts', 'src/event', 'src/transport', 'src/bus'];
+export const inputs = ['src'];
 export const outputs = ['dist/web/rsb.js'];
 
 export async function build() {

@@ -4,7 +4,7 @@ import protobuf from 'protobufjs';
 import { filesBelow } from './files.mjs';
 
 export const inputs = ['proto'];
-export const outputs = ['src/event/generated/messages.ts'];
+export const outputs = ['src/payload/generated/messages.ts'];
 
 function fieldType(field, suffix) {
   const { resolvedType, type } = field;
@@ -60,6 +60,6 @@ export function build() {
     ...messages.map(messageSource),
     `export const bundledTypes: readonly MessageType[] = [${messages.map(({ name }) => name).join(', ')}];`,
   ];
-  mkdirSync('src/event/generated', { recursive: true });
+  mkdirSync('src/payload/generated', { recursive: true });
   writeFileSync(outputs[0], `${source.join('\n\n')}\n`);
 }

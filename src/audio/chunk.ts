@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { EndianNess, SampleType, SoundChunk, type SoundChunkFields } from '../event/generated/messages.js';
+import { EndianNess, SampleType, SoundChunk, type SoundChunkFields } from '../payload/generated/messages.js';
 import { decodePcm, encodePcm, type PcmEncoding } from './pcm.js';
 import { type AudioBlock, checkFormat, frameCount, type Sound } from './sound.js';
 

@@ -1,11 +1,10 @@
 // What `rsb-node` and `rsb-node/browser` both export.
 export { InputError, RsbError } from '../errors.js';
-export type { Converter } from '../event/converter.js';
-export type { PayloadType } from '../event/converters.js';
-export { ProtocolError } from '../event/errors.js';
 export type { BusEvent } from '../event/event.js';
 export type { EventId, EventKey } from '../event/event-id.js';
 export { type Filter, filters } from '../event/filters.js';
+export type { Converter } from '../payload/converter.js';
+export type { PayloadType } from '../payload/converters.js';
 export {
   ClassificationResult,
   EndianNess,
@@ -16,10 +15,11 @@ export {
   SoundChunkCollection,
   SoundEvent,
   Utterance,
-} from '../event/generated/messages.js';
-export { type MessageType, messageType } from '../event/message-type.js';
+} from '../payload/generated/messages.js';
+export { type MessageType, messageType } from '../payload/message-type.js';
 export { AccessDeniedError, ConnectionError, SlowConsumerError } from '../transport/errors.js';
 export type { ConnectionStatus } from '../transport/transport.js';
+export { ProtocolError } from '../wire/errors.js';
 export type { Bus } from './bus.js';
 export {
   AbortError,

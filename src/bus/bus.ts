@@ -1,8 +1,8 @@
 import type { RsbError } from '../errors.js';
-import type { Converter } from '../event/converter.js';
-import { Converters, type DataOf, type InputOf, type PayloadType } from '../event/converters.js';
-import { escapeControls } from '../event/printable.js';
 import { parseScope } from '../event/scope.js';
+import type { Converter } from '../payload/converter.js';
+import { Converters, type DataOf, type InputOf, type PayloadType } from '../payload/converters.js';
+import { escapeControls } from '../printable.js';
 import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
 import { ClosedError } from './errors.js';
 import { Informer, type InformerOptions } from './informer.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { bundledTypes } from '../event/generated/messages.js';
+import { bundledTypes } from '../payload/generated/messages.js';
 import { transportOptions } from '../transport/catalog.js';
 import type { TransportOptions } from '../transport/options.js';
 import type { TransportHost } from '../transport/transport.js';

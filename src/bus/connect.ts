@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { bundledTypes } from '../event/generated/messages.js';
+import { bundledTypes } from '../payload/generated/messages.js';
 import type { Bus, BusOptions } from './bus.js';
 import { Configuration } from './configuration/configuration.js';
 import { IntrospectionAnnouncer } from './introspection/announcer.js';

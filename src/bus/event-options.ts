@@ -1,7 +1,7 @@
-import { InputError } from '../errors.js';
+import { describeValue, InputError } from '../errors.js';
 import { EventId, type EventKey } from '../event/event-id.js';
 import { checkedName } from '../event/names.js';
-import { describeValue, exactInteger } from '../event/numbers.js';
+import { exactInteger } from '../payload/numbers.js';
 import type { Details } from './sender.js';
 
 /** What a publisher can say about an event besides its payload. Times are microseconds since the Unix epoch. */

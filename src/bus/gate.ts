@@ -1,8 +1,8 @@
 import { InputError } from '../errors.js';
 import { now } from '../event/clock.js';
-import { type Frame, frameSize, PREFIX_SIZE } from '../event/frame.js';
+import { delay, nextTurn } from '../schedule.js';
 import type { Throttle } from '../transport/back-pressure.js';
-import { delay, nextTurn } from '../transport/schedule.js';
+import { type Frame, frameSize, PREFIX_SIZE } from '../wire/frame.js';
 import { ClosedError, QueueFullError } from './errors.js';
 import { Fifo } from './fifo.js';
 import type { Router } from './router.js';

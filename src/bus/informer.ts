@@ -1,8 +1,8 @@
 import { InputError } from '../errors.js';
-import type { Converter } from '../event/converter.js';
-import type { PayloadType } from '../event/converters.js';
 import { EventId } from '../event/event-id.js';
 import { isWithin, parseScope } from '../event/scope.js';
+import type { Converter } from '../payload/converter.js';
+import type { PayloadType } from '../payload/converters.js';
 import { CONTROL_SCOPE } from '../transport/stream/control.js';
 import { ClosedError } from './errors.js';
 import { checkedDetails, type EventOptions } from './event-options.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
-import type { PayloadType } from '../event/converters.js';
 import type { BusEvent } from '../event/event.js';
+import type { PayloadType } from '../payload/converters.js';
 import { HandlerError } from './errors.js';
 import { isPromise } from './is-promise.js';
 import type { Membership } from './participant.js';

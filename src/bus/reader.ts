@@ -1,5 +1,5 @@
-import type { PayloadType } from '../event/converters.js';
 import type { BusEvent } from '../event/event.js';
+import type { PayloadType } from '../payload/converters.js';
 import type { Membership } from './participant.js';
 import { type ListenOptions, Receiver } from './receiver.js';
 

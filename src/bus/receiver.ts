@@ -1,13 +1,13 @@
 import { now } from '../event/clock.js';
-import type { Converter } from '../event/converter.js';
-import type { DataOf, PayloadType } from '../event/converters.js';
 import { BusEvent } from '../event/event.js';
 import type { Filter } from '../event/filters.js';
-import { type Frame, frameSize, payloadOf } from '../event/frame.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
+import type { Converter } from '../payload/converter.js';
+import type { DataOf, PayloadType } from '../payload/converters.js';
+import { nextTurn } from '../schedule.js';
 import type { Throttle } from '../transport/back-pressure.js';
 import { SlowConsumerError } from '../transport/errors.js';
-import { nextTurn } from '../transport/schedule.js';
+import { type Frame, frameSize, payloadOf } from '../wire/frame.js';
 import { EventsLostError, HandlerError, PayloadError } from './errors.js';
 import { EventQueue, type QueueOptions } from './event-queue.js';
 import { type Membership, Participant } from './participant.js';

@@ -1,10 +1,10 @@
 import { InputError, type RsbError } from '../errors.js';
-import type { Converters } from '../event/converters.js';
-import type { Frame } from '../event/frame.js';
 import { ScopeIndex } from '../event/scope-index.js';
+import type { Converters } from '../payload/converters.js';
 import type { Throttle } from '../transport/back-pressure.js';
 import { mailbox } from '../transport/mailbox.js';
 import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
+import type { Frame } from '../wire/frame.js';
 
 export interface Subscription {
   readonly scope: string;

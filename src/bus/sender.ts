@@ -1,6 +1,7 @@
 import { now } from '../event/clock.js';
-import { type Frame, type Header, NO_CAUSES, NO_ENTRIES } from '../event/frame.js';
-import { encodeFrame } from '../event/frame-encoder.js';
+import type { Header } from '../event/header.js';
+import { type Frame, NO_CAUSES, NO_ENTRIES } from '../wire/frame.js';
+import { encodeFrame } from '../wire/frame-encoder.js';
 import { Gate } from './gate.js';
 import type { Router } from './router.js';
 

@@ -1,4 +1,4 @@
-import { type Frame, NO_ENTRIES } from '../event/frame.js';
+import { type Frame, NO_ENTRIES } from '../wire/frame.js';
 
 /** The user info in which bridges list themselves. */
 export const BRIDGES_KEY = 'rsb:bridges';

@@ -1,5 +1,5 @@
 // A loop of resolved promises never yields by itself, and a process without heartbeats gets dropped.
-import { afterThisTask, nextTurn } from '../transport/schedule.js';
+import { afterThisTask, nextTurn } from '../schedule.js';
 
 const SLICE_MICROSECONDS = 20_000;
 

@@ -1,5 +1,5 @@
 import { messageOf } from '../errors.js';
-import { escapeControls } from '../event/printable.js';
+import { escapeControls } from '../printable.js';
 
 /** Writes one line of results to stdout. */
 export function printLine(line: string): void {

@@ -1,8 +1,8 @@
 // The options that name .proto files. Importing this loads no protobuf code.
 import { delimiter } from 'node:path';
 import { type Command, Option } from 'commander';
+import type { TypeCatalog } from '../payload/proto/catalog.js';
 import { repeated } from './arguments.js';
-import type { TypeCatalog } from './idl/catalog.js';
 
 export interface TypeOptions {
   idlPath?: string[];
@@ -31,7 +31,7 @@ export function addTypeOptions(command: Command): Command {
 
 /** The bundled types and those that the options name. Rejects if a folder or file is unusable. */
 export async function loadTypes(options: TypeOptions): Promise<TypeCatalog> {
-  const { TypeCatalog } = await import('./idl/catalog.js');
+  const { TypeCatalog } = await import('../payload/proto/catalog.js');
   return TypeCatalog.load(
     options.idlPath ?? [],
     options.loadIdl ?? [],

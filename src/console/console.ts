@@ -1,7 +1,7 @@
 import { Relay } from '../bus/bridge/relay.js';
 import { Bus } from '../bus/bus.js';
 import type { RsbError } from '../errors.js';
-import { Bye, Hello } from '../event/generated/messages.js';
+import { Bye, Hello } from '../payload/generated/messages.js';
 import { SlowConsumerError } from '../transport/errors.js';
 import { joinHub } from '../transport/hub.js';
 import type { TransportOptions } from '../transport/options.js';

@@ -1,9 +1,9 @@
 import { Fifo } from '../bus/fifo.js';
 import { eventUuid } from '../event/event-id.js';
-import { type Frame, frameSize, payloadOf } from '../event/frame.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
-import { formatTime } from '../event/text/time.js';
+import { formatTime } from '../payload/text/time.js';
 import type { Hub, HubMember } from '../transport/hub.js';
+import { type Frame, frameSize, payloadOf } from '../wire/frame.js';
 import { type MessageTypes, payloadLines } from './payloads.js';
 import type { EventBatch, EventSummary } from './protocol.js';
 

@@ -1,8 +1,8 @@
-import type { Frame } from '../event/frame.js';
-import { SoundChunk } from '../event/generated/messages.js';
 import { isWithin } from '../event/scope.js';
+import { SoundChunk } from '../payload/generated/messages.js';
 import type { Throttle } from '../transport/back-pressure.js';
 import { Hub, type HubMember } from '../transport/hub.js';
+import type { Frame } from '../wire/frame.js';
 import { CONSOLE_SCOPE } from './protocol.js';
 
 /** A detected sound names the chunks that it was cut from. */

@@ -1,10 +1,10 @@
 import { InputError, messageOf } from '../errors.js';
-import { Converters } from '../event/converters.js';
-import type { MessageType } from '../event/message-type.js';
-import { escapeControls } from '../event/printable.js';
-import { encodeMessageText } from '../event/text/message-text.js';
-import { type Payload, parsePayload } from '../event/text/parse-payload.js';
-import { describePayload } from '../event/text/summary.js';
+import { Converters } from '../payload/converters.js';
+import type { MessageType } from '../payload/message-type.js';
+import { encodeMessageText } from '../payload/text/message-text.js';
+import { type Payload, parsePayload } from '../payload/text/parse-payload.js';
+import { describePayload } from '../payload/text/summary.js';
+import { escapeControls } from '../printable.js';
 
 /** The message types that the console knows. */
 export interface MessageTypes {

@@ -1,9 +1,9 @@
 import type { Bus } from '../bus/bus.js';
 import type { Methods } from '../bus/rpc/local-server.js';
 import { InputError } from '../errors.js';
-import { rawConverter } from '../event/converters.js';
-import { SoundChunk } from '../event/generated/messages.js';
 import { parseScope } from '../event/scope.js';
+import { rawConverter } from '../payload/converters.js';
+import { SoundChunk } from '../payload/generated/messages.js';
 import type { Hub } from '../transport/hub.js';
 import { isLoopback } from '../transport/loopback.js';
 import { parseUri } from '../transport/uri.js';

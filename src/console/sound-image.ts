@@ -1,6 +1,6 @@
 import { chunkToBlock } from '../audio/chunk.js';
 import { toMono } from '../audio/sound.js';
-import type { SoundChunk } from '../event/generated/messages.js';
+import type { SoundChunk } from '../payload/generated/messages.js';
 import { meanAuditoryImage } from '../sound/features/auditory/auditory-image.js';
 import { DEFAULT_AUDITORY_PARAMETERS } from '../sound/features/auditory/parameters.js';
 import { largest } from '../sound/numeric/statistics.js';

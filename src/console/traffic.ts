@@ -1,6 +1,6 @@
-import type { Frame } from '../event/frame.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import type { Hub, HubMember } from '../transport/hub.js';
+import type { Frame } from '../wire/frame.js';
 import type { ScopeTraffic } from './protocol.js';
 
 export const MAX_SCOPES = 2000;

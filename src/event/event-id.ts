@@ -1,5 +1,5 @@
 import { sha1 } from '@noble/hashes/legacy.js';
-import { encodeUtf8 } from './bytes.js';
+import { encodeUtf8 } from '../bytes.js';
 import { uuidBytes, versionedUuid } from './uuid.js';
 
 /** What names an event. An event itself will do wherever one is asked for. */

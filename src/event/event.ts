@@ -1,5 +1,5 @@
 import { type EventId, eventUuid } from './event-id.js';
-import type { Header } from './frame.js';
+import type { Header } from './header.js';
 
 /** An event as a listener receives it. Times are microseconds since the Unix epoch. */
 export class BusEvent<Data = unknown> {

@@ -1,5 +1,4 @@
-import { InputError } from '../errors.js';
-import { describeValue } from './numbers.js';
+import { describeValue, InputError } from '../errors.js';
 import { MAX_SCOPE_LENGTH } from './scope.js';
 
 /** A wire schema or an event's method: peers refuse a frame in which either is not ASCII. */

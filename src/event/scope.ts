@@ -1,5 +1,4 @@
-import { InputError } from '../errors.js';
-import { describeValue } from './numbers.js';
+import { describeValue, InputError } from '../errors.js';
 
 /** Everything at or below this scope belongs to the bus itself. */
 export const RESERVED_SCOPE = '/__rsb/';

@@ -1,5 +1,4 @@
-import { InputError } from '../errors.js';
-import { describeValue } from './numbers.js';
+import { describeValue, InputError } from '../errors.js';
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 

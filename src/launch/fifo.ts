@@ -4,7 +4,7 @@ import { Socket } from 'node:net';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { InputError, messageOf } from '../errors.js';
-import { atMost } from '../transport/schedule.js';
+import { atMost } from '../schedule.js';
 import { ALL } from './plan.js';
 import type { Supervisor } from './supervisor.js';
 

@@ -1,4 +1,4 @@
-import { delay } from '../transport/schedule.js';
+import { delay } from '../schedule.js';
 import { LaunchError } from './errors.js';
 import type { Host } from './hosts/host.js';
 import type { Component } from './plan.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { delay } from '../transport/schedule.js';
+import { delay } from '../schedule.js';
 import { LaunchError } from './errors.js';
 import { tail } from './output.js';
 import type { Unit } from './unit.js';

@@ -1,4 +1,4 @@
-import type { Frame } from '../event/frame.js';
+import type { Frame } from '../wire/frame.js';
 
 /** Told of a fault that reading or writing survives. */
 export type Warn = (message: string) => void;

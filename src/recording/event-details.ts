@@ -1,7 +1,7 @@
 import type { EventKey } from '../event/event-id.js';
-import { type Frame, payloadOf } from '../event/frame.js';
-import { SoundChunk } from '../event/generated/messages.js';
 import { isWithin, RESERVED_SCOPE, superScopes } from '../event/scope.js';
+import { SoundChunk } from '../payload/generated/messages.js';
+import { type Frame, payloadOf } from '../wire/frame.js';
 
 /** The event's SoundChunk, unless it has none that can be decoded. */
 export function chunkOf(frame: Frame): SoundChunk | undefined {

@@ -1,10 +1,10 @@
 // Takes notifications apart and together as bytes, so that fields unknown here, and values that no
 // JavaScript number or string holds, stay as they are.
-import { allocate, view } from '../event/bytes.js';
-import { type Frame, notificationOf, PREFIX_SIZE, Tag } from '../event/frame.js';
-import { decodeFrame } from '../event/frame-decoder.js';
-import { WireReader } from '../event/wire-reader.js';
-import { fieldSize, WireWriter } from '../event/wire-writer.js';
+import { allocate, view } from '../bytes.js';
+import { type Frame, notificationOf, PREFIX_SIZE, Tag } from '../wire/frame.js';
+import { decodeFrame } from '../wire/frame-decoder.js';
+import { WireReader } from '../wire/wire-reader.js';
+import { fieldSize, WireWriter } from '../wire/wire-writer.js';
 
 const reader = new WireReader();
 const writer = new WireWriter();

@@ -1,7 +1,7 @@
 import type { Cue } from '../bus/media/source.js';
 import { SHORTEST_BREAK } from '../bus/media/timeline.js';
 import type { EventKey } from '../event/event-id.js';
-import type { Frame } from '../event/frame.js';
+import type { Frame } from '../wire/frame.js';
 import type { RecordedEvent } from './container.js';
 import { chunkOf, durationOf, keyOf } from './event-details.js';
 

@@ -1,7 +1,8 @@
 // Reads rsbag's TIDELog files. Their counts and indices are often wrong or missing, so none is used.
+
+import { encodeUtf8 } from '../bytes.js';
 import { InputError, messageOf } from '../errors.js';
-import { encodeUtf8 } from '../event/bytes.js';
-import { Tag } from '../event/frame.js';
+import { Tag } from '../wire/frame.js';
 import {
   addToBlocks,
   type Block,

@@ -1,10 +1,10 @@
 import type { Type } from 'protobufjs';
 import { Fifo } from '../bus/fifo.js';
 import { messageOf } from '../errors.js';
-import { type Frame, frameSize } from '../event/frame.js';
-import { bundledTypes } from '../event/generated/messages.js';
-import type { MessageType } from '../event/message-type.js';
+import { bundledTypes } from '../payload/generated/messages.js';
+import type { MessageType } from '../payload/message-type.js';
 import type { Throttle } from '../transport/back-pressure.js';
+import { type Frame, frameSize } from '../wire/frame.js';
 import type { Warn } from './container.js';
 
 export type FindType = (wireSchema: string) => Promise<MessageType | undefined>;

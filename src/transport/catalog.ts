@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { DEFAULT_MAX_FRAME_SIZE } from '../event/frame.js';
+import { DEFAULT_MAX_FRAME_SIZE } from '../wire/frame.js';
 import { type Setting, TransportOptions } from './options.js';
 
 export interface TransportKind {

@@ -1,5 +1,5 @@
-import { DEFAULT_MAX_FRAME_SIZE, type Frame } from '../event/frame.js';
 import { ScopeIndex } from '../event/scope-index.js';
+import { DEFAULT_MAX_FRAME_SIZE, type Frame } from '../wire/frame.js';
 import type { Throttle } from './back-pressure.js';
 import { mailbox } from './mailbox.js';
 import type { Transport, TransportHost } from './transport.js';

@@ -1,4 +1,4 @@
-import type { Frame } from '../event/frame.js';
+import type { Frame } from '../wire/frame.js';
 import type { Throttle } from './back-pressure.js';
 
 type Deliver = (frame: Frame, source: Throttle) => void;

@@ -1,5 +1,5 @@
-import { type Frame, frameSize } from '../event/frame.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
+import { type Frame, frameSize } from '../wire/frame.js';
 import { Overflow, type Throttle } from './back-pressure.js';
 import { ConnectionError } from './errors.js';
 

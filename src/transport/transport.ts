@@ -1,5 +1,5 @@
 import type { RsbError } from '../errors.js';
-import type { Frame } from '../event/frame.js';
+import type { Frame } from '../wire/frame.js';
 import type { Throttle } from './back-pressure.js';
 import type { TransportOptions } from './options.js';
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { blockToChunk, chunkToBlock } from '../../src/audio/chunk.js';
 import { toMono } from '../../src/audio/sound.js';
-import { EndianNess, SampleType, SoundChunk } from '../../src/event/generated/messages.js';
+import { EndianNess, SampleType, SoundChunk } from '../../src/payload/generated/messages.js';
 
 test.each([
   ['SAMPLE_S8', [0x80, 0x00, 0x40]],

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { ProcessHealth } from '../../src/bus/introspection/health.js';
-import { Hello } from '../../src/event/generated/messages.js';
 import { introspect } from '../../src/index.js';
+import { Hello } from '../../src/payload/generated/messages.js';
 import { openBus, serverBus } from '../support/buses.js';
 import { startScript } from '../support/processes.js';
 import { until } from '../support/waiting.js';

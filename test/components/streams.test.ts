@@ -2,11 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { chunkToBlock } from '../../src/audio/chunk.js';
 import { resample } from '../../src/audio/resample.js';
-import { encodeFrame } from '../../src/event/frame-encoder.js';
 import { EndianNess, SampleType, SoundChunk } from '../../src/index.js';
 import { Random } from '../../src/sound/numeric/random.js';
 import { fanNoise } from '../../src/sound/synthetic/synthesize.js';
 import { UNTHROTTLED } from '../../src/transport/back-pressure.js';
+import { encodeFrame } from '../../src/wire/frame-encoder.js';
 import { serverBus } from '../support/buses.js';
 import { until } from '../support/waiting.js';
 import {

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Lesson } from '../../src/event/generated/messages.js';
+import { Lesson } from '../../src/payload/generated/messages.js';
 import { loadModel, Model } from '../../src/sound/index.js';
 import { LiveModel } from '../../src/sound/live/live-model.js';
 import { segmenterFor } from '../../src/sound/model/recognize.js';

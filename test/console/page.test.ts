@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { writeWav } from '../../src/audio/file.js';
-import { KnownSounds } from '../../src/event/generated/messages.js';
 import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
+import { KnownSounds } from '../../src/payload/generated/messages.js';
 
 import { launchBrowser, openPage } from '../support/browser.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RsbError } from '../../src/errors.js';
-import { notificationOf } from '../../src/event/frame.js';
-import { decodeNotification } from '../../src/event/frame-decoder.js';
-import { Notification } from '../../src/event/generated/messages.js';
+import { Notification } from '../../src/payload/generated/messages.js';
+import { notificationOf } from '../../src/wire/frame.js';
+import { decodeNotification } from '../../src/wire/frame-decoder.js';
 import { PROJECT } from '../support/processes.js';
 import { all, assortedEvents, EPOCH, encode, plain, readAll, recordingOf, saved, sender } from './support.js';
 

@@ -6,8 +6,8 @@ import { McapIndexedReader, McapStreamReader, McapWriter, TempBuffer } from '@mc
 import protobuf from 'protobufjs';
 import descriptor from 'protobufjs/ext/descriptor.js';
 import { expect, test } from 'vitest';
-import { TypeCatalog } from '../../src/cli/idl/catalog.js';
-import { bundledTypes } from '../../src/event/generated/messages.js';
+import { bundledTypes } from '../../src/payload/generated/messages.js';
+import { TypeCatalog } from '../../src/payload/proto/catalog.js';
 import { descriptorSet } from '../../src/recording/mcap/descriptors.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';

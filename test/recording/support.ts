@@ -2,12 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { blockToChunk } from '../../src/audio/chunk.js';
-import { payloadOf } from '../../src/event/frame.js';
-import { encodeFrame } from '../../src/event/frame-encoder.js';
-import { FUNDAMENTAL } from '../../src/event/fundamental.js';
-import { bundledTypes, SoundChunk, SoundEvent } from '../../src/event/generated/messages.js';
+import { FUNDAMENTAL } from '../../src/payload/fundamental.js';
+import { bundledTypes, SoundChunk, SoundEvent } from '../../src/payload/generated/messages.js';
 import { McapEncoder } from '../../src/recording/mcap/encoder.js';
 import { Recording } from '../../src/recording/recording.js';
+import { payloadOf } from '../../src/wire/frame.js';
+import { encodeFrame } from '../../src/wire/frame-encoder.js';
 import { scratchFolder } from '../support/folders.js';
 
 /** Microseconds. */

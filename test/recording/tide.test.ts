@@ -1,7 +1,7 @@
 import { readdirSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Notification } from '../../src/event/generated/messages.js';
+import { Notification } from '../../src/payload/generated/messages.js';
 import { needShared } from '../support/needs.js';
 import { EPOCH, readAll, saved } from './support.js';
 

@@ -6,13 +6,18 @@ import { expect, test } from 'vitest';
 import { PROJECT } from '../support/processes.js';
 
 // An area imports only from layers below its own. Biome's noImportCycles covers the files within one.
+const GROUND_FLOOR = ['bytes', 'files', 'group-by', 'printable', 'schedule'];
 const LAYERS = [
   ['cli'],
-  ['components', 'console', 'launch', 'recording'],
+  ['components'],
+  ['console', 'launch', 'recording'],
   ['index', 'browser'],
   ['bus', 'sound'],
   ['transport', 'audio'],
-  ['event', 'files'],
+  ['payload'],
+  ['wire'],
+  ['event'],
+  GROUND_FLOOR,
   ['errors'],
 ];
 const FORBIDDEN = { bus: ['audio'], sound: ['transport'] };
@@ -44,10 +49,10 @@ test('imports point down the layers', () => {
   expect(wrong).toEqual([]);
 });
 
-test('the events layer does no I/O', () => {
-  expect(imports.filter(({ file, specifier }) => areaOf(file) === 'event' && isBuiltin(specifier))).toEqual(
-    [],
-  );
+test('events, frames and payloads need no I/O, except to load .proto files', () => {
+  const pure = imports.filter(({ file }) => /^src\/(event|wire|payload(?!\/proto\/))\//.test(file));
+  expect(pure.length).toBeGreaterThan(0);
+  expect(pure.filter(({ specifier }) => isBuiltin(specifier))).toEqual([]);
 });
 
 test('the dependencies are exactly the packages that run under Node', () => {
@@ -74,5 +79,6 @@ test('someone who imports only the bus loads no audio code', () => {
     logLevel: 'silent',
   });
   const areas = new Set(Object.keys(metafile.inputs).map(areaOf));
-  expect([...areas].sort()).toEqual(['bus', 'errors', 'event', 'files', 'index', 'transport']);
+  const above = [...areas].filter((area) => !GROUND_FLOOR.includes(area)).sort();
+  expect(above).toEqual(['bus', 'errors', 'event', 'index', 'payload', 'transport', 'wire']);
 });

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
-import { bundledTypes } from '../../src/event/generated/messages.js';
+import { bundledTypes } from '../../src/payload/generated/messages.js';
 import { TRANSPORTS } from '../../src/transport/catalog.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';

@@ -1,6 +1,6 @@
-import { NO_CAUSES, NO_ENTRIES } from '../../src/event/frame.js';
-import { encodeFrame } from '../../src/event/frame-encoder.js';
-import { FrameSplitter } from '../../src/event/frame-splitter.js';
+import { NO_CAUSES, NO_ENTRIES } from '../../src/wire/frame.js';
+import { encodeFrame } from '../../src/wire/frame-encoder.js';
+import { FrameSplitter } from '../../src/wire/frame-splitter.js';
 
 export const SENDER = 'd8fbfef4-4eb0-4c89-9716-c425ded3c527';
 

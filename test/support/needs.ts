@@ -2,10 +2,12 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** Skips the running test with a visible reason unless `available`; in CI it fails instead. */
+const SHARED = fileURLToPath(new URL('../../../shared/', import.meta.url));
+
+/** Skips the running test with a visible reason unless `available`. Under `.ci/run` it fails instead. */
 export function need(context, available, what) {
   if (available) return available;
-  if (process.env.CI) throw new Error(`CI needs ${what}`);
+  if (process.env.RSB_TEST_NO_SKIPS) throw new Error(`This test needs ${what}`);
   return skip(context, what);
 }
 
@@ -14,9 +16,10 @@ function skip(context, what) {
   context.skip(`needs ${what}`);
 }
 
-/** The absolute path of something below ../shared. */
+/** The absolute path of something below ../shared. A clone with nothing beside it always skips. */
 export function needShared(context, relativePath) {
-  const path = fileURLToPath(new URL(`../../../shared/${relativePath}`, import.meta.url));
+  if (!existsSync(SHARED)) return skip(context, `../shared/${relativePath}`);
+  const path = join(SHARED, relativePath);
   return need(context, existsSync(path) && path, `../shared/${relativePath}`);
 }
 

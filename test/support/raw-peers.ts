@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { onTestFinished } from 'vitest';
-import { FrameSplitter } from '../../src/event/frame-splitter.js';
+import { FrameSplitter } from '../../src/wire/frame-splitter.js';
 
 function watch(socket) {
   const peer = { socket, frames: [], ended: new Promise((resolve) => socket.on('close', resolve)) };

@@ -1,7 +1,7 @@
 // What every transport promises. Each transport's own test file calls `transportContract`.
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { Bye, Hello } from '../../src/event/generated/messages.js';
+import { Bye, Hello } from '../../src/payload/generated/messages.js';
 import { collect, openBus } from '../support/buses.js';
 import { startScript } from '../support/processes.js';
 import { until } from '../support/waiting.js';

@@ -1,5 +1,5 @@
 import { blockToChunk } from '../../../src/audio/chunk.js';
-import type { SoundChunk } from '../../../src/event/generated/messages.js';
+import type { SoundChunk } from '../../../src/payload/generated/messages.js';
 import { SYNTHETIC_RATE } from '../../../src/sound/synthetic/synthesize.js';
 
 /** The player's and the microphone's default. */

@@ -1,6 +1,7 @@
+import { groupBy } from '../../../src/group-by.js';
 import { type Clip, type RecipeInput, train } from '../../../src/sound/index.js';
 import { Random } from '../../../src/sound/numeric/random.js';
-import { groupBy, mean } from '../../../src/sound/numeric/statistics.js';
+import { mean } from '../../../src/sound/numeric/statistics.js';
 import { accuracyOn, cache, decoded } from './data.js';
 
 const DRAWS = 5;

@@ -1,8 +1,8 @@
 import { open } from 'node:fs/promises';
-import { NO_CAUSES, NO_ENTRIES } from '../../../src/event/frame.js';
-import { encodeFrame } from '../../../src/event/frame-encoder.js';
-import { SoundChunk } from '../../../src/event/generated/messages.js';
+import { SoundChunk } from '../../../src/payload/generated/messages.js';
 import { McapEncoder } from '../../../src/recording/mcap/encoder.js';
+import { NO_CAUSES, NO_ENTRIES } from '../../../src/wire/frame.js';
+import { encodeFrame } from '../../../src/wire/frame-encoder.js';
 
 export const CHUNK_MS = 20;
 export const AUDIO_SCOPE = '/nao/audio/all/';

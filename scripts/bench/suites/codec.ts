@@ -1,9 +1,10 @@
 // Why the frame codec is written by hand: the same notification through it and through protobufjs.
-import { NO_CAUSES, NO_ENTRIES, notificationOf } from '../../../src/event/frame.js';
-import { decodeFrame } from '../../../src/event/frame-decoder.js';
-import { encodeFrame } from '../../../src/event/frame-encoder.js';
-import { Notification } from '../../../src/event/generated/messages.js';
+
 import { randomUuid } from '../../../src/event/uuid.js';
+import { Notification } from '../../../src/payload/generated/messages.js';
+import { NO_CAUSES, NO_ENTRIES, notificationOf } from '../../../src/wire/frame.js';
+import { decodeFrame } from '../../../src/wire/frame-decoder.js';
+import { encodeFrame } from '../../../src/wire/frame-encoder.js';
 import { median, report } from '../report.js';
 
 const COUNT = 200_000;

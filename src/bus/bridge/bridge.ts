@@ -1,9 +1,9 @@
 import { InputError } from '../../errors.js';
 import { now } from '../../event/clock.js';
 import { BusEvent } from '../../event/event.js';
-import { type Frame, payloadOf } from '../../event/frame.js';
 import { isWithin, MAX_SCOPE_LENGTH, RESERVED_SCOPE } from '../../event/scope.js';
 import type { Throttle } from '../../transport/back-pressure.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import { Crossing } from './crossing.js';
 import type { Plan, Route } from './plan.js';
 import { Port, type PortOptions } from './port.js';

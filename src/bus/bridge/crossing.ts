@@ -1,6 +1,6 @@
-import { type Frame, payloadOf } from '../../event/frame.js';
-import { encodeFrame } from '../../event/frame-encoder.js';
 import { randomUuid } from '../../event/uuid.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
+import { encodeFrame } from '../../wire/frame-encoder.js';
 import { BRIDGES_KEY, REPEATED, SequenceTracker } from '../sequence-tracker.js';
 
 /** Lets each event cross one forwarding once, in one direction. That is what ends cycles. */

@@ -1,11 +1,11 @@
 import { InputError, type RsbError } from '../../errors.js';
-import { type Frame, frameSize, PREFIX_SIZE } from '../../event/frame.js';
 import { type Throttle, UNTHROTTLED } from '../../transport/back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../../transport/errors.js';
 import { openTransport } from '../../transport/load.js';
 import type { TransportOptions } from '../../transport/options.js';
 import { CONTROL_SCOPE } from '../../transport/stream/control.js';
 import type { ConnectionStatus, Transport } from '../../transport/transport.js';
+import { type Frame, frameSize, PREFIX_SIZE } from '../../wire/frame.js';
 import { Fifo } from '../fifo.js';
 
 /** Bytes that may wait before their sources are held back. */

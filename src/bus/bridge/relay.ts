@@ -1,7 +1,7 @@
 import type { RsbError } from '../../errors.js';
-import type { Frame } from '../../event/frame.js';
 import type { Throttle } from '../../transport/back-pressure.js';
 import { Hub, type HubMember } from '../../transport/hub.js';
+import type { Frame } from '../../wire/frame.js';
 import { Configuration } from '../configuration/configuration.js';
 import { REPEATED, SequenceTracker } from '../sequence-tracker.js';
 import { Port, type PortOptions } from './port.js';

@@ -1,10 +1,10 @@
-import { decodeUtf8, encodeUtf8 } from '../../event/bytes.js';
+import { decodeUtf8, encodeUtf8 } from '../../bytes.js';
 import { now } from '../../event/clock.js';
 import { EventId } from '../../event/event-id.js';
-import { type Frame, payloadOf } from '../../event/frame.js';
-import { Bye, Hello, type HostFields, type ProcessFields } from '../../event/generated/messages.js';
 import { isWithin } from '../../event/scope.js';
 import { randomUuid, uuidBytes } from '../../event/uuid.js';
+import { Bye, Hello, type HostFields, type ProcessFields } from '../../payload/generated/messages.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import type { Announcer } from '../bus.js';
 import type { ParticipantInfo } from '../participant.js';
 import type { Router } from '../router.js';

@@ -1,5 +1,5 @@
-import type { Hello } from '../../event/generated/messages.js';
 import { formatUuid } from '../../event/uuid.js';
+import type { Hello } from '../../payload/generated/messages.js';
 import { hideSecretArguments, hideSecrets } from '../../transport/secrets.js';
 import { ProcessHealth, type ProcessState } from './health.js';
 

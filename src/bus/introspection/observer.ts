@@ -1,8 +1,8 @@
 import { InputError } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
-import { Bye, Hello } from '../../event/generated/messages.js';
 import { formatUuid } from '../../event/uuid.js';
-import { delay } from '../../transport/schedule.js';
+import { Bye, Hello } from '../../payload/generated/messages.js';
+import { delay } from '../../schedule.js';
 import type { Bus } from '../bus.js';
 import { HandlerError, PayloadError, RemoteError, TimeoutError } from '../errors.js';
 import type { Informer } from '../informer.js';

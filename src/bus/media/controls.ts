@@ -1,5 +1,4 @@
-import { InputError } from '../../errors.js';
-import { describeValue } from '../../event/numbers.js';
+import { describeValue, InputError } from '../../errors.js';
 import type { Bus } from '../bus.js';
 import type { Methods } from '../rpc/local-server.js';
 import type { Playback } from './playback.js';

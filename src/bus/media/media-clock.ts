@@ -1,5 +1,5 @@
 import { now } from '../../event/clock.js';
-import { delay } from '../../transport/schedule.js';
+import { delay } from '../../schedule.js';
 
 /** Where playback gets its time from. */
 export interface Timer {

@@ -1,11 +1,11 @@
+import { encodeUtf8 } from '../../bytes.js';
 import { messageOf } from '../../errors.js';
-import { encodeUtf8 } from '../../event/bytes.js';
 import { now } from '../../event/clock.js';
-import type { PayloadType } from '../../event/converters.js';
 import { BusEvent } from '../../event/event.js';
 import { EventId } from '../../event/event-id.js';
-import { type Frame, payloadOf } from '../../event/frame.js';
-import { atMost } from '../../transport/schedule.js';
+import type { PayloadType } from '../../payload/converters.js';
+import { atMost } from '../../schedule.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import { HandlerError } from '../errors.js';
 import { isPromise } from '../is-promise.js';
 import { type Membership, Participant } from '../participant.js';

@@ -1,4 +1,4 @@
-import type { Frame } from '../../event/frame.js';
+import type { Frame } from '../../wire/frame.js';
 import { AbortError, ClosedError, TimeoutError } from '../errors.js';
 import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';

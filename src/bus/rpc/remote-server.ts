@@ -1,9 +1,9 @@
+import { decodeUtf8 } from '../../bytes.js';
 import { InputError } from '../../errors.js';
-import { decodeUtf8 } from '../../event/bytes.js';
 import { now } from '../../event/clock.js';
-import type { DataOf, PayloadType } from '../../event/converters.js';
 import { BusEvent } from '../../event/event.js';
-import { type Frame, payloadOf } from '../../event/frame.js';
+import type { DataOf, PayloadType } from '../../payload/converters.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import { ClosedError, PayloadError, RemoteError } from '../errors.js';
 import { checkedDetails, type EventOptions } from '../event-options.js';
 import { type Membership, Participant } from '../participant.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { REQUEST } from '../../bus/rpc/protocol.js';
-import { rawConverter } from '../../event/converters.js';
 import type { BusEvent } from '../../event/event.js';
-import type { Payload } from '../../event/text/parse-payload.js';
+import { rawConverter } from '../../payload/converters.js';
+import type { Payload } from '../../payload/text/parse-payload.js';
 import { examples, numberIn } from '../arguments.js';
 import { openBriefBus, sendOnce } from '../tools/brief-bus.js';
 import { type CallTarget, parseCallTarget } from '../tools/call-target.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { escapeControls } from '../../event/printable.js';
+import { escapeControls } from '../../printable.js';
 import { findBuses } from '../../transport/discovery/browse.js';
 import { namedUri } from '../../transport/discovery/names.js';
 import type { FoundBus } from '../../transport/discovery/service.js';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { Configuration } from '../../bus/configuration/configuration.js';
 import { messageOf } from '../../errors.js';
-import { FUNDAMENTAL } from '../../event/fundamental.js';
-import { escapeControls } from '../../event/printable.js';
 import { packageVersion } from '../../files/package.js';
+import { FUNDAMENTAL } from '../../payload/fundamental.js';
+import { escapeControls } from '../../printable.js';
 import { TRANSPORTS } from '../../transport/catalog.js';
 import type { Setting } from '../../transport/options.js';
 import { examples } from '../arguments.js';
@@ -63,7 +63,7 @@ const transportNames = (): Record<string, string[]> =>
   );
 
 async function wireSchemas(): Promise<string[]> {
-  const { bundledTypes } = await import('../../event/generated/messages.js');
+  const { bundledTypes } = await import('../../payload/generated/messages.js');
   return [...Object.keys(FUNDAMENTAL), ...bundledTypes.map(({ wireSchema }) => wireSchema)];
 }
 

@@ -1,14 +1,14 @@
 import { type Command, Option } from 'commander';
+import { mergedHosts } from '../../bus/introspection/merged-hosts.js';
 import type { ObservedHost } from '../../bus/introspection/model.js';
 import { introspect } from '../../bus/introspection/observer.js';
-import { escapeControls } from '../../event/printable.js';
 import { isWithin } from '../../event/scope.js';
+import { escapeControls } from '../../printable.js';
 import { examples, numberIn } from '../arguments.js';
 import { printLine } from '../output.js';
 import { stopSignal } from '../signals.js';
 import { changeLog } from '../tools/change-log.js';
 import { type BusScopes, withBuses } from '../tools/lasting-buses.js';
-import { mergedHosts } from '../tools/merged-hosts.js';
 import { objectTree } from '../tools/object-tree.js';
 import { showScreen } from '../tools/screen.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';

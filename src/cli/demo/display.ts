@@ -1,6 +1,6 @@
 // What the demo shows: its steps on stderr, and its results on stdout as a table or as JSON.
 import type { WriteStream } from 'node:tty';
-import { escapeControls } from '../../event/printable.js';
+import { escapeControls } from '../../printable.js';
 import { printJson, printLine } from '../output.js';
 import type { Comparison, Row, Verdict } from './comparison.js';
 

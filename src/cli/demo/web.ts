@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { startConsole } from '../../console/console.js';
 import { SCOPES } from '../../event/hearing-scopes.js';
+import { TypeCatalog } from '../../payload/proto/catalog.js';
 import { transportOptions } from '../../transport/catalog.js';
-import { TypeCatalog } from '../idl/catalog.js';
 import { openBrowser } from '../open-browser.js';
 import { printLine, printNote } from '../output.js';
 import { narrate } from './display.js';

@@ -1,5 +1,5 @@
-import { escapeControls } from '../../event/printable.js';
 import { asShown } from '../../launch/output.js';
+import { escapeControls } from '../../printable.js';
 import { printJson, printLine, printNote } from '../output.js';
 import type { View } from './view.js';
 

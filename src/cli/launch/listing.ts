@@ -1,6 +1,6 @@
-import { escapeControls } from '../../event/printable.js';
 import { quote } from '../../launch/hosts/host.js';
 import type { CommandLine, Component, Plan } from '../../launch/plan.js';
+import { escapeControls } from '../../printable.js';
 import { printJson, printLine } from '../output.js';
 import { table } from '../tools/screen.js';
 

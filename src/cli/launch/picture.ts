@@ -1,6 +1,6 @@
-import { escapeControls } from '../../event/printable.js';
 import type { Plan } from '../../launch/plan.js';
 import type { State, Status } from '../../launch/status.js';
+import { escapeControls } from '../../printable.js';
 import { table } from '../tools/screen.js';
 import { plainText } from './lines.js';
 

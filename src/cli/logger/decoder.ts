@@ -1,7 +1,7 @@
 import { PayloadError } from '../../bus/errors.js';
-import { Converters } from '../../event/converters.js';
-import type { DecodedPayload } from '../../event/text/format-value.js';
-import type { TypeCatalog } from '../idl/catalog.js';
+import { Converters } from '../../payload/converters.js';
+import type { TypeCatalog } from '../../payload/proto/catalog.js';
+import type { DecodedPayload } from '../../payload/text/format-value.js';
 import type { Tool } from '../tools/tool.js';
 import type { RawEvent } from './styles.js';
 

@@ -1,8 +1,8 @@
 import { InvalidArgumentError } from 'commander';
+import { decodeUtf8 } from '../../bytes.js';
 import { messageOf } from '../../errors.js';
-import { decodeUtf8 } from '../../event/bytes.js';
 import { type Filter, filters } from '../../event/filters.js';
-import { unquoteVerbatim } from '../../event/text/literals.js';
+import { unquoteVerbatim } from '../../payload/text/literals.js';
 
 function matching(source: string): Filter {
   const pattern = new RegExp(source);

@@ -1,7 +1,7 @@
-import { escapeControls } from '../../event/printable.js';
-import type { DecodedPayload } from '../../event/text/format-value.js';
-import { formatSize } from '../../event/text/literals.js';
-import { summarisePayload } from '../../event/text/summary.js';
+import type { DecodedPayload } from '../../payload/text/format-value.js';
+import { formatSize } from '../../payload/text/literals.js';
+import { summarisePayload } from '../../payload/text/summary.js';
+import { escapeControls } from '../../printable.js';
 import { showScreen, table } from '../tools/screen.js';
 import type { RawEvent } from './styles.js';
 

@@ -1,10 +1,10 @@
 import type { BusEvent } from '../../event/event.js';
-import { escapeControls } from '../../event/printable.js';
-import type { DecodedPayload } from '../../event/text/format-value.js';
-import { eventToJson } from '../../event/text/json.js';
-import { formatSize, quote } from '../../event/text/literals.js';
-import { describePayload, summarisePayload } from '../../event/text/summary.js';
-import { formatTime } from '../../event/text/time.js';
+import type { DecodedPayload } from '../../payload/text/format-value.js';
+import { eventToJson } from '../../payload/text/json.js';
+import { formatSize, quote } from '../../payload/text/literals.js';
+import { describePayload, summarisePayload } from '../../payload/text/summary.js';
+import { formatTime } from '../../payload/text/time.js';
+import { escapeControls } from '../../printable.js';
 
 export type RawEvent = BusEvent<Uint8Array>;
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Result } from '../../../components/hearing/results.js';
-import { escapeControls } from '../../event/printable.js';
+import { escapeControls } from '../../printable.js';
 import { printJson, printLine } from '../output.js';
 
 export function addResultOptions(command: Command): Command {

@@ -1,4 +1,4 @@
-import { escapeControls } from '../../event/printable.js';
+import { escapeControls } from '../../printable.js';
 import { printLine } from '../output.js';
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;

@@ -3,11 +3,11 @@ import { Configuration } from '../../bus/configuration/configuration.js';
 import type { EventOptions } from '../../bus/event-options.js';
 import { openBus } from '../../bus/open-bus.js';
 import type { RsbError } from '../../errors.js';
-import { rawConverter } from '../../event/converters.js';
-import type { Payload } from '../../event/text/parse-payload.js';
+import { rawConverter } from '../../payload/converters.js';
+import type { Payload } from '../../payload/text/parse-payload.js';
+import { delay } from '../../schedule.js';
 import { TRANSPORTS } from '../../transport/catalog.js';
 import { ConnectionError } from '../../transport/errors.js';
-import { delay } from '../../transport/schedule.js';
 import type { Tool } from './tool.js';
 
 /** Long enough for clients that have lost their server to find the new one. */

@@ -1,7 +1,7 @@
 import type { ObservedHost } from '../../bus/introspection/model.js';
 import { now } from '../../event/clock.js';
-import { escapeControls } from '../../event/printable.js';
-import { formatTime } from '../../event/text/time.js';
+import { formatTime } from '../../payload/text/time.js';
+import { escapeControls } from '../../printable.js';
 import { printLine } from '../output.js';
 
 /** The processes, each before its participants, by a key that lasts as long as they do. */

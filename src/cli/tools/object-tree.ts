@@ -1,6 +1,6 @@
 import type { ObservedHost, ObservedParticipant, ObservedProcess } from '../../bus/introspection/model.js';
-import { escapeControls } from '../../event/printable.js';
-import { formatTime } from '../../event/text/time.js';
+import { formatTime } from '../../payload/text/time.js';
+import { escapeControls } from '../../printable.js';
 
 interface Branch {
   readonly title: string;

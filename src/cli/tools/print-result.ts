@@ -1,8 +1,8 @@
 import type { BusEvent } from '../../event/event.js';
-import { FUNDAMENTAL, type FundamentalTypes } from '../../event/fundamental.js';
-import { escapeControls } from '../../event/printable.js';
-import { formatValue, typeOfMessage } from '../../event/text/format-value.js';
-import type { TypeCatalog } from '../idl/catalog.js';
+import { FUNDAMENTAL, type FundamentalTypes } from '../../payload/fundamental.js';
+import type { TypeCatalog } from '../../payload/proto/catalog.js';
+import { formatValue, typeOfMessage } from '../../payload/text/format-value.js';
+import { escapeControls } from '../../printable.js';
 import { printLine } from '../output.js';
 import type { Tool } from './tool.js';
 
@@ -47,10 +47,10 @@ export async function printResult(
   const data = await decoded(tool, reply, types);
   const type = typeOfMessage(data);
   if (options.json) {
-    const { eventToJson } = await import('../../event/text/json.js');
+    const { eventToJson } = await import('../../payload/text/json.js');
     printLine(escapeControls(JSON.stringify(eventToJson(reply, { data }))));
   } else if (type) {
-    const { formatMessageText } = await import('../../event/text/message-text.js');
+    const { formatMessageText } = await import('../../payload/text/message-text.js');
     printLine(formatMessageText(type, reply.data as Uint8Array));
   } else if (data !== undefined) {
     printLine(formatValue({ wireSchema: reply.wireSchema, data }));

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import { delay } from '../../transport/schedule.js';
+import { delay } from '../../schedule.js';
 import { problemOf } from './format.js';
 
 /** A value of the browser's, read again at each event of that name. */

@@ -1,5 +1,5 @@
 import { type Bus, type CallOptions, connect, type RemoteServer } from '../../browser.js';
-import { delay } from '../../transport/schedule.js';
+import { delay } from '../../schedule.js';
 import { RefusedError } from '../../transport/websocket/protocol.js';
 import { CONSOLE_SCOPE, type ConsoleMethods } from '../protocol.js';
 import { Store } from './store.js';

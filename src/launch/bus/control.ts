@@ -1,7 +1,7 @@
 import type { Methods } from '../../bus/rpc/local-server.js';
 import { InputError } from '../../errors.js';
-import { ComponentList, ComponentLog } from '../../event/generated/messages.js';
-import { atMost } from '../../transport/schedule.js';
+import { ComponentList, ComponentLog } from '../../payload/generated/messages.js';
+import { atMost } from '../../schedule.js';
 import { ALL, type Component } from '../plan.js';
 import { select } from '../selection.js';
 import type { Supervisor } from '../supervisor.js';

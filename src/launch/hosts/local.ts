@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { writeFileAtomically } from '../../files/atomic.js';
 import { packagePath } from '../../files/package.js';
-import { delay } from '../../transport/schedule.js';
+import { delay } from '../../schedule.js';
 import type { CommandLine, Component } from '../plan.js';
 import { makePrivateFolder } from '../state-folder.js';
 import { findFamily, sendSignal, signalTargets } from './family.js';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { codeOf, InputError } from '../../errors.js';
 import { packagePath } from '../../files/package.js';
-import { atMost } from '../../transport/schedule.js';
+import { atMost } from '../../schedule.js';
 import type { Environment } from '../plan.js';
 
 const SOURCING_MS = 60_000;

@@ -1,9 +1,9 @@
 import { chunkToBlock, pcmEncodingOf } from '../../audio/chunk.js';
 import type { AudioBlock } from '../../audio/sound.js';
 import { messageOf } from '../../errors.js';
-import { type Frame, payloadOf } from '../../event/frame.js';
-import { SoundChunk } from '../../event/generated/messages.js';
+import { SoundChunk } from '../../payload/generated/messages.js';
 import { StreamClock } from '../../sound/detect/stream-clock.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import type { Warn } from '../container.js';
 
 export type Bits = 8 | 16 | 24;

@@ -1,5 +1,5 @@
 // Decides where each sound of a soundbank comes from, so that none is taken twice.
-import { groupBy } from '../../sound/numeric/statistics.js';
+import { groupBy } from '../../group-by.js';
 import { keyOf } from '../event-details.js';
 import { closestScope, originOf } from './origin.js';
 import type { AudioStream, NamedSound, Sighting, Survey } from './survey.js';

@@ -1,9 +1,9 @@
 import { messageOf } from '../../errors.js';
 import { type EventKey, eventUuid } from '../../event/event-id.js';
-import { type Frame, payloadOf } from '../../event/frame.js';
-import { SampleType, SoundEvent } from '../../event/generated/messages.js';
 import { MARKS, SCOPES } from '../../event/hearing-scopes.js';
 import { isWithin } from '../../event/scope.js';
+import { SampleType, SoundEvent } from '../../payload/generated/messages.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import { chunkOf, durationOf, keyOf } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { type Selection, windowOf } from '../selection.js';

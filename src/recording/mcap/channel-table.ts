@@ -1,7 +1,7 @@
 import type { Channel, Schema } from '@mcap/core';
 import type { Type } from 'protobufjs';
-import { type Frame, payloadOf } from '../../event/frame.js';
-import { Notification } from '../../event/generated/messages.js';
+import { Notification } from '../../payload/generated/messages.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import { groupedScope } from '../event-details.js';
 import { descriptorSet } from './descriptors.js';
 import { ChannelKey, FORMAT_VERSION, HEADER_TOPIC, numberedTopic, OPAQUE_ENCODING } from './format.js';

@@ -2,8 +2,8 @@
 // library's record and chunk builders.
 import { crc32 } from '@foxglove/crc';
 import { McapChunkBuilder, McapRecordBuilder, Opcode, type SummaryOffset } from '@mcap/core';
-import type { Frame } from '../../event/frame.js';
 import { packageVersion } from '../../files/package.js';
+import type { Frame } from '../../wire/frame.js';
 import { withoutPayload } from '../notification.js';
 import { ChannelTable, type TypeLookup } from './channel-table.js';
 

@@ -1,10 +1,10 @@
 import { type Channel, Opcode } from '@mcap/core';
+import { isAscii } from '../../bytes.js';
 import { InputError, messageOf } from '../../errors.js';
-import { isAscii } from '../../event/bytes.js';
-import { type Frame, NO_CAUSES, NO_ENTRIES, Tag } from '../../event/frame.js';
-import { encodeFrame } from '../../event/frame-encoder.js';
 import { normalScope } from '../../event/scope.js';
 import { randomUuid } from '../../event/uuid.js';
+import { type Frame, NO_CAUSES, NO_ENTRIES, Tag } from '../../wire/frame.js';
+import { encodeFrame } from '../../wire/frame-encoder.js';
 import {
   type Block,
   type Container,

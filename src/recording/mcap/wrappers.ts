@@ -1,9 +1,9 @@
 // Other tools know protobuf but not RSB's fundamental schemas. With a tag in front, the unchanged bytes
 // of such a payload are a protobuf message with the one field `value`.
 import protobuf, { type IField, type Type } from 'protobufjs';
-import { allocate } from '../../event/bytes.js';
-import { WireReader } from '../../event/wire-reader.js';
-import { fieldSize, WireWriter } from '../../event/wire-writer.js';
+import { allocate } from '../../bytes.js';
+import { WireReader } from '../../wire/wire-reader.js';
+import { fieldSize, WireWriter } from '../../wire/wire-writer.js';
 
 export interface Wrapper {
   readonly type: Type;

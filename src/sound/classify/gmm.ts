@@ -1,6 +1,7 @@
+import { groupBy } from '../../group-by.js';
 import type { Matrix } from '../numeric/matrix.js';
 import { Random } from '../numeric/random.js';
-import { groupBy, indices, largest } from '../numeric/statistics.js';
+import { indices, largest } from '../numeric/statistics.js';
 import { option } from '../parts/options.js';
 import { part } from '../parts/registry.js';
 import type { Classifier, Example } from './classifier.js';

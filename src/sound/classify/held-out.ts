@@ -1,4 +1,5 @@
-import { groupBy, thinned } from '../numeric/statistics.js';
+import { groupBy } from '../../group-by.js';
+import { thinned } from '../numeric/statistics.js';
 import type { Classifier, Example, HeldOut, TrainingSet } from './classifier.js';
 
 const FOLDS = 3;

@@ -1,6 +1,7 @@
+import { groupBy } from '../../group-by.js';
 import { squaredDistances, squaredNorms } from '../numeric/distances.js';
 import { type Matrix, rowOf, rowsOf, tabulate } from '../numeric/matrix.js';
-import { dot, groupBy, indices, largest, mean } from '../numeric/statistics.js';
+import { dot, indices, largest, mean } from '../numeric/statistics.js';
 import type { Verdict } from './classifier.js';
 
 export type Metric = 'l1' | 'l2' | 'cosine';

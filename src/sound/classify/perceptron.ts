@@ -1,4 +1,6 @@
 // One hidden layer of rectified units, trained with dropout and Adam. Each layer's last column is its bias.
+
+import { groupBy } from '../../group-by.js';
 import { dotProducts } from '../numeric/algebra.js';
 import {
   fromRows,
@@ -11,7 +13,7 @@ import {
   transpose,
 } from '../numeric/matrix.js';
 import type { Random } from '../numeric/random.js';
-import { groupBy, indices, softmax } from '../numeric/statistics.js';
+import { indices, softmax } from '../numeric/statistics.js';
 
 export interface Layers {
   hidden: Matrix;

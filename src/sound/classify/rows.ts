@@ -1,5 +1,6 @@
+import { groupBy } from '../../group-by.js';
 import { fromRows, type Matrix, pickRows, rowsOf } from '../numeric/matrix.js';
-import { groupBy, indices, mean, thinned } from '../numeric/statistics.js';
+import { indices, mean, thinned } from '../numeric/statistics.js';
 import type { Example, HeldOut, Verdict } from './classifier.js';
 
 /** What is known about each row of some examples. */

@@ -1,8 +1,9 @@
 import { type AudioFile, openAudioFile } from '../../audio/file.js';
 import { messageOf } from '../../errors.js';
+import { groupBy } from '../../group-by.js';
 import type { Clip } from '../dataset/clip.js';
 import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable.js';
-import { groupBy, sum } from '../numeric/statistics.js';
+import { sum } from '../numeric/statistics.js';
 
 /** Durations are in seconds. */
 export interface DatasetSummary {

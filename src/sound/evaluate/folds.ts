@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.js';
+import { groupBy } from '../../group-by.js';
 import { Random } from '../numeric/random.js';
-import { groupBy, indexOfLargest, indices } from '../numeric/statistics.js';
+import { indexOfLargest, indices } from '../numeric/statistics.js';
 
 export interface Foldable {
   label: string;

@@ -1,5 +1,6 @@
+import { groupBy } from '../../group-by.js';
 import { type Classification, UNKNOWN } from '../model/classification.js';
-import { groupBy, mean, sum } from '../numeric/statistics.js';
+import { mean, sum } from '../numeric/statistics.js';
 
 /** What a model that had not been trained on a clip made of it. */
 export interface Prediction extends Omit<Classification, 'ranking'> {

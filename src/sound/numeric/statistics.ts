@@ -54,15 +54,3 @@ export function thinned<Item>(items: readonly Item[], count: number): Item[] {
   if (items.length <= count) return [...items];
   return indices(count).map((index) => items[Math.floor(((index + 0.5) * items.length) / count)]);
 }
-
-/** Keys and items keep the order in which they first appear. */
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}

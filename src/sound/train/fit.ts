@@ -1,9 +1,8 @@
+import { groupBy } from '../../group-by.js';
 import { calibrate } from '../classify/calibration.js';
-
 import { heldOutByFolds } from '../classify/held-out.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import type { ModelData } from '../model/data.js';
-import { groupBy } from '../numeric/statistics.js';
 import { classifiers } from '../recipe/parts.js';
 import type { Recipe } from '../recipe/types.js';
 import type { DescribedClip } from './describe-clip.js';

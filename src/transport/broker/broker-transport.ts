@@ -1,9 +1,9 @@
 import type { RsbError } from '../../errors.js';
-import type { Frame } from '../../event/frame.js';
+import { atMost, delay } from '../../schedule.js';
+import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
 import { Outbox } from '../outbox.js';
-import { atMost, delay } from '../schedule.js';
 import type { Transport, TransportHost } from '../transport.js';
 import type { Broker, Session } from './session.js';
 

@@ -1,5 +1,5 @@
 import { messageOf, type RsbError } from '../../errors.js';
-import { ProtocolError } from '../../event/errors.js';
+import { ProtocolError } from '../../wire/errors.js';
 import { ConnectionError } from '../errors.js';
 import type { SessionSettings } from './session.js';
 

@@ -1,10 +1,11 @@
 // `rsb.protocol.FragmentedNotification`: the payload is cut up, and only part 0 has the event's header.
+
+import { allocate, NO_BYTES, view } from '../../bytes.js';
 import { InputError } from '../../errors.js';
-import { allocate, NO_BYTES, view } from '../../event/bytes.js';
-import { type Frame, notificationOf, PREFIX_SIZE, Tag } from '../../event/frame.js';
-import { decodeFrame } from '../../event/frame-decoder.js';
-import { malformed, WireReader } from '../../event/wire-reader.js';
-import { fieldSize, varintSize, WireWriter } from '../../event/wire-writer.js';
+import { type Frame, notificationOf, PREFIX_SIZE, Tag } from '../../wire/frame.js';
+import { decodeFrame } from '../../wire/frame-decoder.js';
+import { malformed, WireReader } from '../../wire/wire-reader.js';
+import { fieldSize, varintSize, WireWriter } from '../../wire/wire-writer.js';
 
 const NOTIFICATION = (1 << 3) | 2;
 const COUNT = 2 << 3;

@@ -1,6 +1,6 @@
-import { ProtocolError } from '../../event/errors.js';
-import { type Frame, frameSize, PREFIX_SIZE } from '../../event/frame.js';
-import { malformed } from '../../event/wire-reader.js';
+import { ProtocolError } from '../../wire/errors.js';
+import { type Frame, frameSize, PREFIX_SIZE } from '../../wire/frame.js';
+import { malformed } from '../../wire/wire-reader.js';
 import { type Fragment, joinFragments } from './fragments.js';
 
 const MAX_EVENTS = 1024;

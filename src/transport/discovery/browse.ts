@@ -1,5 +1,5 @@
+import { delay } from '../../schedule.js';
 import { ConnectionError } from '../errors.js';
-import { delay } from '../schedule.js';
 import { networkReason } from '../socket/network-error.js';
 import { Mdns, networkAddresses } from './mdns.js';
 import { sameName } from './names.js';

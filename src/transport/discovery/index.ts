@@ -1,8 +1,8 @@
 import { InputError } from '../../errors.js';
+import { delay } from '../../schedule.js';
 import { TRANSPORTS } from '../catalog.js';
 import { ConnectionError } from '../errors.js';
 import { TransportOptions } from '../options.js';
-import { delay } from '../schedule.js';
 import { type Channel, type Endpoint, streamLimits, streamRole } from '../stream/endpoint.js';
 import { StreamTransport } from '../stream/stream-transport.js';
 import type { Transport, TransportHost } from '../transport.js';

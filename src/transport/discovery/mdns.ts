@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { networkInterfaces } from 'node:os';
 import { Bonjour, type Browser, Service, type ServiceConfig } from 'bonjour-service';
-import { atMost, delay } from '../schedule.js';
+import { atMost, delay } from '../../schedule.js';
 import { type FoundBus, readBus, SERVICE_TYPE } from './service.js';
 
 const GOODBYE_PATIENCE_MS = 1000;

@@ -6,8 +6,8 @@ import {
   tokenAuthenticator,
   usernamePasswordAuthenticator,
 } from '@nats-io/transport-node';
+import { encodeUtf8 } from '../../bytes.js';
 import { InputError } from '../../errors.js';
-import { encodeUtf8 } from '../../event/bytes.js';
 import { readTextFile } from '../../files/text.js';
 import type { TransportOptions } from '../options.js';
 

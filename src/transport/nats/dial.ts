@@ -12,8 +12,8 @@ import {
 } from '@nats-io/transport-node';
 import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node_transport.js';
 import { codeOf, messageOf, type RsbError } from '../../errors.js';
+import { atMost } from '../../schedule.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
-import { atMost } from '../schedule.js';
 import { dialTcp } from '../socket/dial.js';
 import { formatAddress } from '../uri.js';
 import type { Credentials } from './credentials.js';

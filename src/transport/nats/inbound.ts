@@ -1,6 +1,6 @@
-import type { Frame } from '../../event/frame.js';
-import { decodeNotification } from '../../event/frame-decoder.js';
-import { malformed } from '../../event/wire-reader.js';
+import type { Frame } from '../../wire/frame.js';
+import { decodeNotification } from '../../wire/frame-decoder.js';
+import { malformed } from '../../wire/wire-reader.js';
 import type { Complaints } from '../broker/complaints.js';
 import { parseFragment } from '../broker/fragments.js';
 import { oversized, Reassembly } from '../broker/reassembly.js';

@@ -1,14 +1,14 @@
 import { type Msg, type NatsConnection, PermissionViolationError } from '@nats-io/transport-node';
 import { messageOf, type RsbError } from '../../errors.js';
-import { type Frame, notificationOf } from '../../event/frame.js';
 import { isWithin, RESERVED_SCOPE } from '../../event/scope.js';
+import { afterThisTask } from '../../schedule.js';
+import { type Frame, notificationOf } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { Complaints } from '../broker/complaints.js';
 import { splitFrame } from '../broker/fragments.js';
 import type { SessionSettings } from '../broker/session.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
-import { afterThisTask } from '../schedule.js';
 import type { Connection } from './dial.js';
 import { Inbound } from './inbound.js';
 import { isHangUp, isSubscriptionLimit, limitReason } from './reasons.js';

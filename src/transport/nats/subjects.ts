@@ -1,5 +1,4 @@
-import { InputError } from '../../errors.js';
-import { describeValue } from '../../event/numbers.js';
+import { describeValue, InputError } from '../../errors.js';
 
 const GROUP = /^[\w.-]{1,128}$/;
 

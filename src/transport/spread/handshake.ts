@@ -1,6 +1,6 @@
 // A login is: our hello, the daemon's methods, our choice, the daemon's welcome.
-import { decodeUtf8, encodeUtf8 } from '../../event/bytes.js';
-import { ProtocolError } from '../../event/errors.js';
+import { decodeUtf8, encodeUtf8 } from '../../bytes.js';
+import { ProtocolError } from '../../wire/errors.js';
 import { NAME_SIZE } from './message.js';
 
 /** Version 4.4.0, no membership messages, and an empty name, so that the daemon chooses one. */

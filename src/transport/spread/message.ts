@@ -1,6 +1,6 @@
 // A message is a header of 48 bytes, the names of its groups and its data. The header holds the
 // service bits, the sender's name, the number of groups, a hint and the length of the data.
-import { ProtocolError } from '../../event/errors.js';
+import { ProtocolError } from '../../wire/errors.js';
 
 /** A name with its final zero. */
 export const NAME_SIZE = 32;

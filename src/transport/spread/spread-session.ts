@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
+import { NO_BYTES } from '../../bytes.js';
 import { messageOf, type RsbError } from '../../errors.js';
-import { NO_BYTES } from '../../event/bytes.js';
-import type { Frame } from '../../event/frame.js';
+import { afterThisTask } from '../../schedule.js';
+import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { Complaints } from '../broker/complaints.js';
 import { parseFragment, splitFrame } from '../broker/fragments.js';
@@ -9,7 +10,6 @@ import { Reassembly } from '../broker/reassembly.js';
 import type { Session, SessionSettings } from '../broker/session.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { AccessDeniedError } from '../errors.js';
-import { afterThisTask } from '../schedule.js';
 import { groupOf, groupsOf } from './groups.js';
 import type { Login } from './login.js';
 import { encodeMessage, type Message, Service } from './message.js';

@@ -1,5 +1,5 @@
-import { allocate, view } from '../../event/bytes.js';
-import { afterThisTask } from '../schedule.js';
+import { allocate, view } from '../../bytes.js';
+import { afterThisTask } from '../../schedule.js';
 import type { Channel } from './endpoint.js';
 
 const BATCH_SIZE = 64 * 1024;

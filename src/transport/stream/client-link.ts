@@ -1,7 +1,7 @@
-import { ProtocolError } from '../../event/errors.js';
-import type { Frame } from '../../event/frame.js';
+import { atMost } from '../../schedule.js';
+import { ProtocolError } from '../../wire/errors.js';
+import type { Frame } from '../../wire/frame.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
-import { atMost } from '../schedule.js';
 import type { TransportHost } from '../transport.js';
 import type { Channel, StreamLimits } from './endpoint.js';
 import { GREETING, Link } from './link.js';

@@ -1,11 +1,11 @@
 // What two rsb-node peers say to each other about their connection. Each message is an ordinary
 // string event, and only `hello` is sent before the peer is known to be rsb-node.
-import { decodeUtf8, encodeUtf8 } from '../../event/bytes.js';
+import { decodeUtf8, encodeUtf8 } from '../../bytes.js';
 import { now } from '../../event/clock.js';
-import { type Frame, NO_CAUSES, NO_ENTRIES, payloadOf } from '../../event/frame.js';
-import { encodeFrame } from '../../event/frame-encoder.js';
 import { RESERVED_SCOPE } from '../../event/scope.js';
 import { randomUuid } from '../../event/uuid.js';
+import { type Frame, NO_CAUSES, NO_ENTRIES, payloadOf } from '../../wire/frame.js';
+import { encodeFrame } from '../../wire/frame-encoder.js';
 
 export const CONTROL_SCOPE = `${RESERVED_SCOPE}link/`;
 

@@ -1,7 +1,7 @@
 import { messageOf, type RsbError } from '../../errors.js';
-import { ProtocolError } from '../../event/errors.js';
-import { type Frame, frameSize } from '../../event/frame.js';
-import { FrameSplitter } from '../../event/frame-splitter.js';
+import { ProtocolError } from '../../wire/errors.js';
+import { type Frame, frameSize } from '../../wire/frame.js';
+import { FrameSplitter } from '../../wire/frame-splitter.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError } from '../errors.js';
 import { BatchWriter } from './batch-writer.js';

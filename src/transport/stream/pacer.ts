@@ -1,5 +1,5 @@
-import { PREFIX_SIZE } from '../../event/frame.js';
-import { delay } from '../schedule.js';
+import { delay } from '../../schedule.js';
+import { PREFIX_SIZE } from '../../wire/frame.js';
 import type { Channel } from './endpoint.js';
 
 /** Half of the window that a TCP connection starts with. */

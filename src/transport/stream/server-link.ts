@@ -1,7 +1,7 @@
 import type { RsbError } from '../../errors.js';
-import { ProtocolError } from '../../event/errors.js';
-import type { Frame } from '../../event/frame.js';
 import { normalScope } from '../../event/scope.js';
+import { ProtocolError } from '../../wire/errors.js';
+import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
 import type { Hub } from '../hub.js';

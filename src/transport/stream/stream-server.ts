@@ -1,6 +1,6 @@
 import type { RsbError } from '../../errors.js';
+import { atMost } from '../../schedule.js';
 import type { Hub } from '../hub.js';
-import { atMost } from '../schedule.js';
 import type { Acceptor, Endpoint } from './endpoint.js';
 import { ServerLink } from './server-link.js';
 

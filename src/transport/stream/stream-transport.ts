@@ -1,10 +1,10 @@
 import { codeOf, messageOf, type RsbError } from '../../errors.js';
-import type { Frame } from '../../event/frame.js';
+import { atMost, delay } from '../../schedule.js';
+import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError } from '../errors.js';
 import { Hub, joinHub } from '../hub.js';
 import { Outbox } from '../outbox.js';
-import { atMost, delay } from '../schedule.js';
 import type { Transport, TransportHost } from '../transport.js';
 import { ClientLink } from './client-link.js';
 import type { Endpoint } from './endpoint.js';

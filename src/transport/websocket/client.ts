@@ -1,8 +1,8 @@
 // The part of a client that Node and a page share.
 import { codeOf } from '../../errors.js';
+import { atMost, delay } from '../../schedule.js';
 import { ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
-import { atMost, delay } from '../schedule.js';
 import type { Channel, ChannelEvents, Endpoint } from '../stream/endpoint.js';
 import { StreamTransport } from '../stream/stream-transport.js';
 import type { Transport, TransportHost } from '../transport.js';

@@ -1,5 +1,5 @@
 // How RSB's byte stream travels on a WebSocket. Pages load this file too.
-import { encodeUtf8, view } from '../../event/bytes.js';
+import { encodeUtf8, view } from '../../bytes.js';
 import { ConnectionError } from '../errors.js';
 
 export const SUBPROTOCOL = 'rsb.v1';

@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { codeOf } from '../../errors.js';
-import { ProtocolError } from '../../event/errors.js';
-import { PREFIX_SIZE } from '../../event/frame.js';
+import { ProtocolError } from '../../wire/errors.js';
+import { PREFIX_SIZE } from '../../wire/frame.js';
 import { socketChannel } from '../socket/socket-channel.js';
 import type { Channel, StreamLimits } from '../stream/endpoint.js';
 import { CLOSE_NORMAL, CLOSE_NOT_BINARY, closeFailure, MESSAGE_SIZE, sendInMessages } from './protocol.js';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseCallTarget } from '../../../src/cli/tools/call-target.js';
 import { loadTypes } from '../../../src/cli/types.js';
-import { payloadToJson } from '../../../src/event/text/json.js';
+import { payloadToJson } from '../../../src/payload/text/json.js';
 import { collect, openBus, serverBus, serverProcess } from '../../support/buses.js';
 import { scratchFolder } from '../../support/folders.js';
 import { freePort } from '../../support/ports.js';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readPayload } from '../../../src/cli/tools/read-payload.js';
 import { loadTypes } from '../../../src/cli/types.js';
-import { payloadToJson } from '../../../src/event/text/json.js';
+import { payloadToJson } from '../../../src/payload/text/json.js';
 import { scratchFolder } from '../../support/folders.js';
 import { ROBOT_TYPES } from './robot-types.js';
 

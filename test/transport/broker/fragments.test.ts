@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { ProtocolError } from '../../../src/event/errors.js';
-import { notificationOf } from '../../../src/event/frame.js';
-import { bundledRoot } from '../../../src/event/generated/messages.js';
+import { bundledRoot } from '../../../src/payload/generated/messages.js';
 import { parseFragment, splitFrame } from '../../../src/transport/broker/fragments.js';
 import { Reassembly } from '../../../src/transport/broker/reassembly.js';
+import { ProtocolError } from '../../../src/wire/errors.js';
+import { notificationOf } from '../../../src/wire/frame.js';
 import { frameOf } from './frames.js';
 
 const Fragmented = bundledRoot.lookupType('.rsb.protocol.FragmentedNotification');

@@ -1,11 +1,11 @@
 import { connect as connectNats } from '@nats-io/transport-node';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { notificationOf } from '../../../src/event/frame.js';
-import { Notification } from '../../../src/event/generated/messages.js';
 import { isWithin } from '../../../src/event/scope.js';
+import { Notification } from '../../../src/payload/generated/messages.js';
 import { splitFrame } from '../../../src/transport/broker/fragments.js';
 import { Subjects } from '../../../src/transport/nats/subjects.js';
+import { notificationOf } from '../../../src/wire/frame.js';
 import { collect, openBus, QUIET } from '../../support/buses.js';
 import { natsServer } from '../../support/nats.js';
 import { freePort } from '../../support/ports.js';

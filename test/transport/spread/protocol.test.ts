@@ -1,8 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ProtocolError } from '../../../src/event/errors.js';
-import { payloadOf } from '../../../src/event/frame.js';
 import { UNTHROTTLED } from '../../../src/transport/back-pressure.js';
 import { transportOptions } from '../../../src/transport/catalog.js';
 import { groupOf, groupsOf } from '../../../src/transport/spread/groups.js';
@@ -10,6 +8,8 @@ import { parseMethods, parseWelcome } from '../../../src/transport/spread/handsh
 import { open } from '../../../src/transport/spread/index.js';
 import { encodeMessage, parseMessage, Service } from '../../../src/transport/spread/message.js';
 import { MessageSplitter } from '../../../src/transport/spread/message-splitter.js';
+import { ProtocolError } from '../../../src/wire/errors.js';
+import { payloadOf } from '../../../src/wire/frame.js';
 import { openBus } from '../../support/buses.js';
 import { until } from '../../support/waiting.js';
 import { fakeServer } from '../broker/faults.js';

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { runMicrophone } from '../../../../components/microphone.js';
+import { CAPTURE_PROGRAMS, type CaptureProgram } from '../../../audio/capture/programs.js';
+import { parsePcmFormat } from '../../../audio/capture/raw-pcm.js';
 import { checkFormat } from '../../../audio/sound.js';
 import { InputError } from '../../../errors.js';
 import { SCOPES } from '../../../event/hearing-scopes.js';
-import { CAPTURE_PROGRAMS, type CaptureProgram } from '../../../sound/live/capture-programs.js';
-import { parsePcmFormat } from '../../../sound/live/raw-pcm.js';
 import { examples, numberIn } from '../../arguments.js';
 import {
   addChunkOption,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { escapeControls } from '../../../event/printable.js';
+import { escapeControls } from '../../../printable.js';
 import { readClip } from '../../../sound/dataset/clip.js';
 import { loadModel } from '../../../sound/model/file.js';
 import { examples } from '../../arguments.js';

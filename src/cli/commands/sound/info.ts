@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { describeAudioFile } from '../../../audio/file.js';
-import { escapeControls } from '../../../event/printable.js';
+import { escapeControls } from '../../../printable.js';
 import { readDataset } from '../../../sound/dataset/dataset.js';
 import { describeDataset } from '../../../sound/evaluate/dataset-summary.js';
 import { isModelFile, loadModel } from '../../../sound/model/file.js';

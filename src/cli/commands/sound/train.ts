@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { InputError } from '../../../errors.js';
-import { escapeControls } from '../../../event/printable.js';
+import { escapeControls } from '../../../printable.js';
 import { isModelFile } from '../../../sound/model/file.js';
 import { sum } from '../../../sound/numeric/statistics.js';
 import { train } from '../../../sound/train/train.js';

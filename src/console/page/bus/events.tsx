@@ -1,7 +1,7 @@
 import { Fragment, type JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { escapeControls } from '../../../event/printable.js';
-import { formatSize } from '../../../event/text/literals.js';
+import { formatSize } from '../../../payload/text/literals.js';
+import { escapeControls } from '../../../printable.js';
 import type { EventBatch, EventSummary } from '../../protocol.js';
 import { clockTime, randomName } from '../format.js';
 import { usePoll } from '../hooks.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import { escapeControls } from '../../../event/printable.js';
 import { isWithin } from '../../../event/scope.js';
+import { escapeControls } from '../../../printable.js';
 import type { Member } from '../../protocol.js';
 import { Empty } from '../parts/empty.js';
 import { Panel } from '../parts/panel.js';

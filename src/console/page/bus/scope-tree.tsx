@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { escapeControls } from '../../../event/printable.js';
-import { formatSize } from '../../../event/text/literals.js';
+import { formatSize } from '../../../payload/text/literals.js';
+import { escapeControls } from '../../../printable.js';
 import type { Survey } from '../../protocol.js';
 import { moveFocus } from '../parts/arrow-keys.js';
 import { Icon } from '../parts/icon.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { type Bus, type BusEvent, SoundChunk } from '../../../browser.js';
-import { escapeControls } from '../../../event/printable.js';
+import { escapeControls } from '../../../printable.js';
 import { frequencyAxis } from '../../../sound/picture/axes.js';
 import { problemOf } from '../format.js';
 import { closeOn, useWhileVisible } from '../hooks.js';

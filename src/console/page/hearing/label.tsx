@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { escapeControls } from '../../../event/printable.js';
+import { escapeControls } from '../../../printable.js';
 import { percent } from '../format.js';
 
 const MAX_NAMES = 1000;

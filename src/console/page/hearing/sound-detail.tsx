@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { escapeControls } from '../../../event/printable.js';
+import { escapeControls } from '../../../printable.js';
 import { clockTime } from '../format.js';
 import { useAction } from '../hooks.js';
 import type { Link } from '../link.js';

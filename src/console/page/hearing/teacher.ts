@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
-import { type KnownSounds, Lesson } from '../../../event/generated/messages.js';
 import { isWithin } from '../../../event/scope.js';
+import { type KnownSounds, Lesson } from '../../../payload/generated/messages.js';
 import type { Teacher } from '../../protocol.js';
 import { usePoll } from '../hooks.js';
 import type { ViewProps } from '../parts/view.js';

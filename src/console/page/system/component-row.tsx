@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import type { ComponentStatus } from '../../../event/generated/messages.js';
-import { escapeControls } from '../../../event/printable.js';
+import type { ComponentStatus } from '../../../payload/generated/messages.js';
+import { escapeControls } from '../../../printable.js';
 import { plural } from '../format.js';
 import { Icon } from '../parts/icon.js';
 

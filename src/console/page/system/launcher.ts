@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { Bus, BusEvent } from '../../../browser.js';
-import { ComponentList, ComponentStatus } from '../../../event/generated/messages.js';
+import { ComponentList, ComponentStatus } from '../../../payload/generated/messages.js';
 import { problemOf } from '../format.js';
 import { closeOn, usePoll, useWhileVisible } from '../hooks.js';
 import type { ViewProps } from '../parts/view.js';

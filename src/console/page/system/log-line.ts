@@ -1,4 +1,4 @@
-import { escapeControls } from '../../../event/printable.js';
+import { escapeControls } from '../../../printable.js';
 import { clockTime } from '../format.js';
 
 export interface LogLine {

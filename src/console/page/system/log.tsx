@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { ComponentLog } from '../../../event/generated/messages.js';
-import { escapeControls } from '../../../event/printable.js';
+import { ComponentLog } from '../../../payload/generated/messages.js';
+import { escapeControls } from '../../../printable.js';
 import { usePoll } from '../hooks.js';
 import { Empty } from '../parts/empty.js';
 import { Panel } from '../parts/panel.js';

@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ComponentStatus } from '../../../event/generated/messages.js';
-import { escapeControls } from '../../../event/printable.js';
+import type { ComponentStatus } from '../../../payload/generated/messages.js';
+import { escapeControls } from '../../../printable.js';
 import { Empty } from '../parts/empty.js';
 import { Panel } from '../parts/panel.js';
 import { Problem } from '../parts/problem.js';

@@ -1,6 +1,8 @@
 // The space in which the ridge classifiers compare sounds. Its total variance over the training rows is 1.
+
+import { groupBy } from '../../../group-by.js';
 import { type Matrix, zeros } from '../../numeric/matrix.js';
-import { groupBy, sum } from '../../numeric/statistics.js';
+import { sum } from '../../numeric/statistics.js';
 import type { Rows } from '../rows.js';
 import { fitScaling, type Scaling } from '../scaling.js';
 

@@ -1,5 +1,6 @@
+import { groupBy } from '../../../group-by.js';
 import { type Matrix, pickRows, rowsOf } from '../../numeric/matrix.js';
-import { groupBy, mean, thinned } from '../../numeric/statistics.js';
+import { mean, thinned } from '../../numeric/statistics.js';
 import { fitSharpness } from '../calibration.js';
 import type { Fit } from '../classifier.js';
 import { balancedSample, heldOutRow, pickTags, type Rows, type RowTags } from '../rows.js';

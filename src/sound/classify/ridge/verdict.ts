@@ -1,4 +1,5 @@
-import { groupBy, indexOfLargest, indices, mean, quantile, sum } from '../../numeric/statistics.js';
+import { groupBy } from '../../../group-by.js';
+import { indexOfLargest, indices, mean, quantile, sum } from '../../numeric/statistics.js';
 import type { Verdict } from '../classifier.js';
 import type { RowTags } from '../rows.js';
 

@@ -1,0 +1,73 @@
+import { join } from 'node:path';
+import { InputError } from '../../errors.js';
+import { bundledTypes } from '../generated/messages.js';
+import { type MessageType, messageType } from '../message-type.js';
+import { findProtoFiles, isFile, isFolder } from './find-files.js';
+import { readProtoFiles } from './proto-files.js';
+
+/** Anything else is never made into a path: wire schemas come from other processes. */
+const TYPE_NAME = /^(?:\.[A-Za-z_]\w*)+$/;
+const MAX_SEARCHES = 10_000;
+
+/** The message types that a command knows. One from a user's file replaces a bundled one of its name. */
+export class TypeCatalog {
+  readonly #types = new Map(bundledTypes.map((type) => [type.wireSchema, type]));
+  readonly #searches = new Map<string, Promise<void>>();
+  readonly #folders: readonly string[];
+  readonly #onDemand: boolean;
+
+  private constructor(folders: readonly string[], onDemand: boolean) {
+    this.#folders = folders;
+    this.#onDemand = onDemand;
+  }
+
+  static async load(
+    folders: readonly string[],
+    patterns: readonly string[],
+    onDemand: boolean,
+  ): Promise<TypeCatalog> {
+    const missing = folders.find((folder) => !isFolder(folder));
+    if (missing) throw new InputError(`--idl-path: ${missing} is not a folder. Check the path.`);
+    const catalog = new TypeCatalog(folders, onDemand);
+    const paths = patterns.flatMap((pattern) => findProtoFiles(pattern, folders));
+    for (const type of await readProtoFiles(paths, folders))
+      catalog.#types.set(type.fullName, messageType(type));
+    return catalog;
+  }
+
+  /** A type that is loaded already. */
+  get(wireSchema: string): MessageType | undefined {
+    return this.#types.get(wireSchema);
+  }
+
+  /** Also loads the type on demand. Rejects if its file is found but unusable. */
+  async find(wireSchema: string): Promise<MessageType | undefined> {
+    if (!this.#types.has(wireSchema) && this.#onDemand && TYPE_NAME.test(wireSchema)) {
+      if (this.#searches.size === MAX_SEARCHES) this.#searches.clear();
+      const search = this.#searches.get(wireSchema) ?? this.#search(wireSchema);
+      this.#searches.set(wireSchema, search);
+      await search;
+    }
+    return this.get(wireSchema);
+  }
+
+  /** Like `find`, but an unknown type is an error. */
+  async require(wireSchema: string): Promise<MessageType> {
+    const type = await this.find(wireSchema);
+    if (type) return type;
+    const ending = wireSchema.slice(wireSchema.lastIndexOf('.')).toLowerCase();
+    const similar = [...this.#types.keys()].find((name) => name.toLowerCase().endsWith(ending));
+    const remedy = similar ? `Did you mean ${similar}?` : 'Load its definition with -I FOLDER -l FILE.proto.';
+    throw new InputError(`The message type ${wireSchema} is unknown. ${remedy}`);
+  }
+
+  /** A nested type is in the file of the type around it. */
+  async #search(wireSchema: string): Promise<void> {
+    const names = wireSchema.slice(1).split('.');
+    const files = names.map((_, index) => `${names.slice(0, names.length - index).join('/')}.proto`);
+    const path = files.flatMap((file) => this.#folders.map((folder) => join(folder, file))).find(isFile);
+    for (const type of path ? await readProtoFiles([path], this.#folders) : []) {
+      if (!this.#types.has(type.fullName)) this.#types.set(type.fullName, messageType(type));
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { view } from '../bytes.js';
+import type { EventId } from '../event/event-id.js';
+import type { Header } from '../event/header.js';
+
+/** Bytes of the little-endian length before each notification. */
+export const PREFIX_SIZE = 4;
+
+export const DEFAULT_MAX_FRAME_SIZE = 64 * 2 ** 20;
+
+export const NO_CAUSES: readonly EventId[] = Object.freeze([]);
+export const NO_ENTRIES: Readonly<Record<string, never>> = Object.freeze({});
+
+/**
+ * One event as it travels: its header, and where its bytes lie. Neighbouring frames share one
+ * buffer, so that a relay writes a run of them without copying. The bytes never change.
+ */
+export interface Frame extends Header {
+  readonly bytes: Uint8Array;
+  /** Offset of the length prefix. */
+  readonly start: number;
+  readonly end: number;
+  readonly payloadStart: number;
+  readonly payloadEnd: number;
+  readonly scopeChanged: boolean;
+  /** Set on a request whose caller has given up: a queue that still holds it does not send it. */
+  withdrawn: boolean;
+}
+
+export const frameSize = (frame: Frame): number => frame.end - frame.start;
+
+export const payloadOf = (frame: Frame): Uint8Array =>
+  view(frame.bytes, frame.payloadStart, frame.payloadEnd);
+
+/** The `rsb.protocol.Notification`, without the length prefix. */
+export const notificationOf = (frame: Frame): Uint8Array =>
+  view(frame.bytes, frame.start + PREFIX_SIZE, frame.end);
+
+/** Protobuf tags (field number and wire type) of proto/rsb/protocol. */
+export const Tag = {
+  scope: (6 << 3) | 2,
+  wireSchema: (7 << 3) | 2,
+  data: (9 << 3) | 2,
+  cause: (13 << 3) | 2,
+  method: (14 << 3) | 2,
+  metaData: (15 << 3) | 2,
+  eventId: (108 << 3) | 2,
+  scopeChanged: 1000 << 3,
+  textEscaped: 1001 << 3,
+  senderId: (1 << 3) | 2,
+  sequenceNumber: 2 << 3,
+  createTime: 2 << 3,
+  sendTime: 3 << 3,
+  userTime: (6 << 3) | 2,
+  userInfo: (7 << 3) | 2,
+  key: (1 << 3) | 2,
+  timestamp: 2 << 3,
+  value: (2 << 3) | 2,
+} as const;

@@ -1,0 +1,41 @@
+import { view } from '../bytes.js';
+import type { WireReader } from './wire-reader.js';
+import { Words } from './words.js';
+
+const SLOTS = 1024;
+
+interface Entry {
+  readonly words: Words;
+  readonly text: string;
+}
+
+/** Scopes, schemas and sender ids recur in every frame; this validates and decodes each only once. */
+export class TextCache {
+  readonly #decode: (bytes: Uint8Array) => string;
+  readonly #slots = new Array<Entry | undefined>(SLOTS).fill(undefined);
+  #last: Entry | undefined;
+
+  constructor(decode: (bytes: Uint8Array) => string) {
+    this.#decode = decode;
+  }
+
+  /** Reads the length-delimited field at the cursor. */
+  read(reader: WireReader, limit: number): string {
+    const end = reader.fieldEnd(limit);
+    const start = reader.position;
+    reader.position = end;
+    if (!this.#last?.words.standsAt(reader.data, start, end)) this.#last = this.#find(reader, start, end);
+    return this.#last.text;
+  }
+
+  #find({ bytes, data }: WireReader, start: number, end: number): Entry {
+    let hash = 0;
+    for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + bytes[at]) | 0;
+    const known = this.#slots[hash & (SLOTS - 1)];
+    if (known?.words.standsAt(data, start, end)) return known;
+    const source = view(bytes, start, end);
+    const entry = { text: this.#decode(source), words: new Words(source) };
+    this.#slots[hash & (SLOTS - 1)] = entry;
+    return entry;
+  }
+}
