@@ -14,6 +14,9 @@ export {
   SoundChunk,
   SoundChunkCollection,
   SoundEvent,
+  SoundSources,
+  SphericalDirectionFloat,
+  TrackingInfo,
   Utterance,
 } from '../payload/generated/messages.js';
 export { type MessageType, messageType } from '../payload/message-type.js';

@@ -4,6 +4,7 @@ export const SCOPES = {
   segments: '/nao/audition/segment/',
   features: '/nao/audition/features/',
   soundEvents: '/nao/audition/soundevent/',
+  directions: '/nao/audition/direction/',
 } as const;
 
 /** The user infos that a SoundChunk has no field for. */
