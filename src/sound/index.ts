@@ -15,6 +15,7 @@ export type { Augmentation, AugmentContext } from './augment/augmentation.js';
 export type { Classifier, Example, Fit, HeldOut, TrainingSet, Verdict } from './classify/classifier.js';
 export {
   type Clip,
+  type DatasetOptions,
   type LabelledSound,
   readClip,
   readDataset,

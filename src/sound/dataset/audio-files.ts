@@ -25,20 +25,32 @@ async function beginsLikeAudio(path: string): Promise<boolean> {
   return hasAudioSignature(buffer);
 }
 
-/** The audio files at any depth below `folder`, sorted, each as the parts of its relative path. */
-export async function audioFilesBelow(folder: string, ancestors: string[] = []): Promise<string[][]> {
-  const real = await realpath(folder);
-  if (ancestors.includes(real)) return [];
-  const found: string[][] = [];
-  for (const name of await listFolder(folder)) {
-    if (STRAY.test(name)) continue;
-    const path = join(folder, name);
-    const status = await stat(path).catch(() => undefined);
-    if (status?.isDirectory()) {
-      for (const parts of await audioFilesBelow(path, [...ancestors, real])) found.push([name, ...parts]);
-    } else if (AUDIO_EXTENSION.test(name) || (status?.isFile() && (await beginsLikeAudio(path)))) {
-      found.push([name]);
+/** Files as the parts of their relative paths, sorted. */
+export interface FolderContent {
+  sounds: string[][];
+  others: string[][];
+}
+
+/** The files at any depth below `root`. Links are followed, but not in circles. */
+export async function filesBelow(root: string): Promise<FolderContent> {
+  const content: FolderContent = { sounds: [], others: [] };
+  async function visit(parts: string[], ancestors: string[]): Promise<void> {
+    const folder = join(root, ...parts);
+    const real = await realpath(folder);
+    if (ancestors.includes(real)) return;
+    for (const name of await listFolder(folder)) {
+      if (STRAY.test(name)) continue;
+      const path = join(folder, name);
+      const status = await stat(path).catch(() => undefined);
+      if (status?.isDirectory()) await visit([...parts, name], [...ancestors, real]);
+      else if (AUDIO_EXTENSION.test(name) || (status?.isFile() && (await beginsLikeAudio(path)))) {
+        content.sounds.push([...parts, name]);
+      } else if (status?.isFile()) content.others.push([...parts, name]);
     }
   }
-  return found;
+  await visit([], []);
+  return content;
 }
+
+export const audioFilesBelow = async (folder: string): Promise<string[][]> =>
+  (await filesBelow(folder)).sounds;

@@ -7,15 +7,16 @@ import { AUDIO_EXTENSION, listFolder } from './audio-files.js';
 import type { Clip } from './clip.js';
 import { followCorrections, readExportRecord } from './export-record.js';
 import { FileLocator } from './locate.js';
-import { METADATA_FILE, readMetadata } from './metadata.js';
+import { isMetadataName, readMetadata } from './metadata.js';
+import type { DatasetOptions } from './options.js';
+import { annotatedRecordings, clipsOfRecordings } from './recordings.js';
 import { readSoundbank } from './soundbank.js';
 import { checkClips } from './unreadable.js';
 
 export { type Clip, chooseLabel, readClip } from './clip.js';
+export type { DatasetOptions } from './options.js';
 export { type UnreadableFile, UnreadableFilesError } from './unreadable.js';
 export { type LabelledSound, type WriteDatasetOptions, writeDataset } from './write.js';
-
-const isMetadataName = (name: string): boolean => name.toLowerCase() === METADATA_FILE;
 
 async function readListed(path: string): Promise<Clip[]> {
   const folder = dirname(path);
@@ -33,22 +34,25 @@ async function readListed(path: string): Promise<Clip[]> {
 }
 
 /**
- * Lists the clips of a soundbank folder (sorted by path), or of a metadata.csv or its folder (in the
- * file's order). Nothing is decoded, unless a file is missing: then an `UnreadableFilesError` lists it
+ * Lists the clips of a soundbank folder (sorted by path), of a metadata.csv or its folder (in the
+ * file's order), or of annotated recordings.
+ * Nothing is decoded, unless a file is missing: then an `UnreadableFilesError` lists it
  * with every other file that cannot be read.
  */
-export async function readDataset(source: string): Promise<Clip[]> {
+export async function readDataset(source: string, options: DatasetOptions = {}): Promise<Clip[]> {
   const status = await stat(source).catch((error: unknown) => {
     throw fileError('read', source, error);
   });
   const path = resolve(source);
+  const recordings = await annotatedRecordings(path, options);
+  if (recordings) return clipsOfRecordings(recordings, options);
   if (status.isDirectory()) {
     const metadata = (await listFolder(path)).findLast(isMetadataName);
     return metadata ? readListed(join(path, metadata)) : readSoundbank(path);
   }
   if (AUDIO_EXTENSION.test(source)) {
     throw new InputError(
-      `${source} is one sound, not a data set. Name a soundbank folder or a metadata.csv.`,
+      `${source} is one sound, not a data set. Name a soundbank folder or a metadata.csv, or save its labels beside it in a .txt file of the same name.`,
     );
   }
   return readListed(path);

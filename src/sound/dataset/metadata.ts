@@ -8,6 +8,8 @@ import { type Row, rowError } from './table.js';
 
 export const METADATA_FILE = 'metadata.csv';
 
+export const isMetadataName = (name: string): boolean => name.toLowerCase() === METADATA_FILE;
+
 const MAX_BYTES = 64 * 2 ** 20;
 
 type Fail = (problem: string) => never;

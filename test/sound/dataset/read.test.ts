@@ -2,20 +2,13 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { wavHeader } from '../../../src/audio/wav/write.js';
 import { InputError } from '../../../src/errors.js';
 import { readingOrder } from '../../../src/sound/dataset/clip.js';
 import { chooseLabel, readClip, readDataset } from '../../../src/sound/dataset/dataset.js';
 import { parseMetadataTable } from '../../../src/sound/dataset/metadata-table.js';
 import { scratchFolder } from '../../support/folders.js';
 import { needShared } from '../../support/needs.js';
-
-const wav = (frames) =>
-  Buffer.concat([
-    wavHeader({ rate: 1000, channels: 1 }, { kind: 'signed', bytes: 2 }, 2 * frames),
-    Buffer.alloc(2 * frames),
-  ]);
-const WAV = wav(4000);
+import { WAV, wav } from './silent-wav.js';
 
 async function read(files, source = '.') {
   const folder = scratchFolder(files);
