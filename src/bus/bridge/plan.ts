@@ -1,5 +1,5 @@
 import type { Filter } from '../../event/filters.js';
-import { busKey } from '../../transport/bus-key.js';
+import { busKey, loginKey, placeKey } from '../../transport/bus-key.js';
 import { transportOptions } from '../../transport/catalog.js';
 import type { TransportOptions } from '../../transport/options.js';
 import { hideSecrets } from '../../transport/secrets.js';
@@ -39,10 +39,21 @@ export function planBridge(
 ): Plan {
   const buses = new Map<string, TransportOptions>();
   const given = new Map<string, Record<string, string>>();
+  const named = forwardings
+    .flatMap(({ left, right }) => [...left, ...right])
+    .flatMap((uri) => configuration.transportsFor(uri).map((transport) => ({ transport, uri })));
+  /** A login need be written only once, as other options. */
+  const withLogin = (transport: TransportOptions, uri: string): TransportOptions => {
+    const place = placeKey(transport, uri);
+    const known = [{ transport, uri }, ...named].filter(
+      (item) => placeKey(item.transport, item.uri) === place,
+    );
+    return known.find((item) => loginKey(item.transport) !== '')?.transport ?? transport;
+  };
   const placesOf = (uri: string): Place[] =>
     configuration.transportsFor(uri).map((transport) => {
       const { scope, options } = parseUri(uri);
-      const bus = busKey(transport, uri);
+      const bus = busKey([withLogin(transport, uri)], uri);
       const merged = { ...options, ...given.get(bus) };
       given.set(bus, merged);
       buses.set(bus, transportOptions(transport.scheme, merged, configuration.settings));

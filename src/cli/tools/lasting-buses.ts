@@ -19,21 +19,13 @@ interface Group {
   scopes: string[];
 }
 
-/** A NATS server may show each login a bus of its own. */
-const LOGIN = ['user', 'token', 'credsfile', 'nkeyfile', 'certfile'];
-
 /** URIs of one bus share a connection and their options, so that no event arrives twice. */
 function groupByBus(uris: readonly string[], configuration: Configuration): Group[] {
   const groups = new Map<string, Group>();
   for (const uri of uris) {
     const { options, scope } = parseUri(uri);
     const transports = configuration.transportsFor(uri);
-    const key = JSON.stringify(
-      transports.map((transport) => [
-        busKey(transport, uri),
-        transport.scheme === 'nats' && LOGIN.map((name) => transport.text(name)),
-      ]),
-    );
+    const key = busKey(transports, uri);
     const group = groups.get(key) ?? { uri, config: {}, scopes: [] };
     groups.set(key, group);
     for (const { scheme } of uri === group.uri ? [] : transports)
