@@ -19,6 +19,7 @@ export {
   TrackingInfo,
   Utterance,
 } from '../payload/generated/messages.js';
+export { messageTypesFrom } from '../payload/message-definitions.js';
 export { type MessageType, messageType } from '../payload/message-type.js';
 export { AccessDeniedError, ConnectionError, SlowConsumerError } from '../transport/errors.js';
 export type { ConnectionStatus } from '../transport/transport.js';

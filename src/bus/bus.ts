@@ -11,7 +11,7 @@ import type { Membership, Participant, ParticipantInfo } from './participant.js'
 import { Reader } from './reader.js';
 import type { ListenOptions } from './receiver.js';
 import { Router } from './router.js';
-import { LocalServer, type Methods } from './rpc/local-server.js';
+import { LocalServer, type Methods, type TypedMethods } from './rpc/local-server.js';
 import { RemoteServer } from './rpc/remote-server.js';
 
 export interface BusOptions {
@@ -133,8 +133,8 @@ export class Bus {
   }
 
   /** Offers each function as a method below the scope. They can be called once this resolves. */
-  async serve(scope: string, methods: Methods): Promise<LocalServer> {
-    return new LocalServer(this.#openMembership(), parseScope(scope), methods).start();
+  async serve<Arguments>(scope: string, methods: TypedMethods<Arguments>): Promise<LocalServer> {
+    return new LocalServer(this.#openMembership(), parseScope(scope), methods as Methods).start();
   }
 
   /** A handle for calling the methods below a scope. It does not check that anybody offers them. */

@@ -18,6 +18,7 @@ const rsb: CommandGroup = {
     server: 'run a bus server',
     bridge: 'forward events between buses',
     discover: 'list the buses announced on the local network',
+    types: 'turn .proto files into a typed module',
     record: 'write events to a file',
     replay: 'publish the events of a recording again',
     recording: 'summarise a recording or export from it',

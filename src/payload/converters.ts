@@ -22,6 +22,13 @@ export type InputOf<Given> = Given extends 'int64' | 'uint64'
     ? Input
     : DataOf<Given>;
 
+/** The argument of a call. It is checked against a message type, unless its own type is `unknown`. */
+export type ArgumentOf<Given, Value> = unknown extends Value
+  ? Value
+  : Given extends { create(fields: infer Fields): unknown }
+    ? Fields
+    : Value;
+
 /** Leaves the bytes of a payload as they are. */
 export function rawConverter(wireSchema: string): Converter<Uint8Array, unknown> {
   return {

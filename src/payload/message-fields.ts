@@ -4,6 +4,7 @@ import type { Enum, Field, MapField, Type } from 'protobufjs';
 import { NO_BYTES } from '../bytes.js';
 import { describeValue, InputError } from '../errors.js';
 import { exactInteger, type IntegerKind, realNumber } from './numbers.js';
+import { isClosed, isMessageType } from './reflection.js';
 
 export type Fields = Record<string, unknown>;
 
@@ -32,8 +33,6 @@ const isObject = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !(Symbol.iterator in value);
 const isEmptyArray = (value: unknown): boolean => Array.isArray(value) && value.length === 0;
 const isLong = (value: unknown): value is Long => isObject(value) && 'low' in value && 'high' in value;
-// Tested by shape, because a user's types may come from another copy of protobufjs.
-const isMessageType = (type: Type | Enum | null): type is Type => type !== null && 'fieldsArray' in type;
 
 function longToBigInt({ low, high }: Long, kind: IntegerKind): bigint {
   const bits = (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
@@ -45,10 +44,6 @@ function checkedInteger(value: unknown, kind: IntegerKind, subject: string): num
   if (kind.endsWith('32')) return Number(exact);
   return { low: Number(BigInt.asIntN(32, exact)), high: Number(BigInt.asIntN(32, exact >> 32n)) };
 }
-
-/** A receiver skips an unlisted number of such an enum (any in proto2), and reads the default instead. */
-const isClosed = (type: Enum): boolean =>
-  (type as { _features?: { enum_type?: string } })._features?.enum_type === 'CLOSED';
 
 function checkedEnum(type: Enum, value: unknown, subject: string): number {
   if (typeof value !== 'string') {

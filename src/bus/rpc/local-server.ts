@@ -1,9 +1,24 @@
 import { InputError } from '../../errors.js';
+import type { BusEvent } from '../../event/event.js';
+import type { PayloadType } from '../../payload/converters.js';
 import { type Membership, Participant } from '../participant.js';
 import { LocalMethod, type MethodHandler, type TypedMethod } from './local-method.js';
 import { methodScope } from './protocol.js';
 
 export type Methods = Readonly<Record<string, MethodHandler | TypedMethod>>;
+
+type MessageOf<Given> = Given extends { create(fields: never): infer Message } ? Message : unknown;
+
+/** Gives each handler the message that its `argumentType` names. */
+export type TypedMethods<Arguments> = {
+  readonly [Name in keyof Arguments]:
+    | MethodHandler
+    | {
+        argumentType?: Arguments[Name];
+        resultType?: PayloadType;
+        handler(argument: MessageOf<Arguments[Name]>, request: BusEvent): unknown;
+      };
+};
 
 function typedMethod(methods: Methods, name: string): TypedMethod {
   const method = methods[name];

@@ -2,7 +2,7 @@ import { decodeUtf8 } from '../../bytes.js';
 import { InputError } from '../../errors.js';
 import { now } from '../../event/clock.js';
 import { BusEvent } from '../../event/event.js';
-import type { DataOf, PayloadType } from '../../payload/converters.js';
+import type { ArgumentOf, DataOf, PayloadType } from '../../payload/converters.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { ClosedError, PayloadError, RemoteError } from '../errors.js';
 import { checkedDetails, type EventOptions } from '../event-options.js';
@@ -41,10 +41,14 @@ export class RemoteServer extends Participant {
    * Resolves with the method's result. Always settles: with a RemoteError if the method threw, and
    * otherwise a TimeoutError, AbortError or ClosedError. A request is never sent twice.
    */
-  async call<Result extends PayloadType | undefined = undefined>(
+  async call<
+    Result extends PayloadType | undefined = undefined,
+    Type extends PayloadType | undefined = PayloadType | undefined,
+    Argument = unknown,
+  >(
     method: string,
-    argument?: unknown,
-    options: CallOptions<Result> = {},
+    argument?: ArgumentOf<Type, Argument>,
+    options: CallOptions<Result> & { type?: Type } = {},
   ): Promise<DataOf<Result>> {
     return this.#result(
       await this.#exchange(method, argument, options),
@@ -53,10 +57,14 @@ export class RemoteServer extends Participant {
   }
 
   /** Like `call`, but resolves with the whole reply. */
-  async request<Result extends PayloadType | undefined = undefined>(
+  async request<
+    Result extends PayloadType | undefined = undefined,
+    Type extends PayloadType | undefined = PayloadType | undefined,
+    Argument = unknown,
+  >(
     method: string,
-    argument?: unknown,
-    options: CallOptions<Result> = {},
+    argument?: ArgumentOf<Type, Argument>,
+    options: CallOptions<Result> & { type?: Type } = {},
   ): Promise<BusEvent<DataOf<Result>>> {
     const reply = await this.#exchange(method, argument, options);
     return new BusEvent(reply, this.#result(reply, options.resultType) as DataOf<Result>, now());

@@ -10,7 +10,7 @@ import { PAYLOAD_HELP } from '../tools/payload-help.js';
 import { printResult, type ResultOptions } from '../tools/print-result.js';
 import { readPayload } from '../tools/read-payload.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
-import { addTypeOptions, type TypeOptions, typesOnDemand } from '../types.js';
+import { addTypeOptions, type TypeOptions, typesOnDemand } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions, ResultOptions {
   timeout: number;

@@ -10,7 +10,7 @@ import { stopSignal } from '../signals.js';
 import { type BusScopes, withBuses } from '../tools/lasting-buses.js';
 import { write } from '../tools/screen.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
-import { addTypeOptions, loadTypes, type TypeOptions } from '../types.js';
+import { addTypeOptions, loadTypes, type TypeOptions } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions {
   style: LineStyle | 'monitor';

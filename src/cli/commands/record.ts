@@ -8,7 +8,7 @@ import { examples, numberIn } from '../arguments.js';
 import { stopSignal } from '../signals.js';
 import { withBuses } from '../tools/lasting-buses.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
-import { addTypeOptions, loadTypes, type TypeOptions } from '../types.js';
+import { addTypeOptions, loadTypes, type TypeOptions } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions {
   output: string;

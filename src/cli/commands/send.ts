@@ -10,7 +10,7 @@ import { sendOnce } from '../tools/brief-bus.js';
 import { PAYLOAD_HELP } from '../tools/payload-help.js';
 import { readPayload } from '../tools/read-payload.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
-import { addTypeOptions, type TypeOptions, typesOnDemand } from '../types.js';
+import { addTypeOptions, type TypeOptions, typesOnDemand } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions {
   method?: string;

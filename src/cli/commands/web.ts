@@ -12,7 +12,7 @@ import { openBrowser } from '../open-browser.js';
 import { printLine } from '../output.js';
 import { stopSignal } from '../signals.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
-import { addTypeOptions, loadTypes, type TypeOptions } from '../types.js';
+import { addTypeOptions, loadTypes, type TypeOptions } from '../type-options.js';
 
 const SERVER_OPTIONS = ['host', 'port', 'token', 'origins', 'hosts', 'certfile', 'keyfile'] as const;
 

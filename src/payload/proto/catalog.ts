@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import { InputError } from '../../errors.js';
 import { bundledTypes } from '../generated/messages.js';
 import { type MessageType, messageType } from '../message-type.js';
-import { findProtoFiles, isFile, isFolder } from './find-files.js';
-import { readProtoFiles } from './proto-files.js';
+import { isMessageType } from '../reflection.js';
+import { elementFileOf, readProtoFiles } from './proto-files.js';
+import { checkFolders, findProtoFiles, isFile } from './proto-paths.js';
 
 /** Anything else is never made into a path: wire schemas come from other processes. */
 const TYPE_NAME = /^(?:\.[A-Za-z_]\w*)+$/;
@@ -26,12 +27,10 @@ export class TypeCatalog {
     patterns: readonly string[],
     onDemand: boolean,
   ): Promise<TypeCatalog> {
-    const missing = folders.find((folder) => !isFolder(folder));
-    if (missing) throw new InputError(`--idl-path: ${missing} is not a folder. Check the path.`);
+    checkFolders(folders);
     const catalog = new TypeCatalog(folders, onDemand);
-    const paths = patterns.flatMap((pattern) => findProtoFiles(pattern, folders));
-    for (const type of await readProtoFiles(paths, folders))
-      catalog.#types.set(type.fullName, messageType(type));
+    const { all } = await readProtoFiles(await findProtoFiles(patterns, folders), folders);
+    for (const type of all.filter(isMessageType)) catalog.#types.set(type.fullName, messageType(type));
     return catalog;
   }
 
@@ -61,12 +60,16 @@ export class TypeCatalog {
     throw new InputError(`The message type ${wireSchema} is unknown. ${remedy}`);
   }
 
-  /** A nested type is in the file of the type around it. */
+  /** A nested type is in the file of the type around it, and a collection may be in its element's. */
   async #search(wireSchema: string): Promise<void> {
     const names = wireSchema.slice(1).split('.');
     const files = names.map((_, index) => `${names.slice(0, names.length - index).join('/')}.proto`);
-    const path = files.flatMap((file) => this.#folders.map((folder) => join(folder, file))).find(isFile);
-    for (const type of path ? await readProtoFiles([path], this.#folders) : []) {
+    const path = [...files, elementFileOf(files[0])]
+      .flatMap((file) => this.#folders.map((folder) => join(folder, file)))
+      .find(isFile);
+    if (!path) return;
+    const { all } = await readProtoFiles([path], this.#folders);
+    for (const type of all.filter(isMessageType)) {
       if (!this.#types.has(type.fullName)) this.#types.set(type.fullName, messageType(type));
     }
   }

@@ -6,7 +6,7 @@ import { decodeUtf8 } from '../../bytes.js';
 import { type InputError, messageOf } from '../../errors.js';
 import { escapeControls } from '../../printable.js';
 import { messageType } from '../message-type.js';
-import { protoNameOf } from './fields.js';
+import { protoNameOf } from '../reflection.js';
 import { errorAt, formatReal } from './literals.js';
 import { annotate, type Token, tokenize } from './text-tokens.js';
 

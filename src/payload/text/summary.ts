@@ -2,7 +2,7 @@
 import type { Enum, Field, Type } from 'protobufjs';
 import { decodeUtf8 } from '../../bytes.js';
 import type { Fields } from '../message-fields.js';
-import { protoNameOf } from './fields.js';
+import { protoNameOf } from '../reflection.js';
 import { type DecodedPayload, formatValue, typeOfMessage } from './format-value.js';
 import { formatSize, quote, toHex } from './literals.js';
 

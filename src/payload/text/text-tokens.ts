@@ -1,7 +1,7 @@
 // Splits protobuf's text format into tokens, and tells which field each belongs to. It judges
 // nothing: that is left to protobufjs.
 import type { Field, Type } from 'protobufjs';
-import { messageTypeOf, protoNameOf } from './fields.js';
+import { messageTypeOf, protoNameOf } from '../reflection.js';
 import { endOfQuoted } from './literals.js';
 
 export interface Token {

@@ -1,10 +1,18 @@
 // protobufjs's own toDescriptor lists no imports and misnames map entries, which protoc and the C++ and
 // Python runtimes refuse.
 import { basename } from 'node:path';
-import protobuf, { type Enum, type Field, type MapField, type Type } from 'protobufjs';
+import protobuf, { type Enum, type Field, type MapField, type ReflectionObject, type Type } from 'protobufjs';
 import descriptor from 'protobufjs/ext/descriptor.js';
+import {
+  type Definition,
+  isEnum,
+  isMessageType,
+  isProto3,
+  isProto3Optional,
+  outermost,
+  protoNameOf,
+} from '../../payload/reflection.js';
 
-type Definition = Type | Enum;
 type Proto = Record<string, unknown>;
 
 interface ProtoFile {
@@ -17,17 +25,12 @@ interface ProtoFile {
 
 const SPECIAL_DEFAULTS: Record<string, string> = { Infinity: 'inf', '-Infinity': '-inf', NaN: 'nan' };
 
-const isType = (node: unknown): node is Type => node instanceof protobuf.Type;
-const isEnum = (node: unknown): node is Enum => node instanceof protobuf.Enum;
-const outermost = (node: Definition): Definition => (isType(node.parent) ? outermost(node.parent) : node);
-const protoName = (field: Field): string => field.protoName ?? field.name;
-const isSynthetic = (field: Field): boolean => Boolean(field.options?.proto3_optional);
 /** Extensions are left out; readers keep them as unknown fields. */
 const ownFields = (type: Type): Field[] =>
   type.fieldsArray.filter((field) => !field.declaringField).map((field) => field.resolve() as Field);
 
-function references(node: unknown): Definition[] {
-  if (!isType(node)) return [];
+function references(node: ReflectionObject): Definition[] {
+  if (!isMessageType(node)) return [];
   const direct = ownFields(node).flatMap(({ resolvedType }) => resolvedType ?? []);
   return [...direct, ...node.nestedArray.flatMap(references)];
 }
@@ -39,7 +42,7 @@ function valueType({ resolvedType, type, delimited }: Field): Proto {
 }
 
 const entryName = (field: Field): string =>
-  `${protoName(field).replace(/(?:^|_+)(.?)/g, (_, letter: string) => letter.toUpperCase())}Entry`;
+  `${protoNameOf(field).replace(/(?:^|_+)(.?)/g, (_, letter: string) => letter.toUpperCase())}Entry`;
 
 function mapEntry(field: Field): Proto {
   const keyType = `TYPE_${(field as unknown as MapField).keyType.toUpperCase()}`;
@@ -53,16 +56,16 @@ function mapEntry(field: Field): Proto {
   };
 }
 
-function defaultValue({ options, type }: Field): string | undefined {
+function defaultValue({ options, type, typeDefault }: Field): string | undefined {
   if (options?.default === undefined) return undefined;
-  const text = String(options.default);
+  const text = Object.is(options.default, -0) ? '-0' : String(options.default);
   if (type === 'bytes')
-    return [...Buffer.from(text)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
+    return [...(typeDefault as Uint8Array)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
   return type === 'string' ? text : (SPECIAL_DEFAULTS[text] ?? text);
 }
 
 function fieldProto(field: Field, owner: Type, oneofs: unknown[]): Proto {
-  const common = { name: protoName(field), number: field.id };
+  const common = { name: protoNameOf(field), number: field.id };
   if (field.map) {
     const typeName = `${owner.fullName}.${entryName(field)}`;
     return { ...common, label: 'LABEL_REPEATED', type: 'TYPE_MESSAGE', typeName };
@@ -74,7 +77,7 @@ function fieldProto(field: Field, owner: Type, oneofs: unknown[]): Proto {
     label: field.repeated ? 'LABEL_REPEATED' : field.required ? 'LABEL_REQUIRED' : 'LABEL_OPTIONAL',
     defaultValue: defaultValue(field),
     oneofIndex: field.partOf ? oneofs.indexOf(field.partOf) : undefined,
-    proto3Optional: isSynthetic(field) || undefined,
+    proto3Optional: isProto3Optional(field) || undefined,
     options: packable ? { packed: field.packed } : undefined,
   };
 }
@@ -89,7 +92,7 @@ function messageProto(type: Type): Proto {
   const fields = ownFields(type);
   // The oneofs that stand for proto3's `optional` must come last.
   const oneofs = type.oneofsArray.toSorted(
-    (a, b) => Number(a.fieldsArray.some(isSynthetic)) - Number(b.fieldsArray.some(isSynthetic)),
+    (a, b) => Number(a.fieldsArray.some(isProto3Optional)) - Number(b.fieldsArray.some(isProto3Optional)),
   );
   return {
     name: type.name,
@@ -98,7 +101,7 @@ function messageProto(type: Type): Proto {
       name: name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
     })),
     nestedType: [
-      ...type.nestedArray.filter(isType).map(messageProto),
+      ...type.nestedArray.filter(isMessageType).map(messageProto),
       ...fields.filter(({ map }) => map).map(mapEntry),
     ],
     enumType: type.nestedArray.filter(isEnum).map(enumProto),
@@ -112,7 +115,7 @@ function fileOf(definition: Definition, files: Map<string, ProtoFile>): ProtoFil
     ...packageName.split('.').filter(Boolean),
     basename(definition.filename ?? 'types.proto'),
   ].join('/');
-  const syntax = (definition as { _edition?: string })._edition === 'proto3' ? 'proto3' : 'proto2';
+  const syntax = isProto3(definition) ? 'proto3' : 'proto2';
   const file = files.get(name) ?? { name, package: packageName, syntax, definitions: [], imports: new Set() };
   files.set(name, file);
   return file;
@@ -127,7 +130,7 @@ function importsFirst(files: Iterable<ProtoFile>, seen = new Set<ProtoFile>()): 
 /** An encoded `google.protobuf.FileDescriptorSet` of the type and all that it uses, imports first. */
 export function descriptorSet(type: Type): Uint8Array {
   const files = new Map<string, ProtoFile>();
-  const definitions = new Set([outermost(type)]);
+  const definitions = new Set<Definition>([outermost(type)]);
   for (const definition of definitions) {
     const file = fileOf(definition, files);
     file.definitions.push(definition);
@@ -139,7 +142,7 @@ export function descriptorSet(type: Type): Uint8Array {
   const file = importsFirst(files.values()).map(({ definitions: members, imports, ...head }) => ({
     ...head,
     dependency: [...imports].map(({ name }) => name),
-    messageType: members.filter(isType).map(messageProto),
+    messageType: members.filter(isMessageType).map(messageProto),
     enumType: members.filter(isEnum).map(enumProto),
   }));
   return descriptor.FileDescriptorSet.encode(descriptor.FileDescriptorSet.fromObject({ file })).finish();

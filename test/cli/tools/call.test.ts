@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseCallTarget } from '../../../src/cli/tools/call-target.js';
-import { loadTypes } from '../../../src/cli/types.js';
+import { loadTypes } from '../../../src/cli/type-options.js';
 import { payloadToJson } from '../../../src/payload/text/json.js';
 import { collect, openBus, serverBus, serverProcess } from '../../support/buses.js';
 import { scratchFolder } from '../../support/folders.js';

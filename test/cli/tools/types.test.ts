@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readPayload } from '../../../src/cli/tools/read-payload.js';
-import { loadTypes } from '../../../src/cli/types.js';
+import { loadTypes } from '../../../src/cli/type-options.js';
 import { payloadToJson } from '../../../src/payload/text/json.js';
 import { scratchFolder } from '../../support/folders.js';
 import { ROBOT_TYPES } from './robot-types.js';
@@ -27,7 +27,7 @@ test.each(['rst/robot/RobotCollision.proto', 'rst/**/*.proto', '*/r?bot/Robot*.p
 test('types are found on demand, nested ones too, unless that is switched off', async () => {
   const idlPath = [scratchFolder({ 'bad/Type.proto': 'message {' }), scratchFolder(ROBOT_TYPES)];
   const types = await load({ idlPath, onDemandIdlLoading: 'blocking' });
-  await expect(types.find('.bad.Type')).rejects.toThrow(/bad\/Type\.proto.*line 1/);
+  await expect(types.find('.bad.Type')).rejects.toThrow(/bad\/Type\.proto:1: /);
   expect(await types.find('.rst.kinematics.ObjectCollision.Geometry')).toBeDefined();
   expect(await types.find('.rst/robot/RobotCollision')).toBeUndefined();
   expect(types.get('.rst.robot.RobotCollision')).toBeUndefined();
@@ -58,7 +58,9 @@ test('a missing folder, file, import or type is named', async () => {
   await expect(load({ idlPath: [join(folder, 'x')] })).rejects.toThrow(/x is not a folder/);
   await expect(load({ loadIdl: [join(folder, 'x*.proto')] })).rejects.toThrow(/no \.proto file at/);
   await expect(load({ loadIdl: [join(folder, 'a.proto')] })).rejects.toThrow(/imports gone\.proto.*-I/);
-  await expect(load({ loadIdl: [join(folder, 'b.proto')] })).rejects.toThrow(/b\.proto.*'C'/);
+  await expect(load({ loadIdl: [join(folder, 'b.proto')] })).rejects.toThrow(
+    /b\.proto:1: the type C is not defined/,
+  );
 });
 
 test('a payload file is sent as it is, in the encoding that it marks or that is named', async () => {

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { bundledRoot } from '../../../src/payload/generated/messages.js';
+import { FragmentedNotification } from '../../../src/payload/generated/messages.js';
 import { parseFragment, splitFrame } from '../../../src/transport/broker/fragments.js';
 import { Reassembly } from '../../../src/transport/broker/reassembly.js';
 import { ProtocolError } from '../../../src/wire/errors.js';
 import { notificationOf } from '../../../src/wire/frame.js';
 import { frameOf } from './frames.js';
 
-const Fragmented = bundledRoot.lookupType('.rsb.protocol.FragmentedNotification');
+const Fragmented = FragmentedNotification.reflection;
 const MIB = 2 ** 20;
 
 const frames = fc

@@ -10,17 +10,20 @@ export interface TypeOptions {
   onDemandIdlLoading: 'none' | 'blocking';
 }
 
-export function addTypeOptions(command: Command): Command {
+export function addFolderOption(command: Command): Command {
   const folders = (value: string, earlier: string[] = []): string[] => [
     ...earlier,
     ...value.split(delimiter).filter(Boolean),
   ];
-  return command
-    .option(
-      '-I, --idl-path <folders>',
-      `where .proto files are; repeat it, or separate with "${delimiter}"`,
-      folders,
-    )
+  return command.option(
+    '-I, --idl-path <folders>',
+    `where .proto files are; repeat it, or separate with "${delimiter}"`,
+    folders,
+  );
+}
+
+export function addTypeOptions(command: Command): Command {
+  return addFolderOption(command)
     .option('-l, --load-idl <file>', 'load a .proto file, a folder or a quoted glob; repeatable', repeated)
     .addOption(
       new Option('--on-demand-idl-loading <mode>', 'look for .a.b.Type in a/b/Type.proto below --idl-path')
