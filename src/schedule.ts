@@ -32,8 +32,18 @@ export function delay(milliseconds: number, signal?: AbortSignal): Promise<void>
   });
 }
 
-/** Waits for `work`, but no longer than `milliseconds`. */
-export async function atMost(milliseconds: number, work: Promise<unknown>): Promise<void> {
+/** Waits for `work`, but no longer than `milliseconds`, or than until `signal` aborts. */
+export async function atMost(
+  milliseconds: number,
+  work: Promise<unknown>,
+  signal?: AbortSignal,
+): Promise<void> {
   const finished = new AbortController();
-  await Promise.race([work, delay(milliseconds, finished.signal)]).finally(() => finished.abort());
+  const finish = (): void => finished.abort();
+  if (signal?.aborted) finish();
+  signal?.addEventListener('abort', finish);
+  await Promise.race([work, delay(milliseconds, finished.signal)]).finally(() => {
+    signal?.removeEventListener('abort', finish);
+    finish();
+  });
 }

@@ -8,7 +8,7 @@ import { Hello } from '../src/payload/generated/messages.js';
 import { Hub } from '../src/transport/hub.js';
 import { StreamServer } from '../src/transport/stream/stream-server.js';
 import { Admission } from '../src/transport/websocket/admission.js';
-import { sharedPortEndpoint } from '../src/transport/websocket/upgrade.js';
+import { sharedPortConnector } from '../src/transport/websocket/upgrade.js';
 import { launchBrowser, openPage } from './support/browser.js';
 import { collect, openBus } from './support/buses.js';
 import { freePort } from './support/ports.js';
@@ -144,11 +144,11 @@ test('a page is told why it cannot connect', async (context) => {
 test('without a URI a page joins the server that it came from', async (context) => {
   const page = await visit(context);
   const url = `ws://127.0.0.1:${page.port}`;
-  const endpoint = sharedPortEndpoint(page.site, new Admission({ host: '127.0.0.1' }), {
+  const connector = sharedPortConnector(page.site, new Admission({ host: '127.0.0.1' }), {
     url,
     port: page.port,
   });
-  const server = await StreamServer.start(endpoint, new Hub(), () => {});
+  const server = await StreamServer.start(connector, new Hub(), () => {});
   onTestFinished(() => server.close());
   await page.join();
   expect(await page.evaluate(() => bus.urls)).toEqual([url]);

@@ -2,7 +2,7 @@ import { now } from '../event/clock.js';
 import type { Header } from '../event/header.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES } from '../wire/frame.js';
 import { encodeFrame } from '../wire/frame-encoder.js';
-import { Gate } from './gate.js';
+import { PublishQueue } from './publish-queue.js';
 import type { Router } from './router.js';
 
 /** The parts of a header that a publisher may choose, already checked. */
@@ -16,13 +16,13 @@ const CONVERSATION_SLACK = 64 * 1024;
 /** Numbers, stamps and sends the events of one sender id. */
 export class Sender {
   readonly id: string;
-  readonly #gate: Gate;
+  readonly #queue: PublishQueue;
   #sequenceNumber = 0;
   #lastScope: string | undefined;
 
   constructor(router: Router, id: string, slack: number = CONVERSATION_SLACK) {
     this.id = id;
-    this.#gate = new Gate(router, slack);
+    this.#queue = new PublishQueue(router, slack);
   }
 
   /** The next event. It takes up its sequence number only when it is passed to `send`. */
@@ -46,13 +46,13 @@ export class Sender {
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
   send(frame: Frame): Promise<void> | undefined {
-    const accepted = this.#gate.pass(frame, frame.sendTime);
+    const accepted = this.#queue.pass(frame, frame.sendTime);
     this.#sequenceNumber = (this.#sequenceNumber + 1) >>> 0;
     this.#lastScope = frame.scope;
     return accepted;
   }
 
   close(): Promise<void> {
-    return this.#gate.close();
+    return this.#queue.close();
   }
 }

@@ -14,13 +14,13 @@ export async function startServers(
   const servers: StreamServer[] = [];
   try {
     for (const options of uris.flatMap((uri) => configuration.transportsFor(uri))) {
-      const { endpoint } = await loadTransport(options.scheme);
-      if (!endpoint) {
+      const { connector } = await loadTransport(options.scheme);
+      if (!connector) {
         throw new InputError(
           `rsb cannot be the server of a ${options.scheme} bus. Link to one with "rsb bridge".`,
         );
       }
-      servers.push(await StreamServer.start(endpoint(options), hub, report));
+      servers.push(await StreamServer.start(connector(options), hub, report));
     }
   } catch (error) {
     await Promise.all(servers.map((server) => server.close()));

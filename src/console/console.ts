@@ -62,7 +62,7 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
     // A slow page has held nobody up, and reconnects by itself.
     const report = (error: RsbError): void =>
       error instanceof SlowConsumerError ? undefined : onError(error);
-    own(await StreamServer.start(web.endpoint, gateway, report));
+    own(await StreamServer.start(web.connector, gateway, report));
     return { url: web.url, busUrls: hub.urls, close };
   } catch (error) {
     await close();

@@ -4,12 +4,12 @@ import { ConnectionError } from '../transport/errors.js';
 import type { TransportOptions } from '../transport/options.js';
 import { listenTcp } from '../transport/socket/listen.js';
 import { networkReason } from '../transport/socket/network-error.js';
-import { type Endpoint, streamLimits } from '../transport/stream/endpoint.js';
+import { type Connector, streamLimits } from '../transport/stream/connector.js';
 import { formatAddress } from '../transport/uri.js';
 import { Admission } from '../transport/websocket/admission.js';
 import { serverAddress } from '../transport/websocket/client.js';
 import { serverTls } from '../transport/websocket/tls.js';
-import { sharedPortEndpoint } from '../transport/websocket/upgrade.js';
+import { sharedPortConnector } from '../transport/websocket/upgrade.js';
 import { siteHandler } from './site.js';
 
 /** Node times out idle connections only on an HTTP server that listens by itself. */
@@ -19,7 +19,7 @@ export interface WebServer {
   /** For a browser on this machine. */
   readonly url: string;
   /** The WebSocket on the same port. */
-  readonly endpoint: Endpoint;
+  readonly connector: Connector;
   /** Frees the port, and ends every connection. */
   close(): void;
 }
@@ -48,7 +48,7 @@ export async function startWebServer(options: TransportOptions): Promise<WebServ
   });
   return {
     url: `${scheme}://${formatAddress(['0.0.0.0', '::'].includes(host) ? 'localhost' : host, acceptor.port)}/`,
-    endpoint: sharedPortEndpoint(server, admission, acceptor, streamLimits(options)),
+    connector: sharedPortConnector(server, admission, acceptor, streamLimits(options)),
     close() {
       acceptor.close();
       for (const socket of sockets) socket.destroy();

@@ -2,10 +2,11 @@
 // JavaScript number or string holds, stay as they are.
 import { allocate, view } from '../bytes.js';
 import { type Frame, notificationOf, PREFIX_SIZE, Tag } from '../wire/frame.js';
-import { decodeFrame } from '../wire/frame-decoder.js';
+import { FrameDecoder } from '../wire/frame-decoder.js';
 import { WireReader } from '../wire/wire-reader.js';
 import { fieldSize, WireWriter } from '../wire/wire-writer.js';
 
+const decoder = new FrameDecoder();
 const reader = new WireReader();
 const writer = new WireWriter();
 
@@ -35,5 +36,5 @@ export function withField(notification: Uint8Array, tag: number, content: Uint8A
   writer.fixed32(length);
   writer.raw(notification);
   writer.field(tag, content);
-  return decodeFrame(bytes, 0, bytes.length);
+  return decoder.decode(bytes, 0, bytes.length);
 }

@@ -1,8 +1,8 @@
 import type { Bus } from '../bus/bus.js';
-import { Gate } from '../bus/gate.js';
 import type { Timer } from '../bus/media/media-clock.js';
 import { Playback } from '../bus/media/playback.js';
 import type { Cue, MediaItem } from '../bus/media/source.js';
+import { PublishQueue } from '../bus/publish-queue.js';
 import { REPLY, REQUEST } from '../bus/rpc/protocol.js';
 import { BRIDGES_KEY } from '../bus/sequence-tracker.js';
 import { now } from '../event/clock.js';
@@ -58,7 +58,7 @@ export class Replay {
   readonly counts = { published: 0, callsLeftOut: 0 };
   readonly #recording: Recording;
   readonly #options: ReplayOptions;
-  readonly #gate: Gate;
+  readonly #queue: PublishQueue;
   readonly #retimer = new Retimer();
 
   private constructor(recording: Recording, bus: Bus, options: ReplayOptions, end: number) {
@@ -66,7 +66,7 @@ export class Replay {
     const { rate, loop, timer } = options;
     this.#recording = recording;
     this.#options = options;
-    this.#gate = new Gate(bus.router);
+    this.#queue = new PublishQueue(bus.router);
     this.playback = new Playback<ReplayItem>(
       { length: Math.max(0, Math.min(to, end) - from) / 1000, read: (position) => this.#read(position) },
       { deliver: ({ event }, cue) => this.#publish(event, cue), rate, loop, timer },
@@ -81,7 +81,7 @@ export class Replay {
   /** Stops, and waits for the bus to accept what was published. */
   async close(): Promise<void> {
     this.playback.close();
-    await this.#gate.close();
+    await this.#queue.close();
   }
 
   async *#read(position: number): AsyncGenerator<ReplayItem> {
@@ -105,12 +105,12 @@ export class Replay {
     const userInfos = withoutBridges(frame.userInfos);
     this.counts.published++;
     if (this.#options.keepTimes) {
-      return this.#gate.pass(
+      return this.#queue.pass(
         userInfos === frame.userInfos ? frame : encodeFrame({ ...frame, userInfos }, payloadOf(frame)),
       );
     }
     const createTime = this.#retimer.createTime(event, cue);
-    return this.#gate.pass(
+    return this.#queue.pass(
       encodeFrame({ ...frame, userInfos, createTime, sendTime: now() }, payloadOf(frame)),
     );
   }

@@ -20,3 +20,6 @@ export class AccessDeniedError extends RsbError {
     super('ACCESS_DENIED', message);
   }
 }
+
+/** A WebSocket server was reached, and turned this client away. */
+export class RefusedError extends ConnectionError {}

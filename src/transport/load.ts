@@ -1,15 +1,15 @@
 import { TRANSPORTS } from './catalog.js';
 import { busNameIn } from './discovery/names.js';
 import type { TransportOptions } from './options.js';
-import type { Endpoint } from './stream/endpoint.js';
+import type { Connector } from './stream/connector.js';
 import type { OpenTransport } from './transport.js';
 
 export interface TransportModule {
   open: OpenTransport;
-  /** Throws if an option's value is unusable. Where there is an `endpoint`, that does so. */
+  /** Throws if an option's value is unusable. Where there is a `connector`, that does so. */
   check?: (options: TransportOptions) => unknown;
   /** Present if this package can be the transport's server. */
-  endpoint?: (options: TransportOptions) => Endpoint;
+  connector?: (options: TransportOptions) => Connector;
 }
 
 /** Loads one transport's code, and no other's. */
@@ -19,8 +19,8 @@ export function loadTransport(scheme: string): Promise<TransportModule> {
 
 /** Opens a transport. Discovery is loaded only for a host that names an advertised bus. */
 export const openTransport: OpenTransport = async (options, host) => {
-  const { open, endpoint } = await loadTransport(options.scheme);
+  const { open, connector } = await loadTransport(options.scheme);
   const name = busNameIn(options.text('host'));
   if (name === undefined) return open(options, host);
-  return (await import('./discovery/index.js')).openByName(name, options, host, endpoint);
+  return (await import('./discovery/index.js')).openByName(name, options, host, connector);
 };

@@ -27,75 +27,11 @@ function decodeSender(bytes: Uint8Array): string {
   return formatUuid(bytes);
 }
 
-const scopes = new TextCache(decodeScope);
-const schemas = new TextCache(decodeName);
-const methods = new TextCache(decodeName);
-const senders = new TextCache(decodeSender);
-const reader = new WireReader();
-
 interface MetaData {
   createTime: number;
   sendTime: number;
   userInfos: [string, string][] | undefined;
   userTimes: [string, bigint][] | undefined;
-}
-
-function readText(limit: number): string {
-  const end = reader.fieldEnd(limit);
-  const text = decodeUtf8(view(reader.bytes, reader.position, end));
-  reader.position = end;
-  return text;
-}
-
-function readEventId(limit: number): EventId {
-  const end = reader.fieldEnd(limit);
-  let senderId: string | undefined;
-  let sequenceNumber = -1;
-  while (reader.position < end) {
-    const tag = reader.small(end);
-    if (tag === Tag.senderId) senderId = senders.read(reader, end);
-    else if (tag === Tag.sequenceNumber) sequenceNumber = reader.integer(end) >>> 0;
-    else reader.skip(tag, end);
-  }
-  if (senderId === undefined || sequenceNumber < 0) throw malformed('an event id is incomplete');
-  return new EventId(senderId, sequenceNumber);
-}
-
-function readEntry<Value>(
-  limit: number,
-  valueTag: number,
-  readValue: (end: number) => Value,
-): [string, Value] {
-  const end = reader.fieldEnd(limit);
-  let key: string | undefined;
-  let value: Value | undefined;
-  while (reader.position < end) {
-    const tag = reader.small(end);
-    if (tag === Tag.key) key = readText(end);
-    else if (tag === valueTag) value = readValue(end);
-    else reader.skip(tag, end);
-  }
-  if (key === undefined || value === undefined) throw malformed('a user info or user time is incomplete');
-  return [key, value];
-}
-
-function readMetaData(limit: number, meta: MetaData): void {
-  const end = reader.fieldEnd(limit);
-  meta.createTime = Number.NaN;
-  meta.sendTime = Number.NaN;
-  while (reader.position < end) {
-    const tag = reader.small(end);
-    if (tag === Tag.createTime) meta.createTime = reader.time(end);
-    else if (tag === Tag.sendTime) meta.sendTime = reader.time(end);
-    else if (tag === Tag.userInfo) {
-      meta.userInfos ??= [];
-      meta.userInfos.push(readEntry(end, Tag.value, readText));
-    } else if (tag === Tag.userTime) {
-      meta.userTimes ??= [];
-      meta.userTimes.push(readEntry(end, Tag.timestamp, (entryEnd) => reader.uint64(entryEnd)));
-    } else reader.skip(tag, end);
-  }
-  if (Number.isNaN(meta.createTime + meta.sendTime)) throw malformed('the create or send time is missing');
 }
 
 function toRecord<Value>(entries: [string, Value][] | undefined, escaped: boolean): Record<string, Value> {
@@ -107,66 +43,134 @@ function toRecord<Value>(entries: [string, Value][] | undefined, escaped: boolea
   );
 }
 
-/** Decodes the frame whose length prefix is at `start`. Throws a ProtocolError if it is malformed. */
-export function decodeFrame(bytes: Uint8Array, start: number, end: number): Frame {
-  const meta: MetaData = { createTime: 0, sendTime: 0, userInfos: undefined, userTimes: undefined };
-  let id: EventId | undefined;
-  let scope: string | undefined;
-  let wireSchema = '';
-  let method: string | undefined;
-  let causes: EventId[] | undefined;
-  let payloadStart = end;
-  let payloadEnd = end;
-  let scopeChanged = false;
-  let escaped = false;
+/** Turns bytes into frames. It remembers the names that it has met, so keep one for each source of frames. */
+export class FrameDecoder {
+  readonly #reader = new WireReader();
+  readonly #scopes = new TextCache(decodeScope);
+  readonly #schemas = new TextCache(decodeName);
+  readonly #methods = new TextCache(decodeName);
+  readonly #senders = new TextCache(decodeSender);
 
-  reader.moveTo(bytes, start + PREFIX_SIZE);
-  while (reader.position < end) {
-    const tag = reader.small(end);
-    if (tag === Tag.scope) scope = scopes.read(reader, end);
-    else if (tag === Tag.wireSchema) wireSchema = schemas.read(reader, end);
-    else if (tag === Tag.data) {
-      payloadEnd = reader.fieldEnd(end);
-      payloadStart = reader.position;
-      reader.position = payloadEnd;
-    } else if (tag === Tag.metaData) readMetaData(end, meta);
-    else if (tag === Tag.eventId) id = readEventId(end);
-    else if (tag === Tag.method) method = methods.read(reader, end) || undefined;
-    else if (tag === Tag.cause) {
-      causes ??= [];
-      causes.push(readEventId(end));
-    } else if (tag === Tag.scopeChanged) scopeChanged = reader.integer(end) !== 0;
-    else if (tag === Tag.textEscaped) escaped = reader.integer(end) !== 0;
-    else reader.skip(tag, end);
+  /** Decodes the frame whose length prefix is at `start`. Throws a ProtocolError if it is malformed. */
+  decode(bytes: Uint8Array, start: number, end: number): Frame {
+    const meta: MetaData = { createTime: 0, sendTime: 0, userInfos: undefined, userTimes: undefined };
+    let id: EventId | undefined;
+    let scope: string | undefined;
+    let wireSchema = '';
+    let method: string | undefined;
+    let causes: EventId[] | undefined;
+    let payloadStart = end;
+    let payloadEnd = end;
+    let scopeChanged = false;
+    let escaped = false;
+
+    const reader = this.#reader;
+    reader.moveTo(bytes, start + PREFIX_SIZE);
+    while (reader.position < end) {
+      const tag = reader.small(end);
+      if (tag === Tag.scope) scope = this.#scopes.read(reader, end);
+      else if (tag === Tag.wireSchema) wireSchema = this.#schemas.read(reader, end);
+      else if (tag === Tag.data) {
+        payloadEnd = reader.fieldEnd(end);
+        payloadStart = reader.position;
+        reader.position = payloadEnd;
+      } else if (tag === Tag.metaData) this.#readMetaData(end, meta);
+      else if (tag === Tag.eventId) id = this.#readEventId(end);
+      else if (tag === Tag.method) method = this.#methods.read(reader, end) || undefined;
+      else if (tag === Tag.cause) {
+        causes ??= [];
+        causes.push(this.#readEventId(end));
+      } else if (tag === Tag.scopeChanged) scopeChanged = reader.integer(end) !== 0;
+      else if (tag === Tag.textEscaped) escaped = reader.integer(end) !== 0;
+      else reader.skip(tag, end);
+    }
+    if (!id) throw malformed('the event id is missing');
+    if (!scope) throw malformed('the scope is missing');
+
+    return {
+      bytes,
+      start,
+      end,
+      payloadStart,
+      payloadEnd,
+      scope,
+      wireSchema,
+      method,
+      senderId: id.senderId,
+      sequenceNumber: id.sequenceNumber,
+      createTime: meta.createTime,
+      sendTime: meta.sendTime,
+      causes: causes ?? NO_CAUSES,
+      userInfos: toRecord(meta.userInfos, escaped),
+      userTimes: toRecord(meta.userTimes, escaped),
+      scopeChanged,
+      withdrawn: false,
+    };
   }
-  if (!id) throw malformed('the event id is missing');
-  if (!scope) throw malformed('the scope is missing');
 
-  return {
-    bytes,
-    start,
-    end,
-    payloadStart,
-    payloadEnd,
-    scope,
-    wireSchema,
-    method,
-    senderId: id.senderId,
-    sequenceNumber: id.sequenceNumber,
-    createTime: meta.createTime,
-    sendTime: meta.sendTime,
-    causes: causes ?? NO_CAUSES,
-    userInfos: toRecord(meta.userInfos, escaped),
-    userTimes: toRecord(meta.userTimes, escaped),
-    scopeChanged,
-    withdrawn: false,
-  };
-}
+  /** Decodes a notification that came without a length prefix. The bytes are copied. */
+  decodeNotification(notification: Uint8Array): Frame {
+    const bytes = allocate(PREFIX_SIZE + notification.length);
+    dataViewOf(bytes).setUint32(0, notification.length, true);
+    bytes.set(notification, PREFIX_SIZE);
+    return this.decode(bytes, 0, bytes.length);
+  }
 
-/** Decodes a notification that came without a length prefix. The bytes are copied. */
-export function decodeNotification(notification: Uint8Array): Frame {
-  const bytes = allocate(PREFIX_SIZE + notification.length);
-  dataViewOf(bytes).setUint32(0, notification.length, true);
-  bytes.set(notification, PREFIX_SIZE);
-  return decodeFrame(bytes, 0, bytes.length);
+  #readText(limit: number): string {
+    const reader = this.#reader;
+    const end = reader.fieldEnd(limit);
+    const text = decodeUtf8(view(reader.bytes, reader.position, end));
+    reader.position = end;
+    return text;
+  }
+
+  #readEventId(limit: number): EventId {
+    const reader = this.#reader;
+    const end = reader.fieldEnd(limit);
+    let senderId: string | undefined;
+    let sequenceNumber = -1;
+    while (reader.position < end) {
+      const tag = reader.small(end);
+      if (tag === Tag.senderId) senderId = this.#senders.read(reader, end);
+      else if (tag === Tag.sequenceNumber) sequenceNumber = reader.integer(end) >>> 0;
+      else reader.skip(tag, end);
+    }
+    if (senderId === undefined || sequenceNumber < 0) throw malformed('an event id is incomplete');
+    return new EventId(senderId, sequenceNumber);
+  }
+
+  #readEntry<Value>(limit: number, valueTag: number, readValue: (end: number) => Value): [string, Value] {
+    const reader = this.#reader;
+    const end = reader.fieldEnd(limit);
+    let key: string | undefined;
+    let value: Value | undefined;
+    while (reader.position < end) {
+      const tag = reader.small(end);
+      if (tag === Tag.key) key = this.#readText(end);
+      else if (tag === valueTag) value = readValue(end);
+      else reader.skip(tag, end);
+    }
+    if (key === undefined || value === undefined) throw malformed('a user info or user time is incomplete');
+    return [key, value];
+  }
+
+  #readMetaData(limit: number, meta: MetaData): void {
+    const reader = this.#reader;
+    const end = reader.fieldEnd(limit);
+    meta.createTime = Number.NaN;
+    meta.sendTime = Number.NaN;
+    while (reader.position < end) {
+      const tag = reader.small(end);
+      if (tag === Tag.createTime) meta.createTime = reader.time(end);
+      else if (tag === Tag.sendTime) meta.sendTime = reader.time(end);
+      else if (tag === Tag.userInfo) {
+        meta.userInfos ??= [];
+        meta.userInfos.push(this.#readEntry(end, Tag.value, (entryEnd) => this.#readText(entryEnd)));
+      } else if (tag === Tag.userTime) {
+        meta.userTimes ??= [];
+        meta.userTimes.push(this.#readEntry(end, Tag.timestamp, (entryEnd) => reader.uint64(entryEnd)));
+      } else reader.skip(tag, end);
+    }
+    if (Number.isNaN(meta.createTime + meta.sendTime)) throw malformed('the create or send time is missing');
+  }
 }

@@ -3,9 +3,9 @@ import type { EventKey } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
 import { uuidBytes } from '../event/uuid.js';
 import { type Frame, PREFIX_SIZE, Tag } from './frame.js';
+import { PackedBytes } from './packed-bytes.js';
 import { encodeUserEntries } from './user-entries.js';
 import { fieldSize, varintSize, WireWriter } from './wire-writer.js';
-import { Words } from './words.js';
 
 const SLAB_SIZE = 128 * 1024;
 const MAX_REMEMBERED = 4096;
@@ -31,19 +31,19 @@ function reserve(size: number): void {
 }
 
 /** Encodes each recurring text only once. */
-class WordsCache {
+class PackedTexts {
   readonly #encode: (text: string) => Uint8Array;
-  readonly #known = new Map<string, Words>();
+  readonly #known = new Map<string, PackedBytes>();
   #lastText: string | undefined;
-  #last = new Words(NO_BYTES);
+  #last = new PackedBytes(NO_BYTES);
 
   constructor(encode: (text: string) => Uint8Array) {
     this.#encode = encode;
   }
 
-  get(text: string): Words {
+  get(text: string): PackedBytes {
     if (text === this.#lastText) return this.#last;
-    this.#last = this.#known.get(text) ?? new Words(this.#encode(text));
+    this.#last = this.#known.get(text) ?? new PackedBytes(this.#encode(text));
     this.#lastText = text;
     if (this.#known.size === MAX_REMEMBERED) this.#known.clear();
     this.#known.set(text, this.#last);
@@ -51,10 +51,10 @@ class WordsCache {
   }
 }
 
-const scopes = new WordsCache(encodeUtf8);
-const schemas = new WordsCache(encodeUtf8);
-const methods = new WordsCache(encodeUtf8);
-const senders = new WordsCache(uuidBytes);
+const scopes = new PackedTexts(encodeUtf8);
+const schemas = new PackedTexts(encodeUtf8);
+const methods = new PackedTexts(encodeUtf8);
+const senders = new PackedTexts(uuidBytes);
 
 const eventIdSize = (id: EventKey): number => SENDER_FIELD_SIZE + 1 + varintSize(id.sequenceNumber);
 

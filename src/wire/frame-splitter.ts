@@ -1,12 +1,13 @@
 import { allocate, view } from '../bytes.js';
 import { ProtocolError } from './errors.js';
 import { DEFAULT_MAX_FRAME_SIZE, type Frame, PREFIX_SIZE } from './frame.js';
-import { decodeFrame } from './frame-decoder.js';
+import { FrameDecoder } from './frame-decoder.js';
 
 /** Cuts a byte stream into frames. It copies only a frame that spans chunks. */
 export class FrameSplitter {
   readonly #onFrame: (frame: Frame) => void;
   readonly #maxFrameSize: number;
+  readonly #decoder = new FrameDecoder();
   readonly #prefix = allocate(PREFIX_SIZE);
   /** What is being filled across chunks: the prefix, then the whole frame. */
   #partial = this.#prefix;
@@ -24,7 +25,7 @@ export class FrameSplitter {
       const hasPrefix = this.#filled === 0 && at + PREFIX_SIZE <= chunk.length;
       const end = hasPrefix ? at + this.#sizeAt(chunk, at) : Number.POSITIVE_INFINITY;
       if (end <= chunk.length) {
-        this.#onFrame(decodeFrame(chunk, at, end));
+        this.#onFrame(this.#decoder.decode(chunk, at, end));
         at = end;
       } else {
         at = this.#collect(chunk, at);
@@ -44,7 +45,7 @@ export class FrameSplitter {
     } else {
       this.#partial = this.#prefix;
       this.#filled = 0;
-      this.#onFrame(decodeFrame(partial, 0, partial.length));
+      this.#onFrame(this.#decoder.decode(partial, 0, partial.length));
     }
     return end;
   }

@@ -1,11 +1,11 @@
 import { view } from '../bytes.js';
+import { PackedBytes } from './packed-bytes.js';
 import type { WireReader } from './wire-reader.js';
-import { Words } from './words.js';
 
-const SLOTS = 1024;
+const SLOTS = 256;
 
 interface Entry {
-  readonly words: Words;
+  readonly packed: PackedBytes;
   readonly text: string;
 }
 
@@ -24,7 +24,7 @@ export class TextCache {
     const end = reader.fieldEnd(limit);
     const start = reader.position;
     reader.position = end;
-    if (!this.#last?.words.standsAt(reader.data, start, end)) this.#last = this.#find(reader, start, end);
+    if (!this.#last?.packed.standsAt(reader.data, start, end)) this.#last = this.#find(reader, start, end);
     return this.#last.text;
   }
 
@@ -32,9 +32,9 @@ export class TextCache {
     let hash = 0;
     for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + bytes[at]) | 0;
     const known = this.#slots[hash & (SLOTS - 1)];
-    if (known?.words.standsAt(data, start, end)) return known;
+    if (known?.packed.standsAt(data, start, end)) return known;
     const source = view(bytes, start, end);
-    const entry = { text: this.#decode(source), words: new Words(source) };
+    const entry = { text: this.#decode(source), packed: new PackedBytes(source) };
     this.#slots[hash & (SLOTS - 1)] = entry;
     return entry;
   }

@@ -1,5 +1,5 @@
 import { dataViewOf, NO_BYTES } from '../bytes.js';
-import type { Words } from './words.js';
+import type { PackedBytes } from './packed-bytes.js';
 
 const LOW_RANGE = 2 ** 28;
 
@@ -75,7 +75,7 @@ export class WireWriter {
     this.raw(content);
   }
 
-  shortField(tag: number, content: Words): void {
+  shortField(tag: number, content: PackedBytes): void {
     this.tagged(tag, content.length);
     this.position = content.writeTo(this.#data, this.position);
   }

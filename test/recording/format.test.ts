@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { RsbError } from '../../src/errors.js';
 import { Notification } from '../../src/payload/generated/messages.js';
 import { notificationOf } from '../../src/wire/frame.js';
-import { decodeNotification } from '../../src/wire/frame-decoder.js';
+import { FrameDecoder } from '../../src/wire/frame-decoder.js';
 import { PROJECT } from '../support/processes.js';
 import { all, assortedEvents, EPOCH, encode, plain, readAll, recordingOf, saved, sender } from './support.js';
 
@@ -45,7 +45,7 @@ test("a peer's 64-bit timestamps, binary user infos and unknown fields are kept"
   };
   const unknownField = Buffer.of(0xf8, 0x7f, 42);
   const sent = Buffer.concat([Notification.encode(fields), unknownField]);
-  const recording = await recordingOf([{ time: EPOCH, frame: decodeNotification(sent) }]);
+  const recording = await recordingOf([{ time: EPOCH, frame: new FrameDecoder().decodeNotification(sent) }]);
   const read = Buffer.from(notificationOf((await all(recording.events()))[0].frame));
   expect(Notification.decode(read)).toEqual(Notification.decode(sent));
   expect([read.length, read.includes(unknownField)]).toEqual([sent.length, true]);

@@ -17,6 +17,7 @@ const LAYERS = [
   ['payload'],
   ['wire'],
   ['event'],
+  ['reconnect'],
   GROUND_FLOOR,
   ['errors'],
 ];
@@ -80,5 +81,5 @@ test('someone who imports only the bus loads no audio code', () => {
   });
   const areas = new Set(Object.keys(metafile.inputs).map(areaOf));
   const above = [...areas].filter((area) => !GROUND_FLOOR.includes(area)).sort();
-  expect(above).toEqual(['bus', 'errors', 'event', 'index', 'payload', 'transport', 'wire']);
+  expect(above).toEqual(['bus', 'errors', 'event', 'index', 'payload', 'reconnect', 'transport', 'wire']);
 });

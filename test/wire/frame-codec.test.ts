@@ -5,7 +5,7 @@ import { uuidBytes } from '../../src/event/uuid.js';
 import { Notification } from '../../src/payload/generated/messages.js';
 import { ProtocolError } from '../../src/wire/errors.js';
 import { notificationOf, payloadOf } from '../../src/wire/frame.js';
-import { decodeNotification } from '../../src/wire/frame-decoder.js';
+import { FrameDecoder } from '../../src/wire/frame-decoder.js';
 import { bytesOf, frameBytes, makeFrame, SENDER, splitFrames, withPrefix } from '../support/frames.js';
 
 const uint32 = fc.integer({ min: 0, max: 2 ** 32 - 1 });
@@ -130,7 +130,7 @@ test('a damaged frame is refused as a protocol error, or else protobufjs accepts
       const bytes = bytesOf(makeFrame(fields)).subarray(4);
       for (const [position, value] of changes) bytes[position % bytes.length] = value;
       try {
-        decodeNotification(bytes);
+        new FrameDecoder().decodeNotification(bytes);
       } catch (error) {
         expect(error).toBeInstanceOf(ProtocolError);
         return;

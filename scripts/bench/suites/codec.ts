@@ -3,7 +3,7 @@
 import { randomUuid } from '../../../src/event/uuid.js';
 import { Notification } from '../../../src/payload/generated/messages.js';
 import { NO_CAUSES, NO_ENTRIES, notificationOf } from '../../../src/wire/frame.js';
-import { decodeFrame } from '../../../src/wire/frame-decoder.js';
+import { FrameDecoder } from '../../../src/wire/frame-decoder.js';
 import { encodeFrame } from '../../../src/wire/frame-encoder.js';
 import { median, report } from '../report.js';
 
@@ -22,12 +22,13 @@ const header = {
   userTimes: NO_ENTRIES,
 };
 const payload = new Uint8Array(64);
+const decoder = new FrameDecoder();
 const library = Notification.reflection;
 const message = library.decode(Buffer.from(notificationOf(encodeFrame(header, payload))));
 
 function ownRoundTrip(): void {
   const { bytes, start, end } = encodeFrame(header, payload);
-  decodeFrame(bytes, start, end);
+  decoder.decode(bytes, start, end);
 }
 
 function nanoseconds(roundTrip: () => unknown): number {

@@ -11,7 +11,7 @@ const BUS: HubMember = { send() {} };
 /**
  * A hub whose members take part in a bus of any transport, as if they had joined it themselves: frames
  * pass unchanged both ways, and the bus is asked only for the scopes that members listen to.
- * Serve it with `StreamServer.start(endpoint, relay, report)`, and close that server first.
+ * Serve it with `StreamServer.start(connector, relay, report)`, and close that server first.
  */
 export class Relay extends Hub {
   readonly #ports: Port[] = [];

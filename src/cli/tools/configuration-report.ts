@@ -56,7 +56,7 @@ export async function checkOptions(configuration: Configuration, uri: string): P
   configuration.boolean('introspection.enabled');
   configuration.choice('errorhandling.onhandlererror', ['LOG', 'PRINT', 'EXIT']);
   for (const options of configuration.transportsFor(uri)) {
-    const { endpoint, check = endpoint } = await loadTransport(options.scheme);
+    const { connector, check = connector } = await loadTransport(options.scheme);
     check?.(options);
   }
 }

@@ -1,6 +1,6 @@
 import { type Bus, type CallOptions, connect, type RemoteServer } from '../../browser.js';
-import { delay } from '../../schedule.js';
-import { RefusedError } from '../../transport/websocket/protocol.js';
+import { keepTrying } from '../../reconnect.js';
+import { RefusedError } from '../../transport/errors.js';
 import { CONSOLE_SCOPE, type ConsoleMethods } from '../protocol.js';
 import { Store } from './store.js';
 import { keepToken } from './token.js';
@@ -19,20 +19,20 @@ export class Link extends Store {
 
   /** Tries until the server admits or refuses the page. From then on the bus reconnects by itself. */
   async open(token: string): Promise<void> {
-    while (!this.bus && this.state !== 'refused') {
-      try {
-        this.bus = await connect('', {
-          token,
-          onStatus: ({ connected }) => this.#enter(connected ? 'connected' : 'lost'),
-          // Other faults are events that a slow page has missed, as it is meant to.
-          onError: (error) => this.#noteRefusal(error),
-        });
-        this.#enter('connected');
-      } catch (error) {
-        if (!this.#noteRefusal(error)) this.#enter('lost');
-        await delay(RETRY_MS);
-      }
-    }
+    const refused = new AbortController();
+    const attempt = (): Promise<Bus> =>
+      connect('', {
+        token,
+        onStatus: ({ connected }) => this.#enter(connected ? 'connected' : 'lost'),
+        // Other faults are events that a slow page has missed, as it is meant to.
+        onError: (error) => this.#noteRefusal(error),
+      });
+    this.bus = await keepTrying(attempt, {
+      signal: refused.signal,
+      pause: RETRY_MS,
+      onFailure: (error) => (this.#noteRefusal(error) ? refused.abort() : this.#enter('lost')),
+    });
+    if (this.bus) this.#enter('connected');
   }
 
   useToken(token: string): void {

@@ -1,6 +1,6 @@
 import { Configuration } from '../../bus/configuration/configuration.js';
 import type { TransportOptions } from '../../transport/options.js';
-import { streamRole } from '../../transport/stream/endpoint.js';
+import { streamRole } from '../../transport/stream/connector.js';
 import { formatAddress, parseUri } from '../../transport/uri.js';
 import type { Environment, Plan } from '../plan.js';
 

@@ -3,7 +3,6 @@
 import { allocate, NO_BYTES, view } from '../../bytes.js';
 import { InputError } from '../../errors.js';
 import { type Frame, notificationOf, PREFIX_SIZE, Tag } from '../../wire/frame.js';
-import { decodeFrame } from '../../wire/frame-decoder.js';
 import { malformed, WireReader } from '../../wire/wire-reader.js';
 import { fieldSize, varintSize, WireWriter } from '../../wire/wire-writer.js';
 
@@ -109,8 +108,11 @@ export function parseFragment(bytes: Uint8Array): Fragment {
   return { before, data, after, eventId, index, count };
 }
 
-/** The event with the header of `first` and the parts as its payload. Throws a ProtocolError if malformed. */
-export function joinFragments(first: Pick<Pieces, 'before' | 'after'>, parts: readonly Uint8Array[]): Frame {
+/** The bytes of a frame with the header of `first` and the parts as its payload. */
+export function joinFragments(
+  first: Pick<Pieces, 'before' | 'after'>,
+  parts: readonly Uint8Array[],
+): Uint8Array {
   const dataSize = parts.reduce((sum, part) => sum + part.length, 0);
   const size = first.before.length + fieldSize(dataSize) + first.after.length;
   writer.moveTo(allocate(PREFIX_SIZE + size), 0);
@@ -118,5 +120,5 @@ export function joinFragments(first: Pick<Pieces, 'before' | 'after'>, parts: re
   writer.raw(first.before);
   writer.tagged(Tag.data, dataSize);
   for (const piece of [...parts, first.after]) writer.raw(piece);
-  return decodeFrame(writer.bytes, 0, writer.position);
+  return writer.bytes;
 }

@@ -1,5 +1,6 @@
 import { ProtocolError } from '../../wire/errors.js';
-import { type Frame, frameSize, PREFIX_SIZE } from '../../wire/frame.js';
+import { type Frame, PREFIX_SIZE } from '../../wire/frame.js';
+import { FrameDecoder } from '../../wire/frame-decoder.js';
 import { malformed } from '../../wire/wire-reader.js';
 import { type Fragment, joinFragments } from './fragments.js';
 
@@ -34,6 +35,7 @@ export class Reassembly {
   readonly #onAbandoned: (reason: string) => void;
   /** The one that has waited longest for a part comes first. */
   readonly #assemblies = new Map<string, Assembly>();
+  readonly #decoder = new FrameDecoder();
   readonly #sweeper = setInterval(() => this.#sweep(), EXPIRY_MS).unref();
   #cost = 0;
 
@@ -53,7 +55,7 @@ export class Reassembly {
    * Throws a ProtocolError, and forgets the event, if that is malformed or too large.
    */
   add(fragment: Fragment, stream: string): Frame | undefined {
-    if (fragment.count === 1) return this.#checked(joinFragments(fragment, [fragment.data]));
+    if (fragment.count === 1) return this.#decode(joinFragments(fragment, [fragment.data]));
     const key = this.#key(fragment, stream);
     const assembly: Assembly = this.#take(key) ?? {
       count: fragment.count,
@@ -65,7 +67,7 @@ export class Reassembly {
     const { header, parts, count } = assembly;
     if (header && parts.size === count) {
       const ordered = Array.from({ length: count }, (_, index) => parts.get(index) as Uint8Array);
-      return this.#checked(joinFragments(header, ordered));
+      return this.#decode(joinFragments(header, ordered));
     }
     this.#assemblies.set(key, assembly);
     this.#cost += costOf(assembly);
@@ -94,9 +96,9 @@ export class Reassembly {
     if (index === 0) assembly.header = { before: before.slice(), after: after.slice() };
   }
 
-  #checked(frame: Frame): Frame {
-    if (frameSize(frame) - PREFIX_SIZE > this.#maxFrameSize) throw oversized(this.#maxFrameSize);
-    return frame;
+  #decode(bytes: Uint8Array): Frame {
+    if (bytes.length - PREFIX_SIZE > this.#maxFrameSize) throw oversized(this.#maxFrameSize);
+    return this.#decoder.decode(bytes, 0, bytes.length);
   }
 
   #take(key: string): Assembly | undefined {

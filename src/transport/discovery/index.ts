@@ -3,10 +3,9 @@ import { delay } from '../../schedule.js';
 import { TRANSPORTS } from '../catalog.js';
 import { ConnectionError } from '../errors.js';
 import { TransportOptions } from '../options.js';
-import { type Channel, type Endpoint, streamLimits, streamRole } from '../stream/endpoint.js';
-import { StreamTransport } from '../stream/stream-transport.js';
+import { type Channel, type Connector, streamLimits, streamRole } from '../stream/connector.js';
+import { openStream } from '../stream/stream-dialer.js';
 import type { Transport, TransportHost } from '../transport.js';
-import { openWebSocket } from '../websocket/client.js';
 import { findBuses } from './browse.js';
 import { namedUri, sameName } from './names.js';
 import type { FoundBus } from './service.js';
@@ -56,10 +55,10 @@ export async function openByName(
   name: string,
   options: TransportOptions,
   host: TransportHost,
-  endpointAt: ((options: TransportOptions) => Endpoint) | undefined,
+  connectorAt: ((options: TransportOptions) => Connector) | undefined,
 ): Promise<Transport> {
   const url = namedUri(options.scheme, name);
-  if (!endpointAt) throw new InputError(`Cannot join ${url}: only socket, ws and wss buses are advertised.`);
+  if (!connectorAt) throw new InputError(`Cannot join ${url}: only socket, ws and wss buses are advertised.`);
   const notServer = (): InputError =>
     new InputError(`${url} names another server. To be that server, run "rsb server --advertise NAME".`);
   if (streamRole(options) === 'server') throw notServer();
@@ -67,9 +66,9 @@ export async function openByName(
   const dial = async (signal: AbortSignal): Promise<Channel> => {
     await delay(Math.max(nextLookup - performance.now(), 0), signal);
     nextLookup = performance.now() + LOOKUP_INTERVAL_MS;
-    return endpointAt(await locate(name, options, signal)).dial(signal);
+    return connectorAt(await locate(name, options, signal)).dial(signal);
   };
   const listen = (): Promise<never> => Promise.reject(notServer());
-  const endpoint: Endpoint = { url, role: 'client', limits: streamLimits(options), dial, listen };
-  return options.scheme === 'socket' ? StreamTransport.open(endpoint, host) : openWebSocket(endpoint, host);
+  const connector: Connector = { url, role: 'client', limits: streamLimits(options), dial, listen };
+  return openStream(connector, host);
 }

@@ -1,7 +1,7 @@
 import type { Frame } from '../../wire/frame.js';
-import { decodeNotification } from '../../wire/frame-decoder.js';
+import { FrameDecoder } from '../../wire/frame-decoder.js';
 import { malformed } from '../../wire/wire-reader.js';
-import type { Complaints } from '../broker/complaints.js';
+import type { FaultReporter } from '../broker/fault-reporter.js';
 import { parseFragment } from '../broker/fragments.js';
 import { oversized, Reassembly } from '../broker/reassembly.js';
 import type { Subjects } from './subjects.js';
@@ -12,17 +12,18 @@ const MAX_SENDERS = 4096;
 export class Inbound {
   readonly #subjects: Subjects;
   readonly #maxFrameSize: number;
-  readonly #complaints: Complaints;
+  readonly #faults: FaultReporter;
+  readonly #decoder = new FrameDecoder();
   readonly #reassembly: Reassembly;
   /** The last event of each sender, in two generations so that the oldest can be forgotten. */
   #latest = new Map<string, { sequenceNumber: number; sendTime: number }>();
   #earlier = this.#latest;
 
-  constructor(subjects: Subjects, maxFrameSize: number, complaints: Complaints) {
+  constructor(subjects: Subjects, maxFrameSize: number, faults: FaultReporter) {
     this.#subjects = subjects;
     this.#maxFrameSize = maxFrameSize;
-    this.#complaints = complaints;
-    this.#reassembly = new Reassembly(maxFrameSize, (reason) => complaints.incompleteEvent(reason));
+    this.#faults = faults;
+    this.#reassembly = new Reassembly(maxFrameSize, (reason) => faults.incompleteEvent(reason));
   }
 
   /** The event that the message brings or completes, if any. */
@@ -30,12 +31,12 @@ export class Inbound {
     try {
       if (this.#subjects.isFragment(subject)) return this.#readFragment(subject, data, group);
       if (data.length > this.#maxFrameSize) throw oversized(this.#maxFrameSize);
-      const frame = decodeNotification(data);
+      const frame = this.#decoder.decodeNotification(data);
       // The server's permissions see only the subject.
       if (subject !== this.#subjects.whole(frame.scope)) throw malformed('its scope is not its subject');
       return group === undefined && this.#isRepeat(frame) ? undefined : frame;
     } catch (error) {
-      this.#complaints.badMessage(error);
+      this.#faults.badMessage(error);
       return undefined;
     }
   }

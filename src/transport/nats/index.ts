@@ -1,8 +1,9 @@
 import type { RsbError } from '../../errors.js';
-import { BrokerTransport } from '../broker/broker-transport.js';
-import { type Broker, type Session, type SessionLimits, sessionLimits } from '../broker/session.js';
+import { BROKER_TIMING, type SessionLimits, sessionLimits } from '../broker/settings.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
+import { ReconnectingTransport } from '../reconnecting-transport.js';
+import type { Dialer, Session } from '../session.js';
 import type { OpenTransport, TransportHost } from '../transport.js';
 import { loadCredentials } from './credentials.js';
 import { dialNats, type Login } from './dial.js';
@@ -24,7 +25,9 @@ function readOptions(options: TransportOptions): SessionLimits & { servers: Serv
 export { readOptions as check };
 
 /** A NATS server or cluster. */
-class NatsBroker implements Broker {
+class NatsDialer implements Dialer {
+  readonly rejoinGrace = BROKER_TIMING.rejoinGrace;
+  readonly closePatience = BROKER_TIMING.closePatience;
   readonly checkGroup = checkGroup;
   readonly maxFrameSize: number;
   readonly #options: TransportOptions;
@@ -64,4 +67,4 @@ class NatsBroker implements Broker {
 }
 
 export const open: OpenTransport = async (options, host) =>
-  BrokerTransport.open(new NatsBroker(options, host), host);
+  ReconnectingTransport.open(new NatsDialer(options, host), host);

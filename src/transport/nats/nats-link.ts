@@ -4,9 +4,9 @@ import { isWithin, RESERVED_SCOPE } from '../../event/scope.js';
 import { afterThisTask } from '../../schedule.js';
 import { type Frame, notificationOf } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
-import { Complaints } from '../broker/complaints.js';
+import { FaultReporter } from '../broker/fault-reporter.js';
 import { splitFrame } from '../broker/fragments.js';
-import type { SessionSettings } from '../broker/session.js';
+import type { SessionSettings } from '../broker/settings.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
 import type { Connection } from './dial.js';
@@ -31,7 +31,7 @@ export class NatsLink {
   readonly #overflowed: Connection['overflowed'];
   readonly #settings: LinkSettings;
   readonly #flow: SocketFlow;
-  readonly #complaints: Complaints;
+  readonly #faults: FaultReporter;
   readonly #inbound: Inbound;
   /** The client leaves a flush pending for ever when the connection closes. */
   readonly #flushing = new Set<() => void>();
@@ -46,8 +46,8 @@ export class NatsLink {
     this.#client = client;
     this.#overflowed = overflowed;
     this.#settings = settings;
-    this.#complaints = new Complaints(settings);
-    this.#inbound = new Inbound(settings.subjects, settings.maxFrameSize, this.#complaints);
+    this.#faults = new FaultReporter(settings);
+    this.#inbound = new Inbound(settings.subjects, settings.maxFrameSize, this.#faults);
     this.#flow = new SocketFlow(socket, {
       pauseThreshold: PAUSE_THRESHOLD,
       silenceTimeout: settings.silenceTimeout,
@@ -100,7 +100,7 @@ export class NatsLink {
         );
       }
       // A reloaded configuration can withdraw the permission later.
-      onDenied = () => denial && this.#complaints.report(denial);
+      onDenied = () => denial && this.#faults.report(denial);
       if (denial && !isWithin(scope, RESERVED_SCOPE)) throw denial;
       onDenied();
     });
@@ -127,7 +127,7 @@ export class NatsLink {
         this.#publish(this.#settings.subjects.fragment(frame.scope, index), fragment, source);
       }
     } catch (error) {
-      this.#complaints.report(error as RsbError);
+      this.#faults.report(error as RsbError);
     }
   }
 
@@ -182,13 +182,13 @@ export class NatsLink {
     const { url, subjects } = this.#settings;
     if (error instanceof PermissionViolationError) {
       const scope = subjects.scopeOf(error.subject);
-      if (error.operation === 'publish') this.#complaints.report(this.#denial('publish on', scope));
+      if (error.operation === 'publish') this.#faults.report(this.#denial('publish on', scope));
       // A withdrawal does not name the queue, so the client finds no subscription to tell.
       else if (error.queue === undefined && error.subject === subjects.below(scope, 'event'))
-        this.#complaints.report(this.#denial('listen to', scope));
+        this.#faults.report(this.#denial('listen to', scope));
     } else if (!isSubscriptionLimit(error)) {
       this.#notice = limitReason(error.message) ?? error.message;
-      this.#complaints.report(new ConnectionError(`${url} says: ${this.#notice}.`));
+      this.#faults.report(new ConnectionError(`${url} says: ${this.#notice}.`));
     }
   }
 

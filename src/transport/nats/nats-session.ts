@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors.js';
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
-import type { Session } from '../broker/session.js';
+import type { Session } from '../session.js';
 import type { NatsLink } from './nats-link.js';
 
 /**

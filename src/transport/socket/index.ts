@@ -1,13 +1,13 @@
 import type { TransportOptions } from '../options.js';
-import { type Endpoint, streamLimits, streamRole } from '../stream/endpoint.js';
-import { StreamTransport } from '../stream/stream-transport.js';
+import { type Connector, streamLimits, streamRole } from '../stream/connector.js';
+import { openStream } from '../stream/stream-dialer.js';
 import type { OpenTransport } from '../transport.js';
 import { formatAddress } from '../uri.js';
 import { dialTcp } from './dial.js';
 import { listenTcp } from './listen.js';
 import { socketChannel } from './socket-channel.js';
 
-export function endpoint(options: TransportOptions): Endpoint {
+export function connector(options: TransportOptions): Connector {
   const host = options.text('host') || 'localhost';
   const port = options.integer('port', 0, 65_535);
   const role = streamRole(options);
@@ -33,4 +33,4 @@ export function endpoint(options: TransportOptions): Endpoint {
   };
 }
 
-export const open: OpenTransport = (options, host) => StreamTransport.open(endpoint(options), host);
+export const open: OpenTransport = (options, host) => openStream(connector(options), host);

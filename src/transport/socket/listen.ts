@@ -1,6 +1,6 @@
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { ConnectionError } from '../errors.js';
-import type { Acceptor } from '../stream/endpoint.js';
+import type { Acceptor } from '../stream/connector.js';
 import { formatAddress } from '../uri.js';
 import { LOOPBACK } from './dial.js';
 import { networkReason } from './network-error.js';

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { Channel } from '../stream/endpoint.js';
+import type { Channel } from '../stream/connector.js';
 import { formatAddress } from '../uri.js';
 import { unreadByLocalPeer, unsentByKernel } from './kernel-queues.js';
 

@@ -1,7 +1,8 @@
-import { BrokerTransport } from '../broker/broker-transport.js';
-import { type Session, type SessionLimits, sessionLimits } from '../broker/session.js';
+import { BROKER_TIMING, type SessionLimits, sessionLimits } from '../broker/settings.js';
 import { ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
+import { ReconnectingTransport } from '../reconnecting-transport.js';
+import type { Session } from '../session.js';
 import type { OpenTransport } from '../transport.js';
 import { formatAddress } from '../uri.js';
 import { logIn } from './login.js';
@@ -48,5 +49,5 @@ export const open: OpenTransport = async (options, host) => {
     throw new ConnectionError(`Cannot use ${url}: ${await session.closed}. Check the daemon's log.`);
   }
 
-  return BrokerTransport.open({ maxFrameSize: settings.maxFrameSize, dial }, host);
+  return ReconnectingTransport.open({ ...BROKER_TIMING, maxFrameSize: settings.maxFrameSize, dial }, host);
 };

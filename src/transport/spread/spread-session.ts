@@ -4,17 +4,18 @@ import { messageOf, type RsbError } from '../../errors.js';
 import { afterThisTask } from '../../schedule.js';
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
-import { Complaints } from '../broker/complaints.js';
+import { FaultReporter } from '../broker/fault-reporter.js';
 import { parseFragment, splitFrame } from '../broker/fragments.js';
 import { Reassembly } from '../broker/reassembly.js';
-import type { Session, SessionSettings } from '../broker/session.js';
+import type { SessionSettings } from '../broker/settings.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { AccessDeniedError } from '../errors.js';
+import type { Session } from '../session.js';
 import { groupOf, groupsOf } from './groups.js';
 import type { Login } from './login.js';
 import { encodeMessage, type Message, Service } from './message.js';
 import { MessageSplitter } from './message-splitter.js';
-import { Pacer } from './pacer.js';
+import { RateLimiter } from './rate-limiter.js';
 
 /** High, because the daemon soon ends a session that stops reading. */
 const PAUSE_THRESHOLD = 16 * 2 ** 20;
@@ -35,10 +36,10 @@ export class SpreadSession implements Session {
   readonly #name: string;
   readonly #settings: SpreadSettings;
   readonly #splitter = new MessageSplitter();
-  readonly #complaints: Complaints;
+  readonly #faults: FaultReporter;
   readonly #reassembly: Reassembly;
   readonly #flow: SocketFlow;
-  readonly #pacer: Pacer;
+  readonly #limiter: RateLimiter;
   /** Pings come back in order. */
   readonly #pings: (() => void)[] = [];
   #outcome: { reason?: string } | undefined;
@@ -48,15 +49,15 @@ export class SpreadSession implements Session {
     this.#socket = socket;
     this.#name = privateGroup;
     this.#settings = settings;
-    this.#complaints = new Complaints(settings);
-    this.#reassembly = new Reassembly(settings.maxFrameSize, (why) => this.#complaints.incompleteEvent(why));
+    this.#faults = new FaultReporter(settings);
+    this.#reassembly = new Reassembly(settings.maxFrameSize, (why) => this.#faults.incompleteEvent(why));
     this.#flow = new SocketFlow(socket, {
       pauseThreshold: PAUSE_THRESHOLD,
       silenceTimeout: settings.silenceTimeout,
       ping: () => void this.ping(),
       onSilent: (reason) => this.#destroy(reason),
     });
-    this.#pacer = new Pacer(settings.maxRate, (message, source) => {
+    this.#limiter = new RateLimiter(settings.maxRate, (message, source) => {
       this.#write(message);
       this.#flow.wrote(message.length, source);
     });
@@ -74,10 +75,10 @@ export class SpreadSession implements Session {
     try {
       const groups = groupsOf(frame.scope);
       for (const data of splitFrame(frame, this.#settings.maxFragmentSize)) {
-        this.#pacer.add(encodeMessage({ service, sender: this.#name, groups, data }), source);
+        this.#limiter.add(encodeMessage({ service, sender: this.#name, groups, data }), source);
       }
     } catch (error) {
-      this.#complaints.report(error as RsbError);
+      this.#faults.report(error as RsbError);
     }
   }
 
@@ -99,7 +100,7 @@ export class SpreadSession implements Session {
   }
 
   end(): void {
-    this.#pacer.whenEmpty(async () => {
+    this.#limiter.whenEmpty(async () => {
       await this.ping();
       if (!this.isOpen) return;
       this.#tell(Service.disconnect, this.#name);
@@ -135,7 +136,7 @@ export class SpreadSession implements Session {
       this.#pings.shift()?.();
     } else if (service & Service.rejected) {
       const text = `${this.url} refused to join or to send to a group. Check the daemon's AccessControlPolicy.`;
-      this.#complaints.report(new AccessDeniedError(text));
+      this.#faults.report(new AccessDeniedError(text));
     } else if (service & Service.regular) {
       const frame = this.#assemble(data, sender);
       if (frame) this.#settings.host.receive(frame, this.#flow);
@@ -146,7 +147,7 @@ export class SpreadSession implements Session {
     try {
       return this.#reassembly.add(parseFragment(data), sender);
     } catch (error) {
-      this.#complaints.badMessage(error);
+      this.#faults.badMessage(error);
       return undefined;
     }
   }
@@ -157,7 +158,7 @@ export class SpreadSession implements Session {
   }
 
   #onClosed(): string | undefined {
-    this.#pacer.stop();
+    this.#limiter.stop();
     this.#flow.stop();
     this.#reassembly.stop();
     for (const resolve of this.#pings.splice(0)) resolve();

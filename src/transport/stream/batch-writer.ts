@@ -1,6 +1,6 @@
 import { allocate, view } from '../../bytes.js';
 import { afterThisTask } from '../../schedule.js';
-import type { Channel } from './endpoint.js';
+import type { Channel } from './connector.js';
 
 const BATCH_SIZE = 64 * 1024;
 /** A shorter run is copied before it queues, so that it does not keep a large buffer alive. */

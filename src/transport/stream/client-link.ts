@@ -1,38 +1,42 @@
+import type { RsbError } from '../../errors.js';
 import { atMost } from '../../schedule.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
+import type { Session } from '../session.js';
 import type { TransportHost } from '../transport.js';
-import type { Channel, StreamLimits } from './endpoint.js';
+import type { Channel, Connector } from './connector.js';
 import { GREETING, Link } from './link.js';
 
 /** Bytes on their way to the server before publishers wait. */
 const WINDOW = 2 * 2 ** 20;
 
+/** A connection ends in good order when the server has said that it is `leaving`, or this side is `quitting`. */
+type Stage = 'greeting' | 'joined' | 'leaving' | 'quitting';
+
 /** A client's connection to its server, which may be rsb-node or an original. */
-export class ClientLink extends Link {
+export class ClientLink extends Link implements Session {
+  readonly url: string;
   readonly #host: TransportHost;
-  readonly #scopes: ReadonlySet<string>;
+  readonly #scopes = new Set<string>();
   /** The server answers subscriptions in order. */
   readonly #unanswered: (() => void)[] = [];
+  #stage: Stage = 'greeting';
   #greetingLeft = GREETING.length;
   #onGreeted: (() => void) | undefined;
-  #serverLeaving = false;
 
-  /** `scopes` is the live set of subscriptions. */
-  constructor(channel: Channel, limits: StreamLimits, host: TransportHost, scopes: ReadonlySet<string>) {
+  constructor(channel: Channel, { url, limits }: Connector, host: TransportHost) {
     super(channel, limits, WINDOW);
+    this.url = url;
     this.#host = host;
-    this.#scopes = scopes;
   }
 
-  /** The server announced its exit, so nothing was lost when the connection ended. */
-  get serverLeaving(): boolean {
-    return this.#serverLeaving;
+  override get isOpen(): boolean {
+    return super.isOpen && this.#stage === 'joined';
   }
 
   /** Rejects, and closes the channel, unless the server greets as RSB does. */
-  async greeted(url: string): Promise<void> {
+  async greeted(signal: AbortSignal): Promise<void> {
     const greeting = new Promise<void>((resolve) => {
       this.#onGreeted = resolve;
     });
@@ -40,11 +44,12 @@ export class ClientLink extends Link {
     const closed = this.closed.then((failure) => {
       cause = failure?.cause;
     });
-    if (this.#greetingLeft > 0) await atMost(this.limits.silenceTimeout, Promise.race([greeting, closed]));
+    if (this.#greetingLeft > 0)
+      await atMost(this.limits.silenceTimeout, Promise.race([greeting, closed]), signal);
     if (this.#greetingLeft === 0) return;
     this.destroy();
     throw new ConnectionError(
-      `${url} accepts connections but does not greet as an RSB server does. ` +
+      `${this.url} accepts connections but does not greet as an RSB server does. ` +
         'Check the port, and whether the server hangs.',
       { cause },
     );
@@ -52,13 +57,26 @@ export class ClientLink extends Link {
 
   /** Until the server has said that it filters, it sends everything, and there is nothing to wait for. */
   subscribe(scope: string): Promise<void> {
-    if (!this.native || !this.isOpen) return Promise.resolve();
+    this.#scopes.add(scope);
+    if (this.dialect === 'plain' || !this.isOpen) return Promise.resolve();
     this.tell('listen', scope);
     return new Promise((resolve) => this.#unanswered.push(resolve));
   }
 
   unsubscribe(scope: string): void {
-    if (this.native) this.tell('unlisten', scope);
+    this.#scopes.delete(scope);
+    if (this.dialect === 'native') this.tell('unlisten', scope);
+  }
+
+  end(): void {
+    if (this.isOpen) this.#stage = 'quitting';
+    this.finish();
+  }
+
+  protected override outcome(failure: RsbError | undefined): RsbError | undefined {
+    if (this.#stage === 'leaving') return undefined;
+    if (this.#stage === 'quitting') return failure;
+    return failure ?? new ConnectionError('the server closed the connection');
   }
 
   protected override onBytes(chunk: Uint8Array): void {
@@ -70,6 +88,7 @@ export class ClientLink extends Link {
     if (greeting.some((byte) => byte !== 0)) throw new ProtocolError('the greeting is not four zeros');
     this.#greetingLeft -= greeting.length;
     if (this.#greetingLeft > 0) return;
+    this.#stage = 'joined';
     this.tell('hello');
     this.#onGreeted?.();
     super.onBytes(chunk.subarray(greeting.length));
@@ -80,15 +99,15 @@ export class ClientLink extends Link {
   }
 
   protected onControl(verb: string, argument: string): void {
-    if (verb === 'welcome' && !this.native) {
-      this.native = true;
+    if (verb === 'welcome' && this.dialect === 'plain') {
+      this.dialect = 'native';
       for (const scope of this.#scopes) void this.subscribe(scope);
       this.tell('filter');
     }
-    if (!this.native) return;
+    if (this.dialect === 'plain') return;
     if (verb === 'listening') this.#unanswered.shift()?.();
     else if (verb === 'leaving') {
-      this.#serverLeaving = true;
+      if (this.#stage === 'joined') this.#stage = 'leaving';
       this.tell('keeping');
     } else if (verb === 'dropped') {
       this.#host.report(

@@ -5,9 +5,9 @@ import { FrameSplitter } from '../../wire/frame-splitter.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError } from '../errors.js';
 import { BatchWriter } from './batch-writer.js';
+import type { Channel, StreamLimits } from './connector.js';
 import { CONTROL_SCOPE, type ControlVerb, controlFrame, parseControl } from './control.js';
-import type { Channel, StreamLimits } from './endpoint.js';
-import { Pacer } from './pacer.js';
+import { PrefixGuard } from './prefix-guard.js';
 import { SendWindow } from './send-window.js';
 import { StallWatch } from './stall-watch.js';
 
@@ -21,6 +21,16 @@ const CONFIRM_STEP = 256 * 1024;
 const PAUSE_THRESHOLD = 256 * 1024;
 
 /**
+ * - `open`: frames pass both ways.
+ * - `ending`: this side has sent all that it will, and reads on until the peer ends too.
+ * - `closed`: nothing more is sent or read.
+ */
+type State = 'open' | 'ending' | 'closed';
+
+/** A peer counts as `plain`, as the original implementations are, until it has shown itself to be rsb-node. */
+type Dialect = 'plain' | 'native';
+
+/**
  * One connection, on either side: framing, back-pressure, heartbeats and an orderly end.
  *
  * Between two rsb-node peers the socket is always read, and the receiver slows the sender by
@@ -31,11 +41,10 @@ export abstract class Link implements Throttle {
   readonly closed: Promise<RsbError | undefined>;
   protected readonly limits: StreamLimits;
   protected readonly window: SendWindow;
-  /** The peer is rsb-node, and understands control messages. */
-  protected native = false;
+  protected dialect: Dialect = 'plain';
   readonly #channel: Channel;
   readonly #writer: BatchWriter;
-  readonly #pacer: Pacer;
+  readonly #guard: PrefixGuard;
   readonly #splitter: FrameSplitter;
   readonly #stall: StallWatch;
   #written = 0;
@@ -43,12 +52,11 @@ export abstract class Link implements Throttle {
   #held = 0;
   #confirmed = 0;
   #confirmedAt = 0;
-  #paused = false;
   #silence = 0;
-  /** Set once this side has ended: how long the peer may then make no progress. */
-  #patience: number | undefined;
+  /** While `ending`: how long the peer may make no progress. */
+  #patience = 0;
   #error: RsbError | undefined;
-  #open = true;
+  #state: State = 'open';
 
   constructor(channel: Channel, limits: StreamLimits, windowSize: number) {
     this.#channel = channel;
@@ -56,23 +64,23 @@ export abstract class Link implements Throttle {
     this.window = new SendWindow(windowSize);
     this.#stall = new StallWatch(channel);
     this.#splitter = new FrameSplitter((frame) => this.#onFrame(frame), limits.maxFrameSize);
-    this.#pacer = new Pacer(channel, () => this.#stall.progressed());
-    this.#writer = new BatchWriter(this.#pacer, (bytes) => {
+    this.#guard = new PrefixGuard(channel, () => this.#stall.progressed());
+    this.#writer = new BatchWriter(this.#guard, (bytes) => {
       this.#written += bytes;
       this.#stall.progressed();
-      if (!this.native) this.window.confirm(this.#written);
+      if (this.dialect === 'plain') this.window.confirm(this.#written);
     });
     const ticker = setInterval(() => this.#tick(), TICK_MS);
     this.closed = new Promise((resolve) => {
       channel.start({
         data: (chunk) => this.#onData(chunk),
-        end: () => this.end(),
+        end: () => this.finish(),
         close: (cause) => {
           clearInterval(ticker);
-          this.#pacer.stop();
-          this.#stopSending();
+          this.#guard.stop();
+          this.#enter('closed');
           if (cause instanceof ProtocolError) this.#error ??= cause;
-          resolve(this.#error ?? (cause && new ConnectionError(messageOf(cause), { cause })));
+          resolve(this.outcome(this.#error ?? (cause && new ConnectionError(messageOf(cause), { cause }))));
         },
       });
     });
@@ -84,7 +92,7 @@ export abstract class Link implements Throttle {
 
   /** Whether frames given to `send` are still written. */
   get isOpen(): boolean {
-    return this.#open;
+    return this.#state === 'open';
   }
 
   protected get hasReceivedEvents(): boolean {
@@ -92,39 +100,37 @@ export abstract class Link implements Throttle {
   }
 
   send(frame: Frame, source: Throttle): void {
-    if (!this.#open) return;
+    if (this.#state !== 'open') return;
     this.#writer.add(frame.bytes, frame.start, frame.end);
     this.window.add(frameSize(frame), source);
   }
 
   hold(bytes: number): void {
+    const wasPaused = this.#isPaused;
     this.#held += bytes;
-    if (this.native || this.#paused || this.#held <= PAUSE_THRESHOLD) return;
-    this.#paused = true;
-    this.#channel.pause();
+    if (this.#isPaused && !wasPaused) this.#channel.pause();
   }
 
   release(bytes: number): void {
+    const wasPaused = this.#isPaused;
     this.#held -= bytes;
     this.#confirmLargeStep();
-    if (!this.#paused || this.#held > PAUSE_THRESHOLD) return;
-    this.#paused = false;
-    this.#channel.resume();
+    if (wasPaused && !this.#isPaused) this.#channel.resume();
   }
 
   /** Sends what is queued, then ends the stream. A peer that makes no progress for `patience` ms is cut off. */
-  end(patience: number = this.limits.stallTimeout): void {
-    if (!this.#open) return;
+  protected finish(patience: number = this.limits.stallTimeout): void {
+    if (this.#state !== 'open') return;
     this.#patience = patience;
     this.#stall.progressed();
     this.#writer.flush();
-    this.#stopSending();
-    this.#pacer.end();
+    this.#enter('ending');
+    this.#guard.end();
   }
 
   destroy(error?: RsbError): void {
     this.#error ??= error;
-    this.#stopSending();
+    this.#enter('closed');
     this.#channel.destroy();
   }
 
@@ -137,27 +143,37 @@ export abstract class Link implements Throttle {
   /** `send` writes nothing more. */
   protected onSendingStopped(): void {}
 
+  /** What `closed` resolves with. */
+  protected outcome(failure: RsbError | undefined): RsbError | undefined {
+    return failure;
+  }
+
   protected onBytes(chunk: Uint8Array): void {
     this.#splitter.push(chunk);
   }
 
   protected tell(verb: ControlVerb, argument = ''): void {
-    if (!this.#open) return;
+    if (this.#state !== 'open') return;
     const { bytes, start, end } = controlFrame(verb, argument);
     this.#writer.add(bytes, start, end);
     // The window counts events only.
     this.#written -= end - start;
   }
 
-  #stopSending(): void {
-    if (!this.#open) return;
-    this.#open = false;
+  get #isPaused(): boolean {
+    return this.dialect === 'plain' && this.#held > PAUSE_THRESHOLD;
+  }
+
+  #enter(state: 'ending' | 'closed'): void {
+    const before = this.#state;
+    this.#state = state;
+    if (before !== 'open') return;
     this.onSendingStopped();
     this.window.abandon();
   }
 
   #onData(chunk: Uint8Array): void {
-    if (this.#error) return;
+    if (this.#state === 'closed') return;
     this.#silence = 0;
     try {
       this.onBytes(chunk);
@@ -166,7 +182,7 @@ export abstract class Link implements Throttle {
       this.destroy(error);
     }
     // A hidden page's timers may fire only once a minute, so the peer's heartbeats prompt its own.
-    if (this.native && performance.now() - this.#confirmedAt > 1.5 * TICK_MS) this.#confirm();
+    if (this.dialect === 'native' && performance.now() - this.#confirmedAt > 1.5 * TICK_MS) this.#confirm();
     else this.#confirmLargeStep();
   }
 
@@ -177,13 +193,14 @@ export abstract class Link implements Throttle {
       return;
     }
     const [verb, argument] = parseControl(frame);
-    if (verb === 'taken' && this.native) this.window.confirm(Number(argument));
+    if (verb === 'taken' && this.dialect === 'native') this.window.confirm(Number(argument));
     else this.onControl(verb, argument);
-    if (this.native) this.#pacer.stop();
+    if (this.dialect === 'native') this.#guard.stop();
   }
 
   #confirmLargeStep(): void {
-    if (this.native && this.#received - this.#held - this.#confirmed >= CONFIRM_STEP) this.#confirm();
+    if (this.dialect === 'native' && this.#received - this.#held - this.#confirmed >= CONFIRM_STEP)
+      this.#confirm();
   }
 
   #confirm(): void {
@@ -193,10 +210,10 @@ export abstract class Link implements Throttle {
   }
 
   #tick(): void {
-    this.#silence = this.#paused ? 0 : this.#silence + TICK_MS;
-    if (this.#patience !== undefined) {
+    this.#silence = this.#isPaused ? 0 : this.#silence + TICK_MS;
+    if (this.#state !== 'open') {
       if (this.#stall.tick(TICK_MS) >= this.#patience) this.#giveUp();
-    } else if (this.native) {
+    } else if (this.dialect === 'native') {
       this.#confirm();
       // One tick may pass between two heartbeats of a healthy peer.
       const silence = this.#silence - TICK_MS;
@@ -210,7 +227,7 @@ export abstract class Link implements Throttle {
   #giveUp(): void {
     // An rsb-node peer that is still heard from has read all that was written, confirmed or not.
     const unconfirmed = this.#silence > TICK_MS ? this.window.backlog : 0;
-    const left = this.#writer.backlog || (this.native ? unconfirmed : this.#stall.unsent);
+    const left = this.#writer.backlog || (this.dialect === 'native' ? unconfirmed : this.#stall.unsent);
     this.destroy(left > 0 ? new ConnectionError(`it stopped reading with ${left} bytes to go`) : undefined);
   }
 }

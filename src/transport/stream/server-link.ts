@@ -5,7 +5,7 @@ import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
 import type { Hub } from '../hub.js';
-import type { Channel, StreamLimits } from './endpoint.js';
+import type { Channel, StreamLimits } from './connector.js';
 import { GREETING, Link } from './link.js';
 
 /** Bytes queued for one client before publishers are slowed. */
@@ -22,8 +22,7 @@ export class ServerLink extends Link {
   readonly #report: (error: RsbError) => void;
   readonly #wanted = new Set<string>();
   /** Until a client says otherwise it gets everything, as original peers expect. */
-  #filtering = false;
-  #dropped = false;
+  #gets: 'everything' | 'wanted' | 'nothing' = 'everything';
   #onKeeping: (() => void) | undefined;
 
   constructor(channel: Channel, limits: StreamLimits, hub: Hub, report: (error: RsbError) => void) {
@@ -46,7 +45,7 @@ export class ServerLink extends Link {
 
   /** Resolves once all that the client sent has been routed, and it keeps the rest for the next server. */
   announceLeaving(): Promise<unknown> {
-    if (!this.native || !this.isOpen) return Promise.resolve();
+    if (this.dialect === 'plain' || !this.isOpen) return Promise.resolve();
     this.tell('leaving');
     const keeping = new Promise<void>((resolve) => {
       this.#onKeeping = resolve;
@@ -54,10 +53,10 @@ export class ServerLink extends Link {
     return Promise.race([keeping, this.closed]);
   }
 
-  /** Like `end`, but does not wait for a client that was dropped. */
+  /** Ends the connection after what is queued, but does not wait for a client that was dropped. */
   leave(): void {
-    if (this.#dropped) this.destroy();
-    else this.end();
+    if (this.#gets === 'nothing') this.destroy();
+    else this.finish();
   }
 
   protected onEvent(frame: Frame): void {
@@ -66,16 +65,16 @@ export class ServerLink extends Link {
 
   protected onControl(verb: string, argument: string): void {
     // It is a client's first frame. A later one is another's, which an original bridge or player passes on.
-    if (verb === 'hello' && !this.native && !this.hasReceivedEvents) {
-      this.native = true;
+    if (verb === 'hello' && this.dialect === 'plain' && !this.hasReceivedEvents) {
+      this.dialect = 'native';
       this.tell('welcome');
     }
-    if (!this.native || !this.isOpen) return;
+    if (this.dialect === 'plain' || !this.isOpen) return;
     if (verb === 'listen') this.#listen(argument);
     else if (verb === 'unlisten') this.#unlisten(argument);
     else if (verb === 'keeping') this.#onKeeping?.();
     else if (verb === 'filter') {
-      this.#filtering = true;
+      this.#gets = 'wanted';
       if (!this.#wanted.has('/')) this.#hub.delete('/', this);
     }
   }
@@ -105,7 +104,7 @@ export class ServerLink extends Link {
 
   #unlisten(scope: string): void {
     this.#wanted.delete(scope);
-    if (this.#filtering || scope !== '/') this.#hub.delete(scope, this);
+    if (this.#gets === 'wanted' || scope !== '/') this.#hub.delete(scope, this);
   }
 
   #dropSlow(reason: string): void {
@@ -114,9 +113,9 @@ export class ServerLink extends Link {
 
   #drop(reason: string, error: RsbError): void {
     if (!this.isOpen) return;
-    this.#dropped = true;
-    if (this.native) this.tell('dropped', reason);
-    this.end(LINGER_MS);
+    this.#gets = 'nothing';
+    if (this.dialect === 'native') this.tell('dropped', reason);
+    this.finish(LINGER_MS);
     this.#report(error);
   }
 }

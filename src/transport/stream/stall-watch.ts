@@ -1,4 +1,4 @@
-import type { Channel } from './endpoint.js';
+import type { Channel } from './connector.js';
 
 /**
  * Measures how long a peer has read nothing. The kernel takes new bytes only after a megabyte or so

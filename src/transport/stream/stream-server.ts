@@ -1,13 +1,13 @@
 import type { RsbError } from '../../errors.js';
 import { atMost } from '../../schedule.js';
 import type { Hub } from '../hub.js';
-import type { Acceptor, Endpoint } from './endpoint.js';
+import type { Acceptor, Connector } from './connector.js';
 import { ServerLink } from './server-link.js';
 
 /** For each hub: resolves when the clients of all its closing servers have sent their last events. */
 const lastEvents = new WeakMap<Hub, Promise<unknown>>();
 
-/** Accepts clients on one endpoint and makes each a member of a hub. Several may share a hub. */
+/** Accepts clients on one connector and makes each a member of a hub. Several may share a hub. */
 export class StreamServer {
   readonly #acceptor: Acceptor;
   readonly #links: ReadonlySet<ServerLink>;
@@ -21,14 +21,18 @@ export class StreamServer {
     this.#patience = patience;
   }
 
-  static async start(endpoint: Endpoint, hub: Hub, report: (error: RsbError) => void): Promise<StreamServer> {
+  static async start(
+    connector: Connector,
+    hub: Hub,
+    report: (error: RsbError) => void,
+  ): Promise<StreamServer> {
     const links = new Set<ServerLink>();
-    const acceptor = await endpoint.listen((channel) => {
-      const link = new ServerLink(channel, endpoint.limits, hub, report);
+    const acceptor = await connector.listen((channel) => {
+      const link = new ServerLink(channel, connector.limits, hub, report);
       links.add(link);
       void link.closed.then(() => links.delete(link));
     });
-    return new StreamServer(acceptor, links, hub, endpoint.limits.stallTimeout);
+    return new StreamServer(acceptor, links, hub, connector.limits.stallTimeout);
   }
 
   get url(): string {

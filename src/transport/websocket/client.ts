@@ -1,15 +1,10 @@
 // The part of a client that Node and a page share.
 import { codeOf } from '../../errors.js';
-import { atMost, delay } from '../../schedule.js';
-import { ConnectionError } from '../errors.js';
+import { atMost } from '../../schedule.js';
+import { ConnectionError, RefusedError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
-import type { Channel, ChannelEvents, Endpoint } from '../stream/endpoint.js';
-import { StreamTransport } from '../stream/stream-transport.js';
-import type { Transport, TransportHost } from '../transport.js';
+import type { Channel, ChannelEvents } from '../stream/connector.js';
 import { formatAddress } from '../uri.js';
-import { RefusedError } from './protocol.js';
-
-const RETRY_AFTER_REFUSAL_MS = 2000;
 
 export interface ServerAddress {
   readonly host: string;
@@ -91,27 +86,4 @@ export async function whenAdmitted(channel: Channel, attempt: Attempt): Promise<
   };
   // Not at once: a link starts its channel before it is fully constructed.
   return { ...channel, start: (events) => queueMicrotask(() => handOver(events)) };
-}
-
-/** Opens the transport. A refusal on reconnecting, as after a change of token, is reported once. */
-export async function openWebSocket(endpoint: Endpoint, host: TransportHost): Promise<Transport> {
-  let reconnecting = false;
-  let reported: string | undefined;
-  const dial = async (signal: AbortSignal): Promise<Channel> => {
-    try {
-      const channel = await endpoint.dial(signal);
-      reported = undefined;
-      return channel;
-    } catch (error) {
-      if (reconnecting && error instanceof RefusedError) {
-        if (error.message !== reported) host.report(error);
-        reported = error.message;
-        await delay(RETRY_AFTER_REFUSAL_MS, signal);
-      }
-      throw error;
-    }
-  };
-  const transport = await StreamTransport.open({ ...endpoint, dial }, host);
-  reconnecting = true;
-  return transport;
 }

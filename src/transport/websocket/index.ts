@@ -1,9 +1,10 @@
 import { WebSocket } from 'ws';
 import type { TransportOptions } from '../options.js';
 import { dialTcp } from '../socket/dial.js';
-import { type Channel, type Endpoint, streamLimits, streamRole } from '../stream/endpoint.js';
+import { type Channel, type Connector, streamLimits, streamRole } from '../stream/connector.js';
+import { openStream } from '../stream/stream-dialer.js';
 import type { OpenTransport } from '../transport.js';
-import { openWebSocket, serverAddress, whenAdmitted } from './client.js';
+import { serverAddress, whenAdmitted } from './client.js';
 import { subprotocols } from './protocol.js';
 import { clientTls } from './tls.js';
 import { wsChannel, wsOptions } from './ws-channel.js';
@@ -27,7 +28,7 @@ async function dial(options: TransportOptions, signal: AbortSignal): Promise<Cha
   return whenAdmitted(wsChannel(webSocket, socket), { ...attempt, advice: HANDSHAKE_ADVICE[options.scheme] });
 }
 
-export function endpoint(options: TransportOptions): Endpoint {
+export function connector(options: TransportOptions): Connector {
   const { url } = serverAddress(options);
   return {
     url,
@@ -38,4 +39,4 @@ export function endpoint(options: TransportOptions): Endpoint {
   };
 }
 
-export const open: OpenTransport = (options, host) => openWebSocket(endpoint(options), host);
+export const open: OpenTransport = (options, host) => openStream(connector(options), host);

@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import type { Socket } from 'node:net';
 import type { TransportOptions } from '../options.js';
 import { listenTcp } from '../socket/listen.js';
-import { type Acceptor, type Channel, streamLimits } from '../stream/endpoint.js';
+import { type Acceptor, type Channel, streamLimits } from '../stream/connector.js';
 import { Admission } from './admission.js';
 import { serverAddress } from './client.js';
 import { serverTls } from './tls.js';

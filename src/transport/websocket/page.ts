@@ -1,9 +1,10 @@
 // The transport as a page has it, on the browser's own WebSocket.
 import { InputError, messageOf } from '../../errors.js';
 import { ConnectionError } from '../errors.js';
-import { type Channel, type ChannelEvents, streamLimits, streamRole } from '../stream/endpoint.js';
+import { type Channel, type ChannelEvents, streamLimits, streamRole } from '../stream/connector.js';
+import { openStream } from '../stream/stream-dialer.js';
 import type { OpenTransport } from '../transport.js';
-import { openWebSocket, serverAddress, whenAdmitted } from './client.js';
+import { serverAddress, whenAdmitted } from './client.js';
 import { CLOSE_NORMAL, closeFailure, sendInMessages, subprotocols } from './protocol.js';
 
 const CANNOT_SERVE = 'A page cannot be the server of a bus. Leave out server=1, and start "rsb server".';
@@ -58,5 +59,5 @@ export const open: OpenTransport = async (options, host) => {
   const dial = async (signal: AbortSignal): Promise<Channel> =>
     whenAdmitted(pageChannel(createSocket(), url), { url, advice, timeout: limits.silenceTimeout, signal });
   const listen = (): Promise<never> => Promise.reject(new InputError(CANNOT_SERVE));
-  return openWebSocket({ url, role: 'client', limits, dial, listen }, host);
+  return openStream({ url, role: 'client', limits, dial, listen }, host);
 };

@@ -1,6 +1,6 @@
 // How RSB's byte stream travels on a WebSocket. Pages load this file too.
 import { encodeUtf8, view } from '../../bytes.js';
-import { ConnectionError } from '../errors.js';
+import { RefusedError } from '../errors.js';
 
 export const SUBPROTOCOL = 'rsb.v1';
 
@@ -14,9 +14,6 @@ export const CLOSE_NOT_BINARY = 1003;
 
 /** A receiver sees only whole messages; one huge message on a slow link would look like silence. */
 export const MESSAGE_SIZE = 128 * 1024;
-
-/** The server was reached, and turned this client away. */
-export class RefusedError extends ConnectionError {}
 
 export function subprotocols(token: string): string[] {
   const base64 = btoa(Array.from(encodeUtf8(token), (byte) => String.fromCharCode(byte)).join(''));

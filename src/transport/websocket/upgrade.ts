@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { transportOptions } from '../catalog.js';
 import { ConnectionError } from '../errors.js';
-import { type Channel, type Endpoint, type StreamLimits, streamLimits } from '../stream/endpoint.js';
+import { type Channel, type Connector, type StreamLimits, streamLimits } from '../stream/connector.js';
 import type { Admission } from './admission.js';
 import { CLOSE_REFUSED, SUBPROTOCOL } from './protocol.js';
 import { wsChannel, wsOptions } from './ws-channel.js';
@@ -45,12 +45,12 @@ export function acceptUpgrades(
  * The bus on the port of an HTTP server that also serves pages, for `StreamServer.start`. The server
  * stays its owner's, who checks other requests with `admission.hostRefusal`.
  */
-export function sharedPortEndpoint(
+export function sharedPortConnector(
   server: Server,
   admission: Admission,
   { url, port }: { url: string; port: number },
   limits: StreamLimits = streamLimits(transportOptions('ws', {})),
-): Endpoint {
+): Connector {
   return {
     url,
     role: 'server',

@@ -4,7 +4,7 @@ import { codeOf } from '../../errors.js';
 import { ProtocolError } from '../../wire/errors.js';
 import { PREFIX_SIZE } from '../../wire/frame.js';
 import { socketChannel } from '../socket/socket-channel.js';
-import type { Channel, StreamLimits } from '../stream/endpoint.js';
+import type { Channel, StreamLimits } from '../stream/connector.js';
 import { CLOSE_NORMAL, CLOSE_NOT_BINARY, closeFailure, MESSAGE_SIZE, sendInMessages } from './protocol.js';
 
 /** `ws` would cut off a slow peer 30 s after a close began. A link does so only when progress stops. */

@@ -7,7 +7,7 @@ import { Configuration } from '../../../src/bus/configuration/configuration.js';
 import { parseFilter } from '../../../src/cli/logger/filter.js';
 import { transportOptions } from '../../../src/transport/catalog.js';
 import { StreamServer } from '../../../src/transport/stream/stream-server.js';
-import { endpoint } from '../../../src/transport/websocket/index.js';
+import { connector } from '../../../src/transport/websocket/index.js';
 import { collect, openBus, serverBus } from '../../support/buses.js';
 import { natsServer } from '../../support/nats.js';
 import { freePort } from '../../support/ports.js';
@@ -238,7 +238,11 @@ test.for(BROKERS)(
       onError: (error) => robot.errors.push(error),
       onStatus() {},
     });
-    const server = await StreamServer.start(endpoint(transportOptions('ws', { port: '0' })), relay, () => {});
+    const server = await StreamServer.start(
+      connector(transportOptions('ws', { port: '0' })),
+      relay,
+      () => {},
+    );
     onTestFinished(() => server.close().then(() => relay.close()));
     const [one, other] = [await openBus(server.url), await openBus(server.url)];
     await robot.serve('/robot', { status: () => 'running' });

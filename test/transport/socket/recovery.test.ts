@@ -10,7 +10,7 @@ import {
   SlowConsumerError,
   TimeoutError,
 } from '../../../src/index.js';
-import { StreamTransport } from '../../../src/transport/stream/stream-transport.js';
+import { openStream } from '../../../src/transport/stream/stream-dialer.js';
 import { collect, openBus, serverBus, serverProcess } from '../../support/buses.js';
 import { freePort } from '../../support/ports.js';
 import { startScript } from '../../support/processes.js';
@@ -201,9 +201,14 @@ test.for(['socket', 'ws'])('an auto %s client that meets a server as it exits ta
 test('an auto client waits only once for a host that it cannot stand in for', async () => {
   const failing = (code) =>
     vi.fn(() => Promise.reject(new ConnectionError(code, { cause: Object.assign(new Error(), { code }) })));
-  const endpoint = { role: 'auto', dial: failing('ETIMEDOUT'), listen: failing('EADDRNOTAVAIL') };
-  await expect(StreamTransport.open(endpoint, {})).rejects.toThrow('ETIMEDOUT EADDRNOTAVAIL');
-  expect(endpoint.dial).toHaveBeenCalledOnce();
+  const connector = {
+    role: 'auto',
+    limits: {},
+    dial: failing('ETIMEDOUT'),
+    listen: failing('EADDRNOTAVAIL'),
+  };
+  await expect(openStream(connector, {})).rejects.toThrow('ETIMEDOUT EADDRNOTAVAIL');
+  expect(connector.dial).toHaveBeenCalledOnce();
 });
 
 test('servers that form one bus leave together, so that the last events cross between them', async () => {

@@ -2,7 +2,7 @@ import { onTestFinished } from 'vitest';
 import { transportOptions } from '../../../src/transport/catalog.js';
 import { Hub } from '../../../src/transport/hub.js';
 import { StreamServer } from '../../../src/transport/stream/stream-server.js';
-import { endpoint } from '../../../src/transport/websocket/index.js';
+import { connector } from '../../../src/transport/websocket/index.js';
 import { freePort } from '../../support/ports.js';
 import { transportContract } from '../contract.js';
 import { certificate } from './certificate.js';
@@ -10,7 +10,7 @@ import { certificate } from './certificate.js';
 /** A server in this process, which starts far quicker than one of its own. `kill` cuts its sockets. */
 async function startServer(scheme, options = {}, clientQuery = '') {
   const port = String(await freePort());
-  const real = endpoint(transportOptions(scheme, { host: '127.0.0.1', port, ...options }));
+  const real = connector(transportOptions(scheme, { host: '127.0.0.1', port, ...options }));
   const channels = [];
   const listen = (accept) => real.listen((channel) => channels.push(channel) && accept(channel));
   let server: StreamServer;

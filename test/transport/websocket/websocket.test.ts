@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { connect } from '../../../src/index.js';
 import { controlFrame } from '../../../src/transport/stream/control.js';
-import { decodeFrame } from '../../../src/wire/frame-decoder.js';
+import { FrameDecoder } from '../../../src/wire/frame-decoder.js';
 import { encodeFrame } from '../../../src/wire/frame-encoder.js';
 import { collect, openBus, serverBus } from '../../support/buses.js';
 import { freePort } from '../../support/ports.js';
@@ -50,7 +50,7 @@ test('any WebSocket client can speak the socket protocol’s bytes', async () =>
   await until(() => client.messages.length === 2);
   await informer.publish('text');
   const message = await until(() => client.messages[2]);
-  expect(decodeFrame(message, 0, message.length).scope).toBe('/out/');
+  expect(new FrameDecoder().decode(message, 0, message.length).scope).toBe('/out/');
 });
 
 test('a foreign origin or host gets a reason and nothing else, and can publish nothing', async () => {

@@ -1,7 +1,7 @@
 import { dataViewOf } from '../bytes.js';
 
 /** A short byte string, held so that it can be compared and written four bytes at a time. */
-export class Words {
+export class PackedBytes {
   readonly length: number;
   readonly #words: number[] = [];
   readonly #rest: number[];

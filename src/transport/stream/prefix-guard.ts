@@ -1,6 +1,6 @@
 import { delay } from '../../schedule.js';
 import { PREFIX_SIZE } from '../../wire/frame.js';
-import type { Channel } from './endpoint.js';
+import type { Channel } from './connector.js';
 
 /** Half of the window that a TCP connection starts with. */
 const MAX_UNREAD = 32 * 1024;
@@ -18,7 +18,7 @@ interface Batch {
  * anywhere once the receiver's window is full, so small frames for an original peer on this host
  * wait here until it has read the earlier ones.
  */
-export class Pacer {
+export class PrefixGuard {
   readonly #channel: Channel;
   readonly #onProgress: () => void;
   readonly #waiting: Batch[] = [];

@@ -1,13 +1,13 @@
 import { messageOf, type RsbError } from '../../errors.js';
 import { ProtocolError } from '../../wire/errors.js';
 import { ConnectionError } from '../errors.js';
-import type { SessionSettings } from './session.js';
+import type { SessionSettings } from './settings.js';
 
 const QUIET_MS = 10_000;
 const MAX_TOPICS = 100;
 
 /** Reports the faults of one session, which can recur with every event, without flooding the log. */
-export class Complaints {
+export class FaultReporter {
   readonly #url: string;
   readonly #report: (error: RsbError) => void;
   readonly #recent = new Set<string>();

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Pacer } from '../../src/transport/stream/pacer.js';
+import { PrefixGuard } from '../../src/transport/stream/prefix-guard.js';
 import { until } from '../support/waiting.js';
 
 function frames(count, size) {
@@ -25,14 +25,14 @@ function peer({ onThisHost = true } = {}) {
       return onThisHost ? state.unread : undefined;
     },
   };
-  return Object.assign(state, { pacer: new Pacer(channel, () => {}) });
+  return Object.assign(state, { guard: new PrefixGuard(channel, () => {}) });
 }
 
 test('small frames go out whole, as the peer reads, and the end comes after them', async () => {
   const slow = peer();
   let written = 0;
-  for (let batch = 0; batch < 3; batch++) slow.pacer.write(frames(600, 101), () => written++);
-  slow.pacer.end();
+  for (let batch = 0; batch < 3; batch++) slow.guard.write(frames(600, 101), () => written++);
+  slow.guard.end();
   await until(() => slow.looks > 2);
   expect([written, slow.ended]).toEqual([0, false]);
   await until(() => {
@@ -47,9 +47,9 @@ test('small frames go out whole, as the peer reads, and the end comes after them
 
 test('large frames, peers on other hosts and rsb-node peers are not held back', async () => {
   const [bulk, remote, native] = [peer(), peer({ onThisHost: false }), peer()];
-  bulk.pacer.write(frames(100, 4096), () => {});
-  for (const { pacer } of [remote, native]) pacer.write(frames(1000, 100), () => {});
-  native.pacer.stop();
+  bulk.guard.write(frames(100, 4096), () => {});
+  for (const { guard } of [remote, native]) guard.write(frames(1000, 100), () => {});
+  native.guard.stop();
   expect([bulk.unread, native.unread]).toEqual([409_600, 100_000]);
   await until(() => remote.unread === 100_000);
 });

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Pacer } from '../../../src/transport/spread/pacer.js';
+import { RateLimiter } from '../../../src/transport/spread/rate-limiter.js';
 
 function paced(rate, count) {
   vi.useFakeTimers();
@@ -14,16 +14,16 @@ function paced(rate, count) {
       this.held -= bytes;
     },
   };
-  const pacer = new Pacer(rate, ([index]) => written.push(index));
+  const limiter = new RateLimiter(rate, ([index]) => written.push(index));
   vi.advanceTimersByTime(60_000);
-  for (let index = 0; index < count; index++) pacer.add([index], source);
-  return { pacer, written, source };
+  for (let index = 0; index < count; index++) limiter.add([index], source);
+  return { limiter, written, source };
 }
 
 test('after a burst, messages go in order at the rate, while their source waits', () => {
-  const { pacer, written, source } = paced(1000, 1000);
+  const { limiter, written, source } = paced(1000, 1000);
   const onEmpty = vi.fn();
-  pacer.whenEmpty(onEmpty);
+  limiter.whenEmpty(onEmpty);
   expect([written.length, source.held]).toEqual([250, 750]);
   vi.advanceTimersByTime(500);
   expect([written.length, source.held, onEmpty.mock.calls.length]).toEqual([750, 250, 0]);
@@ -37,7 +37,7 @@ test('a rate of 0 holds nothing back', () => {
 });
 
 test('stopping frees the source', () => {
-  const { pacer, source } = paced(1000, 1000);
-  pacer.stop();
+  const { limiter, source } = paced(1000, 1000);
+  limiter.stop();
   expect([source.held, vi.getTimerCount()]).toEqual([0, 0]);
 });

@@ -10,7 +10,7 @@ type Write = (message: Uint8Array, source: Throttle) => void;
  * Limits the rate of messages. The daemon slows no sender for a listener's sake: it ends the session
  * of whoever falls 1000 messages behind, which at full speed takes a pause of a few milliseconds.
  */
-export class Pacer {
+export class RateLimiter {
   readonly #perMillisecond: number;
   readonly #write: Write;
   readonly #overflow = new Overflow();

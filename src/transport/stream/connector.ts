@@ -44,7 +44,7 @@ export interface StreamLimits {
 export type Role = 'client' | 'server' | 'auto';
 
 /** How to reach or to be the server of one bus. Both verbs reject with a ConnectionError. */
-export interface Endpoint {
+export interface Connector {
   readonly url: string;
   readonly role: Role;
   readonly limits: StreamLimits;

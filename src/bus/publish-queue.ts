@@ -19,7 +19,7 @@ interface Waiting {
 }
 
 /** One publisher's way onto the bus. Its frames pass in order, and wait while a queue ahead is full. */
-export class Gate implements Throttle {
+export class PublishQueue implements Throttle {
   readonly #router: Router;
   readonly #slack: number;
   readonly #waiting = new Fifo<Waiting>();
@@ -59,7 +59,7 @@ export class Gate implements Throttle {
   release(bytes: number): void {
     this.#held -= bytes;
     this.#progress++;
-    // Not at once: the queue that released this gate is in the middle of its own work.
+    // Not at once: the queue that released this one is in the middle of its own work.
     if (this.#held <= this.#slack && this.#waiting.length > 0) queueMicrotask(() => this.#passWaiting());
   }
 
