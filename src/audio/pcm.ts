@@ -5,6 +5,8 @@ export interface PcmEncoding {
   kind: 'signed' | 'unsigned' | 'float';
   bytes: number;
   bigEndian: boolean;
+  /** Only the lower three of four bytes count, as in ALSA's S24_LE. It can be decoded, but not encoded. */
+  padded?: boolean;
 }
 
 const viewOf = (data: Uint8Array): DataView => new DataView(data.buffer, data.byteOffset, data.byteLength);
@@ -34,7 +36,8 @@ function decodeIntegers(view: DataView, encoding: PcmEncoding, samples: Float32A
       samples[i] = (value ^ signFlip) * scale;
     }
   } else {
-    for (let i = 0; i < count; i++) samples[i] = (view.getInt32(4 * i, little) ^ signFlip) * scale;
+    const shift = encoding.padded ? 8 : 0;
+    for (let i = 0; i < count; i++) samples[i] = ((view.getInt32(4 * i, little) << shift) ^ signFlip) * scale;
   }
 }
 

@@ -17,7 +17,7 @@ export type AudioFormat = Pick<AudioBlock, 'rate' | 'channels'>;
 
 const MIN_RATE = 1000;
 const MAX_RATE = 768_000;
-const MAX_CHANNELS = 256;
+export const MAX_CHANNELS = 256;
 
 /** Refuses a rate or channel count that no recording has. `subject` begins the message. */
 export function checkFormat({ rate, channels }: AudioFormat, subject: string): void {

@@ -1,5 +1,5 @@
-import { Gate, type GateSettings, type Span } from './gate.js';
 import { NoiseFloor } from './noise-floor.js';
+import { type Span, SpanFinder, type SpanSettings } from './span-finder.js';
 
 /** The first frames are judged only when this many are in, since a stream may begin with a sound. */
 const WARM_UP_FRAMES = 200;
@@ -10,19 +10,19 @@ const START_UP_FRAMES = 90;
 
 /** Finds the spans of frames in which band levels stand out from the background. */
 export class ActivityTracker {
-  readonly #settings: GateSettings;
+  readonly #settings: SpanSettings;
   readonly #floor: NoiseFloor;
-  readonly #gate: Gate;
+  readonly #finder: SpanFinder;
   /** The latest frames: all during the warm-up, later those of the open sound. */
   #kept: number[][] = [];
   #frames = 0;
   #isWarm = false;
   #floorRose = false;
 
-  constructor(steadySpread: readonly number[], settings: GateSettings) {
+  constructor(steadySpread: readonly number[], settings: SpanSettings) {
     this.#settings = settings;
     this.#floor = new NoiseFloor(steadySpread);
-    this.#gate = new Gate(settings);
+    this.#finder = new SpanFinder(settings);
   }
 
   /** The number of frames so far. */
@@ -32,7 +32,7 @@ export class ActivityTracker {
 
   /** The first frame of the open sound, or of those not yet judged. */
   get undecidedSince(): number {
-    return this.#isWarm ? (this.#gate.openSince ?? this.#frames) : this.#frames - this.#kept.length;
+    return this.#isWarm ? (this.#finder.openSince ?? this.#frames) : this.#frames - this.#kept.length;
   }
 
   /** The spans that this frame completes. */
@@ -41,8 +41,8 @@ export class ActivityTracker {
     this.#kept.push(levels);
     if (!this.#isWarm) return this.#kept.length < WARM_UP_FRAMES ? [] : this.#warmUp();
     if (this.#floor.follow(levels)) this.#floorRose = true;
-    const span = this.#gate.step(frame, this.#floor.prominence(levels));
-    if (this.#gate.openSince !== undefined) return span ? this.#finish(span, false) : [];
+    const span = this.#finder.step(frame, this.#floor.prominence(levels));
+    if (this.#finder.openSince !== undefined) return span ? this.#finish(span, false) : [];
     this.#floor.learn(levels);
     return this.#finish(span, this.#floorRose);
   }
@@ -50,7 +50,7 @@ export class ActivityTracker {
   /** Closes the open span. The floor is kept for what follows. */
   flush(): Span[] {
     const spans = this.#isWarm || this.#kept.length < FEWEST_FRAMES ? [] : this.#warmUp();
-    return [...spans, ...this.#finish(this.#gate.close(), this.#floorRose)];
+    return [...spans, ...this.#finish(this.#finder.close(), this.#floorRose)];
   }
 
   #finish(span: Span | undefined, judgeAgain: boolean): Span[] {
@@ -64,13 +64,13 @@ export class ActivityTracker {
   #warmUp(): Span[] {
     this.#floor.begin(this.#kept);
     this.#isWarm = true;
-    return this.#judgeKept(this.#gate, 0);
+    return this.#judgeKept(this.#finder, 0);
   }
 
-  #judgeKept(gate: Gate, since: number): Span[] {
+  #judgeKept(finder: SpanFinder, since: number): Span[] {
     const firstKept = this.#frames - this.#kept.length;
     return this.#kept.flatMap((levels, index) =>
-      firstKept + index < since ? [] : (gate.step(firstKept + index, this.#floor.prominence(levels)) ?? []),
+      firstKept + index < since ? [] : (finder.step(firstKept + index, this.#floor.prominence(levels)) ?? []),
     );
   }
 
@@ -79,8 +79,8 @@ export class ActivityTracker {
    * the floor caught up. They show when it is judged again by the new floor.
    */
   #separateFromNoise(span: Span): Span[] {
-    const gate = new Gate(this.#settings);
-    const sounds = [...this.#judgeKept(gate, span.first), gate.close() ?? []].flat();
+    const finder = new SpanFinder(this.#settings);
+    const sounds = [...this.#judgeKept(finder, span.first), finder.close() ?? []].flat();
     const noiseEnd = sounds.length > 0 ? sounds[0].first - this.#settings.hangOver : span.last;
     if (sounds.length > 0 && noiseEnd <= span.first)
       return [{ ...sounds[0], first: span.first, continues: span.continues }, ...sounds.slice(1)];

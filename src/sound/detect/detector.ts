@@ -1,10 +1,10 @@
+import { SampleHistory } from '../../audio/sample-history.js';
 import { checkFormat } from '../../audio/sound.js';
 import { ActivityTracker } from './activity.js';
 import { BandAnalyser, SMOOTHED_FRAMES } from './bands.js';
-import { LEAD_FRAMES, type Span } from './gate.js';
-import { SampleHistory } from './history.js';
 import { sharpRise } from './onset.js';
 import { checkOption, type Segment, type Segmenter } from './segment.js';
+import { LEAD_FRAMES, type Span } from './span-finder.js';
 
 export type { Segment, Segmenter } from './segment.js';
 

@@ -1,5 +1,5 @@
+import { SampleHistory } from '../../audio/sample-history.js';
 import { checkFormat } from '../../audio/sound.js';
-import { SampleHistory } from './history.js';
 import { checkOption, type Segment, type Segmenter } from './segment.js';
 
 export interface FixedWindowOptions {

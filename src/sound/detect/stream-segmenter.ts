@@ -1,4 +1,7 @@
-import { type AudioBlock, type AudioFormat, checkFormat, toMono } from '../../audio/sound.js';
+import { checkChoice } from '../../audio/intake/channel-choice.js';
+import type { SignalFault } from '../../audio/intake/faults.js';
+import { AudioIntake, type IntakeOptions } from '../../audio/intake/intake.js';
+import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { Detector } from './detector.js';
 import { checkOption, type Segment, type Segmenter } from './segment.js';
@@ -25,7 +28,7 @@ export interface Gap {
   format: AudioFormat;
 }
 
-export interface StreamSegmenterOptions {
+export interface StreamSegmenterOptions extends IntakeOptions {
   /** Makes the segmenter for each format that the stream takes. The default is a `Detector`. */
   segmenter?: (rate: number) => Segmenter;
   onGap?: (gap: Gap) => void;
@@ -43,19 +46,33 @@ interface Anchor {
 const CLOCK_RESOLUTION = 1e-4;
 const MAX_ANCHORS = 8192;
 
-/** Cuts audio as it comes from a file or the bus: in any format, with changes, losses and capture times. */
+/**
+ * Cuts audio as it comes from a file or the bus: in any format, with changes, losses and capture times. Its
+ * segmenter gets the chosen channels as mono, with offsets, dropouts and inverted channels put right.
+ */
 export class StreamSegmenter {
   readonly #createSegmenter: (rate: number) => Segmenter;
   readonly #onGap: ((gap: Gap) => void) | undefined;
   readonly #clock: StreamClock;
-  #current: (AudioFormat & { segmenter: Segmenter; frames: number }) | undefined;
+  readonly #intakeOptions: IntakeOptions;
+  #current: { intake: AudioIntake; segmenter: Segmenter; frames: number } | undefined;
+  /** While `segments` runs, faults are kept for its end: those of the formats that are over. */
+  #keptFaults: SignalFault[] | undefined;
   #anchors: Anchor[] = [];
 
   constructor(options: StreamSegmenterOptions = {}) {
-    const { segmenter = (rate) => new Detector(rate), onGap, maxJitter = 0.5 } = options;
+    const {
+      segmenter = (rate) => new Detector(rate),
+      onGap,
+      maxJitter = 0.5,
+      useChannels,
+      onFault,
+    } = options;
+    checkChoice(useChannels);
     checkOption('maxJitter', maxJitter, 0.001, Infinity);
     this.#createSegmenter = segmenter;
     this.#onGap = onGap;
+    this.#intakeOptions = { useChannels, onFault };
     this.#clock = new StreamClock(maxJitter);
   }
 
@@ -67,36 +84,66 @@ export class StreamSegmenter {
         `A block has the time ${time} and ${lost} lost before it. Give seconds and a count.`,
       );
     }
-    const { samples, rate } = toMono(block);
-    const closed = this.#bridgeGap({ rate, channels: block.channels }, time, lost);
-    this.#current ??= { rate, channels: block.channels, segmenter: this.#createSegmenter(rate), frames: 0 };
+    const { rate } = block;
+    const frames = frameCount(block);
+    const intake = this.#current?.intake.accepts(block) ? this.#current.intake : this.#intakeFor(block);
+    const closed = this.#bridgeGap(intake, time, lost);
+    this.#current ??= { intake, segmenter: this.#createSegmenter(rate), frames: 0 };
     if (time !== undefined) this.#clock.steer(time);
     this.#anchor(this.#current.frames / rate);
-    this.#current.frames += samples.length;
-    if (samples.length > 0) this.#clock.advance(samples.length / rate);
-    return [...closed, ...this.#onStreamClock(this.#current.segmenter.push(samples))];
+    this.#current.frames += frames;
+    if (frames > 0) this.#clock.advance(frames / rate);
+    return [...closed, ...this.#onStreamClock(this.#current.segmenter.push(intake.push(block, time)))];
   }
 
   /** Closes the open sound, at the end of the stream or when it falls idle. More blocks may follow. */
   flush(): Segment[] {
-    const segments = this.#onStreamClock(this.#current?.segmenter.flush() ?? []);
+    if (!this.#current) return [];
+    const { intake, segmenter } = this.#current;
+    const rest = intake.flush();
+    const segments = this.#onStreamClock([
+      ...(rest.length > 0 ? segmenter.push(rest) : []),
+      ...segmenter.flush(),
+    ]);
     this.#anchors = [];
     return segments;
   }
 
-  /** Every segment of a whole stream, such as the blocks of a file. */
+  /** Every segment of a whole stream, such as the blocks of a file. Its faults are reported once, at its end. */
   async *segments(blocks: Iterable<AudioBlock> | AsyncIterable<AudioBlock>): AsyncGenerator<Segment> {
-    for await (const block of blocks) yield* this.push(block);
-    yield* this.flush();
+    const faults: SignalFault[] = [];
+    this.#keptFaults = faults;
+    try {
+      for await (const block of blocks) yield* this.push(block);
+      yield* this.flush();
+    } finally {
+      this.#keptFaults = undefined;
+    }
+    for (const fault of [...faults, ...(this.#current?.intake.faults ?? [])])
+      this.#intakeOptions.onFault?.(fault);
   }
 
-  #bridgeGap(format: AudioFormat, time: number | undefined, lost: number): Segment[] {
+  #intakeFor(format: AudioFormat): AudioIntake {
+    const { useChannels, onFault } = this.#intakeOptions;
+    return new AudioIntake(format, {
+      useChannels,
+      onFault: (fault) => {
+        if (!this.#keptFaults) onFault?.(fault);
+      },
+    });
+  }
+
+  #bridgeGap(intake: AudioIntake, time: number | undefined, lost: number): Segment[] {
     if (!this.#current) return [];
-    const changed = format.rate !== this.#current.rate || format.channels !== this.#current.channels;
+    const { format } = intake;
+    const changed = intake !== this.#current.intake;
     const jumped = time !== undefined && this.#clock.isJump(time);
     if (!changed && !jumped && lost === 0) return [];
     const closed = this.flush();
-    if (changed) this.#current = undefined;
+    if (changed) {
+      this.#keptFaults?.push(...this.#current.intake.faults);
+      this.#current = undefined;
+    }
     const end = this.#clock.now;
     this.#clock.skip(lost, time);
     const reason = changed ? 'format' : lost > 0 ? 'lost' : 'time';

@@ -6,7 +6,7 @@ export interface Span {
   continues: boolean;
 }
 
-export interface GateSettings {
+export interface SpanSettings {
   threshold: number;
   /** In frames. */
   hangOver: number;
@@ -21,13 +21,13 @@ export const LEAD_FRAMES = 50;
 const FLICKER_FRAMES = 3;
 
 /** Turns the prominence of successive frames into spans, with hysteresis and a hang-over. */
-export class Gate {
-  readonly #settings: GateSettings;
+export class SpanFinder {
+  readonly #settings: SpanSettings;
   #open: Span | undefined;
   /** Recent frames that were faint: above the release level, below the threshold. */
   #faint: number[] = [];
 
-  constructor(settings: GateSettings) {
+  constructor(settings: SpanSettings) {
     this.#settings = settings;
   }
 

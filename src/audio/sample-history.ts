@@ -1,4 +1,4 @@
-import { usableSample } from '../../audio/sound.js';
+import { usableSample } from './sound.js';
 
 /** The recent samples of a stream, addressed by their position in the whole stream. */
 export class SampleHistory {
@@ -14,9 +14,18 @@ export class SampleHistory {
   }
 
   append(samples: Float32Array): void {
-    if (this.#end + samples.length > this.#origin + this.#buffer.length) this.#makeRoom(samples.length);
-    this.#buffer.set(samples, this.#end - this.#origin);
-    this.#end += samples.length;
+    this.extend(samples.length).set(samples);
+  }
+
+  /** Room for `count` more samples, which the caller fills. */
+  extend(count: number): Float32Array {
+    if (this.#end + count > this.#origin + this.#buffer.length) this.#makeRoom(count);
+    this.#end += count;
+    return this.view(this.#end - count, this.#end);
+  }
+
+  at(position: number): number {
+    return this.#buffer[position - this.#origin];
   }
 
   /** A copy, with silence in place of NaN and infinity. */
@@ -26,7 +35,7 @@ export class SampleHistory {
     return samples;
   }
 
-  /** The samples as they came, valid until the next `append`. */
+  /** The samples themselves, valid until more are added. */
   view(from: number, to: number): Float32Array {
     return this.#buffer.subarray(from - this.#origin, to - this.#origin);
   }

@@ -1,0 +1,122 @@
+import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../sound.js';
+import { type ChannelChoice, chosenChannels } from './channel-choice.js';
+import { ChannelConditioner, type Reading } from './conditioner.js';
+import { rateOffClock, type SignalFault } from './faults.js';
+import { ChannelMixer } from './mixer.js';
+import { RateMeter } from './rate-meter.js';
+import { type ChannelLevel, Tally } from './tally.js';
+
+/** How audio is taken in, wherever that happens. */
+export interface IntakeOptions {
+  /** The channels to listen to, counted from 0. The default is all. */
+  useChannels?: ChannelChoice;
+  /** Takes what is wrong with the signal: for a file at its end, and for a live stream as it shows. */
+  onFault?: (fault: SignalFault) => void;
+}
+
+export interface AudioIntakeOptions extends IntakeOptions {
+  /** Begins the message if the audio is refused. */
+  subject?: string;
+  /** Seconds at the start that are looked at before any of them is given out. */
+  preview?: number;
+}
+
+/** Seconds of a live stream that are judged together. */
+const PERIOD = 2;
+
+/** Counted faults are news in every period, and the others when they begin. */
+const keyOf = ({ kind, channels, count }: SignalFault): string | undefined =>
+  count === undefined ? `${kind} ${channels}` : undefined;
+
+/**
+ * Where audio of one format comes in, from a file or live. It gives the chosen channels as mono, without
+ * offsets, dropouts or cancelling, and finds what is wrong with them. Clean audio comes out as exactly the
+ * mean of its channels. The samples do not depend on how the audio is cut into blocks.
+ */
+export class AudioIntake {
+  readonly format: AudioFormat;
+  readonly #channels: readonly number[];
+  readonly #conditioner: ChannelConditioner;
+  readonly #mixer: ChannelMixer;
+  readonly #onFault: IntakeOptions['onFault'];
+  readonly #meter = new RateMeter();
+  readonly #whole: Tally;
+  #period: Tally;
+  #ended: Tally[] = [];
+  #current: SignalFault[] = [];
+  #lastFrames = 0;
+
+  constructor({ rate, channels }: AudioFormat, options: AudioIntakeOptions = {}) {
+    const { useChannels, subject = 'The stream', preview, onFault } = options;
+    this.format = { rate, channels };
+    checkFormat(this.format, subject);
+    this.#channels = chosenChannels(useChannels, channels, subject);
+    const onSlice = (readings: Reading[], frames: number): void => this.#note(readings, frames);
+    this.#conditioner = new ChannelConditioner(rate, this.#channels, { preview, onSlice });
+    this.#mixer = new ChannelMixer(rate, this.#channels.length, preview);
+    this.#onFault = onFault;
+    this.#whole = new Tally(this.#channels);
+    this.#period = new Tally(this.#channels);
+  }
+
+  /** Of all the audio so far. */
+  get levels(): ChannelLevel[] {
+    return this.#whole.levels;
+  }
+
+  /** Of all the audio so far, taken as one recording: a pause in it is no fault. */
+  get faults(): SignalFault[] {
+    return this.#whole.faults(this.#mixer.inverted);
+  }
+
+  /** Those of the last two seconds that were judged. */
+  get currentFaults(): readonly SignalFault[] {
+    return this.#current;
+  }
+
+  accepts({ rate, channels }: AudioFormat): boolean {
+    return rate === this.format.rate && channels === this.format.channels;
+  }
+
+  /**
+   * The mono samples that are ready; see `ChannelConditioner` for how late they can be. `time` is the capture
+   * time of the block in seconds, against which the rate is checked.
+   */
+  push(block: AudioBlock, time?: number): Float32Array {
+    const frames = frameCount(block);
+    if (time !== undefined) this.#meter.arrived(this.#lastFrames, time);
+    this.#lastFrames = frames;
+    return this.#mix(this.#conditioner.push(block));
+  }
+
+  /** The samples that were held back. More blocks may follow, as after a gap. */
+  flush(): Float32Array {
+    return this.#mix(this.#conditioner.flush());
+  }
+
+  #note(readings: Reading[], frames: number): void {
+    this.#whole.add(readings, frames);
+    this.#period.add(readings, frames);
+    if (this.#period.frames < PERIOD * this.format.rate) return;
+    this.#ended.push(this.#period);
+    this.#period = new Tally(this.#channels);
+  }
+
+  #mix(channels: Float32Array[]): Float32Array {
+    const mono = this.#mixer.mix(channels);
+    if (this.#ended.length > 0) for (const period of this.#ended.splice(0)) this.#judge(period);
+    return mono;
+  }
+
+  #judge(period: Tally): void {
+    const { rate } = this.format;
+    const measured = this.#meter.liveDisagreement(rate);
+    const known = this.#current.map(keyOf);
+    this.#current = period.faults(this.#mixer.inverted);
+    if (measured) this.#current.push(rateOffClock(rate, measured.rate));
+    for (const fault of this.#current) {
+      const key = keyOf(fault);
+      if (key === undefined || !known.includes(key)) this.#onFault?.(fault);
+    }
+  }
+}
