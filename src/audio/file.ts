@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { ByteReader } from './byte-reader.js';
-import { readMono } from './ranges.js';
-import type { AudioBlock, AudioFormat, Sound } from './sound.js';
+import { readFrames } from './ranges.js';
+import { type AudioBlock, type AudioFormat, joinSamples, type Sound } from './sound.js';
 import { openSource, readBlocks, type Source } from './source.js';
 
 export { type WavOptions, writeWav } from './wav/write.js';
@@ -62,8 +62,12 @@ export async function describeAudioFile(path: string): Promise<AudioFileDescript
   return measure(await openSource(path));
 }
 
-/** Reads a file, or a range of it, mixed to mono. A range may run past the end, but not start there. */
-export async function readSound(path: string, range?: TimeRange): Promise<Sound> {
+/** A file, or a range of it, in blocks of which none is empty. */
+export async function readRange(
+  path: string,
+  range?: TimeRange,
+  mono = false,
+): Promise<{ rate: number; blocks: AudioBlock[] }> {
   const { start, end } = range ?? { start: 0, end: Infinity };
   if (!(start >= 0 && end > start)) {
     throw new InputError(
@@ -73,11 +77,17 @@ export async function readSound(path: string, range?: TimeRange): Promise<Sound>
   const source = await openSource(path);
   const { rate } = source.container;
   const toFrame = (milliseconds: number): number => Math.round((milliseconds * rate) / 1000);
-  const samples = await readMono(source, toFrame(start), toFrame(end));
-  if (range && samples.length === 0) {
+  const blocks = await readFrames(source, toFrame(start), toFrame(end), mono);
+  if (range && blocks.length === 0) {
     throw new InputError(
       `${path} has no audio from ${start} to ${end} ms. Give a range within the recording.`,
     );
   }
-  return { samples, rate };
+  return { rate, blocks };
+}
+
+/** Reads a file, or a range of it, as the plain mean of its channels. A range may run past the end, but not start there. */
+export async function readSound(path: string, range?: TimeRange): Promise<Sound> {
+  const { rate, blocks } = await readRange(path, range, true);
+  return { samples: joinSamples(blocks.map(({ samples }) => samples)), rate };
 }

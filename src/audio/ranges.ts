@@ -1,17 +1,19 @@
 // Compressed audio is decoded from its start. So that many ranges of one long file do not each pay for
 // that, the decoder of the last range waits a while for the next.
 import { InputError } from '../errors.js';
-import { type AudioBlock, joinSamples, toMono } from './sound.js';
+import { type AudioBlock, toMono } from './sound.js';
 import { readBlocks, type Source } from './source.js';
 
-/** All that is read is held: 1 GiB, or 93 minutes at 48 kHz. */
-const MAX_FRAMES = 2 ** 28;
+/** All that is read is held: 1 GiB, or 93 minutes of one channel at 48 kHz. */
+const MAX_SAMPLES = 2 ** 28;
 const WAIT_MS = 10_000;
 
 interface Cursor {
   readonly name: string;
   readonly blocks: AsyncGenerator<AudioBlock>;
-  /** The mono samples from frame `start` up to `end`, kept because ranges may overlap. */
+  /** Of what is held: the file's own, or 1 for their mean. */
+  readonly channels: number;
+  /** The samples from frame `start` up to `end`, kept because ranges may overlap. */
   held: Float32Array[];
   start: number;
   end: number;
@@ -33,34 +35,42 @@ function park(cursor: Cursor): void {
   waiting = { cursor, timer: setTimeout(() => close(takeWaiting()), WAIT_MS).unref() };
 }
 
-function cursorFor(source: Source, start: number): Cursor {
-  const name = `${source.path} ${source.version}`;
+function cursorFor(source: Source, start: number, channels: number): Cursor {
+  const name = `${source.path} ${source.version} ${channels}`;
   const last = takeWaiting();
   if (last?.name === name && last.start <= start) return last;
   close(last);
-  return { name, blocks: readBlocks(source, start), held: [], start, end: start };
+  return { name, channels, blocks: readBlocks(source, start), held: [], start, end: start };
 }
 
 /** Decodes up to frame `end`, holding no block that ends before `start`. False at the end of the file. */
 async function advance(cursor: Cursor, start: number, end: number): Promise<boolean> {
-  while (cursor.held.length > 0 && cursor.start + cursor.held[0].length <= start) {
-    cursor.start += cursor.held.shift()?.length ?? 0;
+  const { channels } = cursor;
+  while (cursor.held.length > 0 && cursor.start + cursor.held[0].length / channels <= start) {
+    cursor.start += (cursor.held.shift()?.length ?? 0) / channels;
   }
-  while (cursor.end < end && cursor.end - start <= MAX_FRAMES) {
+  while (cursor.end < end && (cursor.end - start) * channels <= MAX_SAMPLES) {
     const { done, value } = await cursor.blocks.next();
     if (done) return false;
     cursor.end += value.samples.length / value.channels;
-    if (cursor.end > start) cursor.held.push(toMono(value).samples);
+    if (cursor.end > start) cursor.held.push((channels === 1 ? toMono(value) : value).samples);
     else cursor.start = cursor.end;
   }
   return true;
 }
 
-/** The frames from `start` up to `end` or the end of the file, mixed to mono. */
-export async function readMono(source: Source, start: number, end: number): Promise<Float32Array> {
-  const cursor = cursorFor(source, start);
+/** The frames from `start` up to `end` or the end of the file, as they are or as the mean of their channels. */
+export async function readFrames(
+  source: Source,
+  start: number,
+  end: number,
+  mono: boolean,
+): Promise<AudioBlock[]> {
+  const { rate } = source.container;
+  const channels = mono ? 1 : source.container.channels;
+  const cursor = cursorFor(source, start, channels);
   const hasMore = await advance(cursor, start, end);
-  if (Math.min(cursor.end, end) - start > MAX_FRAMES) {
+  if ((Math.min(cursor.end, end) - start) * channels > MAX_SAMPLES) {
     close(cursor);
     throw new InputError(
       `${source.path} is too long to hold as one sound. Name a range of it, or cut it up.`,
@@ -68,11 +78,14 @@ export async function readMono(source: Source, start: number, end: number): Prom
   }
   let frame = cursor.start;
   const pieces = cursor.held.map((samples) => {
-    const piece = samples.subarray(Math.max(0, start - frame), Math.max(0, end - frame));
-    frame += samples.length;
-    return piece;
+    const piece = samples.subarray(
+      Math.max(0, start - frame) * channels,
+      Math.max(0, end - frame) * channels,
+    );
+    frame += samples.length / channels;
+    return { samples: piece, rate, channels };
   });
   if (hasMore && !source.pipe && source.container.seek(end).frame === 0) park(cursor);
   else close(cursor);
-  return joinSamples(pieces);
+  return pieces.filter(({ samples }) => samples.length > 0);
 }

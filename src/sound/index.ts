@@ -8,6 +8,8 @@ export {
   type WavOptions,
   writeWav,
 } from '../audio/file.js';
+export type { SignalFault } from '../audio/intake/faults.js';
+export type { IntakeOptions } from '../audio/intake/intake.js';
 export { resample } from '../audio/resample.js';
 export type { AudioBlock, Sound } from '../audio/sound.js';
 export { InputError, RsbError } from '../errors.js';

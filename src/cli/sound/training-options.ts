@@ -7,9 +7,10 @@ import { InputError } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
 import type { Progress, TrainOptions } from '../../sound/train/options.js';
 import { numberIn, repeated } from '../arguments.js';
+import { addChannelOption, faultPrinter, type IntakeFlags } from './intake-options.js';
 import { addFeatureOptions, addLearningOptions, type RecipeFlags, recipeFrom } from './recipe-options.js';
 
-export interface TrainingFlags extends RecipeFlags {
+export interface TrainingFlags extends RecipeFlags, IntakeFlags {
   label?: string;
   noise?: string[];
   cache?: string | false;
@@ -27,7 +28,7 @@ export function addTrainingOptions(command: Command): Command {
       "a recording of the robot's own noise, or a folder of them (repeatable)",
       repeated,
     );
-  return addLearningOptions(addFeatureOptions(command))
+  return addLearningOptions(addFeatureOptions(addChannelOption(command)))
     .option('--cache <folder>', 'where features are cached (default: rsb-node/features in your cache folder)')
     .option('--no-cache', 'neither read nor write cached features')
     .option(
@@ -55,13 +56,15 @@ function progressPrinter(): (progress: Progress) => void {
 }
 
 export async function trainOptionsFrom(flags: TrainingFlags): Promise<TrainOptions> {
-  const { label, noise, cache, threads, quiet } = flags;
+  const { label, noise, cache, threads, quiet, useChannels } = flags;
   return {
     recipe: await recipeFrom(flags),
     label,
     noise,
     cache,
     threads,
+    useChannels,
+    onFault: faultPrinter(),
     onProgress: quiet ? undefined : progressPrinter(),
   };
 }

@@ -1,4 +1,6 @@
-import { readSound, type TimeRange } from '../../audio/file.js';
+import { readRange, type TimeRange } from '../../audio/file.js';
+import type { IntakeOptions } from '../../audio/intake/intake.js';
+import { takeIn } from '../../audio/intake/whole-sound.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { foldName } from './locate.js';
@@ -21,11 +23,14 @@ export const CLASS_LABEL = 'class';
 const CLASS_NAMES = [CLASS_LABEL, 'label', 'category'];
 const SPLIT_NAMES = ['fold', 'split'];
 
-/** Decodes a clip, mixed to mono, at the rate of its file. */
-export async function readClip({ file, range }: Pick<Clip, 'file' | 'range'>): Promise<Sound> {
-  const sound = await readSound(file, range);
-  if (sound.samples.length === 0) throw new InputError(`${file} holds no samples. Record it again.`);
-  return sound;
+/** Decodes a clip to mono at the rate of its file, with offsets, dropouts and inverted channels put right. */
+export async function readClip(
+  { file, range }: Pick<Clip, 'file' | 'range'>,
+  options?: IntakeOptions,
+): Promise<Sound> {
+  const { blocks } = await readRange(file, range);
+  if (blocks.length === 0) throw new InputError(`${file} holds no samples. Record it again.`);
+  return takeIn(blocks, file, options);
 }
 
 /** The indices of the clips, those of one file together and by start: the order that decodes least. */

@@ -1,3 +1,4 @@
+import type { SignalFault } from '../../audio/intake/faults.js';
 import { messageOf } from '../../errors.js';
 import { type Clip, readClip } from '../dataset/clip.js';
 import { formatPairs } from '../dataset/pairs.js';
@@ -10,13 +11,21 @@ import type { FeaturePipeline } from './pipeline.js';
  * Features in AISP's layout, one window at a time: the index of the window, that of the sub-window, the
  * number of values, the labels, and the values. A window is a clip, or a piece of a long one.
  */
-export async function* featureCsv(pipeline: FeaturePipeline, clips: readonly Clip[]): AsyncGenerator<string> {
+export async function* featureCsv(
+  pipeline: FeaturePipeline,
+  clips: readonly Clip[],
+  {
+    useChannels,
+    onFault,
+  }: { useChannels?: readonly number[]; onFault?: (fault: SignalFault, file: string) => void } = {},
+): AsyncGenerator<string> {
   const problems: UnreadableFile[] = [];
   let window = 0;
   for (const clip of clips) {
-    const sound = await readClip(clip).catch(
-      (error: unknown) => void problems.push({ file: clip.file, reason: messageOf(error) }),
-    );
+    const sound = await readClip(clip, {
+      useChannels,
+      onFault: (fault) => onFault?.(fault, clip.file),
+    }).catch((error: unknown) => void problems.push({ file: clip.file, reason: messageOf(error) }));
     const labels = csvCell(formatPairs(clip.labels));
     for (const piece of sound ? pipeline.pieces(sound) : []) {
       yield rowsOf(pipeline.describe(piece))

@@ -1,4 +1,5 @@
 import { openAudioFile } from '../../audio/file.js';
+import type { IntakeOptions } from '../../audio/intake/intake.js';
 import type { AudioBlock, Sound } from '../../audio/sound.js';
 import { Detector, type DetectorOptions, type Segmenter } from '../detect/detector.js';
 import { FixedWindows } from '../detect/fixed-windows.js';
@@ -32,9 +33,13 @@ async function blocksOf(audio: Audio): Promise<Iterable<AudioBlock> | AsyncItera
 export async function* recognize(
   model: Model,
   audio: Audio,
-  detector: DetectorOptions = {},
+  { useChannels, onFault, ...detector }: DetectorOptions & IntakeOptions = {},
 ): AsyncGenerator<RecognizedEvent> {
-  const stream = new StreamSegmenter({ segmenter: segmenterFor(model.recipe, detector) });
+  const stream = new StreamSegmenter({
+    segmenter: segmenterFor(model.recipe, detector),
+    useChannels,
+    onFault,
+  });
   for await (const { sound, onset, offset } of stream.segments(await blocksOf(audio))) {
     yield { onset, offset, ...model.classify(sound) };
   }

@@ -1,5 +1,5 @@
 import { type AudioFile, openAudioFile } from '../../audio/file.js';
-import { toMono } from '../../audio/sound.js';
+import { AudioIntake, type IntakeOptions } from '../../audio/intake/intake.js';
 import { InputError } from '../../errors.js';
 import { MeanImage } from '../features/auditory/auditory-image.js';
 import type { AuditoryParameters } from '../features/auditory/parameters.js';
@@ -8,7 +8,7 @@ import type { PictureOptions } from './heat-map.js';
 import { Spectrogram } from './spectrogram.js';
 
 /** Part of an audio file, in seconds. It may run past the end. */
-export interface Excerpt {
+export interface Excerpt extends IntakeOptions {
   path: string;
   start: number;
   end: number;
@@ -16,18 +16,21 @@ export interface Excerpt {
 
 async function feed(
   file: AudioFile,
-  { path, start, end }: Excerpt,
+  { path, start, end, useChannels, onFault }: Excerpt,
   sink: { push(samples: Float32Array): void },
 ): Promise<void> {
   const first = Math.round(start * file.rate);
   const wanted = Math.round(end * file.rate) - first;
+  const intake = new AudioIntake(file, { useChannels, subject: path });
   let fed = 0;
   for await (const block of first < file.frames ? file.blocks(first) : []) {
-    const samples = toMono(block).samples.subarray(0, wanted - fed);
-    sink.push(samples);
-    fed += samples.length;
+    const samples = block.samples.subarray(0, (wanted - fed) * block.channels);
+    sink.push(intake.push({ ...block, samples }));
+    fed += samples.length / block.channels;
     if (fed === wanted) break;
   }
+  sink.push(intake.flush());
+  for (const fault of intake.faults) onFault?.(fault);
   if (fed > 0) return;
   if (start === 0 && wanted > 0)
     throw new InputError(`${path} holds no audio, so there is nothing to draw. Is it the right file?`);

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
+import type { SignalFault } from '../../audio/intake/faults.js';
 import type { ClipFeatures } from '../augment/copies.js';
 import { pack, unpack } from '../model/container.js';
 
@@ -22,26 +23,31 @@ export function defaultCacheFolder(): string {
   return join(base, 'rsb-node', 'features');
 }
 
+export interface CacheEntry {
+  features: ClipFeatures;
+  faults: SignalFault[];
+}
+
 const ignore = (): undefined => undefined;
 
 export class FeatureCache {
   constructor(readonly folder: string) {}
 
-  async get(key: string): Promise<ClipFeatures | undefined> {
+  async get(key: string): Promise<CacheEntry | undefined> {
     const path = this.#path(key);
     const bytes = await readFile(path).catch(ignore);
     const unpacked = bytes && unpack(bytes);
     if (!unpacked || 'fault' in unpacked) return undefined;
     await utimes(path, new Date(), new Date()).catch(ignore);
-    return unpacked.content as ClipFeatures;
+    return unpacked.content as CacheEntry;
   }
 
   /** Unlike `writeFileAtomically` it does not wait for the disk: the checksum catches an entry torn by a crash. */
-  async put(key: string, features: ClipFeatures): Promise<void> {
+  async put(key: string, entry: CacheEntry): Promise<void> {
     const temporary = `${this.#path(key)}.${randomUUID()}`;
     try {
       await mkdir(this.folder, { recursive: true, mode: 0o700 });
-      await writeFile(temporary, pack(features));
+      await writeFile(temporary, pack(entry));
       await rename(temporary, this.#path(key));
     } catch {
       await rm(temporary, { force: true }).catch(ignore);

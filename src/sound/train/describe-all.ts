@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { checkChoice } from '../../audio/intake/channel-choice.js';
 import { InputError } from '../../errors.js';
 import { packageVersion } from '../../files/package.js';
 import { copiesFor, describeWithCopies } from '../augment/copies.js';
@@ -29,7 +30,7 @@ const CLIPS_A_THREAD = 8;
 const MOST_THREADS = 16;
 
 /** The features of a short chirp are part of the key, so that entries do not outlive a change to a part's code. */
-function saltOf({ recipe, copies, noises }: DescribeSetup): string {
+function saltOf({ recipe, copies, noises, useChannels }: DescribeSetup): string {
   const pipeline = new FeaturePipeline(recipe);
   const samples = new Float32Array(recipe.rate / 10).map((_, i) => Math.sin(i * i * 1e-4) / 2);
   const probe = describeWithCopies(pipeline, { samples, rate: recipe.rate }, Math.min(copies, 3), noises);
@@ -40,6 +41,7 @@ function saltOf({ recipe, copies, noises }: DescribeSetup): string {
     recipe.augment.steps,
     recipe.seed,
     copies,
+    useChannels,
   ];
   return hashOf(JSON.stringify(settings), ...noises, ...probe.flat().map(({ values }) => values));
 }
@@ -47,15 +49,16 @@ function saltOf({ recipe, copies, noises }: DescribeSetup): string {
 async function setUp(
   recipe: Recipe,
   clips: number,
-  { noise = [], cache }: TrainOptions,
+  { noise = [], cache, useChannels }: TrainOptions,
 ): Promise<DescribeSetup> {
+  checkChoice(useChannels);
   const copies = copiesFor(recipe, clips);
   if (noise.length > 0 && (copies === 0 || recipe.augment.steps.every(({ type }) => type !== 'noise'))) {
     throw new InputError(
       'This recipe adds no noise, so recordings of noise would go unused. Give it augmented copies (--copies N) and a "noise" step.',
     );
   }
-  const setup = { recipe, copies, noises: await readNoises(noise, recipe.rate) };
+  const setup = { recipe, copies, useChannels, noises: await readNoises(noise, recipe.rate, useChannels) };
   if (cache === false || !isBuiltIn(recipe)) return setup;
   return { ...setup, cache: { folder: cache ?? defaultCacheFolder(), salt: saltOf(setup) } };
 }
@@ -99,5 +102,9 @@ export async function describeAll(
   }
   const problems = outcomes.filter((outcome) => 'reason' in outcome);
   if (problems.length > 0) throw new UnreadableFilesError(problems);
-  return outcomes as DescribedClip[];
+  const described = outcomes as DescribedClip[];
+  for (const [index, source] of sources.entries()) {
+    if ('file' in source) for (const fault of described[index].faults) options.onFault?.(fault, source.file);
+  }
+  return described;
 }

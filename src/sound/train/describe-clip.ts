@@ -1,6 +1,7 @@
 // The work on one clip, on whichever thread: find its features in the cache, or decode, augment and describe it.
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
+import type { SignalFault } from '../../audio/intake/faults.js';
 import type { Sound } from '../../audio/sound.js';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
@@ -15,6 +16,7 @@ export interface DescribeSetup {
   recipe: Recipe;
   copies: number;
   noises: Float32Array[];
+  useChannels?: readonly number[];
   /** `salt` stands for everything but the clip that its features depend on. */
   cache?: { folder: string; salt: string };
 }
@@ -28,6 +30,7 @@ export interface DescribedClip {
   /** Which part of it the clip is. */
   range: string;
   cached: boolean;
+  faults: SignalFault[];
 }
 
 export function hashOf(...parts: (string | Uint8Array | Float32Array)[]): string {
@@ -62,6 +65,7 @@ export function clipDescriber(
         recording: hashOf(source.sound.samples),
         range: '',
         cached: false,
+        faults: [],
       };
     const { file } = source;
     const range = source.range ? `${source.range.start}-${source.range.end}` : '';
@@ -72,11 +76,13 @@ export function clipDescriber(
 
     const key = hashOf(setup.cache?.salt ?? '', recording, range);
     const known = await cache?.get(key);
-    if (known) return { features: known, recording, range, cached: true };
-    const sound = await readClip(source).catch(unreadable);
+    if (known) return { ...known, recording, range, cached: true };
+    const faults: SignalFault[] = [];
+    const intake = { useChannels: setup.useChannels, onFault: (fault: SignalFault) => faults.push(fault) };
+    const sound = await readClip(source, intake).catch(unreadable);
     if ('reason' in sound) return sound;
     const features = describe(sound);
-    await cache?.put(key, features);
-    return { features, recording, range, cached: false };
+    await cache?.put(key, { features, faults });
+    return { features, faults, recording, range, cached: false };
   };
 }

@@ -1,10 +1,11 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { readRange } from '../../audio/file.js';
+import { takeIn } from '../../audio/intake/whole-sound.js';
 import { resample } from '../../audio/resample.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { audioFilesBelow } from '../dataset/audio-files.js';
-import { readClip } from '../dataset/clip.js';
 
 /** Every thread holds a copy of the noise, so only this much of it is used, shared among the recordings. */
 const MOST_SECONDS = 300;
@@ -16,10 +17,17 @@ async function filesOf(path: string): Promise<string[]> {
   return files.map((parts) => join(path, ...parts));
 }
 
+/** Noise need not come from the microphones that the clips came from, so a mono file is taken as it is. */
+async function readNoise(file: string, seconds: number, useChannels?: readonly number[]): Promise<Sound> {
+  const { blocks } = await readRange(file, { start: 0, end: 1000 * seconds });
+  return takeIn(blocks, file, blocks[0].channels > 1 ? { useChannels } : {});
+}
+
 /** The beginning of each recording, at `rate`. */
 export async function readNoises(
   sources: readonly (string | Sound)[],
   rate: number,
+  useChannels?: readonly number[],
 ): Promise<Float32Array[]> {
   const all = (
     await Promise.all(
@@ -29,10 +37,7 @@ export async function readNoises(
   const seconds = MOST_SECONDS / all.length;
   const noises: Float32Array[] = [];
   for (const source of all) {
-    const sound =
-      typeof source === 'string'
-        ? await readClip({ file: source, range: { start: 0, end: 1000 * seconds } })
-        : source;
+    const sound = typeof source === 'string' ? await readNoise(source, seconds, useChannels) : source;
     const samples = sound.samples.slice(0, Math.ceil(seconds * sound.rate));
     if (samples.every((sample) => sample === 0)) {
       throw new InputError(

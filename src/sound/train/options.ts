@@ -1,3 +1,4 @@
+import type { SignalFault } from '../../audio/intake/faults.js';
 import type { Sound } from '../../audio/sound.js';
 import type { Clip, LabelledSound } from '../dataset/dataset.js';
 import type { RecipeInput } from '../recipe/types.js';
@@ -21,6 +22,10 @@ export interface TrainOptions {
   label?: string;
   /** The robot's own noise, to mix into the augmented copies: audio files, folders of them, or sounds. */
   noise?: readonly (string | Sound)[];
+  /** The channels of the files to use, counted from 0. The default is all. */
+  useChannels?: readonly number[];
+  /** Takes what is wrong with the signal of each clip that is a file. */
+  onFault?: (fault: SignalFault, file: string) => void;
   /** The folder of the feature cache, or `false` for none. The default is in the user's cache folder. */
   cache?: string | false;
   /** How many threads compute features. The default is one a core; 0 uses the calling thread. */

@@ -4,12 +4,13 @@ import { readClip } from '../../../sound/dataset/clip.js';
 import { loadModel } from '../../../sound/model/file.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine, reportFailure } from '../../output.js';
+import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 
-async function run(files: string[], flags: { model: string; json?: boolean }): Promise<void> {
+async function run(files: string[], flags: IntakeFlags & { model: string; json?: boolean }): Promise<void> {
   const model = await loadModel(flags.model);
   for (const file of files) {
     // One bad file must not cost the results of the others.
-    const sound = await readClip({ file }).catch(reportFailure);
+    const sound = await readClip({ file }, intakeFrom(flags, file)).catch(reportFailure);
     if (!sound) continue;
     const result = model.classify(sound);
     const { label, best, confidence } = result;
@@ -26,7 +27,8 @@ async function run(files: string[], flags: { model: string; json?: boolean }): P
 export function define(command: Command): void {
   command
     .argument('<file...>', 'audio files, each of one sound')
-    .requiredOption('--model <file>', 'a model from "rsb sound train"')
+    .requiredOption('--model <file>', 'a model from "rsb sound train"');
+  addChannelOption(command)
     .option('--json', 'print one JSON object a file, with the ranking of all classes')
     .addHelpText(
       'after',

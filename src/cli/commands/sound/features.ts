@@ -6,10 +6,11 @@ import { featureCsv } from '../../../sound/features/csv.js';
 import { FeaturePipeline } from '../../../sound/features/pipeline.js';
 import { loadModel } from '../../../sound/model/file.js';
 import { examples } from '../../arguments.js';
+import { addChannelOption, faultPrinter, type IntakeFlags } from '../../sound/intake-options.js';
 import { addFeatureOptions, type RecipeFlags, recipeFrom } from '../../sound/recipe-options.js';
 import { isDataset } from '../../sound/sources.js';
 
-interface Flags extends RecipeFlags {
+interface Flags extends RecipeFlags, IntakeFlags {
   model?: string;
   output?: string;
 }
@@ -22,7 +23,10 @@ async function run(sources: string[], flags: Flags): Promise<void> {
   const pipeline = new FeaturePipeline(
     flags.model === undefined ? await recipeFrom(flags) : (await loadModel(flags.model)).recipe,
   );
-  const text = featureCsv(pipeline, (await Promise.all(sources.map(clipsOf))).flat());
+  const text = featureCsv(pipeline, (await Promise.all(sources.map(clipsOf))).flat(), {
+    useChannels: flags.useChannels,
+    onFault: faultPrinter(),
+  });
   if (flags.output !== undefined) {
     return writeFileAtomically(flags.output, async (file) => {
       for await (const lines of text) await file.writeFile(lines);
@@ -44,7 +48,7 @@ export function define(command: Command): void {
         'aimcconfig',
       ]),
     );
-  addFeatureOptions(command)
+  addChannelOption(addFeatureOptions(command))
     .addHelpText(
       'after',
       "\nThe CSV has AISP's layout and no header: window, sub-window, number of values, labels, values.",

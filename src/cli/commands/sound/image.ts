@@ -6,13 +6,14 @@ import { readAimcConfig } from '../../../sound/features/auditory/aimcconfig.js';
 import { drawMeanAuditoryImage, drawSpectrogram } from '../../../sound/picture/recording.js';
 import { examples, numberIn } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
+import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 
 const DEFAULT_WINDOW = 0.025;
 const DEFAULT_RANGES = { spectrogram: 80, auditory: 50 };
 
 type Kind = keyof typeof DEFAULT_RANGES;
 
-interface Options {
+interface Options extends IntakeFlags {
   output: string;
   kind?: Kind;
   config?: string;
@@ -49,7 +50,7 @@ function check(kind: Kind, { config, window, from, to = Infinity }: Options): vo
 
 async function draw(path: string, kind: Kind, options: Options): Promise<Uint8Array> {
   const { config, from: start, to: end = Infinity, window = DEFAULT_WINDOW, width, height } = options;
-  const excerpt = { path, start, end };
+  const excerpt = { path, start, end, ...intakeFrom(options, path) };
   const picture = { width, height, range: options.range ?? DEFAULT_RANGES[kind] };
   if (kind === 'spectrogram') {
     return drawSpectrogram(excerpt, window, { ...picture, title: `Spectrogram of ${basename(path)}` });
@@ -105,7 +106,8 @@ export function define(command: Command): void {
       'of the whole picture',
       numberIn({ min: 280, max: 4096, integer: true }),
       600,
-    )
+    );
+  addChannelOption(command)
     .option('--json', 'print the result as a JSON object')
     .addHelpText(
       'after',

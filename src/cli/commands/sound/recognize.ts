@@ -5,15 +5,17 @@ import { recognize } from '../../../sound/model/recognize.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { addDetectorOptions, type DetectorFlags, detectorFrom } from '../../sound/detector-options.js';
+import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 
-interface Flags extends DetectorFlags {
+interface Flags extends DetectorFlags, IntakeFlags {
   model: string;
   json?: boolean;
 }
 
-async function run(file: string, { model: path, json, ...detector }: Flags): Promise<void> {
+async function run(file: string, { model: path, json, ...flags }: Flags): Promise<void> {
   const model = await loadModel(path);
-  for await (const event of recognize(model, file, detectorFrom(detector, model.recipe))) {
+  const options = { ...detectorFrom(flags, model.recipe), ...intakeFrom(flags, file) };
+  for await (const event of recognize(model, file, options)) {
     const { onset, offset, label, confidence } = event;
     if (json) printJson(event);
     else
@@ -27,7 +29,7 @@ export function define(command: Command): void {
   command
     .argument('<file>', 'a recording of any length')
     .requiredOption('--model <file>', 'a model from "rsb sound train"');
-  addDetectorOptions(command)
+  addChannelOption(addDetectorOptions(command))
     .option('--json', 'print one JSON object an event, instead of onset, offset, label and confidence')
     .addHelpText(
       'after',
