@@ -1,6 +1,17 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const source = (path) => fileURLToPath(new URL(`src/${path}.ts`, import.meta.url));
+
 export default defineConfig({
+  // Components import the package by its name, and must get the same modules as the tests beside them.
+  resolve: {
+    alias: [
+      { find: /^rsb-node$/, replacement: source('index') },
+      { find: /^rsb-node\/sound$/, replacement: source('sound/index') },
+      { find: /^rsb-node\/component$/, replacement: source('component-api') },
+    ],
+  },
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],

@@ -1,58 +1,51 @@
-import { SCOPES } from '../src/event/hearing-scopes.js';
-import { SoundEvent, SoundFeatures } from '../src/payload/generated/messages.js';
-import type { Features } from '../src/sound/features/pipeline.js';
-import type { LiveModel } from '../src/sound/live/live-model.js';
-import { warmUp } from '../src/sound/live/warm-up.js';
-import { RecentSounds } from './hearing/recent-sounds.js';
-import { publishResult, type Result } from './hearing/results.js';
-import { teachingMethods } from './hearing/teaching.js';
-import { Component, type ComponentSettings } from './runtime/component.js';
-import { openStage } from './runtime/stage.js';
+import {
+  defineComponent,
+  modelOptions,
+  openModel,
+  outputs,
+  SCOPES,
+  SoundFeatures,
+  warmUp,
+} from 'rsb-node/component';
+import type { Features } from 'rsb-node/sound';
 
-export interface ClassifierSettings extends ComponentSettings {
-  model: LiveModel;
-  group?: string;
-  onResult: (result: Result) => void;
-}
+export default defineComponent({
+  name: 'classifier',
+  summary: 'name each sound by its features, and publish a SoundEvent',
+  input: { scope: SCOPES.features, type: SoundFeatures, shared: true },
+  output: outputs.soundEvents,
+  options: modelOptions,
+  examples: [
+    'rsb run classifier --model sounds.model',
+    'rsb run classifier --model sounds.model -i nats://lab --group classifiers --json',
+    `rsb call '/classifier/control/learn("doorbell")'`,
+  ],
 
-/** Names each sound by its features, and publishes a SoundEvent. */
-export function runClassifier(settings: ClassifierSettings): Promise<void> {
-  const { model: live, group, onResult } = settings;
-  return Component.run(settings, async (component) => {
+  async start(component) {
+    const { input, output } = component;
+    const model = await openModel(component);
     let rehearsed: Features | undefined;
     warmUp((sound) => {
-      rehearsed ??= live.model.features(sound);
-      live.model.classify(rehearsed);
+      rehearsed ??= model.current.features(sound);
+      model.current.classify(rehearsed);
     });
-    const { intake, output, ready } = await openStage(
-      component,
-      settings,
-      SCOPES.features,
-      SCOPES.soundEvents,
-    );
-    const informer = await output.bus.informer(output.scope, { type: SoundEvent });
-    const recent = new RecentSounds();
-    await ready(
-      `${live.model.labels.length} class(es) and the recipe ${live.model.fingerprint}`,
-      teachingMethods(live, recent, component.log, group),
-    );
-    await intake.run(SoundFeatures, async (event) => {
-      const { fingerprint, rows, columns, values, duration, source, sourceId } = SoundFeatures.decode(
-        event.data,
+
+    input.onEvent(async (event, origin) => {
+      const { fingerprint, rows, columns, values, duration } = event.data;
+      const features = { fingerprint, rows, columns, values: Float32Array.from(values) };
+      const source = event.data.source || event.scope;
+      const sourceId = event.data.sourceId || event.senderId;
+      const causes = [...origin.causes, ...event.causes];
+      const id = await output.publish(
+        { ...origin, causes, duration, source, sourceId },
+        model.current.classify(features),
       );
-      const example = { fingerprint, rows, columns, values: Float32Array.from(values) };
-      const occurrence = {
-        onset: event.createTime,
-        duration,
-        source: source || event.scope,
-        sourceId: sourceId || event.senderId,
-        branch: intake.branchOf(event),
-      };
-      // Keys only: the event itself would keep the connection's buffer alive.
-      const causes = [{ senderId: event.senderId, sequenceNumber: event.sequenceNumber }, ...event.causes];
-      const result = await publishResult(informer, occurrence, live.model.classify(example), causes);
-      if (group === undefined) recent.add({ example, source: result.source, events: [result.id, ...causes] });
-      onResult(result);
+      model.remember(features, source, [id, ...causes]);
     });
-  });
-}
+    const { labels, fingerprint } = model.current;
+    return {
+      methods: model.methods,
+      describe: (route) => `${route}, with ${labels.length} class(es) and the recipe ${fingerprint}`,
+    };
+  },
+});

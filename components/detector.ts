@@ -1,28 +1,20 @@
-import { SCOPES } from '../src/event/hearing-scopes.js';
-import { SoundChunk } from '../src/payload/generated/messages.js';
-import type { Segmenter } from '../src/sound/detect/segment.js';
-import { warmUp } from '../src/sound/live/warm-up.js';
-import type { SourceLimits } from './hearing/audio-sources.js';
-import { SoundDetection } from './hearing/detection.js';
-import { publishSegment, segmentChunk } from './hearing/segments.js';
-import { Component, type ComponentSettings } from './runtime/component.js';
-import { openStage } from './runtime/stage.js';
+import { defineComponent, inputs, openRecipe, outputs, recipeOptions } from 'rsb-node/component';
 
-export interface DetectorSettings extends ComponentSettings, SourceLimits {
-  segmenter: (rate: number) => Segmenter;
-}
+export default defineComponent({
+  name: 'detector',
+  summary: 'cut each sound out of the audio',
+  input: inputs.sounds,
+  output: outputs.segments,
+  options: recipeOptions,
+  help: 'A model or recipe matters here only if it asks for fixed windows.',
+  examples: [
+    'rsb run detector',
+    'rsb run detector -i socket://nao:55555/nao/audio/all -o nats://lab --threshold 6',
+    'rsb run detector --model hum.model',
+  ],
 
-/** Cuts each sound out of the audio, and publishes it as one SoundChunk. */
-export function runDetector(settings: DetectorSettings): Promise<void> {
-  return Component.run(settings, async (component) => {
-    warmUp((sound) => SoundChunk.encode(segmentChunk(sound)));
-    const { intake, output, ready } = await openStage(component, settings, SCOPES.audio, SCOPES.segments);
-    const segments = await output.bus.informer(output.scope, { type: SoundChunk });
-    const detection = new SoundDetection(component, intake, {
-      ...settings,
-      onSound: (sound) => publishSegment(segments, sound),
-    });
-    await ready();
-    await detection.run();
-  });
-}
+  async start(component) {
+    const { input, output } = component;
+    input.onSound((sound) => output.publish(sound), { model: await openRecipe(component) });
+  },
+});

@@ -1,83 +1,57 @@
-import { addAbortSignal } from 'node:stream';
-import { Capture } from '../src/audio/capture/capture.js';
-import { CaptureClock } from '../src/audio/capture/clock.js';
-import type { CaptureProgram, CaptureRequest } from '../src/audio/capture/programs.js';
-import { PcmSplitter } from '../src/audio/capture/raw-pcm.js';
-import { type AudioBlock, frameCount } from '../src/audio/sound.js';
-import { now } from '../src/event/clock.js';
-import { delay } from '../src/schedule.js';
-import { Component, type ComponentSettings } from './runtime/component.js';
-import { AudioOut } from './sending/audio-out.js';
+import { defineComponent, Microphone, outputs } from 'rsb-node/component';
 
-export interface MicrophoneSettings extends ComponentSettings, CaptureRequest {
-  /** The programs to try, in order. */
-  from: readonly CaptureProgram[] | 'stdin';
-  /** Seconds. */
-  chunk: number;
-}
+export default defineComponent({
+  name: 'microphone',
+  summary: 'publish live audio',
+  output: outputs.audio,
+  options: {
+    rate: { type: 'integer', value: 'hz', help: 'samples a second', default: 48_000 },
+    channels: { type: 'integer', help: 'how many channels', default: 1 },
+    format: {
+      type: 'string',
+      value: 'name',
+      help: 'the samples, such as s16le, s24le, s32le, f32le or u8',
+      default: 's16le',
+    },
+    device: { type: 'string', value: 'name', help: "in the program's own notation, such as plughw:1" },
+    program: {
+      type: 'string',
+      value: 'name',
+      help: 'what to record with (default: the first that works)',
+      choices: ['arecord', 'sox', 'ffmpeg'],
+    },
+    stdin: {
+      type: 'boolean',
+      help: 'read raw PCM from standard input instead',
+      conflicts: ['device', 'program'],
+    },
+    chunk: {
+      type: 'number',
+      value: 'seconds',
+      help: 'the length of a chunk',
+      min: 0.001,
+      max: 10,
+      default: 0.02,
+    },
+  },
+  examples: [
+    'rsb run microphone',
+    'rsb run microphone --device plughw:1 --rate 16000 --channels 2',
+    'ssh nao arecord -t raw -f S16_LE -r 48000 | rsb run microphone --stdin -o /nao/audio/all/nao1',
+  ],
 
-/** Ctrl-C reaches the capture program too, and its end may be seen before the signal. */
-const SIGNAL_LAG_MS = 200;
-/** Microseconds. A larger difference between the two clocks means that the system's was set. */
-const CLOCK_STEP = 250_000;
-
-/** Turns seconds on the monotonic clock into microseconds since the Unix epoch. */
-function calendar(): (seconds: number) => number {
-  let offset = -Infinity;
-  return (seconds) => {
-    const current = now() - performance.now() * 1000;
-    if (Math.abs(current - offset) > CLOCK_STEP) offset = current;
-    return offset + seconds * 1e6;
-  };
-}
-
-async function forward(
-  input: AsyncIterable<Buffer>,
-  out: AudioOut,
-  settings: MicrophoneSettings,
-): Promise<void> {
-  const splitter = new PcmSplitter(settings, settings.chunk);
-  const clock = new CaptureClock(settings.rate);
-  const dateOf = calendar();
-  const bits = settings.encoding.bytes <= 2 ? 16 : 24;
-  const publish = async (blocks: AudioBlock[]): Promise<void> => {
-    for (const block of blocks) await out.publish({ ...block, bits }, dateOf(clock.stamp(frameCount(block))));
-  };
-  try {
-    for await (const bytes of input) {
-      clock.arrived(bytes.length / splitter.frameBytes, performance.now() / 1000);
-      await publish(splitter.push(bytes));
-    }
-  } finally {
-    await publish(splitter.flush());
-    await out.end();
-  }
-}
-
-/** Publishes live audio, until it is stopped or its standard input ends. */
-export function runMicrophone(settings: MicrophoneSettings): Promise<void> {
-  const { from, rate, channels } = settings;
-  return Component.run(settings, async (component) => {
-    const { signal } = component;
-    const out = await AudioOut.open(component, settings);
-    const route = `to ${out.endpoint.scope}, ${rate} Hz, ${channels} channel(s)`;
-    if (from === 'stdin') {
-      await component.ready(`from standard input ${route}`);
-      return forward(addAbortSignal(signal, process.stdin), out, settings).catch((error: unknown) => {
-        if (!signal.aborted) throw error;
-      });
-    }
-    const onRemark = (line: string): void => component.warnings.add('capture', line);
-    const capture = await Capture.start(from, settings, { signal, onRemark });
-    if (!capture) return;
-    await Promise.all([
-      forward(capture.bytes(), out, settings),
-      component.ready(`from ${capture.program} ${route}`),
-    ]).catch((error: unknown) => {
-      capture.close();
-      throw error;
-    });
-    await delay(SIGNAL_LAG_MS, signal);
-    if (!signal.aborted) throw await capture.failure();
-  });
-}
+  async start({ options, output, bus, signal, warn }) {
+    const microphone = new Microphone(options);
+    // Audio would pile up, and get the wrong times, while the bus connects.
+    await bus();
+    await microphone.open({ signal, onRemark: (line) => warn('capture', line) });
+    return {
+      describe: (route) =>
+        `from ${microphone.source} ${route}, ${options.rate} Hz, ${options.channels} channel(s)`,
+      async run() {
+        for await (const { block, ...timing } of microphone.blocks()) await output.publish(block, timing);
+      },
+      stop: () => output.end(),
+    };
+  },
+});

@@ -1,99 +1,64 @@
-import { mediaMethods, numberArgument, publishMediaChanges } from '../src/bus/media/controls.js';
-import { Playback } from '../src/bus/media/playback.js';
-import type { MediaSource } from '../src/bus/media/source.js';
-import type { Methods } from '../src/bus/rpc/local-server.js';
-import { InputError, messageOf } from '../src/errors.js';
-import { Component, type ComponentSettings } from './runtime/component.js';
-import { AudioOut } from './sending/audio-out.js';
-import { MediaFolder } from './sending/media-folder.js';
-import { NO_TRACK, openTrack, type TrackChunk } from './sending/track.js';
+import { InputError } from 'rsb-node';
+import { defineComponent, outputs, Player } from 'rsb-node/component';
 
-export interface PlayerSettings extends ComponentSettings {
-  file?: string;
-  /** Where `load` may read. With it, the player stays at the end of a file. */
-  folder?: string;
-  rate: number;
-  volume: number;
-  /** Seconds. */
-  chunk: number;
-  loop?: boolean;
-  paused?: boolean;
-  stay?: boolean;
-}
+export default defineComponent({
+  name: 'player',
+  summary: 'publish an audio file as if it were heard now',
+  output: outputs.audio,
+  options: {
+    file: { type: 'string', short: 'f', value: 'file', help: 'a WAV, FLAC, Ogg Vorbis or MP3 file' },
+    rate: {
+      type: 'number',
+      value: 'factor',
+      help: 'the speed; 2 is twice as fast',
+      min: 0.001,
+      max: 1e6,
+      default: 1,
+    },
+    volume: { type: 'number', value: 'factor', help: 'from 0 to 1', min: 0, max: 1, default: 1 },
+    loop: { type: 'boolean', help: 'start again at the end' },
+    paused: { type: 'boolean', help: 'wait for play() before the first chunk' },
+    stay: { type: 'boolean', help: 'keep running at the end, for further calls' },
+    folder: {
+      type: 'string',
+      value: 'folder',
+      help: 'let load("FILE") play the files below this folder; implies --stay',
+    },
+    chunk: {
+      type: 'number',
+      value: 'seconds',
+      help: 'the length of a chunk',
+      min: 0.001,
+      max: 10,
+      default: 0.02,
+    },
+  },
+  examples: [
+    'rsb run player -f scene.wav',
+    'rsb run player -f scene.wav -o /nao/audition/soundchunk/ --rate 10',
+    'rsb run player --folder recordings',
+    `rsb call '/player/control/load("kitchen.wav")' && rsb call '/player/control/play()'`,
+  ],
 
-class Player {
-  readonly playback: Playback<TrackChunk>;
-  readonly #settings: PlayerSettings;
-  #volume: number;
-  #loads: Promise<unknown> = Promise.resolve();
-
-  constructor(track: MediaSource<TrackChunk>, out: AudioOut, settings: PlayerSettings) {
-    // Only a closed bus refuses the mark, and the chunk that follows it reports that.
-    const endStream = (): void => void out.end().catch(() => {});
-    this.#settings = settings;
-    this.#volume = settings.volume;
-    this.playback = new Playback(track, {
-      rate: settings.rate,
-      loop: settings.loop,
-      deliver: ({ block, isLast }, { time, jumped }) => {
-        if (jumped) endStream();
-        const volume = this.#volume;
-        const samples = volume === 1 ? block.samples : block.samples.map((sample) => sample * volume);
-        return out.publish({ ...block, samples }, time, isLast);
-      },
-    });
-    this.playback.watch((change) => change === 'stopped' && endStream());
-  }
-
-  methods(folder: MediaFolder | undefined): Methods {
+  async start({ name, options, output, bus, log, signal }) {
+    const { file, folder, paused } = options;
+    if ((file ?? folder) === undefined) {
+      throw new InputError('Give -f FILE to play, or --folder FOLDER to load files from later.');
+    }
+    const player = await Player.open(output, options);
+    signal.addEventListener('abort', () => player.close());
+    await player.announce(await bus(), name);
+    if (paused) player.pause();
     return {
-      ...mediaMethods(this.playback),
-      load: (name) => {
-        const loaded = this.#loads.then(() => this.#load(name, folder));
-        this.#loads = loaded.catch(() => {});
-        return loaded;
+      methods: player.methods,
+      describe: (route) => `${file ?? 'no file yet'} ${route}`,
+      async run() {
+        if (signal.aborted) return;
+        if (file !== undefined && !paused) player.play();
+        if (!options.stay && folder === undefined) await player.finished();
+        else
+          while (!signal.aborted) await player.finished().catch((error: Error) => log.error(error.message));
       },
-      volume: (argument) => (argument === undefined ? this.#volume : this.#setVolume(argument)),
     };
-  }
-
-  async #load(name: unknown, folder: MediaFolder | undefined): Promise<boolean> {
-    if (!folder) throw new InputError('This player loads no files. Start it with --folder FOLDER.');
-    if (typeof name !== 'string') throw new InputError('Give the name of a file, as in load("scene.wav").');
-    this.playback.load(await openTrack(await folder.find(name), this.#settings.chunk));
-    return true;
-  }
-
-  #setVolume(argument: unknown): number {
-    const remedy = 'Give a volume from 0 to 1, as in volume(0.5).';
-    const volume = numberArgument(argument, remedy);
-    if (volume < 0 || volume > 1) throw new InputError(`The volume is ${volume}. ${remedy}`);
-    this.#volume = volume;
-    return volume;
-  }
-}
-
-/** Publishes an audio file as a microphone would have. */
-export async function runPlayer(settings: PlayerSettings): Promise<void> {
-  const { file, name, paused } = settings;
-  const folder = settings.folder === undefined ? undefined : await MediaFolder.open(settings.folder);
-  const track = file === undefined ? NO_TRACK : await openTrack(file, settings.chunk);
-  await Component.run(settings, async (component) => {
-    const out = await AudioOut.open(component, settings);
-    const player = new Player(track, out, settings);
-    const { playback } = player;
-    const stays = settings.stay || folder !== undefined;
-    void component.stopped.then(() => playback.close());
-    await publishMediaChanges(out.endpoint.bus, name, playback);
-    if (paused) playback.pause();
-    await component.ready(`${file ?? 'no file yet'} to ${out.endpoint.scope}`, player.methods(folder));
-    if (file !== undefined && !paused) playback.play();
-    do {
-      await playback.finished().catch((error: unknown) => {
-        if (!stays) throw error;
-        component.log.error(messageOf(error));
-      });
-    } while (stays && !component.signal.aborted);
-    playback.close();
-  });
-}
+  },
+});

@@ -1,31 +1,4 @@
-import { InvalidArgumentError } from 'commander';
-
-export interface NumberRange {
-  min?: number;
-  max?: number;
-  /** An exclusive lower bound. */
-  above?: number;
-  integer?: boolean;
-}
-
-/** A commander parser for a finite number within `range`. */
-export function numberIn(range: NumberRange): (text: string) => number {
-  const { min = -Infinity, max = Infinity, above = -Infinity, integer = false } = range;
-  return (text) => {
-    const value = text.trim() === '' ? Number.NaN : Number(text);
-    const wellFormed = integer ? Number.isSafeInteger(value) : Number.isFinite(value);
-    if (wellFormed && value >= min && value <= max && value > above) return value;
-    const bounds = [
-      above > -Infinity && `above ${above}`,
-      min > -Infinity && `at least ${min}`,
-      max < Infinity && `at most ${max}`,
-    ].filter(Boolean);
-    const kind = integer ? 'a whole number' : 'a number';
-    throw new InvalidArgumentError(
-      `Give ${kind}${bounds.length > 0 ? ` that is ${bounds.join(' and ')}` : ''}.`,
-    );
-  };
-}
+export { numberIn } from '../component/numbers.js';
 
 /** A commander parser for an option that may be given several times. */
 export function repeated(value: string, earlier: string[] = []): string[] {

@@ -6,10 +6,18 @@ import { printLine } from './output.js';
 export interface CommandGroup {
   summary: string;
   commands: Record<string, string>;
+  /** Adds what all its commands have in common. */
+  extend?(command: Command): void;
 }
 
-/** A file in `commands/` either defines a command or names the files in the folder of its own name. */
-type CommandModule = { define(command: Command): void } | { group: CommandGroup };
+/**
+ * A file in `commands/` defines a command, or names the files in the folder of its own name, or finds
+ * its subcommands elsewhere once it knows the arguments.
+ */
+type CommandModule =
+  | { define(command: Command): void }
+  | { group: CommandGroup }
+  | { groupFor(args: readonly string[]): Promise<{ group: CommandGroup; load: LoadCommand }> };
 
 /** Takes a path below `commands/`, without its extension. */
 export type LoadCommand = (path: string) => Promise<CommandModule>;
@@ -50,10 +58,15 @@ export async function dispatch(
 
   const loaded = await load([...path, name].join('/'));
   if ('group' in loaded) return dispatch(load, loaded.group, [...path, name], rest);
+  if ('groupFor' in loaded) {
+    const found = await loaded.groupFor(rest);
+    return dispatch(found.load, found.group, [...path, name], rest);
+  }
   const summary = group.commands[name];
   const command = new Command(`${title} ${name}`)
     .description(`${summary[0].toUpperCase()}${summary.slice(1)}.`)
     .showHelpAfterError(`Run "${title} ${name} --help" for the options and examples.`);
   loaded.define(command);
+  group.extend?.(command);
   await command.parseAsync(rest, { from: 'user' });
 }

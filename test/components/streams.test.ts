@@ -12,12 +12,12 @@ import { until } from '../support/waiting.js';
 import {
   chunksOf,
   collect,
-  live,
   namesOf,
   quickModel,
   rig,
   SCOPES,
   START,
+  saved,
   sceneOf,
   send,
   unfinishedSound,
@@ -29,7 +29,7 @@ const whistle = sceneOf('whistle');
 
 async function recognizer(settings = {}) {
   const system = await rig();
-  await system.start('recognizer', { model: await live(model), ...settings });
+  await system.start('recognizer', { model: await saved(model), ...settings });
   return system;
 }
 
@@ -54,8 +54,8 @@ test('one sound has one label at every rate, channel count, sample type and byte
 test("a click's create time is that of its sample, whatever the chunk size and the speed", async () => {
   const { start, bus, events, drain } = await rig();
   await start('detector');
-  await start('features', { recipe: model.recipe });
-  await start('classifier', { model: await live(model) });
+  await start('features', { model: await saved(model) });
+  await start('classifier', { model: await saved(model) });
   const samples = fanNoise(1.6, 0.002, new Random(1));
   const click = 40_321;
   for (let i = 0; i < 200; i++) samples[click + i] = 0.8 * (-0.98) ** i;
@@ -79,8 +79,8 @@ test("a click's create time is that of its sample, whatever the chunk size and t
 test('each event names those that it came from, and a segment holds the very samples', async () => {
   const { start, bus, hear, events, segments, drain } = await rig();
   await start('detector');
-  await start('features', { recipe: model.recipe });
-  await start('classifier', { model: await live(model) });
+  await start('features', { model: await saved(model) });
+  await start('classifier', { model: await saved(model) });
   const [audio, features] = [await collect(bus, SCOPES.audio), await collect(bus, SCOPES.features)];
   const { id } = await hear(whistle);
   await drain('detector', 'features', 'classifier');
@@ -101,7 +101,7 @@ test('each event names those that it came from, and a segment holds the very sam
 
 test("the recognizer publishes each sound's audio, unless it has an output of its own", async () => {
   const { start, bus, hear, events, segments, drain } = await recognizer();
-  await start('recognizer', { model: await live(model), name: 'other', output: 'inprocess:/other' });
+  await start('recognizer', { model: await saved(model), name: 'other', output: 'inprocess:/other' });
   const others = await collect(bus, '/other');
   await hear(whistle);
   await drain('recognizer', 'other');
@@ -171,7 +171,7 @@ describe('a sound that is still open comes out', () => {
   });
 
   test('when another source falls silent', async () => {
-    const { hear, events } = await recognizer({ idleTimeout: 100 });
+    const { hear, events } = await recognizer({ idleTimeout: 0.1 });
     await hear(unfinishedSound());
     await until(() => events.length > 0);
     expect(events[0].data.duration).toBeCloseTo(0.4, 1);
@@ -187,7 +187,7 @@ describe('a sound that is still open comes out', () => {
   });
 
   test('but not because the component was frozen for longer than the timeout', async () => {
-    const { bus, events, drain } = await recognizer({ idleTimeout: 400 });
+    const { bus, events, drain } = await recognizer({ idleTimeout: 0.4 });
     const informer = await bus.informer(SCOPES.audio);
     const chunks = chunksOf(whistle, { frames: 960 });
     await send(informer, chunks.slice(0, 85));
@@ -201,7 +201,7 @@ describe('a sound that is still open comes out', () => {
 
   test('nor because a listener held the component back', async () => {
     const { bus, hear, segments, drain, start } = await rig();
-    await start('detector', { idleTimeout: 400 });
+    await start('detector', { idleTimeout: 0.4 });
     const stuck = await bus.reader(SCOPES.segments, { queue: { size: 1, stallTimeout: Infinity } });
     const informer = await bus.informer(SCOPES.audio);
     const chunks = chunksOf(whistle, { frames: 960 });

@@ -1,20 +1,14 @@
 import { join } from 'node:path';
-import { onTestFinished, vi } from 'vitest';
-import { runClassifier } from '../../components/classifier.js';
-import { runDetector } from '../../components/detector.js';
-import { runFeatures } from '../../components/features.js';
-import { runPlayer } from '../../components/player.js';
-import { runRecognizer } from '../../components/recognizer.js';
+import { onTestFinished } from 'vitest';
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { writeWav } from '../../src/audio/file.js';
-import { SCOPES } from '../../src/event/hearing-scopes.js';
-import { Detector } from '../../src/sound/detect/detector.js';
-import { LiveModel } from '../../src/sound/live/live-model.js';
+import { runComponent } from '../../src/component/runtime.js';
+import { settingsFrom } from '../../src/component/settings.js';
+import { SCOPES } from '../../src/hearing/scopes.js';
 import { synthesizeScene, synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';
 import { train } from '../../src/sound/train/train.js';
 import { openBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
-import { until } from '../support/waiting.js';
 
 export { SCOPES };
 
@@ -46,8 +40,6 @@ export async function saved(model) {
   await model.save(path);
   return path;
 }
-
-export const live = async (model) => LiveModel.open(await saved(model));
 
 export const sceneOf = (...labels) => synthesizeScene(labels, 7).sound;
 
@@ -84,35 +76,18 @@ export async function collect(bus, scope, options) {
   return events;
 }
 
-const RUN = {
-  player: runPlayer,
-  detector: runDetector,
-  features: runFeatures,
-  classifier: runClassifier,
-  recognizer: runRecognizer,
-};
-
 const DEFAULTS = {
-  logLevel: 'info',
-  idleTimeout: 3_600_000,
-  maxSources: 100,
-  segmenter: (rate) => new Detector(rate),
-  detector: {},
-  onResult: () => {},
-  rate: 1000,
-  volume: 1,
-  chunk: 0.02,
+  player: { rate: 1000 },
+  detector: { idleTimeout: 3600 },
+  recognizer: { idleTimeout: 3600 },
 };
 
 /** Runs components in this process, which is far cheaper than starting one for each. `log` is theirs. */
 export async function rig(uri = 'inprocess:') {
   const log = [];
-  const spy = vi.spyOn(process.stderr, 'write').mockImplementation((line) => log.push(JSON.parse(line)) > 0);
-  onTestFinished(() => spy.mockRestore());
   const bus = await openBus(uri);
   const call = async (name, method, argument) =>
     (await bus.remote(`/${name}/control`)).call(method, argument, { timeout: 60_000 });
-  const running = () => log.filter(({ msg }) => msg.startsWith('running')).length;
   return {
     bus,
     log,
@@ -129,15 +104,22 @@ export async function rig(uri = 'inprocess:') {
       await send(informer, chunksOf(audio, options));
       return informer;
     },
-    async start(name, settings = {}) {
+    async start(name, options = {}) {
+      const { default: component } = await import(`../../components/${name}.ts`);
+      const settings = settingsFrom(component, { ...DEFAULTS[name], output: uri, ...options });
       const stop = new AbortController();
-      const before = running();
-      const ended = RUN[name]({ ...DEFAULTS, name, output: uri, signal: stop.signal, ...settings });
+      const surroundings = {
+        signal: stop.signal,
+        print() {},
+        log: { write: (line) => log.push(JSON.parse(line)) },
+      };
+      const ready = new Promise((resolve) => Object.assign(surroundings, { onReady: resolve }));
+      const ended = runComponent(component, settings, surroundings);
       onTestFinished(() => {
         stop.abort();
         return ended;
       });
-      await Promise.race([ended, until(() => running() > before)]);
+      await Promise.race([ended, ready]);
       return { ended };
     },
   };

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeWav } from '../../src/audio/file.js';
-import { MARKS, SCOPES } from '../../src/event/hearing-scopes.js';
+import { MARKS, SCOPES } from '../../src/hearing/scopes.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';

@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
+import { BUNDLED } from '../../components/index.js';
 import { PROJECT } from '../support/processes.js';
 
 // An area imports only from layers below its own. Biome's noImportCycles covers the files within one.
@@ -10,7 +11,10 @@ const GROUND_FLOOR = ['bytes', 'files', 'group-by', 'printable', 'schedule'];
 const LAYERS = [
   ['cli'],
   ['components'],
+  ['component-api'],
   ['console', 'launch', 'recording'],
+  ['hearing'],
+  ['component'],
   ['index', 'browser'],
   ['bus', 'sound'],
   ['transport', 'audio'],
@@ -50,6 +54,23 @@ test('imports point down the layers', () => {
   expect(wrong).toEqual([]);
 });
 
+test('bundled components are short, listed, and import only what a user could', () => {
+  const files = readdirSync(join(PROJECT, 'components')).filter((name) => name !== 'index.ts');
+  expect(files.sort()).toEqual(BUNDLED.map((name) => `${name}.ts`).sort());
+  const lines = (name) => readFileSync(join(PROJECT, 'components', name), 'utf8').split('\n').length;
+  expect(files.filter((name) => lines(name) > 120)).toEqual([]);
+  const { exports } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
+  const entries = Object.keys(exports).map((entry) => join('rsb-node', entry));
+  // One that wraps a whole feature may also import the index of the folder of its own name.
+  const isAllowed = ({ file, specifier }) =>
+    entries.includes(specifier) ||
+    isBuiltin(specifier) ||
+    specifier === `../src/${basename(file, '.ts')}/index.js`;
+  const found = imports.filter(({ file }) => file.startsWith('components/'));
+  expect(found.length).toBeGreaterThan(files.length);
+  expect(found.filter((item) => !isAllowed(item))).toEqual([]);
+});
+
 test('events, frames and payloads need no I/O, except to load .proto files', () => {
   const pure = imports.filter(({ file }) => /^src\/(event|wire|payload(?!\/proto\/))\//.test(file));
   expect(pure.length).toBeGreaterThan(0);
@@ -63,7 +84,8 @@ test('the dependencies are exactly the packages that run under Node', () => {
     .filter(
       ({ file, specifier }) => !/^\./.test(specifier) && !isBuiltin(specifier) && !file.includes('/page/'),
     )
-    .map(({ specifier }) => packageOf(specifier));
+    .map(({ specifier }) => packageOf(specifier))
+    .filter((name) => name !== 'rsb-node');
   expect([...new Set(used)].sort()).toEqual(Object.keys(dependencies).sort());
 });
 

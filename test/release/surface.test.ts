@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
+import { BUNDLED } from '../../components/index.js';
 import { bundledTypes } from '../../src/payload/generated/messages.js';
 import { TRANSPORTS } from '../../src/transport/catalog.js';
 import { collect, serverBus } from '../support/buses.js';
@@ -48,6 +49,7 @@ function withBases(found) {
 test.for([
   ['rsb-node', 'index'],
   ['rsb-node-sound', 'sound/index'],
+  ['rsb-node-component', 'component-api'],
 ])('the exports of %s are as released', async ([name, entry]) => {
   const found = withBases(declarations(join(PROJECT, `dist/src/${entry}.d.ts`))).sort(([a], [b]) =>
     a.localeCompare(b, 'en'),
@@ -65,12 +67,25 @@ test('the browser entry exports the same names as the main one', () => {
   expect(names('browser')).toEqual(names('index'));
 });
 
+/** `[name, define]` for each command, with what its group adds. */
+async function allCommands() {
+  const load = (path) => import(join(PROJECT, `dist/src/cli/commands/${path}.js`));
+  const files = filesBelow('dist/src/cli/commands', /\.js$/).map((file) => file.slice(0, -3));
+  const found = [];
+  for (const path of [...files, ...BUNDLED.map((name) => `run/${name}`)].sort()) {
+    const [first, second] = path.split('/');
+    const parent = second ? await load(first) : {};
+    const { group, load: loadOwn = load } = (await parent.groupFor?.([second])) ?? parent;
+    const { define } = await loadOwn(path);
+    if (define)
+      found.push([`rsb ${path.replace('/', ' ')}`, (command) => [define(command), group?.extend?.(command)]]);
+  }
+  return found;
+}
+
 test('the commands and their flags are as released, and each has examples', async () => {
   const lines = [];
-  for (const file of filesBelow('dist/src/cli/commands', /\.js$/)) {
-    const { define } = await import(join(PROJECT, 'dist/src/cli/commands', file));
-    if (!define) continue;
-    const name = `rsb ${file.slice(0, -3).replace('/', ' ')}`;
+  for (const [name, define] of await allCommands()) {
     let help = '';
     const command = new Command(name).configureOutput({ writeOut: (text) => (help += text) });
     define(command);

@@ -2,7 +2,7 @@
 
 import { chunkToBlock } from '../../../src/audio/chunk.js';
 import { joinSamples } from '../../../src/audio/sound.js';
-import { SCOPES } from '../../../src/event/hearing-scopes.js';
+import { SCOPES } from '../../../src/hearing/scopes.js';
 import { connect, SoundChunk, SoundEvent } from '../../../src/index.js';
 import { Detector } from '../../../src/sound/detect/detector.js';
 import { Random } from '../../../src/sound/numeric/random.js';

@@ -2,7 +2,7 @@
 // process stands in for, run on the same machine. Each robot sends 20 ms chunks and hears a sound every 10 s.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '../../../src/event/clock.js';
-import { SCOPES } from '../../../src/event/hearing-scopes.js';
+import { SCOPES } from '../../../src/hearing/scopes.js';
 import { type Bus, connect, SoundChunk, SoundEvent } from '../../../src/index.js';
 import { Random } from '../../../src/sound/numeric/random.js';
 import {

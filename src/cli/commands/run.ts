@@ -1,13 +1,71 @@
-import type { CommandGroup } from '../dispatch.js';
+import type { Command } from 'commander';
+import { BUNDLED } from '../../../components/index.js';
+import { allOptions } from '../../component/definition.js';
+import { loadComponent } from '../../component/load.js';
+import { addOptions, valuesOf } from '../../component/options.js';
+import { runComponent } from '../../component/runtime.js';
+import type { AnyComponent } from '../../component/types.js';
+import { InputError } from '../../errors.js';
+import { messageWithPlace, placeOf } from '../../files/place.js';
+import { examples } from '../arguments.js';
+import type { CommandGroup, LoadCommand } from '../dispatch.js';
+import { printLine, reportFailure } from '../output.js';
+import { stopSignal } from '../signals.js';
 
-export const group: CommandGroup = {
-  summary: 'Run one component of the hearing pipeline.',
-  commands: {
-    player: 'publish an audio file as if it were heard now',
-    microphone: 'publish live audio',
-    detector: 'cut each sound out of the audio',
-    features: 'describe each sound that the detector has cut',
-    classifier: 'name each sound by its features, and publish a SoundEvent',
-    recognizer: 'detect, describe and name sounds in one process',
-  },
-};
+/** How long a timer or socket that a user's component left open may keep the process alive. */
+const LEFTOVER_MS = 1000;
+
+const isFile = (name: string): boolean => /[/\\]|\.[cm]?[jt]s$/.test(name);
+
+async function load(name: string): Promise<AnyComponent> {
+  return isFile(name) ? loadComponent(name) : (await import(`../../../components/${name}.js`)).default;
+}
+
+/** What a user's code throws, also in a timer of its own, ends the component cleanly and is told with its place. */
+async function runUsers(component: AnyComponent, settings: Record<string, unknown>): Promise<void> {
+  const stop = new AbortController();
+  const fail = (cause: unknown): void => {
+    if (!process.exitCode)
+      reportFailure(placeOf(cause) ? new InputError(messageWithPlace(cause), { cause }) : cause);
+    stop.abort();
+  };
+  process.on('uncaughtException', fail);
+  stopSignal().addEventListener('abort', () => stop.abort());
+  await runComponent(component, settings, { signal: stop.signal, print: printLine }).catch(fail);
+  setTimeout(() => process.exit(), LEFTOVER_MS).unref();
+}
+
+function define(command: Command, name: string, component: AnyComponent): void {
+  const specs = allOptions(component);
+  if (component.help) command.addHelpText('after', `\n${component.help}`);
+  addOptions(command, specs)
+    .addHelpText('after', examples(...(component.examples ?? [`rsb run ${name}`])))
+    .action(() => {
+      const settings = valuesOf(command, specs);
+      if (isFile(name)) return runUsers(component, settings);
+      return runComponent(component, settings, { signal: stopSignal(), print: printLine });
+    });
+}
+
+/** Only the component that is asked for is loaded, unless all must be listed. */
+export async function groupFor(args: readonly string[]): Promise<{ group: CommandGroup; load: LoadCommand }> {
+  const asked = args[args[0] === 'help' ? 1 : 0] ?? '';
+  const names = isFile(asked) || BUNDLED.includes(asked) ? [asked] : BUNDLED;
+  const components = await Promise.all(names.map(load));
+  const commands = Object.fromEntries(
+    components.map(({ name, summary }, index) => [
+      names[index],
+      summary?.replace(/\.$/, '') || `run the component ${name}`,
+    ]),
+  );
+  return {
+    group: {
+      summary: 'Run one component of the hearing pipeline, or one of your own.',
+      commands: {
+        ...commands,
+        ...(names === BUNDLED && { './FILE': 'the component that a JavaScript file exports' }),
+      },
+    },
+    load: async () => ({ define: (command) => define(command, asked, components[0]) }),
+  };
+}

@@ -1,9 +1,9 @@
 // What the demo trains on and plays: synthetic sounds, or the user's.
 import { existsSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
-import { openTrack } from '../../../components/sending/track.js';
 import { writeWav } from '../../audio/file.js';
 import { messageOf } from '../../errors.js';
+import { openTrack } from '../../hearing/player/track.js';
 import { type Annotation, readAnnotations } from '../../sound/evaluate/annotations.js';
 import type { RecipeInput } from '../../sound/recipe/types.js';
 import type { TrainingSource } from '../../sound/train/options.js';

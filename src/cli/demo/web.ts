@@ -1,7 +1,7 @@
 // `rsb demo --web`: the pipeline keeps running, and the console shows it.
 import { join } from 'node:path';
 import { startConsole } from '../../console/console.js';
-import { SCOPES } from '../../event/hearing-scopes.js';
+import { SCOPES } from '../../hearing/scopes.js';
 import { TypeCatalog } from '../../payload/proto/catalog.js';
 import { transportOptions } from '../../transport/catalog.js';
 import { openBrowser } from '../open-browser.js';

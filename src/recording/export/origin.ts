@@ -1,6 +1,7 @@
 // Which audio a segment or a SoundEvent came from.
-import { SCOPES } from '../../event/hearing-scopes.js';
+
 import { isWithin } from '../../event/scope.js';
+import { SCOPES } from '../../hearing/scopes.js';
 import type { AudioStream, Sighting } from './survey.js';
 
 /** The part of a scope that names the robot, if the scope is one of the pipeline's. */

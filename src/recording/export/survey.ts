@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors.js';
 import { type EventKey, eventUuid } from '../../event/event-id.js';
-import { MARKS, SCOPES } from '../../event/hearing-scopes.js';
 import { isWithin } from '../../event/scope.js';
+import { MARKS, SCOPES } from '../../hearing/scopes.js';
 import { SampleType, SoundEvent } from '../../payload/generated/messages.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { chunkOf, durationOf, keyOf } from '../event-details.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { SCOPES } from '../../../event/hearing-scopes.js';
 import { parseScope } from '../../../event/scope.js';
+import { SCOPES } from '../../../hearing/scopes.js';
 import { exportSoundbank, UNLABELLED } from '../../../recording/export/soundbank.js';
 import { examples, repeated } from '../../arguments.js';
 import { printJson, printNote } from '../../output.js';

@@ -1,8 +1,8 @@
 import { chunkToBlock } from '../../../audio/chunk.js';
 import { toMono } from '../../../audio/sound.js';
 import { type Bus, type BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
-import { MARKS } from '../../../event/hearing-scopes.js';
 import { normalScope } from '../../../event/scope.js';
+import { MARKS } from '../../../hearing/scopes.js';
 import type { HearingScopes } from '../../protocol.js';
 import { problemOf, randomName } from '../format.js';
 import { closeOn } from '../hooks.js';

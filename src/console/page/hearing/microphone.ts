@@ -3,7 +3,7 @@ import { blockToChunk } from '../../../audio/chunk.js';
 import { type Bus, type Informer, InputError, SoundChunk } from '../../../browser.js';
 import { messageOf } from '../../../errors.js';
 import { now } from '../../../event/clock.js';
-import { MARKS } from '../../../event/hearing-scopes.js';
+import { MARKS } from '../../../hearing/scopes.js';
 
 /** These are made for speech, and would remove or reshape the very sounds that are to be learnt. */
 const UNPROCESSED = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };

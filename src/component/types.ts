@@ -1,0 +1,126 @@
+// What the author of a component declares, and what the component is given.
+import type { Logger } from 'pino';
+import type { Bus } from '../bus/bus.js';
+import type { PublishOptions } from '../bus/informer.js';
+import type { Methods } from '../bus/rpc/local-server.js';
+import type { BusEvent } from '../event/event.js';
+import type { EventId, EventKey } from '../event/event-id.js';
+import type { DataOf, InputOf, PayloadType } from '../payload/converters.js';
+import type { OptionSpecs, OptionValues } from './options.js';
+
+/** Where something came from. Pass it to `publish`, and the result keeps its branch, its time and its causes. */
+export interface Origin {
+  /** What lay below the input scope, such as `robot7/`. */
+  readonly branch: string;
+  /** Microseconds since the Unix epoch. */
+  readonly createTime: number;
+  readonly causes: readonly EventKey[];
+}
+
+/** Where a component listens or publishes, unless `-i` or `-o` says otherwise. */
+export interface Port {
+  readonly scope: string;
+  /** Without it, an input takes every payload, and on an output each value implies its own schema. */
+  readonly type?: PayloadType;
+  /** Gives an input the flag `--group`, with which several processes share its events. */
+  readonly shared?: boolean;
+}
+
+/** One of `inputs` or `outputs`: a port that brings its own options, and handles more than plain events. */
+export interface SpecialPort<Handle, Options> extends Port {
+  readonly options: Options;
+  /** Only the runtime calls this. */
+  readonly adapt: (plain: never, component: ComponentContext) => Handle;
+}
+
+export interface Input<Data = unknown> {
+  readonly scope: string;
+  /** What `--group` names. */
+  readonly group: string | undefined;
+  /**
+   * Events are handled in order, and the next waits for the promise that `handler` returns. If it throws,
+   * that event is skipped with a warning, as is one of another type. The component's own events never arrive.
+   */
+  onEvent(handler: (event: BusEvent<Data>, origin: Origin) => unknown): void;
+}
+
+export interface Output<Data = unknown> {
+  readonly scope: string;
+  /** Publishes on the scope, followed by `branch`. It resolves once the bus has accepted the event. */
+  publish(data: Data, options?: Omit<PublishOptions, 'scope'> & { branch?: string }): Promise<EventId>;
+}
+
+type TypeOf<Given> = Given extends { type: infer Type } ? Type : undefined;
+type HandleOf<Given, Plain> = Given extends { adapt: (...parts: never[]) => infer Handle }
+  ? Handle
+  : Given extends Port
+    ? Plain
+    : undefined;
+type InputFor<Given> = HandleOf<Given, Input<DataOf<TypeOf<Given>>>>;
+type OutputFor<Given> = HandleOf<Given, Output<InputOf<TypeOf<Given>>>>;
+type OptionsOf<Given> = Given extends { options: infer Specs } ? Specs : unknown;
+
+/** Each level takes a message, or an object of details and then a message. */
+export type Log = Pick<Logger, 'error' | 'warn' | 'info' | 'debug' | 'trace'>;
+
+/** What `start` is given. Its functions also work when they are taken out of it. */
+export interface ComponentContext<Options = unknown, In = unknown, Out = unknown> {
+  /** What `--name` says. The methods are served at `/NAME/control/`. */
+  readonly name: string;
+  readonly options: Options;
+  readonly input: In;
+  readonly output: Out;
+  /** Writes to stderr. */
+  readonly log: Log;
+  /** Aborts when the component is to stop. */
+  readonly signal: AbortSignal;
+  /** For a fault that may recur with every event: logs the first of a topic, and then a count every 10 s. */
+  warn(topic: string, message: string, details?: object): void;
+  /** Writes a line of results to stdout. */
+  print(line: string): void;
+  /** A further input, on the bus of the first unless `address`, a scope or URI, names another. Call it in `start`. */
+  addInput<const Given extends Port>(port: Given, address?: string): InputFor<Given>;
+  /** A further output, in the same way. */
+  addOutput<const Given extends Port>(port: Given, address?: string): OutputFor<Given>;
+  /** The bus of the output, for calls and all else. It is closed when the component ends. */
+  bus(): Promise<Bus>;
+}
+
+/** What `start` may return. */
+export interface Work {
+  /** Served beside `status`, `terminate` and `drain`. A `drain` of your own runs after the inputs are drained. */
+  methods?: Methods;
+  /** Words the log's line "running: …". `route` is such as "from /a/ to /b/". */
+  describe?(route: string): string;
+  /** Begins once the methods are served, and should return when `signal` aborts. The component ends with it. */
+  run?(): unknown;
+  /** Runs after the last event, also after a failure, and can still publish. A stop takes 2 s at most. */
+  stop?(): unknown;
+}
+
+export interface ComponentDefinition<Specs = OptionSpecs, In = Port | undefined, Out = Port | undefined> {
+  /** ASCII letters, digits, `_` and `-`. */
+  name: string;
+  /** What it does, in a line such as "publish how loud the audio is". */
+  summary?: string;
+  /** For `--help`: a remark below the options, and command lines. */
+  help?: string;
+  examples?: readonly string[];
+  input?: In;
+  output?: Out;
+  options?: Specs;
+  /** Sets the handlers. No event arrives and no method is served until it has returned; if it throws, the component fails. */
+  start(
+    component: ComponentContext<
+      OptionValues<Specs & OptionsOf<In> & OptionsOf<Out>>,
+      InputFor<In>,
+      OutputFor<Out>
+    >,
+    // biome-ignore lint/suspicious/noConfusingVoidType: most components return nothing
+  ): Work | void | Promise<Work | void>;
+}
+
+/** A component whose types no longer matter. */
+export interface AnyComponent extends Omit<ComponentDefinition, 'start'> {
+  start(component: never): unknown;
+}

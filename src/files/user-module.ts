@@ -1,0 +1,64 @@
+// Loads a user's JavaScript file, such as a component or a plugin.
+import { spawnSync } from 'node:child_process';
+import { open, realpath } from 'node:fs/promises';
+import module from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { codeOf, InputError, messageOf } from '../errors.js';
+import { fileError } from './file-error.js';
+import { packagePath } from './package.js';
+import { placeIn, placeOf } from './place.js';
+
+let redirected = false;
+
+function findsThisPackage(path: string): boolean {
+  try {
+    return module.createRequire(path).resolve('rsb-node/package.json') === packagePath('package.json');
+  } catch {
+    return false;
+  }
+}
+
+/** Makes `rsb-node` mean the running copy, for a file that has none beside it or a second with its own registries. */
+function redirectToThisPackage(): void {
+  const parent = JSON.stringify(pathToFileURL(packagePath('package.json')).href);
+  const hook = `export const resolve = (name, context, next) =>
+    next(name, /^rsb-node($|\\/)/.test(name) ? { ...context, parentURL: ${parent} } : context);`;
+  // Node has this from 20.6 on.
+  module.register?.(`data:text/javascript,${encodeURIComponent(hook)}`);
+  redirected = true;
+}
+
+/** Node tells the line of a module's syntax error only when it prints the error itself. */
+const placeOfSyntaxError = (path: string): string | undefined =>
+  placeIn(spawnSync(process.execPath, ['--check', path], { encoding: 'utf8' }).stderr ?? '');
+
+function reasonOf(error: unknown): string {
+  const message = messageOf(error);
+  if (codeOf(error) === 'ERR_UNKNOWN_FILE_EXTENSION') {
+    return 'Node cannot run this kind of file. Give a .mjs or .js file, and compile TypeScript first.';
+  }
+  const remedy = message.includes('outside a module') ? '. Give the file the extension .mjs.' : '';
+  return `${message}${remedy}`;
+}
+
+async function readablePath(path: string): Promise<string> {
+  try {
+    const file = await open(path);
+    await file.read(Buffer.alloc(1), 0, 1, 0).finally(() => file.close());
+    return await realpath(path);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** The exports of the file. What goes wrong in it becomes an InputError that names the line. */
+export async function importUserModule(path: string): Promise<Record<string, unknown>> {
+  const real = await readablePath(path);
+  if (!redirected && !findsThisPackage(real)) redirectToThisPackage();
+  try {
+    return await import(pathToFileURL(real).href);
+  } catch (cause) {
+    const place = placeOf(cause) ?? (cause instanceof SyntaxError ? placeOfSyntaxError(real) : undefined);
+    throw new InputError(`Cannot load ${place ?? path}: ${reasonOf(cause)}`, { cause });
+  }
+}

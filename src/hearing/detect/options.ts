@@ -1,0 +1,42 @@
+// The options that set the detector, for components and for the commands that recognize.
+import type { OptionSpecs } from '../../component/options.js';
+import { InputError } from '../../errors.js';
+import type { DetectorOptions } from '../../sound/detect/detector.js';
+import type { Recipe } from '../../sound/recipe/types.js';
+
+export type DetectorFlags = Pick<DetectorOptions, 'threshold' | 'hangOver' | 'maxLength'>;
+
+export const DETECTOR_OPTIONS = {
+  threshold: {
+    type: 'number',
+    help: 'how far a sound must stand out; raise it to ignore faint ones (default: 3.5)',
+    min: 1,
+    max: 100,
+  },
+  hangOver: {
+    type: 'number',
+    value: 'seconds',
+    help: 'the quiet that ends a sound (default: 0.5)',
+    min: 0.01,
+    max: 10,
+  },
+  maxLength: {
+    type: 'number',
+    value: 'seconds',
+    help: 'a longer sound is cut and goes on as a new one (default: 10)',
+    min: 0.1,
+    max: 600,
+  },
+} as const satisfies OptionSpecs;
+
+export function detectorFrom(
+  { threshold, hangOver, maxLength }: DetectorFlags,
+  { windows }: Pick<Recipe, 'windows'>,
+): DetectorOptions {
+  if (windows && (threshold ?? hangOver ?? maxLength) !== undefined) {
+    throw new InputError(
+      "This recipe judges fixed windows, so it has no detector to set. Leave the detector's options out.",
+    );
+  }
+  return { threshold, hangOver, maxLength };
+}

@@ -1,0 +1,59 @@
+import type { EventKey } from '../../event/event-id.js';
+import type { Segment, Segmenter } from '../../sound/detect/segment.js';
+import { StreamSegmenter } from '../../sound/detect/stream-segmenter.js';
+import { type Detection, excerptOf } from '../heard.js';
+import type { Arrival, Follower, Stream } from '../streams/follower.js';
+import { ChunkTrail } from './chunk-trail.js';
+import { muted } from './muting.js';
+
+/** Cuts one stream into sounds, with the very code that cuts a file. */
+export class SoundFollower implements Follower {
+  readonly #stream: Stream;
+  readonly #epoch: number;
+  readonly #onSound: (detection: Detection) => Promise<void>;
+  readonly #segmenter: StreamSegmenter;
+  readonly #trail = new ChunkTrail();
+  #paused = false;
+
+  constructor(
+    stream: Stream,
+    epoch: number,
+    segmenter: (rate: number) => Segmenter,
+    onSound: (detection: Detection) => Promise<void>,
+  ) {
+    this.#stream = stream;
+    this.#epoch = epoch;
+    this.#onSound = onSound;
+    this.#segmenter = new StreamSegmenter({
+      segmenter: (rate) => this.#trail.follow(muted(segmenter(rate), rate, () => this.#paused)),
+    });
+  }
+
+  push({ block, timing, origin, paused }: Arrival): Promise<void> | undefined {
+    this.#paused = paused;
+    this.#trail.next = origin.causes[0].sequenceNumber;
+    const segments = this.#segmenter.push(block, timing);
+    return segments.length > 0 ? this.#deliver(segments) : undefined;
+  }
+
+  flush(): Promise<void> {
+    return this.#deliver(this.#segmenter.flush());
+  }
+
+  async #deliver(segments: Segment[]): Promise<void> {
+    for (const segment of segments) await this.#onSound(this.#detection(segment));
+  }
+
+  #detection(segment: Segment): Detection {
+    const { sound, start, onset, offset } = segment;
+    const trail = this.#trail.of(segment);
+    const chunk = (sequenceNumber: number): EventKey => ({ senderId: this.#stream.sourceId, sequenceNumber });
+    const sample = (time: number): number => Math.round((time - start) * sound.rate);
+    const startTime = Math.max(0, this.#epoch + Math.round(start * 1e6));
+    return {
+      ...excerptOf(this.#stream, sound, startTime, sample(onset), sample(offset)),
+      causes: [chunk(trail.onset)],
+      chunks: trail.all.map(chunk),
+    };
+  }
+}

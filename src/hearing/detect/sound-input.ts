@@ -1,0 +1,63 @@
+import { isDeepStrictEqual } from 'node:util';
+import { checkHandler, type Intake } from '../../component/intake.js';
+import type { OptionValues } from '../../component/options.js';
+import type { ComponentContext } from '../../component/types.js';
+import { messageWithPlace } from '../../files/place.js';
+import type { Segmenter } from '../../sound/detect/segment.js';
+import { segmenterFor } from '../../sound/model/recognize.js';
+import type { Detection } from '../heard.js';
+import type { RecipeInUse } from '../model/in-use.js';
+import { AudioInput } from '../streams/audio-input.js';
+import { type DETECTOR_OPTIONS, detectorFrom } from './options.js';
+import { SoundFollower } from './sound-follower.js';
+
+/** What cuts the sounds. Without either, it is a detector with the component's options. */
+export interface Cutting {
+  /** Cut as this model or recipe asks, also after it is reloaded. */
+  model?: RecipeInUse;
+  /** Makes the segmenter of each stream, and again when its format changes. */
+  segmenter?: (rate: number) => Segmenter;
+}
+
+/** Audio, cut into sounds in this process. */
+export class SoundInput extends AudioInput {
+  readonly #component: ComponentContext;
+
+  /** @internal */
+  constructor(intake: Intake) {
+    super(intake);
+    this.#component = intake.component;
+  }
+
+  /**
+   * Calls `handler` with each sound when it has ended, one at a time. No sound spans a gap, and one that is
+   * open when its stream ends or the component stops is still handed over. If it throws, only that sound is lost.
+   */
+  onSound(handler: (sound: Detection) => unknown, { model, segmenter }: Cutting = {}): void {
+    checkHandler(handler, 'onSound');
+    const cut = segmenter ?? this.#segmenterOf(model);
+    this.follow(
+      (stream, epoch) => new SoundFollower(stream, epoch, cut, (sound) => this.#deliver(sound, handler)),
+    );
+  }
+
+  #segmenterOf(model: RecipeInUse | undefined): (rate: number) => Segmenter {
+    const flags = this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>;
+    const detector = detectorFrom(flags, model?.recipe ?? {});
+    model?.onChange((recipe, previous) => {
+      if (!isDeepStrictEqual(recipe.windows, previous.windows)) void this.restart();
+    });
+    return (rate) => segmenterFor(model?.recipe ?? {}, detector)(rate);
+  }
+
+  async #deliver(sound: Detection, handler: (sound: Detection) => unknown): Promise<void> {
+    const { source: scope, duration } = sound;
+    this.#component.log.debug({ scope, duration }, `a sound on ${scope}`);
+    try {
+      await handler(sound);
+    } catch (error) {
+      const message = `Lost a sound of ${scope}: ${messageWithPlace(error)}`;
+      this.#component.warn(`sound ${scope}`, message, { code: 'HANDLER_FAILED', scope });
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import type { Sound } from '../audio/sound.js';
+import type { Origin } from '../component/types.js';
+import type { EventKey } from '../event/event-id.js';
+import type { Stream } from './streams/follower.js';
+
+/** When and where a sound was heard. Every stage hands this on. Its `createTime` is the capture time of the onset. */
+export interface Occurrence extends Stream, Origin {
+  /** Seconds from onset to offset. */
+  readonly duration: number;
+}
+
+/** A sound with some of the audio around it. */
+export interface Excerpt extends Occurrence {
+  readonly sound: Sound;
+  /** The capture time of the first sample of `sound`, in microseconds since the Unix epoch. */
+  readonly start: number;
+  /** In samples from the first. */
+  readonly onset: number;
+  readonly offset: number;
+}
+
+/** An excerpt that was cut in this process. Its cause is the audio event that holds the onset. */
+export interface Detection extends Excerpt {
+  /** The audio events that it was cut from, in order. */
+  readonly chunks: readonly EventKey[];
+}
+
+export function excerptOf(
+  stream: Stream,
+  sound: Sound,
+  start: number,
+  onset: number,
+  offset: number,
+): Omit<Excerpt, 'causes'> {
+  const createTime = start + Math.round((onset / sound.rate) * 1e6);
+  return { ...stream, sound, start, onset, offset, createTime, duration: (offset - onset) / sound.rate };
+}

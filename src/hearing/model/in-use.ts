@@ -1,0 +1,24 @@
+import type { Methods } from '../../bus/rpc/local-server.js';
+import type { EventKey } from '../../event/event-id.js';
+import type { Model } from '../../sound/model/model.js';
+import type { Recipe } from '../../sound/recipe/types.js';
+import type { Example } from './recent-sounds.js';
+
+/** The recipe that a component's options name. That of a model file changes when the file is reloaded. */
+export interface RecipeInUse {
+  readonly recipe: Recipe;
+  /** To be served: `reload`, if there is a model file. */
+  readonly methods: Methods;
+  /** Calls `listener` after each change, before any further event is handled. */
+  onChange(listener: (recipe: Recipe, previous: Recipe) => void): void;
+}
+
+/** The model file that a component's options name. A change takes effect once it is saved, or not at all. */
+export interface ModelInUse extends RecipeInUse {
+  /** The model as it is now. */
+  readonly current: Model;
+  /** To be served: `learn`, `forget`, `labels` and `reload`. */
+  readonly methods: Methods;
+  /** Keeps a sound for `learn`, which finds it as the last of its `source`, or by the id of any of `events`. */
+  remember(example: Example, source: string, events: readonly EventKey[]): void;
+}

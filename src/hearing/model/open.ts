@@ -1,0 +1,100 @@
+// Where a component's model or recipe comes from: --model, Soundrec's config, or a recipe's flags.
+import type { OptionValues } from '../../component/options.js';
+import type { ComponentContext, Log } from '../../component/types.js';
+import { codeOf, InputError, messageOf } from '../../errors.js';
+import { recipeFrom } from '../../sound/recipe/flags.js';
+import type { ModelInUse, RecipeInUse } from './in-use.js';
+import { LiveModel } from './live-model.js';
+import { FEATURE_OPTIONS, type modelOptions, type recipeOptions } from './options.js';
+import { RecentSounds } from './recent-sounds.js';
+import { modelOfConfig, overruledKeys, readSoundrecConfig } from './soundrec-config.js';
+import { reportChange, teachingMethods } from './teaching.js';
+
+type ModelFlags = Partial<OptionValues<typeof modelOptions>>;
+
+const RECIPE_FLAGS = Object.keys(FEATURE_OPTIONS) as (keyof typeof FEATURE_OPTIONS)[];
+
+function checkRecipeFlags(flags: ModelFlags): void {
+  const given = RECIPE_FLAGS.find((flag) => flags[flag] !== undefined);
+  if (given && !flags.create) {
+    throw new InputError(`A model holds its own recipe, so --${given} would have no effect. Leave it out.`);
+  }
+}
+
+async function open(flags: ModelFlags, log: Log): Promise<LiveModel> {
+  checkRecipeFlags(flags);
+  const config = flags.config === undefined ? {} : await readSoundrecConfig(flags.config);
+  const path = flags.model ?? modelOfConfig(config, flags.config ?? '');
+  const live = await LiveModel.open(path, flags.create ? await recipeFrom(flags) : undefined);
+  const overruled = overruledKeys(config, live.model.recipe);
+  if (overruled.length > 0) {
+    log.warn(
+      `${flags.config} says ${overruled.join(', ')}, but the model was not trained so. The model's own settings count.`,
+    );
+  }
+  return live;
+}
+
+async function modelFrom(flags: ModelFlags, log: Log): Promise<LiveModel> {
+  if ((flags.model ?? flags.config) === undefined) {
+    throw new InputError(
+      'Give --model FILE or -c CONFIG. "rsb sound train" makes a model, and --model FILE --create starts an empty one to teach.',
+    );
+  }
+  return open(flags, log).catch((error: unknown) => {
+    if (flags.create || !isMissingModel(error, flags)) throw error;
+    throw new InputError(
+      `${messageOf(error).slice(0, -1)}, or add --create to start an empty model and teach it.`,
+    );
+  });
+}
+
+function isMissingModel(error: unknown, { config }: ModelFlags): boolean {
+  const cause = (error as Error).cause as NodeJS.ErrnoException | undefined;
+  return codeOf(cause) === 'ENOENT' && cause?.path !== config;
+}
+
+function changesOf(live: LiveModel): RecipeInUse['onChange'] {
+  return (listener) => void live.listeners.push((model, previous) => listener(model.recipe, previous.recipe));
+}
+
+/** Opens the model that `modelOptions` name. In a `--group`, it refuses to be taught. */
+export async function openModel({
+  options,
+  log,
+}: ComponentContext<OptionValues<typeof modelOptions>>): Promise<ModelInUse> {
+  const live = await modelFrom(options, log);
+  const { group } = options as { group?: string };
+  const recent = new RecentSounds();
+  return {
+    get current() {
+      return live.model;
+    },
+    get recipe() {
+      return live.model.recipe;
+    },
+    methods: teachingMethods(live, recent, log, group),
+    onChange: changesOf(live),
+    remember(example, source, events) {
+      if (group === undefined) recent.add({ example, source, events });
+    },
+  };
+}
+
+/** Gives the recipe that `recipeOptions` name, which is the default preset if none is given. */
+export async function openRecipe({
+  options,
+  log,
+}: ComponentContext<OptionValues<typeof recipeOptions>>): Promise<RecipeInUse> {
+  if ((options.model ?? options.config) === undefined) {
+    return { recipe: await recipeFrom(options), methods: {}, onChange: () => {} };
+  }
+  const live = await open(options, log);
+  return {
+    get recipe() {
+      return live.model.recipe;
+    },
+    methods: { reload: () => reportChange(log, 'reload', live.reload()) },
+    onChange: changesOf(live),
+  };
+}

@@ -1,0 +1,48 @@
+import type { OptionSpecs } from '../../component/options.js';
+import { PRESETS } from '../../sound/recipe/presets.js';
+
+/** The options that decide the features, for components and for the commands that train. */
+export const FEATURE_OPTIONS = {
+  preset: {
+    type: 'string',
+    value: 'name',
+    help: `one of: ${Object.keys(PRESETS).join(', ')}`,
+    conflicts: ['recipe'],
+  },
+  recipe: { type: 'string', value: 'file', help: 'a recipe in YAML or JSON, instead of a preset' },
+  window: {
+    type: 'number',
+    value: 'seconds',
+    help: 'judge fixed windows of this length instead of detected events',
+    min: 0.05,
+    max: 10,
+  },
+  hop: {
+    type: 'number',
+    value: 'seconds',
+    help: 'from one fixed window to the next (default: half a window)',
+    min: 0.01,
+    max: 10,
+  },
+  aimcconfig: {
+    type: 'string',
+    value: 'file',
+    help: "AIM-C's settings for the auditory image of the soundrec preset",
+  },
+} as const satisfies OptionSpecs;
+
+/** The options that `openRecipe` reads: a model, Soundrec's config, a preset or a recipe file. */
+export const recipeOptions = {
+  model: { type: 'string', value: 'file', help: 'a model from "rsb sound train"' },
+  config: { type: 'string', short: 'c', value: 'file', help: "Soundrec's config, with a line model=FILE" },
+  ...FEATURE_OPTIONS,
+} as const satisfies OptionSpecs;
+
+/** The options that `openModel` reads. */
+export const modelOptions = {
+  ...recipeOptions,
+  create: {
+    type: 'boolean',
+    help: 'if the model file is missing, start an empty one to teach; the options above choose its recipe',
+  },
+} as const satisfies OptionSpecs;

@@ -1,0 +1,53 @@
+import type { Sound } from '../../audio/sound.js';
+import { InputError } from '../../errors.js';
+import { type EventKey, eventUuid } from '../../event/event-id.js';
+import { isWithin, parseScope } from '../../event/scope.js';
+import type { Features } from '../../sound/features/pipeline.js';
+
+export type Example = Sound | Features;
+
+interface Entry {
+  example: Example;
+  source: string;
+  /** Its SoundEvent, and the events of earlier stages that stand for this sound alone. */
+  events: readonly EventKey[];
+}
+
+const MAX_SOUNDS = 500;
+const MAX_BYTES = 64 * 2 ** 20;
+
+const sizeOf = (example: Example): number =>
+  ('samples' in example ? example.samples : example.values).byteLength;
+
+/** The last sounds that were named, from which `learn` takes its example. */
+export class RecentSounds {
+  readonly #entries: Entry[] = [];
+  #bytes = 0;
+
+  add(entry: Entry): void {
+    this.#entries.push(entry);
+    this.#bytes += sizeOf(entry.example);
+    while (this.#entries.length > MAX_SOUNDS || (this.#bytes > MAX_BYTES && this.#entries.length > 1)) {
+      this.#bytes -= sizeOf((this.#entries.shift() as Entry).example);
+    }
+  }
+
+  withId(eventId: string): Example {
+    const wanted = eventId.trim().toLowerCase();
+    const entry = this.#entries.findLast(({ events }) => events.some((key) => eventUuid(key) === wanted));
+    if (entry) return entry.example;
+    throw new InputError(
+      `None of the last ${this.#entries.length} sound(s) has the event id "${eventId}". Give the id of a recent SoundEvent, or make the sound again.`,
+    );
+  }
+
+  /** The last one heard on or below an audio scope. */
+  last(scope?: string): Example {
+    const outer = scope === undefined ? '' : parseScope(scope);
+    const entry = this.#entries.findLast(({ source }) => isWithin(source, outer));
+    if (entry) return entry.example;
+    throw new InputError(
+      `No sound has been heard${outer && ` on ${outer}`} yet. Make the sound, wait for its SoundEvent, and call again.`,
+    );
+  }
+}

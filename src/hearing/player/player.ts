@@ -1,0 +1,112 @@
+import type { Bus } from '../../bus/bus.js';
+import { mediaMethods, numberArgument, publishMediaChanges } from '../../bus/media/controls.js';
+import { Playback } from '../../bus/media/playback.js';
+import type { MediaSource } from '../../bus/media/source.js';
+import type { Methods } from '../../bus/rpc/local-server.js';
+import { InputError } from '../../errors.js';
+import type { AudioOutput } from '../audio-output.js';
+import { MediaFolder } from './media-folder.js';
+import { NO_TRACK, openTrack, type TrackChunk } from './track.js';
+
+export interface PlayerOptions {
+  file?: string;
+  /** Where the method `load` may read. */
+  folder?: string;
+  /** The speed; 2 is twice as fast. */
+  rate: number;
+  /** From 0 to 1. */
+  volume: number;
+  /** Seconds. */
+  chunk: number;
+  loop?: boolean;
+}
+
+/** Plays audio files into an output as a microphone would have heard them. It begins stopped. */
+export class Player {
+  readonly #playback: Playback<TrackChunk>;
+  readonly #folder: MediaFolder | undefined;
+  readonly #chunk: number;
+  #volume: number;
+  #loads: Promise<unknown> = Promise.resolve();
+
+  private constructor(
+    output: AudioOutput,
+    options: PlayerOptions,
+    track: MediaSource<TrackChunk>,
+    folder?: MediaFolder,
+  ) {
+    // Only a closed bus refuses the mark, and the chunk that follows it reports that.
+    const endStream = (): void => void output.end().catch(() => {});
+    this.#folder = folder;
+    this.#chunk = options.chunk;
+    this.#volume = options.volume;
+    this.#playback = new Playback(track, {
+      rate: options.rate,
+      loop: options.loop,
+      deliver: ({ block, bits, isLast }, { time, jumped }) => {
+        if (jumped) endStream();
+        const volume = this.#volume;
+        const samples = volume === 1 ? block.samples : block.samples.map((sample) => sample * volume);
+        return output.publish({ ...block, samples }, { createTime: time, bits, last: isLast });
+      },
+    });
+    this.#playback.watch((change) => change === 'stopped' && endStream());
+  }
+
+  /** Rejects if the file or the folder is unusable. */
+  static async open(output: AudioOutput, options: PlayerOptions): Promise<Player> {
+    const folder = options.folder === undefined ? undefined : await MediaFolder.open(options.folder);
+    const track = options.file === undefined ? NO_TRACK : await openTrack(options.file, options.chunk);
+    return new Player(output, options, track, folder);
+  }
+
+  /** To be served: the media controls, `load` and `volume`. */
+  get methods(): Methods {
+    return {
+      ...mediaMethods(this.#playback),
+      load: (name) => {
+        const loaded = this.#loads.then(() => this.#load(name));
+        this.#loads = loaded.catch(() => {});
+        return loaded;
+      },
+      volume: (argument) => (argument === undefined ? this.#volume : this.#setVolume(argument)),
+    };
+  }
+
+  /** From now on, publishes each new state on `/NAME/state/` and the end of a file on `/NAME/end/`. */
+  announce(bus: Bus, name: string): Promise<void> {
+    return publishMediaChanges(bus, name, this.#playback);
+  }
+
+  play(): void {
+    this.#playback.play();
+  }
+
+  pause(): void {
+    this.#playback.pause();
+  }
+
+  /** Resolves at the next end of a file, or when the player is closed. Rejects if the file cannot be read on. */
+  finished(): Promise<void> {
+    return this.#playback.finished();
+  }
+
+  close(): void {
+    this.#playback.close();
+  }
+
+  async #load(name: unknown): Promise<boolean> {
+    if (!this.#folder) throw new InputError('This player loads no files. Start it with --folder FOLDER.');
+    if (typeof name !== 'string') throw new InputError('Give the name of a file, as in load("scene.wav").');
+    this.#playback.load(await openTrack(await this.#folder.find(name), this.#chunk));
+    return true;
+  }
+
+  #setVolume(argument: unknown): number {
+    const remedy = 'Give a volume from 0 to 1, as in volume(0.5).';
+    const volume = numberArgument(argument, remedy);
+    if (volume < 0 || volume > 1) throw new InputError(`The volume is ${volume}. ${remedy}`);
+    this.#volume = volume;
+    return volume;
+  }
+}

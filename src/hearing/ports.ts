@@ -1,0 +1,48 @@
+// The usual inputs and outputs of the hearing pipeline.
+import type { Intake } from '../component/intake.js';
+import type { SpecialPort } from '../component/types.js';
+import { SoundChunk, SoundEvent } from '../payload/generated/messages.js';
+import { type AudioOutput, audioOutput } from './audio-output.js';
+import { DETECTOR_OPTIONS } from './detect/options.js';
+import { SoundInput } from './detect/sound-input.js';
+import { RESULT_OPTIONS, type SoundEventOutput, soundEventOutput } from './results.js';
+import { SCOPES } from './scopes.js';
+import { type SegmentInput, type SegmentOutput, segmentInput, segmentOutput } from './segments.js';
+import { AudioInput, STREAM_OPTIONS } from './streams/audio-input.js';
+
+type NoOptions = Record<never, never>;
+
+const AUDIO = { scope: SCOPES.audio, type: SoundChunk, options: {} };
+const SEGMENTS = { scope: SCOPES.segments, type: SoundChunk, options: {} };
+
+/** What a component can hear. For another usual scope, write `{ ...inputs.audio, scope: '/mine/' }`. */
+export const inputs: {
+  /** Blocks of samples, stream by stream. */
+  readonly audio: SpecialPort<AudioInput, typeof STREAM_OPTIONS>;
+  /** The same audio, cut into sounds by a detector of the component's own. */
+  readonly sounds: SpecialPort<SoundInput, typeof DETECTOR_OPTIONS & typeof STREAM_OPTIONS>;
+  /** The sounds that a detector or a recognizer has cut. */
+  readonly segments: SpecialPort<SegmentInput, NoOptions>;
+  /** The sounds that have been named. */
+  readonly soundEvents: { readonly scope: string; readonly type: typeof SoundEvent };
+} = {
+  audio: { ...AUDIO, options: STREAM_OPTIONS, adapt: (intake: Intake) => new AudioInput(intake) },
+  sounds: {
+    ...AUDIO,
+    options: { ...DETECTOR_OPTIONS, ...STREAM_OPTIONS },
+    adapt: (intake: Intake) => new SoundInput(intake),
+  },
+  segments: { ...SEGMENTS, adapt: segmentInput },
+  soundEvents: { scope: SCOPES.soundEvents, type: SoundEvent },
+};
+
+/** What a component can give to the rest of the pipeline. */
+export const outputs: {
+  readonly audio: SpecialPort<AudioOutput, NoOptions>;
+  readonly segments: SpecialPort<SegmentOutput, NoOptions>;
+  readonly soundEvents: SpecialPort<SoundEventOutput, typeof RESULT_OPTIONS>;
+} = {
+  audio: { ...AUDIO, adapt: audioOutput },
+  segments: { ...SEGMENTS, adapt: segmentOutput },
+  soundEvents: { ...inputs.soundEvents, options: RESULT_OPTIONS, adapt: soundEventOutput },
+};

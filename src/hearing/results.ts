@@ -1,0 +1,49 @@
+import type { OptionSpecs, OptionValues } from '../component/options.js';
+import type { ComponentContext, Output } from '../component/types.js';
+import type { EventId } from '../event/event-id.js';
+import type { SoundEventFields } from '../payload/generated/messages.js';
+import { escapeControls } from '../printable.js';
+import type { Classification } from '../sound/model/classification.js';
+import type { Occurrence } from './heard.js';
+
+export const RESULT_OPTIONS = {
+  json: {
+    type: 'boolean',
+    help: 'print one JSON object a sound, instead of time, label, confidence, seconds and source',
+  },
+} as const satisfies OptionSpecs;
+
+export interface SoundEventOutput {
+  readonly scope: string;
+  /** Publishes a named sound as a SoundEvent, and prints a line for it. */
+  publish(heard: Occurrence, classification: Classification): Promise<EventId>;
+}
+
+function lineFor(heard: Occurrence, named: Classification, { eventId }: EventId, json?: boolean): string {
+  const { createTime, duration, source, sourceId } = heard;
+  const { label, confidence, best, novelty, ranking } = named;
+  const time = new Date(createTime / 1000).toISOString();
+  if (!json)
+    return [time, label, confidence.toFixed(2), duration.toFixed(2), source].map(escapeControls).join('\t');
+  const origin = { source, sourceId, eventId, createTime };
+  return JSON.stringify({ time, label, confidence, duration, best, novelty, ...origin, ranking });
+}
+
+/** @internal */
+export function soundEventOutput(
+  output: Output<SoundEventFields>,
+  { options, print }: ComponentContext,
+): SoundEventOutput {
+  return {
+    scope: output.scope,
+    async publish(heard, classification) {
+      const { createTime, duration, source, sourceId, branch, causes } = heard;
+      const { label: name, confidence, novelty } = classification;
+      const ranking = classification.ranking.map(({ label, confidence }) => ({ name: label, confidence }));
+      const event = { name, confidence, duration, ranking, novelty, source, sourceId };
+      const id = await output.publish(event, { branch, createTime, causes });
+      print(lineFor(heard, classification, id, (options as OptionValues<typeof RESULT_OPTIONS>).json));
+      return id;
+    },
+  };
+}

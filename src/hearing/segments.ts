@@ -1,0 +1,85 @@
+// A detected sound on the bus: a mono SoundChunk, with marks for what that message has no field for.
+import { blockToChunk, chunkToBlock } from '../audio/chunk.js';
+import { type Sound, toMono } from '../audio/sound.js';
+import { checkHandler, type Intake } from '../component/intake.js';
+import type { Origin, Output } from '../component/types.js';
+import type { BusEvent } from '../event/event.js';
+import type { EventId } from '../event/event-id.js';
+import { EndianNess, SampleType, SoundChunk } from '../payload/generated/messages.js';
+import { type Detection, type Excerpt, excerptOf } from './heard.js';
+import { MARKS } from './scopes.js';
+import { warmUp } from './warm-up.js';
+
+export interface SegmentOutput {
+  readonly scope: string;
+  /** Publishes a sound's audio, with the chunks that it was cut from as its causes. */
+  publish(sound: Detection): Promise<EventId>;
+}
+
+export interface SegmentInput {
+  readonly scope: string;
+  /** Calls `handler` with each sound that a detector has published, under the rules of `onEvent`. */
+  onSound(handler: (sound: Excerpt) => unknown): void;
+}
+
+/** In 16 bits if they hold it exactly. The mean of two 16-bit channels already has 17. */
+function segmentChunk(sound: Sound): SoundChunk {
+  const { samples, rate } = sound;
+  const view = new DataView(new ArrayBuffer(2 * samples.length));
+  for (let i = 0; i < samples.length; i++) {
+    const value = samples[i] * 2 ** 15;
+    if ((value << 16) >> 16 !== value) return blockToChunk(sound, { sampleType: SampleType.SAMPLE_S24 });
+    view.setInt16(2 * i, value, true);
+  }
+  return SoundChunk.create({
+    data: new Uint8Array(view.buffer),
+    sampleCount: samples.length,
+    channels: 1,
+    rate,
+    sampleType: SampleType.SAMPLE_S16,
+    endianness: EndianNess.ENDIAN_LITTLE,
+  });
+}
+
+/** @internal */
+export function segmentOutput(output: Output<SoundChunk>): SegmentOutput {
+  warmUp((sound) => SoundChunk.encode(segmentChunk(sound)));
+  return {
+    scope: output.scope,
+    publish: ({ sound, start, onset, offset, source, sourceId, branch, chunks }) =>
+      output.publish(segmentChunk(sound), {
+        branch,
+        createTime: start,
+        causes: chunks,
+        userInfos: {
+          [MARKS.onset]: String(onset),
+          [MARKS.offset]: String(offset),
+          [MARKS.source]: source,
+          [MARKS.sourceId]: sourceId,
+        },
+      }),
+  };
+}
+
+/** A chunk without usable marks, as another detector sends it, is one sound from end to end. */
+function readSegment(event: BusEvent<SoundChunk>, { branch, causes }: Origin): Excerpt {
+  const sound = toMono(chunkToBlock(event.data));
+  const { userInfos } = event;
+  const [onset, offset] = [Number(userInfos[MARKS.onset]), Number(userInfos[MARKS.offset])];
+  const marked = onset >= 0 && onset <= offset && offset <= sound.samples.length;
+  const source = userInfos[MARKS.source] ?? event.scope;
+  const stream = { source, sourceId: userInfos[MARKS.sourceId] ?? event.senderId, branch };
+  const [from, to] = marked ? [onset, offset] : [0, sound.samples.length];
+  return { ...excerptOf(stream, sound, event.createTime, from, to), causes };
+}
+
+/** @internal */
+export function segmentInput(intake: Intake<SoundChunk>): SegmentInput {
+  return {
+    scope: intake.scope,
+    onSound(handler) {
+      checkHandler(handler, 'onSound');
+      intake.onEvent((event, origin) => handler(readSegment(event, origin)));
+    },
+  };
+}

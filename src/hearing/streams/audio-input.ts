@@ -1,0 +1,119 @@
+import { checkHandler, type Intake } from '../../component/intake.js';
+import type { OptionSpecs, OptionValues } from '../../component/options.js';
+import type { BusEvent } from '../../event/event.js';
+import type { Gap } from '../../sound/detect/stream-segmenter.js';
+import { MARKS } from '../scopes.js';
+import { AudioStreams } from './audio-streams.js';
+import { BlockFollower, type StreamHandler } from './blocks.js';
+import type { Follow, Stream } from './follower.js';
+import { pauseMethods } from './pause.js';
+
+export const STREAM_OPTIONS = {
+  idleTimeout: {
+    type: 'number',
+    value: 'seconds',
+    help: 'close an open sound when its stream has sent nothing for this long',
+    min: 0.1,
+    max: 3600,
+    // Longer than the 2 s for which a stuck listener can hold up a publisher.
+    default: 3,
+  },
+  maxSources: { type: 'integer', help: 'the most streams to follow at once', min: 1, default: 1000 },
+} as const satisfies OptionSpecs;
+
+const TICK_MS = 100;
+
+function describeGap({ reason, lost, duration, format }: Gap): string {
+  if (reason === 'format') return `its format changed to ${format.rate} Hz, ${format.channels} channel(s)`;
+  const seconds = `${duration.toFixed(3)} s`;
+  return reason === 'lost'
+    ? `${lost} chunk(s) are missing, ${seconds}`
+    : `its capture time jumped by ${seconds}`;
+}
+
+/** The audio of any number of streams. It gives its component the methods `pause`, `resume` and `paused`. */
+export class AudioInput {
+  readonly scope: string;
+  readonly #intake: Intake;
+  readonly #follows: Follow[] = [];
+  readonly #streams: AudioStreams;
+  #queue: Promise<unknown> = Promise.resolve();
+  #queued = 0;
+  #caughtUp = false;
+  #ticker: NodeJS.Timeout | undefined;
+
+  /** @internal */
+  constructor(intake: Intake) {
+    const { log, warn, options } = intake.component;
+    this.scope = intake.scope;
+    this.#intake = intake;
+    this.#streams = new AudioStreams({
+      ...(options as OptionValues<typeof STREAM_OPTIONS>),
+      follows: this.#follows,
+      missing: () => intake.missing,
+      onChange: (scope, change) => log.info({ scope }, `the audio on ${scope} ${change}`),
+      onFailure: (scope, error) => intake.reject(scope, error),
+      onGap: (scope, gap) => {
+        const { reason, lost, duration } = gap;
+        const message = `A gap in the audio on ${scope}: ${describeGap(gap)}.`;
+        warn(`${reason} ${scope}`, message, { code: 'AUDIO_GAP', scope, reason, lost, duration });
+      },
+    });
+  }
+
+  /**
+   * Calls `begin` for each new stream. It returns what handles that stream: a StreamHandler, or only its
+   * `push`. What a handler throws is logged, and the next block is still handed over.
+   */
+  onStream(begin: (stream: Stream) => StreamHandler | StreamHandler['push']): void {
+    checkHandler(begin, 'onStream');
+    this.follow((stream) => new BlockFollower(begin(stream)));
+  }
+
+  /** @internal Followers get each block in the order in which they were added. */
+  protected follow(follow: Follow): void {
+    if (this.#follows.push(follow) > 1) return;
+    const setPaused = (paused: boolean): Promise<void> =>
+      this.#intake.inTurn(() => void this.#enqueue(() => this.#streams.setPaused(paused)));
+    this.#intake.consume({
+      take: (event) => this.#take(event),
+      settle: () => this.#queue,
+      finish: () => {
+        clearInterval(this.#ticker);
+        return this.restart();
+      },
+      methods: pauseMethods(setPaused, this.#intake.component.log),
+    });
+  }
+
+  /** @internal Closes all that is open. Streams go on with new followers. */
+  protected restart(): Promise<void> {
+    return this.#enqueue(() => this.#streams.endAll());
+  }
+
+  #take(event: BusEvent<Uint8Array>): Promise<void> | undefined {
+    this.#ticker ??= setInterval(() => this.#tick(), TICK_MS).unref();
+    this.#caughtUp ||= this.#intake.pending === 0;
+    // A detector's segment repeats audio that has been heard already.
+    if (MARKS.onset in event.userInfos) return undefined;
+    return this.#enqueue(() => this.#streams.push(event, this.#intake.originOf(event)));
+  }
+
+  /**
+   * Silence is counted in ticks, not on a clock, and only while chunks could have been taken: time spent
+   * computing, frozen, held back by a listener or away from the bus says nothing about a source.
+   */
+  #tick(): void {
+    const listening = this.#caughtUp || (this.#intake.pending === 0 && this.#queued === 0);
+    this.#caughtUp = false;
+    if (listening && this.#intake.connected) void this.#enqueue(() => this.#streams.wait(TICK_MS));
+  }
+
+  #enqueue(work: () => Promise<void>): Promise<void> {
+    const done = this.#queue.then(work);
+    const leave = (): number => this.#queued--;
+    this.#queued++;
+    this.#queue = done.then(leave, leave);
+    return done;
+  }
+}

@@ -1,0 +1,33 @@
+import type { AudioBlock } from '../../audio/sound.js';
+import type { Origin } from '../../component/types.js';
+import type { BlockTiming, Gap } from '../../sound/detect/stream-segmenter.js';
+
+/** Which stream some audio belongs to. A stream is what one informer sends on one scope. */
+export interface Stream {
+  /** The scope and the informer. */
+  readonly source: string;
+  readonly sourceId: string;
+  /** What lay below the input scope, and is to lie below the output scope. */
+  readonly branch: string;
+}
+
+/** A block, with all that is known about it. */
+export interface Arrival {
+  readonly block: AudioBlock;
+  /** As it came, in seconds from the stream's `epoch`. */
+  readonly timing: BlockTiming;
+  readonly gap: Gap | undefined;
+  /** With the steadied capture time. */
+  readonly origin: Origin;
+  readonly paused: boolean;
+}
+
+/** Works on one stream. Each call waits for the promise of the one before. */
+export interface Follower {
+  push(arrival: Arrival): unknown;
+  /** The stream has ended or fallen silent, or the component is paused. More may follow. */
+  flush(): unknown;
+}
+
+/** `epoch` is the capture time at which the stream's clock is 0, in microseconds since the Unix epoch. */
+export type Follow = (stream: Stream, epoch: number) => Follower;

@@ -1,0 +1,42 @@
+import { numberArgument } from '../../bus/media/controls.js';
+import type { Methods } from '../../bus/rpc/local-server.js';
+import type { Log } from '../../component/types.js';
+import { InputError } from '../../errors.js';
+
+const MAX_SECONDS = 86_400;
+const REMEDY = `Give the most seconds that the pause may last, up to ${MAX_SECONDS}, as in pause(5).`;
+
+function limitOf(argument: unknown): number | undefined {
+  if (argument === undefined) return undefined;
+  const seconds = numberArgument(argument, REMEDY);
+  if (seconds > 0 && seconds <= MAX_SECONDS) return seconds;
+  throw new InputError(`A pause cannot last ${seconds} s. ${REMEDY}`);
+}
+
+/** `pause`, `resume` and `paused`. Each call replaces the time limit of the one before. */
+export function pauseMethods(apply: (paused: boolean) => Promise<void>, log: Log): Methods {
+  let paused = false;
+  let timer: NodeJS.Timeout | undefined;
+  const set = async (wanted: boolean, news: string): Promise<boolean> => {
+    clearTimeout(timer);
+    if (wanted !== paused) log.info(news);
+    paused = wanted;
+    await apply(wanted);
+    return true;
+  };
+  return {
+    pause(argument) {
+      const seconds = limitOf(argument);
+      const applied = set(true, seconds === undefined ? 'paused' : `paused for at most ${seconds} s`);
+      if (seconds !== undefined) {
+        timer = setTimeout(
+          () => void set(false, `resumed, since ${seconds} s have passed`),
+          seconds * 1000,
+        ).unref();
+      }
+      return applied;
+    },
+    resume: () => set(false, 'resumed'),
+    paused: () => paused,
+  };
+}
