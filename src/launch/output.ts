@@ -1,7 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { stripVTControlCharacters } from 'node:util';
 import type { Host } from './hosts/host.js';
-import type { Component } from './plan.js';
+import type { PlannedComponent } from './plan.js';
 
 const MAX_LINE = 16_384;
 const TAIL_BYTES = 256 * 1024;
@@ -13,7 +13,7 @@ export const asShown = (line: string): string =>
   stripVTControlCharacters(line.slice(line.lastIndexOf('\r') + 1).slice(0, MAX_LINE));
 
 /** The last `count` lines of a component's log, as shown. */
-export async function tail(host: Host, component: Component, count: number): Promise<string[]> {
+export async function tail(host: Host, component: PlannedComponent, count: number): Promise<string[]> {
   const size = Math.min(TAIL_BYTES, 4096 + 512 * count);
   const { bytes } = await host.readLog(component, -size);
   const lines = linesOf(bytes.toString());
@@ -30,7 +30,7 @@ export class OutputFollower {
   #offset: number | undefined;
   #partial = '';
 
-  constructor(host: Host, component: Component, report: (line: string) => void) {
+  constructor(host: Host, component: PlannedComponent, report: (line: string) => void) {
     this.#read = (offset) => host.readLog(component, offset);
     this.#report = report;
   }

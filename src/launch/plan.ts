@@ -13,7 +13,7 @@ export type Readiness =
 export const RESTART_POLICIES = ['never', 'on-failure', 'always', 'ask'] as const;
 
 /** Durations are milliseconds. */
-export interface Component {
+export interface PlannedComponent {
   name: string;
   command: CommandLine;
   /** An ssh destination; empty for this machine. */
@@ -68,18 +68,19 @@ export interface Plan {
   env: Environment;
   /** Whether `rsb launch` starts everything unless told otherwise. */
   auto: boolean;
-  components: readonly Component[];
+  components: readonly PlannedComponent[];
   warnings: readonly string[];
 }
 
-export type ComponentDefinition = Pick<Component, 'name' | 'command'> & Partial<Component>;
+export type ComponentDefinition = Pick<PlannedComponent, 'name' | 'command'> & Partial<PlannedComponent>;
 export type PlanDefinition = Pick<Plan, 'name'> &
   Partial<Omit<Plan, 'components'>> & { components: readonly ComponentDefinition[] };
 
 export const ALL = 'ALL';
 const MAX_COMPONENTS = 1000;
 
-const SERVES_BUS = /\brsb[\w.-]*["']?\s+server\b|\bserver=(?:1|true)\b|_SOCKET_SERVER=["']?(?:1|true)\b/i;
+const SERVES_BUS =
+  /\brsb[\w.-]{0,64}["']?\s+server\b|\bserver=(?:1|true)\b|_SOCKET_SERVER=["']?(?:1|true)\b/i;
 
 /** Whether shell text looks as if it starts a bus server. */
 export const startsBusServer = (text: string): boolean => SERVES_BUS.test(text);
@@ -96,7 +97,7 @@ export function destinationOf(host: string): string {
 const withoutUndefined = <Fields extends object>(fields: Fields): Fields =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
 
-export function defineComponent(definition: ComponentDefinition): Component {
+export function defineComponent(definition: ComponentDefinition): PlannedComponent {
   const { name, command, ready, env = {}, host = '' } = definition;
   if (/^\.*$|\p{Cc}/u.test(name) || name === ALL) {
     throw new InputError(`A component cannot be named "${name}". Choose another name.`);

@@ -1,4 +1,4 @@
-import type { Component } from './plan.js';
+import type { PlannedComponent } from './plan.js';
 
 const FIRST_WAIT_MS = 250;
 const MAX_WAIT_MS = 30_000;
@@ -8,12 +8,12 @@ const STEADY_MS = 10_000;
 /** Decides whether and when a component that has ended is started again. */
 export class Restarts {
   count = 0;
-  readonly #policy: Component['restart'];
+  readonly #policy: PlannedComponent['restart'];
   readonly #restart: () => void;
   #timer: NodeJS.Timeout | undefined;
   #wait = 0;
 
-  constructor({ restart, quit }: Pick<Component, 'restart' | 'quit'>, start: () => void) {
+  constructor({ restart, quit }: Pick<PlannedComponent, 'restart' | 'quit'>, start: () => void) {
     this.#policy = quit ? 'never' : restart;
     this.#restart = () => {
       this.count++;

@@ -1,14 +1,14 @@
 import { InputError } from '../errors.js';
-import { ALL, type Component } from './plan.js';
+import { ALL, type PlannedComponent } from './plan.js';
 
 export interface Selection {
-  components: Component[];
+  components: PlannedComponent[];
   /** False for ALL and for a group. */
   byName: boolean;
 }
 
 /** The components that a name, a group, an alias or ALL stands for, tried in that order. */
-export function select(components: readonly Component[], target: string): Selection {
+export function select(components: readonly PlannedComponent[], target: string): Selection {
   const named = components.filter(({ name }) => name === target);
   if (named.length > 0) return { components: named, byName: true };
   const lower = target.toLowerCase();

@@ -1,10 +1,10 @@
 import type { Host } from './hosts/host.js';
-import { type Component, defineComponent, type Plan } from './plan.js';
+import { defineComponent, type Plan, type PlannedComponent } from './plan.js';
 import { terminate } from './termination.js';
 
 export interface Stray {
   host: Host;
-  component: Component;
+  component: PlannedComponent;
 }
 
 /** What an earlier launcher started under a name, or on a host, that the plan no longer has. */

@@ -9,7 +9,7 @@ import type { Host } from './hosts/host.js';
 import { openHosts } from './hosts/open.js';
 import { lockStateFolder } from './lock.js';
 import { OutputFollower, tail } from './output.js';
-import { ALL, type Component, type Plan } from './plan.js';
+import { ALL, type Plan, type PlannedComponent } from './plan.js';
 import { select } from './selection.js';
 import { completeAll, startInOrder, stopInOrder } from './sequences.js';
 import { makePrivateFolder, stateFolderOf } from './state-folder.js';
@@ -40,7 +40,7 @@ export class Supervisor {
   readonly stateFolder: string;
   /** Resolves when the system should end: with the status of a `quit` component, or empty on request. */
   readonly ended: Promise<Status | undefined>;
-  readonly #units = new Map<Component, Unit>();
+  readonly #units = new Map<PlannedComponent, Unit>();
   readonly #bus: BusLink;
   readonly #hurry = new AbortController();
   readonly #closed = new AbortController();

@@ -1,7 +1,7 @@
 import { delay } from '../schedule.js';
 import { LaunchError } from './errors.js';
 import type { Host } from './hosts/host.js';
-import type { Component } from './plan.js';
+import type { PlannedComponent } from './plan.js';
 
 const HOOK_MS = 30_000;
 const SIGTERM_MS = 1000;
@@ -10,7 +10,7 @@ const SIGKILL_MS = 5000;
 /** Ends every process of a component: politely first, unless `hurry` has aborted. */
 export async function terminate(
   host: Host,
-  component: Component,
+  component: PlannedComponent,
   { running, hurry }: { running: boolean; hurry: AbortSignal },
 ): Promise<void> {
   const pause = host.pollInterval / 5;

@@ -2,15 +2,15 @@ import { messageOf } from '../errors.js';
 import type { Check } from './checks.js';
 import { HostError, LaunchError } from './errors.js';
 import type { Host } from './hosts/host.js';
-import { Life } from './life.js';
 import type { OutputFollower } from './output.js';
-import type { Component } from './plan.js';
+import type { PlannedComponent } from './plan.js';
+import { ProcessHealth } from './process-health.js';
 import { Restarts } from './restarts.js';
 import { type Condition, describeExit, type Status, sameStatus, statusOf } from './status.js';
 import { terminate } from './termination.js';
 
 export interface UnitParts {
-  component: Component;
+  component: PlannedComponent;
   host: Host;
   check: Check;
   output?: OutputFollower;
@@ -21,24 +21,33 @@ export interface UnitParts {
   ended(status: Status): void;
 }
 
+/**
+ * What was last asked of a unit. Queued work for an earlier, opposite request is skipped.
+ *
+ * - `unasked`: nothing yet. A process that is found is an earlier launcher's, and makes it `run`.
+ * - `run`, `stop`: it should run, or should not.
+ * - `launch-owed`, `halt-owed`: the same, while the host has yet to be told. If the host cannot be
+ *   reached, this remains, and the order is given again when it is back.
+ * - `abandoned`: the launcher has let go of it, for good.
+ */
+type Goal = 'unasked' | 'run' | 'launch-owed' | 'stop' | 'halt-owed' | 'abandoned';
+
+/** What a check that passes without a process of ours shows. `leftovers` if it still passed when ours had gone. */
+type PassingCheck = 'another-copy' | 'leftovers';
+
 /** One component's state machine. Whatever touches its processes runs alone, in the order asked. */
 export class Unit {
-  readonly component: Component;
+  readonly component: PlannedComponent;
   readonly host: Host;
   status: Status;
-  /** The latest request: work for an earlier, opposite one is skipped. */
-  wanted = false;
   /** Counts requests, so that a restart can tell whether it was overruled. */
   requests = 0;
   readonly #parts: UnitParts;
   readonly #restarts: Restarts;
   #queue: Promise<unknown> = Promise.resolve();
-  #life: Life | undefined;
-  /** What the host could not be told, to be made up for when it is back. */
-  #owed: 'launch' | 'halt' | undefined;
-  /** Its check still passed after our process had gone, so passing does not prove another copy. */
-  #checkLingers = false;
-  #abandoned = false;
+  #health: ProcessHealth | undefined;
+  #goal: Goal = 'unasked';
+  #passingShows: PassingCheck = 'another-copy';
 
   constructor(parts: UnitParts) {
     this.#parts = parts;
@@ -52,13 +61,16 @@ export class Unit {
 
   /** Whether a process of ours runs or is about to. */
   get active(): boolean {
-    return this.#life !== undefined || this.#restarts.pending || this.status.state === 'starting';
+    return this.#health !== undefined || this.#restarts.pending || this.status.state === 'starting';
+  }
+
+  get wanted(): boolean {
+    return this.#goal === 'run' || this.#goal === 'launch-owed';
   }
 
   want(running: boolean): void {
-    this.wanted = running;
+    this.#aimAt(running ? 'run' : 'stop');
     this.requests++;
-    this.#owed = undefined;
     if (running) this.#restarts.forgive();
     else this.#restarts.cancel();
   }
@@ -74,32 +86,41 @@ export class Unit {
 
   /** Stops checking and restarting it. */
   abandon(): void {
-    this.#abandoned = true;
+    this.#aimAt('abandoned');
     this.want(false);
-    this.#life?.abandon();
+    this.#health?.abandon();
   }
 
   /** Looks at the process. Never rejects: a failure shows in the status. */
   refresh(): Promise<void> {
     return this.#alone(() => {
-      if (!this.#owed) return this.#observe();
-      return this.#owed === 'halt' ? this.#halt() : this.#launch(true);
+      if (this.#goal === 'launch-owed') return this.#launch(true);
+      return this.#goal === 'halt-owed' ? this.#halt() : this.#observe();
     }).catch(() => {});
   }
 
   /** Runs its check now, and looks at the process. */
   async check(quick = false): Promise<void> {
-    await this.#life?.checkNow();
+    await this.#health?.checkNow();
     await this.refresh();
     await this.#alone(() => this.#lookForExternal(quick)).catch(() => {});
+  }
+
+  #aimAt(goal: Goal): void {
+    if (this.#goal !== 'abandoned') this.#goal = goal;
+  }
+
+  #oweNothing(): void {
+    if (this.#goal === 'launch-owed') this.#aimAt('run');
+    else if (this.#goal === 'halt-owed') this.#aimAt('stop');
   }
 
   #alone(work: () => Promise<void>): Promise<void> {
     const done = this.#queue.then(work).catch((error: unknown) => {
       const unreachable = error instanceof HostError;
-      if (!unreachable) this.#owed = undefined;
+      if (!unreachable) this.#oweNothing();
       this.#show({
-        state: unreachable || this.#life ? 'unknown' : 'stopped',
+        state: unreachable || this.#health ? 'unknown' : 'stopped',
         detail: messageOf(error),
         failed: true,
       });
@@ -111,28 +132,28 @@ export class Unit {
 
   async #launch(evenIfExternal: boolean): Promise<void> {
     if (!this.wanted) return;
-    if (evenIfExternal) this.#owed = 'launch';
+    if (evenIfExternal) this.#aimAt('launch-owed');
     await this.#observe();
-    const yields = !evenIfExternal && !this.#checkLingers;
+    const yields = !evenIfExternal && this.#passingShows === 'another-copy';
     if (yields) await this.#lookForExternal(true);
     this.#restarts.cancel();
-    if (!this.#life && this.wanted && !(yields && this.status.state === 'external')) {
+    if (!this.#health && this.wanted && !(yields && this.status.state === 'external')) {
       this.#show({ state: 'starting' });
       await this.#parts.beforeLaunch();
       await this.host.launch(this.component);
       this.#watch(true);
       await this.#observe();
     }
-    this.#owed = undefined;
+    this.#oweNothing();
   }
 
   async #halt(): Promise<void> {
     if (this.wanted) return;
-    this.#owed = 'halt';
+    this.#aimAt('halt-owed');
     const { running, exit, pid } = await this.host.inspect(this.component);
     if (running) this.#show({ state: 'unknown', detail: 'stopping', pid });
-    if (running || exit || this.#life) await this.#clear(running);
-    this.#owed = undefined;
+    if (running || exit || this.#health) await this.#clear(running);
+    this.#oweNothing();
     const { state, detail } = this.status;
     if (state !== 'external' && detail !== describeExit('0')) this.#show({ state: 'stopped' });
   }
@@ -140,30 +161,29 @@ export class Unit {
   async #observe(): Promise<void> {
     const { running, pid, exit } = await this.host.inspect(this.component);
     await this.#parts.output?.catchUp();
-    if (this.#abandoned) return;
+    if (this.#goal === 'abandoned') return;
     if (running) {
-      // Found without a request: an earlier launcher started it.
-      if (this.requests === 0) this.wanted = true;
-      const life = this.#life && !this.#life.abandoned ? this.#life : this.#watch(false);
-      life.pid = pid ?? life.pid;
+      if (this.#goal === 'unasked') this.#aimAt('run');
+      const health = this.#health && !this.#health.abandoned ? this.#health : this.#watch(false);
+      health.pid = pid ?? health.pid;
       // Without a pid it is between its end and the record of it, or has yet to begin.
-      if (pid || this.status.state === 'unknown') this.#show(life.condition);
-    } else if (this.#life || exit) await this.#ended(exit ?? 'lost');
+      if (pid || this.status.state === 'unknown') this.#show(health.condition);
+    } else if (this.#health || exit) await this.#ended(exit ?? 'lost');
     else if (this.status.state === 'unknown') this.#show({ state: 'stopped' });
   }
 
   async #ended(exit: string): Promise<void> {
-    const life = this.#life;
-
+    const health = this.#health;
     const cause = describeExit(exit);
     if ((await this.host.signal(this.component)) > 0) {
       this.#show({ state: 'unknown', detail: `${cause}; stopping what it left behind` });
     }
     await this.#clear(false);
-    if (!life || !this.wanted) return this.#show({ state: 'stopped', detail: cause, exit });
+    if (!health || !this.wanted) return this.#show({ state: 'stopped', detail: cause, exit });
     const { mayFinish, quit } = this.component;
-    const failed = exit !== '0' || !(life.wasReady || mayFinish || quit || this.#checkLingers);
-    const { outlook, asking } = this.#restarts.after(failed, life.age);
+    const failed =
+      exit !== '0' || !(health.wasReady || mayFinish || quit || this.#passingShows === 'leftovers');
+    const { outlook, asking } = this.#restarts.after(failed, health.age);
     this.#show({ state: 'stopped', detail: outlook ? `${cause}; ${outlook}` : cause, exit, failed, asking });
     this.#parts.ended(this.status);
   }
@@ -171,25 +191,29 @@ export class Unit {
   /** Ends whatever is left of a run. */
   async #clear(running: boolean): Promise<void> {
     const { hurry, output, check, component } = this.#parts;
-    this.#life?.abandon();
+    this.#health?.abandon();
     await terminate(this.host, component, { running, hurry });
     await output?.catchUp(true);
     const canLinger = typeof component.ready === 'object' && 'command' in component.ready;
-    this.#checkLingers = canLinger && (await check(AbortSignal.timeout(1000))) === 'passed';
-    this.#life = undefined;
+    const lingers = canLinger && (await check(AbortSignal.timeout(1000))) === 'passed';
+    this.#passingShows = lingers ? 'leftovers' : 'another-copy';
+    this.#health = undefined;
   }
 
   async #lookForExternal(quick: boolean): Promise<void> {
     if (this.active || this.status.state === 'unknown') return;
     const passed = (await this.#parts.check(this.#parts.hurry, quick)) === 'passed';
-    this.#checkLingers &&= passed;
+    if (!passed) this.#passingShows = 'another-copy';
     if (passed) this.#show({ state: 'external', detail: 'not started by the launcher' });
     else if (this.status.state === 'external') this.#show({ state: 'stopped' });
   }
 
-  #watch(fresh: boolean): Life {
-    this.#life = new Life(this.component, this.#parts.check, { fresh, changed: () => this.refresh() });
-    return this.#life;
+  #watch(fresh: boolean): ProcessHealth {
+    this.#health = new ProcessHealth(this.component, this.#parts.check, {
+      fresh,
+      changed: () => this.refresh(),
+    });
+    return this.#health;
   }
 
   #show(condition: Condition): void {

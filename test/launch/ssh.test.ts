@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freePort } from '../support/ports.js';
+import { start } from '../support/processes.js';
 import { until } from '../support/waiting.js';
 import { sshServer } from './sshd.js';
 import { BROOD, componentScript, isAlive, linesIn, SLEEPER, site, supervise, untilLines } from './support.js';
@@ -54,6 +55,40 @@ test('a lost connection shows as unknown, a new one starts no second copy, and a
   await system.reaches('a', 'stopped');
   expect(linesIn(home, 'pids')).toEqual([String(pid)]);
   expect(linesIn(home, 'signals')).toEqual(['INT']);
+});
+
+/** Opens a master connection, as a terminal of the user's would have. */
+async function openMaster({ home, sshConfig }) {
+  appendFileSync(sshConfig, `ControlMaster auto\nControlPath ${join(home, 'master')}\n`);
+  start('ssh', ['-F', sshConfig, '-N', host]);
+  await until(() => existsSync(join(home, 'master')));
+}
+
+test('neither a silent master connection nor settings for interactive use get in the way', async (context) => {
+  const server = await sshServer(context);
+  const { home, sshConfig, sshPort } = server;
+  await openMaster(server);
+  server.silence();
+  const settings = [
+    ...['RemoteCommand tmux attach', 'RequestTTY force', 'SessionType none', 'StdinNull yes'],
+    ...['ForkAfterAuthentication yes', 'ExitOnForwardFailure yes'],
+    `LocalForward 127.0.0.1:${sshPort} 127.0.0.1:${sshPort}`,
+  ];
+  appendFileSync(sshConfig, `${settings.join('\n')}\n`);
+  const system = await supervise({ a: { host, command: SLEEPER } }, { sshConfig });
+  await system.start();
+  const [pid] = await untilLines(home, 'pids');
+  await system.stop();
+  expect(isAlive(pid)).toBe(false);
+});
+
+test('a master connection is used if it is the only way to log in', async (context) => {
+  const server = await sshServer(context);
+  await openMaster(server);
+  rmSync(join(server.home, 'user.pub'));
+  const system = await supervise({ a: { host, command: SLEEPER } }, { sshConfig: server.sshConfig });
+  await system.start();
+  expect(system.status('a').state).toBe('running');
 });
 
 test('on another host too, a new launcher takes over, logs are bounded and no descendant survives', async (context) => {

@@ -31,7 +31,11 @@ async function cable(port) {
   const mend = () => {
     broken = false;
   };
-  return { port: server.address().port, cut, mend };
+  /** The connections that exist stay open, and carry nothing more. */
+  const silence = () => {
+    for (const socket of sockets) socket.unpipe();
+  };
+  return { port: server.address().port, cut, mend, silence };
 }
 
 /** A real sshd on loopback, which `sshConfig` calls "robot". Its keys, settings and `home` are its own. */

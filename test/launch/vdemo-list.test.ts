@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { InputError } from '../../src/errors.js';
 import { quote } from '../../src/launch/hosts/host.js';
 import { parseComponentList } from '../../src/launch/vdemo/list.js';
+import { splitWords } from '../../src/launch/vdemo/shell-words.js';
 import { locateDaemons, spreadConfiguration } from '../../src/launch/vdemo/spread.js';
-import { splitWords } from '../../src/launch/vdemo/words.js';
 
 const parse = (list) => parseComponentList(list, 'demo.sh');
 

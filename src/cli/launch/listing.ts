@@ -1,14 +1,14 @@
 import { quote } from '../../launch/hosts/host.js';
-import type { CommandLine, Component, Plan } from '../../launch/plan.js';
+import type { CommandLine, Plan, PlannedComponent } from '../../launch/plan.js';
 import { escapeControls } from '../../printable.js';
 import { printJson, printLine } from '../output.js';
 import { table } from '../tools/screen.js';
 
-function commandOf({ command, origin }: Component): CommandLine {
+function commandOf({ command, origin }: PlannedComponent): CommandLine {
   return origin ? [`component_${origin.script}`, ...origin.args] : command;
 }
 
-function describe(component: Component): object {
+function describe(component: PlannedComponent): object {
   const { name, host, level, groups, tab, auto, restart, quit, log, wait, delay, ready, origin } = component;
   return {
     name,
@@ -20,7 +20,7 @@ function describe(component: Component): object {
   };
 }
 
-function row(component: Component): string[] {
+function row(component: PlannedComponent): string[] {
   const { name, host, level, groups, tab, auto, restart, quit, log, env, origin } = component;
   const word = (text: string): string => (/^[\w@%+=:,./-]+$/.test(text) ? text : quote(text));
   const command = commandOf(component);

@@ -5,7 +5,7 @@ import { table } from '../tools/screen.js';
 import { plainText } from './lines.js';
 
 /** Everything that the live table shows. */
-export interface Scene {
+export interface ScreenContent {
   plan: Plan;
   /** In the order of the plan. */
   statuses: readonly Status[];
@@ -40,7 +40,7 @@ export function displayOrder({ components }: Plan): number[] {
   );
 }
 
-function componentLines({ plan, statuses, selected }: Scene): {
+function componentLines({ plan, statuses, selected }: ScreenContent): {
   header: Line;
   lines: Line[];
   cursor: number;
@@ -74,7 +74,7 @@ function componentLines({ plan, statuses, selected }: Scene): {
   return { header: [[`  ${header}  STATE`, DIM]], lines, cursor };
 }
 
-function summary({ plan, statuses }: Scene): Line {
+function summary({ plan, statuses }: ScreenContent): Line {
   const counts = Object.entries(COLOURS).flatMap(([state, colour]): Line => {
     const count = statuses.filter((status) => status.state === state).length;
     return count > 0 ? [[`  ${count} ${state}`, colour]] : [];
@@ -82,7 +82,7 @@ function summary({ plan, statuses }: Scene): Line {
   return [[escapeControls(plan.name), BOLD], ...counts];
 }
 
-function painted(line: Line, { size, colour }: Scene): string {
+function painted(line: Line, { size, colour }: ScreenContent): string {
   let room = size.columns;
   const pieces = line.map(([text, style]) => {
     const characters = [...text].slice(0, Math.max(0, room));
@@ -93,7 +93,7 @@ function painted(line: Line, { size, colour }: Scene): string {
 }
 
 /** The screen, line by line: the components, the log of the chosen one, a note and the keys. */
-export function picture(scene: Scene): string[] {
+export function picture(scene: ScreenContent): string[] {
   const { size, selected, log, note, statuses } = scene;
   const { header, lines, cursor } = componentLines(scene);
   const room = Math.max(1, size.rows - 5);

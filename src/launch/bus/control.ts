@@ -2,14 +2,24 @@ import type { Methods } from '../../bus/rpc/local-server.js';
 import { InputError } from '../../errors.js';
 import { ComponentList, ComponentLog } from '../../payload/generated/messages.js';
 import { atMost } from '../../schedule.js';
-import { ALL, type Component } from '../plan.js';
+import { ALL, type Plan, type PlannedComponent } from '../plan.js';
 import { select } from '../selection.js';
-import type { Supervisor } from '../supervisor.js';
+import type { Status } from '../status.js';
 import { type BusLink, HANDOVER_MS, statusFields } from './link.js';
 
 /** Below the 5 s that "rsb call" waits by default. The work goes on after the answer. */
 const ANSWER_WITHIN_MS = 4500;
 const MAX_LINES = 1000;
+
+type Action = 'start' | 'stop' | 'restart' | 'check';
+
+/** What the methods need of the supervisor. */
+interface Controlled extends Record<Action, (target: string) => Promise<void>> {
+  readonly plan: Plan;
+  list(target: string): Status[];
+  log(target: string, count: number): Promise<string[]>;
+  quit(): void;
+}
 
 function targetOf(argument: unknown, fallback?: string): string {
   const target = argument ?? fallback;
@@ -18,7 +28,7 @@ function targetOf(argument: unknown, fallback?: string): string {
 }
 
 /** The methods below /launch/control/. */
-export function serveControl(supervisor: Supervisor, bus: BusLink): Methods {
+export function serveControl(supervisor: Controlled, bus: BusLink): Methods {
   const componentsOf = (target: string) => select(supervisor.plan.components, target).components;
   const list = (target: string): ComponentList => {
     const statuses = supervisor.list(target);
@@ -28,11 +38,11 @@ export function serveControl(supervisor: Supervisor, bus: BusLink): Methods {
     return ComponentList.create({ components });
   };
   const action =
-    (verb: 'start' | 'stop' | 'restart' | 'check', fallback?: string) =>
+    (verb: Action, fallback?: string) =>
     async (argument: unknown): Promise<ComponentList> => {
       const target = targetOf(argument, fallback);
       const servers = componentsOf(target).filter((component) => bus.needsPort(component));
-      const isDown = ({ name }: Component): boolean => supervisor.list(name)[0].state === 'stopped';
+      const isDown = ({ name }: PlannedComponent): boolean => supervisor.list(name)[0].state === 'stopped';
       // A caller that is still waiting when the port falls free would take it, so it is answered first.
       if (verb === 'restart' && servers.length > 0)
         setTimeout(() => supervisor.restart(target).catch(() => {}), HANDOVER_MS);

@@ -7,10 +7,10 @@ import { messageOf } from '../../errors.js';
 import { parseScope } from '../../event/scope.js';
 import { ComponentStatus, type ComponentStatusFields } from '../../payload/generated/messages.js';
 import { delay } from '../../schedule.js';
-import type { Component, Environment, Plan } from '../plan.js';
+import type { Environment, Plan, PlannedComponent } from '../plan.js';
 import type { Status } from '../status.js';
 import { type BusAddress, busAddressOf } from './address.js';
-import { StandIn, type System } from './stand-in.js';
+import { StandIn, type SupervisedSystem } from './stand-in.js';
 
 const RETRY_MS = 100;
 const ASK_AGAIN_MS = 250;
@@ -19,7 +19,7 @@ const QUIET_MS = 10_000;
 /** Lets a caller get its answer and leave before the server under it does. */
 export const HANDOVER_MS = 300;
 
-export function statusFields(component: Component, status: Status): ComponentStatusFields {
+export function statusFields(component: PlannedComponent, status: Status): ComponentStatusFields {
   const { name, state, detail, failed, pid, restarts } = status;
   const { host, level, tab, groups } = component;
   const unlessEmpty = Object.entries({ detail, failed, pid, restarts, host, level, tab });
@@ -59,28 +59,28 @@ export class BusLink {
   }
 
   /** Joins the bus now if it is there, and otherwise as soon as it is. */
-  async open(system: System & { serve: Methods }): Promise<void> {
+  async open(system: SupervisedSystem & { serve: Methods }): Promise<void> {
     const first = this.#join(system).catch(() => {});
     this.#tending = first.then(() => this.#tend(system));
     await Promise.race([first, delay(ASK_AGAIN_MS)]);
   }
 
   /** Whether the launcher holds the port that this component is to serve. */
-  standsInFor(component: Component): boolean {
+  standsInFor(component: PlannedComponent): boolean {
     return this.#standIn?.serving === true && this.#standIn.wantsPort(component);
   }
 
   /** Whether the component serves the bus's port, which any caller in mode auto could snatch. */
-  needsPort(component: Component): boolean {
+  needsPort(component: PlannedComponent): boolean {
     return this.#standIn?.wantsPort(component) === true;
   }
 
-  async makeWayFor(component: Component): Promise<void> {
+  async makeWayFor(component: PlannedComponent): Promise<void> {
     if (this.needsPort(component) && this.#bus?.connected) await delay(HANDOVER_MS);
     await this.#standIn?.makeWayFor(component);
   }
 
-  publish(component: Component, status: Status): void {
+  publish(component: PlannedComponent, status: Status): void {
     // Whatever changes while the bus is away is made up for when it is back.
     if (this.#bus?.connected) this.#states?.publish(statusFields(component, status)).catch(() => {});
   }
@@ -111,7 +111,7 @@ export class BusLink {
     await this.#standIn?.close();
   }
 
-  async #tend(system: System & { serve: Methods }): Promise<void> {
+  async #tend(system: SupervisedSystem & { serve: Methods }): Promise<void> {
     const { signal } = this.#closed;
     let quietUntil = performance.now() + QUIET_MS;
     for (await delay(RETRY_MS, signal); !signal.aborted; await delay(RETRY_MS, signal)) {
@@ -125,7 +125,7 @@ export class BusLink {
     }
   }
 
-  async #join({ units, serve }: System & { serve: Methods }): Promise<void> {
+  async #join({ units, serve }: SupervisedSystem & { serve: Methods }): Promise<void> {
     const publishAll = (): void => {
       for (const { component, status } of units) this.publish(component, status);
     };

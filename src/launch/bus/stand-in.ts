@@ -1,7 +1,7 @@
 import { startServers } from '../../bus/servers.js';
 import type { StreamServer } from '../../transport/stream/stream-server.js';
-import type { Component } from '../plan.js';
-import type { Unit } from '../unit.js';
+import type { PlannedComponent } from '../plan.js';
+import type { Status } from '../status.js';
 import type { BusAddress } from './address.js';
 
 /** Long enough for the end of the component that was the server to be noticed. */
@@ -9,8 +9,15 @@ const SETTLE_MS = 250;
 /** How long starting components get to bring a bus of their own. */
 const PATIENCE_MS = 5000;
 
-export interface System {
-  units: readonly Unit[];
+/** What the bus's side sees of a component. */
+interface UnitView {
+  readonly component: PlannedComponent;
+  readonly status: Status;
+  readonly active: boolean;
+}
+
+export interface SupervisedSystem {
+  units: readonly UnitView[];
   /** Whether a start is going up the levels. */
   starting(): boolean;
 }
@@ -24,7 +31,7 @@ export class StandIn {
   #provisional = false;
   #vacantSince = performance.now();
   /** Those that ran when the bus was last seen: any of them may have been its server. */
-  #suspects: Unit[] = [];
+  #suspects: UnitView[] = [];
   /** Something was launched since the bus was last seen, and may be about to listen. */
   #awaited = false;
 
@@ -36,13 +43,13 @@ export class StandIn {
     return this.#servers.length > 0;
   }
 
-  wantsPort({ servesBus, ready, host }: Component): boolean {
+  wantsPort({ servesBus, ready, host }: PlannedComponent): boolean {
     const port = typeof ready === 'object' && 'port' in ready ? ready.port : undefined;
     return !host && (port === undefined ? servesBus : port === this.#address.port);
   }
 
   /** Takes the port if it is time to. To be called regularly. */
-  async review(connected: boolean, { units, starting }: System): Promise<void> {
+  async review(connected: boolean, { units, starting }: SupervisedSystem): Promise<void> {
     const now = performance.now();
     this.#provisional &&= starting();
     if (connected) {
@@ -66,7 +73,7 @@ export class StandIn {
     await this.#change;
   }
 
-  async makeWayFor(component: Component): Promise<void> {
+  async makeWayFor(component: PlannedComponent): Promise<void> {
     this.#vacantSince = performance.now();
     this.#awaited = true;
     if (this.#provisional || this.wantsPort(component)) await this.close();

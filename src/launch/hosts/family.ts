@@ -2,7 +2,7 @@ import type { ProcessEntry, TracedProcess } from './process-table.js';
 import { livingPid } from './records.js';
 
 /** The traces by which a component's processes are recognised. */
-export interface Traces {
+export interface FamilyTraces {
   /** A variable that they inherit, whatever becomes of their parent or session. */
   marker: string;
   /** Members found earlier: the death of a parent may remove the last trace of its child. */
@@ -17,7 +17,7 @@ export interface Traces {
 }
 
 /** Every process that bears one of the traces or is in the main one's group, and all their descendants. */
-export function findFamily(processes: readonly TracedProcess[], traces: Traces): ProcessEntry[] {
+export function findFamily(processes: readonly TracedProcess[], traces: FamilyTraces): ProcessEntry[] {
   if (!traces.keeper) return [];
   const table = { find: (pid: number) => processes.find((entry) => entry.pid === pid) };
   const keeper = livingPid(traces.keeper, table);

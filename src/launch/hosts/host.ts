@@ -1,8 +1,8 @@
-import type { CommandLine, Component } from '../plan.js';
+import type { CommandLine, PlannedComponent } from '../plan.js';
 import { digest } from '../state-folder.js';
 
 /** A component's main process as its host sees it. */
-export interface Run {
+export interface MainProcess {
   running: boolean;
   pid?: number;
   /** Once it has ended: its status, the name of the signal that killed it, or 'lost' if nobody saw. */
@@ -31,19 +31,19 @@ export interface Host {
   readonly lost: boolean;
   /** The keys of the components that have a run on record. */
   recorded(): Promise<string[]>;
-  inspect(component: Component): Promise<Run>;
+  inspect(component: PlannedComponent): Promise<MainProcess>;
   /** Starts the component so that it outlives the launcher. */
-  launch(component: Component): Promise<void>;
+  launch(component: PlannedComponent): Promise<void>;
   /** Signals every process of the component, or only counts them. Gives their number. */
-  signal(component: Component, signal?: 'SIGINT' | 'SIGTERM' | 'SIGKILL'): Promise<number>;
+  signal(component: PlannedComponent, signal?: 'SIGINT' | 'SIGTERM' | 'SIGKILL'): Promise<number>;
   /** Drops the records of a run whose processes are gone. */
-  forget(component: Component): Promise<void>;
+  forget(component: PlannedComponent): Promise<void>;
   /** Runs a check or hook in the component's surroundings, and gives its exit status. */
-  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<number>;
+  execute(component: PlannedComponent, command: CommandLine, options: ExecuteOptions): Promise<number>;
   /** Whether a TCP port on the host's loopback takes connections. */
-  accepts(component: Component, port: number): Promise<boolean>;
+  accepts(component: PlannedComponent, port: number): Promise<boolean>;
   /** The log from `offset` on, or its last bytes if that is negative. */
-  readLog(component: Component, offset: number): Promise<LogPiece>;
+  readLog(component: PlannedComponent, offset: number): Promise<LogPiece>;
   close(): void;
 }
 
@@ -59,16 +59,16 @@ export interface HostSettings {
 }
 
 /** What the records of a run mean: the main pid if it lives, whether its keeper does, and the end. */
-export function runOf(pid: number | undefined, kept: boolean, exit = ''): Run {
+export function runOf(pid: number | undefined, kept: boolean, exit = ''): MainProcess {
   return pid || (kept && !exit) ? { running: true, pid } : { running: false, exit: exit || 'lost' };
 }
 
-export const logLimit = ({ log }: Component): number => (log ? 10 : 1) * 2 ** 20;
+export const logLimit = ({ log }: PlannedComponent): number => (log ? 10 : 1) * 2 ** 20;
 
 export const folderNameOf = (key: string): string => key.replaceAll('%', '%25').replaceAll('/', '%2F');
 
 /** The name differs for each component, so that the markers of nested launchers add up. */
-export const markerOf = (system: string, { key }: Component): string =>
+export const markerOf = (system: string, { key }: PlannedComponent): string =>
   `LAUNCHED_${digest(system, key).toUpperCase()}`;
 
 export const argumentsOf = (command: CommandLine): readonly string[] =>

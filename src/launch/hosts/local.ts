@@ -6,7 +6,7 @@ import { delimiter, dirname, join, resolve } from 'node:path';
 import { writeFileAtomically } from '../../files/atomic.js';
 import { packagePath } from '../../files/package.js';
 import { delay } from '../../schedule.js';
-import type { CommandLine, Component } from '../plan.js';
+import type { CommandLine, PlannedComponent } from '../plan.js';
 import { makePrivateFolder } from '../state-folder.js';
 import { findFamily, sendSignal, signalTargets } from './family.js';
 import {
@@ -17,9 +17,9 @@ import {
   type HostSettings,
   type LogPiece,
   logLimit,
+  type MainProcess,
   markerOf,
   quote,
-  type Run,
   runOf,
 } from './host.js';
 import type { KeeperOrder } from './keeper.js';
@@ -37,7 +37,7 @@ export class LocalHost implements Host {
   readonly lost = false;
   readonly #settings: HostSettings;
 
-  readonly #families = new Map<Component, ProcessEntry[]>();
+  readonly #families = new Map<PlannedComponent, ProcessEntry[]>();
 
   /** Reading all processes is slow, so the components that stop together share one reading. */
   #survey: TracedProcess[] | undefined;
@@ -63,7 +63,7 @@ export class LocalHost implements Host {
       .map(decodeURIComponent);
   }
 
-  async inspect(component: Component): Promise<Run> {
+  async inspect(component: PlannedComponent): Promise<MainProcess> {
     const pid = livingPid(this.#read(component, 'pid'));
     if (pid) return { running: true, pid };
     const keeper = this.#read(component, 'keeper');
@@ -73,7 +73,7 @@ export class LocalHost implements Host {
       : { running: false };
   }
 
-  async launch(component: Component): Promise<void> {
+  async launch(component: PlannedComponent): Promise<void> {
     const folder = makePrivateFolder(this.#path(component));
     const log = this.#log(component);
     prepareLogFile(log.path);
@@ -98,7 +98,7 @@ export class LocalHost implements Host {
     }
   }
 
-  async signal(component: Component, signal?: NodeJS.Signals): Promise<number> {
+  async signal(component: PlannedComponent, signal?: NodeJS.Signals): Promise<number> {
     const known = (this.#families.get(component) ?? []).filter(({ pid, started }) =>
       livingPid(`${pid} ${started}`),
     );
@@ -108,7 +108,7 @@ export class LocalHost implements Host {
     return family.length;
   }
 
-  async forget(component: Component): Promise<void> {
+  async forget(component: PlannedComponent): Promise<void> {
     const keeper = this.#read(component, 'keeper');
     const deadline = performance.now() + KEEPER_EXIT_MS;
     // Once the end is recorded, the last output is in the log, and the keeper has nothing left to do.
@@ -120,12 +120,12 @@ export class LocalHost implements Host {
       rmSync(this.#path(component, name), { force: true });
   }
 
-  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<number> {
+  execute(component: PlannedComponent, command: CommandLine, options: ExecuteOptions): Promise<number> {
     const log = options.logged ? this.#log(component).path : undefined;
     return runToEnd(this.#invocation(component, command), options, log);
   }
 
-  accepts(_component: Component, port: number): Promise<boolean> {
+  accepts(_component: PlannedComponent, port: number): Promise<boolean> {
     const attempts = ['127.0.0.1', '::1'].map(async (host) => {
       const socket = connect({ host, port, signal: AbortSignal.timeout(2000) });
       await once(socket, 'connect');
@@ -142,13 +142,13 @@ export class LocalHost implements Host {
     );
   }
 
-  async readLog(component: Component, offset: number): Promise<LogPiece> {
+  async readLog(component: PlannedComponent, offset: number): Promise<LogPiece> {
     return readLogFile(this.#log(component).path, offset);
   }
 
   close(): void {}
 
-  #findFamily(component: Component, known: ProcessEntry[]): ProcessEntry[] {
+  #findFamily(component: PlannedComponent, known: ProcessEntry[]): ProcessEntry[] {
     const [keeper, main, output] = ['keeper', 'pid', 'output'].map((name) => this.#read(component, name));
     const marker = markerOf(this.#settings.stateFolder, component);
     if (!this.#survey) setImmediate(() => this.#dropSurvey());
@@ -160,7 +160,7 @@ export class LocalHost implements Host {
     this.#survey = undefined;
   }
 
-  #invocation(component: Component, command: CommandLine): Pick<KeeperOrder, 'argv' | 'cwd' | 'env'> {
+  #invocation(component: PlannedComponent, command: CommandLine): Pick<KeeperOrder, 'argv' | 'cwd' | 'env'> {
     const { stateFolder, folder } = this.#settings;
     const [program, ...args] = argumentsOf(command);
     const cwd = resolve(folder, component.cwd);
@@ -179,17 +179,17 @@ export class LocalHost implements Host {
     return { argv: [...(program === 'rsb' ? RSB : [program]), ...args], cwd, env };
   }
 
-  #log(component: Component): LogSettings {
+  #log(component: PlannedComponent): LogSettings {
     const { folder, oldLogs } = this.#settings;
     const path = resolve(folder, (component.log && component.logFile) || this.#path(component, 'output.log'));
     return { path, limit: logLimit(component), keep: oldLogs };
   }
 
-  #path({ key }: Component, name = ''): string {
+  #path({ key }: PlannedComponent, name = ''): string {
     return join(this.#settings.stateFolder, 'components', folderNameOf(key), name);
   }
 
-  #read(component: Component, name: string): string {
+  #read(component: PlannedComponent, name: string): string {
     return readRecord(this.#path(component, name));
   }
 }

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { CommandLine, Component } from '../plan.js';
+import type { CommandLine, PlannedComponent } from '../plan.js';
 import { digest } from '../state-folder.js';
 import { Agent, type Reply } from './agent.js';
 import { findFamily, signalTargets } from './family.js';
@@ -11,9 +11,9 @@ import {
   type HostSettings,
   type LogPiece,
   logLimit,
+  type MainProcess,
   markerOf,
   quote,
-  type Run,
   runOf,
 } from './host.js';
 import type { ProcessEntry, TracedProcess } from './process-table.js';
@@ -30,9 +30,9 @@ function processesOf(reply: Reply, marker: string): TracedProcess[] {
   });
 }
 
-const keyOf = ({ key }: Component): string => quote(folderNameOf(key));
-const folderOf = (component: Component): string => `"$LAUNCH_RECORDS"/${keyOf(component)}`;
-const logOf = (component: Component): string =>
+const keyOf = ({ key }: PlannedComponent): string => quote(folderNameOf(key));
+const folderOf = (component: PlannedComponent): string => `"$LAUNCH_RECORDS"/${keyOf(component)}`;
+const logOf = (component: PlannedComponent): string =>
   component.log && component.logFile ? quote(component.logFile) : `${folderOf(component)}/output.log`;
 
 /** A machine behind ssh. It needs a POSIX shell, but no Node. */
@@ -41,7 +41,7 @@ export class RemoteHost implements Host {
   readonly #agent: Agent;
   readonly #settings: HostSettings;
   readonly #system: string;
-  readonly #families = new Map<Component, ProcessEntry[]>();
+  readonly #families = new Map<PlannedComponent, ProcessEntry[]>();
 
   constructor(host: string, settings: HostSettings) {
     const { stateFolder, sshConfig } = settings;
@@ -58,20 +58,20 @@ export class RemoteHost implements Host {
     return (await this.#agent.ask('recorded'))('key').map(decodeURIComponent);
   }
 
-  async inspect(component: Component): Promise<Run> {
+  async inspect(component: PlannedComponent): Promise<MainProcess> {
     const reply = await this.#agent.ask('inspect', keyOf(component));
     const [keeper, living, kept, exit] = ['keeper', 'living', 'kept', 'exit'].map((tag) => reply(tag).at(0));
     return keeper ? runOf(Number(living) || undefined, Boolean(kept), exit) : { running: false };
   }
 
-  async launch(component: Component): Promise<void> {
+  async launch(component: PlannedComponent): Promise<void> {
     const marker = `export ${markerOf(this.#system, component)}=1`;
     const script = quote(`${marker}\n${this.#script(component, component.command, 'exec')}`);
     const log = [logOf(component), logLimit(component), this.#settings.oldLogs];
     await this.#agent.ask('launch', keyOf(component), script, ...log);
   }
 
-  async signal(component: Component, signal?: NodeJS.Signals): Promise<number> {
+  async signal(component: PlannedComponent, signal?: NodeJS.Signals): Promise<number> {
     const marker = markerOf(this.#system, component);
     const reply = await this.#agent.ask('survey', keyOf(component), marker);
     const [keeper, main, output] = ['keeper', 'pid', 'output'].map((tag) => reply(tag)[0]);
@@ -82,21 +82,21 @@ export class RemoteHost implements Host {
     return family.length;
   }
 
-  async forget(component: Component): Promise<void> {
+  async forget(component: PlannedComponent): Promise<void> {
     await this.#agent.ask('forget', keyOf(component));
   }
 
-  execute(component: Component, command: CommandLine, options: ExecuteOptions): Promise<number> {
+  execute(component: PlannedComponent, command: CommandLine, options: ExecuteOptions): Promise<number> {
     // A group of its own lets the agent end all of it.
     const script = this.#script(component, command, 'exec $setsid');
     return this.#agent.execute(script, options.logged ? logOf(component) : '/dev/null', options);
   }
 
-  async accepts(component: Component, port: number): Promise<boolean> {
+  async accepts(component: PlannedComponent, port: number): Promise<boolean> {
     return (await this.execute(component, ['sh', '-c', CONNECT, String(port)], { timeout: 2000 })) === 0;
   }
 
-  async readLog(component: Component, offset: number): Promise<LogPiece> {
+  async readLog(component: PlannedComponent, offset: number): Promise<LogPiece> {
     const reply = await this.#agent.ask('read_log', logOf(component), offset);
     return { bytes: Buffer.from(reply('bytes').join(''), 'hex'), offset: Number(reply('size')[0]) };
   }
@@ -105,7 +105,7 @@ export class RemoteHost implements Host {
     this.#agent.close();
   }
 
-  #script(component: Component, command: CommandLine, exec: string): string {
+  #script(component: PlannedComponent, command: CommandLine, exec: string): string {
     const { cwd, env } = component;
     const variables = Object.entries({ ...this.#settings.env, ...env }).map((pair) => quote(pair.join('=')));
     return [

@@ -2,8 +2,9 @@ import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { codeOf } from '../../errors.js';
 import { HostError } from '../errors.js';
+import { type Route, sshArguments } from './ssh-arguments.js';
 
-const OPTIONS = ['BatchMode=yes', 'ConnectTimeout=5', 'ServerAliveInterval=2', 'ServerAliveCountMax=3'];
+const LOGIN_REFUSED = /Permission denied \(/;
 const END_OF_ANSWER = /^@rsb-launch (\d+) (\d+)$/;
 
 export interface Answer {
@@ -17,32 +18,19 @@ export class SshSession {
   failure: HostError | undefined;
   endedAt = 0;
   readonly #host: string;
-  readonly #ssh: ChildProcessWithoutNullStreams;
+  readonly #configFile: string | undefined;
+  #ssh: ChildProcessWithoutNullStreams;
   readonly #pending = new Map<number, { resolve(answer: Answer): void; reject(error: Error): void }>();
   #lastId = 0;
   #lines: string[] = [];
-  #complaint = '';
+  #lastErrorLine = '';
+  /** What was sent over a connection of its own that may yet be refused. */
+  #unconfirmed: string[] | undefined = [];
 
   constructor(host: string, configFile: string | undefined) {
     this.#host = host;
-    const options = [
-      ...(configFile ? ['-F', configFile] : []),
-      ...OPTIONS.flatMap((option) => ['-o', option]),
-    ];
-    // Detached, so that Ctrl-C in the terminal leaves the connection for stopping the components.
-    this.#ssh = spawn('ssh', ['-T', ...options, '--', host, 'exec sh -s'], { detached: true });
-    this.#ssh.stdin.on('error', () => {});
-    this.#ssh.on('error', (error) =>
-      this.end(codeOf(error) === 'ENOENT' ? 'ssh is not installed' : error.message),
-    );
-    this.#ssh.on('close', () => this.end(this.#complaint || 'the connection was closed'));
-    createInterface(this.#ssh.stdout).on('line', (line) => {
-      if (this.#settle(line, this.#lines)) this.#lines = [];
-      else if (line) this.#lines.push(line);
-    });
-    createInterface(this.#ssh.stderr).on('line', (line) => {
-      if (!this.#settle(line, []) && line.trim()) this.#complaint = line.trim().slice(0, 200);
-    });
+    this.#configFile = configFile;
+    this.#ssh = this.#connect('own');
   }
 
   /** Sends shell text that answers under the id that it is given. Silence ends the session. */
@@ -60,6 +48,7 @@ export class SshSession {
   }
 
   tell(text: string): void {
+    this.#unconfirmed?.push(text);
     this.#ssh.stdin.write(`${text}\n`);
   }
 
@@ -72,9 +61,37 @@ export class SshSession {
     for (const { reject } of this.#pending.values()) reject(this.failure);
   }
 
+  #connect(route: Route): ChildProcessWithoutNullStreams {
+    // Detached, so that Ctrl-C in the terminal leaves the connection for stopping the components.
+    const ssh = spawn('ssh', sshArguments(this.#host, this.#configFile, route), { detached: true });
+    ssh.stdin.on('error', () => {});
+    ssh.on('error', (error) => this.end(codeOf(error) === 'ENOENT' ? 'ssh is not installed' : error.message));
+    ssh.on('close', () => this.#closed());
+    createInterface(ssh.stdout).on('line', (line) => {
+      if (this.#settle(line, this.#lines)) this.#lines = [];
+      else if (line) this.#lines.push(line);
+    });
+    createInterface(ssh.stderr).on('line', (line) => {
+      if (!this.#settle(line, []) && line.trim()) this.#lastErrorLine = line.trim().slice(0, 200);
+    });
+    return ssh;
+  }
+
+  /** Somebody who logs in with a password may have left a master connection open for the launcher. */
+  #closed(): void {
+    const unheard = this.#unconfirmed;
+    this.#unconfirmed = undefined;
+    if (unheard && !this.failure && LOGIN_REFUSED.test(this.#lastErrorLine)) {
+      this.#ssh = this.#connect('master');
+      for (const text of unheard) this.tell(text);
+    } else this.end(this.#lastErrorLine || 'the connection was closed');
+  }
+
   #settle(line: string, lines: string[]): boolean {
     const match = END_OF_ANSWER.exec(line);
-    if (match) this.#pending.get(Number(match[1]))?.resolve({ status: Number(match[2]), lines });
-    return match !== null;
+    if (!match) return false;
+    this.#unconfirmed = undefined;
+    this.#pending.get(Number(match[1]))?.resolve({ status: Number(match[2]), lines });
+    return true;
   }
 }

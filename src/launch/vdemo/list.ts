@@ -3,7 +3,7 @@ import { destinationOf } from '../plan.js';
 import { type EntryOptions, parseOptions } from './options.js';
 
 /** A component in VDEMO_components. */
-export interface Entry extends Omit<EntryOptions, 'warnings'> {
+export interface ListEntry extends Omit<EntryOptions, 'warnings'> {
   /** Its place among all entries, tabs and blank ones included. */
   index: number;
   script: string;
@@ -26,7 +26,11 @@ function isCutOff(tab: string, optionsBefore: string | undefined): boolean {
   return (endsInValue && /^\S/.test(tab)) || /\s-[a-zA-Z](?:\s|$)/.test(tab);
 }
 
-function entryOf(fields: string[], place: Pick<Entry, 'index' | 'tab'>, warn: (text: string) => void): Entry {
+function entryOf(
+  fields: string[],
+  place: Pick<ListEntry, 'index' | 'tab'>,
+  warn: (text: string) => void,
+): ListEntry {
   if (fields.length !== 3) {
     throw new InputError(
       `it has ${fields.length} fields, but a component is NAME,HOST,OPTIONS. End each entry with a colon, ` +
@@ -45,8 +49,11 @@ function entryOf(fields: string[], place: Pick<Entry, 'index' | 'tab'>, warn: (t
 }
 
 /** Reads the value of VDEMO_components. `master` is named in errors and warnings. */
-export function parseComponentList(list: string, master: string): { entries: Entry[]; warnings: string[] } {
-  const entries = new Map<string, Entry>();
+export function parseComponentList(
+  list: string,
+  master: string,
+): { entries: ListEntry[]; warnings: string[] } {
+  const entries = new Map<string, ListEntry>();
   const warnings: string[] = [];
   const texts = splitAt(':', list);
   let tab = '';

@@ -13,7 +13,7 @@ import {
   startsBusServer,
 } from '../plan.js';
 import { makePrivateFolder } from '../state-folder.js';
-import { type Entry, parseComponentList } from './list.js';
+import { type ListEntry, parseComponentList } from './list.js';
 import { checkSavedForBash, sourceMaster } from './source.js';
 import { locateDaemons, spreadConfiguration } from './spread.js';
 
@@ -47,7 +47,7 @@ function exportsOf(variables: Environment, given: Environment): Environment {
 
 /** The text of each script that this machine has. Those of other hosts need not be here. */
 async function readScripts(
-  entries: Entry[],
+  entries: ListEntry[],
   folder: string,
   warn: (text: string) => void,
 ): Promise<Map<string, string>> {
@@ -65,7 +65,12 @@ async function readScripts(
   return scripts;
 }
 
-function componentOf(entry: Entry, ambiguous: boolean, text: string, logPrefix: string): ComponentDefinition {
+function componentOf(
+  entry: ListEntry,
+  ambiguous: boolean,
+  text: string,
+  logPrefix: string,
+): ComponentDefinition {
   const { script, title, variables, args, settings, tab } = entry;
   const setup = [
     ...variables.map(({ shell }) => `export ${shell}`),
@@ -105,7 +110,7 @@ function componentOf(entry: Entry, ambiguous: boolean, text: string, logPrefix: 
 }
 
 async function spreadVariables(
-  entries: Entry[],
+  entries: ListEntry[],
   env: Environment,
   warn: (text: string) => void,
 ): Promise<Environment> {

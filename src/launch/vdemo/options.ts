@@ -1,19 +1,19 @@
 import { InputError } from '../../errors.js';
-import type { Component } from '../plan.js';
-import { splitWords, type Word } from './words.js';
+import type { PlannedComponent } from '../plan.js';
+import { type ShellWord, splitWords } from './shell-words.js';
 
 /** What the options of a list entry ask for. */
 export interface EntryOptions {
-  settings: Partial<Component> & { groups: string[] };
+  settings: Partial<PlannedComponent> & { groups: string[] };
   title?: string;
   /** NAME=VALUE each. */
-  variables: Word[];
-  args: Word[];
+  variables: ShellWord[];
+  args: ShellWord[];
   display: boolean;
   warnings: string[];
 }
 
-const FLAGS: Record<string, Partial<Component>> = {
+const FLAGS: Record<string, Partial<PlannedComponent>> = {
   '-l': { log: true },
   '-n': { auto: false },
   '-Q': { quit: true },
@@ -28,7 +28,7 @@ function milliseconds(option: string, text: string): number {
   throw new InputError(`${option} needs a number of seconds up to ${MAX_SECONDS}, not "${text}"`);
 }
 
-const WITH_VALUE: Record<string, (value: Word, options: EntryOptions) => unknown> = {
+const WITH_VALUE: Record<string, (value: ShellWord, options: EntryOptions) => unknown> = {
   '-w': ({ text }, { settings }) => Object.assign(settings, { wait: milliseconds('-w', text) || Infinity }),
   '-W': ({ text }, { settings }) => Object.assign(settings, { delay: milliseconds('-W', text) }),
   '-d': ({ text }) => milliseconds('-d', text),

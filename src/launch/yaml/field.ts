@@ -5,7 +5,7 @@ import { parseYaml, type YamlFile } from '../../files/yaml.js';
 const MAX_MERGES = 8;
 
 /** A value in a YAML file that knows its line. Scalars are the text as written, so 010 stays 010. */
-export class Field {
+export class YamlField {
   readonly name: string;
   readonly #source: YamlFile;
   readonly #node: unknown;
@@ -16,12 +16,11 @@ export class Field {
     this.#source = source;
     this.#offset = offset;
     this.#node = isAlias(node) ? node.resolve(source.document) : node;
-    if (isAlias(node) && !this.#node) throw this.error(`There is no anchor &${node.source} above.`);
   }
 
-  static parse(text: string, path: string): Field {
+  static parse(text: string, path: string): YamlField {
     const source = parseYaml(text, path, 'failsafe');
-    return new Field(source, 'The file', source.document.contents, 0);
+    return new YamlField(source, 'The file', source.document.contents, 0);
   }
 
   get isList(): boolean {
@@ -63,16 +62,16 @@ export class Field {
   }
 
   /** The items of a list; a single value counts as a list of one. */
-  items(): Field[] {
+  items(): YamlField[] {
     if (!isSeq(this.#node)) return this.isEmpty ? [] : [this];
     return this.#node.items.map((item) => this.#child(`Each item of ${this.name}`, item, item));
   }
 
   /** The entries of a map, with those merged in by `<<`. Any key outside `allowed` is an error. */
-  entries(allowed?: readonly string[], depth = 0): Map<string, Field> {
+  entries(allowed?: readonly string[], depth = 0): Map<string, YamlField> {
     if (this.isEmpty) return new Map();
     if (!isMap(this.#node)) throw this.error(`${this.name} must be a map of "key: value" lines.`);
-    const own = new Map<string, Field>();
+    const own = new Map<string, YamlField>();
     for (const { key, value } of this.#node.items) {
       const name = this.#child('A key', key, key).text();
       const field = this.#child(`"${name}"`, value, key);
@@ -89,7 +88,7 @@ export class Field {
     return new Map([...merged.reverse().flatMap((item) => [...item.entries(allowed, depth + 1)]), ...own]);
   }
 
-  #child(name: string, node: unknown, place: unknown): Field {
-    return new Field(this.#source, name, node, (place as Node | null)?.range?.[0] ?? this.#offset);
+  #child(name: string, node: unknown, place: unknown): YamlField {
+    return new YamlField(this.#source, name, node, (place as Node | null)?.range?.[0] ?? this.#offset);
   }
 }

@@ -3,32 +3,32 @@ import { parseScope } from '../../event/scope.js';
 import { parseUri } from '../../transport/uri.js';
 import {
   ALL,
-  type Component,
   type ComponentDefinition,
   definePlan,
   destinationOf,
   type Environment,
   type Plan,
+  type PlannedComponent,
   RESTART_POLICIES,
   type Readiness,
 } from '../plan.js';
-import { Field } from './field.js';
-import { Values } from './values.js';
+import { YamlField } from './field.js';
+import { ValueReader } from './value-reader.js';
 import { Variables } from './variables.js';
 
 const NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,63}$/u;
-const POLICIES = new Map<string, Component['restart']>([
+const POLICIES = new Map<string, PlannedComponent['restart']>([
   ...RESTART_POLICIES.map((policy) => [policy, policy] as const),
   ...['true', 'yes'].map((word) => [word, 'on-failure'] as const),
   ...['false', 'no'].map((word) => [word, 'never'] as const),
 ]);
 
-function checkedName(name: string, field: Field): string {
+function checkedName(name: string, field: YamlField): string {
   if (NAME.test(name) && name !== ALL) return name;
   throw field.error(`"${name}" cannot be a name. Use up to 64 letters, digits, _, . and -, and not ${ALL}.`);
 }
 
-function readiness(field: Field, name: string, values: Values): Readiness {
+function readiness(field: YamlField, name: string, values: ValueReader): Readiness {
   const status = (scope: string): Readiness => ({ status: field.locating(() => parseScope(scope)) });
   const entries = field.isMap ? [...field.entries(['command', 'port', 'status'])] : [];
   if (entries.length === 1) {
@@ -44,7 +44,7 @@ function readiness(field: Field, name: string, values: Values): Readiness {
   );
 }
 
-type Setting = (field: Field, values: Values, name: string) => Partial<Component>;
+type Setting = (field: YamlField, values: ValueReader, name: string) => Partial<PlannedComponent>;
 
 const SETTINGS: Record<string, Setting> = {
   command: (field, values) => ({ command: values.command(field) }),
@@ -73,18 +73,18 @@ const SETTINGS: Record<string, Setting> = {
   'serves-bus': (field, values) => ({ servesBus: values.boolean(field) }),
 };
 
-function component(name: string, field: Field, values: Values): ComponentDefinition {
+function component(name: string, field: YamlField, values: ValueReader): ComponentDefinition {
   checkedName(name, field);
   const entries = field.isMap ? field.entries(Object.keys(SETTINGS)) : new Map([['command', field]]);
   const settings = [...entries].map(([key, value]) => SETTINGS[key](value, values, name));
-  const { command, ...rest } = Object.assign({}, ...settings) as Partial<Component>;
+  const { command, ...rest } = Object.assign({}, ...settings) as Partial<PlannedComponent>;
   if (!command) throw field.error(`"${name}" needs a "command".`);
   return { ...rest, name, command };
 }
 
 /** The plan of a YAML launch file. Every error begins with `path` and the line. */
 export function parseLaunchFile(text: string, path: string, given: Environment = {}): Plan {
-  const root = Field.parse(text, path);
+  const root = YamlField.parse(text, path);
   const templates = [...root.entries().keys()].filter((key) => key.startsWith('x-'));
   const top = root.entries(['components', 'variables', 'env', 'bus', 'version', ...templates]);
   const version = top.get('version');
@@ -92,7 +92,7 @@ export function parseLaunchFile(text: string, path: string, given: Environment =
     throw version.error('This rsb reads launch files of version 1 only.');
 
   const variables = new Variables(top.get('variables')?.entries() ?? new Map(), given, path);
-  const values = new Values(variables);
+  const values = new ValueReader(variables);
   const [list, env, busField] = ['components', 'env', 'bus'].map((key) => top.get(key));
   if (!list?.entries().size) throw (list ?? root).error('Name at least one component under "components".');
   const bus = busField && values.text(busField);

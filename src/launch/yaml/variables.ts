@@ -1,11 +1,12 @@
 import { InputError } from '../../errors.js';
 import type { Environment } from '../plan.js';
-import type { Field } from './field.js';
+import type { YamlField } from './field.js';
 
 const REFERENCE = /\$\$\{|\$\{(\w+)(?::-([^}]*))?\}|\$\{/g;
 // Escapes, quotations, arithmetic and comments are matched only to be passed over.
-const SHELL_PART = /\\.|'[^']*'|"(?:\\.|[^"\\])*"|\$\(\(.*?\)\)|(?<=^|\s)#[^\n]*|\$\{(\w+)\}|\$(\w+)/gs;
+const SHELL_PART = /\\.|'[^']*'|"(?:\\.|[^"\\])*"|\$\(\(.{0,500}?\)\)|(?<=^|\s)#[^\n]*|\$\{(\w+)\}|\$(\w+)/gs;
 const MAX_VALUE = 65_536;
+const MAX_TOTAL = 2 ** 24;
 
 export function checkedVariableName(name: string): string {
   if (/^[a-z_]\w*$/i.test(name)) return name;
@@ -15,8 +16,10 @@ export function checkedVariableName(name: string): string {
 /** A launch file's variables: given values over the environment's over the defaults. */
 export class Variables {
   readonly #values = new Map<string, string>();
+  /** Characters that references have been replaced by. */
+  #total = 0;
 
-  constructor(declarations: Map<string, Field>, given: Environment, path: string) {
+  constructor(declarations: Map<string, YamlField>, given: Environment, path: string) {
     const unknown = Object.keys(given).find((name) => !declarations.has(name));
     if (unknown !== undefined) {
       const names = [...declarations.keys()].join(', ') || 'none';
@@ -37,7 +40,7 @@ export class Variables {
   }
 
   /** The field's text with each reference replaced by its value. Values are not searched again. */
-  expand(field: Field): string {
+  expand(field: YamlField): string {
     let size = 0;
     return field.text().replace(REFERENCE, (whole, name?: string, fallback?: string) => {
       if (whole === '$${') return '${';
@@ -49,6 +52,9 @@ export class Variables {
         throw field.error(`There is no variable "${name}". Declare it under "variables".`);
       size += value.length;
       if (size > MAX_VALUE) throw field.error(`${field.name} grows beyond ${MAX_VALUE} characters.`);
+      this.#total += value.length;
+      if (this.#total > MAX_TOTAL)
+        throw field.error(`The variables make the file grow beyond ${MAX_TOTAL} characters.`);
       return value;
     });
   }

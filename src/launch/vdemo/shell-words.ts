@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { quote } from '../hosts/host.js';
 
-export interface Word {
+export interface ShellWord {
   /** Without its quotes. */
   text: string;
   /** Shell text for it, in which variables and a leading ~ expand but nothing runs. */
@@ -18,7 +18,7 @@ function expanding(text: string): string {
   );
 }
 
-function wordOf(source: string): Word {
+function wordOf(source: string): ShellWord {
   const word = { text: '', shell: '' };
   for (const [, escaped, single, double, bare] of source.matchAll(PART)) {
     const literal = escaped ?? single;
@@ -34,7 +34,7 @@ function wordOf(source: string): Word {
 }
 
 /** Splits the options of a list entry at blanks, with the shell's quotes. */
-export function splitWords(options: string): Word[] {
+export function splitWords(options: string): ShellWord[] {
   return (options.match(WORD) ?? []).map((source) => {
     if (/^['"\\]$/.test(source)) {
       throw new InputError(

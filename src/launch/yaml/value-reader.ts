@@ -1,5 +1,5 @@
 import type { CommandLine, Environment } from '../plan.js';
-import type { Field } from './field.js';
+import type { YamlField } from './field.js';
 import { checkedVariableName, type Variables } from './variables.js';
 
 const MAX_SECONDS = 86_400;
@@ -9,26 +9,26 @@ const BOOLEANS = new Map([
 ]);
 
 /** Readers for the kinds of value in a launch file. Each replaces variables first. */
-export class Values {
+export class ValueReader {
   readonly #variables: Variables;
 
   constructor(variables: Variables) {
     this.#variables = variables;
   }
 
-  readonly text = (field: Field): string => this.#variables.expand(field);
+  readonly text = (field: YamlField): string => this.#variables.expand(field);
 
-  readonly boolean = (field: Field): boolean => this.choice(field, BOOLEANS, 'true or false');
+  readonly boolean = (field: YamlField): boolean => this.choice(field, BOOLEANS, 'true or false');
 
   /** Seconds in the file, milliseconds in the result. */
-  readonly duration = (field: Field): number => {
+  readonly duration = (field: YamlField): number => {
     const text = this.text(field);
     const seconds = Number(/^(\d+\.?\d*|\.\d+) ?s?$/.exec(text.trim())?.[1]);
     if (seconds <= MAX_SECONDS) return seconds * 1000;
     throw field.error(`${field.name} must be seconds from 0 to ${MAX_SECONDS}, such as 2.5, not "${text}".`);
   };
 
-  readonly command = (field: Field): CommandLine => {
+  readonly command = (field: YamlField): CommandLine => {
     if (field.isMap)
       throw field.error(`${field.name} must be a string or a list. Quote it if it holds ": ".`);
     const command = field.isList ? field.items().map(this.text) : this.#variables.quoteIn(field.text());
@@ -38,7 +38,7 @@ export class Values {
     return command;
   };
 
-  readonly environment = (field: Field): Environment =>
+  readonly environment = (field: YamlField): Environment =>
     Object.fromEntries(
       [...field.entries()].map(([name, value]) => [
         value.locating(() => checkedVariableName(name)),
@@ -46,14 +46,14 @@ export class Values {
       ]),
     );
 
-  integer(field: Field, min: number, max: number): number {
+  integer(field: YamlField, min: number, max: number): number {
     const text = this.text(field);
     const value = /^[+-]?\d+$/.test(text.trim()) ? Number(text) : Number.NaN;
     if (value >= min && value <= max) return value;
     throw field.error(`${field.name} must be a whole number from ${min} to ${max}, not "${text}".`);
   }
 
-  choice<Value>(field: Field, choices: ReadonlyMap<string, Value>, expected: string): Value {
+  choice<Value>(field: YamlField, choices: ReadonlyMap<string, Value>, expected: string): Value {
     const text = this.text(field);
     const value = choices.get(text.trim().toLowerCase());
     if (value === undefined) throw field.error(`${field.name} must be ${expected}, not "${text}".`);
