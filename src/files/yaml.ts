@@ -1,13 +1,13 @@
 import {
   type Alias,
   CST,
-  Lexer,
   type Document,
   isAlias,
   isCollection,
   isNode,
   isPair,
   isScalar,
+  Lexer,
   LineCounter,
   type Node,
   parseDocument,
@@ -84,7 +84,11 @@ function bindAliases(file: YamlFile): void {
   const measureKey = (key: unknown, depth: number): number => {
     const size = measure(key, depth);
     if (isCollection(isAlias(key) ? anchors.get(key.source) : key))
-      throw errorAt(file, key as Node, 'A key must be a single value. Put one that begins with [ or { in quotes.');
+      throw errorAt(
+        file,
+        key as Node,
+        'A key must be a single value. Put one that begins with [ or { in quotes.',
+      );
     return size;
   };
 

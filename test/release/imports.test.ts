@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { BUNDLED } from '../../components/index.js';
 import { PROJECT } from '../support/processes.js';
 
-// An area imports only from layers below its own. Biome's noImportCycles covers the files within one.
+// An area imports only from layers below its own.
 const GROUND_FLOOR = ['bytes', 'files', 'group-by', 'printable', 'schedule'];
 const LAYERS = [
   ['cli'],
@@ -71,8 +71,32 @@ test('bundled components are short, listed, and import only what a user could', 
   expect(found.filter((item) => !isAllowed(item))).toEqual([]);
 });
 
-test('events, frames and payloads need no I/O, except to load .proto files', () => {
-  const pure = imports.filter(({ file }) => /^src\/(event|wire|payload(?!\/proto\/))\//.test(file));
+/** One circle for each import that closes one, as the list of its files. */
+function circlesIn(edges) {
+  const circles = [];
+  const done = new Set();
+  const visit = (file, path) => {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(' > '));
+    else if (!done.has(file)) {
+      for (const [from, to] of edges) if (from === file) visit(to, [...path, file]);
+      done.add(file);
+    }
+  };
+  for (const [file] of edges) visit(file, []);
+  return circles;
+}
+
+test('no files import each other in a circle, not even for types alone', () => {
+  const moduleOf = (path) => path.replace(/\.c?[jt]sx?$/, '');
+  const edges = imports
+    .filter(({ specifier }) => specifier.startsWith('.'))
+    .map(({ file, specifier }) => [moduleOf(file), moduleOf(join(dirname(file), specifier))]);
+  expect(circlesIn(edges)).toEqual([]);
+  expect(circlesIn([...edges, ['src/launch/plan', 'src/launch/unit']])).not.toEqual([]);
+});
+
+test('events, frames and payloads need no I/O, except to load .proto files and payloads from files', () => {
+  const pure = imports.filter(({ file }) => /^src\/(event|wire|payload(?!\/(?:proto|files)\/))\//.test(file));
   expect(pure.length).toBeGreaterThan(0);
   expect(pure.filter(({ specifier }) => isBuiltin(specifier))).toEqual([]);
 });

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
+import { type CallTarget, parseCallTarget } from '../../bus/rpc/call-target.js';
 import { REQUEST } from '../../bus/rpc/protocol.js';
 import type { BusEvent } from '../../event/event.js';
 import { rawConverter } from '../../payload/converters.js';
+import { readPayload } from '../../payload/files/read-payload.js';
 import type { Payload } from '../../payload/text/parse-payload.js';
 import { examples, numberIn } from '../arguments.js';
 import { openBriefBus, sendOnce } from '../tools/brief-bus.js';
-import { type CallTarget, parseCallTarget } from '../tools/call-target.js';
 import { PAYLOAD_HELP } from '../tools/payload-help.js';
 import { printResult, type ResultOptions } from '../tools/print-result.js';
-import { readPayload } from '../tools/read-payload.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
 import { addTypeOptions, type TypeOptions, typesOnDemand } from '../type-options.js';
 

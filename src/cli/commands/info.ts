@@ -1,5 +1,12 @@
 import type { Command } from 'commander';
 import { Configuration } from '../../bus/configuration/configuration.js';
+import {
+  checkOptions,
+  effectiveOptions,
+  resolveUri,
+  type Settings,
+  type UriReport,
+} from '../../bus/configuration/report.js';
 import { messageOf } from '../../errors.js';
 import { packageVersion } from '../../files/package.js';
 import { FUNDAMENTAL } from '../../payload/fundamental.js';
@@ -8,13 +15,6 @@ import { TRANSPORTS } from '../../transport/catalog.js';
 import type { Setting } from '../../transport/options.js';
 import { examples } from '../arguments.js';
 import { printJson, printLine } from '../output.js';
-import {
-  checkOptions,
-  effectiveOptions,
-  resolveUri,
-  type Settings,
-  type UriReport,
-} from '../tools/configuration-report.js';
 import { table } from '../tools/screen.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
 

@@ -3,12 +3,12 @@ import { checkedDetails } from '../../bus/event-options.js';
 import { InputError } from '../../errors.js';
 import type { EventKey } from '../../event/event-id.js';
 import { uuidBytes } from '../../event/uuid.js';
+import { readPayload } from '../../payload/files/read-payload.js';
 import { parseTime } from '../../payload/text/time.js';
 import { parseUri } from '../../transport/uri.js';
 import { examples } from '../arguments.js';
 import { sendOnce } from '../tools/brief-bus.js';
 import { PAYLOAD_HELP } from '../tools/payload-help.js';
-import { readPayload } from '../tools/read-payload.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
 import { addTypeOptions, type TypeOptions, typesOnDemand } from '../type-options.js';
 

@@ -37,15 +37,11 @@ export class Tool {
     this.#aborted.catch(() => {});
   }
 
+  /** The error that ends a run is not a part of the log, and is thrown at every level. */
   static async run(options: ToolOptions, work: (tool: Tool) => Promise<void>): Promise<void> {
     const tool = new Tool(options);
-    try {
-      await work(tool);
-      if (tool.#failure) throw tool.#failure;
-    } catch (error) {
-      if (options.logLevel !== 'off') throw error;
-      process.exitCode = 1;
-    }
+    await work(tool);
+    if (tool.#failure) throw tool.#failure;
   }
 
   /** Makes a bus report to this tool. */

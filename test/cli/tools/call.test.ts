@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseCallTarget } from '../../../src/cli/tools/call-target.js';
+import { parseCallTarget } from '../../../src/bus/rpc/call-target.js';
 import { loadTypes } from '../../../src/cli/type-options.js';
 import { payloadToJson } from '../../../src/payload/text/json.js';
 import { collect, openBus, serverBus, serverProcess } from '../../support/buses.js';
@@ -104,7 +104,7 @@ test('a remote error, silence and an empty bus each end with status 1 and their 
   const { call } = await serving('/a', 'fail', () => Promise.reject(new Error('jammed')));
   const failure = (pattern) => ({ code: 1, stdout: '', stderr: expect.stringMatching(pattern) });
   expect(await call(['/a/fail()'])).toMatchObject(failure(/^rsb: \/a\/fail\/ failed: jammed\n$/));
-  expect(await call(['/a/fail()', '--log-level', 'off'])).toMatchObject(failure(/^$/));
+  expect(await call(['/a/fail()', '--log-level', 'off'])).toMatchObject(failure(/^rsb: .* jammed\n$/));
   expect(await call(['/a/typo()', '-t', '0.1'])).toMatchObject(
     failure(/Nobody answered on \/a\/typo\/ within 0.1 s/),
   );

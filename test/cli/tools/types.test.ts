@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readPayload } from '../../../src/cli/tools/read-payload.js';
 import { loadTypes } from '../../../src/cli/type-options.js';
+import { readPayload } from '../../../src/payload/files/read-payload.js';
 import { payloadToJson } from '../../../src/payload/text/json.js';
 import { scratchFolder } from '../../support/folders.js';
 import { ROBOT_TYPES } from './robot-types.js';

@@ -1,10 +1,11 @@
 // What `rsb info` shows, with every secret masked.
-import { Configuration } from '../../bus/configuration/configuration.js';
+
 import { TRANSPORTS } from '../../transport/catalog.js';
 import { loadTransport } from '../../transport/load.js';
 import type { Setting, TransportOptions } from '../../transport/options.js';
 import { HIDDEN, hideSecrets, isSecretOption } from '../../transport/secrets.js';
 import { parseUri } from '../../transport/uri.js';
+import { Configuration } from './configuration.js';
 
 export type Settings = Record<string, Setting & { used?: boolean }>;
 

@@ -1,12 +1,12 @@
-import { FUNDAMENTAL, type FundamentalTypes } from '../../payload/fundamental.js';
-import type { TypeCatalog } from '../../payload/proto/catalog.js';
-import { type Payload, parsePayload } from '../../payload/text/parse-payload.js';
+import { FUNDAMENTAL, type FundamentalTypes } from '../fundamental.js';
+import type { TypeCatalog } from '../proto/catalog.js';
+import { type Payload, parsePayload } from '../text/parse-payload.js';
 
 type Types = () => Promise<TypeCatalog>;
 
 async function encodeMessage(types: Types, wireSchema: string, text: string, start = 0): Promise<Payload> {
   const { reflection } = await (await types()).require(wireSchema);
-  const { encodeMessageText } = await import('../../payload/text/message-text.js');
+  const { encodeMessageText } = await import('../text/message-text.js');
   return { wireSchema, bytes: encodeMessageText(reflection, text, start) };
 }
 

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { decodeText, readBytes } from '../../files/text.js';
-import type { ExternalPayload } from '../../payload/text/parse-payload.js';
 import { DEFAULT_MAX_FRAME_SIZE } from '../../wire/frame.js';
+import type { ExternalPayload } from '../text/parse-payload.js';
 
 /** Common Lisp's names, which the original tools take, differ from the web's by a hyphen or two. */
 const ALIASES: Record<string, string> = {
