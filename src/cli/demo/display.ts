@@ -1,6 +1,7 @@
 // What the demo shows: its steps on stderr, and its results on stdout as a table or as JSON.
 import type { WriteStream } from 'node:tty';
 import { escapeControls } from '../../printable.js';
+import { alignLeft, widthOf } from '../columns.js';
 import { printJson, printLine } from '../output.js';
 import type { Comparison, Row, Verdict } from './comparison.js';
 
@@ -66,8 +67,8 @@ function summaryOf({ counts: { correct, wrong, missed, extra, heard } }: Compari
 
 /** Prints the heading at once. `labels` are all that can appear. */
 export function tableResults(labels: readonly string[], withTruth: boolean): Results {
-  const width = labels.reduce((widest, label) => Math.max(widest, Math.min(label.length, 24)), 8) + 2;
-  const cell = (label: string): string => `${escapeControls(label)} `.padEnd(width);
+  const width = labels.reduce((widest, label) => Math.max(widest, Math.min(widthOf(label), 24)), 8) + 2;
+  const cell = (label: string): string => alignLeft(`${escapeControls(label)} `, width);
   const line = (time: string, truth: string, rest: string): string =>
     `${time.padStart(10)}   ${withTruth ? cell(truth) : ''}${rest}`.trimEnd();
   printLine(paint('dim', line('time', 'truth', `${cell('heard')}confidence`)));

@@ -1,5 +1,6 @@
 import { asShown } from '../../launch/output.js';
 import { escapeControls } from '../../printable.js';
+import { alignLeft, widest } from '../columns.js';
 import { printJson, printLine, printNote } from '../output.js';
 import type { View } from './view.js';
 
@@ -13,14 +14,14 @@ export function printOutput(json: boolean, name: string, output: string): void {
 
 /** One line for each change of state. */
 export function lineView(json: boolean, names: readonly string[]): View {
-  const width = Math.max(...names.map((name) => name.length));
+  const width = widest(names);
   const shown = new Map<string, string>();
   return {
     note: printNote,
     state({ name, state, detail, failed, pid, restarts }) {
       if (json)
         return printJson({ name, state, detail, failed, pid, restarts, time: new Date().toISOString() });
-      const text = `${name.padEnd(width)}  ${state}${detail && `: ${detail}`}`;
+      const text = `${alignLeft(name, width)}  ${state}${detail && `: ${detail}`}`;
       if (shown.get(name) !== text)
         printLine(`${new Date().toTimeString().slice(0, 8)}  ${escapeControls(text)}`);
       shown.set(name, text);

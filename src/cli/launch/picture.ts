@@ -1,6 +1,7 @@
 import type { Plan } from '../../launch/plan.js';
 import type { State, Status } from '../../launch/status.js';
 import { escapeControls } from '../../printable.js';
+import { alignLeft, cutToWidth, widthOf } from '../columns.js';
 import { table } from '../tools/screen.js';
 import { plainText } from './lines.js';
 
@@ -85,17 +86,17 @@ function summary({ plan, statuses }: ScreenContent): Line {
 function painted(line: Line, { size, colour }: ScreenContent): string {
   let room = size.columns;
   const pieces = line.map(([text, style]) => {
-    const characters = [...text].slice(0, Math.max(0, room));
-    room -= characters.length;
-    return colour && style ? `\x1b[${style}m${characters.join('')}\x1b[0m` : characters.join('');
+    const shown = cutToWidth(text, room);
+    room = shown === text ? room - widthOf(text) : 0;
+    return colour && style ? `\x1b[${style}m${shown}\x1b[0m` : shown;
   });
   return pieces.join('');
 }
 
 /** The screen, line by line: the components, the log of the chosen one, a note and the keys. */
-export function picture(scene: ScreenContent): string[] {
-  const { size, selected, log, note, statuses } = scene;
-  const { header, lines, cursor } = componentLines(scene);
+export function picture(content: ScreenContent): string[] {
+  const { size, selected, log, note, statuses } = content;
+  const { header, lines, cursor } = componentLines(content);
   const room = Math.max(1, size.rows - 5);
   const height = Math.min(lines.length, room > 2 * MIN_LOG_ROWS ? room - MIN_LOG_ROWS : room);
   const top = Math.max(0, Math.min(cursor - (height >> 1), lines.length - height));
@@ -104,15 +105,15 @@ export function picture(scene: ScreenContent): string[] {
   const hidden = lines.length > height ? ` · rows ${top + 1}–${top + height} of ${lines.length}` : '';
   const question = statuses.find(({ asking }) => asking);
   const screen: Line[] = [
-    summary(scene),
+    summary(content),
     header,
     ...lines.slice(top, top + height),
-    [[`── output of ${escapeControls(selected)}${hidden} `.padEnd(size.columns, '─'), DIM]],
+    [[alignLeft(`── output of ${escapeControls(selected)}${hidden} `, size.columns, '─'), DIM]],
     ...Array.from({ length: logRows }, (_, row): Line => [[plainText(output[row] ?? '')]]),
     question
       ? [[`${escapeControls(question.name)} has ended. Start it again? (y/n)`, `${BOLD};${COLOURS.starting}`]]
       : [[escapeControls(note)]],
     [[KEYS, DIM]],
   ];
-  return screen.slice(0, size.rows).map((line) => painted(line, scene));
+  return screen.slice(0, size.rows).map((line) => painted(line, content));
 }

@@ -1,5 +1,6 @@
 import { escapeControls } from '../../printable.js';
 import { printLine } from '../output.js';
+import { table } from '../tools/screen.js';
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
@@ -9,15 +10,6 @@ export const counted = (count: number, one: string, many = `${one}s`): string =>
 /** Aligns the first column to the left and the others to the right. */
 export function printTable(rows: (string | number)[][]): void {
   const cells = rows.map((row) => row.map((cell) => escapeControls(String(cell))));
-  const widths = cells[0].map((_, column) =>
-    cells.reduce((width, row) => Math.max(width, row[column].length), 0),
-  );
-  for (const row of cells) {
-    printLine(
-      row
-        .map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column])))
-        .join('  ')
-        .trimEnd(),
-    );
-  }
+  const numeric = [...cells[0].keys()].slice(1);
+  for (const line of table(cells, numeric)) printLine(line);
 }

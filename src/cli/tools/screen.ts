@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { alignLeft, alignRight, cutToWidth, widest } from '../columns.js';
 
 const REDRAW = '\x1b[H\x1b[2J';
 
@@ -15,13 +16,13 @@ export function showScreen(lines: readonly string[]): void {
   if (!isTTY || !rows) return void process.stdout.write(`${lines.join('\n')}\n\n`);
   const fitting =
     lines.length < rows ? lines : [...lines.slice(0, rows - 2), `… ${lines.length - rows + 2} more lines`];
-  process.stdout.write(`${REDRAW}${fitting.map((line) => line.slice(0, columns)).join('\n')}\n`);
+  process.stdout.write(`${REDRAW}${fitting.map((line) => cutToWidth(line, columns)).join('\n')}\n`);
 }
 
 /** Rows of cells as aligned lines. Columns whose index is in `numeric` are aligned right. */
 export function table(rows: readonly string[][], numeric: readonly number[] = []): string[] {
-  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const widths = rows[0]?.map((_, column) => widest(rows.map((row) => row[column])));
   const padded = (cell: string, column: number): string =>
-    numeric.includes(column) ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+    (numeric.includes(column) ? alignRight : alignLeft)(cell, widths[column]);
   return rows.map((row) => row.map(padded).join('  ').trimEnd());
 }

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import { escapeControls } from '../../../printable.js';
 import { type ScopeSummary, type Summary, summarize } from '../../../recording/summary.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { addRecordingArgument, withRecording } from '../../recording-options.js';
-import { printTable } from '../../sound/tables.js';
+import { table } from '../../tools/screen.js';
 
 const HEADINGS = ['scope', 'wire schema', 'events', 'per s', 'bytes', 'first (s)', 'last (s)', 'audio (s)'];
 
@@ -29,9 +30,8 @@ function print({ format, bytes, start, duration, events, scopes }: Summary): voi
     start === null ? 'No events' : `${count(events)} event(s) in ${duration.toFixed(3)} s from ${start}\n`,
   );
   if (scopes.length === 0) return;
-  const rows = [HEADINGS, ...scopes.map(row)];
-  const width = rows.reduce((widest, [, wireSchema]) => Math.max(widest, wireSchema.length), 0);
-  printTable(rows.map(([scope, wireSchema, ...figures]) => [scope, wireSchema.padEnd(width), ...figures]));
+  const rows = [HEADINGS, ...scopes.map(row)].map((cells) => cells.map(escapeControls));
+  for (const line of table(rows, [2, 3, 4, 5, 6, 7])) printLine(line);
 }
 
 export function define(command: Command): void {
