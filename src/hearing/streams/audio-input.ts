@@ -1,7 +1,7 @@
+import type { Gap } from '../../audio/gaps/gap-tracker.js';
 import { checkHandler, type Intake } from '../../component/intake.js';
 import type { OptionSpecs, OptionValues } from '../../component/options.js';
 import type { BusEvent } from '../../event/event.js';
-import type { Gap } from '../../sound/detect/stream-segmenter.js';
 import { MARKS } from '../scopes.js';
 import { AudioStreams } from './audio-streams.js';
 import { BlockFollower, type StreamHandler } from './blocks.js';

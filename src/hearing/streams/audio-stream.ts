@@ -1,8 +1,8 @@
+import { ChunkLosses } from '../../audio/gaps/chunk-losses.js';
+import { GapTracker } from '../../audio/gaps/gap-tracker.js';
 import { type AudioBlock, frameCount } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 import type { BusEvent } from '../../event/event.js';
-import type { EventKey } from '../../event/event-id.js';
-import { GapTracker } from '../../sound/detect/gap-tracker.js';
 import type { Arrival, Follow, Follower } from './follower.js';
 
 /** Microseconds by which a capture time that was computed from a sample count can be off. */
@@ -14,6 +14,7 @@ const EXACT_CHUNKS = 8;
 export class AudioStream {
   readonly scope: string;
   readonly followers: readonly Follower[];
+  readonly losses = new ChunkLosses();
   /** Milliseconds for which it is known to have sent nothing. */
   silence = 0;
   /** Whether it has fallen silent, so that nothing is open. */
@@ -23,40 +24,26 @@ export class AudioStream {
   readonly #gaps = new GapTracker();
   /** The stream's clock counts from here, since seconds since 1970 have too few digits left for samples. */
   readonly #epoch: number;
-  #sequenceNumber: number;
   #expectedTime: number | undefined;
   #exactChunks = 0;
-  #lost = 0;
 
   constructor(first: BusEvent, branch: string, follows: readonly Follow[]) {
     this.scope = first.scope;
     this.#epoch = first.createTime;
-    this.#sequenceNumber = first.sequenceNumber;
+    this.losses.advanceTo(first.sequenceNumber);
     const stream = { source: first.scope, sourceId: first.senderId, branch };
     this.followers = follows.map((follow) => follow(stream, this.#epoch));
-  }
-
-  /** Takes an event's number, and gives how many numbers were passed over since the last. */
-  advanceTo({ sequenceNumber }: EventKey): number {
-    const skipped = ((sequenceNumber - this.#sequenceNumber) | 0) - 1;
-    this.#sequenceNumber = sequenceNumber;
-    return Math.max(0, skipped);
-  }
-
-  /** Notes chunks that never arrived, or that were unusable. */
-  lose(count: number): void {
-    this.#lost += count;
   }
 
   /** Places the next block on the stream's clock. */
   arrive(block: AudioBlock, { branch, createTime, causes }: Origin, paused: boolean): Arrival {
     const leftOut = this.#leftOutBefore(createTime);
-    const timing = { time: (createTime - this.#epoch) / 1e6, lost: this.#lost || leftOut };
+    const timing = { time: (createTime - this.#epoch) / 1e6, lost: this.losses.take() || leftOut };
     const frames = frameCount(block);
     const { start, gap } = this.#gaps.next(block, frames, timing);
     this.chunkDuration = (frames / block.rate) * 1e6;
     this.#expectedTime = createTime + this.chunkDuration;
-    this.#lost = this.silence = 0;
+    this.silence = 0;
     this.idle = false;
     const origin = { branch, createTime: Math.max(0, this.#epoch + Math.round(start * 1e6)), causes };
     return { block, timing, gap, origin, paused };

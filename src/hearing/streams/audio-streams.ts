@@ -1,10 +1,10 @@
 import { chunkToBlock } from '../../audio/chunk.js';
+import type { Gap } from '../../audio/gaps/gap-tracker.js';
 import type { AudioBlock } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 import { InputError } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { SoundChunk } from '../../payload/generated/messages.js';
-import type { Gap } from '../../sound/detect/stream-segmenter.js';
 import { MARKS } from '../scopes.js';
 import { AudioStream } from './audio-stream.js';
 import type { Follow, Follower } from './follower.js';
@@ -96,18 +96,18 @@ export class AudioStreams {
 
   /** An informer with several scopes skips numbers too, so the bus must confirm that something is missing. */
   #noteLosses(stream: AudioStream, event: BusEvent): void {
-    const skipped = stream.advanceTo(event);
+    const skipped = stream.losses.advanceTo(event.sequenceNumber);
     if (skipped === 0) return;
     const lost = Math.min(skipped, this.#options.missing() - this.#attributed);
     this.#attributed += lost;
-    stream.lose(lost);
+    stream.losses.add(lost);
   }
 
   #decode(event: BusEvent<Uint8Array>, stream: AudioStream | undefined): AudioBlock {
     try {
       return chunkToBlock(SoundChunk.decode(event.data));
     } catch (error) {
-      stream?.lose(1);
+      stream?.losses.add(1);
       throw error;
     }
   }

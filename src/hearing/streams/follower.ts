@@ -1,6 +1,6 @@
+import type { BlockTiming, Gap } from '../../audio/gaps/gap-tracker.js';
 import type { AudioBlock } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
-import type { BlockTiming, Gap } from '../../sound/detect/stream-segmenter.js';
 
 /** Which stream some audio belongs to. A stream is what one informer sends on one scope. */
 export interface Stream {

@@ -1,8 +1,9 @@
 import { chunkToBlock, pcmEncodingOf } from '../../audio/chunk.js';
-import type { AudioBlock } from '../../audio/sound.js';
+import { ChunkLosses } from '../../audio/gaps/chunk-losses.js';
+import { GapTracker } from '../../audio/gaps/gap-tracker.js';
+import { type AudioBlock, frameCount } from '../../audio/sound.js';
 import { messageOf } from '../../errors.js';
 import { SoundChunk } from '../../payload/generated/messages.js';
-import { StreamClock } from '../../sound/detect/stream-clock.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import type { Warn } from '../container.js';
 
@@ -27,15 +28,11 @@ export interface Gap {
 }
 
 interface Stream {
-  readonly clock: StreamClock;
-  last: number;
+  readonly gaps: GapTracker;
+  readonly losses: ChunkLosses;
   /** Its informer publishes other events too, so sequence numbers say nothing about losses. */
   shared: boolean;
-  unusable: number;
 }
-
-/** Seconds by which a capture time may be off before it counts as a gap; the detector's default. */
-const MAX_JITTER = 0.5;
 
 export const streamKey = ({ scope, senderId }: Pick<Frame, 'scope' | 'senderId'>): string =>
   `${scope} ${senderId}`;
@@ -56,30 +53,17 @@ export class AudioFollower {
       if (known) known.shared = true;
       return undefined;
     }
-    const stream = known ?? {
-      clock: new StreamClock(MAX_JITTER),
-      last: frame.sequenceNumber,
-      shared: false,
-      unusable: 0,
-    };
+    const stream = known ?? { gaps: new GapTracker(), losses: new ChunkLosses(), shared: false };
     this.#streams.set(streamKey(frame), stream);
     stream.shared ||= frame.scopeChanged;
-    const skipped = stream.shared ? 0 : Math.max(0, ((frame.sequenceNumber - stream.last) | 0) - 1);
-    stream.last = frame.sequenceNumber;
+    const skipped = stream.losses.advanceTo(frame.sequenceNumber);
     const audio = this.#decode(frame);
-    const lost = stream.unusable + skipped;
-    stream.unusable = audio ? (audio.block.samples.length > 0 ? 0 : lost) : lost + 1;
+    stream.losses.add((stream.shared ? 0 : skipped) + (audio ? 0 : 1));
     if (!audio || audio.block.samples.length === 0) return undefined;
 
-    const { clock } = stream;
-    const captured = frame.createTime / 1e6;
-    const isGap = clock.now !== 0 && (lost > 0 || clock.isJump(captured));
-    const gap = isGap ? { lost, seconds: captured - clock.now } : undefined;
-    if (gap) clock.skip(lost, captured);
-    clock.steer(captured);
-    const time = clock.now;
-    clock.advance(audio.block.samples.length / audio.block.channels / audio.block.rate);
-    return { frame, ...audio, time, gap };
+    const timing = { time: frame.createTime / 1e6, lost: stream.losses.take() };
+    const { start, gap } = stream.gaps.next(audio.block, frameCount(audio.block), timing);
+    return { frame, ...audio, time: start, gap: gap && { lost: gap.lost, seconds: gap.duration } };
   }
 
   #decode(frame: Frame): Pick<Piece, 'block' | 'bits'> | undefined {

@@ -1,3 +1,4 @@
+import { type BlockTiming, type Gap, GapTracker } from '../../audio/gaps/gap-tracker.js';
 import { checkChoice } from '../../audio/intake/channel-choice.js';
 import type { SignalFault } from '../../audio/intake/faults.js';
 import { AudioIntake, type IntakeOptions } from '../../audio/intake/intake.js';
@@ -5,28 +6,6 @@ import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../.
 import { InputError } from '../../errors.js';
 import { Detector } from './detector.js';
 import { checkOption, type Segment, type Segmenter } from './segment.js';
-import { StreamClock } from './stream-clock.js';
-
-/** What is known about the arrival of a block. */
-export interface BlockTiming {
-  /** The capture time of its first sample, in seconds. Without it, the clock counts samples from 0. */
-  time?: number;
-  /** How many blocks were lost just before it. */
-  lost?: number;
-}
-
-/** A break in a stream. No segment spans one. */
-export interface Gap {
-  /** Blocks were lost, the rate or channel count changed, or the capture time jumped. */
-  reason: 'lost' | 'format' | 'time';
-  /** Where the audio broke off, in seconds on the stream's clock. */
-  time: number;
-  /** Seconds until it resumed; negative if the capture time went back. */
-  duration: number;
-  lost: number;
-  /** The format from here on. */
-  format: AudioFormat;
-}
 
 export interface StreamSegmenterOptions extends IntakeOptions {
   /** Makes the segmenter for each format that the stream takes. The default is a `Detector`. */
@@ -53,7 +32,7 @@ const MAX_ANCHORS = 8192;
 export class StreamSegmenter {
   readonly #createSegmenter: (rate: number) => Segmenter;
   readonly #onGap: ((gap: Gap) => void) | undefined;
-  readonly #clock: StreamClock;
+  readonly #gaps: GapTracker;
   readonly #intakeOptions: IntakeOptions;
   #current: { intake: AudioIntake; segmenter: Segmenter; frames: number } | undefined;
   /** While `segments` runs, faults are kept for its end: those of the formats that are over. */
@@ -73,7 +52,7 @@ export class StreamSegmenter {
     this.#createSegmenter = segmenter;
     this.#onGap = onGap;
     this.#intakeOptions = { useChannels, onFault };
-    this.#clock = new StreamClock(maxJitter);
+    this.#gaps = new GapTracker(maxJitter);
   }
 
   /** The segments that this block completes, or that a gap before it closes. A refused block changes nothing. */
@@ -87,12 +66,11 @@ export class StreamSegmenter {
     const { rate } = block;
     const frames = frameCount(block);
     const intake = this.#current?.intake.accepts(block) ? this.#current.intake : this.#intakeFor(block);
-    const closed = this.#bridgeGap(intake, time, lost);
+    const { start, gap } = this.#gaps.next(block, frames, { time, lost });
+    const closed = gap ? this.#closeAt(gap) : [];
     this.#current ??= { intake, segmenter: this.#createSegmenter(rate), frames: 0 };
-    if (time !== undefined) this.#clock.steer(time);
-    this.#anchor(this.#current.frames / rate);
+    this.#anchor(this.#current.frames / rate, start);
     this.#current.frames += frames;
-    if (frames > 0) this.#clock.advance(frames / rate);
     return [...closed, ...this.#onStreamClock(this.#current.segmenter.push(intake.push(block, time)))];
   }
 
@@ -133,26 +111,18 @@ export class StreamSegmenter {
     });
   }
 
-  #bridgeGap(intake: AudioIntake, time: number | undefined, lost: number): Segment[] {
-    if (!this.#current) return [];
-    const { format } = intake;
-    const changed = intake !== this.#current.intake;
-    const jumped = time !== undefined && this.#clock.isJump(time);
-    if (!changed && !jumped && lost === 0) return [];
+  #closeAt(gap: Gap): Segment[] {
     const closed = this.flush();
-    if (changed) {
-      this.#keptFaults?.push(...this.#current.intake.faults);
+    if (gap.reason === 'format') {
+      this.#keptFaults?.push(...(this.#current?.intake.faults ?? []));
       this.#current = undefined;
     }
-    const end = this.#clock.now;
-    this.#clock.skip(lost, time);
-    const reason = changed ? 'format' : lost > 0 ? 'lost' : 'time';
-    this.#onGap?.({ reason, time: end, duration: this.#clock.now - end, lost, format });
+    this.#onGap?.(gap);
     return closed;
   }
 
-  #anchor(position: number): void {
-    const shift = this.#clock.now - position;
+  #anchor(position: number, time: number): void {
+    const shift = time - position;
     const last = this.#anchors.at(-1);
     if (last && Math.abs(shift - last.shift) < CLOCK_RESOLUTION) return;
     if (this.#anchors.length === MAX_ANCHORS) this.#anchors.splice(0, MAX_ANCHORS / 2);

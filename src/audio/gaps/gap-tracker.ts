@@ -1,8 +1,28 @@
-import type { AudioFormat } from '../../audio/sound.js';
+import type { AudioFormat } from '../sound.js';
 import { StreamClock } from './stream-clock.js';
-import type { BlockTiming, Gap } from './stream-segmenter.js';
 
-/** Follows the clock of a stream of blocks, and finds where the stream breaks. */
+/** What is known about the arrival of a block. */
+export interface BlockTiming {
+  /** The capture time of its first sample, in seconds. Without it, the clock counts samples from 0. */
+  time?: number;
+  /** How many blocks were lost just before it. */
+  lost?: number;
+}
+
+/** A break in a stream. No segment spans one. */
+export interface Gap {
+  /** Blocks were lost, the rate or channel count changed, or the capture time jumped. */
+  reason: 'lost' | 'format' | 'time';
+  /** Where the audio broke off, in seconds on the stream's clock. */
+  time: number;
+  /** Seconds until it resumed; negative if the capture time went back. */
+  duration: number;
+  lost: number;
+  /** The format from here on. */
+  format: AudioFormat;
+}
+
+/** Follows the clock of a stream of blocks, and finds where the stream breaks: live, in a file or in a recording. */
 export class GapTracker {
   readonly #clock: StreamClock;
   #format: AudioFormat | undefined;
