@@ -1,7 +1,7 @@
 import { describeValue, InputError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
-import { LOG_LEVELS } from './log.js';
 import { flagOf, type OptionSpec, type OptionSpecs } from './options.js';
+import { LOG_LEVEL_OPTION } from './reports.js';
 import type { AnyComponent, ComponentDefinition, Port } from './types.js';
 
 const DEFINITION_KEYS = ['name', 'summary', 'help', 'examples', 'input', 'output', 'options', 'start'];
@@ -90,13 +90,7 @@ export function allOptions({ name, input, output, options = {} }: AnyComponent):
     optionsOfPort(output),
     {
       name: { type: 'string', value: 'name', help: 'serve the methods at /NAME/control/', default: name },
-      logLevel: {
-        type: 'string',
-        value: 'level',
-        help: 'how much to log on stderr',
-        choices: LOG_LEVELS,
-        default: 'info',
-      },
+      logLevel: LOG_LEVEL_OPTION,
     } satisfies OptionSpecs,
   ].flatMap((specs) => Object.entries<OptionSpec>(specs));
   const flags = entries.flatMap(([key, { short }]) => [`--${flagOf(key)}`, ...(short ? [`-${short}`] : [])]);

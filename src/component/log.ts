@@ -1,9 +1,6 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { escapeControls } from '../printable.js';
-
-export const LOG_LEVELS = ['off', 'error', 'warn', 'info', 'debug', 'trace'] as const;
-
-export type LogLevel = (typeof LOG_LEVELS)[number];
+import type { LogLevel } from './reports.js';
 
 const REPEAT_INTERVAL_MS = 10_000;
 const MAX_TOPICS = 64;

@@ -10,8 +10,9 @@ import { ConfiguredConnections, type Connections } from './connections.js';
 import { serveOnEach } from './control.js';
 import { checkKeys, checkName, checkPort, optionsOfPort } from './definition.js';
 import { Intake } from './intake.js';
-import { createLog, type LogLevel, Warnings } from './log.js';
+import { createLog, Warnings } from './log.js';
 import { Outlet } from './outlet.js';
+import { busReports, type LogLevel } from './reports.js';
 import type { AnyComponent, ComponentContext, Port, SpecialPort, Work } from './types.js';
 
 /** The values of all options. */
@@ -210,13 +211,11 @@ class Runtime {
   }
 
   #busOptions(): BusOptions {
-    return {
-      onError: ({ code, message }) => this.#warnings.add(code, message, { code }),
-      onStatus: ({ connected, url, error }) => {
-        if (error) this.#log.warn({ code: error.code }, error.message);
-        else this.#log.info(connected ? `connected to ${url} again` : `the server of ${url} has left`);
-      },
-    };
+    return busReports({
+      fault: ({ code, message }) => this.#warnings.add(code, message, { code }),
+      loss: ({ code, message }) => this.#log.warn({ code }, message),
+      news: (message) => this.#log.info(message),
+    });
   }
 }
 

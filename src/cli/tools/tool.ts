@@ -1,25 +1,21 @@
 import { type Command, Option } from 'commander';
 import type { BusOptions } from '../../bus/bus.js';
+import { addOptions } from '../../component/options.js';
+import { busReports, LOG_LEVEL_OPTION, LOG_LEVELS, type LogLevel } from '../../component/reports.js';
 import { messageOf } from '../../errors.js';
 import { printNote } from '../output.js';
 
-const LEVELS = ['off', 'error', 'warn', 'info', 'debug', 'trace'] as const;
-
-type Level = (typeof LEVELS)[number];
-
 export interface ToolOptions {
-  logLevel: Level;
+  logLevel: LogLevel;
   onError: 'abort' | 'continue';
 }
 
 export function addToolOptions(command: Command): Command {
-  return command
-    .addOption(new Option('--log-level <level>', 'how much to say on stderr').choices(LEVELS).default('info'))
-    .addOption(
-      new Option('--on-error <policy>', 'after a fault that it can survive, such as a lost connection')
-        .choices(['abort', 'continue'])
-        .default('continue'),
-    );
+  return addOptions(command, { logLevel: LOG_LEVEL_OPTION }).addOption(
+    new Option('--on-error <policy>', 'after a fault that it can survive, such as a lost connection')
+      .choices(['abort', 'continue'])
+      .default('continue'),
+  );
 }
 
 /** One run of a bus tool: what `--log-level` and `--on-error` mean. */
@@ -46,17 +42,12 @@ export class Tool {
 
   /** Makes a bus report to this tool. */
   get busOptions(): Required<Pick<BusOptions, 'onError' | 'onStatus'>> {
-    return {
-      onError: (error) => this.fault(error),
-      onStatus: ({ connected, url, error }) => {
-        if (error) this.fault(error);
-        else this.log('info', connected ? `connected to ${url} again` : `the server of ${url} has left`);
-      },
-    };
+    const fault = (error: unknown): void => this.fault(error);
+    return busReports({ fault, loss: fault, news: (message) => this.log('info', message) });
   }
 
-  log(level: Exclude<Level, 'off'>, message: string): void {
-    if (LEVELS.indexOf(level) <= LEVELS.indexOf(this.#options.logLevel)) printNote(message);
+  log(level: Exclude<LogLevel, 'off'>, message: string): void {
+    if (LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(this.#options.logLevel)) printNote(message);
   }
 
   /** Something went wrong that the tool can survive. */
