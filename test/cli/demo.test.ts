@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { Comparison } from '../../src/cli/demo/comparison.js';
+import { Comparison } from '../../src/demo/comparison.js';
 import { readAnnotations } from '../../src/sound/evaluate/annotations.js';
 import { readDataset, writeDataset, writeWav } from '../../src/sound/index.js';
 import { synthesizeScene, synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';

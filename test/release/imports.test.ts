@@ -11,7 +11,7 @@ const GROUND_FLOOR = ['bytes', 'files', 'group-by', 'printable', 'schedule'];
 const LAYERS = [
   ['cli'],
   ['components'],
-  ['component-api'],
+  ['component-api', 'demo'],
   ['console', 'launch', 'recording'],
   ['hearing'],
   ['component'],

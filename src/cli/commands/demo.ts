@@ -3,15 +3,15 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { RATE_RANGE } from '../../bus/media/playback.js';
+import { ownMaterial, syntheticMaterial } from '../../demo/material.js';
+import { DemoPipeline } from '../../demo/pipeline.js';
+import { saveSyntheticSounds } from '../../demo/synthetic.js';
 import { InputError } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
 import { examples, numberIn } from '../arguments.js';
 import { narrate } from '../demo/display.js';
 import { Interruption } from '../demo/interruption.js';
-import { ownMaterial, syntheticMaterial } from '../demo/material.js';
-import { DemoPipeline } from '../demo/pipeline.js';
 import { playAndCompare, startUp, suggestNext, trainOn } from '../demo/steps.js';
-import { saveSyntheticSounds } from '../demo/synthetic.js';
 import { microphoneRecognizer, showInConsole } from '../demo/web.js';
 import { printNote } from '../output.js';
 
@@ -31,7 +31,7 @@ const PLAYING_SECONDS = 15;
 async function demonstrate(flags: Flags, folder: string, interruption: Interruption): Promise<void> {
   const { soundbank, play, seed, json, web } = flags;
   const material =
-    soundbank && play ? await ownMaterial(soundbank, play) : await syntheticMaterial(folder, seed);
+    soundbank && play ? await ownMaterial(soundbank, play, printNote) : await syntheticMaterial(folder, seed);
   narrate.title('Sound goes onto the bus, and named SoundEvents come out.');
   const modelPath = join(folder, 'sounds.model');
   const model = await trainOn(material, modelPath, interruption.signal);
@@ -42,6 +42,7 @@ async function demonstrate(flags: Flags, folder: string, interruption: Interrupt
     model: modelPath,
     scene: material.scene,
     rate,
+    warn: printNote,
     ...forConsole,
   });
   interruption.hurry = () => pipeline.supervisor.hurry();

@@ -1,9 +1,9 @@
 // What the demo shows: its steps on stderr, and its results on stdout as a table or as JSON.
 import type { WriteStream } from 'node:tty';
+import type { Comparison, Outcome, Row } from '../../demo/comparison.js';
 import { escapeControls } from '../../printable.js';
 import { alignLeft, widthOf } from '../columns.js';
 import { printJson, printLine } from '../output.js';
-import type { Comparison, Row, Verdict } from './comparison.js';
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 
@@ -35,7 +35,7 @@ export interface Results {
   summary(comparison: Comparison): void;
 }
 
-const MARKS: Record<Verdict, [Style, string]> = {
+const MARKS: Record<Outcome, [Style, string]> = {
   correct: ['green', '✓'],
   wrong: ['red', '✗'],
   extra: ['yellow', '+ extra'],

@@ -1,10 +1,11 @@
 // The steps of the demo, each of which says what it does.
+
+import { Comparison } from '../../demo/comparison.js';
+import type { Material } from '../../demo/material.js';
+import { type DemoPipeline, STAGES } from '../../demo/pipeline.js';
 import type { Model } from '../../sound/model/model.js';
 import { train } from '../../sound/train/train.js';
-import { Comparison } from './comparison.js';
 import { jsonResults, narrate, tableResults } from './display.js';
-import type { Material } from './material.js';
-import { type DemoPipeline, STAGES } from './pipeline.js';
 
 const LISTED_LABELS = 12;
 

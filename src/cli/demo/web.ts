@@ -1,6 +1,7 @@
 // `rsb demo --web`: the pipeline keeps running, and the console shows it.
 import { join } from 'node:path';
 import { startConsole } from '../../console/console.js';
+import type { DemoPipeline } from '../../demo/pipeline.js';
 import { SCOPES } from '../../hearing/scopes.js';
 import { TypeCatalog } from '../../payload/proto/catalog.js';
 import { transportOptions } from '../../transport/catalog.js';
@@ -8,7 +9,6 @@ import { openBrowser } from '../open-browser.js';
 import { printLine, printNote } from '../output.js';
 import { narrate } from './display.js';
 import type { Interruption } from './interruption.js';
-import type { DemoPipeline } from './pipeline.js';
 
 /** Beside the scene's scopes, not below them, where the scene's stages would take its audio too. */
 const LAPTOP = { audio: '/laptop/audio/', segments: '/laptop/segment/', sounds: '/laptop/soundevent/' };

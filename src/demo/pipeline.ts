@@ -1,18 +1,17 @@
 import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import type { Bus } from '../../bus/bus.js';
-import { connect } from '../../bus/connect.js';
-import { startServers } from '../../bus/servers.js';
-import { packagePath } from '../../files/package.js';
-import { SCOPES } from '../../hearing/scopes.js';
-import { LaunchError } from '../../launch/errors.js';
-import { loadPlan } from '../../launch/load.js';
-import { definePlan, type Plan } from '../../launch/plan.js';
-import { Supervisor } from '../../launch/supervisor.js';
-import { SoundChunk, SoundEvent } from '../../payload/generated/messages.js';
-import type { StreamServer } from '../../transport/stream/stream-server.js';
-import { printNote } from '../output.js';
+import type { Bus } from '../bus/bus.js';
+import { connect } from '../bus/connect.js';
+import { startServers } from '../bus/servers.js';
+import { packagePath } from '../files/package.js';
+import { SCOPES } from '../hearing/scopes.js';
+import { LaunchError } from '../launch/errors.js';
+import { loadPlan } from '../launch/load.js';
+import { definePlan, type Plan } from '../launch/plan.js';
+import { Supervisor } from '../launch/supervisor.js';
+import { SoundChunk, SoundEvent } from '../payload/generated/messages.js';
+import type { StreamServer } from '../transport/stream/stream-server.js';
 import type { HeardSound } from './comparison.js';
 
 export interface PipelineOptions {
@@ -25,6 +24,7 @@ export interface PipelineOptions {
   loop?: boolean;
   /** The options of a recognizer that is to run beside the stages. */
   recognizer?: readonly string[];
+  warn(message: string): void;
 }
 
 export const STAGES = ['detector', 'features', 'classifier'];
@@ -85,7 +85,7 @@ export class DemoPipeline {
     const uri = `${servers[0].url}?server=0`;
     let bus: Bus | undefined;
     try {
-      bus = await connect(uri, { onError: ({ message }) => printNote(message) });
+      bus = await connect(uri, { onError: ({ message }) => options.warn(message) });
       const stateFolder = join(options.folder, 'launch');
       return new DemoPipeline(
         servers,

@@ -1,17 +1,17 @@
 // The demo's own sounds, to play at once or to keep for first steps.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeWav } from '../../audio/file.js';
-import { InputError } from '../../errors.js';
-import { writeFileAtomically } from '../../files/atomic.js';
-import { type LabelledSound, writeDataset } from '../../sound/dataset/dataset.js';
-import { Random } from '../../sound/numeric/random.js';
+import { writeWav } from '../audio/file.js';
+import { InputError } from '../errors.js';
+import { writeFileAtomically } from '../files/atomic.js';
+import { type LabelledSound, writeDataset } from '../sound/dataset/dataset.js';
+import { Random } from '../sound/numeric/random.js';
 import {
   type Scene,
   SYNTHETIC_LABELS,
   synthesizeScene,
   synthesizeSoundbank,
-} from '../../sound/synthetic/synthesize.js';
+} from '../sound/synthetic/synthesize.js';
 
 const EXAMPLES = 6;
 

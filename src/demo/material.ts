@@ -1,13 +1,12 @@
 // What the demo trains on and plays: synthetic sounds, or the user's.
 import { existsSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
-import { writeWav } from '../../audio/file.js';
-import { messageOf } from '../../errors.js';
-import { openTrack } from '../../hearing/player/track.js';
-import { type Annotation, readAnnotations } from '../../sound/evaluate/annotations.js';
-import type { RecipeInput } from '../../sound/recipe/types.js';
-import type { TrainingSource } from '../../sound/train/options.js';
-import { printNote } from '../output.js';
+import { writeWav } from '../audio/file.js';
+import { messageOf } from '../errors.js';
+import { openTrack } from '../hearing/player/track.js';
+import { type Annotation, readAnnotations } from '../sound/evaluate/annotations.js';
+import type { RecipeInput } from '../sound/recipe/types.js';
+import type { TrainingSource } from '../sound/train/options.js';
 import { syntheticSounds } from './synthetic.js';
 
 export interface Material {
@@ -38,25 +37,32 @@ export async function syntheticMaterial(folder: string, seed: number): Promise<M
   };
 }
 
-async function truthBeside(scene: string): Promise<Annotation[] | undefined> {
+async function truthBeside(
+  scene: string,
+  warn: (message: string) => void,
+): Promise<Annotation[] | undefined> {
   const { dir, name } = parse(scene);
   const path = ['txt', 'TXT'].map((extension) => join(dir, `${name}.${extension}`)).find(existsSync);
   try {
     return path === undefined ? undefined : await readAnnotations(path);
   } catch (error) {
-    printNote(`Playing without the truth. ${messageOf(error)}`);
+    warn(`Playing without the truth. ${messageOf(error)}`);
     return undefined;
   }
 }
 
 /** Reads the scene's header now, so that a wrong path does not show only after training. */
-export async function ownMaterial(soundbank: string, scene: string): Promise<Material> {
+export async function ownMaterial(
+  soundbank: string,
+  scene: string,
+  warn: (message: string) => void,
+): Promise<Material> {
   const { length } = await openTrack(scene, 1);
   return {
     soundbank,
     scene: resolve(scene),
     seconds: length / 1000,
-    truth: await truthBeside(scene),
+    truth: await truthBeside(scene, warn),
     soundbankTitle: soundbank,
     sceneTitle: scene,
   };

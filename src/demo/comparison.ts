@@ -1,4 +1,4 @@
-import type { Annotation } from '../../sound/evaluate/annotations.js';
+import type { Annotation } from '../sound/evaluate/annotations.js';
 
 /** A SoundEvent. Times are seconds from the start of the scene. */
 export interface HeardSound {
@@ -9,10 +9,10 @@ export interface HeardSound {
 }
 
 /** `heard` is the verdict where there is no truth, or where the truth gives no label. */
-export type Verdict = 'correct' | 'wrong' | 'extra' | 'missed' | 'heard';
+export type Outcome = 'correct' | 'wrong' | 'extra' | 'missed' | 'heard';
 
 export interface Row {
-  verdict: Verdict;
+  verdict: Outcome;
   heard?: HeardSound;
   truth?: Annotation;
 }
@@ -20,14 +20,14 @@ export interface Row {
 /** Seconds by which two onsets may differ, as in `rsb sound score`. */
 const TOLERANCE = 0.2;
 
-function verdictOn(heard: HeardSound, { label }: Annotation): Verdict {
+function verdictOn(heard: HeardSound, { label }: Annotation): Outcome {
   if (label === undefined) return 'heard';
   return label.normalize() === heard.label.normalize() ? 'correct' : 'wrong';
 }
 
 /** Pairs SoundEvents with the truth as they arrive, in order of time. */
 export class Comparison {
-  readonly counts: Record<Verdict, number> = { correct: 0, wrong: 0, extra: 0, missed: 0, heard: 0 };
+  readonly counts: Record<Outcome, number> = { correct: 0, wrong: 0, extra: 0, missed: 0, heard: 0 };
   readonly #waiting: Annotation[] | undefined;
 
   constructor(truth: readonly Annotation[] | undefined) {
