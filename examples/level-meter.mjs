@@ -1,4 +1,4 @@
-// Publishes the level of the audio, in dB below full scale:  rsb run ./level-meter.mjs
+// Publishes the level of the audio, in dB of full scale:  rsb run ./level-meter.mjs
 import { defineComponent, inputs } from 'rsb-node/component';
 
 export default defineComponent({
@@ -7,26 +7,20 @@ export default defineComponent({
   input: inputs.audio,
   output: { scope: '/nao/audition/level/', type: 'double' },
   options: {
-    interval: {
-      type: 'number',
-      value: 'seconds',
-      help: 'the least audio for one level',
-      min: 0,
-      default: 0.1,
-    },
+    interval: { type: 'number', help: 'the seconds of audio in one level', min: 0, default: 0.1 },
   },
 
   start({ input, output, options }) {
-    // This runs for each stream, so that every robot has sums of its own.
+    // This runs once for each stream, so every robot has sums of its own.
     input.onStream(() => {
-      let [power, count, first] = [0, 0, undefined];
+      let [power, count, first] = [0, 0];
       return async ({ samples, rate, channels }, origin) => {
         first ??= origin;
         for (const sample of samples) power += sample * sample;
         count += samples.length;
         if (count < Math.round(options.interval * rate) * channels) return;
         await output.publish(Math.max(-120, 10 * Math.log10(power / count)), first);
-        [power, count, first] = [0, 0, undefined];
+        [power, count, first] = [0, 0];
       };
     });
   },
