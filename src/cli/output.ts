@@ -1,4 +1,4 @@
-import { messageOf } from '../errors.js';
+import { messageWithPlace } from '../files/place.js';
 import { escapeControls } from '../printable.js';
 
 /** Writes one line of results to stdout. */
@@ -19,6 +19,6 @@ export function printNote(message: string): void {
 /** Prints an error and makes the exit status 1. The stack is shown only when `DEBUG` names `rsb`. */
 export function reportFailure(error: unknown): void {
   const wantsStack = error instanceof Error && /\brsb\b/.test(process.env.DEBUG ?? '');
-  printNote(wantsStack ? String(error.stack) : messageOf(error));
+  printNote(wantsStack ? String(error.stack) : messageWithPlace(error));
   process.exitCode = 1;
 }

@@ -1,8 +1,10 @@
 // Both ends of a worker thread that answers one job at a time.
 import { once } from 'node:events';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
-import { InputError, messageOf } from '../errors.js';
+import { InputError } from '../errors.js';
 import { packagePath } from '../files/package.js';
+import { messageWithPlace } from '../files/place.js';
+import { loadedPlugins, loadPlugins } from './parts/plugins.js';
 
 type Answer<Result> = { result: Result } | { error: string; isInputError: boolean };
 
@@ -13,7 +15,7 @@ export class JobThread<Job, Result> {
   constructor(script: string, setup: unknown) {
     // The parent's flags, such as --input-type, can be wrong for a worker.
     this.#worker = new Worker(packagePath(`dist/src/sound/${script}.js`), {
-      workerData: setup,
+      workerData: { setup, plugins: loadedPlugins() },
       execArgv: [],
     });
   }
@@ -33,12 +35,15 @@ export class JobThread<Job, Result> {
 export function serveJobs<Setup, Job, Result>(
   prepare: (setup: Setup) => (job: Job) => Result | Promise<Result>,
 ): void {
-  const run = prepare(workerData as Setup);
+  const { setup, plugins } = workerData as { setup: Setup; plugins: string[] };
+  const prepared = loadPlugins(plugins).then(() => prepare(setup));
+  // A failure is the answer to each job.
+  prepared.catch(() => {});
   parentPort?.on('message', async (job: Job) => {
     try {
-      parentPort?.postMessage({ result: await run(job) });
+      parentPort?.postMessage({ result: await (await prepared)(job) });
     } catch (error) {
-      parentPort?.postMessage({ error: messageOf(error), isInputError: error instanceof InputError });
+      parentPort?.postMessage({ error: messageWithPlace(error), isInputError: error instanceof InputError });
     }
   });
 }

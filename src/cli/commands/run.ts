@@ -5,11 +5,10 @@ import { loadComponent } from '../../component/load.js';
 import { addOptions, valuesOf } from '../../component/options.js';
 import { runComponent } from '../../component/runtime.js';
 import type { AnyComponent } from '../../component/types.js';
-import { InputError } from '../../errors.js';
-import { messageWithPlace, placeOf } from '../../files/place.js';
 import { examples } from '../arguments.js';
 import type { CommandGroup, LoadCommand } from '../dispatch.js';
 import { printLine, reportFailure } from '../output.js';
+import { addPluginOption } from '../plugin-option.js';
 import { stopSignal } from '../signals.js';
 
 /** How long a timer or socket that a user's component left open may keep the process alive. */
@@ -21,12 +20,11 @@ async function load(name: string): Promise<AnyComponent> {
   return isFile(name) ? loadComponent(name) : (await import(`../../../components/${name}.js`)).default;
 }
 
-/** What a user's code throws, also in a timer of its own, ends the component cleanly and is told with its place. */
+/** What a user's code throws, also in a timer of its own, ends the component cleanly. */
 async function runUsers(component: AnyComponent, settings: Record<string, unknown>): Promise<void> {
   const stop = new AbortController();
-  const fail = (cause: unknown): void => {
-    if (!process.exitCode)
-      reportFailure(placeOf(cause) ? new InputError(messageWithPlace(cause), { cause }) : cause);
+  const fail = (error: unknown): void => {
+    if (!process.exitCode) reportFailure(error);
     stop.abort();
   };
   process.on('uncaughtException', fail);
@@ -61,6 +59,7 @@ export async function groupFor(args: readonly string[]): Promise<{ group: Comman
   return {
     group: {
       summary: 'Run one component of the hearing pipeline, or one of your own.',
+      extend: addPluginOption,
       commands: {
         ...commands,
         ...(names === BUNDLED && { './FILE': 'the component that a JavaScript file exports' }),

@@ -1,7 +1,9 @@
 import type { CommandGroup } from '../dispatch.js';
+import { addPluginOption } from '../plugin-option.js';
 
 export const group: CommandGroup = {
   summary: 'Train, evaluate and apply sound models.',
+  extend: addPluginOption,
   commands: {
     train: 'train a model on labelled sounds',
     evaluate: 'measure how well a recipe names sounds that it was not trained on',

@@ -7,7 +7,7 @@ import { FeaturePipeline, type Features } from '../features/pipeline.js';
 import type { Matrix } from '../numeric/matrix.js';
 import { shown } from '../parts/options.js';
 import { classifiers } from '../recipe/parts.js';
-import { isBuiltIn, resolveRecipe } from '../recipe/recipe.js';
+import { resolveRecipe, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe, RecipeInput } from '../recipe/types.js';
 import { JobThread } from '../threads.js';
 import { type Classification, classificationOf, NOTHING_KNOWN } from './classification.js';
@@ -119,7 +119,7 @@ export class Model {
   }
 
   async #taught(lesson: Lesson): Promise<Model> {
-    if (!isBuiltIn(this.recipe)) return new Model(teach(this.#data, lesson));
+    if (!runsOnThreads(this.recipe)) return new Model(teach(this.#data, lesson));
     const thread = new JobThread<Lesson, ModelData>('model/teach-worker', this.#data);
     return new Model(await thread.run(lesson).finally(() => thread.close()));
   }

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { isRecord, type Options, plainKey, readOptions, shown } from './options.js';
+import { isLoadingPlugin } from './plugins.js';
 
 /** A kind of extractor, processor, augmentation or classifier: its settings, and how to make one from them. */
 export interface Part<Product, Values = Record<string, unknown>> {
@@ -22,6 +23,7 @@ export function part<Product, Values>(definition: Part<Product, Values>): Part<P
 export class Registry<Product> {
   readonly #kind: string;
   readonly #builtIn: ReadonlySet<string>;
+  readonly #fromPlugins = new Set<string>();
   readonly #parts: Map<string, Part<Product>>;
 
   /** @internal */
@@ -35,12 +37,18 @@ export class Registry<Product> {
   define<Values>(type: string, definition: Part<Product, Values>): void {
     if (this.#find(type))
       throw new InputError(`The ${this.#kind} "${type}" exists already. Choose another name.`);
+    if (typeof definition?.create !== 'function' || !isRecord(definition.options)) {
+      throw new InputError(
+        `The ${this.#kind} "${type}" needs "options", which may be {}, and a function "create".`,
+      );
+    }
     this.#parts.set(type, part(definition));
+    if (isLoadingPlugin()) this.#fromPlugins.add(type);
   }
 
-  /** @internal Whether a worker thread, which has not run the user's code, knows the part. */
-  isBuiltIn(spec: PartSpec): boolean {
-    return this.#builtIn.has(spec.type);
+  /** @internal */
+  originOf({ type }: PartSpec): 'built-in' | 'plugin' | 'program' {
+    return this.#builtIn.has(type) ? 'built-in' : this.#fromPlugins.has(type) ? 'plugin' : 'program';
   }
 
   /** @internal Checks a part of a recipe and fills in its settings. A name alone stands for `{ type: name }`. */
@@ -54,7 +62,7 @@ export class Registry<Product> {
           ? `needs the type of its ${this.#kind}`
           : `names the unknown ${this.#kind} ${shown(name)}`;
       throw new InputError(
-        `${where} ${fault}. Use one of: ${[...this.#parts.keys()].join(', ')}; or define it in code first.`,
+        `${where} ${fault}. Use one of: ${[...this.#parts.keys()].join(', ')}; or define it in code first, in a file given with --plugin.`,
       );
     }
     const settings = Object.fromEntries(entries.filter(([key]) => plainKey(key) !== 'type'));

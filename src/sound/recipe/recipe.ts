@@ -99,14 +99,18 @@ export function resolveRecipe(input: RecipeInput = 'default'): Recipe {
   };
 }
 
-/** Whether a worker thread, which has not run the user's code, knows all the parts. */
-export function isBuiltIn({ augment, grams, classifier }: Recipe): boolean {
-  return (
-    augment.steps.every((step) => augmentations.isBuiltIn(step)) &&
-    grams.every(
-      (gram) =>
-        extractors.isBuiltIn(gram.extractor) && gram.processors.every((step) => processors.isBuiltIn(step)),
-    ) &&
-    classifiers.isBuiltIn(classifier)
-  );
+function originsOf({ augment, grams, classifier }: Recipe): string[] {
+  return [
+    ...augment.steps.map((step) => augmentations.originOf(step)),
+    ...grams.map(({ extractor }) => extractors.originOf(extractor)),
+    ...grams.flatMap((gram) => gram.processors.map((step) => processors.originOf(step))),
+    classifiers.originOf(classifier),
+  ];
 }
+
+/** Only then may features be cached: nobody can tell all that a user's code depends on. */
+export const isBuiltIn = (recipe: Recipe): boolean =>
+  originsOf(recipe).every((origin) => origin === 'built-in');
+
+/** Whether a worker thread, which loads the plugins but not the user's program, knows all the parts. */
+export const runsOnThreads = (recipe: Recipe): boolean => !originsOf(recipe).includes('program');

@@ -8,7 +8,7 @@ import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable
 import { FeaturePipeline } from '../features/pipeline.js';
 import { indices } from '../numeric/statistics.js';
 import { option, readOption } from '../parts/options.js';
-import { isBuiltIn } from '../recipe/recipe.js';
+import { isBuiltIn, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import { JobThread } from '../threads.js';
 import { defaultCacheFolder, FeatureCache } from './cache.js';
@@ -66,7 +66,8 @@ async function setUp(
 function openLanes(setup: DescribeSetup, clips: number, threads: number | undefined): Lane[] {
   const usual = Math.min(availableParallelism(), MOST_THREADS, Math.floor(clips / CLIPS_A_THREAD));
   const count = Math.min(clips, readOption(option.integer(usual, 0, 256), threads, 'threads'));
-  if (count === 0 || !isBuiltIn(setup.recipe)) return [{ run: clipDescriber(setup), close: async () => {} }];
+  if (count === 0 || !runsOnThreads(setup.recipe))
+    return [{ run: clipDescriber(setup), close: async () => {} }];
   return indices(count).map(() => new JobThread('train/describe-worker', setup));
 }
 

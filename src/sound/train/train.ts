@@ -1,6 +1,6 @@
 import type { ModelData } from '../model/data.js';
 import { Model } from '../model/model.js';
-import { isBuiltIn, resolveRecipe } from '../recipe/recipe.js';
+import { resolveRecipe, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import { JobThread } from '../threads.js';
 import { fitModel, type LabelledFeatures } from './fit.js';
@@ -14,7 +14,7 @@ export async function fit(
   { threads, signal }: TrainOptions,
 ): Promise<Model> {
   signal?.throwIfAborted();
-  if (threads === 0 || !isBuiltIn(recipe)) return new Model(fitModel(recipe, clips));
+  if (threads === 0 || !runsOnThreads(recipe)) return new Model(fitModel(recipe, clips));
   const thread = new JobThread<LabelledFeatures[], ModelData>('train/fit-worker', recipe);
   return new Model(await thread.run(clips, signal).finally(() => thread.close()));
 }
