@@ -1,10 +1,15 @@
-import type { Readable } from 'node:stream';
 import { fileError } from '../files/file-error.js';
 import { readStream } from '../files/read-stream.js';
 
+export interface ByteStream extends AsyncIterable<Buffer> {
+  destroy(): void;
+}
+
+const SEARCH_BYTES = 4096;
+
 /** Reads a file or a pipe from front to back. */
 export class ByteReader {
-  readonly #stream: Readable;
+  readonly #stream: ByteStream;
   readonly #pieces: AsyncIterator<Buffer>;
   #buffered: Buffer = Buffer.alloc(0);
   #position: number;
@@ -13,8 +18,9 @@ export class ByteReader {
   constructor(
     readonly path: string,
     start?: number,
+    stream: ByteStream = readStream(path, start).on('error', () => {}),
   ) {
-    this.#stream = readStream(path, start);
+    this.#stream = stream;
     this.#pieces = this.#stream[Symbol.asyncIterator]();
     this.#position = start ?? 0;
   }
@@ -51,8 +57,19 @@ export class ByteReader {
     }
   }
 
+  /** Moves to the next `marker`, and tells whether there is one. */
+  async skipTo(marker: Buffer): Promise<boolean> {
+    for (let wanted = marker.length; ; wanted = SEARCH_BYTES) {
+      const bytes = await this.peek(wanted);
+      const at = bytes.indexOf(marker);
+      if (at < 0 && bytes.length < wanted) return false;
+      this.#take(at < 0 ? wanted - marker.length + 1 : at);
+      if (at >= 0) return true;
+    }
+  }
+
   close(): void {
-    this.#stream.on('error', () => {}).destroy();
+    this.#stream.destroy();
   }
 
   async #fill(length: number): Promise<void> {

@@ -5,7 +5,7 @@ import type { AudioFormat } from './sound.js';
 /** A file whose header has been read. */
 export interface Container extends AudioFormat {
   /** The length of a regular file, from a reader at `seek(0)`, if that can be told without decoding. */
-  countFrames(reader: ByteReader): Promise<number | undefined>;
+  countFrames?(reader: ByteReader): Promise<number | undefined>;
   /** The last place at or before `frame` where decoding can begin. */
   seek(frame: number): { offset: number; frame: number };
   /** Interleaved samples from a reader at such a place. */
@@ -19,8 +19,13 @@ export function damagedFile(path: string, problem: string, cause?: unknown): Inp
   return new InputError(`${path} is damaged: ${problem}. Copy or export it again.`, { cause });
 }
 
-export function unsupportedFile(path: string, what: string): InputError {
-  return new InputError(
-    `${path} is ${what}. Convert it to PCM WAV, FLAC, Ogg Vorbis or MP3, for example with ffmpeg.`,
-  );
+/** A file that none of the built-in readers takes, but that ffmpeg may. */
+export class OtherFormatError extends InputError {
+  constructor(
+    path: string,
+    readonly what: string,
+  ) {
+    super(`${path} is ${what}. Convert it to PCM WAV, for example with ffmpeg.`);
+    this.name = InputError.name;
+  }
 }

@@ -1,5 +1,4 @@
 import { InputError } from '../errors.js';
-import { ByteReader } from './byte-reader.js';
 import { readFrames } from './ranges.js';
 import { type AudioBlock, type AudioFormat, joinSamples, type Sound } from './sound.js';
 import { openSource, readBlocks, type Source } from './source.js';
@@ -12,7 +11,7 @@ export interface TimeRange {
   end: number;
 }
 
-/** A WAV, FLAC, Ogg Vorbis or MP3 file. It holds nothing open between readings, so it needs no closing. */
+/** An audio file. It holds nothing open between readings, so it needs no closing. */
 export interface AudioFile extends AudioFormat {
   /** Samples per channel; `Infinity` for a pipe, whose length shows only at its end. */
   frames: number;
@@ -44,8 +43,9 @@ async function measure(source: Source): Promise<AudioFileDescription> {
 }
 
 async function countFrames(source: Source): Promise<number> {
-  const reader = new ByteReader(source.path, source.container.seek(0).offset);
-  const frames = await source.container.countFrames(reader).finally(() => reader.close());
+  const { container } = source;
+  const reader = container.countFrames && source.open(container.seek(0).offset);
+  const frames = reader && (await container.countFrames?.(reader).finally(() => reader.close()));
   return frames ?? (await measure(source)).frames;
 }
 

@@ -61,7 +61,7 @@ test('a FLAC file may end in an ID3 tag, but not be cut short', async (context) 
 
 test('later ranges of a file, overlapping or not, are read without decoding its start again', async (context) => {
   const { path, original } = await encode(context, 'sox', '-t flac', { seconds: 4, channels: 2 });
-  const decode = vi.spyOn(FLACDecoder.prototype, 'decode');
+  const decode = vi.spyOn(FLACDecoder.prototype, 'decodeFrames');
   onTestFinished(() => decode.mockRestore());
   const differenceIn = async (start, end, whole = original) => {
     const { samples } = await readSound(path, { start, end });

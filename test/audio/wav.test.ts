@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { describeAudioFile, openAudioFile, readSound, writeWav } from '../../src/audio/file.js';
-import { joinSamples } from '../../src/audio/sound.js';
 import { wavHeader } from '../../src/audio/wav/write.js';
 import { InputError } from '../../src/errors.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram, needShared } from '../support/needs.js';
 import { startScript } from '../support/processes.js';
+import { samplesOf, withoutFfmpeg } from './reading.js';
 import { largestDifference, noise, piecesOf } from './signals.js';
 
 const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
@@ -26,12 +26,6 @@ const SAMPLES = hex('0040 00c0');
 const DATA = chunk('data', SAMPLES);
 
 const fileWith = (content) => join(scratchFolder({ 'sound.mp3': content }), 'sound.mp3');
-
-async function samplesOf(path, start) {
-  const pieces = [];
-  for await (const block of (await openAudioFile(path)).blocks(start)) pieces.push(block.samples);
-  return joinSamples(pieces);
-}
 
 test('files from other libraries read as libsndfile and FFmpeg read them', async (context) => {
   const folder = needShared(context, 'data/wav-formats');
@@ -95,16 +89,18 @@ test('NaN, infinite and absurd floats read as silence', async () => {
 test.each([
   [hex(''), /is empty/],
   [Buffer.from('onset,offset\n'), /not audio in a known format/],
-  [Buffer.from('\0\0\0 ftypM4A '), /an MP4 or M4A file. Convert it/],
+  [Buffer.from('\0\0\0 ftypM4A '), /an MP4 or M4A file. Install ffmpeg/],
   [riff(FORMAT), /no data chunk/],
   [riff(DATA), /no format chunk/],
-  [riff(chunk('fmt ', hex('3100 0100 401f0000 803e0000 0200 1000')), DATA), /unsupported encoding 0x31/],
+  [riff(chunk('fmt ', hex('3100 0100 401f0000 803e0000 0200 1000')), DATA), /in the encoding 0x31. Install ffmpeg/],
   [riff(chunk('fmt ', hex('0100 0000 401f0000 803e0000 0200 1000')), DATA), /0 channels/],
 ])('unusable file %# is refused with the reason', async (content, message) => {
+  withoutFfmpeg();
   await expect(readSound(fileWith(content))).rejects.toThrow(message);
 });
 
 test('a header with any bytes changed gives finite samples or an InputError', async () => {
+  withoutFfmpeg();
   const path = fileWith('');
   const changes = fc.array(fc.tuple(fc.integer({ min: 12, max: 43 }), fc.nat(255)), { maxLength: 4 });
   await fc.assert(

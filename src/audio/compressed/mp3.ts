@@ -1,7 +1,9 @@
 import { MPEGDecoder } from 'mpg123-decoder';
+import { InputError } from '../../errors.js';
 import type { ByteReader } from '../byte-reader.js';
-import { type ContainerOpener, unsupportedFile } from '../container.js';
-import { decodeWith } from './decoder.js';
+import { type ContainerOpener, OtherFormatError } from '../container.js';
+import type { AudioFormat } from '../sound.js';
+import { decodingError, interleave, mixedRatesError } from './decoded.js';
 import { findMpegFrame, parseMpegFrame } from './mpeg-frames.js';
 
 const SEARCH_BYTES = 16_384;
@@ -28,8 +30,21 @@ async function* runsOfFrames(reader: ByteReader): AsyncGenerator<{ bytes: Buffer
   }
 }
 
-async function* bytesOfFrames(reader: ByteReader): AsyncGenerator<Buffer> {
-  for await (const { bytes } of runsOfFrames(reader)) yield bytes;
+async function* decode(reader: ByteReader, { rate, channels }: AudioFormat): AsyncGenerator<Float32Array> {
+  const decoder = new MPEGDecoder();
+  await decoder.ready;
+  try {
+    for await (const { bytes } of runsOfFrames(reader)) {
+      const decoded = decoder.decode(bytes);
+      if (decoded.samplesDecoded <= 0) continue;
+      if (decoded.sampleRate !== rate) throw mixedRatesError(reader.path, rate, decoded.sampleRate);
+      yield interleave(decoded, channels);
+    }
+  } catch (error) {
+    throw decodingError(reader.path, error);
+  } finally {
+    decoder.free();
+  }
 }
 
 /** Encoders put a silent frame first, with the frame count and the samples that they added at each end. */
@@ -48,14 +63,19 @@ async function countFrames(reader: ByteReader, samplesPerFrame: number): Promise
 
 export const openMp3: ContainerOpener = async (header) => {
   const { path } = header;
-  const first = findMpegFrame(await header.peek(SEARCH_BYTES));
-  if (!first) throw unsupportedFile(path, 'not audio in a known format');
+  const head = await header.peek(SEARCH_BYTES);
+  const first = findMpegFrame(head);
+  // Text is kept from ffmpeg, which would take a playlist as an order to open other files.
+  if (!first && !/[^\P{Cc}\s\x80-\x9f]/u.test(head.toString('latin1'))) {
+    throw new InputError(`${path} is text, not audio in a known format. Name a sound file.`);
+  }
+  if (!first) throw new OtherFormatError(path, 'not audio in a known format');
   const offset = header.position + first.at;
   const format = { rate: first.rate, channels: first.channels };
   return {
     ...format,
     countFrames: (reader) => countFrames(reader, first.samples),
     seek: () => ({ offset, frame: 0 }),
-    decode: (reader) => decodeWith(new MPEGDecoder(), bytesOfFrames(reader), { path, ...format }),
+    decode: (reader) => decode(reader, format),
   };
 };

@@ -1,3 +1,4 @@
+import type { SampleData } from '../block-codec.js';
 import type { ByteReader } from '../byte-reader.js';
 import { damagedFile } from '../container.js';
 
@@ -9,17 +10,16 @@ export interface WavFormat {
   blockAlign: number;
   bits: number;
   bigEndian: boolean;
+  /** What an encoding adds to the chunk. */
+  extension: Buffer;
 }
 
-export interface WavHeader {
+export interface WavHeader extends SampleData {
   format: WavFormat;
-  dataOffset: number;
-  /** Infinite for a pipe whose header gives no length. */
-  dataBytes: number;
 }
 
 const EXTENSIBLE = 0xfffe;
-const LONGEST_FORMAT = 40;
+const LONGEST_FORMAT = 2048;
 
 // What recorders write while the length is unknown: sox (rounded down to whole frames), GStreamer,
 // arecord and ffmpeg use values at or just below 2 or 4 GiB.
@@ -43,6 +43,7 @@ function parseFormat(path: string, bytes: Buffer, bigEndian: boolean): WavFormat
     blockAlign: field(12, 2),
     bits: field(14, 2),
     bigEndian,
+    extension: bytes.subarray(18),
   };
 }
 
@@ -62,7 +63,7 @@ async function chunkFollows(reader: ByteReader, fileBytes: number, bigEndian: bo
 export async function readWavHeader(reader: ByteReader, fileBytes: number): Promise<WavHeader> {
   const bigEndian = (await reader.read(12)).toString('latin1', 0, 4) === 'RIFX';
   let format: WavFormat | undefined;
-  let data: Omit<WavHeader, 'format'> | undefined;
+  let data: SampleData | undefined;
   let longDataBytes: number | undefined;
   for (;;) {
     const head = await reader.read(8);
