@@ -63,7 +63,9 @@ const RATES = [8000, 16_000, 22_050, 44_100, 48_000, 96_001];
 const WIDE_SHAPES = [1, 2, 3, 6, 8]
   .flatMap((channels) => [8, 16, 24].map((bits) => ({ channels, bits })))
   .flatMap((shape) => [0.004, 0.3, 2.37].map((seconds) => ({ ...shape, seconds })))
-  .flatMap((shape, index) => [0, 3].map((silence) => ({ ...shape, silence, rate: RATES[(index + (index >> 2)) % 6] })));
+  .flatMap((shape, index) =>
+    [0, 3].map((silence) => ({ ...shape, silence, rate: RATES[(index + (index >> 2)) % 6] })),
+  );
 
 /** A tone of its own in each channel, so that a mix-up shows, in a little noise. */
 function wavOf({ rate, channels, bits, seconds, silence }) {
@@ -73,7 +75,11 @@ function wavOf({ rate, channels, bits, seconds, silence }) {
   });
   const encoding = { kind: bits === 8 ? 'unsigned' : 'signed', bytes: bits / 8, bigEndian: false };
   const data = encodePcm(samples, encoding);
-  return Buffer.concat([wavHeader({ rate, channels }, encoding, data.length), data, Buffer.alloc(data.length % 2)]);
+  return Buffer.concat([
+    wavHeader({ rate, channels }, encoding, data.length),
+    data,
+    Buffer.alloc(data.length % 2),
+  ]);
 }
 
 const COMMANDS = {
@@ -89,13 +95,20 @@ async function faultIn(path, expected, shape, tolerance) {
   const { frames, channels } = await openAudioFile(path);
   const samples = await samplesOf(path);
   if (channels !== shape.channels) return `${channels} channels`;
-  if (frames * channels !== samples.length) return `${frames} frames stated, ${samples.length / channels} given`;
-  if (samples.length !== expected.length && frames !== Math.round((shape.seconds + shape.silence) * shape.rate)) {
+  if (frames * channels !== samples.length)
+    return `${frames} frames stated, ${samples.length / channels} given`;
+  if (
+    samples.length !== expected.length &&
+    frames !== Math.round((shape.seconds + shape.silence) * shape.rate)
+  ) {
     return `${frames} frames, not ${expected.length / channels}`;
   }
   const aligned = [expected.subarray(0, samples.length), expected.subarray(-samples.length)];
   const difference = Math.min(...aligned.map((part) => largestDifference(samples, part)));
-  return difference > tolerance && `samples differ by ${difference} in ${frames} frames of ${expected.length / channels}`;
+  return (
+    difference > tolerance &&
+    `samples differ by ${difference} in ${frames} frames of ${expected.length / channels}`
+  );
 }
 
 test.for(process.env.WIDE_MATRIX ? WIDE_SHAPES : QUICK_SHAPES)(
@@ -108,17 +121,33 @@ test.for(process.env.WIDE_MATRIX ? WIDE_SHAPES : QUICK_SHAPES)(
     const cases = ENCODINGS.filter(([, , , holds]) => holds?.(shape) ?? true).map(
       ([extension, command, tolerance = EXACT], index) => {
         const [program, ...options] = command.split(' ');
-        return { name: `${command} .${extension}`, file: `${index}.${extension}`, program, options, tolerance };
+        return {
+          name: `${command} .${extension}`,
+          file: `${index}.${extension}`,
+          program,
+          options,
+          tolerance,
+        };
       },
     );
     const byFfmpeg = cases.filter(({ program }) => program === 'ffmpeg');
-    run('ffmpeg', ['-v', 'error', '-i', 'in.wav', ...byFfmpeg.flatMap(({ options, file }) => [...options, file])]);
+    run('ffmpeg', [
+      '-v',
+      'error',
+      '-i',
+      'in.wav',
+      ...byFfmpeg.flatMap(({ options, file }) => [...options, file]),
+    ]);
     for (const { program, options, file } of cases) {
       if (program !== 'ffmpeg') run(program, COMMANDS[program](options, file));
     }
     run('ffmpeg', [
       ...['-v', 'error'],
-      ...cases.flatMap(({ name, file }) => [...(/^(?!.*255).*opus/.test(name) ? ['-c:a', 'libopus', '-request_sample_fmt', 'flt'] : []), '-i', file]),
+      ...cases.flatMap(({ name, file }) => [
+        ...(/^(?!.*255).*opus/.test(name) ? ['-c:a', 'libopus', '-request_sample_fmt', 'flt'] : []),
+        '-i',
+        file,
+      ]),
       ...cases.flatMap(({ file }, index) => ['-map', `${index}:a`, '-f', 'f32le', `${file}.raw`]),
     ]);
 

@@ -92,7 +92,10 @@ test.each([
   [Buffer.from('\0\0\0 ftypM4A '), /an MP4 or M4A file. Install ffmpeg/],
   [riff(FORMAT), /no data chunk/],
   [riff(DATA), /no format chunk/],
-  [riff(chunk('fmt ', hex('3100 0100 401f0000 803e0000 0200 1000')), DATA), /in the encoding 0x31. Install ffmpeg/],
+  [
+    riff(chunk('fmt ', hex('3100 0100 401f0000 803e0000 0200 1000')), DATA),
+    /in the encoding 0x31. Install ffmpeg/,
+  ],
   [riff(chunk('fmt ', hex('0100 0000 401f0000 803e0000 0200 1000')), DATA), /0 channels/],
 ])('unusable file %# is refused with the reason', async (content, message) => {
   withoutFfmpeg();

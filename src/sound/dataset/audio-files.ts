@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { hasAudioSignature } from '../../audio/formats.js';
 import { fileError } from '../../files/file-error.js';
 
-/** Includes formats that cannot be read, so that such a file is reported instead of passed over. */
+/** Includes formats that need ffmpeg, so that such a file is reported instead of passed over. */
 export const AUDIO_EXTENSION =
-  /\.(wave?|bwf|rf64|w64|flac|og[ga]|opus|mp[23]|m4a|aac|aif[fc]?|au|caf|wma|amr|webm)$/i;
+  /\.(wave?|bwf|rf64|w64|flac|og[ga]|opus|spx|mp[234]|m4[ab]|aac|3gpp?|aif[fc]?|au|caf|wma|amr|web[ma]|mka|wv|ape|sph)$/i;
 
 /** Hidden files, and the folders that archivers and network drives leave behind. */
 const STRAY = /^(\.|__MACOSX$|@eaDir$|\$RECYCLE\.BIN$)/;
@@ -31,13 +31,15 @@ export interface FolderContent {
   others: string[][];
 }
 
-/** The files at any depth below `root`. Links are followed, but not in circles. */
-export async function filesBelow(root: string): Promise<FolderContent> {
+/** The files below `root`, at most `depth` folders down. Links are followed, but not in circles. */
+export async function filesBelow(root: string, depth = Infinity): Promise<FolderContent> {
   const content: FolderContent = { sounds: [], others: [] };
   async function visit(parts: string[], ancestors: string[]): Promise<void> {
     const folder = join(root, ...parts);
-    const real = await realpath(folder);
-    if (ancestors.includes(real)) return;
+    const real = await realpath(folder).catch((error: unknown) => {
+      throw fileError('read', folder, error);
+    });
+    if (ancestors.includes(real) || parts.length > depth) return;
     for (const name of await listFolder(folder)) {
       if (STRAY.test(name)) continue;
       const path = join(folder, name);

@@ -20,7 +20,17 @@ export interface Clip {
 /** The label that a folder's name, or a value without a name, gives. */
 export const CLASS_LABEL = 'class';
 
-const CLASS_NAMES = [CLASS_LABEL, 'label', 'category'];
+const CLASS_NAMES = [
+  CLASS_LABEL,
+  'label',
+  'category',
+  'labels',
+  'class_name',
+  'classname',
+  'event_label',
+  'scene_label',
+  'species',
+];
 const SPLIT_NAMES = ['fold', 'split'];
 
 /** Decodes a clip to mono at the rate of its file, with offsets, dropouts and inverted channels put right. */
@@ -43,10 +53,14 @@ export function readingOrder(clips: readonly Partial<Pick<Clip, 'file' | 'range'
   return keys.sort((a, b) => a.place - b.place || a.start - b.start).map(({ index }) => index);
 }
 
+/** The first of `names` that is known to stand for the class. */
+export const classLabelIn = (names: string[]): string | undefined =>
+  CLASS_NAMES.map((wanted) => namedLabel(names, wanted)).find((name) => name !== undefined);
+
 function obviousLabel(names: string[]): string | undefined {
   const candidates = names.filter((name) => !SPLIT_NAMES.includes(name.toLowerCase()));
   if (names.length === 1 || candidates.length === 1) return candidates[0] ?? names[0];
-  return CLASS_NAMES.map((wanted) => namedLabel(names, wanted)).find((name) => name !== undefined);
+  return classLabelIn(names);
 }
 
 function namedLabel(names: string[], wanted: string): string | undefined {

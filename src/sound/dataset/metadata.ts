@@ -1,6 +1,6 @@
-import { dirname, resolve } from 'node:path';
 import type { TimeRange } from '../../audio/file.js';
 import { readTextFile } from '../../files/text.js';
+import { type Annotation, parseAnnotations } from '../evaluate/annotations.js';
 import { CLASS_LABEL, type Clip } from './clip.js';
 import { type MetadataTable, parseMetadataTable, RANGE_SUFFIX } from './metadata-table.js';
 import { type Pair, parsePairs } from './pairs.js';
@@ -85,7 +85,7 @@ function parseRow(path: string, table: MetadataTable, columns: Column[], row: Ro
   const location = row.cells[table.fileColumn] || fail('no file is named. Name one, or remove the row.');
   const range = RANGE_SUFFIX.exec(location);
   return {
-    file: resolve(dirname(path), location.slice(0, range?.index).trimEnd().replaceAll('\\', '/')),
+    file: location.slice(0, range?.index).trimEnd(),
     ...(range && { range: parseRange(range[1], fail) }),
     labels: toRecord(pairs.labels, fail),
     tags: toRecord(pairs.tags, fail),
@@ -93,26 +93,46 @@ function parseRow(path: string, table: MetadataTable, columns: Column[], row: Ro
 }
 
 /** Columns of times on repeated files were meant as ranges, but would train on each whole file. */
-function refuseTimeColumns(path: string, { names = [], rows, fileColumn }: MetadataTable): void {
-  const start = names.find((name) => /^(start|onset|begin)(\b|_)/i.test(name));
-  if (!start) return;
-  const seen = new Set<string>();
-  for (const row of rows) {
-    const file = row.cells[fileColumn];
-    if (seen.has(file)) {
-      throw rowError(
-        path,
-        row,
-        `the column "${start}" does not cut ${file}. Write ranges in milliseconds, as in ${file}[1000-3000].`,
-      );
-    }
-    seen.add(file);
-  }
+function refuseTimeColumns(path: string, table: MetadataTable): void {
+  const start = table.names?.find((name) => /^(start|onset|begin)(\b|_)/i.test(name));
+  const row = start && firstRepeat(table);
+  if (!row) return;
+  const file = row.cells[table.fileColumn];
+  throw rowError(
+    path,
+    row,
+    `the column "${start}" does not cut ${file}. Write ranges in milliseconds, as in ${file}[1000-3000], or head columns of seconds "onset" and "offset".`,
+  );
 }
 
-/** The clips that a metadata file lists, in its order. The audio files are not looked at. */
-export async function readMetadata(path: string): Promise<Clip[]> {
-  const table = parseMetadataTable(await readTextFile(path, MAX_BYTES), path);
+function firstRepeat({ rows, fileColumn }: MetadataTable): Row | undefined {
+  const seen = new Set<string>();
+  return rows.find(({ cells }) => seen.size === seen.add(cells[fileColumn]).size);
+}
+
+/** Onsets and offsets may also say where a whole clip was cut from, but then each file has one row, with times. */
+function listsEvents(table: MetadataTable): boolean {
+  const [onset, offset] = [/^(event.)?onset/i, /^(event.)?offset/i].map(
+    (pattern) => table.names?.findIndex((name) => pattern.test(name)) ?? -1,
+  );
+  if (onset < 0 || offset < 0) return false;
+  return firstRepeat(table) !== undefined || table.rows.some(({ cells }) => !cells[onset]);
+}
+
+/** A row of a metadata table. Its `file` is as it was written, until it has been located. */
+export interface Listed extends Clip {
+  /** In a table of events, which gives one item for each recording. */
+  annotations?: Annotation[];
+}
+
+/** What a metadata file lists, in its order. The audio files are not looked at. */
+export async function readMetadata(path: string): Promise<Listed[]> {
+  const text = await readTextFile(path, MAX_BYTES);
+  const table = parseMetadataTable(text, path);
+  const events = listsEvents(table) && parseAnnotations(text, path);
+  if (events && !events.has(undefined)) {
+    return [...events].map(([file = '', annotations]) => ({ file, labels: {}, tags: {}, annotations }));
+  }
   refuseTimeColumns(path, table);
   const columns = table.names ? columnsByName(table, table.names) : columnsByPlace(table);
   return table.rows.map((row) => parseRow(path, table, columns, row));

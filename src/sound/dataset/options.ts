@@ -1,4 +1,6 @@
 export interface DatasetOptions {
+  /** The folder below which the files of a metadata table lie, if they are not found without it. */
+  audio?: string;
   /** Told of anything that is left out or may be a slip. The default is a process warning. */
   onWarning?: (message: string) => void;
 }

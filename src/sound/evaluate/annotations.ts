@@ -1,51 +1,53 @@
+import { InputError } from '../../errors.js';
 import { readTextFile } from '../../files/text.js';
-import { rowError } from '../dataset/table.js';
-import { type AnnotationRow, parseAnnotationTable } from './annotation-table.js';
+import { groupBy } from '../../group-by.js';
+import type { Annotation, Entry } from './annotation-entry.js';
+import {
+  looksLikeJson,
+  looksLikeJsonInTable,
+  parseAnnotationJson,
+  parseJsonInTable,
+} from './annotation-json.js';
+import { parseAnnotationTable } from './annotation-table.js';
+import { looksLikeEaf, looksLikeTextGrid, parseEaf, parseTextGrid } from './annotation-tiers.js';
 
-/** An event in a recording. Times are in seconds. */
-export interface Annotation {
-  onset: number;
-  offset: number;
-  label?: string;
-}
+export type { Annotation };
 
 const MAX_BYTES = 64 * 2 ** 20;
 
-function fieldsOf(json: string): Record<string, unknown> {
-  try {
-    return { ...JSON.parse(json) };
-  } catch {
-    return {};
-  }
+function parseEntries(text: string, source: string): Entry[] {
+  if (looksLikeJson(text)) return parseAnnotationJson(text, source);
+  if (looksLikeEaf(text)) return parseEaf(text, source);
+  if (looksLikeTextGrid(text)) return parseTextGrid(text, source);
+  return (looksLikeJsonInTable(text) ? parseJsonInTable : parseAnnotationTable)(text, source);
 }
 
-function parseJsonLine(source: string, text: string, line: number): AnnotationRow {
-  const { onset, offset = onset, label } = fieldsOf(text);
-  if (Number.isFinite(onset) && Number.isFinite(offset) && typeof (label ?? '') !== 'object') {
-    return { line, onset: Number(onset), offset: Number(offset), label: String(label ?? '') };
-  }
-  throw rowError(
-    source,
-    { line },
-    'expected one event a line, as in {"onset":1.5,"offset":2,"label":"knock"}.',
+function checked({ onset, offset, label }: Annotation, place: string): Annotation {
+  if (offset >= onset) return label ? { onset, offset, label } : { onset, offset };
+  throw new InputError(
+    `${place}: the event ends at ${offset} s, before it begins at ${onset} s. Give onset, then offset.`,
   );
 }
 
-/** Reads a table of onset, offset and label, or JSON lines with those keys. `-` is standard input. */
+/** The events of each recording that the text names, or of `undefined` if it names none. */
+export function parseAnnotations(text: string, source: string): Map<string | undefined, Annotation[]> {
+  const groups = [...groupBy(parseEntries(text, source), ({ recording }) => recording)];
+  const eventsIn = ({ event, line }: Entry): Annotation[] =>
+    event ? [checked(event, line ? `${source}, line ${line}` : source)] : [];
+  return new Map(groups.map(([recording, entries]) => [recording, entries.flatMap(eventsIn)]));
+}
+
+/**
+ * Reads the events of one recording from a table of onset, offset and label, from JSON with those keys,
+ * or from a file of Audacity, Raven, ELAN, Praat or Label Studio. `-` is standard input.
+ */
 export async function readAnnotations(path: string): Promise<Annotation[]> {
   const source = path === '-' ? 'standard input' : path;
-  const text = await readTextFile(path === '-' ? '/dev/stdin' : path, MAX_BYTES);
-  const rows = /^\s*\[?\s*\{/.test(text.slice(0, 1000))
-    ? text.split('\n').flatMap((json, index) => (json.trim() ? parseJsonLine(source, json, index + 1) : []))
-    : parseAnnotationTable(text, source);
-  return rows.map(({ line, onset, offset, label }) => {
-    if (offset < onset) {
-      throw rowError(
-        source,
-        { line },
-        `the event ends at ${offset} s, before it begins at ${onset} s. Give onset, then offset.`,
-      );
-    }
-    return label ? { onset, offset, label } : { onset, offset };
-  });
+  const recordings = parseAnnotations(
+    await readTextFile(path === '-' ? '/dev/stdin' : path, MAX_BYTES),
+    source,
+  );
+  if (recordings.size > 1)
+    throw new InputError(`${source} describes several recordings. Keep the rows of one.`);
+  return [...recordings.values()][0] ?? [];
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { labelKey } from '../dataset/clip.js';
 import type { Annotation } from './annotations.js';
 
 export { type Annotation, readAnnotations } from './annotations.js';
@@ -18,7 +19,7 @@ export interface EventScore {
 export interface EventScores {
   /** By onset alone. */
   detection: EventScore;
-  /** By onset and label. */
+  /** By onset and label, whatever its letter case and spaces. */
   labelled: EventScore;
 }
 
@@ -56,7 +57,7 @@ function countMatches(
 function byLabel(events: readonly ScoredEvent[]): Map<string | undefined, ScoredEvent[]> {
   const groups = new Map<string | undefined, ScoredEvent[]>();
   for (const event of events) {
-    const label = event.label?.normalize();
+    const label = event.label && labelKey(event.label);
     if (!groups.has(label)) groups.set(label, []);
     groups.get(label)?.push(event);
   }

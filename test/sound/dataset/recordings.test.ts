@@ -36,6 +36,8 @@ test.each([
   ['a.wav', 'a.Table.1.selections.txt', '.'],
   ['audio/a.wav', 'labels/a.tsv', '.'],
   ['a.wav', 'a.txt', 'a.wav'],
+  ['a.wav', 'a.txt', 'a.txt'],
+  ['audio/a.wav', 'audio/a.txt', '.'],
 ])('%s is paired with %s in the source %s', async (file, labels, source) => {
   const files = { [file]: WAV, [labels]: LABELS, 'a.json': '{"microphone": "left"}' };
   expect(await read(annotatedRecordings, files, source)).toEqual({

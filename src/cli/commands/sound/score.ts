@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../../../errors.js';
+import { labelKey } from '../../../sound/dataset/clip.js';
 import {
   type Annotation,
   type EventScore,
@@ -31,11 +32,23 @@ function noteUnsharedLabels(reference: Annotation[], estimate: Annotation[]): vo
   const [wanted, found] = [reference, estimate].map(
     (events) => new Set(events.flatMap(({ label }) => label ?? [])),
   );
-  if (wanted.size === 0 || found.size === 0 || [...found].some((label) => wanted.has(label))) return;
+  const keys = new Set([...wanted].map(labelKey));
+  if (wanted.size === 0 || found.size === 0 || [...found].some((label) => keys.has(labelKey(label)))) return;
   const sample = (labels: Set<string>): string => [...labels].slice(0, 3).join(', ');
   printNote(
     `No label is in both files: the reference has ${sample(wanted)}; the estimate has ${sample(found)}.`,
   );
+}
+
+function noteMissingLabels(path: string, events: Annotation[]): void {
+  const name = path === '-' ? 'standard input' : path;
+  const lacking = events.filter(({ label }) => label === undefined).length;
+  if (events.length === 0) printNote(`No events were found in ${name}.`);
+  else if (lacking === events.length) {
+    printNote(
+      `No labels were found in ${name}, so only the score for detection counts. Put them after the times, or in a column headed "label".`,
+    );
+  } else if (lacking > 0) printNote(`${lacking} of the ${events.length} events in ${name} have no label.`);
 }
 
 async function score(
@@ -49,6 +62,8 @@ async function score(
   const reference = await readAnnotations(referencePath);
   const estimate = await readAnnotations(estimatePath);
   const { detection, labelled } = scoreEvents(reference, estimate, { tolerance });
+  noteMissingLabels(referencePath, reference);
+  noteMissingLabels(estimatePath, estimate);
   noteUnsharedLabels(reference, estimate);
   if (json) return printJson({ tolerance, detection, labelled });
   printLine(tableRow('', ['F1', 'precision', 'recall', 'matched', 'missed', 'extra']));
@@ -58,7 +73,10 @@ async function score(
 
 export function define(command: Command): void {
   command
-    .argument('<reference>', 'the true events: onset, offset and label on each line')
+    .argument(
+      '<reference>',
+      "the true events: onset, offset and label on each line, or an annotation tool's export",
+    )
     .argument('<estimate>', 'a file like it, or the output of "rsb sound recognize --json"; - is stdin')
     .option('--tolerance <seconds>', 'how far two onsets may be apart', numberIn({ min: 0 }), 0.2)
     .option('--json', 'print the scores as one JSON object')
