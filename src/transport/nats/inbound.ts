@@ -28,12 +28,13 @@ export class Inbound {
 
   /** The event that the message brings or completes, if any. */
   read(subject: string, data: Uint8Array, group: string | undefined): Frame | undefined {
+    if (this.#subjects.isForeign(subject)) return undefined;
     try {
       if (this.#subjects.isFragment(subject)) return this.#readFragment(subject, data, group);
       if (data.length > this.#maxFrameSize) throw oversized(this.#maxFrameSize);
       const frame = this.#decoder.decodeNotification(data);
       // The server's permissions see only the subject.
-      if (subject !== this.#subjects.whole(frame.scope)) throw malformed('its scope is not its subject');
+      if (subject !== this.#subjects.whole(frame.scope)) return this.#misplaced(subject, frame);
       return group === undefined && this.#isRepeat(frame) ? undefined : frame;
     } catch (error) {
       this.#faults.badMessage(error);
@@ -52,8 +53,13 @@ export class Inbound {
     // Every member of a group gets the rest, but only one got the first fragment.
     if (fragment.index > 0 && !this.#reassembly.expects(fragment, stream)) return undefined;
     const frame = this.#reassembly.add(fragment, stream);
-    if (frame && frame.scope !== scope) throw malformed('its scope is not its subject');
-    return frame;
+    return frame && frame.scope !== scope ? this.#misplaced(subject, frame) : frame;
+  }
+
+  #misplaced(subject: string, { scope }: Frame): undefined {
+    // Such as the bus with the prefix `rsb.event`.
+    if (this.#subjects.scopeOf(subject).endsWith(`/event${scope}`)) return undefined;
+    throw malformed('its scope is not its subject');
   }
 
   /** The server sends a copy for each matching subscription, before anything else of the same sender. */

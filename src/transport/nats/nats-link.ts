@@ -88,7 +88,7 @@ export class NatsLink {
     this.#publishBatch();
     const subscriptions =
       group === undefined
-        ? [this.#client.subscribe(subjects.below(scope, '*'), { callback })]
+        ? subjects.forListener(scope).map((subject) => this.#client.subscribe(subject, { callback }))
         : [
             this.#client.subscribe(subjects.below(scope, 'rest'), { callback }),
             this.#client.subscribe(subjects.below(scope, 'event'), { callback, queue: group }),

@@ -38,6 +38,17 @@ export class Subjects {
     return `${this.#prefix}.${kind}${tokens(scope)}>`;
   }
 
+  /** What a listener outside a group subscribes to. `rsb.*.>` would match all of a bus named `rsb.lab`. */
+  forListener(scope: string): string[] {
+    return scope === '/' ? [this.below(scope, 'event'), this.below(scope, 'rest')] : [this.below(scope, '*')];
+  }
+
+  /** `rsb.*.event.>`, for the scope /event/, also matches the subjects of a bus named `rsb.lab`. */
+  isForeign(subject: string): boolean {
+    const at = this.#prefix.length;
+    return !subject.startsWith('.event.', at) && !subject.startsWith('.rest.', at);
+  }
+
   /** The scope of any subject above. */
   scopeOf(subject: string): string {
     const names = subject.slice(this.#prefix.length).split('.').slice(2, -1);

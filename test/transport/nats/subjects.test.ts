@@ -115,3 +115,21 @@ test("events on both sides of the server's own max_payload arrive", async (conte
   expect(events.map(({ data }) => data.length)).toEqual(sizes);
   expect(source.errors).toMatchObject([{ message: expect.stringMatching(/was not sent: its metadata/) }]);
 });
+
+test('buses whose prefixes continue one another never meet', async (context) => {
+  const server = await natsServer(context, 'max_payload: 4096');
+  const buses = [];
+  for (const prefix of ['rsb', 'rsb.lab', 'rsb.lab.one', 'rsb.event', 'rsb.rest']) {
+    const join = () => openBus(`${server.uri}?prefix=${prefix}`, QUIET);
+    const [sender, bus] = [await join(), await join()];
+    for (const scope of ['/event/', '/rest/', '/one/']) await collect(bus, scope);
+    buses.push({ prefix, bus, heard: await collect(bus, '/'), informer: await sender.informer('/a/') });
+  }
+  for (const last of [false, true]) {
+    for (const { prefix, informer } of buses) await informer.publish(last ? prefix : prefix.padEnd(9000));
+    await until(() => buses.every(({ heard }) => heard.length >= (last ? 2 : 1)));
+  }
+  for (const { prefix, bus, heard } of buses) {
+    expect([heard.map(({ data }) => data.trim()), bus.errors]).toEqual([[prefix, prefix], []]);
+  }
+});
