@@ -7,6 +7,7 @@ import type { ConnectionStatus, Transport, TransportHost } from '../transport/tr
 import { ClosedError } from './errors.js';
 import { Informer, type InformerOptions } from './informer.js';
 import { type Handler, Listener } from './listener.js';
+import { checkedFunction } from './option-checks.js';
 import type { Membership, Participant, ParticipantInfo } from './participant.js';
 import { Reader } from './reader.js';
 import type { ListenOptions } from './receiver.js';
@@ -63,7 +64,8 @@ export class Bus {
   #closing: Promise<void> | undefined;
 
   private constructor({ types, onError = printWarning, onStatus, announcer }: BusParts) {
-    const report = guarded(onError);
+    const report = guarded(checkedFunction(onError, 'onError'));
+    if (onStatus) checkedFunction(onStatus, 'onStatus');
     const notify = guarded(onStatus ?? (({ error }: ConnectionStatus) => error && report(error)));
     const status = (change: ConnectionStatus): void => {
       this.#away[change.connected ? 'delete' : 'add'](change.url);

@@ -8,6 +8,7 @@ import { open } from '../transport/websocket/page.js';
 import { Bus, type BusOptions } from './bus.js';
 import { IntrospectionAnnouncer } from './introspection/announcer.js';
 import { pageIdentity } from './introspection/page-identity.js';
+import { checkedList } from './option-checks.js';
 
 export interface ConnectOptions extends BusOptions {
   /** The server's token, if it has one. */
@@ -49,7 +50,7 @@ export async function connect(
     transports: uris
       .map((item) => webSocketOptions(item, token))
       .map((settings) => (host: TransportHost) => open(settings, host)),
-    types: [...bundledTypes, ...(options.types ?? [])],
+    types: [...bundledTypes, ...checkedList(options.types, 'types')],
     announcer: introspection
       ? (router) => new IntrospectionAnnouncer(router, pageIdentity(displayName))
       : undefined,

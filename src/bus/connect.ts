@@ -5,6 +5,7 @@ import { Configuration } from './configuration/configuration.js';
 import { IntrospectionAnnouncer } from './introspection/announcer.js';
 import { ownIdentity } from './introspection/identity.js';
 import { openBus } from './open-bus.js';
+import { checkedList, checkedObject } from './option-checks.js';
 
 export interface ConnectOptions extends BusOptions {
   /** Options by their names in `rsb.conf`, such as `introspection.enabled`. They override files and variables. */
@@ -23,7 +24,8 @@ export async function connect(
   if (uris.length === 0 || uris.some((item) => typeof item !== 'string')) {
     throw new InputError('Give connect() a URI, a list of URIs or undefined, and then its options.');
   }
-  return connectConfigured(uris, await Configuration.load(options.config), options);
+  const config = checkedObject(checkedObject(options, 'The options').config ?? {}, 'config');
+  return connectConfigured(uris, await Configuration.load(config), options);
 }
 
 /** Like `connect`, for a caller that has read the configuration already. */
@@ -37,7 +39,7 @@ export function connectConfigured(
     : undefined;
   return openBus(uris, configuration, {
     ...options,
-    types: [...bundledTypes, ...(options.types ?? [])],
+    types: [...bundledTypes, ...checkedList(options.types, 'types')],
     announcer: identity && ((router) => new IntrospectionAnnouncer(router, identity)),
   });
 }

@@ -2,6 +2,7 @@ import { describeValue, InputError } from '../errors.js';
 import { EventId, type EventKey } from '../event/event-id.js';
 import { checkedName } from '../event/names.js';
 import { exactInteger } from '../payload/numbers.js';
+import { checkedList, checkedObject } from './option-checks.js';
 import type { Details } from './sender.js';
 
 /** What a publisher can say about an event besides its payload. Times are microseconds since the Unix epoch. */
@@ -37,25 +38,32 @@ function checkedCreateTime(time: number): number {
   throw new InputError(`createTime counts microseconds since 1970, and cannot be ${describeValue(time)}.`);
 }
 
-function checkedCause({ senderId, sequenceNumber }: EventKey): EventId {
+function checkedCause(cause: EventKey): EventId {
+  if (cause?.senderId === undefined) {
+    throw new InputError(
+      `A cause is an event, or what publish() resolved with, not ${describeValue(cause)}.`,
+    );
+  }
+  const { senderId, sequenceNumber } = cause;
   const number = Number(exactInteger(sequenceNumber, 'uint32', "A cause's sequenceNumber"));
   return new EventId(String(senderId).toLowerCase(), number);
 }
 
 /** Causes are a set. */
 function checkedCauses(causes: readonly EventKey[]): EventId[] {
-  const ids = causes.map(checkedCause);
+  const ids = checkedList(causes, 'causes').map(checkedCause);
   // Rising numbers, the usual case, cannot repeat, and are much quicker to check than keys.
   if (ids.every((id, index) => index === 0 || id.sequenceNumber > ids[index - 1].sequenceNumber)) return ids;
   return [...new Map(ids.map((id) => [`${id.senderId}:${id.sequenceNumber}`, id])).values()];
 }
 
 /** Copies the options, so that the caller may reuse them. Throws if a peer could not decode one. */
-export function checkedDetails({ causes, userInfos, userTimes, createTime, method }: EventOptions): Details {
+export function checkedDetails(options: EventOptions): Details {
+  const { causes, userInfos, userTimes, createTime, method } = checkedObject(options, 'The options');
   return {
     causes: causes ? checkedCauses(causes) : undefined,
-    userInfos: userInfos && mapEntries(userInfos, checkedInfo),
-    userTimes: userTimes && mapEntries(userTimes, checkedUserTime),
+    userInfos: userInfos && mapEntries(checkedObject(userInfos, 'userInfos'), checkedInfo),
+    userTimes: userTimes && mapEntries(checkedObject(userTimes, 'userTimes'), checkedUserTime),
     createTime: createTime === undefined ? undefined : checkedCreateTime(createTime),
     method: method === undefined ? undefined : checkedName(method, 'method'),
   };

@@ -6,6 +6,7 @@ import type { PayloadType } from '../payload/converters.js';
 import { CONTROL_SCOPE } from '../transport/stream/control.js';
 import { ClosedError } from './errors.js';
 import { checkedDetails, type EventOptions } from './event-options.js';
+import { checkedObject } from './option-checks.js';
 import { type Membership, Participant } from './participant.js';
 import { Sender } from './sender.js';
 
@@ -33,7 +34,8 @@ export class Informer<Input = unknown> extends Participant {
   readonly #sender: Sender;
 
   /** @internal */
-  constructor(membership: Membership, scope: string, { type }: InformerOptions) {
+  constructor(membership: Membership, scope: string, options: InformerOptions) {
+    const { type } = checkedObject(options, 'The options');
     const converter = type === undefined ? undefined : membership.router.converters.resolve(type);
     super(membership, { kind: 'informer', scope: publishable(scope), type: converter?.wireSchema });
     this.#converter = converter;

@@ -10,6 +10,7 @@ import { SlowConsumerError } from '../transport/errors.js';
 import { type Frame, frameSize, payloadOf } from '../wire/frame.js';
 import { EventsLostError, HandlerError, PayloadError } from './errors.js';
 import { EventQueue, type QueueOptions } from './event-queue.js';
+import { checkedFlag, checkedFunction, checkedList, checkedObject } from './option-checks.js';
 import { type Membership, Participant } from './participant.js';
 import type { Subscription } from './router.js';
 import { REPEATED, SequenceTracker } from './sequence-tracker.js';
@@ -48,18 +49,21 @@ export abstract class Receiver<Data> extends Participant {
     options: ListenOptions<PayloadType | undefined, Data>,
   ) {
     const { router } = membership;
+    checkedObject(options, 'The options');
     const converter = options.type === undefined ? undefined : router.converters.resolve(options.type);
     super(membership, { kind, scope, type: converter?.wireSchema });
     this.#converter = converter;
-    this.#filters = [...(options.filters ?? [])];
-    this.#raw = options.raw ?? false;
+    this.#filters = checkedList(options.filters, 'filters').map((filter) =>
+      checkedFunction(filter, 'A filter'),
+    );
+    this.#raw = checkedFlag(options.raw, 'raw');
     this.#tracker = new SequenceTracker(router.transports.length > 1);
     this.#subscription = {
       scope,
       group: options.group,
       deliver: (frame, source) => this.#receive(frame, source),
     };
-    this.#queue = new EventQueue(options.queue ?? {}, () => {
+    this.#queue = new EventQueue(checkedObject(options.queue ?? {}, 'queue'), () => {
       const remedy = 'Make it quicker, or choose its queue options.';
       router.report(
         new SlowConsumerError(`The ${kind} on ${scope} is stuck, and drops events for now. ${remedy}`),

@@ -15,6 +15,7 @@ const STREAM_DEFAULTS = {
   stalltimeout: '2',
   silencetimeout: '8',
   portfile: '',
+  tcpnodelay: '1',
 };
 
 const WEBSOCKET_DEFAULTS = {
@@ -30,7 +31,7 @@ const WEBSOCKET_DEFAULTS = {
 export const TRANSPORTS: Readonly<Record<string, TransportKind>> = {
   socket: {
     folder: 'socket',
-    defaults: { ...STREAM_DEFAULTS, port: '55555', server: 'auto', tcpnodelay: '1' },
+    defaults: { ...STREAM_DEFAULTS, port: '55555', server: 'auto' },
   },
 
   ws: { folder: 'websocket', defaults: { ...WEBSOCKET_DEFAULTS, port: '55556' } },
@@ -52,6 +53,7 @@ export const TRANSPORTS: Readonly<Record<string, TransportKind>> = {
       credsfile: '',
       nkeyfile: '',
       tls: '0',
+      tcpnodelay: '1',
       cafile: '',
       certfile: '',
       keyfile: '',
@@ -77,7 +79,7 @@ export const TRANSPORTS: Readonly<Record<string, TransportKind>> = {
 };
 
 /** Options of the original implementations that make no difference here. */
-const TOLERATED = ['host', 'port', 'enabled', 'wait', 'nodelay', 'tcpnodelay'];
+const TOLERATED = ['host', 'port', 'enabled', 'wait', 'tcpnodelay'];
 
 /** The manual's name for the socket transport. */
 const ALIASES: Readonly<Record<string, string>> = { tcp: 'socket' };

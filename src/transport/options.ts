@@ -6,6 +6,10 @@ export interface Setting {
   readonly source: string;
 }
 
+/** rsb-python calls `tcpnodelay` just `nodelay`. The name may be dotted. */
+export const usualOptionName = (name: string): string =>
+  name.replace(/(?<=^|^transport\.\w+\.)nodelay$/, 'tcpnodelay');
+
 const BOOLEANS = new Map([
   ...['1', 'true', 'yes', 'on'].map((text) => [text, true] as const),
   ...['0', 'false', 'no', 'off'].map((text) => [text, false] as const),

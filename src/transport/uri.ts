@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
+import { usualOptionName } from './options.js';
 import { hideSecrets } from './secrets.js';
 
 /** The parts of `[scheme:[//[user[:password]@]host[:port]]][path][?query]`. */
@@ -34,7 +35,7 @@ function queryOptions(text: string, query: string): [string, string][] {
     .map((pair) => {
       const separator = pair.indexOf('=');
       if (separator < 1) throw invalid(text, 'Write options as ?name=value&name=value.');
-      return [pair.slice(0, separator).toLowerCase(), pair.slice(separator + 1)];
+      return [usualOptionName(pair.slice(0, separator).toLowerCase()), pair.slice(separator + 1)];
     });
 }
 

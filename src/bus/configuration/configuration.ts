@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
 import { TRANSPORTS, transportOptions } from '../../transport/catalog.js';
-import { Options, type Setting, type TransportOptions } from '../../transport/options.js';
+import { Options, type Setting, type TransportOptions, usualOptionName } from '../../transport/options.js';
 import { parseUri } from '../../transport/uri.js';
 
 const DEFAULTS: Readonly<Record<string, string>> = {
@@ -78,7 +78,9 @@ export class Configuration extends Options {
   /** The files that were looked for, weakest first. */
   readonly files: readonly { path: string; found: boolean }[];
 
-  private constructor(settings: Configuration['settings'], files: Configuration['files']) {
+  /** Later entries override earlier ones. */
+  private constructor(entries: readonly [string, Setting][], files: Configuration['files']) {
+    const settings = new Map(entries.map(([name, setting]) => [usualOptionName(name), setting]));
     super(settings);
     this.settings = settings;
     this.files = files;
@@ -98,17 +100,17 @@ export class Configuration extends Options {
     const fromFiles = await Promise.all(
       files.filter(({ found }) => found).map(({ path }) => fileSettings(path)),
     );
-    const settings = new Map([
+    const settings = [
       ...settingsFrom('default', DEFAULTS),
       ...fromFiles.flatMap((file) => [...file]),
       ...environmentSettings(surroundings),
-    ]);
+    ];
     return new Configuration(settings, files).overriddenBy(overrides);
   }
 
   /** A copy in which the program's own values come last. */
   overriddenBy(values: Values): Configuration {
-    return new Configuration(new Map([...this.settings, ...settingsFrom('the program', values)]), this.files);
+    return new Configuration([...this.settings, ...settingsFrom('the program', values)], this.files);
   }
 
   /** Whether rsb-node reads the option. */

@@ -6,6 +6,7 @@ import { delay } from '../../schedule.js';
 import type { Bus } from '../bus.js';
 import { HandlerError, PayloadError, RemoteError, TimeoutError } from '../errors.js';
 import type { Informer } from '../informer.js';
+import { checkedFunction, checkedObject } from '../option-checks.js';
 import type { Reader } from '../reader.js';
 import { type ObservedHost, type ProcessRecord, SystemModel } from './model.js';
 import { PARTICIPANTS_SCOPE, processScope, SURVEY } from './scopes.js';
@@ -48,6 +49,7 @@ class Observer implements Introspection {
     if (![responseTimeout, interval].every((time) => time > 0 && time < 2 ** 31)) {
       throw new InputError('responseTimeout and interval must be above 0 milliseconds, and below 2^31.');
     }
+    if (onChange) checkedFunction(onChange, 'onChange');
     this.#bus = bus;
     this.#options = { responseTimeout, interval, onChange };
   }
@@ -157,5 +159,5 @@ class Observer implements Introspection {
 
 /** Follows who is on the bus. Resolves once those who are there now have had time to answer. */
 export async function introspect(bus: Bus, options: IntrospectOptions = {}): Promise<Introspection> {
-  return new Observer(bus, options).start();
+  return new Observer(bus, checkedObject(options, 'The options')).start();
 }

@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import type { PayloadType } from '../../payload/converters.js';
+import { checkedObject } from '../option-checks.js';
 import { type Membership, Participant } from '../participant.js';
 import { LocalMethod, type MethodHandler, type TypedMethod } from './local-method.js';
 import { methodScope } from './protocol.js';
@@ -34,7 +35,7 @@ export class LocalServer extends Participant {
   /** @internal */
   constructor(membership: Membership, scope: string, methods: Methods) {
     super(membership, { kind: 'local-server', scope });
-    this.#methods = Object.keys(methods).map(
+    this.#methods = Object.keys(checkedObject(methods, 'The methods')).map(
       (name) => new LocalMethod(membership, methodScope(scope, name), this.id, typedMethod(methods, name)),
     );
   }

@@ -6,6 +6,7 @@ import type { ArgumentOf, DataOf, PayloadType } from '../../payload/converters.j
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { ClosedError, PayloadError, RemoteError } from '../errors.js';
 import { checkedDetails, type EventOptions } from '../event-options.js';
+import { checkedObject, checkedSignal } from '../option-checks.js';
 import { type Membership, Participant } from '../participant.js';
 import { ERROR_KEY, methodScope, REQUEST } from './protocol.js';
 import { RemoteMethod } from './remote-method.js';
@@ -76,7 +77,7 @@ export class RemoteServer extends Participant {
   }
 
   #exchange(name: string, argument: unknown, options: CallOptions): Promise<Frame> {
-    const { timeout = DEFAULT_TIMEOUT_MS, signal, type } = options;
+    const { timeout = DEFAULT_TIMEOUT_MS, signal, type } = checkedObject(options, 'The options');
     if (this.closed) throw new ClosedError(`The remote server on ${this.scope} is closed.`);
     if (!(timeout > 0)) throw new InputError(`A timeout must be above 0 milliseconds, not ${timeout}.`);
     const converter = this.membership.router.converters.forValue(argument, type);
@@ -87,7 +88,7 @@ export class RemoteServer extends Participant {
       payload,
       details,
       timeout,
-      signal,
+      signal: checkedSignal(signal),
     });
   }
 

@@ -33,6 +33,7 @@ export interface Login {
   readonly credentials: Credentials;
   /** Milliseconds. */
   readonly timeout: number;
+  readonly noDelay: boolean;
 }
 
 interface DialledOptions extends ConnectionOptions {
@@ -102,7 +103,7 @@ export async function dialNats(login: Login, signal: AbortSignal): Promise<Conne
   const { server, credentials, timeout } = login;
   const advice = 'Start nats-server there, or check the address.';
   const socket = await dialTcp({ ...server, url: urlOf(server), advice, timeout, signal });
-  socket.setNoDelay(true).allowHalfOpen = false;
+  socket.allowHalfOpen = false;
   const options: DialledOptions = {
     ...credentials,
     dialled: { socket, identity: server.identity },
@@ -121,6 +122,8 @@ export async function dialNats(login: Login, signal: AbortSignal): Promise<Conne
     // An account's own max_payload is told only after the answer that completes the login.
     await atMost(timeout, Promise.race([client.flush(), client.closed()]));
     const transport = client.protocol.transport as NodeTransport;
+    // Only now, because the client sets it too.
+    socket.setNoDelay(login.noDelay);
     return { client, socket: transport.socket ?? socket, overflowed: watchOverflows(client) };
   } catch (error) {
     giveUp();

@@ -18,7 +18,7 @@ function readOptions(options: TransportOptions): SessionLimits & { servers: Serv
   const prefix = options.text('prefix');
   if (!PREFIX.test(prefix))
     options.refuse('prefix', 'a subject without wildcards, of at most 128 characters');
-  options.boolean('tls');
+  for (const name of ['tls', 'tcpnodelay']) options.boolean(name);
   return { servers: new ServerList(options), subjects: new Subjects(prefix), ...sessionLimits(options) };
 }
 
@@ -44,10 +44,14 @@ class NatsDialer implements Dialer {
 
   async dial(signal: AbortSignal): Promise<Session> {
     const credentials = await loadCredentials(this.#options);
+    const noDelay = this.#options.boolean('tcpnodelay');
     const failures: RsbError[] = [];
     for (const server of this.#servers.candidates()) {
       try {
-        return await this.#logIn({ server, credentials, timeout: this.#settings.silenceTimeout }, signal);
+        return await this.#logIn(
+          { server, credentials, timeout: this.#settings.silenceTimeout, noDelay },
+          signal,
+        );
       } catch (error) {
         if (signal.aborted) throw error;
         failures.push(error as RsbError);

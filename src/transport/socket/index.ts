@@ -11,7 +11,6 @@ export function connector(options: TransportOptions): Connector {
   const host = options.text('host') || 'localhost';
   const port = options.integer('port', 0, 65_535);
   const role = streamRole(options);
-  const noDelay = options.boolean('tcpnodelay');
   const limits = streamLimits(options);
   const url = `socket://${formatAddress(host, port)}`;
   const advice =
@@ -24,11 +23,11 @@ export function connector(options: TransportOptions): Connector {
     limits,
     async dial(signal) {
       const socket = await dialTcp({ host, port, url, advice, timeout: limits.silenceTimeout, signal });
-      return socketChannel(socket, noDelay);
+      return socketChannel(socket, limits.noDelay);
     },
     listen: (accept) =>
       listenTcp({ scheme: 'socket', host, port, portFile: options.text('portfile') }, (socket) =>
-        accept(socketChannel(socket, noDelay)),
+        accept(socketChannel(socket, limits.noDelay)),
       ),
   };
 }

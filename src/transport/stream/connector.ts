@@ -39,6 +39,8 @@ export interface StreamLimits {
   readonly stallTimeout: number;
   /** Milliseconds without a heartbeat after which a connection counts as broken. */
   readonly silenceTimeout: number;
+  /** Whether TCP sends small writes at once. */
+  readonly noDelay: boolean;
 }
 
 export type Role = 'client' | 'server' | 'auto';
@@ -57,6 +59,7 @@ export function streamLimits(options: TransportOptions): StreamLimits {
     maxFrameSize: options.integer('maxframesize', 4096, 2 ** 30),
     stallTimeout: options.milliseconds('stalltimeout'),
     silenceTimeout: options.milliseconds('silencetimeout'),
+    noDelay: options.boolean('tcpnodelay'),
   };
 }
 

@@ -25,7 +25,10 @@ async function dial(options: TransportOptions, signal: AbortSignal): Promise<Cha
     ...wsOptions(limits),
     createConnection: () => socket,
   });
-  return whenAdmitted(wsChannel(webSocket, socket), { ...attempt, advice: HANDSHAKE_ADVICE[options.scheme] });
+  return whenAdmitted(wsChannel(webSocket, socket, limits), {
+    ...attempt,
+    advice: HANDSHAKE_ADVICE[options.scheme],
+  });
 }
 
 export function connector(options: TransportOptions): Connector {

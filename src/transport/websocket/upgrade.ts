@@ -28,7 +28,7 @@ export function acceptUpgrades(
   const upgrade = (request: IncomingMessage, socket: Socket, head: Buffer): void => {
     const refusal = admission.socketRefusal(request.headers);
     (refusal ? refused : admitted).handleUpgrade(request, socket, head, (webSocket) => {
-      if (!refusal) return accept(wsChannel(webSocket, socket));
+      if (!refusal) return accept(wsChannel(webSocket, socket, limits));
       const timer = setTimeout(() => webSocket.terminate(), REFUSAL_LINGER_MS);
       webSocket.on('error', () => {}).on('close', () => clearTimeout(timer));
       webSocket.close(CLOSE_REFUSED, refusal);

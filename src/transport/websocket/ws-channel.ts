@@ -21,8 +21,10 @@ export function wsOptions({ maxFrameSize }: StreamLimits): {
 }
 
 /** `socket` is the connection beneath `webSocket`. */
-export function wsChannel(webSocket: WebSocket, socket: Socket): Channel {
-  const { peer, unsentBytes } = socketChannel(socket, true);
+export function wsChannel(webSocket: WebSocket, socket: Socket, { noDelay }: StreamLimits): Channel {
+  const { peer, unsentBytes } = socketChannel(socket, noDelay);
+  // A client's `ws` switches it on when the connection opens.
+  webSocket.once('open', () => socket.setNoDelay(noDelay));
   return {
     peer,
     unsentBytes,
