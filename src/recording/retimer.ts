@@ -2,6 +2,7 @@ import type { Cue } from '../bus/media/source.js';
 import { SHORTEST_BREAK } from '../bus/media/timeline.js';
 import type { EventKey } from '../event/event-id.js';
 import type { Frame } from '../wire/frame.js';
+import { ClockSteps } from './clock-steps.js';
 import type { RecordedEvent } from './container.js';
 import { chunkOf, durationOf, keyOf } from './event-details.js';
 
@@ -11,6 +12,7 @@ interface Stream {
   shift: number;
   /** The run in which `shift` was chosen. */
   run: number;
+  readonly steps: ClockSteps;
 }
 
 /** The size of each of a `Recent`'s two generations. */
@@ -57,7 +59,8 @@ class Shifts {
 /**
  * Moves create times to the present. Within a run, which is playback without a pause, seek or new lap, all
  * move by one amount. Between runs an audio stream either goes on at its next sample or jumps clearly
- * ahead, since a listener would take a small step for jitter and smooth it over many chunks.
+ * ahead, since a listener would take a small step for jitter and smooth it over many chunks. Audio whose
+ * clock was set by far goes on as if it had not been.
  */
 export class Retimer {
   readonly #streams = new Recent<Stream>();
@@ -72,7 +75,7 @@ export class Retimer {
       this.#run++;
       this.#runShift = cue.time - time;
     }
-    const shift = this.#inheritedShift(frame) ?? this.#streamShift(frame);
+    const shift = this.#inheritedShift(frame) ?? this.#streamShift(frame, time);
     if (shift !== undefined) this.#shifts.set(frame, shift);
     return frame.createTime + (shift ?? this.#runShift);
   }
@@ -85,16 +88,19 @@ export class Retimer {
     return undefined;
   }
 
-  #streamShift(frame: Frame): number | undefined {
+  #streamShift(frame: Frame, recorded: number): number | undefined {
     const chunk = chunkOf(frame);
     if (!chunk) return undefined;
     const key = `${frame.senderId} ${frame.scope}`;
     const stream = this.#streams.get(key);
+    const steps = stream?.steps ?? new ClockSteps();
+    const stepped = steps.upTo(frame.createTime, recorded);
+    const captured = frame.createTime - stepped;
     let shift = stream?.run === this.#run ? stream.shift : this.#runShift;
-    if (stream && stream.run !== this.#run && frame.createTime + shift - stream.end < SHORTEST_BREAK) {
-      shift = Math.round(stream.end - frame.createTime);
+    if (stream && stream.run !== this.#run && captured + shift - stream.end < SHORTEST_BREAK) {
+      shift = Math.round(stream.end - captured);
     }
-    this.#streams.set(key, { end: frame.createTime + shift + durationOf(chunk), shift, run: this.#run });
-    return shift;
+    this.#streams.set(key, { end: captured + shift + durationOf(chunk), shift, run: this.#run, steps });
+    return shift - stepped;
   }
 }

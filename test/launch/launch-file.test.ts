@@ -88,6 +88,7 @@ test.for([
   ['components:\n  a:\n    command: x\n    ready: soon', /:4: "ready" must be one of/],
   ['components:\n  a:\n    command: x\n    host: -oProxyCommand=x', /:4: .*is not a host/],
   ['components:\n  a:\n    command: x\n    env: {"A B": 1}', /:4: "A B" cannot name a variable/],
+  ['variables:\n  a:\u00a0b', /:1: .*no-break space follows a colon/],
   ['components:\n  a: &a\n    <<: *a', /:3: \*a is inside its own anchor/],
   ['components:\n  a: echo b: c', /:2: .*Put a value that holds/],
   ['bus:\u00a0x\ncomponents: {a: x}', /:1: .*no-break space/],

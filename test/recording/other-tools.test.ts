@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import zstd from '@foxglove/wasm-zstd';
 import { McapIndexedReader, McapStreamReader, McapWriter, TempBuffer } from '@mcap/core';
@@ -127,6 +127,74 @@ test("protoc accepts a user's type with imports, maps, oneofs and recursion", as
       'link { to { mood: BUSY } } past: BUSY at { seconds: 5 }',
   );
   expect(bytes.includes(folder)).toBe(false);
+});
+
+test.for([
+  [
+    'packages that import each other',
+    {
+      'a/Base.proto': 'package a; message Base { optional int32 n = 1; }',
+      'b/Mid.proto': 'package b; import "a/Base.proto"; message Mid { optional a.Base base = 1; }',
+      'Top.proto': 'package a; import "b/Mid.proto"; message Top { optional b.Mid mid = 1; }',
+    },
+    { mid: { base: { n: 1 } } },
+    'mid { base { n: 1 } }',
+  ],
+  [
+    'proto2 beside proto3 in one package, in files of one name',
+    {
+      'old/Top.proto': 'package a; message Old { required int32 n = 1 [default = 3]; }',
+      'Top.proto': `syntax = "proto3"; package a; import "old/Top.proto";
+        message Top { Old old = 1; optional int32 z = 2; }`,
+    },
+    { old: { n: 1 }, z: 0 },
+    'old { n: 1 } z: 0',
+  ],
+  [
+    'an edition beside proto3',
+    {
+      'New.proto': `edition = "2023"; package a; enum Gear { LOW = 0; HIGH = 1; }
+        message New { message Part { int32 n = 1; } repeated int32 steps = 1;
+          Part part = 2 [features.message_encoding = DELIMITED]; }`,
+      'Top.proto': `syntax = "proto3"; package a; import "New.proto";
+        message Top { optional Gear gear = 1; New new = 2; }`,
+    },
+    { gear: 1, new: { steps: [1], part: { n: 2 } } },
+    'gear: HIGH new { steps: 1 Part { n: 2 } }',
+  ],
+  [
+    'a generated collection',
+    {
+      'Tone.proto': 'package a;\n// @create_collection\nmessage Tone { optional int32 hz = 1; }',
+      'Top.proto':
+        'package a; import "ToneCollection.proto"; message Top { optional ToneCollection all = 1; }',
+    },
+    { all: { element: [{ hz: 440 }] } },
+    'all { element { hz: 440 } }',
+  ],
+])('protoc accepts the schema of %s', async ([, files, fields, text], context) => {
+  const protoc = needProgram(context, 'protoc');
+  const type = (await TypeCatalog.load([scratchFolder(files)], ['Top.proto'], false)).get('.a.Top');
+  const set = descriptorSet(type.reflection);
+  expect(protocDecode(protoc, set, 'a.Top', type.encode(fields))).toBe(text);
+  expect(descriptor.FileDescriptorSet.decode(set).file).toHaveLength(
+    Object.keys(files).length + ('all' in fields),
+  );
+});
+
+test("a schema's defaults are those that protoc makes of the file", async (context) => {
+  const protoc = needProgram(context, 'protoc');
+  const folder = scratchFolder({
+    'A.proto': String.raw`syntax = "proto2"; message A {
+      optional bytes a = 1 [default = "\377\001"]; optional int64 b = 2 [default = 9223372036854775807];
+      optional uint64 c = 3 [default = 0xFFFFFFFFFFFFFFFF]; optional string d = 4 [default = "\303\251"];
+      optional sint32 e = 5 [default = -010]; optional double f = 6 [default = -inf]; }`,
+  });
+  execFileSync(protoc, ['-I.', 'A.proto', '-o', 'set.pb'], { cwd: folder });
+  const defaults = (set) =>
+    descriptor.FileDescriptorSet.decode(set).file[0].messageType[0].field.map((field) => field.defaultValue);
+  const { reflection } = await (await TypeCatalog.load([folder], [], true)).require('.A');
+  expect(defaults(descriptorSet(reflection))).toEqual(defaults(readFileSync(join(folder, 'set.pb'))));
 });
 
 const withZstd = (data) => ({ compression: 'zstd', compressedData: zstd.compress(data) });

@@ -36,6 +36,21 @@ const ticks = (times, scope = '/tick/', number = 1) => {
   return times.map((time) => send(time, 'double', time));
 };
 
+test.each([86_400_000, -86_400_000])(
+  'audio whose clock was set by %d ms is replayed in the present',
+  async (step) => {
+    const send = sender(1, '/nao/audio/all/');
+    const stepped = (at, type, value) => send(at, type, value, { captured: at < 500 ? at : at + step });
+    const audio = audioEvents(stepped, scene(1, []));
+    const details = { captured: 600 + step, causes: [audio[30].frame] };
+    const sent = await replayed([...audio, soundEvent(sender(2, '/sound/'), 990, { name: 'a' }, details)]);
+    expect(sent.map(({ createTime }) => (createTime - sent[0].createTime) / 1000)).toEqual([
+      ...audio.map((_, index) => 20 * index),
+      600,
+    ]);
+  },
+);
+
 test.each([0.5, 1, 2])('at rate %d the first gaps match the recording, and nothing drifts', async (rate) => {
   const times = Array.from({ length: 100 }, (_, index) => index * 40 + (index % 3) * 10);
   const sent = await replayed(ticks(times), { rate });

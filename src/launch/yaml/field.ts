@@ -70,7 +70,12 @@ export class YamlField {
   /** The entries of a map, with those merged in by `<<`. Any key outside `allowed` is an error. */
   entries(allowed?: readonly string[], depth = 0): Map<string, YamlField> {
     if (this.isEmpty) return new Map();
-    if (!isMap(this.#node)) throw this.error(`${this.name} must be a map of "key: value" lines.`);
+    if (!isMap(this.#node)) {
+      const hint = String(this.#node).includes(':\u00a0')
+        ? ' A no-break space follows a colon: retype it.'
+        : '';
+      throw this.error(`${this.name} must be a map of "key: value" lines.${hint}`);
+    }
     const own = new Map<string, YamlField>();
     for (const { key, value } of this.#node.items) {
       const name = this.#child('A key', key, key).text();

@@ -1,7 +1,7 @@
 import { joinSamples, type Sound, toMono } from '../../audio/sound.js';
 import type { Piece } from './audio.js';
 
-/** A stretch of capture time, in seconds. */
+/** A stretch of a stream, in seconds from its first sample. */
 export interface Span {
   readonly start: number;
   readonly end: number;
@@ -33,7 +33,7 @@ export class Cutter<Wanted extends Span> {
     this.#longest = spans.reduce((longest, { start, end }) => Math.max(longest, end - start), 0);
   }
 
-  push({ block, time, gap }: Piece): Cut<Wanted>[] {
+  push({ block, position: time, gap }: Piece): Cut<Wanted>[] {
     const { samples, rate } = toMono(block);
     const broken = gap || this.#open.some((cut) => cut.rate !== rate) ? this.flush() : [];
     for (const cut of this.#open) take(cut, samples);

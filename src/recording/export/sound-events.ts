@@ -1,9 +1,12 @@
+import { groupBy } from '../../group-by.js';
 import { csvCell } from '../../sound/dataset/write.js';
+import { ClockSteps } from '../clock-steps.js';
 import { isoTime } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { hasScope, type Selection, windowOf } from '../selection.js';
 import { originOf } from './origin.js';
-import { survey } from './survey.js';
+import { type NamedSound, survey } from './survey.js';
+import { Timelines } from './timeline.js';
 
 /** A recorded SoundEvent. Times are seconds. */
 export interface SoundRow {
@@ -32,22 +35,48 @@ const seconds = (microseconds: number): number => Math.round(microseconds) / 1e6
 export const hasLabel = (labels: readonly string[] = [], label: string): boolean =>
   labels.length === 0 || labels.some((wanted) => wanted.normalize() === label.normalize());
 
-export async function listSounds(recording: Recording, query: SoundQuery = {}): Promise<SoundRow[]> {
-  // All of it, since an onset counts from the first sample whatever the window.
-  const { streams, sounds } = await survey(recording, {});
+interface Placed {
+  readonly sound: NamedSound;
+  /** Microseconds, as in a row. */
+  readonly onset: number;
+  /** The capture time that it would have if no clock had been set. */
+  readonly steadyTime: number;
+}
+
+/** Reads all of the recording, since an onset counts from the first sample whatever the window. */
+async function placeSounds(recording: Recording): Promise<Placed[]> {
+  const timelines = new Timelines();
+  const { streams, sounds } = await survey(
+    recording,
+    {},
+    { onEvent: (frame, time) => timelines.add(frame, time) },
+  );
   const audio = streams.filter(({ isSegments }) => !isSegments);
+  const byScope = groupBy(audio, ({ scope }) => scope);
+  const starts = new Map([...byScope.values()].flatMap((onScope) => [...timelines.startsOf(onScope)]));
+  const clocks = new Map(sounds.map(({ scope }) => [scope, new ClockSteps(0)]));
+  return sounds.map((sound) => {
+    const stream = originOf(sound, audio);
+    if (!stream) {
+      const steadyTime =
+        sound.captured - (clocks.get(sound.scope)?.upTo(sound.captured, sound.recorded) ?? 0);
+      return { sound, onset: steadyTime - recording.start, steadyTime };
+    }
+    const onset = ((starts.get(stream) ?? 0) + timelines.positionOf(sound, stream)) * 1e6;
+    return { sound, onset, steadyTime: (byScope.get(stream.scope) ?? [stream])[0].captured + onset };
+  });
+}
+
+export async function listSounds(recording: Recording, query: SoundQuery = {}): Promise<SoundRow[]> {
   const [from, to] = windowOf(query).map((time) => recording.start + time);
-  const rows = sounds
+  const rows = (await placeSounds(recording))
     .filter(
-      ({ recorded, scope, label }) =>
+      ({ sound: { recorded, scope, label } }) =>
         recorded >= from && recorded < to && hasScope(query, scope) && hasLabel(query.labels, label),
     )
-    .sort((a, b) => a.captured - b.captured)
-    .map((sound): SoundRow => {
+    .sort((a, b) => a.steadyTime - b.steadyTime)
+    .map(({ sound, onset }): SoundRow => {
       const { captured, duration, label, confidence = null, scope, eventId } = sound;
-      const audioScope = originOf(sound, audio)?.scope;
-      const onset =
-        captured - (audio.find((stream) => stream.scope === audioScope)?.captured ?? recording.start);
       const offset = duration === undefined ? null : seconds(onset + duration);
       const position = seconds(sound.recorded - recording.start);
       return {

@@ -27,12 +27,15 @@ function citedSegment(sound: NamedSound, byKey: Map<string, Sighting[]>): Sighti
 /** Where a recognizer ran beside a detector, its SoundEvents lie in segments that they do not cite. */
 function enclosingSegment(sound: NamedSound, byScope: Map<string, Sighting[]>): Sighting | undefined {
   const segments = byScope.get(closestScope(sound.scope, byScope.keys()) ?? '');
-  return segments?.findLast(
+  const enclosing = segments?.filter(
     ({ captured, duration = 0, recorded }) =>
       captured <= sound.captured + 1000 &&
       sound.captured < captured + duration &&
       Math.abs(recorded - sound.recorded) < MAX_DELAY,
   );
+  // A clock that was set back repeats capture times.
+  const delay = ({ recorded }: Sighting): number => Math.abs(recorded - sound.recorded);
+  return enclosing?.reverse().sort((a, b) => delay(a) - delay(b))[0];
 }
 
 export function planSoundbank({ streams, segments, sounds }: Survey): SoundbankPlan {

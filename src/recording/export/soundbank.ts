@@ -10,7 +10,8 @@ import { AudioFollower, type Piece, streamKey } from './audio.js';
 import { Cutter } from './cutter.js';
 import { hasLabel } from './sound-events.js';
 import { planSoundbank, type SoundbankPlan } from './soundbank-plan.js';
-import { type NamedSound, survey } from './survey.js';
+import { type AudioStream, type NamedSound, survey } from './survey.js';
+import { Timelines } from './timeline.js';
 
 /** The class of a sound that no SoundEvent names. */
 export const UNLABELLED = 'unlabelled';
@@ -44,10 +45,11 @@ const MAX_DURATION = 60;
 /** Read on both sides of a window, so that the sounds at its edges are whole and keep their labels. */
 const CONTEXT = 90;
 
-function cutting(scope: string, names: readonly NamedSound[]): Finder {
+function cutting(stream: AudioStream, names: readonly NamedSound[], timelines: Timelines): Finder {
+  const { scope } = stream;
   const cutter = new Cutter(
     names.map((name) => {
-      const onset = name.captured / 1e6;
+      const onset = timelines.positionOf(name, stream);
       const duration =
         name.duration === undefined ? ASSUMED_DURATION : Math.min(name.duration / 1e6, MAX_DURATION);
       return { name, onset, start: onset - PRE_ROLL, end: onset + duration + RUN_ON };
@@ -73,13 +75,16 @@ function detecting(scope: string): Finder {
 async function* findSounds(
   recording: Recording,
   plan: SoundbankPlan,
+  timelines: Timelines,
   selection: Selection,
 ): AsyncGenerator<Found & { recorded: number }> {
   const segments = new Map(
     [...plan.segments].map(([{ key, recorded }, name]) => [`${key} ${recorded}`, name]),
   );
   const finders = new Map<string, Finder>([
-    ...[...plan.cuts].map(([stream, names]) => [streamKey(stream), cutting(stream.scope, names)] as const),
+    ...[...plan.cuts].map(
+      ([stream, names]) => [streamKey(stream), cutting(stream, names, timelines)] as const,
+    ),
     ...plan.undetected.map((stream) => [streamKey(stream), detecting(stream.scope)] as const),
   ]);
   const follower = new AudioFollower(recording.warn);
@@ -90,7 +95,7 @@ async function* findSounds(
     latest = time;
     const finder = finders.get(streamKey(frame));
     const segment = `${keyOf(frame)} ${time}`;
-    const piece = finder || segments.has(segment) ? follower.follow(frame) : undefined;
+    const piece = finder || segments.has(segment) ? follower.follow(frame, time) : undefined;
     if (piece && finder) yield* timed(finder.push(piece));
     else if (piece) {
       const name = segments.get(segment);
@@ -117,13 +122,17 @@ export async function exportSoundbank(
   const [from, to] = windowOf(query).map((time) => recording.start + time);
   const inWindow = ({ recorded }: { recorded: number }): boolean => recorded >= from && recorded < to;
   const around = { from: Math.max(0, (query.from ?? 0) - CONTEXT), to: (query.to ?? Infinity) + CONTEXT };
-  const contents = await survey(recording, around, segmentScope);
+  const timelines = new Timelines();
+  const contents = await survey(recording, around, {
+    segmentScope,
+    onEvent: (frame, time) => timelines.add(frame, time),
+  });
   const plan = planSoundbank(contents);
   const counts = new Map<string, number>();
   const missing = new Set([...plan.cuts.values(), plan.homeless].flat().filter(inWindow));
 
   async function* sounds(): AsyncGenerator<LabelledSound> {
-    for await (const found of findSounds(recording, plan, around)) {
+    for await (const found of findSounds(recording, plan, timelines, around)) {
       if (found.name) missing.delete(found.name);
       const sound = labelled(found);
       const label = sound.labels[CLASS_LABEL];

@@ -47,6 +47,12 @@ export interface Survey {
   readonly sounds: NamedSound[];
 }
 
+interface SurveyOptions {
+  segmentScope?: string;
+  /** Shares the pass over the file. */
+  onEvent?: (frame: Frame, recorded: number) => void;
+}
+
 function sighting(frame: Frame, recorded: number, duration: number | undefined): Sighting {
   const { scope, causes, createTime } = frame;
   return { key: keyOf(frame), scope, causes, recorded, captured: createTime, duration };
@@ -69,12 +75,13 @@ function namedSound(frame: Frame, recorded: number): NamedSound {
 export async function survey(
   recording: Recording,
   selection: Selection,
-  segmentScope: string = SCOPES.segments,
+  { segmentScope = SCOPES.segments, onEvent }: SurveyOptions = {},
 ): Promise<Survey> {
   const streams = new Map<string, AudioStream>();
   const segments: Sighting[] = [];
   const sounds: NamedSound[] = [];
   for await (const { time, frame } of recording.events(...windowOf(selection))) {
+    onEvent?.(frame, time);
     try {
       if (frame.wireSchema === SoundEvent.wireSchema) sounds.push(namedSound(frame, time));
     } catch (error) {

@@ -8,7 +8,7 @@ import { isWithin } from '../../event/scope.js';
 import { existsError } from '../output-file.js';
 import type { Recording } from '../recording.js';
 import { windowOf } from '../selection.js';
-import { AudioFollower, type Bits, type Gap, type Piece, streamKey } from './audio.js';
+import { AudioFollower, type Bits, type Gap, gapBetween, type Piece, streamKey } from './audio.js';
 import { type AudioStream, survey } from './survey.js';
 
 export interface WavQuery {
@@ -34,8 +34,6 @@ export interface WavPart {
   gaps: (Gap & { at: number; filled: number })[];
 }
 
-/** A longer gap is more likely a clock that was set, and would fill the disk. */
-const MAX_FILL_SECONDS = 600;
 const BATCH_SAMPLES = 65_536;
 
 function chooseScope(
@@ -78,26 +76,19 @@ async function* piecesOf(
   const keys = new Set(streams.map(streamKey));
   const follower = new AudioFollower(recording.warn);
   let last: Piece | undefined;
-  for await (const { frame } of recording.events(...windowOf(query))) {
-    const piece = keys.has(streamKey(frame)) ? follower.follow(frame) : undefined;
+  for await (const { frame, time } of recording.events(...windowOf(query))) {
+    const piece = keys.has(streamKey(frame)) ? follower.follow(frame, time) : undefined;
     if (!piece) continue;
-    if (last && last.frame.senderId !== frame.senderId) {
-      const { samples, channels, rate } = last.block;
-      yield {
-        ...piece,
-        gap: { lost: 0, seconds: piece.time - last.time - samples.length / channels / rate },
-      };
-    } else yield piece;
+    yield last && last.frame.senderId !== frame.senderId ? { ...piece, ...gapBetween(last, piece) } : piece;
     last = piece;
   }
 }
 
 /** The blocks of a piece, and the silence before it if that is wanted. Keeps the part's account. */
-function* blocksOf({ block, gap }: Piece, part: WavPart, fillGaps: boolean): Iterable<AudioBlock> {
+function* blocksOf({ block, gap, silence }: Piece, part: WavPart, fillGaps: boolean): Iterable<AudioBlock> {
   const { rate, channels } = block;
   if (gap && part.frames > 0) {
-    const frames =
-      fillGaps && gap.seconds > 0 && gap.seconds <= MAX_FILL_SECONDS ? Math.round(gap.seconds * rate) : 0;
+    const frames = fillGaps ? Math.round(silence * rate) : 0;
     part.gaps.push({
       ...gap,
       seconds: Number(gap.seconds.toFixed(6)),

@@ -13,12 +13,12 @@ import {
   protoNameOf,
 } from '../../payload/reflection.js';
 
+type Syntax = 'proto2' | 'proto3';
 type Proto = Record<string, unknown>;
 
 interface ProtoFile {
   readonly name: string;
   readonly package: string;
-  readonly syntax: string;
   readonly definitions: Definition[];
   readonly imports: Set<ProtoFile>;
 }
@@ -64,7 +64,7 @@ function defaultValue({ options, type, typeDefault }: Field): string | undefined
   return type === 'string' ? text : (SPECIAL_DEFAULTS[text] ?? text);
 }
 
-function fieldProto(field: Field, owner: Type, oneofs: unknown[]): Proto {
+function fieldProto(field: Field, owner: Type, oneofs: unknown[], syntax: Syntax): Proto {
   const common = { name: protoNameOf(field), number: field.id };
   if (field.map) {
     const typeName = `${owner.fullName}.${entryName(field)}`;
@@ -77,7 +77,7 @@ function fieldProto(field: Field, owner: Type, oneofs: unknown[]): Proto {
     label: field.repeated ? 'LABEL_REPEATED' : field.required ? 'LABEL_REQUIRED' : 'LABEL_OPTIONAL',
     defaultValue: defaultValue(field),
     oneofIndex: field.partOf ? oneofs.indexOf(field.partOf) : undefined,
-    proto3Optional: isProto3Optional(field) || undefined,
+    proto3Optional: (syntax === 'proto3' && isProto3Optional(field)) || undefined,
     options: packable ? { packed: field.packed } : undefined,
   };
 }
@@ -88,7 +88,7 @@ function enumProto({ name, values }: Enum): Proto {
   return { name, value, options: allowAlias ? { allowAlias } : undefined };
 }
 
-function messageProto(type: Type): Proto {
+function messageProto(type: Type, syntax: Syntax): Proto {
   const fields = ownFields(type);
   // The oneofs that stand for proto3's `optional` must come last.
   const oneofs = type.oneofsArray.toSorted(
@@ -96,30 +96,41 @@ function messageProto(type: Type): Proto {
   );
   return {
     name: type.name,
-    field: fields.map((field) => fieldProto(field, type, oneofs)),
+    field: fields.map((field) => fieldProto(field, type, oneofs, syntax)),
     oneofDecl: oneofs.map(({ name }) => ({
       name: name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
     })),
     nestedType: [
-      ...type.nestedArray.filter(isMessageType).map(messageProto),
+      ...type.nestedArray.filter(isMessageType).map((nested) => messageProto(nested, syntax)),
       ...fields.filter(({ map }) => map).map(mapEntry),
     ],
     enumType: type.nestedArray.filter(isEnum).map(enumProto),
   };
 }
 
-/** Definitions without a source file share one with the rest of their package. No local path is kept. */
+/**
+ * One descriptor for each source file, named by its package so that no local path is kept. Definitions
+ * without a source file, such as the bundled ones, share one with the rest of their package.
+ */
 function fileOf(definition: Definition, files: Map<string, ProtoFile>): ProtoFile {
   const packageName = definition.parent?.fullName.slice(1) ?? '';
-  const name = [
+  const source = definition.filename ?? packageName;
+  const known = files.get(source);
+  if (known) return known;
+  const stem = [
     ...packageName.split('.').filter(Boolean),
-    basename(definition.filename ?? 'types.proto'),
+    basename(definition.filename ?? 'types', '.proto'),
   ].join('/');
-  const syntax = isProto3(definition) ? 'proto3' : 'proto2';
-  const file = files.get(name) ?? { name, package: packageName, syntax, definitions: [], imports: new Set() };
-  files.set(name, file);
+  const isTaken = [...files.values()].some(({ name }) => name === `${stem}.proto`);
+  const name = isTaken ? `${stem}~${files.size}.proto` : `${stem}.proto`;
+  const file: ProtoFile = { name, package: packageName, definitions: [], imports: new Set() };
+  files.set(source, file);
   return file;
 }
+
+/** A file of an edition is described as proto2, whose enums protoc lets no proto3 file use. */
+const usesOtherEnums = (definition: Definition): boolean =>
+  isProto3(definition) && references(definition).some((used) => isEnum(used) && !isProto3(outermost(used)));
 
 function importsFirst(files: Iterable<ProtoFile>, seen = new Set<ProtoFile>()): ProtoFile[] {
   return [...files].flatMap((file) =>
@@ -139,11 +150,16 @@ export function descriptorSet(type: Type): Uint8Array {
       if (fileOf(used, files) !== file) file.imports.add(fileOf(used, files));
     }
   }
-  const file = importsFirst(files.values()).map(({ definitions: members, imports, ...head }) => ({
-    ...head,
-    dependency: [...imports].map(({ name }) => name),
-    messageType: members.filter(isMessageType).map(messageProto),
-    enumType: members.filter(isEnum).map(enumProto),
-  }));
+  const allProto2 = [...definitions].some(usesOtherEnums);
+  const file = importsFirst(files.values()).map(({ definitions: members, imports, ...head }) => {
+    const syntax = !allProto2 && isProto3(members[0]) ? 'proto3' : 'proto2';
+    return {
+      ...head,
+      syntax,
+      dependency: [...imports].map(({ name }) => name),
+      messageType: members.filter(isMessageType).map((member) => messageProto(member, syntax)),
+      enumType: members.filter(isEnum).map(enumProto),
+    };
+  });
   return descriptor.FileDescriptorSet.encode(descriptor.FileDescriptorSet.fromObject({ file })).finish();
 }
