@@ -3,6 +3,7 @@ import { Cholesky, dotProducts } from '../numeric/algebra.js';
 import { type Matrix, rowRange, rowsOf, transpose } from '../numeric/matrix.js';
 import { option } from '../parts/options.js';
 import { part } from '../parts/registry.js';
+import { FEWEST_RECORDINGS } from './calibration.js';
 import type { Classifier, Fit, Verdict } from './classifier.js';
 import { heldOutByFolds } from './held-out.js';
 import { distancesTo, neighbourVerdict } from './neighbours.js';
@@ -19,6 +20,19 @@ import { fitScaling, scaled } from './scaling.js';
 
 const ROWS_AN_EXAMPLE = 16;
 const MOST_ROWS = 2000;
+
+/** Two windows for each of the stretches that calibration needs. */
+export const FEWEST_WINDOWS = 2 * FEWEST_RECORDINGS;
+
+/** Calibration needs ten groups, so fewer recordings are held out in stretches. */
+function groupsToHoldOut({ groups, originals }: Rows): number[] {
+  const areEnough = new Set(groups).size >= FEWEST_RECORDINGS;
+  // An augmented copy would land in another stretch than its original, and give it away.
+  if (areEnough || groups.length < FEWEST_WINDOWS || originals.includes(false)) return groups;
+  return groups.map(
+    (group, row) => group * FEWEST_RECORDINGS + Math.floor((row * FEWEST_RECORDINGS) / groups.length),
+  );
+}
 
 export const anomaly = part({
   options: { neighbours: option.integer(3, 1, 100), shrinkage: option.number(0.3, 0.01, 100) },
@@ -40,10 +54,11 @@ export const anomaly = part({
 
     function fitRows(all: Rows): Fit<Rows> {
       const state = pick(all, balancedSample(all, MOST_ROWS));
+      const groups = groupsToHoldOut(state);
       const examples = state.labels.map((label, row) => ({
         features: rowRange(state.points, row, row + 1),
         label,
-        group: state.groups[row],
+        group: groups[row],
         original: state.originals[row],
       }));
       const set = { examples, classes: new Set(state.labels).size, grams: [], seed: 0 };

@@ -12,7 +12,7 @@ export interface Calibration {
 export const UNCALIBRATED: Calibration = { sharpness: 6 };
 
 const MOST_VERDICTS = 1000;
-const FEWEST_RECORDINGS = 10;
+export const FEWEST_RECORDINGS = 10;
 const DOUBLING_RECORDINGS = 11;
 
 const recordingsIn = (heldOut: readonly HeldOut[]): number => new Set(heldOut.map(({ group }) => group)).size;

@@ -1,5 +1,7 @@
+import { InputError } from '../../errors.js';
 import { groupBy } from '../../group-by.js';
-import { calibrate } from '../classify/calibration.js';
+import { FEWEST_WINDOWS } from '../classify/anomaly.js';
+import { calibrate, FEWEST_RECORDINGS } from '../classify/calibration.js';
 import { heldOutByFolds } from '../classify/held-out.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import type { ModelData } from '../model/data.js';
@@ -11,6 +13,16 @@ import { examplesOf } from './examples.js';
 
 export interface LabelledFeatures extends DescribedClip {
   label: string;
+}
+
+function tooLittleNormalSound({ windows }: Recipe): InputError {
+  const recordings = `${FEWEST_RECORDINGS} different recordings`;
+  const needed = windows
+    ? `${FEWEST_WINDOWS * windows.length} s of it, and better minutes, or ${recordings}`
+    : recordings;
+  return new InputError(
+    `There is too little sound to learn how far normal sound varies, so nothing would ever be unknown. Give at least ${needed}.`,
+  );
 }
 
 /** Fits and calibrates the recipe's classifier. The classes are in the order of their names. */
@@ -25,13 +37,13 @@ export function fitModel(recipe: Recipe, clips: readonly LabelledFeatures[]): Mo
   };
   const classifier = classifiers.create(recipe.classifier);
   const { state, heldOut = heldOutByFolds(classifier, set) } = classifier.fit(set);
+  const calibration = calibrate(heldOut, recipe.unknown, classifier.surelyKnown);
+  if (recipe.classifier.type === 'anomaly' && recipe.unknown > 0 && !calibration.familiar) {
+    throw tooLittleNormalSound(recipe);
+  }
   return {
     recipe,
     classes: byLabel.map(([label, members]) => ({ label, examples: members.length })),
-    trained: {
-      columns: examples[0].features.columns,
-      state,
-      calibration: calibrate(heldOut, recipe.unknown, classifier.surelyKnown),
-    },
+    trained: { columns: examples[0].features.columns, state, calibration },
   };
 }
