@@ -9,8 +9,9 @@ import type { Progress, TrainOptions } from '../../sound/train/options.js';
 import { numberIn, repeated } from '../arguments.js';
 import { addChannelOption, faultPrinter, type IntakeFlags } from './intake-options.js';
 import { addFeatureOptions, addLearningOptions, type RecipeFlags, recipeFrom } from './recipe-options.js';
+import { addAudioOption, datasetOptionsFrom, type SourceFlags } from './sources.js';
 
-export interface TrainingFlags extends RecipeFlags, IntakeFlags {
+export interface TrainingFlags extends RecipeFlags, IntakeFlags, SourceFlags {
   label?: string;
   noise?: string[];
   cache?: string | false;
@@ -20,8 +21,11 @@ export interface TrainingFlags extends RecipeFlags, IntakeFlags {
 }
 
 export function addTrainingOptions(command: Command): Command {
-  command
-    .argument('<source>', 'a soundbank (a folder for each class), or a metadata.csv or its folder')
+  addAudioOption(command)
+    .argument(
+      '<source>',
+      'a soundbank (a folder for each class), a metadata table or its folder, or annotated recordings',
+    )
     .option('--label <name>', 'which label to learn, if the sounds have several')
     .option(
       '--noise <path>',
@@ -58,6 +62,7 @@ function progressPrinter(): (progress: Progress) => void {
 export async function trainOptionsFrom(flags: TrainingFlags): Promise<TrainOptions> {
   const { label, noise, cache, threads, quiet, useChannels } = flags;
   return {
+    ...datasetOptionsFrom(flags),
     recipe: await recipeFrom(flags),
     label,
     noise,

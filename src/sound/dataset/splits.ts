@@ -1,5 +1,6 @@
 // Names that say where sounds lie or which part of a data set they are, and never what is heard.
 import { basename, dirname } from 'node:path';
+import { groupBy } from '../../group-by.js';
 import type { Clip } from './clip.js';
 
 const SPLIT = 'train(?:ing)?|test(?:ing)?|val|valid(?:ation)?|dev(?:elopment)?|eval(?:uation)?';
@@ -42,3 +43,18 @@ export function inPart<T extends Pick<Clip, 'labels'>>(clip: T, part: Labels = {
 /** The clip with the fold or split that any of its `folders` stands for. */
 export const inFolders = <T extends Pick<Clip, 'labels'>>(clip: T, folders: string[]): T =>
   folders.reduce((labelled, name) => inPart(labelled, partOfFolder(name)), clip);
+
+/** Where clips have a split for training: the one to test on, which is failing that the one for validation. */
+export function testSplit(
+  clips: readonly Pick<Clip, 'labels'>[],
+): { name: string; members: number[] } | undefined {
+  const splitOf = ({ labels }: Pick<Clip, 'labels'>): string => String(labels.split ?? labels.Split ?? '');
+  const splits = [...groupBy([...clips.keys()], (index) => splitOf(clips[index]))];
+  const find = (pattern: RegExp): [string, number[]] | undefined =>
+    splits.find(([name]) => pattern.test(name));
+  const training = find(/^train/i) ?? find(/^dev/i);
+  const tested = [/^test/i, /^eval/i, /^val/i, /^dev/i]
+    .map(find)
+    .find((split) => split && split !== training);
+  return training && tested && { name: tested[0], members: tested[1] };
+}

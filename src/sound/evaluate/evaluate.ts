@@ -8,11 +8,11 @@ import { resolveRecipe } from '../recipe/recipe.js';
 import type { TrainingSource, TrainOptions } from '../train/options.js';
 import { type Item, itemsOf, labelledFeatures } from '../train/source.js';
 import { fit } from '../train/train.js';
-import { givenFolds, stratifiedFolds } from './folds.js';
+import { defaultFolds, givenFolds, stratifiedFolds } from './folds.js';
 import { type Evaluation, type Prediction, summarise } from './metrics.js';
 
 export interface EvaluateOptions extends TrainOptions {
-  /** How many stratified folds to make. The default is 5. */
+  /** How many stratified folds to make. The default is 5, unless the clips have a test split. */
   folds?: number;
   /** The label or tag that gives each clip's fold instead. */
   foldLabel?: string;
@@ -39,9 +39,11 @@ function foldsByLabel(items: Item[], { foldLabel, folds, label }: EvaluateOption
 /** Cross-validates a recipe. No model is tested on a recording that it was trained on, in any piece or copy. */
 export async function evaluate(source: TrainingSource, options: EvaluateOptions = {}): Promise<Evaluation> {
   const recipe = resolveRecipe(options.recipe);
-  const items = await itemsOf(source);
+  const items = await itemsOf(source, options);
   const count = readOption(option.integer(5, 2, 10_000), options.folds, 'folds');
-  const given = options.foldLabel === undefined ? undefined : foldsByLabel(items, options);
+  const unasked = options.folds === undefined && options.foldLabel === undefined;
+  const own = unasked ? defaultFolds(items, options) : undefined;
+  const given = options.foldLabel === undefined ? own : foldsByLabel(items, options);
   const clips = await labelledFeatures(items, recipe, options);
   const folds = given ?? stratifiedFolds(clips, count, recipe.seed);
   const predictions: Prediction[] = [];
@@ -80,5 +82,5 @@ export async function evaluate(source: TrainingSource, options: EvaluateOptions 
       for (let fold = waiting.shift(); fold !== undefined; fold = waiting.shift()) await test(fold);
     }),
   );
-  return summarise(predictions);
+  return summarise(predictions.filter(Boolean));
 }

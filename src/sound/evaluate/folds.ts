@@ -1,5 +1,8 @@
 import { InputError } from '../../errors.js';
 import { groupBy } from '../../group-by.js';
+import type { Clip } from '../dataset/clip.js';
+import { type DatasetOptions, warn } from '../dataset/options.js';
+import { testSplit } from '../dataset/splits.js';
 import { Random } from '../numeric/random.js';
 import { indexOfLargest, indices } from '../numeric/statistics.js';
 
@@ -52,4 +55,21 @@ export function givenFolds(clips: readonly { file: string; fold: string }[]): nu
   if (folds.length < 2)
     throw new InputError(`All the sounds are in the fold "${folds[0][0]}". Give at least two folds.`);
   return folds.sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })).map(([, members]) => members);
+}
+
+/** For an evaluation that was given no folds: the data set's own test split as the only one, if it has one. */
+export function defaultFolds(clips: readonly Clip[], options: DatasetOptions): number[][] | undefined {
+  const split = testSplit(clips);
+  if (split) {
+    warn(
+      options,
+      `Testing on the split "${split.name}", and training on the rest. For cross-validation, give --folds N.`,
+    );
+  } else if (clips.every(({ labels }) => 'fold' in labels)) {
+    warn(
+      options,
+      'The sounds have folds of their own, which are not used. To use them, give --fold-label fold.',
+    );
+  }
+  return split && [split.members];
 }

@@ -41,7 +41,7 @@ function calibrationError(predictions: Prediction[]): number {
 }
 
 export function summarise(predictions: Prediction[]): Evaluation {
-  const labels = [...new Set(predictions.map(({ truth }) => truth))].sort();
+  const labels = [...new Set(predictions.flatMap(({ truth, best }) => [truth, best]))].sort();
   const confusion = labels.map(() => labels.map(() => 0));
   for (const { truth, best } of predictions) confusion[labels.indexOf(truth)][labels.indexOf(best)]++;
   const classes = labels.map((label, index) => {
@@ -54,7 +54,7 @@ export function summarise(predictions: Prediction[]): Evaluation {
       label,
       clips,
       precision: predicted > 0 ? right / predicted : 0,
-      recall: right / clips,
+      recall: clips > 0 ? right / clips : 0,
       f1: (2 * right) / (clips + predicted),
     };
   });

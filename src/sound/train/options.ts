@@ -1,9 +1,9 @@
 import type { SignalFault } from '../../audio/intake/faults.js';
 import type { Sound } from '../../audio/sound.js';
-import type { Clip, LabelledSound } from '../dataset/dataset.js';
+import type { Clip, DatasetOptions, LabelledSound } from '../dataset/dataset.js';
 import type { RecipeInput } from '../recipe/types.js';
 
-/** A soundbank folder, a metadata.csv or its folder; or clips from `readDataset`; or sounds in memory. */
+/** The path of a data set; or clips from `readDataset`; or sounds in memory. */
 export type TrainingSource = string | readonly Clip[] | readonly LabelledSound[];
 
 export interface Progress {
@@ -15,7 +15,7 @@ export interface Progress {
   cached: number;
 }
 
-export interface TrainOptions {
+export interface TrainOptions extends DatasetOptions {
   /** A preset's name, or a recipe. */
   recipe?: RecipeInput;
   /** Which of the clips' labels to learn, if they have several. */

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { type Clip, chooseLabel, readDataset } from '../dataset/dataset.js';
+import { type DatasetOptions, warn } from '../dataset/options.js';
 import type { Recipe } from '../recipe/types.js';
 import { describeAll } from './describe-all.js';
 import type { ClipSource } from './describe-clip.js';
@@ -9,8 +10,8 @@ import type { TrainingSource, TrainOptions } from './options.js';
 /** A clip, whose sound may be in memory; its `file` then only names it in messages. */
 export type Item = Clip & { source: ClipSource };
 
-export async function itemsOf(source: TrainingSource): Promise<Item[]> {
-  const listed = typeof source === 'string' ? await readDataset(source) : source;
+export async function itemsOf(source: TrainingSource, options?: DatasetOptions): Promise<Item[]> {
+  const listed = typeof source === 'string' ? await readDataset(source, options) : source;
   if (listed.length === 0) throw new InputError('There are no sounds to learn from. Give at least one.');
   return listed.map((item, index) =>
     'sound' in item
@@ -30,6 +31,13 @@ export async function labelledFeatures(
   options: TrainOptions,
 ): Promise<LabelledFeatures[]> {
   const name = chooseLabel(items, options.label);
+  const classes = [...new Set(items.map(({ labels }) => labels[name]))];
+  if (classes.length === 1 && recipe.classifier.type !== 'anomaly') {
+    warn(
+      options,
+      `All the sounds are of the one class "${classes[0]}", so the model can tell no sounds apart. Check the source with "rsb sound info", or use --preset anomaly to learn what is normal.`,
+    );
+  }
   const described = await describeAll(
     items.map(({ source }) => source),
     recipe,

@@ -1,3 +1,5 @@
+import { warn } from '../dataset/options.js';
+import { testSplit } from '../dataset/splits.js';
 import type { ModelData } from '../model/data.js';
 import { Model } from '../model/model.js';
 import { resolveRecipe, runsOnThreads } from '../recipe/recipe.js';
@@ -22,7 +24,11 @@ export async function fit(
 /** Trains a model on labelled sounds. The same sounds and recipe give the same model, on any number of threads. */
 export async function train(source: TrainingSource, options: TrainOptions = {}): Promise<Model> {
   const recipe = resolveRecipe(options.recipe);
-  const clips = await labelledFeatures(await itemsOf(source), recipe, options);
+  const items = await itemsOf(source, options);
+  const split = testSplit(items);
+  if (split)
+    warn(options, `The model also learns from the split "${split.name}", so it cannot be tested on that.`);
+  const clips = await labelledFeatures(items, recipe, options);
   const cached = clips.filter((clip) => clip.cached).length;
   options.onProgress?.({ stage: 'fit', done: 0, total: 1, cached });
   const model = await fit(recipe, clips, options);

@@ -8,22 +8,25 @@ import { loadModel } from '../../../sound/model/file.js';
 import { examples } from '../../arguments.js';
 import { addChannelOption, faultPrinter, type IntakeFlags } from '../../sound/intake-options.js';
 import { addFeatureOptions, type RecipeFlags, recipeFrom } from '../../sound/recipe-options.js';
-import { isDataset } from '../../sound/sources.js';
+import { addAudioOption, datasetOptionsFrom, isDataset, type SourceFlags } from '../../sound/sources.js';
 
-interface Flags extends RecipeFlags, IntakeFlags {
+interface Flags extends RecipeFlags, IntakeFlags, SourceFlags {
   model?: string;
   output?: string;
 }
 
-async function clipsOf(source: string): Promise<Clip[]> {
-  return (await isDataset(source)) ? readDataset(source) : [{ file: source, labels: {}, tags: {} }];
+async function clipsOf(source: string, flags: Flags): Promise<Clip[]> {
+  return (await isDataset(source))
+    ? readDataset(source, datasetOptionsFrom(flags))
+    : [{ file: source, labels: {}, tags: {} }];
 }
 
 async function run(sources: string[], flags: Flags): Promise<void> {
   const pipeline = new FeaturePipeline(
     flags.model === undefined ? await recipeFrom(flags) : (await loadModel(flags.model)).recipe,
   );
-  const text = featureCsv(pipeline, (await Promise.all(sources.map(clipsOf))).flat(), {
+  const clips = await Promise.all(sources.map((source) => clipsOf(source, flags)));
+  const text = featureCsv(pipeline, clips.flat(), {
     useChannels: flags.useChannels,
     onFault: faultPrinter(),
   });
@@ -48,7 +51,7 @@ export function define(command: Command): void {
         'aimcconfig',
       ]),
     );
-  addChannelOption(addFeatureOptions(command))
+  addChannelOption(addFeatureOptions(addAudioOption(command)))
     .addHelpText(
       'after',
       "\nThe CSV has AISP's layout and no header: window, sub-window, number of values, labels, values.",

@@ -7,8 +7,13 @@ import { describeDataset } from '../../../sound/evaluate/dataset-summary.js';
 import { isModelFile, loadModel } from '../../../sound/model/file.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine, reportFailure } from '../../output.js';
-import { isDataset } from '../../sound/sources.js';
+import { addAudioOption, datasetOptionsFrom, isDataset, type SourceFlags } from '../../sound/sources.js';
 import { counted, printTable } from '../../sound/tables.js';
+
+interface Flags extends SourceFlags {
+  json?: boolean;
+  recipe?: boolean;
+}
 
 const printText = (line: string): void => printLine(escapeControls(line));
 
@@ -22,9 +27,9 @@ async function showAudio(file: string, json: boolean): Promise<void> {
   );
 }
 
-async function showDataset(file: string, json: boolean): Promise<void> {
-  const summary = await describeDataset(await readDataset(file));
-  if (json) return printJson({ kind: 'dataset', file, ...summary });
+async function showDataset(file: string, flags: Flags): Promise<void> {
+  const summary = await describeDataset(await readDataset(file, datasetOptionsFrom(flags)));
+  if (flags.json) return printJson({ kind: 'dataset', file, ...summary });
   const { clips, files, duration, rates, labels } = summary;
   printText(
     `${file}: ${counted(clips, 'clip')} in ${counted(files, 'file')}, ${duration.toFixed(1)} s, at ${rates.join(', ')} Hz`,
@@ -55,17 +60,18 @@ async function showModel(file: string, json: boolean): Promise<void> {
   );
 }
 
-async function show(path: string, { json = false, recipe = false }): Promise<void> {
+async function show(path: string, flags: Flags): Promise<void> {
+  const { json = false, recipe = false } = flags;
   if (recipe)
     return void process.stdout.write(
       stringify((await loadModel(path)).recipe, { aliasDuplicateObjects: false }),
     );
   if (await isModelFile(path)) return showModel(path, json);
-  return (await isDataset(path)) ? showDataset(path, json) : showAudio(path, json);
+  return (await isDataset(path)) ? showDataset(path, flags) : showAudio(path, json);
 }
 
 export function define(command: Command): void {
-  command
+  addAudioOption(command)
     .argument('<path...>', 'audio files, data sets or models')
     .option('--json', 'print one JSON object a path')
     .option('--recipe', "print a model's whole recipe, as a recipe file")
@@ -74,10 +80,11 @@ export function define(command: Command): void {
       examples(
         'rsb sound info knock.wav',
         'rsb sound info sounds/',
+        'rsb sound info labels.csv --audio /media/disk/wav',
         'rsb sound info --recipe sounds.model > recipe.yaml',
       ),
     )
-    .action(async (paths: string[], flags: { json?: boolean; recipe?: boolean }) => {
+    .action(async (paths: string[], flags: Flags) => {
       for (const path of paths) await show(path, flags).catch(reportFailure);
     });
 }
