@@ -21,7 +21,7 @@ export {
 } from '../payload/generated/messages.js';
 export { messageTypesFrom } from '../payload/message-definitions.js';
 export { type MessageType, messageType } from '../payload/message-type.js';
-export { AccessDeniedError, ConnectionError, SlowConsumerError } from '../transport/errors.js';
+export { AccessDeniedError, ConnectionError, HeldUpError, SlowConsumerError } from '../transport/errors.js';
 export type { ConnectionStatus } from '../transport/transport.js';
 export { ProtocolError } from '../wire/errors.js';
 export type { Bus } from './bus.js';

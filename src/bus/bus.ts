@@ -3,6 +3,8 @@ import { parseScope } from '../event/scope.js';
 import type { Converter } from '../payload/converter.js';
 import { Converters, type DataOf, type InputOf, type PayloadType } from '../payload/converters.js';
 import { escapeControls } from '../printable.js';
+import { atMost } from '../schedule.js';
+import { processName } from '../transport/process-name.js';
 import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
 import { ClosedError } from './errors.js';
 import { Informer, type InformerOptions } from './informer.js';
@@ -13,6 +15,7 @@ import { Reader } from './reader.js';
 import type { ListenOptions } from './receiver.js';
 import { Router } from './router.js';
 import { LocalServer, type Methods, type TypedMethods } from './rpc/local-server.js';
+import { REPLY_GRACE_MS } from './rpc/protocol.js';
 import { RemoteServer } from './rpc/remote-server.js';
 
 export interface BusOptions {
@@ -27,6 +30,7 @@ export interface BusOptions {
 /** Makes participants known to introspection. */
 export interface Announcer {
   start(): Promise<void>;
+  /** Also for a participant that has changed. */
   add(participant: ParticipantInfo): void;
   remove(participant: ParticipantInfo): void;
   /** Announces everything again, for observers that may have missed it. */
@@ -36,6 +40,8 @@ export interface Announcer {
 export interface BusParts extends BusOptions {
   transports: readonly ((host: TransportHost) => Promise<Transport>)[];
   announcer?: (router: Router) => Announcer;
+  /** This process's name in warnings, if not that of its program. */
+  displayName?: string;
 }
 
 export function printWarning(error: Error): void {
@@ -61,18 +67,22 @@ export class Bus {
   readonly #participants = new Set<Participant>();
   readonly #announcer: Announcer | undefined;
   readonly #away = new Set<string>();
+  readonly #lateReplies = new Set<Promise<void>>();
   #closing: Promise<void> | undefined;
 
-  private constructor({ types, onError = printWarning, onStatus, announcer }: BusParts) {
+  private constructor({ types, onError = printWarning, onStatus, announcer, displayName }: BusParts) {
     const report = guarded(checkedFunction(onError, 'onError'));
     if (onStatus) checkedFunction(onStatus, 'onStatus');
     const notify = guarded(onStatus ?? (({ error }: ConnectionStatus) => error && report(error)));
     const status = (change: ConnectionStatus): void => {
       this.#away[change.connected ? 'delete' : 'add'](change.url);
-      if (change.connected) this.#announcer?.repeat();
+      if (change.connected) {
+        this.#announcer?.repeat();
+        for (const participant of this.#participants) participant.rejoined();
+      }
       notify(change);
     };
-    this.router = new Router(new Converters(types), { report, status });
+    this.router = new Router(new Converters(types), { name: processName(displayName), report, status });
     this.#announcer = announcer?.(this.router);
     this.#membership = {
       router: this.router,
@@ -80,6 +90,11 @@ export class Bus {
       joined: (participant) => {
         this.#participants.add(participant);
         this.#announcer?.add(participant.info);
+      },
+      changed: ({ info }) => this.#announcer?.add(info),
+      awaitReply: (replied) => {
+        this.#lateReplies.add(replied);
+        void replied.then(() => this.#lateReplies.delete(replied));
       },
       left: (participant) => {
         if (this.#participants.delete(participant)) this.#announcer?.remove(participant.info);
@@ -146,7 +161,8 @@ export class Bus {
 
   /**
    * Rejects pending calls, ends readers, sends what was published and disconnects. Events that
-   * cannot be sent, because the bus is away, are reported to `onError`.
+   * cannot be sent, because the bus is away, are reported to `onError`. A method may await this and
+   * still reply.
    */
   close(): Promise<void> {
     this.#closing ??= this.#leave();
@@ -164,6 +180,11 @@ export class Bus {
     // Informers first, so that listeners in this process still get their last events.
     await closeAll([...this.#participants].filter(({ info }) => info.kind === 'informer'));
     await closeAll([...this.#participants]);
-    await Promise.all(this.router.transports.map((transport) => transport.close()));
+    const { transports } = this.router;
+    const disconnect = (): Promise<unknown> => Promise.all(transports.map((transport) => transport.close()));
+    if (this.#lateReplies.size === 0) return void (await disconnect());
+    // A method that still runs may be waiting for this very close, so the connections outlast it a moment.
+    await Promise.all(transports.map((transport) => transport.flush()));
+    void atMost(REPLY_GRACE_MS, Promise.all(this.#lateReplies)).then(disconnect);
   }
 }

@@ -47,6 +47,7 @@ export async function connect(
   }
   return Bus.open({
     ...options,
+    displayName,
     transports: uris
       .map((item) => webSocketOptions(item, token))
       .map((settings) => (host: TransportHost) => open(settings, host)),

@@ -1,7 +1,9 @@
 import { InputError } from '../errors.js';
 import type { BusEvent } from '../event/event.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
-import { Fifo } from './fifo.js';
+import { Lane, type LaneEntry, NEWEST_GRACE_MS } from '../transport/lane.js';
+import { Strain } from '../transport/strain.js';
+import { type Frame, frameSize } from '../wire/frame.js';
 
 const POLICIES = ['wait', 'drop-oldest', 'drop-newest'] as const;
 
@@ -32,74 +34,140 @@ function checked({
   return { size, overflow, stallTimeout };
 }
 
-/** The bounded queue in front of one listener or reader. */
+interface Entry<Data> extends LaneEntry {
+  readonly event: BusEvent<Data>;
+  /** Its place among all that joined the queue. */
+  readonly turn: number;
+}
+
+/** What a queue tells its listener. */
+export interface QueueWatcher {
+  /** A `wait` queue starts to drop events. */
+  stalled(): void;
+  /** It has held publishers for over a second, or no longer does. Returns the name to blame. */
+  holding(lasting: boolean): string | undefined;
+  /** A `wait` queue drops live events, or no longer does. */
+  behind(lasting: boolean): void;
+}
+
+/** The bounded queue in front of one listener or reader. Each live informer's events are bounded apart. */
 export class EventQueue<Data> {
   readonly #options: Required<QueueOptions>;
-  readonly #onStalled: () => void;
-  readonly #entries = new Fifo<{ event: BusEvent<Data>; bytes: number }>();
+  readonly #watcher: QueueWatcher;
+  readonly #entries = new Lane<Entry<Data>>();
+  readonly #live = new Map<string, Lane<Entry<Data>>>();
   readonly #overflow = new Overflow();
-  #bytes = 0;
+  readonly #holding = new Strain(
+    () => this.#overflow.isHolding,
+    (lasting) => this.#overflow.blame(this.#watcher.holding(lasting)),
+  );
+  readonly #behind = new Strain(
+    () => this.#live.size > 0,
+    (lasting) => this.#watcher.behind(lasting),
+  );
+  #turns = 0;
   #dropped = 0;
   #stalled = false;
   #stallTimer: ReturnType<typeof setInterval> | undefined;
   #idleTicks = 0;
 
-  /** `onStalled` is called when a `wait` queue starts to drop events. */
-  constructor(options: QueueOptions, onStalled: () => void) {
+  constructor(options: QueueOptions, watcher: QueueWatcher) {
     this.#options = checked(options);
-    this.#onStalled = onStalled;
+    this.#watcher = watcher;
   }
 
   get length(): number {
-    return this.#entries.length;
+    let { length } = this.#entries;
+    if (this.#live.size > 0) for (const lane of this.#live.values()) length += lane.length;
+    return length;
   }
 
   get dropped(): number {
     return this.#dropped;
   }
 
-  push(event: BusEvent<Data>, bytes: number, source: Throttle): void {
+  push(event: BusEvent<Data>, frame: Frame, source: Throttle): void {
     const { overflow } = this.#options;
+    const bytes = frameSize(frame);
+    if (frame.maxAge > 0) {
+      const lane = this.#live.get(frame.senderId) ?? new Lane();
+      this.#live.set(frame.senderId, lane);
+      lane.push({ event, bytes, turn: this.#turns++, expires: performance.now() + frame.maxAge });
+      this.#dropStale();
+      return;
+    }
     while (overflow === 'drop-oldest' && this.#isFull()) {
-      this.shift();
+      this.#entries.shift();
       this.#dropped++;
     }
     if (this.#isFull()) {
-      if (this.#bytes > MAX_BYTES) this.#stall();
+      if (this.#entries.bytes > MAX_BYTES) this.#stall();
       if (overflow === 'drop-newest' || this.#stalled) {
         this.#dropped++;
         return;
       }
       this.#overflow.add(source, bytes);
+      this.#holding.watch();
       this.#watchForStall();
     }
-    this.#entries.push({ event, bytes });
-    this.#bytes += bytes;
+    this.#entries.push({ event, bytes, turn: this.#turns++, expires: Number.POSITIVE_INFINITY });
   }
 
+  /** The event that came first, of those that are not stale. */
   shift(): BusEvent<Data> | undefined {
-    const entry = this.#entries.shift();
+    const lane = this.#live.size > 0 ? this.#earliestLane() : this.#entries;
+    const entry = lane.shift();
     if (!entry) return undefined;
-    this.#bytes -= entry.bytes;
     this.#idleTicks = 0;
-    if (this.#isFull()) {
+    if (lane !== this.#entries) {
+      if (lane.length === 0) this.#live.delete(entry.event.senderId);
+    } else if (this.#isFull()) {
       this.#overflow.drain(entry.bytes);
     } else {
       this.#stalled = false;
-      this.stopHolding();
+      this.#stopHolding();
     }
     return entry.event;
   }
 
-  /** Lets every publisher go on. */
-  stopHolding(): void {
+  /** Counts live events that came too late, or waited too long. */
+  countStale(count: number): void {
+    this.#dropped += count;
+    if (this.#options.overflow === 'wait') this.#behind.declare();
+  }
+
+  /** Lets every publisher go on. What is queued can still be taken. */
+  close(): void {
+    this.#stopHolding();
+    this.#holding.stop();
+    this.#behind.stop();
+  }
+
+  #earliestLane(): Lane<Entry<Data>> {
+    this.#dropStale();
+    let earliest = this.#entries;
+    for (const lane of this.#live.values()) {
+      if ((lane.first?.turn ?? 0) < (earliest.first?.turn ?? Number.POSITIVE_INFINITY)) earliest = lane;
+    }
+    return earliest;
+  }
+
+  #dropStale(): void {
+    for (const [senderId, lane] of this.#live) {
+      const count = lane.dropStale(NEWEST_GRACE_MS, this.#options.size);
+      if (lane.length === 0) this.#live.delete(senderId);
+      if (count > 0) this.countStale(count);
+    }
+  }
+
+  #stopHolding(): void {
     if (this.#stallTimer !== undefined) clearInterval(this.#stallTimer);
     this.#stallTimer = undefined;
     this.#overflow.clear();
   }
 
   #isFull(): boolean {
-    return this.#entries.length >= this.#options.size || this.#bytes >= FULL_BYTES;
+    return this.#entries.length >= this.#options.size || this.#entries.bytes >= FULL_BYTES;
   }
 
   #watchForStall(): void {
@@ -115,7 +183,7 @@ export class EventQueue<Data> {
   #stall(): void {
     if (this.#stalled) return;
     this.#stalled = true;
-    this.stopHolding();
-    this.#onStalled();
+    this.#stopHolding();
+    this.#watcher.stalled();
   }
 }

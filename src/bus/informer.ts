@@ -3,16 +3,26 @@ import { EventId } from '../event/event-id.js';
 import { isWithin, parseScope } from '../event/scope.js';
 import type { Converter } from '../payload/converter.js';
 import type { PayloadType } from '../payload/converters.js';
+import { HeldUpError } from '../transport/errors.js';
 import { CONTROL_SCOPE } from '../transport/stream/control.js';
 import { ClosedError } from './errors.js';
 import { checkedDetails, type EventOptions } from './event-options.js';
-import { checkedObject } from './option-checks.js';
+import { checkedFlag, checkedObject } from './option-checks.js';
 import { type Membership, Participant } from './participant.js';
+import { PublishQueue } from './publish-queue.js';
+import { answerScope, Retainer } from './retained.js';
 import { Sender } from './sender.js';
 
 export interface InformerOptions<Type extends PayloadType | undefined = PayloadType | undefined> {
   /** The wire schema of every event. Without it, each value implies its own. */
   type?: Type;
+  /**
+   * Never wait for a listener. One that falls behind loses its own oldest events, once they have waited
+   * for `maxAge` milliseconds (500 with `true`) or take 32 MiB, and counts them.
+   */
+  live?: boolean | { maxAge?: number };
+  /** Keep the last event, while this informer is open, for listeners that ask with `retained`. */
+  retain?: boolean;
 }
 
 export interface PublishOptions extends EventOptions {
@@ -20,6 +30,19 @@ export interface PublishOptions extends EventOptions {
   scope?: string;
   /** The wire schema of this event. */
   type?: PayloadType;
+}
+
+const DEFAULT_MAX_AGE_MS = 500;
+const LONGEST_MAX_AGE_MS = 3_600_000;
+
+/** 0 for an informer that is not live. */
+function maxAgeOf(live: InformerOptions['live']): number {
+  if (!live || typeof live === 'boolean') return live ? DEFAULT_MAX_AGE_MS : 0;
+  const { maxAge = DEFAULT_MAX_AGE_MS } = typeof live === 'object' ? live : { maxAge: 0 };
+  if (typeof maxAge === 'number' && maxAge >= 1 && maxAge <= LONGEST_MAX_AGE_MS) return Math.round(maxAge);
+  throw new InputError(
+    `live must be true, false, or { maxAge } with 1 to ${LONGEST_MAX_AGE_MS} milliseconds.`,
+  );
 }
 
 function publishable(scope: string): string {
@@ -32,19 +55,23 @@ function publishable(scope: string): string {
 export class Informer<Input = unknown> extends Participant {
   readonly #converter: Converter | undefined;
   readonly #sender: Sender;
+  readonly #retainer: Retainer | undefined;
 
   /** @internal */
   constructor(membership: Membership, scope: string, options: InformerOptions) {
-    const { type } = checkedObject(options, 'The options');
+    const { type, live, retain } = checkedObject(options, 'The options');
     const converter = type === undefined ? undefined : membership.router.converters.resolve(type);
     super(membership, { kind: 'informer', scope: publishable(scope), type: converter?.wireSchema });
     this.#converter = converter;
-    this.#sender = new Sender(membership.router, this.id, 0);
+    const { router } = membership;
+    const queue = new PublishQueue(router, 0, (culprit) => this.#onHeldUp(culprit));
+    this.#sender = new Sender(router, this.id, queue, maxAgeOf(live));
+    this.#retainer = checkedFlag(retain, 'retain') ? new Retainer(router, queue) : undefined;
   }
 
   /**
    * Resolves with the event's id once the bus has accepted it, which takes a while under
-   * back-pressure. The payload is copied at once, and events keep the order of the calls.
+   * back-pressure unless the informer is live. The payload is copied at once, and events keep the order of the calls.
    */
   publish(data: Input, options?: PublishOptions): Promise<EventId> {
     try {
@@ -55,18 +82,39 @@ export class Informer<Input = unknown> extends Participant {
           ? (this.#converter ?? converters.forValue(data, undefined))
           : converters.resolve(options.type);
       const scope = options?.scope === undefined ? this.scope : this.#subScope(options.scope);
+      if (this.#retainer) answerScope(scope);
       const details = options && checkedDetails(options);
       const frame = this.#sender.frame(scope, converter.wireSchema, converter.encode(data), details);
       const id = new EventId(this.id, frame.sequenceNumber);
-      return this.#sender.send(frame)?.then(() => id) ?? Promise.resolve(id);
+      const accepted = this.#sender.send(frame);
+      if (this.#retainer) this.#retainer.last = frame;
+      return accepted?.then(() => id) ?? Promise.resolve(id);
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
+  /** @internal Listeners may have asked in vain meanwhile. */
+  override rejoined(): void {
+    if (!this.closed) this.#retainer?.answer();
+  }
+
+  /** @internal */
+  protected override async activate(): Promise<void> {
+    if (this.#retainer) await this.membership.router.subscribe(this.#retainer);
+  }
+
   /** @internal */
   protected override leave(): Promise<void> {
+    if (this.#retainer) this.membership.router.unsubscribe(this.#retainer);
     return this.#sender.close();
+  }
+
+  #onHeldUp(culprit: string | undefined): void {
+    const message =
+      `The informer on ${this.scope} has been held up for over a second by ${culprit}. ` +
+      'Make that quicker, or make the informer live.';
+    this.warn(culprit === undefined ? undefined : new HeldUpError(message));
   }
 
   #subScope(text: string): string {

@@ -21,5 +21,10 @@ export function openBus(
     .flatMap((uri) => configuration.transportsFor(uri))
     .map((options) => (host: TransportHost) => openTransport(options, host));
   const onError = parts.onError ?? (policy === 'EXIT' ? exitOnHandlerError : undefined);
-  return Bus.open({ ...parts, transports, onError });
+  return Bus.open({
+    ...parts,
+    transports,
+    onError,
+    displayName: configuration.text('introspection.displayname'),
+  });
 }

@@ -1,3 +1,4 @@
+import type { RsbError } from '../errors.js';
 import { randomUuid } from '../event/uuid.js';
 import type { Router } from './router.js';
 
@@ -12,6 +13,8 @@ export interface ParticipantInfo {
   readonly parent?: string;
   /** The wire schema, if the participant has a fixed one. */
   readonly type?: string;
+  /** Set while it is too slow, or is held up by one that is. */
+  warning?: string;
 }
 
 /** What a participant needs of its bus. */
@@ -19,6 +22,10 @@ export interface Membership {
   readonly router: Router;
   joined(participant: Participant): void;
   left(participant: Participant): void;
+  /** Its `info` has changed. */
+  changed(participant: Participant): void;
+  /** A closed method still runs, and can reply when this resolves. */
+  awaitReply(replied: Promise<void>): void;
   /** What `bus.close()` returns, once it has been called. */
   closing(): Promise<void> | undefined;
 }
@@ -62,6 +69,17 @@ export abstract class Participant {
       throw error;
     }
     return this;
+  }
+
+  /** @internal The bus is back after an outage. */
+  rejoined(): void {}
+
+  /** @internal Reports the fault, and shows it in introspection until this is called without one. */
+  protected warn(fault: RsbError | undefined): void {
+    if (this.closed) return;
+    this.info.warning = fault?.message;
+    this.membership.changed(this);
+    if (fault) this.membership.router.report(fault);
   }
 
   /** @internal */

@@ -1,16 +1,20 @@
 import { InputError } from '../errors.js';
 import { now } from '../event/clock.js';
+import { Fifo } from '../fifo.js';
 import { delay, nextTurn } from '../schedule.js';
-import type { Throttle } from '../transport/back-pressure.js';
+import { type Throttle, UNTHROTTLED } from '../transport/back-pressure.js';
+import { Strain } from '../transport/strain.js';
 import { type Frame, frameSize, PREFIX_SIZE } from '../wire/frame.js';
 import { ClosedError, QueueFullError } from './errors.js';
-import { Fifo } from './fifo.js';
 import type { Router } from './router.js';
 import { turnIsOver } from './time-slice.js';
 
 const MAX_WAITING_BYTES = 256 * 2 ** 20;
 /** Longer than any queue downstream waits before it gives up on a stalled reader. */
 const CLOSE_PATIENCE_MS = 4000;
+
+/** Told who has been holding the publisher for over a second, and undefined when that is over. */
+export type OnHeldUp = (culprit: string | undefined) => void;
 
 interface Waiting {
   readonly frame: Frame;
@@ -22,16 +26,28 @@ interface Waiting {
 export class PublishQueue implements Throttle {
   readonly #router: Router;
   readonly #slack: number;
+  readonly #onHeldUp: OnHeldUp | undefined;
+  readonly #heldUp = new Strain(
+    () => this.#held > this.#slack,
+    (lasting) => this.#onHeldUp?.(lasting ? this.#culprit : undefined),
+  );
   readonly #waiting = new Fifo<Waiting>();
   #waitingBytes = 0;
   #held = 0;
   #progress = 0;
+  #culprit: string | undefined;
   #emptied: AbortController | undefined;
 
   /** `slack` is how many bytes it may add to full queues before it waits. */
-  constructor(router: Router, slack = 0) {
+  constructor(router: Router, slack = 0, onHeldUp?: OnHeldUp) {
+    this.#onHeldUp = onHeldUp;
     this.#router = router;
     this.#slack = slack;
+  }
+
+  /** Frames that wait. */
+  get length(): number {
+    return this.#waiting.length;
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
@@ -44,7 +60,7 @@ export class PublishQueue implements Throttle {
       );
     }
     if (this.#held <= this.#slack && this.#waiting.length === 0) {
-      this.#router.publish(frame, this);
+      this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
       return turnIsOver(time) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
     }
     if (this.#waitingBytes > MAX_WAITING_BYTES) throw new QueueFullError(MAX_WAITING_BYTES);
@@ -63,8 +79,14 @@ export class PublishQueue implements Throttle {
     if (this.#held <= this.#slack && this.#waiting.length > 0) queueMicrotask(() => this.#passWaiting());
   }
 
+  blame(culprit: string): void {
+    this.#culprit = culprit;
+    this.#heldUp.declare();
+  }
+
   /** Waits for the waiting frames as long as they move, and rejects the rest. */
   async close(): Promise<void> {
+    this.#heldUp.stop();
     this.#emptied ??= new AbortController();
     for (let before = -1; this.#waiting.length > 0 && before !== this.#progress; ) {
       before = this.#progress;

@@ -1,3 +1,4 @@
+import { InputError } from '../errors.js';
 import { now } from '../event/clock.js';
 import { BusEvent } from '../event/event.js';
 import type { Filter } from '../event/filters.js';
@@ -6,12 +7,14 @@ import type { Converter } from '../payload/converter.js';
 import type { DataOf, PayloadType } from '../payload/converters.js';
 import { nextTurn } from '../schedule.js';
 import type { Throttle } from '../transport/back-pressure.js';
-import { SlowConsumerError } from '../transport/errors.js';
-import { type Frame, frameSize, payloadOf } from '../wire/frame.js';
+import { HeldUpError, SlowConsumerError } from '../transport/errors.js';
+import { type Frame, payloadOf } from '../wire/frame.js';
 import { EventsLostError, HandlerError, PayloadError } from './errors.js';
-import { EventQueue, type QueueOptions } from './event-queue.js';
+import { EventQueue, type QueueOptions, type QueueWatcher } from './event-queue.js';
+import { Lateness } from './lateness.js';
 import { checkedFlag, checkedFunction, checkedList, checkedObject } from './option-checks.js';
 import { type Membership, Participant } from './participant.js';
+import { answered, answerScope, askForRetained } from './retained.js';
 import type { Subscription } from './router.js';
 import { REPEATED, SequenceTracker } from './sequence-tracker.js';
 import { readIsOver, turnIsOver } from './time-slice.js';
@@ -28,11 +31,20 @@ export interface ListenOptions<
   group?: string;
   /** Leave every payload as bytes. */
   raw?: boolean;
+  /** Also get the last event of each informer that has `retain`: once, and never after a newer one. */
+  retained?: boolean;
 }
+
+/** Live events may be lost many times a second, so their losses are reported together. */
+const LIVE_LOSS_REPORT_MS = 1000;
 
 /** What listeners and readers have in common: from frames to a queue of decoded events. */
 export abstract class Receiver<Data> extends Participant {
   readonly #subscription: Subscription;
+  /** To the answers for retained events, if they were asked for. */
+  readonly #answers: Subscription | undefined;
+  readonly #lateness = new Lateness();
+  readonly #unreported = new Map<string, { scope: string; count: number }>();
   readonly #queue: EventQueue<Data>;
   readonly #tracker: SequenceTracker;
   readonly #converter: Converter | undefined;
@@ -63,12 +75,15 @@ export abstract class Receiver<Data> extends Participant {
       group: options.group,
       deliver: (frame, source) => this.#receive(frame, source),
     };
-    this.#queue = new EventQueue(checkedObject(options.queue ?? {}, 'queue'), () => {
-      const remedy = 'Make it quicker, or choose its queue options.';
-      router.report(
-        new SlowConsumerError(`The ${kind} on ${scope} is stuck, and drops events for now. ${remedy}`),
-      );
-    });
+    if (checkedFlag(options.retained, 'retained')) {
+      if (options.group !== undefined)
+        throw new InputError('A member of a group cannot ask for retained events. Leave out one of the two.');
+      this.#answers = {
+        scope: answerScope(scope),
+        deliver: (frame, source) => this.#onAnswer(frame, source),
+      };
+    }
+    this.#queue = new EventQueue(checkedObject(options.queue ?? {}, 'queue'), this.#queueWatcher(kind));
   }
 
   /** Events waiting in the queue. */
@@ -76,7 +91,7 @@ export abstract class Receiver<Data> extends Participant {
     return this.#queue.length;
   }
 
-  /** Events that arrived, but that the queue had no room for. */
+  /** Events that arrived, but that the queue had no room for, or that were live and grew stale. */
   get dropped(): number {
     return this.#queue.dropped;
   }
@@ -100,21 +115,56 @@ export abstract class Receiver<Data> extends Participant {
         this.#yieldOnce();
         return;
       }
-      const event = this.#queue.shift() as BusEvent<Data>;
+      const event = this.#queue.shift();
+      if (!event) return;
       event.deliverTime = time;
       this.handOver(event);
     }
   }
 
   /** @internal */
-  protected override activate(): Promise<void> {
-    return this.membership.router.subscribe(this.#subscription);
+  override rejoined(): void {
+    if (this.#answers && !this.closed) askForRetained(this.membership.router, this.scope);
+  }
+
+  /** @internal */
+  protected override async activate(): Promise<void> {
+    const { router } = this.membership;
+    await Promise.all([
+      router.subscribe(this.#subscription),
+      this.#answers && router.subscribe(this.#answers),
+    ]);
+    this.rejoined();
   }
 
   /** @internal */
   protected override async leave(): Promise<void> {
-    this.membership.router.unsubscribe(this.#subscription);
-    this.#queue.stopHolding();
+    const { router } = this.membership;
+    router.unsubscribe(this.#subscription);
+    if (this.#answers) router.unsubscribe(this.#answers);
+    this.#queue.close();
+    this.#reportLosses();
+  }
+
+  #queueWatcher(kind: string): QueueWatcher {
+    const { router } = this.membership;
+    const name = `${kind} on ${this.scope} in ${router.name}`;
+    const remedy = 'Make it quicker, or choose its queue options.';
+    return {
+      stalled: () =>
+        router.report(
+          new SlowConsumerError(`The ${kind} on ${this.scope} is stuck, and drops events for now. ${remedy}`),
+        ),
+      holding: (lasting) => {
+        const message = `The ${name} is too slow, and has held up its informers for over a second. ${remedy}`;
+        this.warn(lasting ? new HeldUpError(message) : undefined);
+        return lasting ? `the ${name}` : undefined;
+      },
+      behind: (lasting) => {
+        const message = `The ${name} is too slow for a live informer, and drops its oldest events. ${remedy}`;
+        this.warn(lasting ? new SlowConsumerError(message) : undefined);
+      },
+    };
   }
 
   #yieldOnce(): void {
@@ -125,14 +175,21 @@ export abstract class Receiver<Data> extends Participant {
     });
   }
 
-  #receive(frame: Frame, source: Throttle): void {
+  #onAnswer(answer: Frame, source: Throttle): void {
+    const frame = answered(answer);
+    if (this.#tracker.isNewest(frame)) this.#receive(frame, source, true);
+  }
+
+  #receive(frame: Frame, source: Throttle, retained = false): void {
     if (this.closed || !this.#isNew(frame)) return;
-    const event = this.#decode(frame);
+    const event = this.#decode(frame, retained);
     if (!event || !this.#passes(event)) return;
-    if (this.#queue.length === 0 && this.isReady() && !readIsOver(event.receiveTime)) {
+    if (frame.maxAge > 0 && this.#lateness.isStale(frame)) {
+      this.#queue.countStale(1);
+    } else if (this.#queue.length === 0 && this.isReady() && !readIsOver(event.receiveTime)) {
       this.handOver(event);
     } else {
-      this.#queue.push(event, frameSize(frame), source);
+      this.#queue.push(event, frame, source);
       this.pump();
     }
   }
@@ -140,14 +197,27 @@ export abstract class Receiver<Data> extends Participant {
   #isNew(frame: Frame): boolean {
     const missing = this.#tracker.observe(frame);
     // A group member sees only its share, and introspection answers go to many scopes.
-    if (missing > 0 && this.#subscription.group === undefined && !isWithin(frame.scope, RESERVED_SCOPE)) {
-      this.#lost += missing;
-      this.membership.router.report(new EventsLostError(frame.scope, frame.senderId, missing));
-    }
+    if (missing > 0 && this.#subscription.group === undefined && !isWithin(frame.scope, RESERVED_SCOPE))
+      this.#countLoss(frame, missing);
     return missing !== REPEATED;
   }
 
-  #decode(frame: Frame): BusEvent<Data> | undefined {
+  #countLoss({ scope, senderId, maxAge }: Frame, count: number): void {
+    this.#lost += count;
+    if (maxAge > 0 && this.#unreported.size === 0)
+      setTimeout(() => this.#reportLosses(), LIVE_LOSS_REPORT_MS).unref?.();
+    this.#unreported.set(senderId, { scope, count: count + (this.#unreported.get(senderId)?.count ?? 0) });
+    if (maxAge === 0) this.#reportLosses();
+  }
+
+  #reportLosses(): void {
+    for (const [senderId, { scope, count }] of this.#unreported) {
+      this.#unreported.delete(senderId);
+      this.membership.router.report(new EventsLostError(scope, senderId, count));
+    }
+  }
+
+  #decode(frame: Frame, retained: boolean): BusEvent<Data> | undefined {
     const { router } = this.membership;
     const converter = this.#converter;
     if (converter && converter.wireSchema !== frame.wireSchema) return undefined;
@@ -157,7 +227,7 @@ export abstract class Receiver<Data> extends Participant {
         const payload = data as Uint8Array;
         data = converter ? converter.decode(payload) : router.converters.decode(frame.wireSchema, payload);
       }
-      return new BusEvent(frame, data as Data, now());
+      return new BusEvent(frame, data as Data, now(), retained);
     } catch (error) {
       router.report(new PayloadError(frame.scope, error));
       return undefined;

@@ -15,6 +15,7 @@ export interface Subscription {
 }
 
 export interface RouterHooks {
+  readonly name: string;
   report(error: RsbError): void;
   status(status: ConnectionStatus): void;
 }
@@ -28,6 +29,7 @@ const interestKey = ({ scope, group }: Subscription): string => `${scope} ${grou
 
 /** Moves frames between the participants of one bus and its transports. */
 export class Router implements TransportHost {
+  readonly name: string;
   readonly converters: Converters;
   readonly report: (error: RsbError) => void;
   readonly status: (status: ConnectionStatus) => void;
@@ -36,7 +38,8 @@ export class Router implements TransportHost {
   readonly #interests = new Map<string, Interest>();
   readonly #deliverLocally = mailbox((frame, source) => this.receive(frame, source));
 
-  constructor(converters: Converters, { report, status }: RouterHooks) {
+  constructor(converters: Converters, { name, report, status }: RouterHooks) {
+    this.name = name;
     this.converters = converters;
     this.report = report;
     this.status = status;

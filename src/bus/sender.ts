@@ -17,12 +17,14 @@ const CONVERSATION_SLACK = 64 * 1024;
 export class Sender {
   readonly id: string;
   readonly #queue: PublishQueue;
+  readonly #maxAge: number;
   #sequenceNumber = 0;
   #lastScope: string | undefined;
 
-  constructor(router: Router, id: string, slack: number = CONVERSATION_SLACK) {
+  constructor(router: Router, id: string, queue = new PublishQueue(router, CONVERSATION_SLACK), maxAge = 0) {
     this.id = id;
-    this.#queue = new PublishQueue(router, slack);
+    this.#queue = queue;
+    this.#maxAge = maxAge;
   }
 
   /** The next event. It takes up its sequence number only when it is passed to `send`. */
@@ -40,6 +42,7 @@ export class Sender {
       userInfos: details.userInfos ?? NO_ENTRIES,
       userTimes: details.userTimes ?? NO_ENTRIES,
       scopeChanged: this.#lastScope !== undefined && this.#lastScope !== scope,
+      maxAge: this.#maxAge,
     };
     return encodeFrame(header, payload);
   }

@@ -52,6 +52,12 @@ export class SequenceTracker {
     this.#severalRoutes = severalRoutes;
   }
 
+  /** Whether nothing as new has been seen of the frame's informer. */
+  isNewest({ senderId, sequenceNumber }: Frame): boolean {
+    const state = this.#senders.get(senderId);
+    return !state || ((sequenceNumber - state.newest) | 0) > 0;
+  }
+
   /** How many of the informer's events are missing just before this one, or `REPEATED`. */
   observe(frame: Frame): number {
     const state = this.#last?.id === frame.senderId ? this.#last : this.#senders.get(frame.senderId);

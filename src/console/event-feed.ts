@@ -1,6 +1,6 @@
-import { Fifo } from '../bus/fifo.js';
 import { eventUuid } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
+import { Fifo } from '../fifo.js';
 import { formatTime } from '../payload/text/time.js';
 import type { Hub, HubMember } from '../transport/hub.js';
 import { type Frame, frameSize, payloadOf } from '../wire/frame.js';

@@ -25,9 +25,11 @@ export class BusEvent<Data = unknown> {
   readonly receiveTime: number;
   /** When it left the listener's queue. */
   deliverTime: number;
+  /** It was published earlier, and its informer kept it for listeners that ask with `retained`. */
+  readonly retained: boolean;
 
   /** @internal */
-  constructor(header: Header, data: Data, receiveTime: number) {
+  constructor(header: Header, data: Data, receiveTime: number, retained = false) {
     this.scope = header.scope;
     this.data = data;
     this.wireSchema = header.wireSchema;
@@ -41,6 +43,7 @@ export class BusEvent<Data = unknown> {
     this.sendTime = header.sendTime;
     this.receiveTime = receiveTime;
     this.deliverTime = receiveTime;
+    this.retained = retained;
   }
 
   /** The event's UUID. */

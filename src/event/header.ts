@@ -12,4 +12,6 @@ export interface Header extends EventKey {
   readonly sendTime: number;
   /** The informer's previous event went to another scope. */
   readonly scopeChanged?: boolean;
+  /** Above 0 for a live event: the milliseconds that it may wait in a queue. */
+  readonly maxAge?: number;
 }

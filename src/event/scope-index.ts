@@ -1,4 +1,4 @@
-import { superScopes } from './scope.js';
+import { isWithin, RETAINED_SCOPE, superScopes } from './scope.js';
 
 const MAX_CACHED_SCOPES = 4096;
 
@@ -31,7 +31,9 @@ export class ScopeIndex<Subscriber> {
   }
 
   #search(scope: string): readonly Subscriber[] {
-    const found = [...new Set(superScopes(scope).flatMap((outer) => [...(this.#byScope.get(outer) ?? [])]))];
+    const top = isWithin(scope, RETAINED_SCOPE) ? RETAINED_SCOPE : '/';
+    const reached = superScopes(scope).filter((outer) => isWithin(outer, top));
+    const found = [...new Set(reached.flatMap((outer) => [...(this.#byScope.get(outer) ?? [])]))];
     if (this.#matches.size === MAX_CACHED_SCOPES) this.#matches.clear();
     this.#matches.set(scope, found);
     return found;

@@ -3,6 +3,10 @@ import { describeValue, InputError } from '../errors.js';
 /** Everything at or below this scope belongs to the bus itself. */
 export const RESERVED_SCOPE = '/__rsb/';
 
+/** Retained events are asked for and handed out below this scope. Listeners above it hear nothing of that. */
+export const RETAINED_SCOPE = `${RESERVED_SCOPE}retained/`;
+export const ASK_SCOPE = `${RETAINED_SCOPE}ask/`;
+
 export const MAX_SCOPE_LENGTH = 1024;
 
 const SCOPE = /^\/(?:[\w-]+\/)*$/;

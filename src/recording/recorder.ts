@@ -1,8 +1,8 @@
 import type { Bus } from '../bus/bus.js';
-import { Fifo } from '../bus/fifo.js';
 import { REPEATED, SequenceTracker } from '../bus/sequence-tracker.js';
 import { now } from '../event/clock.js';
 import { isWithin } from '../event/scope.js';
+import { Fifo } from '../fifo.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
 import { type Frame, frameSize } from '../wire/frame.js';
 import { BLOCK_SIZE, type Warn } from './container.js';

@@ -104,14 +104,10 @@ export class Replay {
     const { frame } = event;
     const userInfos = withoutBridges(frame.userInfos);
     this.counts.published++;
-    if (this.#options.keepTimes) {
-      return this.#queue.pass(
-        userInfos === frame.userInfos ? frame : encodeFrame({ ...frame, userInfos }, payloadOf(frame)),
-      );
-    }
-    const createTime = this.#retimer.createTime(event, cue);
-    return this.#queue.pass(
-      encodeFrame({ ...frame, userInfos, createTime, sendTime: now() }, payloadOf(frame)),
-    );
+    const { keepTimes } = this.#options;
+    if (keepTimes && userInfos === frame.userInfos && frame.maxAge === 0) return this.#queue.pass(frame);
+    const times = keepTimes ? {} : { createTime: this.#retimer.createTime(event, cue), sendTime: now() };
+    // What was live when it was recorded is replayed without loss.
+    return this.#queue.pass(encodeFrame({ ...frame, ...times, userInfos, maxAge: 0 }, payloadOf(frame)));
   }
 }

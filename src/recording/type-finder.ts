@@ -1,6 +1,6 @@
 import type { Type } from 'protobufjs';
-import { Fifo } from '../bus/fifo.js';
 import { messageOf } from '../errors.js';
+import { Fifo } from '../fifo.js';
 import { bundledTypes } from '../payload/generated/messages.js';
 import type { MessageType } from '../payload/message-type.js';
 import type { Throttle } from '../transport/back-pressure.js';

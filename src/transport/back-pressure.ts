@@ -2,9 +2,11 @@
 export interface Throttle {
   hold(bytes: number): void;
   release(bytes: number): void;
+  /** Names the listener or process that has been holding this source for too long. */
+  blame?(culprit: string): void;
 }
 
-/** For a source that cannot be slowed. */
+/** For a source that cannot or must not be slowed, such as a live informer. */
 export const UNTHROTTLED: Throttle = { hold() {}, release() {} };
 
 /**
@@ -13,10 +15,22 @@ export const UNTHROTTLED: Throttle = { hold() {}, release() {} };
  */
 export class Overflow {
   readonly #held = new Map<Throttle, number>();
+  #culprit: string | undefined;
+
+  get isHolding(): boolean {
+    return this.#held.size > 0;
+  }
+
+  /** Every source that is held is told this name, until it is replaced. */
+  blame(culprit: string | undefined): void {
+    this.#culprit = culprit;
+    if (culprit) for (const source of this.#held.keys()) source.blame?.(culprit);
+  }
 
   add(source: Throttle, bytes: number): void {
     this.#held.set(source, (this.#held.get(source) ?? 0) + bytes);
     source.hold(bytes);
+    if (this.#culprit) source.blame?.(this.#culprit);
   }
 
   /** The queue has shrunk by `bytes`, but is still over its limit. */

@@ -14,6 +14,13 @@ export class SlowConsumerError extends RsbError {
   }
 }
 
+/** A slow listener or process has held an informer back for over a second. Nothing was lost. */
+export class HeldUpError extends RsbError {
+  constructor(message: string) {
+    super('HELD_UP', message);
+  }
+}
+
 /** A broker refused the credentials, a subscription or a published event. */
 export class AccessDeniedError extends RsbError {
   constructor(message: string) {

@@ -34,6 +34,7 @@ export function joinHub(hub: Hub, host: TransportHost, url: string): Transport {
       scopes.delete(scope);
       hub.delete(scope, member);
     },
+    async flush() {},
     async close() {
       for (const scope of scopes) hub.delete(scope, member);
     },

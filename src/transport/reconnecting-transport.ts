@@ -76,13 +76,13 @@ export class ReconnectingTransport implements Transport {
     if (this.#session.isOpen) this.#session.unsubscribe(scope, group);
   }
 
+  async flush(): Promise<void> {
+    await this.#outboxSent();
+    await atMost(this.#dialer.closePatience, this.#session.flush());
+  }
+
   async close(): Promise<void> {
-    if (!this.#outbox.isEmpty) {
-      const sent = new Promise<void>((resolve) => {
-        this.#onOutboxSent = resolve;
-      });
-      await atMost(this.#dialer.closePatience, sent);
-    }
+    if (!this.#outbox.isEmpty) await this.#outboxSent();
     this.#stopped.abort();
     const wasOpen = this.#session.isOpen;
     this.#session.end();
@@ -90,6 +90,14 @@ export class ReconnectingTransport implements Transport {
     if (wasOpen && reason) this.#host.report(this.#lost(reason));
     const unsent = this.#outbox.discard(this.url);
     if (unsent) this.#host.report(unsent);
+  }
+
+  async #outboxSent(): Promise<void> {
+    if (this.#outbox.isEmpty) return;
+    const sent = new Promise<void>((resolve) => {
+      this.#onOutboxSent = resolve;
+    });
+    await atMost(this.#dialer.closePatience, sent);
   }
 
   #onLost(reason: RsbError | string | undefined): void {

@@ -13,6 +13,8 @@ export interface ConnectionStatus {
 
 /** What a transport tells the bus that owns it. None of these throws. */
 export interface TransportHost {
+  /** How warnings name this process. */
+  readonly name?: string;
   /** An event of another bus, once however many subscriptions match, and once more for each `group`. */
   receive(frame: Frame, source: Throttle, group?: string): void;
   status(status: ConnectionStatus): void;
@@ -41,6 +43,8 @@ export interface Transport {
    */
   subscribe(scope: string, group?: string): Promise<void>;
   unsubscribe(scope: string, group?: string): void;
+  /** Resolves once what it has taken has left this process for good, or cannot. Never hangs. */
+  flush(): Promise<void>;
   /** Sends what it has taken, reports what it could not, and leaves nothing running. Never hangs. */
   close(): Promise<void>;
 }

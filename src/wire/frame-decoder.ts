@@ -63,6 +63,7 @@ export class FrameDecoder {
     let payloadEnd = end;
     let scopeChanged = false;
     let escaped = false;
+    let maxAge = 0;
 
     const reader = this.#reader;
     reader.moveTo(bytes, start + PREFIX_SIZE);
@@ -82,6 +83,7 @@ export class FrameDecoder {
         causes.push(this.#readEventId(end));
       } else if (tag === Tag.scopeChanged) scopeChanged = reader.integer(end) !== 0;
       else if (tag === Tag.textEscaped) escaped = reader.integer(end) !== 0;
+      else if (tag === Tag.maxAge) maxAge = reader.integer(end) >>> 0;
       else reader.skip(tag, end);
     }
     if (!id) throw malformed('the event id is missing');
@@ -104,6 +106,7 @@ export class FrameDecoder {
       userInfos: toRecord(meta.userInfos, escaped),
       userTimes: toRecord(meta.userTimes, escaped),
       scopeChanged,
+      maxAge,
       withdrawn: false,
     };
   }

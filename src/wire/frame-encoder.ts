@@ -69,7 +69,7 @@ const wireTime = (time: number): number => Math.min(Math.max(time, 0), Number.MA
 
 /** Encodes an event with its fields in ascending order, as the original implementations do. */
 export function encodeFrame(header: Header, payload: Uint8Array): Frame {
-  const { method, causes, scopeChanged = false } = header;
+  const { method, causes, scopeChanged = false, maxAge = 0 } = header;
   const scope = scopes.get(header.scope);
   const wireSchema = schemas.get(header.wireSchema);
   const createTime = wireTime(header.createTime);
@@ -83,6 +83,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   if (method !== undefined) length += fieldSize(method.length);
   if (scopeChanged) length += FLAG_SIZE;
   if (entries.escaped) length += FLAG_SIZE;
+  if (maxAge > 0) length += 2 + varintSize(maxAge);
 
   reserve(PREFIX_SIZE + length);
   const { bytes, position: start } = writer;
@@ -102,6 +103,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   writeEventId(Tag.eventId, header);
   if (scopeChanged) writer.tagged(Tag.scopeChanged, 1);
   if (entries.escaped) writer.tagged(Tag.textEscaped, 1);
+  if (maxAge > 0) writer.tagged(Tag.maxAge, maxAge);
 
   // The same shape as a decoded frame, so that code downstream stays monomorphic.
   return {
@@ -121,6 +123,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
     userInfos: header.userInfos,
     userTimes: header.userTimes,
     scopeChanged,
+    maxAge,
     withdrawn: false,
   };
 }

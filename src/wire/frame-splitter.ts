@@ -1,6 +1,6 @@
 import { allocate, view } from '../bytes.js';
 import { ProtocolError } from './errors.js';
-import { DEFAULT_MAX_FRAME_SIZE, type Frame, PREFIX_SIZE } from './frame.js';
+import { DEFAULT_MAX_FRAME_SIZE, type Frame, PART_FLAG, PREFIX_SIZE } from './frame.js';
 import { FrameDecoder } from './frame-decoder.js';
 
 /** Cuts a byte stream into frames. It copies only a frame that spans chunks. */
@@ -12,25 +12,49 @@ export class FrameSplitter {
   /** What is being filled across chunks: the prefix, then the whole frame. */
   #partial = this.#prefix;
   #filled = 0;
+  /** Parts form a stream of their own. */
+  #parts: FrameSplitter | undefined;
+  #leftOfPart = 0;
 
   constructor(onFrame: (frame: Frame) => void, maxFrameSize: number = DEFAULT_MAX_FRAME_SIZE) {
     this.#onFrame = onFrame;
     this.#maxFrameSize = maxFrameSize;
   }
 
+  /** Bytes that have come in parts of a frame that is not complete yet. */
+  get pendingPartBytes(): number {
+    return this.#parts ? this.#parts.#filled : 0;
+  }
+
+  /** From now on the peer may send frames in parts. */
+  acceptParts(): void {
+    this.#parts ??= new FrameSplitter(this.#onFrame, this.#maxFrameSize);
+  }
+
   /** Frames keep referring to `chunk`. After a ProtocolError the rest of the stream is meaningless. */
   push(chunk: Uint8Array): void {
     let at = 0;
     while (at < chunk.length) {
-      const hasPrefix = this.#filled === 0 && at + PREFIX_SIZE <= chunk.length;
-      const end = hasPrefix ? at + this.#sizeAt(chunk, at) : Number.POSITIVE_INFINITY;
-      if (end <= chunk.length) {
-        this.#onFrame(this.#decoder.decode(chunk, at, end));
-        at = end;
-      } else {
-        at = this.#collect(chunk, at);
-      }
+      if (this.#leftOfPart > 0) at = this.#passPart(chunk, at);
+      else if (this.#filled > 0 || at + PREFIX_SIZE > chunk.length) at = this.#collect(chunk, at);
+      else at = this.#begin(chunk, at);
     }
+  }
+
+  /** Takes what starts with the prefix at `at`. */
+  #begin(chunk: Uint8Array, at: number): number {
+    const end = at + this.#readPrefix(chunk, at);
+    if (this.#leftOfPart > 0) return end;
+    if (end > chunk.length) return this.#collect(chunk, at);
+    this.#onFrame(this.#decoder.decode(chunk, at, end));
+    return end;
+  }
+
+  #passPart(chunk: Uint8Array, at: number): number {
+    const end = Math.min(chunk.length, at + this.#leftOfPart);
+    this.#leftOfPart -= end - at;
+    this.#parts?.push(view(chunk, at, end));
+    return end;
   }
 
   #collect(chunk: Uint8Array, at: number): number {
@@ -40,8 +64,13 @@ export class FrameSplitter {
     this.#filled += end - at;
     if (this.#filled < partial.length) return end;
     if (partial === this.#prefix) {
-      this.#partial = allocate(this.#sizeAt(partial, 0));
-      this.#partial.set(partial);
+      const size = this.#readPrefix(partial, 0);
+      if (this.#leftOfPart > 0) {
+        this.#filled = 0;
+      } else {
+        this.#partial = allocate(size);
+        this.#partial.set(partial);
+      }
     } else {
       this.#partial = this.#prefix;
       this.#filled = 0;
@@ -50,14 +79,17 @@ export class FrameSplitter {
     return end;
   }
 
-  #sizeAt(bytes: Uint8Array, at: number): number {
+  /** The size of the frame with its prefix. For a part, it notes the length and returns that of the prefix. */
+  #readPrefix(bytes: Uint8Array, at: number): number {
     const length = (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
     if (length === 0) throw new ProtocolError('malformed frame: it is empty');
-    if (length > this.#maxFrameSize) {
-      throw new ProtocolError(
-        `a frame of ${length} bytes exceeds the limit of ${this.#maxFrameSize} (option maxframesize)`,
-      );
+    if (length <= this.#maxFrameSize) return PREFIX_SIZE + length;
+    if (this.#parts && length > PART_FLAG) {
+      this.#leftOfPart = length - PART_FLAG;
+      return PREFIX_SIZE;
     }
-    return PREFIX_SIZE + length;
+    throw new ProtocolError(
+      `a frame of ${length} bytes exceeds the limit of ${this.#maxFrameSize} (option maxframesize)`,
+    );
   }
 }

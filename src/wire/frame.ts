@@ -1,9 +1,15 @@
-import { view } from '../bytes.js';
+import { allocate, view } from '../bytes.js';
 import type { EventId } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
 
 /** Bytes of the little-endian length before each notification. */
 export const PREFIX_SIZE = 4;
+
+/**
+ * Between rsb-node peers, this bit of a prefix announces a part of a large frame. The parts of one frame
+ * follow each other in order, with any whole frames in between.
+ */
+export const PART_FLAG = 2 ** 31;
 
 export const DEFAULT_MAX_FRAME_SIZE = 64 * 2 ** 20;
 
@@ -22,6 +28,7 @@ export interface Frame extends Header {
   readonly payloadStart: number;
   readonly payloadEnd: number;
   readonly scopeChanged: boolean;
+  readonly maxAge: number;
   /** Set on a request whose caller has given up: a queue that still holds it does not send it. */
   withdrawn: boolean;
 }
@@ -46,6 +53,7 @@ export const Tag = {
   eventId: (108 << 3) | 2,
   scopeChanged: 1000 << 3,
   textEscaped: 1001 << 3,
+  maxAge: 1002 << 3,
   senderId: (1 << 3) | 2,
   sequenceNumber: 2 << 3,
   createTime: 2 << 3,
@@ -56,3 +64,12 @@ export const Tag = {
   timestamp: 2 << 3,
   value: (2 << 3) | 2,
 } as const;
+
+/** The same frame in memory of its own, so that it keeps no larger buffer alive. */
+export function detached(frame: Frame): Frame {
+  const { start, end } = frame;
+  const bytes = allocate(end - start);
+  bytes.set(view(frame.bytes, start, end));
+  const [payloadStart, payloadEnd] = [frame.payloadStart - start, frame.payloadEnd - start];
+  return { ...frame, bytes, start: 0, end: end - start, payloadStart, payloadEnd };
+}

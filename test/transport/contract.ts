@@ -33,6 +33,8 @@ export function transportContract(name, start, { inProcess = false } = {}) {
     });
   describe(`the ${name} transport`, () => {
     deliveryContract(it);
+    liveContract(it);
+    retainedContract(it);
     serviceContract(it);
     if (!inProcess) serverContract(it);
   });
@@ -150,6 +152,62 @@ function deliveryContract(it) {
   });
 }
 
+function liveContract(it) {
+  it('lets only a stuck listener lose live events, and counts them', async ({ one, other }) => {
+    const healthy = await collect(other, '/camera/');
+    const stuck = await other.reader('/camera/', { queue: { size: 3, stallTimeout: Infinity } });
+    const camera = await one.informer('/camera/', { live: { maxAge: 60_000 } });
+    for (const index of range(40)) {
+      await camera.publish(new Uint8Array(6e5));
+      await arrival(healthy, index + 1);
+    }
+    expect([stuck.pending, stuck.dropped, stuck.lost]).toEqual([3, 37, 0]);
+    expect((await stuck.read()).sequenceNumber).toBe(37);
+    expect([one, other].map(({ errors }) => errors.map(({ code }) => code))).toEqual([[], ['SLOW_CONSUMER']]);
+  });
+}
+
+function retainedContract(it) {
+  const summary = (events) => events.map(({ scope, data, retained }) => [scope, data, retained]);
+
+  it('gives the last event once to each late listener that asks, and to no other', async ({ one, other }) => {
+    const early = await collect(other, '/state/', { retained: true });
+    const informer = await one.informer('/state/arm/', { retain: true });
+    await (await one.informer('/state/leg/')).publish('not kept');
+    await informer.publish('old');
+    const id = await informer.publish('up', { createTime: 7 });
+    await arrival(early, 3);
+    const unasked = await collect(other, '/', { filters: [({ scope }) => !scope.includes('introspection')] });
+    const late = [];
+    for (const bus of [other, one, other]) {
+      late.push(await collect(bus, '/state/', { retained: true }));
+      await arrival(late.at(-1), 1);
+    }
+    await informer.publish('down');
+    await until(() => [early, unasked, ...late].every((events) => events.at(-1)?.data === 'down'));
+    const down = ['/state/arm/', 'down', false];
+    for (const events of late) expect(summary(events)).toEqual([['/state/arm/', 'up', true], down]);
+    expect(late[0][0]).toMatchObject({ ...id, createTime: 7 });
+    expect([early.length, summary(unasked)]).toEqual([4, [down]]);
+  });
+
+  it('never gives a retained event after a newer one, nor leaves a gap behind it', async ({ one, other }) => {
+    const informer = await one.informer('/count/', { retain: true });
+    await informer.publish(0);
+    const heard = [];
+    for (const round of range(15)) {
+      const joining = collect(other, '/count/', { retained: true });
+      for (const step of range(4)) await informer.publish(4 * round + step + 1);
+      heard.push(await joining);
+    }
+    await until(() => heard.every((events) => events.at(-1)?.data === 60));
+    for (const events of heard) {
+      expect(dataOf(events)).toEqual(range(61).slice(events[0].data));
+      expect(events.slice(1).filter(({ retained }) => retained)).toEqual([]);
+    }
+  });
+}
+
 function serviceContract(it) {
   it('answers calls, and passes on remote errors and silence', async ({ one, other }) => {
     await other.serve('/maths/', {
@@ -161,6 +219,16 @@ function serviceContract(it) {
     expect(results).toEqual(range(50).map((index) => index * 2));
     await expect(maths.call('fail')).rejects.toMatchObject({ code: 'REMOTE_FAILURE', remoteMessage: 'no' });
     await expect(maths.call('absent', 1, { timeout: 50 })).rejects.toMatchObject({ code: 'TIMEOUT' });
+  });
+
+  it('sends the reply of a method that awaits the close of its bus', async ({ one, other }) => {
+    const terminate = async () => {
+      await null;
+      await other.close();
+      return 'closed';
+    };
+    await other.serve('/robot/', { terminate });
+    expect(await (await one.remote('/robot/')).call('terminate')).toBe('closed');
   });
 
   it('announces participants, answers a survey and says goodbye', async ({ one, other }) => {
@@ -244,6 +312,28 @@ function serverContract(it) {
     await publishing;
     await arrival(events, 12);
     expect(events.map(({ sequenceNumber }) => sequenceNumber)).toEqual(range(12));
+  });
+
+  it('sends no stale live event after an outage, and keeps retained ones across it', async ({
+    server,
+    one,
+    other,
+  }) => {
+    const pictures = [];
+    const listener = await other.listen('/camera/', ({ data }) => void pictures.push(data));
+    const camera = await one.informer('/camera/', { live: true });
+    await (await one.informer('/state/', { retain: true })).publish('up');
+    await camera.publish('before');
+    await arrival(pictures, 1);
+    await outage(server, [one, other]);
+    for (const _ of range(20)) await camera.publish(new Uint8Array(2 ** 20));
+    const states = await collect(other, '/state/', { retained: true });
+    await server.restart();
+    await until(() => one.connected && other.connected);
+    await camera.publish('after');
+    await until(() => pictures.length > 1 && states.length > 0);
+    expect([pictures, listener.lost]).toEqual([['before', 'after'], 20]);
+    expect(states).toMatchObject([{ data: 'up', retained: true }]);
   });
 
   it('closes while the server is away, and reports what was not sent', async ({ server, one, other }) => {

@@ -1,11 +1,13 @@
+import { encodeUtf8 } from '../../bytes.js';
 import { InputError } from '../../errors.js';
 import { now } from '../../event/clock.js';
 import { BusEvent } from '../../event/event.js';
-import { isWithin, MAX_SCOPE_LENGTH, RESERVED_SCOPE } from '../../event/scope.js';
+import { ASK_SCOPE, isWithin, MAX_SCOPE_LENGTH, RESERVED_SCOPE } from '../../event/scope.js';
 import type { Throttle } from '../../transport/back-pressure.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
+import { ANSWER_PREFIX, answered, askedScope } from '../retained.js';
 import { Crossing } from './crossing.js';
-import type { Plan, Route } from './plan.js';
+import type { Place, Plan, Route } from './plan.js';
 import { Port, type PortOptions } from './port.js';
 
 /** Where one event has been since it entered this bridge. */
@@ -24,6 +26,7 @@ export class Bridge {
   readonly #crossings: Crossing[] = [];
   /** Empty until every bus is joined, and again when closing. */
   #routes: readonly Route[] = [];
+  #questions = 0;
 
   private constructor(options: PortOptions) {
     this.#options = options;
@@ -40,9 +43,16 @@ export class Bridge {
       }
       for (const { forwarding } of routes) bridge.#crossings[forwarding] ??= new Crossing();
       bridge.#routes = routes;
-      const sources = new Map(routes.map(({ from }) => [from.bus + from.scope, from]));
+      const wanted = routes.flatMap(({ from, to }) => [
+        from,
+        { bus: from.bus, scope: ANSWER_PREFIX + from.scope },
+        ...to.map(({ bus }) => ({ bus, scope: ASK_SCOPE })),
+      ]);
+      const places = new Map(wanted.map((place) => [place.bus + place.scope, place]));
       await Promise.all(
-        [...sources.values()].map(({ bus, scope }) => bridge.#ports.get(bus)?.subscribe(scope)),
+        [...places.values()]
+          .filter(({ scope }) => scope.length <= MAX_SCOPE_LENGTH)
+          .map(({ bus, scope }) => bridge.#ports.get(bus)?.subscribe(scope)),
       );
     } catch (error) {
       await bridge.close();
@@ -59,30 +69,50 @@ export class Bridge {
 
   /** The frame is at the first place of the trail. */
   #forward(frame: Frame, source: Throttle, trail: Trail): void {
+    if (frame.scope === ASK_SCOPE) {
+      this.#askUpstream(frame, source, trail[0].bus);
+      return;
+    }
+    // A retained event takes the routes of its own scope.
+    const prefix = isWithin(frame.scope, `${ANSWER_PREFIX}/`) ? ANSWER_PREFIX : '';
+    const event = prefix ? answered(frame) : frame;
     for (const route of this.#routes) {
-      if (route.from.bus !== trail[0].bus || !isWithin(frame.scope, route.from.scope)) continue;
-      const below = frame.scope.slice(route.from.scope.length);
-      if (passes(frame, route) && this.#crossings[route.forwarding].admits(frame, below))
-        this.#cross(frame, source, trail, route);
+      const { from, to, filters, forwarding } = route;
+      if (from.bus !== trail[0].bus || !isWithin(event.scope, from.scope)) continue;
+      const below = event.scope.slice(from.scope.length);
+      if (!passes(event, route) || !this.#crossings[forwarding].admits(frame, prefix + below)) continue;
+      for (const { bus, scope: outer } of to) {
+        const scope = prefix + outer + below;
+        if (trail.some((place) => place.bus === bus && place.scope === scope)) continue;
+        if (scope !== frame.scope && !this.#canMove(event.scope, outer + below, scope)) continue;
+        const copy = this.#crossings[forwarding].copy(frame, scope, filters.length > 0);
+        this.#ports.get(bus)?.send(copy, source);
+        // A bus never returns an event to its sender, but further routes may start there.
+        this.#forward(copy, source, [{ bus, scope }, ...trail]);
+      }
     }
   }
 
-  #cross(frame: Frame, source: Throttle, trail: Trail, { from, to, filters, forwarding }: Route): void {
-    for (const { bus, scope: outer } of to) {
-      const scope = outer + frame.scope.slice(from.scope.length);
-      if (trail.some((place) => place.bus === bus && place.scope === scope)) continue;
-      if (scope !== frame.scope && !this.#canMove(frame.scope, scope)) continue;
-      const copy = this.#crossings[forwarding].copy(frame, scope, filters.length > 0);
-      this.#ports.get(bus)?.send(copy, source);
-      // A bus never returns an event to its sender, but further routes may start there.
-      this.#forward(copy, source, [{ bus, scope }, ...trail]);
+  /** A question for retained events travels against the routes that could bring an answer. */
+  #askUpstream(question: Frame, source: Throttle, bus: string): void {
+    const asked = askedScope(question);
+    const overlaps = ({ scope }: Place): boolean => isWithin(scope, asked) || isWithin(asked, scope);
+    for (const { from, to, forwarding } of this.#routes) {
+      const crossing = this.#crossings[forwarding];
+      if (!to.some((place) => place.bus === bus && overlaps(place))) continue;
+      if (!crossing.admits(question, `${asked} ${from.bus}${from.scope}`)) continue;
+      // Its own number keeps it from being taken for a repeat of the question, or of another copy.
+      const sequenceNumber = ++this.#questions >>> 0;
+      const copy = crossing.copy({ ...question, sequenceNumber }, ASK_SCOPE, true, encodeUtf8(from.scope));
+      this.#ports.get(from.bus)?.send(copy, source);
+      this.#askUpstream(copy, source, from.bus);
     }
   }
 
-  #canMove(from: string, to: string): boolean {
+  #canMove(from: string, to: string, onTheWire: string): boolean {
     // Introspection has a meaning only on its own scopes.
     if (isWithin(from, RESERVED_SCOPE) || isWithin(to, RESERVED_SCOPE)) return false;
-    if (to.length <= MAX_SCOPE_LENGTH) return true;
+    if (onTheWire.length <= MAX_SCOPE_LENGTH) return true;
     this.#options.onError(
       new InputError(
         `An event on ${from} was not forwarded: its scope would exceed ${MAX_SCOPE_LENGTH} characters.`,

@@ -18,10 +18,10 @@ export class Crossing {
   }
 
   /** The same event on `scope`, tagged. `filtered` keeps listeners from counting the others as lost. */
-  copy(frame: Frame, scope: string, filtered: boolean): Frame {
+  copy(frame: Frame, scope: string, filtered: boolean, payload = payloadOf(frame)): Frame {
     const earlier = frame.userInfos[BRIDGES_KEY];
     const userInfos = { ...frame.userInfos, [BRIDGES_KEY]: earlier ? `${earlier},${this.#tag}` : this.#tag };
     const scopeChanged = frame.scopeChanged || filtered;
-    return encodeFrame({ ...frame, scope, userInfos, scopeChanged }, payloadOf(frame));
+    return encodeFrame({ ...frame, scope, userInfos, scopeChanged }, payload);
   }
 }

@@ -3,12 +3,12 @@ import { type Throttle, UNTHROTTLED } from '../../transport/back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../../transport/errors.js';
 import { openTransport } from '../../transport/load.js';
 import type { TransportOptions } from '../../transport/options.js';
+import { SendQueue } from '../../transport/send-queue.js';
 import { CONTROL_SCOPE } from '../../transport/stream/control.js';
 import type { ConnectionStatus, Transport } from '../../transport/transport.js';
 import { type Frame, frameSize, PREFIX_SIZE } from '../../wire/frame.js';
-import { Fifo } from '../fifo.js';
 
-/** Bytes that may wait before their sources are held back. */
+/** Bytes that may wait for a bus that is away before their sources are held back. */
 const SLACK = 4 * 2 ** 20;
 /** Outlasts a server's restart. Events kept for longer would be stale, and would hold up their own bus. */
 const OUTAGE_PATIENCE_MS = 5000;
@@ -23,16 +23,18 @@ export interface PortOptions {
 /** A connection to one bus that takes the events of others. A slow bus slows them; an absent one does not. */
 export class Port implements Throttle {
   readonly #options: PortOptions;
-  readonly #waiting = new Fifo<{ frame: Frame; source: Throttle }>();
+  readonly #waiting: SendQueue;
   #transport!: Transport;
   #state: 'connected' | 'away' | 'dropping' | 'closed' = 'connected';
   #outage: NodeJS.Timeout | undefined;
-  #waitingBytes = 0;
+  /** Only with `maxQueuedEvents` does the bus hold this port, and not the sources themselves. */
   #held = 0;
   #dropped = 0;
 
   private constructor(options: PortOptions) {
     this.#options = options;
+    const limit = options.maxQueuedEvents === undefined ? SLACK : Number.POSITIVE_INFINITY;
+    this.#waiting = new SendQueue(limit, { outage: true });
   }
 
   /** `receive` gets the events of the bus, but none that were sent through this port. */
@@ -69,7 +71,7 @@ export class Port implements Throttle {
     if (this.#state === 'closed') return;
     if (frameSize(frame) - PREFIX_SIZE > this.#transport.maxFrameSize) this.#refuse(frame);
     else if (this.#state === 'dropping') this.#dropped++;
-    else if (this.#isClear() && this.#waiting.length === 0) this.#transport.send(frame, this);
+    else if (this.#isClear() && this.#waiting.laneCount === 0) this.#pass(frame, source);
     else this.#keep(frame, source);
   }
 
@@ -80,14 +82,14 @@ export class Port implements Throttle {
   release(bytes: number): void {
     this.#held -= bytes;
     // Not at once: the queue that released this port is in the middle of its own work.
-    if (this.#held === 0 && this.#waiting.length > 0) queueMicrotask(() => this.#sendWaiting());
+    if (this.#held === 0 && this.#waiting.laneCount > 0) queueMicrotask(() => this.#sendWaiting());
   }
 
   /** Sends what is waiting, and disconnects. */
   async close(): Promise<void> {
     this.#state = 'closed';
     clearTimeout(this.#outage);
-    while (this.#waiting.length > 0) this.#takeOldest('send');
+    this.#waiting.empty((frame) => this.#pass(frame, UNTHROTTLED));
     this.#reportDropped();
     await this.#transport.close();
   }
@@ -98,12 +100,9 @@ export class Port implements Throttle {
 
   #keep(frame: Frame, source: Throttle): void {
     const { maxQueuedEvents, onError } = this.#options;
-    this.#waitingBytes += frameSize(frame);
-    const held = maxQueuedEvents === undefined && this.#waitingBytes > SLACK ? source : UNTHROTTLED;
-    this.#waiting.push({ frame, source: held });
-    held.hold(frameSize(frame));
+    this.#waiting.add(frame, source);
     if (maxQueuedEvents === undefined || this.#waiting.length <= maxQueuedEvents) return;
-    this.#takeOldest('drop');
+    this.#waiting.dropOldest();
     if (this.#dropped++ > 0) return;
     onError(
       new SlowConsumerError(
@@ -112,16 +111,16 @@ export class Port implements Throttle {
     );
   }
 
-  #takeOldest(fate: 'send' | 'drop'): void {
-    const { frame, source } = this.#waiting.shift() as { frame: Frame; source: Throttle };
-    this.#waitingBytes -= frameSize(frame);
-    if (fate === 'send') this.#transport.send(frame, this);
-    // Last, because a released source may send its next frame at once.
-    source.release(frameSize(frame));
+  #pass(frame: Frame, source: Throttle): void {
+    this.#transport.send(frame, this.#options.maxQueuedEvents === undefined ? source : this);
   }
 
   #sendWaiting(): void {
-    while (this.#isClear() && this.#waiting.length > 0) this.#takeOldest('send');
+    while (this.#isClear()) {
+      const frame = this.#waiting.shift();
+      if (!frame) break;
+      this.#pass(frame, UNTHROTTLED);
+    }
     if (this.#isClear()) this.#reportDropped();
   }
 
@@ -140,7 +139,7 @@ export class Port implements Throttle {
 
   #giveUp(): void {
     this.#state = 'dropping';
-    for (; this.#waiting.length > 0; this.#dropped++) this.#takeOldest('drop');
+    this.#waiting.empty(() => this.#dropped++);
     this.#options.onError(
       new ConnectionError(`${this.url} is still away. Events for it are dropped until it is back.`),
     );

@@ -57,13 +57,14 @@ export class IntrospectionAnnouncer implements Announcer {
     for (const participant of this.#participants.values()) this.#hello(participant);
   }
 
-  #hello({ kind, id, parent, scope, type }: ParticipantInfo, details?: Details): void {
+  #hello({ kind, id, parent, scope, type, warning }: ParticipantInfo, details?: Details): void {
     const hello = Hello.encode({
       kind,
       id: uuidBytes(id),
       parent: parent === undefined ? undefined : uuidBytes(parent),
       scope,
       type,
+      warning,
       transport: this.#router.transports.map(({ url }) => url),
       ...this.#identity,
     });

@@ -13,6 +13,8 @@ export interface ObservedParticipant {
   /** Its wire schema, if it has a fixed one. */
   readonly type: string | undefined;
   readonly transports: readonly string[];
+  /** Set while it is a slow listener, or an informer that one holds up. */
+  readonly warning: string | undefined;
 }
 
 export interface ObservedProcess {
@@ -75,7 +77,7 @@ export function quickest<View extends ObservedHost | ObservedProcess>(
   return measured.sort((a, b) => Number(a.latency) - Number(b.latency)).at(0);
 }
 
-function participantOf({ id, kind, scope, parent, type, transport }: Hello): ObservedParticipant {
+function participantOf({ id, kind, scope, parent, type, transport, warning }: Hello): ObservedParticipant {
   return {
     id: formatUuid(id),
     kind,
@@ -83,6 +85,7 @@ function participantOf({ id, kind, scope, parent, type, transport }: Hello): Obs
     parent: parent.length > 0 ? formatUuid(parent) : undefined,
     type: type || undefined,
     transports: transport.map(hideSecrets),
+    warning: warning || undefined,
   };
 }
 

@@ -12,7 +12,7 @@ import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';
 import { type Details, Sender } from '../sender.js';
 import { REPEATED, SequenceTracker } from '../sequence-tracker.js';
-import { ERROR_KEY, REPLY, REQUEST } from './protocol.js';
+import { ERROR_KEY, REPLY, REPLY_GRACE_MS, REQUEST } from './protocol.js';
 
 interface Signature {
   // Declared as a method, so that a handler may annotate its argument with the type that it expects.
@@ -31,8 +31,6 @@ export interface TypedMethod {
 }
 
 const MAX_RUNNING = 10_000;
-/** Lets a method that closes the bus, such as terminate(), still send its reply. */
-const CLOSE_GRACE_MS = 250;
 
 /** Answers the requests of one method. They run side by side. */
 export class LocalMethod extends Participant {
@@ -42,7 +40,6 @@ export class LocalMethod extends Participant {
   readonly #tracker: SequenceTracker;
   #running = 0;
   #onIdle: (() => void) | undefined;
-  #replying = true;
 
   constructor(membership: Membership, scope: string, parent: string, method: TypedMethod) {
     super(membership, { kind: 'local-method', scope, parent });
@@ -67,9 +64,9 @@ export class LocalMethod extends Participant {
       const idle = new Promise<void>((resolve) => {
         this.#onIdle = resolve;
       });
-      await atMost(CLOSE_GRACE_MS, idle);
+      await atMost(REPLY_GRACE_MS, idle);
+      if (this.#running > 0) this.membership.awaitReply(idle);
     }
-    this.#replying = false;
     await this.#sender.close();
   }
 
@@ -106,7 +103,6 @@ export class LocalMethod extends Participant {
   }
 
   #reply(wireSchema: string, payload: Uint8Array, details: Details): void {
-    if (!this.#replying) return;
     // Only closing rejects this, and the caller's timeout covers that.
     this.#sender.send(this.#sender.frame(this.scope, wireSchema, payload, details))?.catch(() => {});
   }

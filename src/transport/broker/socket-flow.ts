@@ -3,8 +3,8 @@ import { Overflow, type Throttle } from '../back-pressure.js';
 
 /** Timeouts count ticks, so that a pause of this process is not blamed on the broker. */
 const TICK_MS = 250;
-/** Unwritten bytes at which publishers wait. */
-const SEND_LIMIT = 2 ** 20;
+/** Unwritten bytes at which further frames wait. */
+const SEND_LIMIT = 256 * 1024;
 /** A ping follows this many bytes, so that the answers show a slow broker to be alive. */
 const PING_STEP = 256 * 1024;
 

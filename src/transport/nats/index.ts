@@ -1,4 +1,5 @@
 import type { RsbError } from '../../errors.js';
+import { QueuedSession } from '../broker/queued-session.js';
 import { BROKER_TIMING, type SessionLimits, sessionLimits } from '../broker/settings.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
@@ -66,7 +67,7 @@ class NatsDialer implements Dialer {
     const settings = { ...this.#settings, url: urlOf(login.server) };
     const dialLink = async (stop: AbortSignal): Promise<NatsLink> =>
       new NatsLink(await dialNats(login, stop), settings, onCluster);
-    return new NatsSession(settings.url, await dialLink(signal), dialLink);
+    return new QueuedSession(new NatsSession(settings.url, await dialLink(signal), dialLink));
   }
 }
 

@@ -1,9 +1,9 @@
 import { type Msg, type NatsConnection, PermissionViolationError } from '@nats-io/transport-node';
 import { messageOf, type RsbError } from '../../errors.js';
-import { isWithin, RESERVED_SCOPE } from '../../event/scope.js';
+import { ASK_SCOPE, isWithin, RESERVED_SCOPE, RETAINED_SCOPE } from '../../event/scope.js';
 import { afterThisTask } from '../../schedule.js';
 import { type Frame, notificationOf } from '../../wire/frame.js';
-import type { Throttle } from '../back-pressure.js';
+import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
 import { FaultReporter } from '../broker/fault-reporter.js';
 import { splitFrame } from '../broker/fragments.js';
 import type { SessionSettings } from '../broker/settings.js';
@@ -51,7 +51,7 @@ export class NatsLink {
     this.#flow = new SocketFlow(socket, {
       pauseThreshold: PAUSE_THRESHOLD,
       silenceTimeout: settings.silenceTimeout,
-      ping: () => void this.#flush(),
+      ping: () => void this.flush(),
       onSilent: (reason) => this.destroy(reason),
     });
     this.closed = client.closed().then((error) => this.#onClosed(error));
@@ -82,7 +82,7 @@ export class NatsLink {
         return;
       }
       const frame = this.#inbound.read(message.subject, message.data, group);
-      if (frame) host.receive(frame, this.#flow, group);
+      if (frame) host.receive(frame, frame.maxAge > 0 ? UNTHROTTLED : this.#flow, group);
     };
     // A batch can bring a ping, and none may come between the subscriptions and their flush.
     this.#publishBatch();
@@ -93,12 +93,14 @@ export class NatsLink {
             this.#client.subscribe(subjects.below(scope, 'rest'), { callback }),
             this.#client.subscribe(subjects.below(scope, 'event'), { callback, queue: group }),
           ];
-    const active = this.#flush().then((overflowed) => {
+    const active = this.flush().then((overflowed) => {
       if (overflowed) {
         denial ??= new AccessDeniedError(
           `${url} has no room for a listener on ${scope}. Raise the server's max_subscriptions.`,
         );
       }
+      // A bridge or an informer that may not hear questions for retained events does its work all the same.
+      if (scope === ASK_SCOPE) return;
       // A reloaded configuration can withdraw the permission later.
       onDenied = () => denial && this.#faults.report(denial);
       if (denial && !isWithin(scope, RESERVED_SCOPE)) throw denial;
@@ -112,7 +114,7 @@ export class NatsLink {
 
   /** Closes once the server has all that was sent. */
   end(): void {
-    void this.#flush().then(() => this.destroy());
+    void this.flush().then(() => this.destroy());
   }
 
   destroy(reason?: string): void {
@@ -155,7 +157,7 @@ export class NatsLink {
   }
 
   /** Resolves with whether the server had no room for a subscription made just before. */
-  #flush(): Promise<boolean> {
+  flush(): Promise<boolean> {
     this.#publishBatch();
     if (!this.isOpen) return Promise.resolve(false);
     const flush = this.#client.flush();
@@ -196,7 +198,7 @@ export class NatsLink {
     const { url, subjects } = this.#settings;
     const allow = (outer: string): string => `Allow the subject ${subjects.below(outer, '*')} on the server`;
     return new AccessDeniedError(
-      isWithin(scope, RESERVED_SCOPE)
+      isWithin(scope, RESERVED_SCOPE) && !isWithin(scope, RETAINED_SCOPE)
         ? `${url} denies this user introspection. ${allow(RESERVED_SCOPE)}, or set introspection.enabled to 0.`
         : `${url} does not let this user ${action} ${scope}. ${allow(scope)}.`,
     );

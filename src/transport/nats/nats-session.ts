@@ -54,6 +54,10 @@ export class NatsSession implements Session {
     this.#subscriptions.delete(`${scope} ${group}`);
   }
 
+  flush(): Promise<unknown> {
+    return this.#link.flush();
+  }
+
   end(): void {
     this.#link.end();
   }

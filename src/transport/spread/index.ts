@@ -1,3 +1,4 @@
+import { QueuedSession } from '../broker/queued-session.js';
 import { BROKER_TIMING, type SessionLimits, sessionLimits } from '../broker/settings.js';
 import { ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
@@ -45,7 +46,7 @@ export const open: OpenTransport = async (options, host) => {
     signal.addEventListener('abort', giveUp);
     await session.ping();
     signal.removeEventListener('abort', giveUp);
-    if (session.isOpen) return session;
+    if (session.isOpen) return new QueuedSession(session);
     throw new ConnectionError(`Cannot use ${url}: ${await session.closed}. Check the daemon's log.`);
   }
 

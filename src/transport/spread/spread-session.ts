@@ -3,7 +3,7 @@ import { NO_BYTES } from '../../bytes.js';
 import { messageOf, type RsbError } from '../../errors.js';
 import { afterThisTask } from '../../schedule.js';
 import type { Frame } from '../../wire/frame.js';
-import type { Throttle } from '../back-pressure.js';
+import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
 import { FaultReporter } from '../broker/fault-reporter.js';
 import { parseFragment, splitFrame } from '../broker/fragments.js';
 import { Reassembly } from '../broker/reassembly.js';
@@ -99,9 +99,13 @@ export class SpreadSession implements Session {
     return new Promise((resolve) => this.#pings.push(resolve));
   }
 
+  async flush(): Promise<void> {
+    await new Promise<void>((resolve) => this.#limiter.whenEmpty(resolve));
+    await this.ping();
+  }
+
   end(): void {
-    this.#limiter.whenEmpty(async () => {
-      await this.ping();
+    void this.flush().then(() => {
       if (!this.isOpen) return;
       this.#tell(Service.disconnect, this.#name);
       this.#outcome = {};
@@ -139,7 +143,7 @@ export class SpreadSession implements Session {
       this.#faults.report(new AccessDeniedError(text));
     } else if (service & Service.regular) {
       const frame = this.#assemble(data, sender);
-      if (frame) this.#settings.host.receive(frame, this.#flow);
+      if (frame) this.#settings.host.receive(frame, frame.maxAge > 0 ? UNTHROTTLED : this.#flow);
     }
   }
 

@@ -2,14 +2,15 @@ import type { RsbError } from '../../errors.js';
 import { atMost } from '../../schedule.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
+import type { Throttle } from '../back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
 import type { Session } from '../session.js';
 import type { TransportHost } from '../transport.js';
 import type { Channel, Connector } from './connector.js';
 import { GREETING, Link } from './link.js';
 
-/** Bytes on their way to the server before publishers wait. */
-const WINDOW = 2 * 2 ** 20;
+/** Bytes queued for the server before publishers wait. */
+const QUEUE_LIMIT = 2 * 2 ** 20;
 
 /** A connection ends in good order when the server has said that it is `leaving`, or this side is `quitting`. */
 type Stage = 'greeting' | 'joined' | 'leaving' | 'quitting';
@@ -26,7 +27,7 @@ export class ClientLink extends Link implements Session {
   #onGreeted: (() => void) | undefined;
 
   constructor(channel: Channel, { url, limits }: Connector, host: TransportHost) {
-    super(channel, limits, WINDOW);
+    super(channel, limits, QUEUE_LIMIT, host);
     this.url = url;
     this.#host = host;
   }
@@ -58,14 +59,14 @@ export class ClientLink extends Link implements Session {
   /** Until the server has said that it filters, it sends everything, and there is nothing to wait for. */
   subscribe(scope: string): Promise<void> {
     this.#scopes.add(scope);
-    if (this.dialect === 'plain' || !this.isOpen) return Promise.resolve();
+    if (!this.isNative || !this.isOpen) return Promise.resolve();
     this.tell('listen', scope);
     return new Promise((resolve) => this.#unanswered.push(resolve));
   }
 
   unsubscribe(scope: string): void {
     this.#scopes.delete(scope);
-    if (this.dialect === 'native') this.tell('unlisten', scope);
+    if (this.isNative) this.tell('unlisten', scope);
   }
 
   end(): void {
@@ -94,20 +95,21 @@ export class ClientLink extends Link implements Session {
     super.onBytes(chunk.subarray(greeting.length));
   }
 
-  protected onEvent(frame: Frame): void {
-    this.#host.receive(frame, this);
+  protected onEvent(frame: Frame, source: Throttle): void {
+    this.#host.receive(frame, source);
   }
 
   protected onControl(verb: string, argument: string): void {
-    if (verb === 'welcome' && this.dialect === 'plain') {
-      this.dialect = 'native';
+    if (verb === 'welcome' && !this.isNative) {
+      this.becomeNative();
       for (const scope of this.#scopes) void this.subscribe(scope);
       this.tell('filter');
     }
-    if (this.dialect === 'plain') return;
+    if (!this.isNative) return;
     if (verb === 'listening') this.#unanswered.shift()?.();
     else if (verb === 'leaving') {
       if (this.#stage === 'joined') this.#stage = 'leaving';
+      this.outgoing.writeAll();
       this.tell('keeping');
     } else if (verb === 'dropped') {
       this.#host.report(

@@ -4,6 +4,7 @@ import { decodeUtf8, encodeUtf8 } from '../../bytes.js';
 import { now } from '../../event/clock.js';
 import { RESERVED_SCOPE } from '../../event/scope.js';
 import { randomUuid } from '../../event/uuid.js';
+import { ProtocolError } from '../../wire/errors.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES, payloadOf } from '../../wire/frame.js';
 import { encodeFrame } from '../../wire/frame-encoder.js';
 
@@ -20,8 +21,17 @@ export type ControlVerb =
   | 'unlisten'
   /** Client: from now on, send me only the scopes that I asked for. */
   | 'filter'
-  /** Either side: I have passed on this many bytes of your events. Also the heartbeat. */
+  /** Either side: I have taken this many bytes of your events. Also the heartbeat. */
   | 'taken'
+  /** Either side: this is my name, and I understand `ask`, `hold`, `free`, `slow` and frames in parts. */
+  | 'peer'
+  /** Either side: say `taken` now. */
+  | 'ask'
+  /** Either side: of this informer, send only so many bytes more than I have allowed so far; and who is at fault. */
+  | 'hold'
+  | 'free'
+  /** Either side: you take events so slowly that an informer on this scope has waited for over a second. */
+  | 'slow'
   /** Server: I am about to leave, so keep further events. Answered by `keeping`. */
   | 'leaving'
   | 'keeping'
@@ -53,4 +63,13 @@ export function parseControl(frame: Frame): [verb: string, argument: string] {
   const text = decodeUtf8(payloadOf(frame));
   const [verb] = text.split(' ', 1);
   return [verb, text.slice(verb.length + 1)];
+}
+
+/** A peer's text, for a message. */
+export const shortText = (text: string): string => text.slice(0, 400);
+
+export function parseHold(argument: string): [senderId: string, credit: number, culprit: string | undefined] {
+  const [, senderId, credit, culprit] = /^(\S{36}) (\d{1,15}) (.*)$/s.exec(argument) ?? [];
+  if (!senderId) throw new ProtocolError('it sent a malformed hold');
+  return [senderId, Number(credit), shortText(culprit) || undefined];
 }

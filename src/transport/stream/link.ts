@@ -1,14 +1,18 @@
 import { messageOf, type RsbError } from '../../errors.js';
+import { afterThisTask } from '../../schedule.js';
 import { ProtocolError } from '../../wire/errors.js';
 import { type Frame, frameSize } from '../../wire/frame.js';
 import { FrameSplitter } from '../../wire/frame-splitter.js';
-import type { Throttle } from '../back-pressure.js';
-import { ConnectionError } from '../errors.js';
-import { BatchWriter } from './batch-writer.js';
+import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
+import { ConnectionError, HeldUpError } from '../errors.js';
+import { processName } from '../process-name.js';
+import { Strain } from '../strain.js';
+import type { TransportHost } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
-import { CONTROL_SCOPE, type ControlVerb, controlFrame, parseControl } from './control.js';
+import { CONTROL_SCOPE, type ControlVerb, parseControl, parseHold, shortText } from './control.js';
+import { HeldInformers } from './held-informers.js';
+import { Outgoing } from './outgoing.js';
 import { PrefixGuard } from './prefix-guard.js';
-import { SendWindow } from './send-window.js';
 import { StallWatch } from './stall-watch.js';
 
 /** The server opens each connection with these bytes. */
@@ -16,9 +20,13 @@ export const GREETING = new Uint8Array(4);
 
 /** Timeouts count ticks, so that a pause of this process is not blamed on the peer. */
 const TICK_MS = 250;
+/** A peer of the first release does not ask, and is confirmed to after this many bytes. */
 const CONFIRM_STEP = 256 * 1024;
 /** Held bytes at which an original peer, which knows no confirmations, is no longer read from. */
 const PAUSE_THRESHOLD = 256 * 1024;
+/** Each informer overshoots a little before it is held. Beyond this sum, the whole connection is slowed. */
+const MAX_HELD = 64 * 2 ** 20;
+const MAX_LANES = 65_536;
 
 /**
  * - `open`: frames pass both ways.
@@ -27,48 +35,60 @@ const PAUSE_THRESHOLD = 256 * 1024;
  */
 type State = 'open' | 'ending' | 'closed';
 
-/** A peer counts as `plain`, as the original implementations are, until it has shown itself to be rsb-node. */
-type Dialect = 'plain' | 'native';
+/**
+ * What the peer has shown that it understands, and so how it is slowed:
+ * - `plain`: RSB's protocol alone, as the original implementations. Its socket is paused.
+ * - `basic`: the control messages of rsb-node's first release. It is confirmed to late.
+ * - `full`: all of them. It is told which informers to hold.
+ */
+type Dialect = 'plain' | 'basic' | 'full';
+
+export type LinkOwner = Pick<TransportHost, 'name' | 'report'>;
 
 /**
  * One connection, on either side: framing, back-pressure, heartbeats and an orderly end.
- *
- * Between two rsb-node peers the socket is always read, and the receiver slows the sender by
- * confirming late. Heartbeats and subscriptions thus get through however slow a listener is.
+ * Between rsb-node peers the socket is always read, so that control messages pass however slow a listener is.
  */
-export abstract class Link implements Throttle {
+export abstract class Link {
   /** Resolves when the channel has closed, with the reason unless that was orderly. */
   readonly closed: Promise<RsbError | undefined>;
   protected readonly limits: StreamLimits;
-  protected readonly window: SendWindow;
-  protected dialect: Dialect = 'plain';
+  protected readonly outgoing: Outgoing;
   readonly #channel: Channel;
-  readonly #writer: BatchWriter;
+  readonly #owner: LinkOwner;
   readonly #guard: PrefixGuard;
   readonly #splitter: FrameSplitter;
   readonly #stall: StallWatch;
-  #written = 0;
+  readonly #held = new HeldInformers((urgent) => this.#onHeldChange(urgent));
+  readonly #congestion = new Strain(
+    () => this.#isCongested(),
+    (lasting) => this.#onCongestion(lasting),
+  );
+  readonly #onAllTaken: (() => void)[] = [];
+  #state: State = 'open';
+  #dialect: Dialect = 'plain';
+  #peerName: string | undefined;
   #received = 0;
-  #held = 0;
   #confirmed = 0;
   #confirmedAt = 0;
+  #confirmationDue = false;
+  #takenAtLastLook = 0;
   #silence = 0;
   /** While `ending`: how long the peer may make no progress. */
   #patience = 0;
   #error: RsbError | undefined;
-  #state: State = 'open';
 
-  constructor(channel: Channel, limits: StreamLimits, windowSize: number) {
+  /** Beyond `queueLimit` bytes for the peer, publishers wait. */
+  constructor(channel: Channel, limits: StreamLimits, queueLimit: number, owner: LinkOwner) {
     this.#channel = channel;
+    this.#owner = owner;
     this.limits = limits;
-    this.window = new SendWindow(windowSize);
     this.#stall = new StallWatch(channel);
     this.#splitter = new FrameSplitter((frame) => this.#onFrame(frame), limits.maxFrameSize);
     this.#guard = new PrefixGuard(channel, () => this.#stall.progressed());
-    this.#writer = new BatchWriter(this.#guard, (bytes) => {
-      this.#written += bytes;
+    this.outgoing = new Outgoing(this.#guard, queueLimit, (total) => {
       this.#stall.progressed();
-      if (this.dialect === 'plain') this.window.confirm(this.#written);
+      if (this.#dialect === 'plain') this.#onTaken(total);
     });
     const ticker = setInterval(() => this.#tick(), TICK_MS);
     this.closed = new Promise((resolve) => {
@@ -86,8 +106,9 @@ export abstract class Link implements Throttle {
     });
   }
 
+  /** The other side, for messages. */
   get peer(): string {
-    return this.#channel.peer;
+    return this.#peerName ? `${this.#peerName} at ${this.#channel.peer}` : this.#channel.peer;
   }
 
   /** Whether frames given to `send` are still written. */
@@ -95,37 +116,26 @@ export abstract class Link implements Throttle {
     return this.#state === 'open';
   }
 
+  /** The peer is rsb-node. */
+  protected get isNative(): boolean {
+    return this.#dialect !== 'plain';
+  }
+
   protected get hasReceivedEvents(): boolean {
     return this.#received > 0;
   }
 
   send(frame: Frame, source: Throttle): void {
-    if (this.#state !== 'open') return;
-    this.#writer.add(frame.bytes, frame.start, frame.end);
-    this.window.add(frameSize(frame), source);
+    if (this.#state === 'open') this.outgoing.send(frame, source);
   }
 
-  hold(bytes: number): void {
-    const wasPaused = this.#isPaused;
-    this.#held += bytes;
-    if (this.#isPaused && !wasPaused) this.#channel.pause();
-  }
-
-  release(bytes: number): void {
-    const wasPaused = this.#isPaused;
-    this.#held -= bytes;
-    this.#confirmLargeStep();
-    if (wasPaused && !this.#isPaused) this.#channel.resume();
-  }
-
-  /** Sends what is queued, then ends the stream. A peer that makes no progress for `patience` ms is cut off. */
-  protected finish(patience: number = this.limits.stallTimeout): void {
-    if (this.#state !== 'open') return;
-    this.#patience = patience;
-    this.#stall.progressed();
-    this.#writer.flush();
-    this.#enter('ending');
-    this.#guard.end();
+  /** Resolves once the peer has taken all that was sent, or nothing more can be. */
+  flush(): Promise<void> {
+    if (this.#state !== 'open') return Promise.resolve();
+    this.outgoing.writeAll();
+    if (this.outgoing.window.backlog === 0) return Promise.resolve();
+    if (this.isNative) this.tell('ask');
+    return new Promise((resolve) => this.#onAllTaken.push(resolve));
   }
 
   destroy(error?: RsbError): void {
@@ -134,11 +144,11 @@ export abstract class Link implements Throttle {
     this.#channel.destroy();
   }
 
-  protected abstract onEvent(frame: Frame): void;
+  protected abstract onEvent(frame: Frame, source: Throttle): void;
   protected abstract onControl(verb: string, argument: string): void;
   /** An rsb-node peer has sent no heartbeat for `silenceTimeout`. */
   protected abstract onSilent(): void;
-  /** The window is full, and the peer has shown no sign of life for `stallTimeout`. */
+  /** Publishers wait for the peer, and it has shown no sign of life for `stallTimeout`. */
   protected onStalled(): void {}
   /** `send` writes nothing more. */
   protected onSendingStopped(): void {}
@@ -152,16 +162,42 @@ export abstract class Link implements Throttle {
     this.#splitter.push(chunk);
   }
 
+  /** The peer has shown itself to be rsb-node. */
+  protected becomeNative(): void {
+    this.#dialect = 'basic';
+    this.#guard.stop();
+    this.#channel.resume();
+    this.#splitter.acceptParts();
+    this.tell('peer', this.#ownName);
+  }
+
   protected tell(verb: ControlVerb, argument = ''): void {
+    if (this.#state === 'open') this.outgoing.tell(verb, argument);
+  }
+
+  /** Sends what is queued, then ends the stream. A peer that makes no progress for `patience` ms is cut off. */
+  protected finish(patience: number = this.limits.stallTimeout): void {
     if (this.#state !== 'open') return;
-    const { bytes, start, end } = controlFrame(verb, argument);
-    this.#writer.add(bytes, start, end);
-    // The window counts events only.
-    this.#written -= end - start;
+    this.#patience = patience;
+    this.#stall.progressed();
+    this.outgoing.writeAll();
+    this.outgoing.flush();
+    this.#enter('ending');
+    this.#guard.end();
+  }
+
+  get #ownName(): string {
+    return this.#owner.name ?? processName();
   }
 
   get #isPaused(): boolean {
-    return this.dialect === 'plain' && this.#held > PAUSE_THRESHOLD;
+    return this.#dialect === 'plain' && this.#held.bytes > PAUSE_THRESHOLD;
+  }
+
+  /** The bytes of the peer's events that it need no longer count against its window. */
+  get #taken(): number {
+    const withheld = Math.max(0, this.#held.bytes - (this.#dialect === 'full' ? MAX_HELD : 0));
+    return this.#received + this.#splitter.pendingPartBytes - withheld;
   }
 
   #enter(state: 'ending' | 'closed'): void {
@@ -169,7 +205,9 @@ export abstract class Link implements Throttle {
     this.#state = state;
     if (before !== 'open') return;
     this.onSendingStopped();
-    this.window.abandon();
+    this.#congestion.stop();
+    this.outgoing.abandon();
+    for (const resolve of this.#onAllTaken.splice(0)) resolve();
   }
 
   #onData(chunk: Uint8Array): void {
@@ -182,52 +220,117 @@ export abstract class Link implements Throttle {
       this.destroy(error);
     }
     // A hidden page's timers may fire only once a minute, so the peer's heartbeats prompt its own.
-    if (this.dialect === 'native' && performance.now() - this.#confirmedAt > 1.5 * TICK_MS) this.#confirm();
-    else this.#confirmLargeStep();
+    if (this.isNative && performance.now() - this.#confirmedAt > 1.5 * TICK_MS) this.#confirm();
+    else if (this.#dialect === 'basic') this.#onHeldChange(false);
   }
 
   #onFrame(frame: Frame): void {
     if (frame.scope !== CONTROL_SCOPE) {
       this.#received += frameSize(frame);
-      this.onEvent(frame);
+      this.onEvent(frame, frame.maxAge > 0 ? UNTHROTTLED : this.#held.throttleOf(frame.senderId));
       return;
     }
     const [verb, argument] = parseControl(frame);
-    if (verb === 'taken' && this.dialect === 'native') this.window.confirm(Number(argument));
+    if (!this.isNative) this.onControl(verb, argument);
+    else if (verb === 'taken') this.#onTaken(Number(argument));
+    else if (verb === 'ask') this.#confirmSoon();
+    else if (verb === 'hold' || verb === 'free') this.#onHold(verb, argument);
+    else if (verb === 'peer') this.#onPeer(argument);
+    else if (verb === 'slow') this.#onSlow(argument);
     else this.onControl(verb, argument);
-    if (this.dialect === 'native') this.#guard.stop();
   }
 
-  #confirmLargeStep(): void {
-    if (this.dialect === 'native' && this.#received - this.#held - this.#confirmed >= CONFIRM_STEP)
-      this.#confirm();
+  #onPeer(name: string): void {
+    this.#peerName = shortText(name);
+    this.#dialect = 'full';
+    this.outgoing.extend();
+  }
+
+  #onTaken(total: number): void {
+    const { window } = this.outgoing;
+    window.confirm(total);
+    if (this.#state !== 'open') return;
+    this.outgoing.pump();
+    if (window.backlog === 0) for (const resolve of this.#onAllTaken.splice(0)) resolve();
+  }
+
+  #onHold(verb: 'hold' | 'free', argument: string): void {
+    const { queue } = this.outgoing;
+    if (this.#state !== 'open') return;
+    if (verb === 'free') queue.free(argument);
+    else if (queue.laneCount < MAX_LANES) queue.hold(...parseHold(argument));
+    else throw new ProtocolError(`it holds more than ${MAX_LANES} informers`);
+    this.outgoing.pump();
+  }
+
+  #onSlow(scope: string): void {
+    this.#owner.report(
+      new HeldUpError(
+        `This process, ${this.#ownName}, has held up an informer on ${shortText(scope)} for over a second, ` +
+          'because it or its network takes events too slowly. Keep its event loop free, or make the informer live.',
+      ),
+    );
+  }
+
+  /** A queue that the peer has emptied once over since the last look is merely busy. */
+  #isCongested(): boolean {
+    const { window, queue } = this.outgoing;
+    const gain = window.taken - this.#takenAtLastLook;
+    this.#takenAtLastLook = window.taken;
+    return gain < queue.bytes && queue.congestedScope !== undefined;
+  }
+
+  #onCongestion(lasting: boolean): void {
+    const { queue } = this.outgoing;
+    queue.blame(lasting ? `${this.peer}, or the network to it` : undefined);
+    if (lasting && this.isNative) this.tell('slow', queue.congestedScope);
+  }
+
+  #onHeldChange(urgent: boolean): void {
+    if (this.#dialect === 'plain') {
+      if (this.#isPaused) this.#channel.pause();
+      else this.#channel.resume();
+    } else if (this.#dialect === 'full' ? urgent : this.#taken - this.#confirmed >= CONFIRM_STEP) {
+      this.#confirmSoon();
+    }
+  }
+
+  #confirmSoon(): void {
+    if (this.#confirmationDue) return;
+    this.#confirmationDue = true;
+    afterThisTask(() => this.#confirm());
   }
 
   #confirm(): void {
+    this.#confirmationDue = false;
     this.#confirmedAt = performance.now();
-    this.#confirmed = Math.max(this.#confirmed, this.#received - this.#held);
+    this.#confirmed = Math.max(this.#confirmed, this.#taken);
+    if (this.#dialect === 'full') this.#held.tellChanges((verb, argument) => this.tell(verb, argument));
     this.tell('taken', String(this.#confirmed));
   }
 
   #tick(): void {
+    const { queue, unwritten } = this.outgoing;
+    const { stallTimeout, silenceTimeout } = this.limits;
     this.#silence = this.#isPaused ? 0 : this.#silence + TICK_MS;
+    if (queue.bytes > 0) this.#congestion.watch();
     if (this.#state !== 'open') {
       if (this.#stall.tick(TICK_MS) >= this.#patience) this.#giveUp();
-    } else if (this.dialect === 'native') {
+    } else if (this.isNative) {
       this.#confirm();
       // One tick may pass between two heartbeats of a healthy peer.
       const silence = this.#silence - TICK_MS;
-      if (silence >= this.limits.silenceTimeout) this.onSilent();
-      else if (silence >= this.limits.stallTimeout && this.window.isFull) this.onStalled();
-    } else if (this.#writer.backlog > 0) {
-      if (this.#stall.tick(TICK_MS) >= this.limits.stallTimeout && this.window.isFull) this.onStalled();
+      if (silence >= silenceTimeout) this.onSilent();
+      else if (silence >= stallTimeout && queue.isHolding) this.onStalled();
+    } else if (unwritten > 0) {
+      if (this.#stall.tick(TICK_MS) >= stallTimeout && queue.isHolding) this.onStalled();
     }
   }
 
   #giveUp(): void {
     // An rsb-node peer that is still heard from has read all that was written, confirmed or not.
-    const unconfirmed = this.#silence > TICK_MS ? this.window.backlog : 0;
-    const left = this.#writer.backlog || (this.dialect === 'native' ? unconfirmed : this.#stall.unsent);
+    const unconfirmed = this.#silence > TICK_MS ? this.outgoing.window.backlog : 0;
+    const left = this.outgoing.unwritten || (this.isNative ? unconfirmed : this.#stall.unsent);
     this.destroy(left > 0 ? new ConnectionError(`it stopped reading with ${left} bytes to go`) : undefined);
   }
 }

@@ -1,27 +1,69 @@
-import { Overflow, type Throttle } from '../back-pressure.js';
+import { FAIR_SHARE } from '../send-queue.js';
 
-/** Counts the bytes that a peer has not taken yet, and holds sources back beyond a limit. */
+const MIN_SIZE = 32 * 1024;
+const MAX_SIZE = 2 * 2 ** 20;
+/** For a peer that cannot be asked to confirm. The first release does so after every 256 KiB. */
+const FIXED_SIZE = 2 ** 20;
+/** How much longer than at best the bytes on their way may take. */
+const MAX_DELAY_MS = 50;
+
+/**
+ * How many bytes may be on their way to a peer. Nothing can overtake those, and none can be dropped, so
+ * the window is only as large as the connection empties in a moment.
+ */
 export class SendWindow {
-  readonly #limit: number;
-  readonly #overflow = new Overflow();
+  #size = FIXED_SIZE;
+  #adapts = false;
   #sent = 0;
   #taken = 0;
+  #askedAt = 0;
+  #reserve = FAIR_SHARE;
+  #wasTooSmall = false;
+  #probe: { position: number; time: number } | undefined;
+  #leastDelay = Number.POSITIVE_INFINITY;
 
-  constructor(limit: number) {
-    this.#limit = limit;
+  get size(): number {
+    return this.#size;
+  }
+
+  /** Counts from the start of the connection. */
+  get taken(): number {
+    return this.#taken;
   }
 
   get backlog(): number {
     return this.#sent - this.#taken;
   }
 
-  get isFull(): boolean {
-    return this.backlog > this.#limit;
+  get hasRoom(): boolean {
+    return this.backlog < this.#size;
   }
 
-  add(bytes: number, source: Throttle): void {
+  /** The peer confirms when it is asked to. */
+  adapt(): void {
+    this.#adapts = true;
+    this.#size = 2 * MIN_SIZE;
+  }
+
+  /** Whether a few bytes may pass a full window. They get up to half of what the connection carries. */
+  spare(bytes: number): boolean {
+    if (bytes > this.#reserve) return false;
+    this.#reserve -= bytes;
+    return true;
+  }
+
+  /** Frames had to wait for it. */
+  noteTooSmall(): void {
+    this.#wasTooSmall = true;
+  }
+
+  /** Returns whether it is time to ask the peer to confirm. */
+  add(bytes: number): boolean {
     this.#sent += bytes;
-    if (this.isFull) this.#overflow.add(source, bytes);
+    if (!this.#adapts || this.#sent - this.#askedAt < this.#size / 4) return false;
+    this.#askedAt = this.#sent;
+    this.#probe ??= { position: this.#sent, time: performance.now() };
+    return true;
   }
 
   /** `total` counts from the start of the connection. */
@@ -29,12 +71,13 @@ export class SendWindow {
     const gain = Math.min(total, this.#sent) - this.#taken;
     if (!(gain > 0)) return;
     this.#taken += gain;
-    if (this.isFull) this.#overflow.drain(gain);
-    else this.#overflow.clear();
-  }
-
-  /** Frees every source, for a connection that carries nothing more. */
-  abandon(): void {
-    this.#overflow.clear();
+    this.#reserve = Math.min(this.#reserve + gain / 2, FAIR_SHARE);
+    if (!this.#probe || this.#taken < this.#probe.position) return;
+    const delay = performance.now() - this.#probe.time;
+    this.#leastDelay = Math.min(this.#leastDelay, delay);
+    if (delay > this.#leastDelay + MAX_DELAY_MS) this.#size = Math.max(this.#size / 2, MIN_SIZE);
+    else if (this.#wasTooSmall) this.#size = Math.min(this.#size * 2, MAX_SIZE);
+    this.#wasTooSmall = false;
+    this.#probe = undefined;
   }
 }

@@ -1,20 +1,23 @@
 import type { RsbError } from '../../errors.js';
-import { normalScope } from '../../event/scope.js';
+import { normalScope, RETAINED_SCOPE } from '../../event/scope.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
 import type { Hub } from '../hub.js';
 import type { Channel, StreamLimits } from './connector.js';
-import { GREETING, Link } from './link.js';
+import { GREETING, Link, type LinkOwner } from './link.js';
 
 /** Bytes queued for one client before publishers are slowed. */
-const WINDOW = 8 * 2 ** 20;
-/** Each publisher can overshoot the window a little; this bounds their sum. */
+const QUEUE_LIMIT = 8 * 2 ** 20;
+/** Each publisher can overshoot that limit a little; this bounds their sum. */
 const MAX_OVERSHOOT = 192 * 2 ** 20;
 const MAX_SUBSCRIPTIONS = 65_536;
 /** How long a dropped client has to wake up and read why it was dropped. */
 const LINGER_MS = 30_000;
+
+/** An original client gets only the first. */
+const EVERYTHING = ['/', RETAINED_SCOPE];
 
 /** The server's side of one client's connection. */
 export class ServerLink extends Link {
@@ -25,27 +28,27 @@ export class ServerLink extends Link {
   #gets: 'everything' | 'wanted' | 'nothing' = 'everything';
   #onKeeping: (() => void) | undefined;
 
-  constructor(channel: Channel, limits: StreamLimits, hub: Hub, report: (error: RsbError) => void) {
-    super(channel, limits, WINDOW);
+  constructor(channel: Channel, limits: StreamLimits, hub: Hub, owner: LinkOwner) {
+    super(channel, limits, QUEUE_LIMIT, owner);
     this.#hub = hub;
-    this.#report = report;
+    this.#report = (error) => owner.report(error);
     channel.write(GREETING, () => {});
     hub.add('/', this);
     void this.closed.then((error) => {
       if (error instanceof ProtocolError)
-        report(new ProtocolError(`Disconnected ${this.peer}: ${error.message}.`));
+        owner.report(new ProtocolError(`Disconnected ${this.peer}: ${error.message}.`));
     });
   }
 
   override send(frame: Frame, source: Throttle): void {
-    if (this.window.backlog > this.limits.maxFrameSize + MAX_OVERSHOOT)
+    if (this.outgoing.queue.bytes > this.limits.maxFrameSize + MAX_OVERSHOOT)
       this.#dropSlow('its queue overflowed');
     else super.send(frame, source);
   }
 
   /** Resolves once all that the client sent has been routed, and it keeps the rest for the next server. */
   announceLeaving(): Promise<unknown> {
-    if (this.dialect === 'plain' || !this.isOpen) return Promise.resolve();
+    if (!this.isNative || !this.isOpen) return Promise.resolve();
     this.tell('leaving');
     const keeping = new Promise<void>((resolve) => {
       this.#onKeeping = resolve;
@@ -59,23 +62,24 @@ export class ServerLink extends Link {
     else this.finish();
   }
 
-  protected onEvent(frame: Frame): void {
-    this.#hub.route(frame, this, this);
+  protected onEvent(frame: Frame, source: Throttle): void {
+    this.#hub.route(frame, this, source);
   }
 
   protected onControl(verb: string, argument: string): void {
     // It is a client's first frame. A later one is another's, which an original bridge or player passes on.
-    if (verb === 'hello' && this.dialect === 'plain' && !this.hasReceivedEvents) {
-      this.dialect = 'native';
+    if (verb === 'hello' && !this.isNative && !this.hasReceivedEvents) {
       this.tell('welcome');
+      this.becomeNative();
+      this.#hub.add(RETAINED_SCOPE, this);
     }
-    if (this.dialect === 'plain' || !this.isOpen) return;
+    if (!this.isNative || !this.isOpen) return;
     if (verb === 'listen') this.#listen(argument);
     else if (verb === 'unlisten') this.#unlisten(argument);
     else if (verb === 'keeping') this.#onKeeping?.();
     else if (verb === 'filter') {
       this.#gets = 'wanted';
-      if (!this.#wanted.has('/')) this.#hub.delete('/', this);
+      for (const scope of EVERYTHING) if (!this.#wanted.has(scope)) this.#hub.delete(scope, this);
     }
   }
 
@@ -89,7 +93,7 @@ export class ServerLink extends Link {
   }
 
   protected override onSendingStopped(): void {
-    for (const scope of ['/', ...this.#wanted]) this.#hub.delete(scope, this);
+    for (const scope of [...EVERYTHING, ...this.#wanted]) this.#hub.delete(scope, this);
   }
 
   #listen(scope: string): void {
@@ -114,7 +118,7 @@ export class ServerLink extends Link {
   #drop(reason: string, error: RsbError): void {
     if (!this.isOpen) return;
     this.#gets = 'nothing';
-    if (this.dialect === 'native') this.tell('dropped', reason);
+    if (this.isNative) this.tell('dropped', reason);
     this.finish(LINGER_MS);
     this.#report(error);
   }

@@ -7,7 +7,7 @@ import { StreamServer } from './stream-server.js';
 /** Becomes the server of a bus, and a member of it. Only `end` ends such a session. */
 export async function serve(connector: Connector, host: TransportHost): Promise<Session> {
   const hub = new Hub();
-  const server = await StreamServer.start(connector, hub, (error) => host.report(error));
+  const server = await StreamServer.start(connector, hub, (error) => host.report(error), host.name);
   const { send, subscribe, unsubscribe, close } = joinHub(hub, host, server.url);
   let end = (): void => {};
   const ending = new Promise<void>((resolve) => {
@@ -23,6 +23,7 @@ export async function serve(connector: Connector, host: TransportHost): Promise<
     send,
     subscribe,
     unsubscribe,
+    flush: () => server.flush(),
     end,
   };
 }

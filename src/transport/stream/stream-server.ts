@@ -25,10 +25,11 @@ export class StreamServer {
     connector: Connector,
     hub: Hub,
     report: (error: RsbError) => void,
+    name?: string,
   ): Promise<StreamServer> {
     const links = new Set<ServerLink>();
     const acceptor = await connector.listen((channel) => {
-      const link = new ServerLink(channel, connector.limits, hub, report);
+      const link = new ServerLink(channel, connector.limits, hub, { report, name });
       links.add(link);
       void link.closed.then(() => links.delete(link));
     });
@@ -45,6 +46,11 @@ export class StreamServer {
 
   get clientCount(): number {
     return this.#links.size;
+  }
+
+  /** Resolves once each client has taken all that was sent to it. */
+  flush(): Promise<unknown> {
+    return Promise.all(Array.from(this.#links, (link) => link.flush()));
   }
 
   /** Routes what clients have sent so far, delivers it, and ends each connection. */

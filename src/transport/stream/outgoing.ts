@@ -1,0 +1,116 @@
+import { dataViewOf } from '../../bytes.js';
+import { type Frame, frameSize, PART_FLAG, PREFIX_SIZE } from '../../wire/frame.js';
+import type { Throttle } from '../back-pressure.js';
+import { SendQueue } from '../send-queue.js';
+import { BatchWriter } from './batch-writer.js';
+import type { Channel } from './connector.js';
+import { type ControlVerb, controlFrame } from './control.js';
+import { SendWindow } from './send-window.js';
+
+/** The sending half of a link: frames wait in the queue until the window has room for them. */
+export class Outgoing {
+  readonly queue: SendQueue;
+  readonly window = new SendWindow();
+  readonly #writer: BatchWriter;
+  #mayCut = false;
+  /** The large frame that is going out in parts, and where its next part starts. */
+  #cut: { frame: Frame; at: number } | undefined;
+  /** Bytes of other frames that may go before the next part. */
+  #owed = 0;
+  #written = 0;
+
+  /** `onWritten` is told how many bytes of events have left this process so far. */
+  constructor(channel: Pick<Channel, 'write'>, limit: number, onWritten: (total: number) => void) {
+    this.queue = new SendQueue(limit);
+    this.#writer = new BatchWriter(channel, (bytes) => {
+      this.#written += bytes;
+      onWritten(this.#written);
+    });
+  }
+
+  /** Bytes that have left the queue, but not this process. */
+  get unwritten(): number {
+    return this.#writer.backlog;
+  }
+
+  /** The peer confirms when it is asked to, and takes frames in parts. */
+  extend(): void {
+    this.#mayCut = true;
+    this.window.adapt();
+  }
+
+  send(frame: Frame, source: Throttle): void {
+    const passes = !this.queue.has(frame.senderId) && this.#goesWhole(frame);
+    if (passes && (this.window.hasRoom || this.window.spare(frameSize(frame)))) {
+      this.#write(frame.bytes, frame.start, frame.end);
+    } else {
+      this.queue.add(frame, source);
+      this.pump();
+    }
+  }
+
+  /** Control messages pass everything that is queued. */
+  tell(verb: ControlVerb, argument = ''): void {
+    const { bytes, start, end } = controlFrame(verb, argument);
+    this.#writeUncounted(bytes, start, end);
+  }
+
+  /** Sends what the window has room for. The parts of a large frame take turns with as much of the others. */
+  pump(): void {
+    while (this.window.hasRoom) {
+      const frame = this.#cut && this.#owed <= 0 ? undefined : this.queue.shift(this.#cut && this.#goesWhole);
+      if (frame && this.#goesWhole(frame)) {
+        this.#write(frame.bytes, frame.start, frame.end);
+        this.#owed -= frameSize(frame);
+      } else if (frame) {
+        this.#cut = { frame, at: frame.start };
+      } else if (this.#cut) {
+        this.#writePart(this.#cut, this.window.size / 2);
+        this.#owed = this.window.size / 2;
+      } else {
+        return;
+      }
+    }
+    this.window.noteTooSmall();
+  }
+
+  /** Writes all that waits, whatever the window and the peer say. */
+  writeAll(): void {
+    if (this.#cut) this.#writePart(this.#cut, Number.POSITIVE_INFINITY);
+    this.queue.empty(({ bytes, start, end }) => this.#write(bytes, start, end));
+  }
+
+  flush(): void {
+    this.#writer.flush();
+  }
+
+  /** Frees every source, for a connection that carries nothing more. */
+  abandon(): void {
+    this.#cut = undefined;
+    this.queue.empty(() => {});
+  }
+
+  readonly #goesWhole = (frame: Frame): boolean =>
+    !this.#mayCut || (frameSize(frame) <= this.window.size && frame.senderId !== this.#cut?.frame.senderId);
+
+  #writePart(cut: { frame: Frame; at: number }, maxSize: number): void {
+    const { frame, at } = cut;
+    cut.at = Math.min(frame.end, at + maxSize);
+    if (cut.at === frame.end) this.#cut = undefined;
+    const prefix = new Uint8Array(PREFIX_SIZE);
+    dataViewOf(prefix).setUint32(0, PART_FLAG + cut.at - at, true);
+    this.#writeUncounted(prefix, 0, PREFIX_SIZE);
+    this.#write(frame.bytes, at, cut.at);
+  }
+
+  #write(bytes: Uint8Array, start: number, end: number): void {
+    this.#writer.add(bytes, start, end);
+    if (this.window.add(end - start)) this.tell('ask');
+  }
+
+  /** The window counts events only. */
+  #writeUncounted(bytes: Uint8Array, start: number, end: number): void {
+    this.#written -= end - start;
+    this.#writer.add(bytes, start, end);
+  }
+}
