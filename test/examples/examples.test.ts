@@ -11,7 +11,7 @@ import { synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';
 import { chunksOf, collect, SCOPES, START, sceneOf, send } from '../components/support.js';
 import { serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
-import { PROJECT, rsb, startRsb } from '../support/processes.js';
+import { PROJECT, rsb, start, startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
 
 async function started(component, options) {
@@ -128,4 +128,14 @@ test('the extractor trains a model that a recognizer runs and teaches, if it is 
   await recognizer.printed(/\twhistle\t/);
   const control = await bus.remote('/recognizer/control');
   expect((await control.call('learn', 'kettle', { timeout: 60_000 })).labels).toHaveLength(3);
+});
+
+test("the tutorial's test passes on the tutorial's component", async () => {
+  const cwd = copied('.');
+  const page = readFileSync(join(PROJECT, 'docs/first-component.md'), 'utf8');
+  for (const [, name, source] of page.matchAll(/Save this as\s`(\S+)`[^\n]*\n\n```m?js\n(.*?)```/gs)) {
+    writeFileSync(join(cwd, name), source);
+  }
+  const { code, stdout } = await start(process.execPath, ['counter.test.mjs'], { cwd }).exited;
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/pass 1/)]);
 });

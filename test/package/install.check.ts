@@ -1,6 +1,6 @@
 // Installs the package into an empty folder as users do. It needs the npm registry, so `npm test`
 // leaves it out: run `npm run test:package`.
-import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -62,6 +62,17 @@ async function checkConsole(cwd) {
   expect((await web.stop()).code).toBe(0);
 }
 
+async function checkExamples(cwd) {
+  cpSync(join(cwd, 'node_modules/rsb-node/examples'), join(cwd, 'mine'), { recursive: true });
+  const env = { RSB_TRANSPORT_SOCKET_PORT: String(await freePort()) };
+  for (const file of ['level-meter.mjs', 'answer-the-door.mjs', 'head/head.mjs']) {
+    const args = ['run', `./mine/${file}`, '--plugin', 'mine/extractor/crossings.mjs'];
+    const example = start(join(cwd, 'node_modules/.bin/rsb'), args, { cwd, env });
+    await example.printed(/running/);
+    expect((await example.stop()).code).toBe(0);
+  }
+}
+
 async function checkProgram(cwd) {
   copyFileSync(join(PROJECT, 'test/package/program.ts'), join(cwd, 'program.ts'));
   const tsc = join(PROJECT, 'node_modules/typescript/bin/tsc');
@@ -94,5 +105,6 @@ test.for(Object.keys(SOURCES))('the package works when installed from %s', async
   checkContents(cwd);
   await checkDemo(cwd);
   await checkConsole(cwd);
+  await checkExamples(cwd);
   await checkProgram(cwd);
 });
