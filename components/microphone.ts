@@ -10,7 +10,7 @@ export default defineComponent({
     format: {
       type: 'string',
       value: 'name',
-      help: 'the samples, such as s16le, s24le, s32le, f32le or u8',
+      help: 'the samples, such as s16le, s24le, S24_LE, s32le, f32le or u8',
       default: 's16le',
     },
     device: { type: 'string', value: 'name', help: "in the program's own notation, such as plughw:1" },
@@ -22,7 +22,7 @@ export default defineComponent({
     },
     stdin: {
       type: 'boolean',
-      help: 'read raw PCM from standard input instead',
+      help: 'read standard input instead: raw PCM, or a WAV stream, whose header sets the format',
       conflicts: ['device', 'program'],
     },
     chunk: {
@@ -33,21 +33,36 @@ export default defineComponent({
       max: 10,
       default: 0.02,
     },
+    useChannels: {
+      type: 'string',
+      value: 'list',
+      help: 'the channels to publish, counted from 0, such as 0-3,5 (default: all)',
+    },
   },
   examples: [
     'rsb run microphone',
     'rsb run microphone --device plughw:1 --rate 16000 --channels 2',
-    'ssh nao arecord -t raw -f S16_LE -r 48000 | rsb run microphone --stdin -o /nao/audio/all/nao1',
+    'rsb run microphone --rate 16000 --channels 6 --use-channels 1-4',
+    'ssh nao arecord -f S16_LE -r 48000 | rsb run microphone --stdin -o /nao/audio/all/nao1',
   ],
 
   async start({ options, output, bus, signal, warn }) {
     const microphone = new Microphone(options);
     // Audio would pile up, and get the wrong times, while the bus connects.
     await bus();
-    await microphone.open({ signal, onRemark: (line) => warn('capture', line) });
+    await microphone.open({
+      signal,
+      onRemark: (line) => warn('capture', line),
+      onFault: ({ kind, channels, rate, message }) =>
+        warn(`${kind} ${rate}`, message, { code: 'SIGNAL_FAULT', kind, channels, rate }),
+    });
+    const { format } = microphone;
     return {
       describe: (route) =>
-        `from ${microphone.source} ${route}, ${options.rate} Hz, ${options.channels} channel(s)`,
+        [
+          `from ${microphone.source} ${route}`,
+          ...(format ? [`${format.rate} Hz`, `${format.channels} channel(s)`] : []),
+        ].join(', '),
       async run() {
         for await (const { block, ...timing } of microphone.blocks()) await output.publish(block, timing);
       },

@@ -32,6 +32,11 @@ export default defineComponent({
       max: 10,
       default: 0.02,
     },
+    useChannels: {
+      type: 'string',
+      value: 'list',
+      help: 'the channels to publish, counted from 0, such as 0-3,5 (default: all)',
+    },
   },
   examples: [
     'rsb run player -f scene.wav',

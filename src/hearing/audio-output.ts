@@ -12,6 +12,8 @@ export interface BlockOptions {
   bits?: 16 | 24;
   /** The stream ends with this block. */
   last?: boolean;
+  /** A warning about the rate, which the console and `rsb doctor` show. */
+  rateFault?: string;
   /** What follows the output scope. Each branch is a stream of its own. */
   branch?: string;
 }
@@ -31,7 +33,10 @@ export function audioOutput(output: Output<SoundChunk>): AudioOutput {
   /** For each stream that has not ended, the empty chunk that would end it. */
   const endings = new Map<string, [AudioBlock, BlockOptions]>();
   const nothing = new Float32Array(0);
-  const publish: AudioOutput['publish'] = (block, { createTime, bits = 16, last, branch = '' }) => {
+  const publish: AudioOutput['publish'] = (
+    block,
+    { createTime, bits = 16, last, rateFault, branch = '' },
+  ) => {
     const end = createTime + (frameCount(block) / block.rate) * 1e6;
     if (last) endings.delete(branch);
     else
@@ -43,7 +48,7 @@ export function audioOutput(output: Output<SoundChunk>): AudioOutput {
     return output.publish(blockToChunk(block, { sampleType }), {
       createTime,
       branch,
-      userInfos: last ? END : undefined,
+      userInfos: last ? END : rateFault === undefined ? undefined : { [MARKS.rateFault]: rateFault },
     });
   };
   return {

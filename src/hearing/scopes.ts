@@ -11,6 +11,8 @@ export const SCOPES = {
 export const MARKS = {
   /** On the last chunk of a stream, which may be empty. */
   end: 'soundrec:end',
+  /** On one chunk a second from a microphone whose rate is not the one asked for: the warning, for a person. */
+  rateFault: 'soundrec:rate-fault',
   /** On a segment, in samples from its first. Unlike user times, these stay true in a replay. */
   onset: 'soundrec:onset',
   offset: 'soundrec:offset',

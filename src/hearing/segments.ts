@@ -1,5 +1,6 @@
 // A detected sound on the bus: a mono SoundChunk, with marks for what that message has no field for.
 import { blockToChunk, chunkToBlock } from '../audio/chunk.js';
+import { takeIn } from '../audio/intake/whole-sound.js';
 import { type Sound, toMono } from '../audio/sound.js';
 import { checkHandler, type Intake } from '../component/intake.js';
 import type { Origin, Output } from '../component/types.js';
@@ -63,8 +64,10 @@ export function segmentOutput(output: Output<SoundChunk>): SegmentOutput {
 
 /** A chunk without usable marks, as another detector sends it, is one sound from end to end. */
 function readSegment(event: BusEvent<SoundChunk>, { branch, causes }: Origin): Excerpt {
-  const sound = toMono(chunkToBlock(event.data));
   const { userInfos } = event;
+  const block = chunkToBlock(event.data);
+  // Our own detector's audio has been through the intake.
+  const sound = MARKS.onset in userInfos ? toMono(block) : takeIn([block], 'The segment');
   const [onset, offset] = [Number(userInfos[MARKS.onset]), Number(userInfos[MARKS.offset])];
   const marked = onset >= 0 && onset <= offset && offset <= sound.samples.length;
   const source = userInfos[MARKS.source] ?? event.scope;

@@ -70,6 +70,25 @@ test.for([
   expect(INVOCATIONS.ffmpeg(request).args).toContain(ffmpeg);
 });
 
-test.for(['s16', 'S24_LE', 'f16le', ''])('"%s" is refused as a sample format', (name) => {
+test.for(['s16', 'S24_4LE', 'f16le', ''])('"%s" is refused as a sample format', (name) => {
   expect(() => parsePcmFormat(name)).toThrow(/as in s16le/);
+});
+
+test.for([
+  ['S24_LE', [0, 0, 0xc0, 0]],
+  ['S24_LE', [0, 0, 0xc0, 0xff]],
+  ['s24_be', [0, 0xc0, 0, 0]],
+  ['U24_LE', [0, 0, 0x40, 0]],
+])('%s is read from the lower three of the bytes %j', ([name, bytes]) => {
+  expect([...decodePcm(Uint8Array.from(bytes), parsePcmFormat(name))]).toEqual([-0.5]);
+});
+
+test('arecord is asked for S24_LE itself, and the others for full words', () => {
+  const request = { rate: 8000, channels: 1, encoding: parsePcmFormat('S24_LE') };
+  expect(INVOCATIONS.arecord(request)).toMatchObject({
+    args: expect.arrayContaining(['S24_LE']),
+    encoding: request.encoding,
+  });
+  for (const program of ['sox', 'ffmpeg'])
+    expect(INVOCATIONS[program](request).encoding).toEqual(parsePcmFormat('s32le'));
 });

@@ -2,6 +2,8 @@ import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { chunkToBlock } from '../../src/audio/chunk.js';
+import { writeWav } from '../../src/audio/file.js';
+import { noise } from '../audio/signals.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { startRsb } from '../support/processes.js';
@@ -81,4 +83,29 @@ test('a signal ends the microphone and its program', async () => {
   expect((await running.stop('SIGINT')).code).toBe(0);
   await ended(audio);
   expect(() => process.kill(Number(readFileSync(join(folder, 'pid'), 'utf8')), 0)).toThrow(/ESRCH/);
+});
+
+test('a header on standard input sets the format, and the chosen channels keep their own samples', async () => {
+  const samples = noise(22_050, 0.3, 0.01).map((sample) => Math.round((sample + 0.2) * 2 ** 23) / 2 ** 23);
+  const path = join(scratchFolder(), 'three.wav');
+  await writeWav(path, { samples, rate: 22_050, channels: 3 }, { bits: 24 });
+  const { audio, running } = await microphone({}, ['--stdin', '--use-channels', '2'], readFileSync(path));
+  expect((await running.exited).code).toBe(0);
+  await ended(audio);
+  expect(audio[0].data).toMatchObject({ rate: 22_050, channels: 1 });
+  expect(audio.flatMap(({ data }) => [...chunkToBlock(data).samples])).toEqual([
+    ...samples.filter((_, index) => index % 3 === 2),
+  ]);
+});
+
+test('a muted card with a rate of its own is published at that rate, and both are told', async () => {
+  const arecord =
+    'echo "Warning: rate is not accurate (requested = 48000Hz, got = 8000Hz)" >&2; head -c 40000 /dev/zero; exec sleep 600';
+  const { audio, running } = await microphone({ arecord });
+  await running.printed(/SIGNAL_FAULT.*The audio is silent/);
+  const { stderr } = await running.stop();
+  await ended(audio);
+  expect(stderr).toMatch(/SIGNAL_FAULT.*records at 8000 Hz, not at the 48000 Hz/);
+  expect(new Set(audio.map(({ data }) => data.rate))).toEqual(new Set([8000]));
+  expect(audio[0].userInfos['soundrec:rate-fault']).toMatch(/8000 Hz/);
 });

@@ -258,3 +258,18 @@ test('a token is asked for, and leaves the address bar at once', async (context)
   expect(await other.evaluate(() => [location.href, localStorage.token])).toEqual([web.url, undefined]);
   expect(web.stdout + web.stderr).not.toContain(token);
 });
+
+test('the Hearing view warns of a muted microphone and of its rate, until there is sound again', async (context) => {
+  const bus = await serverBus();
+  const page = await visit(context, (await startWeb(bus)).url);
+  const audio = await bus.informer('/nao/audio/all', { type: SoundChunk });
+  const warnings = page.getByRole('status', { name: 'Warnings about the audio' });
+  let seconds = 0;
+  const send = (sound, userInfos?) =>
+    audio.publish(blockToChunk(sound), { createTime: 1e15 + 1e6 * seconds++, userInfos });
+  const muted = () =>
+    send({ samples: new Float32Array(16_000), rate: 16_000 }, { 'soundrec:rate-fault': HOSTILE });
+  await publishUntil(muted, warnings.getByText('The audio is silent'));
+  await publishUntil(muted, warnings.getByText(HOSTILE));
+  await until(async () => (await send(tone(440, 1))) && !(await warnings.textContent()).includes('silent'));
+});

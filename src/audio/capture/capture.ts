@@ -1,8 +1,10 @@
 import { type ChildProcessByStdio, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { codeOf, RsbError } from '../../errors.js';
-import { type CaptureProgram, type CaptureRequest, INVOCATIONS } from './programs.js';
+import { type CaptureProgram, type CaptureRequest, INVOCATIONS, isChatter, rateIn } from './programs.js';
+import type { RawFormat } from './raw-pcm.js';
 
 /** No program could record, or the one that did has ended. */
 class CaptureError extends RsbError {
@@ -14,7 +16,7 @@ class CaptureError extends RsbError {
 export interface CaptureOptions {
   /** Ends the program. */
   signal: AbortSignal;
-  /** Each line that the program prints once it records, such as a report of an overrun. */
+  /** Each line of note that a program which records has printed, such as a report of an overrun. */
   onRemark: (line: string) => void;
 }
 
@@ -27,11 +29,14 @@ const STDIN_HINT = 'pipe raw PCM into "rsb run microphone --stdin"';
 /** A program that records from a microphone. */
 export class Capture {
   readonly program: CaptureProgram;
+  /** Of the bytes, with the rate that the program says it has got. */
+  readonly format: RawFormat;
   readonly #child: ChildProcessByStdio<null, Readable, Readable>;
   readonly #reads: AsyncIterator<Buffer>;
   /** Resolves with what became of the program. */
   readonly #ended: Promise<string>;
   #first: Buffer | undefined;
+  #said: string[] = [];
   #hung = false;
 
   private constructor(
@@ -39,16 +44,19 @@ export class Capture {
     request: CaptureRequest,
     { signal, onRemark }: CaptureOptions,
   ) {
-    const { args, env } = INVOCATIONS[program](request);
+    const { args, env, encoding } = INVOCATIONS[program](request);
     const child = spawn(program, args, {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
     });
-    let said: string[] = [];
-    createInterface(child.stderr).on('line', (line) => {
-      if (line.trim() === '') return;
-      said = [...said, line.trim()].slice(-KEPT_LINES);
-      if (this.#first) onRemark(line.trim());
+    this.format = { rate: request.rate, channels: request.channels, encoding };
+    createInterface(child.stderr).on('line', (text) => {
+      const line = text.trim();
+      const rate = rateIn(line);
+      if (rate !== undefined) this.format.rate = rate;
+      if (rate !== undefined || isChatter(line)) return;
+      this.#said = [...this.#said, line].slice(-KEPT_LINES);
+      if (this.#first) onRemark(line);
     });
     this.program = program;
     this.#child = child;
@@ -60,7 +68,7 @@ export class Capture {
       child.on('close', (status, killer) => {
         const end = killer ? `was killed by ${killer}` : `ended with status ${status}`;
         const fate = this.#hung ? `gave no audio for ${PATIENCE_MS / 1000} s` : end;
-        resolve(said.length > 0 ? `${fate}, saying: ${said.join(' ')}` : fate);
+        resolve(this.#said.length > 0 ? `${fate}, saying: ${this.#said.join(' ')}` : fate);
       });
     });
     signal.addEventListener('abort', () => this.close());
@@ -76,14 +84,20 @@ export class Capture {
     for (const program of programs) {
       if (options.signal.aborted) return undefined;
       const capture = new Capture(program, request, options);
-      capture.#first = await capture.#read();
-      if (capture.#first) return capture;
+      const first = await capture.#read();
+      if (first) {
+        // What it said before its first audio is in the other pipe by now.
+        await setImmediate();
+        capture.#first = first;
+        for (const line of capture.#said) options.onRemark(line);
+        return capture;
+      }
       failures.push(`  ${program} ${await capture.#ended}`);
     }
     if (options.signal.aborted) return undefined;
     const remedy = failures.every((failure) => failure.endsWith(NOT_INSTALLED))
       ? 'Install a program to record with (arecord comes with alsa-utils)'
-      : 'Check that a microphone is connected ("arecord -l" lists them), choose one with --device, try another --rate or --channels';
+      : 'Check that a microphone is connected ("rsb doctor" lists them) and not in use, choose one with --device, try another --rate or --channels';
     throw new CaptureError(
       ['Cannot record from a microphone.', ...failures, `${remedy}, or ${STDIN_HINT}.`].join('\n'),
     );

@@ -5,8 +5,9 @@ import { type AudioBlock, frameCount, MAX_CHANNELS } from '../sound.js';
 export type ChannelChoice = readonly number[] | undefined;
 
 /** Reads a list such as `0-3,5`. The order is kept. */
-export function parseChannels(text: string): number[] {
-  const parts = text
+export function parseChannels(text: string | undefined): ChannelChoice {
+  if (text === undefined) return undefined;
+  const parts = String(text)
     .trim()
     .replace(/\s*[-–]\s*/g, '-')
     .split(/\s*[,;]\s*|\s+/);
@@ -52,7 +53,7 @@ export function chosenChannels(choice: ChannelChoice, count: number, subject: st
   const absent = choice?.find((channel) => channel >= count);
   if (absent === undefined) return choice ?? all;
   throw new InputError(
-    `${subject} has no channel ${absent}: it has ${count}, counted from 0. Choose from ${formatChannels(all)} with --use-channels.`,
+    `${subject} has no channel ${absent}: it has ${count}, counted from 0. Give --use-channels ${count > 1 ? 'from ' : ''}${formatChannels(all)}, or leave it out.`,
   );
 }
 

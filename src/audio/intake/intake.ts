@@ -24,9 +24,7 @@ export interface AudioIntakeOptions extends IntakeOptions {
 /** Seconds of a live stream that are judged together. */
 const PERIOD = 2;
 
-/** Counted faults are news in every period, and the others when they begin. */
-const keyOf = ({ kind, channels, count }: SignalFault): string | undefined =>
-  count === undefined ? `${kind} ${channels}` : undefined;
+const keyOf = ({ kind, channels }: SignalFault): string => `${kind} ${channels}`;
 
 /**
  * Where audio of one format comes in, from a file or live. It gives the chosen channels as mono, without
@@ -44,6 +42,8 @@ export class AudioIntake {
   #period: Tally;
   #ended: Tally[] = [];
   #current: SignalFault[] = [];
+  /** The totals of the counted faults when they were last reported. */
+  readonly #totals = new Map<SignalFault['kind'], number>();
   #lastFrames = 0;
 
   constructor({ rate, channels }: AudioFormat, options: AudioIntakeOptions = {}) {
@@ -69,7 +69,7 @@ export class AudioIntake {
     return this.#whole.faults(this.#mixer.inverted);
   }
 
-  /** Those of the last two seconds that were judged. */
+  /** The lasting faults of the last two seconds that were judged. Dropouts and clipping are not among them. */
   get currentFaults(): readonly SignalFault[] {
     return this.#current;
   }
@@ -91,7 +91,11 @@ export class AudioIntake {
 
   /** The samples that were held back. More blocks may follow, as after a gap. */
   flush(): Float32Array {
-    return this.#mix(this.#conditioner.flush());
+    const rest = this.#mix(this.#conditioner.flush());
+    // The last moments are too short to be called silent.
+    const late = this.faults.filter(({ kind }) => kind === 'inverted-channel');
+    this.#report([...this.#current.filter(({ kind }) => kind !== 'inverted-channel'), ...late]);
+    return rest;
   }
 
   #note(readings: Reading[], frames: number): void {
@@ -111,12 +115,19 @@ export class AudioIntake {
   #judge(period: Tally): void {
     const { rate } = this.format;
     const measured = this.#meter.liveDisagreement(rate);
+    const lasting = period.faults(this.#mixer.inverted).filter(({ count }) => count === undefined);
+    this.#report(measured ? [...lasting, rateOffClock(rate, measured.rate)] : lasting);
+  }
+
+  /** A lasting fault is news when it begins, and a counted one whenever its total has grown. */
+  #report(lasting: SignalFault[]): void {
     const known = this.#current.map(keyOf);
-    this.#current = period.faults(this.#mixer.inverted);
-    if (measured) this.#current.push(rateOffClock(rate, measured.rate));
-    for (const fault of this.#current) {
-      const key = keyOf(fault);
-      if (key === undefined || !known.includes(key)) this.#onFault?.(fault);
+    this.#current = lasting;
+    for (const fault of lasting) if (!known.includes(keyOf(fault))) this.#onFault?.(fault);
+    for (const fault of this.faults) {
+      if (fault.count === undefined || fault.count === this.#totals.get(fault.kind)) continue;
+      this.#totals.set(fault.kind, fault.count);
+      this.#onFault?.(fault);
     }
   }
 }

@@ -3,6 +3,8 @@ import { SLICES_A_SECOND } from './slice.js';
 /** Correlations: the least that says anything, and one at which two channels cancel. */
 const TELLING = 0.5;
 const CANCELLING = -0.8;
+/** Two microphones are never this alike, even in a tone. */
+const MIRRORED = -0.99999;
 /** The summed correlation that settles the matter. It fades over ten seconds. */
 const PROOF = 12;
 const FADING = 1 - 1 / (10 * SLICES_A_SECOND);
@@ -87,7 +89,7 @@ export class PolarityJudge {
       if (correlation > TELLING) evidence.agreeing += correlation;
       if (correlation < -TELLING) {
         isTone ??= isHighTone(reference, from, to, this.#rate);
-        if (!isTone) evidence.opposing -= correlation;
+        if (!isTone || correlation < MIRRORED) evidence.opposing -= correlation;
       }
       return decide(evidence, correlation);
     });

@@ -19,7 +19,7 @@ export interface MeasuredRate {
   isUsual: boolean;
 }
 
-/** Counts frames against a clock. A break, or a read that comes late, spoils one interval and so changes nothing. */
+/** Counts frames against a clock. A break, or a read that comes late, spoils only a part of the count. */
 export class RateMeter {
   #frames = 0;
   #marks: { time: number; frames: number }[] = [];
@@ -36,25 +36,25 @@ export class RateMeter {
 
   /** Undefined for the first three seconds. */
   get measured(): MeasuredRate | undefined {
-    const rates = this.#rates(1);
-    if (rates.length < FEWEST_INTERVALS) return undefined;
-    const median = rates[rates.length >> 1];
+    if (this.#marks.length <= FEWEST_INTERVALS) return undefined;
+    const { overall, parts } = this.#rates();
+    const median = parts[parts.length >> 1];
     // Over the whole time it is more exact, unless there was a break.
-    const [overall] = this.#rates(rates.length);
     const isSteady = Math.abs(overall / median - 1) < TOLERANCE;
     const rate = isSteady ? overall : median;
     const usual = USUAL_RATES.find((one) => isSteady && Math.abs(rate / one - 1) < TOLERANCE / 2);
     return { rate: usual ?? Math.round(rate), isUsual: usual !== undefined };
   }
 
-  /** The measured rate, if nearly every interval is off from `stated` in the same direction. */
+  /** The measured rate, if it is off from `stated` in one direction for most of the time. */
   disagreement(stated: number): MeasuredRate | undefined {
-    const rates = this.#rates(1);
-    const spared = Math.floor(rates.length / 6);
-    const [overall] = this.#rates(rates.length);
-    const isFast = Math.min(overall, rates[spared]) > stated * (1 + TOLERANCE);
-    const isSlow = Math.max(overall, rates[rates.length - 1 - spared]) < stated * (1 - TOLERANCE);
-    return isFast || isSlow ? this.measured : undefined;
+    const { measured } = this;
+    if (!measured) return undefined;
+    const { overall, parts } = this.#rates();
+    const spared = parts.length >> 2;
+    const isFast = Math.min(overall, parts[spared]) > stated * (1 + TOLERANCE);
+    const isSlow = Math.max(overall, parts[parts.length - 1 - spared]) < stated * (1 - TOLERANCE);
+    return isFast || isSlow ? measured : undefined;
   }
 
   /** Like `disagreement`, for a stream that may be a recording which is sent at any speed. */
@@ -63,12 +63,14 @@ export class RateMeter {
     return measured && measured.rate < NOT_LIVE * stated ? measured : undefined;
   }
 
-  /** Between marks that are `span` apart, in rising order. */
-  #rates(span: number): number[] {
+  /** Over all marks, and over each quarter of them, in rising order. */
+  #rates(): { overall: number; parts: number[] } {
     const marks = this.#marks;
-    return marks
-      .slice(span)
-      .map(({ time, frames }, index) => (frames - marks[index].frames) / (time - marks[index].time))
-      .sort((a, b) => a - b);
+    const over = (span: number): number[] =>
+      marks
+        .slice(span)
+        .map(({ time, frames }, index) => (frames - marks[index].frames) / (time - marks[index].time));
+    const intervals = marks.length - 1;
+    return { overall: over(intervals)[0], parts: over(Math.ceil(intervals / 4)).sort((a, b) => a - b) };
   }
 }

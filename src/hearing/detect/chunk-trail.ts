@@ -12,8 +12,8 @@ const MAX_CHUNKS = 8192;
 
 /** Finds the chunks of each segment by counting samples, which is exact however rough the capture times are. */
 export class ChunkTrail {
-  /** The sequence number of the chunk that is pushed next. */
-  next = 0;
+  /** The chunk that is pushed next. Its frames are counted here, since the intake may hand them over later. */
+  next = { sequenceNumber: 0, frames: 0 };
   readonly #trails = new WeakMap<Sound, Trail>();
 
   of({ sound }: Segment): Trail {
@@ -24,6 +24,7 @@ export class ChunkTrail {
   follow(segmenter: Segmenter): Segmenter {
     const numbers: number[] = [];
     const ends: number[] = [];
+    let counted: ChunkTrail['next'] | undefined;
     const chunkAt = (position: number): number => ends.findLastIndex((end) => end <= position) + 1;
     const noted = (segments: Segment[]): Segment[] => {
       for (const { sound, start, onset } of segments) {
@@ -37,9 +38,12 @@ export class ChunkTrail {
     };
     return {
       push: (samples) => {
-        if (ends.length === MAX_CHUNKS) for (const list of [numbers, ends]) list.splice(0, MAX_CHUNKS / 2);
-        ends.push((ends.at(-1) ?? 0) + samples.length);
-        numbers.push(this.next);
+        if (counted !== this.next) {
+          counted = this.next;
+          if (ends.length === MAX_CHUNKS) for (const list of [numbers, ends]) list.splice(0, MAX_CHUNKS / 2);
+          ends.push((ends.at(-1) ?? 0) + counted.frames);
+          numbers.push(counted.sequenceNumber);
+        }
         return noted(segmenter.push(samples));
       },
       flush: () => noted(segmenter.flush()),

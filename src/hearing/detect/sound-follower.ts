@@ -1,3 +1,5 @@
+import type { IntakeOptions } from '../../audio/intake/intake.js';
+import { frameCount } from '../../audio/sound.js';
 import type { EventKey } from '../../event/event-id.js';
 import type { Segment, Segmenter } from '../../sound/detect/segment.js';
 import { StreamSegmenter } from '../../sound/detect/stream-segmenter.js';
@@ -20,18 +22,20 @@ export class SoundFollower implements Follower {
     epoch: number,
     segmenter: (rate: number) => Segmenter,
     onSound: (detection: Detection) => Promise<void>,
+    intake: IntakeOptions,
   ) {
     this.#stream = stream;
     this.#epoch = epoch;
     this.#onSound = onSound;
     this.#segmenter = new StreamSegmenter({
+      ...intake,
       segmenter: (rate) => this.#trail.follow(muted(segmenter(rate), rate, () => this.#paused)),
     });
   }
 
   push({ block, timing, origin, paused }: Arrival): Promise<void> | undefined {
     this.#paused = paused;
-    this.#trail.next = origin.causes[0].sequenceNumber;
+    this.#trail.next = { sequenceNumber: origin.causes[0].sequenceNumber, frames: frameCount(block) };
     const segments = this.#segmenter.push(block, timing);
     return segments.length > 0 ? this.#deliver(segments) : undefined;
   }

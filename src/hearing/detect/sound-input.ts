@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { SignalFault } from '../../audio/intake/faults.js';
 import { checkHandler, type Intake } from '../../component/intake.js';
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
@@ -37,7 +38,11 @@ export class SoundInput extends AudioInput {
     checkHandler(handler, 'onSound');
     const cut = segmenter ?? this.#segmenterOf(model);
     this.follow(
-      (stream, epoch) => new SoundFollower(stream, epoch, cut, (sound) => this.#deliver(sound, handler)),
+      (stream, epoch) =>
+        new SoundFollower(stream, epoch, cut, (sound) => this.#deliver(sound, handler), {
+          useChannels: this.useChannels,
+          onFault: (fault) => this.#warnOf(fault, stream.source),
+        }),
     );
   }
 
@@ -48,6 +53,11 @@ export class SoundInput extends AudioInput {
       if (!isDeepStrictEqual(recipe.windows, previous.windows)) void this.restart();
     });
     return (rate) => segmenterFor(model?.recipe ?? {}, detector)(rate);
+  }
+
+  #warnOf({ kind, channels, rate, message }: SignalFault, scope: string): void {
+    const details = { code: 'SIGNAL_FAULT', scope, kind, channels, rate };
+    this.#component.warn(`${kind} ${scope}`, `On ${scope}: ${message}`, details);
   }
 
   async #deliver(sound: Detection, handler: (sound: Detection) => unknown): Promise<void> {

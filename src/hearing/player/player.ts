@@ -1,3 +1,4 @@
+import { type ChannelChoice, parseChannels } from '../../audio/intake/channel-choice.js';
 import type { Bus } from '../../bus/bus.js';
 import { mediaMethods, numberArgument, publishMediaChanges } from '../../bus/media/controls.js';
 import { Playback } from '../../bus/media/playback.js';
@@ -19,6 +20,8 @@ export interface PlayerOptions {
   /** Seconds. */
   chunk: number;
   loop?: boolean;
+  /** The channels to publish, such as `0-3,5`. */
+  useChannels?: string;
 }
 
 /** Plays audio files into an output as a microphone would have heard them. It begins stopped. */
@@ -26,6 +29,7 @@ export class Player {
   readonly #playback: Playback<TrackChunk>;
   readonly #folder: MediaFolder | undefined;
   readonly #chunk: number;
+  readonly #useChannels: ChannelChoice;
   #volume: number;
   #loads: Promise<unknown> = Promise.resolve();
 
@@ -39,6 +43,7 @@ export class Player {
     const endStream = (): void => void output.end().catch(() => {});
     this.#folder = folder;
     this.#chunk = options.chunk;
+    this.#useChannels = parseChannels(options.useChannels);
     this.#volume = options.volume;
     this.#playback = new Playback(track, {
       rate: options.rate,
@@ -56,7 +61,10 @@ export class Player {
   /** Rejects if the file or the folder is unusable. */
   static async open(output: AudioOutput, options: PlayerOptions): Promise<Player> {
     const folder = options.folder === undefined ? undefined : await MediaFolder.open(options.folder);
-    const track = options.file === undefined ? NO_TRACK : await openTrack(options.file, options.chunk);
+    const track =
+      options.file === undefined
+        ? NO_TRACK
+        : await openTrack(options.file, options.chunk, parseChannels(options.useChannels));
     return new Player(output, options, track, folder);
   }
 
@@ -98,7 +106,7 @@ export class Player {
   async #load(name: unknown): Promise<boolean> {
     if (!this.#folder) throw new InputError('This player loads no files. Start it with --folder FOLDER.');
     if (typeof name !== 'string') throw new InputError('Give the name of a file, as in load("scene.wav").');
-    this.#playback.load(await openTrack(await this.#folder.find(name), this.#chunk));
+    this.#playback.load(await openTrack(await this.#folder.find(name), this.#chunk, this.#useChannels));
     return true;
   }
 

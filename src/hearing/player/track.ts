@@ -1,5 +1,6 @@
 import { ByteReader } from '../../audio/byte-reader.js';
 import { type AudioFile, openAudioFile } from '../../audio/file.js';
+import { type ChannelChoice, chosenChannels, pickChannels } from '../../audio/intake/channel-choice.js';
 import { type AudioBlock, joinSamples } from '../../audio/sound.js';
 import { readWavHeader } from '../../audio/wav/header.js';
 import type { MediaItem, MediaSource } from '../../bus/media/source.js';
@@ -40,14 +41,19 @@ async function* runsOf(
 }
 
 /** An audio file as chunks of `chunkLength` seconds. */
-export async function openTrack(path: string, chunkLength: number): Promise<MediaSource<TrackChunk>> {
+export async function openTrack(
+  path: string,
+  chunkLength: number,
+  useChannels?: ChannelChoice,
+): Promise<MediaSource<TrackChunk>> {
   const file = await openAudioFile(path);
   const { rate, channels, frames } = file;
   if (frames === Infinity) {
     throw new InputError(
-      `${path} is a pipe, and the player needs a file. Pipe raw PCM into "rsb run microphone --stdin" instead.`,
+      `${path} is a pipe, and the player needs a file. Pipe it into "rsb run microphone --stdin" instead.`,
     );
   }
+  chosenChannels(useChannels, channels, path);
   const bits = await bitsOf(path);
   const size = Math.max(1, Math.round(chunkLength * rate)) * channels;
   const milliseconds = (count: number): number => (count / rate) * 1000;
@@ -57,7 +63,7 @@ export async function openTrack(path: string, chunkLength: number): Promise<Medi
       let frame = Math.round((position / 1000) * rate);
       for await (const [samples, isLast] of runsOf(file, frame, size)) {
         const count = samples.length / channels;
-        const block = { samples, rate, channels };
+        const block = pickChannels({ samples, rate, channels }, useChannels, path);
         yield { position: milliseconds(frame), duration: milliseconds(count), block, bits, isLast };
         frame += count;
       }

@@ -1,4 +1,5 @@
 import type { Gap } from '../../audio/gaps/gap-tracker.js';
+import { type ChannelChoice, parseChannels } from '../../audio/intake/channel-choice.js';
 import { checkHandler, type Intake } from '../../component/intake.js';
 import type { OptionSpecs, OptionValues } from '../../component/options.js';
 import type { BusEvent } from '../../event/event.js';
@@ -9,6 +10,11 @@ import type { Follow, Stream } from './follower.js';
 import { pauseMethods } from './pause.js';
 
 export const STREAM_OPTIONS = {
+  useChannels: {
+    type: 'string',
+    value: 'list',
+    help: 'the channels to use, counted from 0, such as 0-3,5 (default: all)',
+  },
   idleTimeout: {
     type: 'number',
     value: 'seconds',
@@ -34,6 +40,8 @@ function describeGap({ reason, lost, duration, format }: Gap): string {
 /** The audio of any number of streams. It gives its component the methods `pause`, `resume` and `paused`. */
 export class AudioInput {
   readonly scope: string;
+  /** The channels that `--use-channels` names, if it is given. */
+  readonly useChannels: ChannelChoice;
   readonly #intake: Intake;
   readonly #follows: Follow[] = [];
   readonly #streams: AudioStreams;
@@ -46,6 +54,7 @@ export class AudioInput {
   constructor(intake: Intake) {
     const { log, warn, options } = intake.component;
     this.scope = intake.scope;
+    this.useChannels = parseChannels((options as OptionValues<typeof STREAM_OPTIONS>).useChannels);
     this.#intake = intake;
     this.#streams = new AudioStreams({
       ...(options as OptionValues<typeof STREAM_OPTIONS>),
@@ -67,7 +76,7 @@ export class AudioInput {
    */
   onStream(begin: (stream: Stream) => StreamHandler | StreamHandler['push']): void {
     checkHandler(begin, 'onStream');
-    this.follow((stream) => new BlockFollower(begin(stream)));
+    this.follow((stream) => new BlockFollower(begin(stream), this.useChannels));
   }
 
   /** @internal Followers get each block in the order in which they were added. */

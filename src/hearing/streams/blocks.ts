@@ -1,3 +1,4 @@
+import { type ChannelChoice, pickChannels } from '../../audio/intake/channel-choice.js';
 import { type AudioBlock, frameCount } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 import { InputError } from '../../errors.js';
@@ -14,7 +15,7 @@ export interface AudioGap {
 /** Works on the audio of one stream. Each call waits for the promise of the one before. */
 export interface StreamHandler {
   /**
-   * A block has every channel, and is yours to keep. `origin.createTime` is the capture time of its first
+   * A block has the sender's own samples of the channels that `--use-channels` names, or of all, and is yours to keep. `origin.createTime` is the capture time of its first
    * sample, without jitter. Between two gaps, blocks follow without a seam and in one format.
    */
   push(block: AudioBlock, origin: Origin): unknown;
@@ -27,12 +28,14 @@ export interface StreamHandler {
 /** Hands a stream's blocks to a user's handler. */
 export class BlockFollower implements Follower {
   readonly #handler: StreamHandler;
+  readonly #useChannels: ChannelChoice;
   /** The capture time after the last block that was handed over, in microseconds. */
   #end: number | undefined;
   #missed: AudioGap['reason'] | undefined;
   #open = false;
 
-  constructor(handler: StreamHandler | StreamHandler['push']) {
+  constructor(handler: StreamHandler | StreamHandler['push'], useChannels?: ChannelChoice) {
+    this.#useChannels = useChannels;
     this.#handler = typeof handler === 'function' ? { push: handler } : handler;
     if (typeof this.#handler?.push !== 'function') {
       throw new InputError(
@@ -53,7 +56,7 @@ export class BlockFollower implements Follower {
       await this.#handler.gap?.({ reason, duration: (origin.createTime - end) / 1e6 });
     }
     this.#open = true;
-    await this.#handler.push(block, origin);
+    await this.#handler.push(pickChannels(block, this.#useChannels, 'The stream'), origin);
   }
 
   flush(): unknown {

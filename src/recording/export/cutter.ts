@@ -1,4 +1,6 @@
-import { joinSamples, type Sound, toMono } from '../../audio/sound.js';
+import type { ChannelChoice } from '../../audio/intake/channel-choice.js';
+import { takeIn } from '../../audio/intake/whole-sound.js';
+import { type AudioBlock, frameCount, type Sound } from '../../audio/sound.js';
 import type { Piece } from './audio.js';
 
 /** A stretch of a stream, in seconds from its first sample. */
@@ -11,9 +13,9 @@ export interface Span {
 
 interface OpenCut<Wanted> {
   readonly span: Wanted;
-  readonly rate: number;
-  readonly pieces: Float32Array[];
-  /** Samples taken, samples before the onset, and samples in all. */
+  /** There is at least one. */
+  readonly pieces: AudioBlock[];
+  /** Frames taken, frames before the onset, and frames in all. */
   taken: number;
   readonly lead: number;
   readonly total: number;
@@ -21,32 +23,37 @@ interface OpenCut<Wanted> {
 
 export type Cut<Wanted> = { span: Wanted; sound: Sound };
 
-/** Cuts given spans out of one stream as it passes. A cut ends early at a gap or a change of rate. */
+/** Cuts given spans out of one stream as it passes. A cut ends early at a gap or a change of format. */
 export class Cutter<Wanted extends Span> {
   /** Not yet cut, by start. */
   readonly #spans: Wanted[];
   #open: OpenCut<Wanted>[] = [];
   readonly #longest: number;
+  readonly #useChannels: ChannelChoice;
 
-  constructor(spans: readonly Wanted[]) {
+  constructor(spans: readonly Wanted[], useChannels?: ChannelChoice) {
+    this.#useChannels = useChannels;
     this.#spans = spans.toSorted((a, b) => a.start - b.start);
     this.#longest = spans.reduce((longest, { start, end }) => Math.max(longest, end - start), 0);
   }
 
   push({ block, position: time, gap }: Piece): Cut<Wanted>[] {
-    const { samples, rate } = toMono(block);
-    const broken = gap || this.#open.some((cut) => cut.rate !== rate) ? this.flush() : [];
-    for (const cut of this.#open) take(cut, samples);
-    for (const span of this.#claim(time, time + samples.length / rate)) {
+    const { rate, channels } = block;
+    const broken =
+      gap || this.#open.some(({ pieces: [first] }) => first.rate !== rate || first.channels !== channels)
+        ? this.flush()
+        : [];
+    for (const cut of this.#open) take(cut, block, 0);
+    for (const span of this.#claim(time, time + frameCount(block) / rate)) {
       const first = Math.max(0, Math.round((span.start - time) * rate));
       const [lead, total] = [span.onset, span.end].map((at) => Math.round((at - time) * rate) - first);
-      const cut = { span, rate, pieces: [], taken: 0, lead, total };
-      take(cut, samples.subarray(first));
+      const cut = { span, pieces: [], taken: 0, lead, total };
+      take(cut, block, first);
       this.#open.push(cut);
     }
     const complete = this.#open.filter(({ taken, total }) => taken >= total);
     this.#open = this.#open.filter(({ taken, total }) => taken < total);
-    return [...broken, ...complete.map(finished)];
+    return [...broken, ...complete.map((cut) => finished(cut, this.#useChannels))];
   }
 
   /** Ends the open cuts. Those that have not reached their onset begin again with the next audio. */
@@ -55,7 +62,7 @@ export class Cutter<Wanted extends Span> {
     for (const { span } of open.filter(({ taken, lead }) => taken <= lead)) {
       this.#spans.splice(this.#firstFrom(span.start), 0, span);
     }
-    return open.filter(({ taken, lead }) => taken > lead).map(finished);
+    return open.filter(({ taken, lead }) => taken > lead).map((cut) => finished(cut, this.#useChannels));
   }
 
   /** Removes and gives the spans that overlap the given times. */
@@ -79,12 +86,13 @@ export class Cutter<Wanted extends Span> {
   }
 }
 
-function take(cut: OpenCut<unknown>, samples: Float32Array): void {
-  const piece = samples.subarray(0, cut.total - cut.taken);
-  cut.pieces.push(piece);
-  cut.taken += piece.length;
+function take(cut: OpenCut<unknown>, block: AudioBlock, first: number): void {
+  const { channels } = block;
+  const samples = block.samples.subarray(first * channels, (first + cut.total - cut.taken) * channels);
+  cut.pieces.push({ ...block, samples });
+  cut.taken += samples.length / channels;
 }
 
-function finished<Wanted>({ span, pieces, rate }: OpenCut<Wanted>): Cut<Wanted> {
-  return { span, sound: { samples: joinSamples(pieces), rate } };
+function finished<Wanted>({ span, pieces }: OpenCut<Wanted>, useChannels: ChannelChoice): Cut<Wanted> {
+  return { span, sound: takeIn(pieces, 'The recorded audio', { useChannels }) };
 }

@@ -1,3 +1,4 @@
+import type { ChannelChoice } from '../../audio/intake/channel-choice.js';
 import { type Sound, toMono } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { CLASS_LABEL } from '../../sound/dataset/clip.js';
@@ -21,6 +22,8 @@ export interface SoundbankQuery extends Selection {
   /** SoundChunks on or below it are single sounds. */
   segmentScope?: string;
   overwrite?: boolean;
+  /** Of the streams that sounds are cut from. */
+  useChannels?: ChannelChoice;
 }
 
 /** A sound, the scope of its samples and, in microseconds, the capture time of its onset. */
@@ -45,7 +48,12 @@ const MAX_DURATION = 60;
 /** Read on both sides of a window, so that the sounds at its edges are whole and keep their labels. */
 const CONTEXT = 90;
 
-function cutting(stream: AudioStream, names: readonly NamedSound[], timelines: Timelines): Finder {
+function cutting(
+  stream: AudioStream,
+  names: readonly NamedSound[],
+  timelines: Timelines,
+  useChannels: ChannelChoice,
+): Finder {
   const { scope } = stream;
   const cutter = new Cutter(
     names.map((name) => {
@@ -54,14 +62,15 @@ function cutting(stream: AudioStream, names: readonly NamedSound[], timelines: T
         name.duration === undefined ? ASSUMED_DURATION : Math.min(name.duration / 1e6, MAX_DURATION);
       return { name, onset, start: onset - PRE_ROLL, end: onset + duration + RUN_ON };
     }),
+    useChannels,
   );
   const found = (cuts: ReturnType<typeof cutter.flush>): Found[] =>
     cuts.map(({ span: { name }, sound }) => ({ sound, scope, captured: name.captured, name }));
   return { push: (piece) => found(cutter.push(piece)), flush: () => found(cutter.flush()) };
 }
 
-function detecting(scope: string): Finder {
-  const segmenter = new StreamSegmenter();
+function detecting(scope: string, useChannels: ChannelChoice): Finder {
+  const segmenter = new StreamSegmenter({ useChannels });
   const found = (segments: ReturnType<typeof segmenter.flush>): Found[] =>
     segments.map(({ sound, onset }) => ({ sound, scope, captured: onset * 1e6 }));
   return {
@@ -77,15 +86,16 @@ async function* findSounds(
   plan: SoundbankPlan,
   timelines: Timelines,
   selection: Selection,
+  useChannels: ChannelChoice,
 ): AsyncGenerator<Found & { recorded: number }> {
   const segments = new Map(
     [...plan.segments].map(([{ key, recorded }, name]) => [`${key} ${recorded}`, name]),
   );
   const finders = new Map<string, Finder>([
     ...[...plan.cuts].map(
-      ([stream, names]) => [streamKey(stream), cutting(stream, names, timelines)] as const,
+      ([stream, names]) => [streamKey(stream), cutting(stream, names, timelines, useChannels)] as const,
     ),
-    ...plan.undetected.map((stream) => [streamKey(stream), detecting(stream.scope)] as const),
+    ...plan.undetected.map((stream) => [streamKey(stream), detecting(stream.scope, useChannels)] as const),
   ]);
   const follower = new AudioFollower(recording.warn);
   let latest = 0;
@@ -132,7 +142,7 @@ export async function exportSoundbank(
   const missing = new Set([...plan.cuts.values(), plan.homeless].flat().filter(inWindow));
 
   async function* sounds(): AsyncGenerator<LabelledSound> {
-    for await (const found of findSounds(recording, plan, timelines, around)) {
+    for await (const found of findSounds(recording, plan, timelines, around, query.useChannels)) {
       if (found.name) missing.delete(found.name);
       const sound = labelled(found);
       const label = sound.labels[CLASS_LABEL];

@@ -10,9 +10,10 @@ import {
   selectionOf,
   withRecording,
 } from '../../recording-options.js';
+import { addChannelOption, type IntakeFlags } from '../../sound/intake-options.js';
 import { printTable } from '../../sound/tables.js';
 
-interface Options extends SelectionOptions {
+interface Options extends SelectionOptions, IntakeFlags {
   output: string;
   label?: string[];
   segments: string;
@@ -32,7 +33,7 @@ function report(counts: Map<string, number>, { output, json }: Options): void {
 }
 
 export function define(command: Command): void {
-  addSelectionOptions(command)
+  addChannelOption(addSelectionOptions(command))
     .requiredOption('-o, --output <folder>', 'a new or empty folder')
     .option('--label <label>', 'only sounds with this label; repeatable', repeated)
     .option('--segments <scope>', 'where another program published single sounds', SCOPES.segments)
@@ -52,6 +53,7 @@ export function define(command: Command): void {
           ...selectionOf(options),
           labels,
           overwrite,
+          useChannels: options.useChannels,
           segmentScope: parseScope(options.segments),
         };
         report(await exportSoundbank(recording, output, query), options);

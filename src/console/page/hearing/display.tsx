@@ -42,7 +42,10 @@ function useWaterfall(bus: Bus, scope: string): [Waterfall, string] {
         signal,
         bus.listen(scope, take, { type: SoundChunk, queue: { size: 200, overflow: 'drop-oldest' } }),
       );
-      const timer = setInterval(() => setFrame(`${waterfall.count} ${waterfall.isLive}`), FRAME_MS);
+      const timer = setInterval(
+        () => setFrame(`${waterfall.count} ${waterfall.isLive} ${waterfall.warnings}`),
+        FRAME_MS,
+      );
       signal.addEventListener('abort', () => clearInterval(timer));
     },
     [waterfall],
@@ -133,6 +136,11 @@ export function Display({ bus, hearing }: { bus: Bus; hearing: Hearing }): JSX.E
       <canvas ref={canvas} width={COLUMNS} height={ROWS} role="img" aria-label="Spectrogram" />
       <Marks hearing={hearing} waterfall={waterfall} />
       {!waterfall.isLive && <Silence hearing={hearing} problem={problem} />}
+      <div class="warnings" role="status" aria-label="Warnings about the audio">
+        {waterfall.warnings.map((text) => (
+          <p key={text}>{escapeControls(text)}</p>
+        ))}
+      </div>
       <Level waterfall={waterfall} />
       {times}
       <span class="format">{waterfall.format}</span>

@@ -1,7 +1,7 @@
 import { chunkToBlock } from '../../../audio/chunk.js';
-import { toMono } from '../../../audio/sound.js';
 import type { BusEvent, SoundChunk } from '../../../browser.js';
 import { heat } from '../../../sound/picture/colours.js';
+import { Signal } from './signal.js';
 import { COLUMN_SECONDS, ROWS, Spectrum } from './spectrum.js';
 
 export const COLUMNS = 960;
@@ -33,6 +33,7 @@ export class Waterfall {
   readonly #image = new ImageData(COLUMNS, ROWS);
   readonly #times = new Float64Array(COLUMNS).fill(Number.NaN);
   #sender = '';
+  #signal: Signal | undefined;
   #liveUntil = 0;
   #background: number | undefined;
 
@@ -40,22 +41,29 @@ export class Waterfall {
     return performance.now() < this.#liveUntil;
   }
 
+  /** What is wrong with the signal now. */
+  get warnings(): string[] {
+    return (this.isLive && this.#signal?.warnings) || [];
+  }
+
   /** Of several informers on the scope, it follows the first until that ends. Throws if a chunk is unusable. */
-  push({ data, senderId, createTime }: BusEvent<SoundChunk>): void {
+  push(event: BusEvent<SoundChunk>): void {
+    const { data, senderId } = event;
     if (this.isLive && senderId !== this.#sender) return;
     const block = chunkToBlock(data);
-    const { samples, rate } = toMono(block);
-    if (samples.length === 0) return;
+    const { rate } = block;
+    if (block.samples.length === 0) return;
+    if (senderId !== this.#sender || !this.#signal?.accepts(block)) this.#signal = new Signal(block);
+    const { samples, time } = this.#signal.push(block, event);
     this.#sender = senderId;
-    this.#liveUntil = performance.now() + (1000 * samples.length) / rate + PATIENCE;
+    this.#liveUntil = performance.now() + (1000 * block.samples.length) / block.channels / rate + PATIENCE;
     this.format = `${rate / 1000} kHz, ${block.channels === 1 ? 'mono' : `${block.channels} channels`}`;
     if (this.spectrum?.rate !== rate) this.spectrum = new Spectrum(rate);
+    if (samples.length === 0) return;
     const hidden = Math.max(0, samples.length - Math.round(SPAN_SECONDS * rate));
     const shown = samples.subarray(hidden);
     this.#measure(shown, rate);
-    this.spectrum.push(shown, (levels, offset) =>
-      this.#add(levels, createTime + 1e6 * (hidden / rate + offset)),
-    );
+    this.spectrum.push(shown, (levels, offset) => this.#add(levels, time + 1e6 * (hidden / rate + offset)));
   }
 
   /** Where a capture time is, from 0 at the left to 1 at the right. Undefined if it is not in the picture. */

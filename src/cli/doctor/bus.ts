@@ -1,0 +1,131 @@
+import { chunkToBlock } from '../../audio/chunk.js';
+import type { ChannelChoice } from '../../audio/intake/channel-choice.js';
+import type { Bus } from '../../bus/bus.js';
+import { connect } from '../../bus/connect.js';
+import { introspect } from '../../bus/introspection/observer.js';
+import type { Address } from '../../component/addresses.js';
+import { messageOf } from '../../errors.js';
+import type { BusEvent } from '../../event/event.js';
+import { isWithin } from '../../event/scope.js';
+import { MARKS } from '../../hearing/scopes.js';
+import { SoundChunk } from '../../payload/generated/messages.js';
+import { delay } from '../../schedule.js';
+import { type Finding, hint, problem } from './finding.js';
+import { SignalCheck, type SignalReport } from './signal.js';
+
+export interface BusReport {
+  urls: readonly string[];
+  answers: boolean;
+  scope: string;
+  /** How many other processes listen to the audio scope. */
+  listeners: number;
+  streams: SignalReport[];
+  findings: Finding[];
+}
+
+const MOST_STREAMS = 16;
+/** Long enough for clients that have lost their server to find the new one. */
+const REJOIN_MS = 600;
+
+/** The streams on and below a scope. */
+class Streams {
+  readonly #useChannels: ChannelChoice;
+  readonly #streams = new Map<string, { scope: string; check: SignalCheck; finding?: Finding }>();
+
+  constructor(useChannels: ChannelChoice) {
+    this.#useChannels = useChannels;
+  }
+
+  take({ scope, senderId, data, createTime, userInfos }: BusEvent<SoundChunk>): void {
+    const key = `${senderId} ${scope}`;
+    if (MARKS.onset in userInfos || (!this.#streams.has(key) && this.#streams.size >= MOST_STREAMS)) return;
+    const stream = this.#streams.get(key) ?? { scope, check: new SignalCheck(scope, this.#choiceFor(data)) };
+    this.#streams.set(key, stream);
+    const mark = userInfos[MARKS.rateFault];
+    if (mark) stream.finding = problem('rate', `On ${scope}: ${mark}`);
+    try {
+      stream.check.push(chunkToBlock(data), createTime / 1e6);
+    } catch (error) {
+      stream.finding = problem('unusable', `The audio on ${scope} cannot be used. ${messageOf(error)}`);
+    }
+  }
+
+  /** A stream that lacks a chosen channel comes from a microphone that has made the choice already. */
+  #choiceFor({ channels = 1 }: SoundChunk): ChannelChoice {
+    return this.#useChannels?.every((channel) => channel < channels) ? this.#useChannels : undefined;
+  }
+
+  finish(): Pick<BusReport, 'streams' | 'findings'> {
+    const all = [...this.#streams.values()];
+    return {
+      streams: all.flatMap(({ check }) => check.finish(true) ?? []),
+      findings: all.flatMap(({ finding }) => finding ?? []),
+    };
+  }
+}
+
+/** With `server=auto`, whoever finds no server becomes it. */
+async function isAlone(bus: Bus): Promise<boolean> {
+  const hasNobody = (): boolean => bus.router.transports.every(({ clientCount }) => clientCount === 0);
+  if (hasNobody()) await delay(REJOIN_MS);
+  return hasNobody();
+}
+
+async function watch(
+  bus: Bus,
+  scope: string,
+  streams: Streams,
+  wait: () => Promise<unknown>,
+): Promise<number> {
+  await bus.listen(scope, (event) => streams.take(event), { type: SoundChunk });
+  const [view] = await Promise.all([introspect(bus), wait()]);
+  return view.hosts
+    .flatMap(({ processes }) => processes)
+    .filter(({ participants }) =>
+      participants.some(
+        (one) =>
+          /listener|reader/.test(one.kind) &&
+          one.scope !== '/' &&
+          (isWithin(scope, one.scope) || isWithin(one.scope, scope)),
+      ),
+    ).length;
+}
+
+/** Asks who is on the bus, and listens to its audio for `seconds`. It publishes no audio. */
+export async function checkBus(
+  { uri, scope }: Address,
+  seconds: number,
+  useChannels: ChannelChoice,
+  stop: AbortSignal,
+): Promise<BusReport> {
+  const report: BusReport = { urls: [], answers: false, scope, listeners: 0, streams: [], findings: [] };
+  const errors = new Set<string>();
+  let bus: Bus | undefined;
+  try {
+    const onError = (error?: Error): unknown => error && errors.size < 3 && errors.add(messageOf(error));
+    const config = { 'introspection.enabled': false };
+    bus = await connect(uri, { config, onError, onStatus: ({ error }) => onError(error) });
+    report.urls = bus.urls;
+    if (await isAlone(bus)) {
+      const remedy =
+        "Start the components, the first of which becomes the server, or name the robot's bus with -i socket://HOST:55555.";
+      return { ...report, findings: [hint('no-bus', `Nothing runs on the bus. ${remedy}`)] };
+    }
+    const streams = new Streams(useChannels);
+    report.listeners = await watch(bus, scope, streams, () => delay(1000 * seconds, stop));
+    Object.assign(report, streams.finish(), { answers: bus.connected });
+  } catch (error) {
+    errors.add(messageOf(error));
+  } finally {
+    await bus?.close();
+  }
+  const { findings, answers, streams, listeners } = report;
+  if (answers && streams.length === 0 && findings.length === 0)
+    findings.push(hint('no-audio', `No audio is published on ${scope}. Start "rsb run microphone".`));
+  if (answers && listeners === 0)
+    findings.push(
+      hint('no-listener', `Nobody is seen to listen to ${scope}. Start "rsb run recognizer --model FILE".`),
+    );
+  findings.push(...[...errors].map((message) => problem('bus', message)));
+  return report;
+}

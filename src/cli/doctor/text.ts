@@ -1,0 +1,70 @@
+// The doctor's report for a person.
+import { escapeControls } from '../../printable.js';
+import { printLine } from '../output.js';
+import { counted } from '../sound/tables.js';
+import { table } from '../tools/screen.js';
+import type { BusReport } from './bus.js';
+import type { Finding } from './finding.js';
+import type { Equipment, MicrophoneReport } from './microphone.js';
+import type { SignalReport } from './signal.js';
+
+function printSection(title: string, lines: readonly string[]): void {
+  printLine(escapeControls(title));
+  for (const line of lines.flatMap((text) => text.split('\n'))) printLine(`  ${escapeControls(line)}`);
+  printLine('');
+}
+
+const decibels = (level: number): string => (Number.isFinite(level) ? `${level.toFixed(1)} dB` : 'none');
+
+const findingLines = (findings: readonly Finding[]): string[] =>
+  findings.map(({ severity, message }) => `${severity === 'problem' ? 'Problem' : 'Hint'}: ${message}`);
+
+function signalLines({
+  source,
+  seconds,
+  rate,
+  measuredRate,
+  channels,
+  levels,
+  findings,
+}: SignalReport): string[] {
+  const measured = measuredRate === undefined ? '' : ` (${measuredRate} Hz by the clock)`;
+  const rows = levels.map(({ channel, rms, peak, offset }) => [
+    String(channel),
+    decibels(rms),
+    decibels(peak),
+    offset.toFixed(4).replace(/^-(?=[0.]*$)/, ''),
+  ]);
+  return [
+    `${source}: ${seconds.toFixed(1)} s at ${rate} Hz${measured}, ${counted(channels, 'channel')}`,
+    ...table([['Channel', 'Level', 'Peak', 'Offset'], ...rows], [0, 1, 2, 3]),
+    ...findingLines(findings),
+  ];
+}
+
+export function printEquipment({ programs, devices }: Equipment): void {
+  printSection('Capture programs', table(programs.map(({ name, path }) => [name, path ?? 'not installed'])));
+  const none = process.platform === 'linux' ? 'None was found.' : 'They can be listed only on Linux.';
+  printSection(
+    'Devices, for --device',
+    devices.length > 0 ? table(devices.map(({ name, description }) => [name, description])) : [none],
+  );
+}
+
+export function printAudio(title: string, { signal, findings }: MicrophoneReport): void {
+  printSection(title, [...(signal ? signalLines(signal) : []), ...findingLines(findings)]);
+}
+
+export function printBus({ urls, answers, scope, listeners, streams, findings }: BusReport): void {
+  const name = urls.length > 0 ? `The bus at ${urls.join(' and ')}` : 'The bus';
+  const audience = `${counted(listeners, 'process', 'processes')} listening to ${scope}`;
+  printSection('Bus', [
+    answers ? `${name} answers, with ${audience}.` : `${name} does not answer.`,
+    ...streams.flatMap(signalLines),
+    ...findingLines(findings),
+  ]);
+}
+
+export function printVerdict(problems: number): void {
+  printLine(problems === 0 ? 'No problem was found.' : `${counted(problems, 'problem')} found.`);
+}
