@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { Configuration } from '../../bus/configuration/configuration.js';
 import { startConsole } from '../../console/console.js';
+import { openBrowser } from '../../console/open-browser.js';
 import type { HearingScopes } from '../../console/protocol.js';
 import { parseScope } from '../../event/scope.js';
 import { SCOPES } from '../../hearing/scopes.js';
@@ -8,7 +9,6 @@ import { transportOptions } from '../../transport/catalog.js';
 import type { TransportOptions } from '../../transport/options.js';
 import { parseUri } from '../../transport/uri.js';
 import { examples, numberIn } from '../arguments.js';
-import { openBrowser } from '../open-browser.js';
 import { printLine } from '../output.js';
 import { stopSignal } from '../signals.js';
 import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';

@@ -1,11 +1,11 @@
 // `rsb demo --web`: the pipeline keeps running, and the console shows it.
 import { join } from 'node:path';
 import { startConsole } from '../../console/console.js';
+import { openBrowser } from '../../console/open-browser.js';
 import type { DemoPipeline } from '../../demo/pipeline.js';
 import { SCOPES } from '../../hearing/scopes.js';
 import { TypeCatalog } from '../../payload/proto/catalog.js';
 import { transportOptions } from '../../transport/catalog.js';
-import { openBrowser } from '../open-browser.js';
 import { printLine, printNote } from '../output.js';
 import { narrate } from './display.js';
 import type { Interruption } from './interruption.js';
