@@ -7,4 +7,5 @@ export const BUNDLED: readonly string[] = [
   'features',
   'classifier',
   'recognizer',
+  'locator',
 ];

@@ -14,6 +14,7 @@ export type {
 export type { AudioOutput } from './hearing/audio-output.js';
 export type { SoundInput } from './hearing/detect/sound-input.js';
 export type { Detection, Excerpt, Occurrence } from './hearing/heard.js';
+export { arrayOptions, locatorOptions, openArray } from './hearing/locate/options.js';
 export type { ModelInUse, RecipeInUse } from './hearing/model/in-use.js';
 export { openModel, openRecipe } from './hearing/model/open.js';
 export { modelOptions, recipeOptions } from './hearing/model/options.js';

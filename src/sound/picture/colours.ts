@@ -40,3 +40,6 @@ export const heat = colourMap((x) =>
 export const blues = colourMap((x) =>
   fromOklch(0.98 - 0.63 * x, 0.005 + 0.12 * x + 0.04 * arch(x), 235 + 25 * x),
 );
+
+/** Colours for numbered things, each far in hue from the last few. */
+export const distinctColour = (number: number): Colour => fromOklch(0.55, 0.16, 115 + 137.5 * number);

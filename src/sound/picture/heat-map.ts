@@ -79,7 +79,7 @@ function placed(ticks: readonly Tick[], length: number, room: number): { offset:
   return kept;
 }
 
-function drawBottomAxis(canvas: Canvas, area: Area, { title, ticks }: Axis): void {
+export function drawBottomAxis(canvas: Canvas, area: Area, { title, ticks }: Axis): void {
   const bottom = area.top + area.height;
   const room = Math.max(...ticks.map(({ label }) => textWidth(label))) + CHARACTER_WIDTH;
   for (const { offset, label } of placed(ticks, area.width, room)) {
@@ -91,7 +91,12 @@ function drawBottomAxis(canvas: Canvas, area: Area, { title, ticks }: Axis): voi
   canvas.text(title, area.left + area.width / 2, canvas.height - TITLE_INSET, { anchor: 'middle' });
 }
 
-function drawSideAxis(canvas: Canvas, area: Area, { title, ticks }: Axis, side: 'left' | 'right'): void {
+export function drawSideAxis(
+  canvas: Canvas,
+  area: Area,
+  { title, ticks }: Axis,
+  side: 'left' | 'right',
+): void {
   const onLeft = side === 'left';
   const x = onLeft ? area.left - TICK_LENGTH : area.left + area.width;
   for (const { offset, label } of placed(ticks, area.height, TEXT_HEIGHT + GAP)) {

@@ -1,0 +1,161 @@
+import { checkChoice } from '../../audio/intake/channel-choice.js';
+import type { SignalFault } from '../../audio/intake/faults.js';
+import type { IntakeOptions } from '../../audio/intake/intake.js';
+import { Tally } from '../../audio/intake/tally.js';
+import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../../audio/sound.js';
+import { InputError } from '../../errors.js';
+import { channelsOf, checkArray, isMasked, type MicrophoneArray } from './array.js';
+import { CellPicker, type FrameCells } from './cells.js';
+import { BIN_HERTZ, END_BIN, FRAME_SECONDS, Frames } from './frames.js';
+import type { Bearing } from './geometry.js';
+import { layoutOf } from './layout.js';
+import { newcomer } from './newcomer.js';
+import { MAX_CELLS, type ScoredCell, Scorer } from './scorer.js';
+
+export interface Frame extends FrameCells {
+  /** Of its middle, in seconds. */
+  time: number;
+}
+
+type Kind = 'fresh' | 'strong';
+
+/** Audio of one format. */
+interface Run extends AudioFormat {
+  frames: Frames;
+  picker: CellPicker;
+  tally: Tally;
+  /** Seconds of audio that have been taken, and that have been given out as frames. */
+  taken: number;
+  given: number;
+}
+
+const KEPT_FRAMES = Math.round(30 / FRAME_SECONDS);
+/** Seconds: by how much an onset may be late, how much of a sound is its beginning, and what it is compared with. */
+const LEAD = 0.06;
+const BEGINNING = 0.6;
+const BEFORE = 1.2;
+/** Seconds by which a capture time may go back before the stream counts as having started again. */
+const MAX_JITTER = 0.5;
+
+/**
+ * What an array has heard in the last half minute, as a few cells of each frame. Any sound in that time can be
+ * located afterwards, by its onset and offset alone.
+ */
+export class DirectionHistory {
+  readonly scorer: Scorer;
+  readonly #array: MicrophoneArray;
+  readonly #useChannels: IntakeOptions['useChannels'];
+  #frames: Frame[] = [];
+  #run: Run | undefined;
+  #end = 0;
+
+  constructor(array: MicrophoneArray, useChannels?: IntakeOptions['useChannels']) {
+    checkArray(array);
+    checkChoice(useChannels);
+    this.scorer = new Scorer(layoutOf(array));
+    this.#array = array;
+    this.#useChannels = useChannels;
+  }
+
+  /** The time after the last sample, in seconds. */
+  get end(): number {
+    return this.#end;
+  }
+
+  /** Of the microphones' channels, in the audio of the latest format. */
+  get faults(): SignalFault[] {
+    return this.#run?.tally.faults([]) ?? [];
+  }
+
+  /** The channel of each microphone in audio of this format. */
+  channelsIn({ channels }: AudioFormat): readonly number[] {
+    return channelsOf(this.#array, channels, this.#useChannels);
+  }
+
+  /** Takes a block whose first sample is at `time` seconds, and gives the frames that it completes. */
+  push(block: AudioBlock, time = this.#end): Frame[] {
+    checkFormat(block, 'The audio');
+    if (!Number.isFinite(time)) throw new InputError(`A block has the time ${time}. Give seconds.`);
+    const seconds = frameCount(block) / block.rate;
+    const run =
+      this.#run?.rate === block.rate && this.#run.channels === block.channels
+        ? this.#run
+        : this.#runOf(block);
+    if (time < this.#end - MAX_JITTER) this.#frames = [];
+    this.#run = run;
+    this.#end = time + seconds;
+    run.taken += seconds;
+    return this.#take(run, block);
+  }
+
+  /** The frames of the audio that was held back. More blocks may follow. */
+  flush(): Frame[] {
+    return this.#run ? this.#take(this.#run, undefined) : [];
+  }
+
+  /**
+   * Where the sound came from that began at `onset`, even if something louder went on elsewhere. There is no
+   * answer if the sound has no clear direction, or a masked one.
+   */
+  directionOf(onset: number, offset: number): Bearing | undefined {
+    const beginning = Math.min(offset, onset + BEGINNING);
+    const found =
+      this.#newcomer('fresh', onset, beginning) ??
+      this.#newcomer('fresh', onset, offset) ??
+      this.#newcomer('strong', onset, offset);
+    return found && !isMasked(this.#array, found.azimuth) ? found : undefined;
+  }
+
+  /** Calls `use` with the cells of a time. If they are too many, only every few frames count. */
+  withCells<Result>(
+    kinds: readonly Kind[],
+    from: number,
+    to: number,
+    use: (cells: ScoredCell[]) => Result,
+  ): Result {
+    const { scorer } = this;
+    const frames = this.#frames.filter(({ time }) => time >= from && time <= to);
+    const count = frames
+      .flatMap((frame) => kinds.map((kind) => scorer.countOf(frame[kind])))
+      .reduce((a, b) => a + b, 0);
+    const step = Math.max(1, Math.ceil(count / MAX_CELLS));
+    const cells: ScoredCell[] = [];
+    for (let index = 0; index < frames.length && cells.length < MAX_CELLS; index += step) {
+      for (const kind of kinds) cells.push(...scorer.score(frames[index][kind], frames[index].time));
+    }
+    try {
+      return use(cells);
+    } finally {
+      scorer.release(cells);
+    }
+  }
+
+  #newcomer(kind: Kind, onset: number, to: number): Bearing | undefined {
+    const from = onset - LEAD;
+    const before = { from: from - BEFORE, to: from - FRAME_SECONDS };
+    return this.withCells([kind], before.from, before.to, (earlier) =>
+      this.withCells([kind], from, to, (cells) =>
+        newcomer(this.scorer, { ...before, cells: earlier }, { cells, from, to }),
+      ),
+    );
+  }
+
+  #runOf({ rate, channels }: AudioFormat): Run {
+    const used = this.channelsIn({ rate, channels });
+    const tally = new Tally(used);
+    const frames = new Frames(rate, used, (readings, count) => tally.add(readings, count));
+    const picker = new CellPicker(Math.min(END_BIN, Math.floor((0.45 * rate) / BIN_HERTZ)));
+    return { rate, channels, frames, picker, tally, taken: 0, given: 0 };
+  }
+
+  #take(run: Run, block: AudioBlock | undefined): Frame[] {
+    const frames: Frame[] = [];
+    for (const spectra of run.frames.push(block)) {
+      run.given += FRAME_SECONDS;
+      const frame = { time: this.#end - run.taken + run.given, ...run.picker.pick(spectra) };
+      frames.push(frame);
+      if (this.#frames.push(frame) > KEPT_FRAMES) this.#frames.shift();
+    }
+    return frames;
+  }
+}

@@ -1,0 +1,66 @@
+import { apart, wrapped } from './geometry.js';
+import type { Sighting } from './sighting.js';
+
+/** Seconds of sightings that a course is fitted to. */
+const SPAN = 1.2;
+/** Seconds. Sightings that are spread over less than this say little about speed. */
+const SPEED_DOUBT = 0.12;
+/** Degrees a second, and the seconds of that movement by which sightings may be off their course. */
+const MIN_SPEED = 12;
+const MAX_SCATTER = 0.12;
+
+/** A source's latest sightings, and the even movement that fits them best. Degrees and seconds. */
+export class Trail {
+  /** Their azimuths go on past ±180. */
+  #sightings: Sighting[] = [];
+  #time = 0;
+  #azimuth = 0;
+  speed = 0;
+  elevation: number | undefined;
+  confidence = 0;
+
+  constructor(first: Sighting) {
+    this.add(first);
+  }
+
+  get first(): Sighting {
+    return this.#sightings[0];
+  }
+
+  /** Whether it has moved clearly and evenly for a second. */
+  get isMoving(): boolean {
+    const speed = Math.abs(this.speed);
+    if (speed < MIN_SPEED || this.#sightings[this.#sightings.length - 1].time - this.first.time < 1)
+      return false;
+    const scatter = this.#mean(({ time, azimuth }) => apart(azimuth, this.azimuthAt(time)));
+    return scatter < MAX_SCATTER * speed && this.#mean(({ certainty }) => certainty) > 0.5;
+  }
+
+  azimuthAt(time: number): number {
+    return wrapped(this.#azimuth + this.speed * (time - this.#time));
+  }
+
+  add(sighting: Sighting): void {
+    const azimuth = this.#azimuth + wrapped(sighting.azimuth - this.#azimuth);
+    const kept = this.#sightings.filter(({ time }) => time > sighting.time - SPAN);
+    this.#sightings = [...kept, { ...sighting, azimuth }];
+    this.#time = sighting.time + this.#mean(({ time }) => time - sighting.time);
+    this.#azimuth = this.#mean(({ azimuth }) => azimuth);
+    const spread = this.#mean(({ time }) => (time - this.#time) ** 2);
+    this.speed =
+      this.#mean(({ time, azimuth }) => (time - this.#time) * (azimuth - this.#azimuth)) /
+      (spread + SPEED_DOUBT ** 2);
+    this.elevation =
+      sighting.elevation === undefined ? undefined : this.#mean(({ elevation = 0 }) => elevation);
+    this.confidence = this.#mean(({ confidence }) => confidence);
+  }
+
+  #mean(of: (sighting: Sighting) => number): number {
+    let [sum, weights] = [0, 0];
+    for (const sighting of this.#sightings) {
+      sum += sighting.evidence * of(sighting);
+      weights += sighting.evidence;
+    }
+    return sum / weights;
+  }
+}
