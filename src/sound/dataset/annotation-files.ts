@@ -8,7 +8,7 @@ import { AUDIO_EXTENSION, type FolderContent, listFolder } from './audio-files.j
 import { foldName } from './locate.js';
 import type { Listed } from './metadata.js';
 import { type DatasetOptions, someOf, warn } from './options.js';
-import { inFolders, namesNoClass } from './splits.js';
+import { inFolders, lackClassFolders } from './splits.js';
 
 /** The annotation files of each recording. */
 type Pairs = Map<string, string[]>;
@@ -74,8 +74,7 @@ export async function rowsOfAnnotationFiles(
   options: DatasetOptions,
 ): Promise<Listed[] | undefined> {
   const tops = new Set(sounds.map((parts) => (parts.length > 1 ? parts[0] : '')));
-  const haveNoClasses =
-    options.audio !== undefined || sounds.every((parts) => parts.slice(0, -1).every(namesNoClass));
+  const haveNoClasses = options.audio !== undefined || lackClassFolders(sounds);
   if (!haveNoClasses && tops.size > 1) return undefined;
   // One folder of any name may hold the audio, if another holds the annotations.
   const apart = haveNoClasses ? others : others.filter(([top]) => !tops.has(top));

@@ -57,7 +57,8 @@ export function readingOrder(clips: readonly Partial<Pick<Clip, 'file' | 'range'
 export const classLabelIn = (names: string[]): string | undefined =>
   CLASS_NAMES.map((wanted) => namedLabel(names, wanted)).find((name) => name !== undefined);
 
-function obviousLabel(names: string[]): string | undefined {
+/** The label to train on when none is named. */
+export function obviousLabel(names: string[]): string | undefined {
   const candidates = names.filter((name) => !SPLIT_NAMES.includes(name.toLowerCase()));
   if (names.length === 1 || candidates.length === 1) return candidates[0] ?? names[0];
   return classLabelIn(names);

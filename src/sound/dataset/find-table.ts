@@ -6,7 +6,7 @@ import { classLabelIn, labelKey } from './clip.js';
 import { findRows, resolveRows, SoundIndex } from './find-audio.js';
 import { type Listed, readMetadata } from './metadata.js';
 import { type DatasetOptions, someOf, warn } from './options.js';
-import { inPart, namesNoClass, partOfTable } from './splits.js';
+import { inPart, lackClassFolders, namesNoClass, partOfTable } from './splits.js';
 
 const TABLE_EXTENSION = /\.(csv|tsv|txt)$/i;
 const MOST_TABLES = 40;
@@ -96,9 +96,10 @@ export async function rowsOfFolder(
   }
   const subfolders = [...new Set(content.sounds.flatMap((parts) => (parts.length > 1 ? parts[0] : [])))];
   const classed = tables.filter(({ classLabel, rows }) => classLabel ?? rows[0].annotations);
-  const haveNoClasses = options.audio !== undefined || subfolders.every(namesNoClass);
-  // A lone folder may be the one class of a soundbank, beside a table of notes.
-  const usable = haveNoClasses ? tables : subfolders.length === 1 ? classed : [];
+  const haveNoClasses = options.audio !== undefined || lackClassFolders(content.sounds);
+  // Here the folders may be classes, so a table of mere notes must not overrule them.
+  const mayHaveNone = subfolders.length === 1 || subfolders.every(namesNoClass);
+  const usable = haveNoClasses ? tables : mayHaveNone ? classed : [];
   if (usable.length > 0) {
     const rows = choose(folder, usable);
     const listed = new Set(rows.map(({ file }) => file));
@@ -106,8 +107,9 @@ export async function rowsOfFolder(
     if (rest.length > 0) warn(options, `Left out because no table lists them: ${someOf(rest)}.`);
     return rows;
   }
-  if (haveNoClasses)
-    for (const error of failures) warn(options, `A table was passed over: ${messageOf(error)}`);
+  if (haveNoClasses && failures.length > 0) throw failures[0];
+  for (const error of mayHaveNone ? failures : [])
+    warn(options, `A table was passed over: ${messageOf(error)}`);
   const other = classed.find((table) => contradictsFolders(folder, table));
   if (other) {
     warn(

@@ -65,7 +65,7 @@ function pairsIn(cell: string, column: Column, fail: Fail): Pair[] {
   if (!column) {
     fail(`"${cell}" is in a column without a name. Add a header, or quote a cell that holds the separator.`);
   }
-  if (column.holds === 'values') return [[column.name, cell]];
+  if (column.holds === 'values') return [[column.name, cell.normalize()]];
   return parsePairs(cell) ?? fail(`"${cell}" is not of the form name=value;name=value.`);
 }
 

@@ -33,6 +33,10 @@ export const isStore = (name: string): boolean => STORE_NAME.test(name);
 
 export const namesNoClass = (name: string): boolean => isStore(name) || partOfFolder(name) !== undefined;
 
+/** Whether none of the files, each given as the parts of its path, lies in a folder that could be a class. */
+export const lackClassFolders = (files: string[][]): boolean =>
+  files.every((parts) => parts.slice(0, -1).every(namesNoClass));
+
 /** The clip with the labels of `part` that it lacks. */
 export function inPart<T extends Pick<Clip, 'labels'>>(clip: T, part: Labels = {}): T {
   const own = Object.keys(clip.labels).map((name) => name.toLowerCase());

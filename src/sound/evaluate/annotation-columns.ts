@@ -1,4 +1,5 @@
 // Which column of an annotation table holds what, by its heading or else by its place and content.
+import { groupBy } from '../../group-by.js';
 import { AUDIO_EXTENSION } from '../dataset/audio-files.js';
 
 /** Column indices; −1 where there is no such column. */
@@ -76,7 +77,7 @@ export function columnsByHeading(header: string[], rows: string[][]): Columns {
     offset: find(OFFSET),
     duration: find(DURATION),
     file: find(FILE),
-    selection: find(/^view$/) < 0 ? -1 : find(/^selection$/),
+    selection: find(/^(view|channel)$/) < 0 ? -1 : find(/^selection$/),
     labels: labelColumns(headings, rows),
     milliseconds: [...headings.keys()].filter((column) => MILLISECONDS.test(headings[column])),
   };
@@ -84,6 +85,10 @@ export function columnsByHeading(header: string[], rows: string[][]): Columns {
 
 const near = (a: number, b: number): boolean => Math.abs(a - b) < 0.0021;
 const timeIn = (cell?: string): number => parseSeconds(cell) ?? Number.NaN;
+
+/** A row with a faulty cell is then reported, instead of changing how all are read. */
+const holdsForMost = (rows: string[][], holds: (cells: string[]) => boolean): boolean =>
+  2 * rows.filter(holds).length >= rows.length;
 
 /** ELAN can give each time in up to three notations side by side: as a clock, in seconds, in milliseconds. */
 function countNotations(rows: string[][], onset: number): number {
@@ -93,7 +98,7 @@ function countNotations(rows: string[][], onset: number): number {
       return near(time, timeIn(other) / (/^\d+$/.test(other) ? 1000 : 1));
     });
   const fits = (count: number): boolean =>
-    rows.every((cells) => repeats(cells, onset, count) && repeats(cells, onset + count, count));
+    holdsForMost(rows, (cells) => repeats(cells, onset, count) && repeats(cells, onset + count, count));
   return [3, 2].find(fits) ?? 1;
 }
 
@@ -102,14 +107,15 @@ const firstTime = (cells: string[]): number =>
 
 /** Without a header, the times are the first numbers side by side, and the label follows or leads. */
 export function columnsByPlace(all: string[][]): Columns {
-  const rows = all.filter((cells) => firstTime(cells) >= 0);
+  const byPlace = [...groupBy(all, firstTime)].filter(([place]) => place >= 0);
+  const rows = byPlace.sort(([a, some], [b, others]) => others.length - some.length || a - b)[0]?.[1] ?? [];
   const cells = rows[0] ?? all[0];
   const onset = Math.max(0, firstTime(cells));
   const notations = rows.length > 0 ? countNotations(rows, onset) : 1;
   const [offset, next] = [onset + notations, onset + 2 * notations];
   const hasDuration =
     rows.some((row) => row.length > next + notations) &&
-    rows.every((row) => near(timeIn(row[next]), timeIn(row[offset]) - timeIn(row[onset])));
+    holdsForMost(rows, (row) => near(timeIn(row[next]), timeIn(row[offset]) - timeIn(row[onset])));
   const label = hasDuration ? next + notations : next;
   const named = cells.findIndex((cell) => AUDIO_EXTENSION.test(cell) || /\.eaf$/i.test(cell));
   const columns = { onset, offset, duration: -1, selection: -1 };

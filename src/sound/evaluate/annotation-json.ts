@@ -9,7 +9,10 @@ const EXAMPLE = '{"onset":1.5,"offset":2,"label":"knock"}';
 
 const fieldsOf = (value: unknown): Fields => (typeof value === 'object' ? { ...value } : {});
 const listOf = (value: unknown): Fields[] => (Array.isArray(value) ? value.map(fieldsOf) : []);
-const isNumber = (value: unknown): value is number => Number.isFinite(value);
+const secondsOf = (value: unknown): number =>
+  typeof value === 'number' || (typeof value === 'string' && value.trim() !== '')
+    ? Number(value)
+    : Number.NaN;
 
 function parseJson(text: string): unknown {
   try {
@@ -19,16 +22,17 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** An event for each label of a region, and none if the fields are not those of a region. */
+/** An event for each label of a region, and none if the fields are not those of a region. Faulty times are NaN. */
 function eventsOf(fields: Fields): Annotation[] {
-  const onset = fields.onset ?? fields.start ?? fields.start_time ?? fields.time;
-  if (!isNumber(onset)) return [];
-  const length = isNumber(fields.duration) ? fields.duration : 0;
-  const offset = fields.offset ?? fields.end ?? fields.end_time ?? onset + length;
+  const key = ['onset', 'start', 'start_time', 'time'].find((name) => name in fields);
   const name = fields.label ?? fields.labels ?? fields.event_label ?? fields.class;
   const labels = [name ?? fieldsOf(fields.value).label ?? fields.value ?? []].flat();
-  if (!isNumber(offset) || labels.some((label) => typeof label === 'object')) return [];
-  return (labels.length > 0 ? labels : ['']).map((label) => ({ onset, offset, label: String(label) }));
+  if (!key || labels.some((label) => typeof label === 'object')) return [];
+  const onset = secondsOf(fields[key]);
+  const offset = secondsOf(
+    fields.offset ?? fields.end ?? fields.end_time ?? onset + secondsOf(fields.duration ?? 0),
+  );
+  return (labels.length > 0 ? labels : ['']).map((label) => ({ onset, offset, label: String(label).trim() }));
 }
 
 /** Label Studio repeats a region, without labels, for each note or choice that is attached to it. */

@@ -103,7 +103,9 @@ function withoutRepeats(rows: Row[], { selection, onset, labels }: Columns): Row
   if (selection < 0) return rows;
   const kept = new Map<string, Row>();
   for (const row of rows) {
-    const key = `${row.cells[selection]} ${row.cells[onset]}`;
+    const key = [selection, onset]
+      .map((column) => parseSeconds(row.cells[column]) ?? row.cells[column])
+      .join();
     if (!labels.some((column) => kept.get(key)?.cells[column])) kept.set(key, row);
   }
   return [...kept.values()];

@@ -23,6 +23,11 @@ function parseEntries(text: string, source: string): Entry[] {
 }
 
 function checked({ onset, offset, label }: Annotation, place: string): Annotation {
+  if (!Number.isFinite(onset + offset)) {
+    throw new InputError(
+      `${place}: an event has a time that is not a number. Give onset and offset in seconds.`,
+    );
+  }
   if (offset >= onset) return label ? { onset, offset, label } : { onset, offset };
   throw new InputError(
     `${place}: the event ends at ${offset} s, before it begins at ${onset} s. Give onset, then offset.`,

@@ -101,8 +101,8 @@ test('the widest table counts, rivals are refused, and whatever is passed over i
   expect((await read({ ...files, ...sounds('audio/3.wav') })).at(-1)).toMatch(
     /no table lists them: audio\/3.wav/,
   );
-  expect((await read({ ...files, 'meta.csv': `${TABLE}3.wav,"1` })).at(-1)).toMatch(
-    /passed over: .*quotation mark/,
+  await expect(read({ ...files, 'meta.csv': `${TABLE}3.wav,"1` })).rejects.toThrow(
+    /meta.csv has a stray quotation/,
   );
 });
 
@@ -114,6 +114,9 @@ test('class folders stay the classes beside a table', async () => {
   ]);
   expect(await read({ ...sounds('normal/1.wav'), 'notes.csv': 'file,rpm\n1.wav,100' })).toEqual([
     'normal/1.wav normal',
+  ]);
+  expect(await read({ ...sounds('train/a/1.wav'), 'notes.csv': 'file,rpm\n1.wav,100' })).toEqual([
+    'train/a/1.wav a train',
   ]);
   expect(await read({ ...bank, 'set.csv': TABLE })).toEqual([
     'a/1.wav a',

@@ -98,7 +98,7 @@ test.each([
     ]),
   ],
   ["Label Studio's CSV", `audio,id,label\na.wav,1,"${JSON.stringify(REGIONS).replaceAll('"', '""')}"\n`],
-  ['a JSON list', '[{"start":1.5,"end":2,"label":"door slam"},\n{"start":63,"end":64.25,"label":"tür"}]'],
+  ['a JSON list', '[{"start":1.5,"end":2,"label":"door slam"},\n{"start":"63","end":"64.25","label":"tür"}]'],
   [
     'JAMS',
     '{"annotations":[{"data":[{"time":1.5,"duration":0.5,"value":"door slam"},{"time":63,"duration":1.25,"value":{"label":"tür"}}]}]}',
@@ -136,6 +136,8 @@ test.each([
   ['filename,onset,offset,label\na.wav,,,dog', /"" is not a time/],
   [JSON.stringify(['a', 'b'].map((audio) => ({ audio, label: REGIONS }))), /several recordings/],
   [JSON.stringify(['a', 'a'].map((audio) => ({ audio, label: REGIONS }))), /would count twice/],
+  ['[{"id":1,"audio":"a","label":[{"start":null,"end":2}]}]', /a time that is not a number/],
+  ['a\t\t0:01\t1.0\t0:02\t2.0\tx\na\t\t0:03\t3.0\tn/a\t4.0\tx', /line 2: "n\/a" is not a time/],
   ['[{"start":1,', /not valid JSON/],
   [TEXT_GRID.slice(0, -20), /cut short/],
 ])('the annotations %j are refused with the reason', async (text, message) => {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { describeAudioFile } from '../../../audio/file.js';
 import { escapeControls } from '../../../printable.js';
+import { obviousLabel } from '../../../sound/dataset/clip.js';
 import { readDataset } from '../../../sound/dataset/dataset.js';
 import { describeDataset } from '../../../sound/evaluate/dataset-summary.js';
 import { isModelFile, loadModel } from '../../../sound/model/file.js';
@@ -14,6 +15,9 @@ interface Flags extends SourceFlags {
   json?: boolean;
   recipe?: boolean;
 }
+
+/** Published tables have columns such as an id, which would fill the screen. */
+const MOST_VALUES = 30;
 
 const printText = (line: string): void => printLine(escapeControls(line));
 
@@ -34,8 +38,15 @@ async function showDataset(file: string, flags: Flags): Promise<void> {
   printText(
     `${file}: ${counted(clips, 'clip')} in ${counted(files, 'file')}, ${duration.toFixed(1)} s, at ${rates.join(', ')} Hz`,
   );
+  const className = obviousLabel(labels.map(({ name }) => name));
+  if (className !== undefined && labels.length > 1)
+    printText(`Training uses the label "${className}", unless --label names another.`);
   for (const { name, values } of labels) {
     printLine('');
+    if (className !== undefined && name !== className && values.length > MOST_VALUES) {
+      printText(`Label "${name}" has ${values.length} values, which --json lists.`);
+      continue;
+    }
     printTable([
       [`Label "${name}"`, 'Clips', 'Seconds'],
       ...values.map((row) => [row.value, row.clips, row.duration.toFixed(1)]),
