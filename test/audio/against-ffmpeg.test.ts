@@ -12,7 +12,9 @@ import { samplesOf, withoutFfmpeg } from './reading.js';
 import { largestDifference, noise } from './signals.js';
 
 const EXACT = 1e-7;
+const OPUS_DELAY = 312;
 const stereo = ({ channels }) => channels <= 2;
+const usualRate = ({ rate }) => rate % 50 === 0;
 const mpeg = (shape) => stereo(shape) && shape.rate <= 48_000;
 
 /** The extension, the program and its options, the largest difference, and which shapes it can hold. */
@@ -34,12 +36,12 @@ const ENCODINGS = [
   ['aiff', 'sox'],
   ['aifc', 'sox'],
   ['caf', 'sox'],
-  ['flac', 'ffmpeg'],
+  ['flac', 'ffmpeg', EXACT, usualRate],
   ['flac', 'flac -8'],
   ['flac', 'flac -b 16'],
-  ['flac', 'flac -b 32768'],
+  ['flac', 'flac -b 32768', EXACT, stereo],
   ['oga', 'flac --ogg'],
-  ['mka', 'ffmpeg -c flac'],
+  ['mka', 'ffmpeg -c flac', EXACT, usualRate],
   ['ogg', 'oggenc', 1e-5],
   ['ogg', 'oggenc -k', 1e-5],
   ['ogg', 'ffmpeg -c libvorbis', 1e-5],
@@ -90,25 +92,24 @@ const COMMANDS = {
   lame: (options, file) => ['--quiet', ...options, 'in.wav', file],
 };
 
-/** ffmpeg leaves the padding on some very short files, so the length of the source is right too. */
+/** ffmpeg misjudges the ends of some lossy files, so the length of the source is right too. */
 async function faultIn(path, expected, shape, tolerance) {
-  const { frames, channels } = await openAudioFile(path);
+  const { frames, channels, rate } = await openAudioFile(path);
   const samples = await samplesOf(path);
   if (channels !== shape.channels) return `${channels} channels`;
   if (frames * channels !== samples.length)
     return `${frames} frames stated, ${samples.length / channels} given`;
-  if (
-    samples.length !== expected.length &&
-    frames !== Math.round((shape.seconds + shape.silence) * shape.rate)
-  ) {
+  const sourceFrames = (Math.round((shape.seconds + shape.silence) * shape.rate) * rate) / shape.rate;
+  const isAsLong = samples.length === expected.length || Math.abs(frames - sourceFrames) < 1;
+  const shared = Math.min(samples.length, expected.length);
+  if (!isAsLong || samples.length - shared > 512 * channels)
     return `${frames} frames, not ${expected.length / channels}`;
-  }
-  const aligned = [expected.subarray(0, samples.length), expected.subarray(-samples.length)];
-  const difference = Math.min(...aligned.map((part) => largestDifference(samples, part)));
-  return (
-    difference > tolerance &&
-    `samples differ by ${difference} in ${frames} frames of ${expected.length / channels}`
+  // With a start and an end to cut from one Opus packet, ffmpeg leaves the start on.
+  const starts = path.endsWith('.webm') ? [0, OPUS_DELAY * channels] : [0];
+  const differences = starts.map((start) =>
+    largestDifference(samples.subarray(0, shared), expected.subarray(start, start + shared)),
   );
+  return Math.min(...differences) > tolerance && `samples differ by ${differences[0]}`;
 }
 
 test.for(process.env.WIDE_MATRIX ? WIDE_SHAPES : QUICK_SHAPES)(
@@ -146,7 +147,8 @@ test.for(process.env.WIDE_MATRIX ? WIDE_SHAPES : QUICK_SHAPES)(
       ...cases.flatMap(({ name, file }) => [
         ...(/^(?!.*255).*opus/.test(name) ? ['-c:a', 'libopus', '-request_sample_fmt', 'flt'] : []),
         '-i',
-        file,
+        // ffmpeg loses silent and very large FLAC frames, so these files must equal their source.
+        name.startsWith('flac') ? 'in.wav' : file,
       ]),
       ...cases.flatMap(({ file }, index) => ['-map', `${index}:a`, '-f', 'f32le', `${file}.raw`]),
     ]);

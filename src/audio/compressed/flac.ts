@@ -1,3 +1,4 @@
+import { InputError } from '../../errors.js';
 import { damagedFile, OtherFormatError } from '../container.js';
 import { blockSizeOf, selfContained } from './flac-frames.js';
 import type { PacketCodec } from './packets.js';
@@ -24,7 +25,11 @@ export function flacCodec([head]: Buffer[], path: string): PacketCodec {
   const depthCode = DEPTH_CODES[bits];
   if (!depthCode) throw new OtherFormatError(path, `a FLAC file of ${bits}-bit samples`);
   const largestFrame = head.readUIntBE(15, 3) || (head.readUInt16BE(10) * channels * bits) / 8;
-  if (largestFrame > MAX_FRAME_BYTES) throw new OtherFormatError(path, 'a FLAC file of very large blocks');
+  if (largestFrame > MAX_FRAME_BYTES) {
+    throw new InputError(
+      `${path} has FLAC blocks of over 512 KiB. Encode it again with the usual block size.`,
+    );
+  }
   return {
     rate: head.readUIntBE(18, 3) >> 4,
     channels,

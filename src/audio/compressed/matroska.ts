@@ -31,6 +31,8 @@ const LACINGS = [undefined, 'xiph', 'fixed', 'ebml'] as const;
 interface Track {
   number: number;
   codec: PacketCodec;
+  /** Whether its packets state their lengths. */
+  isCountable?: boolean;
 }
 
 /** The whole elements with one of the `ids`. Past damage, reading goes on at the next cluster. */
@@ -57,8 +59,8 @@ function firstAudioTrack(tracks: Buffer, path: string): Track {
   const name = field(ID.codecName)?.toString('latin1').replaceAll('\0', '');
   const headers = field(ID.codecHeaders);
   if (headers && !field(ID.contentEncodings)) {
-    if (name === 'A_OPUS') return { number, codec: opusCodec([headers], path) };
-    if (name === 'A_FLAC') return { number, codec: flacCodec([headers], path) };
+    if (name === 'A_OPUS') return { number, codec: opusCodec([headers], path), isCountable: true };
+    if (name === 'A_FLAC') return { number, codec: flacCodec([headers], path), isCountable: true };
     if (name === 'A_VORBIS') return { number, codec: vorbisCodec(unlace(headers, 'xiph'), path) };
   }
   throw new OtherFormatError(path, 'a WebM or Matroska file without plain Opus, Vorbis or FLAC audio');
@@ -84,14 +86,10 @@ async function* runsOf(reader: ByteReader, { number, codec }: Track): AsyncGener
   }
 }
 
-async function countFrames(reader: ByteReader, track: Track): Promise<number | undefined> {
+async function countFrames(reader: ByteReader, track: Track): Promise<number> {
   let total = -track.codec.delay;
   for await (const { packets, trim } of runsOf(reader, track)) {
-    let frames = 0;
-    for (const [fewest, most] of packets.map(track.codec.framesIn)) {
-      if (fewest !== most) return undefined;
-      frames += most;
-    }
+    const frames = packets.reduce((sum, packet) => sum + track.codec.framesIn(packet)[0], 0);
     const [start, end] = trim?.(frames) ?? [0, frames];
     total += end - start;
   }
@@ -108,7 +106,7 @@ export const openMatroska: ContainerOpener = async (header) => {
   return {
     rate,
     channels,
-    countFrames: (reader) => countFrames(reader, track),
+    countFrames: track.isCountable ? (reader) => countFrames(reader, track) : undefined,
     seek: () => ({ offset, frame: 0 }),
     decode: (reader) => decodeRuns(track.codec, runsOf(reader, track), { path, channels }),
   };

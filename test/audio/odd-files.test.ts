@@ -1,0 +1,176 @@
+// Valid files of unusual make, and what happens to formats that need ffmpeg.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { unlace } from '../../src/audio/compressed/ebml.js';
+import { describeAudioFile, openAudioFile, readSound, writeWav } from '../../src/audio/file.js';
+import { wavHeader } from '../../src/audio/wav/write.js';
+import { InputError } from '../../src/errors.js';
+import { scratchFolder } from '../support/folders.js';
+import { needProgram } from '../support/needs.js';
+import { startScript } from '../support/processes.js';
+import { samplesOf, withoutFfmpeg } from './reading.js';
+import { largestDifference, sine } from './signals.js';
+
+const RATE = 48_000;
+const TONE = sine(RATE, 2.5, 441.7).map((sample) => Math.round(sample * 2 ** 15) / 2 ** 15);
+
+/** Runs commands beside the tone in a.wav. The last word of the last one names the file that they make. */
+async function make(context, ...commands) {
+  const cwd = scratchFolder();
+  await writeWav(join(cwd, 'a.wav'), { samples: TONE, rate: RATE });
+  for (const [program, ...list] of commands.map((command) => command.split(' '))) {
+    execFileSync(needProgram(context, program), list, { cwd, stdio: 'pipe' });
+  }
+  return join(cwd, commands.at(-1).split(' ').at(-1));
+}
+
+async function expectTone(path, tolerance, { rate = RATE, tone = TONE } = {}) {
+  expect(await openAudioFile(path)).toMatchObject({ rate, channels: 1, frames: tone.length });
+  expect(largestDifference(await samplesOf(path), tone)).toBeLessThanOrEqual(tolerance);
+}
+
+const LOSSY = 0.15;
+const TWO_TRACKS = 'ffmpeg -i a.wav -f lavfi -i anoisesrc=d=4 -map 0 -map 1';
+const AFTER_VIDEO = 'ffmpeg -f lavfi -i color=s=16x16:d=3:r=2 -i a.wav';
+
+test.for([
+  ['FLAC of 32 bits', 0, 'sox a.wav -b 32 b.wav', 'flac b.wav -o x'],
+  ['FLAC of no stated length', 0, 'ffmpeg -i a.wav -seekable 0 x.flac'],
+  ['Ogg with two tracks', LOSSY, `${TWO_TRACKS} x.ogg`],
+  ['Ogg with video first', LOSSY, `${AFTER_VIDEO} -c:a libopus x.ogv`],
+  ['Ogg Vorbis that starts late', LOSSY, 'ffmpeg -i a.wav -output_ts_offset 100 x.ogg'],
+  ['Ogg Opus that starts late', LOSSY, 'ffmpeg -i a.wav -output_ts_offset 100 x.opus'],
+  ['Ogg Opus with a long header', LOSSY, 'opusenc --padding 200000 a.wav x'],
+  ['WebM with two tracks', LOSSY, `${TWO_TRACKS} x.webm`],
+  ['WebM with video first', LOSSY, `${AFTER_VIDEO} -c:v libvpx x.webm`],
+  ['AIFF of no stated length', 0, 'ffmpeg -i a.wav -seekable 0 x.aiff'],
+  ['CAF of no stated length', 0, 'ffmpeg -i a.wav -seekable 0 x.caf'],
+])('%s gives its first audio track whole', async ([, tolerance, ...commands], context) => {
+  const path = await make(context, ...commands);
+  withoutFfmpeg();
+  await expectTone(path, tolerance);
+});
+
+test('FLAC at a rate that its frames cannot name is read', async (context) => {
+  const path = await make(context, 'sox -r 96001 a.wav b.wav', 'flac --lax b.wav -o x');
+  withoutFfmpeg();
+  await expectTone(path, 0, { rate: 96_001 });
+});
+
+test('a bad frame in a FLAC file of no stated length is an error, but a missing end is not', async (context) => {
+  const path = await make(context, 'ffmpeg -i a.wav -seekable 0 x.flac');
+  const bytes = readFileSync(path);
+  writeFileSync(path, bytes.subarray(0, -100));
+  expect((await describeAudioFile(path)).frames).toBeGreaterThan(0.9 * TONE.length);
+  bytes[bytes.length >> 1] ^= 0x55;
+  writeFileSync(path, bytes);
+  await expect(readSound(path)).rejects.toThrow(/damaged: it cannot be decoded after frame \d+/);
+});
+
+test("a browser's recording, without sizes and broken off, is read as far as it goes", async (context) => {
+  const path = await make(context, 'ffmpeg -i a.wav -live 1 -cluster_time_limit 500 x.webm');
+  const bytes = readFileSync(path);
+  const cluster = Buffer.from('1f43b675', 'hex');
+  for (let at = bytes.indexOf(cluster); at >= 0; at = bytes.indexOf(cluster, at + 4)) {
+    const length = Math.clz32(bytes[at + 4]) - 23;
+    bytes.fill(0xff, at + 4, at + 4 + length)[at + 4] >>= length - 1;
+  }
+  writeFileSync(path, bytes.subarray(0, -500));
+  const { frames } = await openAudioFile(path);
+  expect(frames).toBeGreaterThan(0.9 * TONE.length);
+  await expectTone(path, LOSSY, { tone: TONE.subarray(0, frames) });
+});
+
+test.each([
+  ['xiph', '02 01 02'],
+  ['ebml', '02 81 c0'],
+])('packets laced the %s way are taken apart', (lacing, head) => {
+  const packets = unlace(Buffer.from(`${head} aa bbbb cccccc`.replaceAll(' ', ''), 'hex'), lacing);
+  expect(packets.map((packet) => packet.toString('hex'))).toEqual(['aa', 'bbbb', 'cccccc']);
+});
+
+test.for([
+  ['zeros above', 24, (value) => value & 0xffffff],
+  ['the sign above', 24, (value) => value],
+  ['zeros below', 24, (value) => value << 8],
+  ['zeros above', 32, (value) => value & 0xffffff],
+  ['zeros below', 32, (value) => value << 8],
+])('24 bits in four bytes, with %s and said to be %i, are read after any silence', async ([, bits, pack]) => {
+  const tone = new Float32Array(2 * RATE).map((_, i) => TONE[i - RATE] / 256 || 0);
+  const header = wavHeader({ rate: RATE, channels: 1 }, { kind: 'signed', bytes: 4 }, 4 * tone.length);
+  header.writeUInt16LE(bits, header.indexOf('fmt ') + 22);
+  const words = Int32Array.from(tone, (sample) => pack(sample * 2 ** 23));
+  const folder = scratchFolder({ 'a.wav': Buffer.concat([header, Buffer.from(words.buffer)]) });
+  await expectTone(join(folder, 'a.wav'), 0, { tone });
+});
+
+test('with any bytes changed or cut off, each format gives finite samples or an InputError', async (context) => {
+  const names = ['x.ogg', 'x.opus', 'x.webm', 'x.flac', 'x.aiff', 'x.caf', 'x.wav'];
+  const outputs = names.join(' ').replace('x.wav', '-c adpcm_ms x.wav');
+  const path = await make(context, `ffmpeg -t 0.05 -i a.wav ${outputs}`);
+  const files = names.map((name) => readFileSync(join(path, '..', name)));
+  withoutFfmpeg();
+  // The decoders complain of bad packets on the console.
+  const complaints = vi.spyOn(console, 'error').mockReturnValue();
+  onTestFinished(() => complaints.mockRestore());
+  const changes = fc.array(fc.tuple(fc.nat(700), fc.nat(255)), { maxLength: 4 });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom(...files),
+      changes,
+      fc.option(fc.nat(700), { freq: 2 }),
+      async (file, list, end) => {
+        const content = Buffer.from(file.subarray(0, end ?? undefined));
+        for (const [at, byte] of list) content[at % (at % 2 ? 80 : 700)] = byte;
+        writeFileSync(path, content);
+        await samplesOf(path).then(
+          (samples) => expect(samples.every(Number.isFinite)).toBe(true),
+          (error) => expect(error).toBeInstanceOf(InputError),
+        );
+      },
+    ),
+    { numRuns: process.env.WIDE_MATRIX ? 4000 : 60 },
+  );
+}, 300_000);
+
+test.for([
+  ['a phone memo', LOSSY, 'x.m4a'],
+  ['Apple Lossless in CAF', 0, '-c alac x.caf'],
+  ['MP3 in a WAV file', undefined, '-c libmp3lame x.wav'],
+  ['MP2 in a video stream', undefined, 'x.ts'],
+])('%s is read through ffmpeg, and names it when it is missing', async ([, tolerance, output], context) => {
+  const path = await make(context, `ffmpeg -i a.wav ${output}`);
+  const { samples, rate } = await readSound(path);
+  expect([rate, Math.round((10 * samples.length) / TONE.length)]).toEqual([RATE, 10]);
+  if (tolerance !== undefined) {
+    expect(largestDifference(samples.subarray(0, RATE), TONE.subarray(0, RATE))).toBeLessThanOrEqual(
+      tolerance,
+    );
+  }
+  withoutFfmpeg();
+  await expect(readSound(path)).rejects.toThrow(/Install ffmpeg to read it/);
+});
+
+test('what ffmpeg cannot read, or must not, is refused with the reason', async (context) => {
+  const path = await make(context, 'ffmpeg -i a.wav x.m4a');
+  writeFileSync(path, readFileSync(path).subarray(0, 5000));
+  await expect(readSound(path)).rejects.toThrow(/M4A file, and ffmpeg cannot read it: moov atom not found/);
+  writeFileSync(path, 'ffconcat version 1.0\nfile a.wav\n');
+  await expect(readSound(path)).rejects.toThrow(/is text, not audio/);
+});
+
+test('pipes are read, and an ffmpeg that waits for the next range lets the program end', async (context) => {
+  const path = await make(context, 'ffmpeg -stream_loop 3 -i a.wav x.opus x.au');
+  const source = `import { describeAudioFile, readSound } from './dist/src/audio/file.js';
+    console.log((await describeAudioFile('/dev/stdin')).frames);
+    await readSound(${JSON.stringify(path)}, { start: 0, end: 100 });
+    await new Promise((done) => setImmediate(done));
+    console.log(process.getActiveResourcesInfo().includes('ProcessWrap'));`;
+  for (const name of ['x.opus', 'x.au']) {
+    const { stdout } = await startScript(source, { input: readFileSync(join(path, '..', name)) }).exited;
+    expect(stdout).toBe(`${4 * TONE.length}\nfalse\n`);
+  }
+});
