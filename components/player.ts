@@ -6,7 +6,7 @@ export default defineComponent({
   summary: 'publish an audio file as if it were heard now',
   output: outputs.audio,
   options: {
-    file: { type: 'string', short: 'f', value: 'file', help: 'a WAV, FLAC, Ogg Vorbis or MP3 file' },
+    file: { type: 'string', short: 'f', value: 'file', help: 'an audio file' },
     rate: {
       type: 'number',
       value: 'factor',

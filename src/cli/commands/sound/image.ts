@@ -75,7 +75,7 @@ async function run(file: string, options: Options): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .argument('<file>', 'a WAV, FLAC, Ogg Vorbis or MP3 file; its channels are mixed')
+    .argument('<file>', 'an audio file; its channels are mixed')
     .requiredOption('-o, --output <png>', 'the picture to write; - for stdout')
     .addOption(
       new Option('-k, --kind <kind>', 'what to draw; a spectrogram unless --config is given').choices(
