@@ -126,7 +126,7 @@ export class Intake<Data = unknown> implements Input<Data> {
     for (let event = await reader.read(); event; event = await reader.read()) {
       if (deadline !== Infinity && performance.now() > deadline) break;
       this.#taken++;
-      this.component.log.trace('a %s on %s', event.wireSchema, event.scope);
+      this.component.log.trace(`a ${event.wireSchema} on ${event.scope}`);
       try {
         if (converter && event.wireSchema !== converter.wireSchema) {
           this.#skip(

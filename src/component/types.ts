@@ -1,5 +1,4 @@
 // What the author of a component declares, and what the component is given.
-import type { Logger } from 'pino';
 import type { Bus } from '../bus/bus.js';
 import type { PublishOptions } from '../bus/informer.js';
 import type { Methods } from '../bus/rpc/local-server.js';
@@ -61,7 +60,10 @@ type OutputFor<Given> = HandleOf<Given, Output<InputOf<TypeOf<Given>>>>;
 type OptionsOf<Given> = Given extends { options: infer Specs } ? Specs : unknown;
 
 /** Each level takes a message, or an object of details and then a message. */
-export type Log = Pick<Logger, 'error' | 'warn' | 'info' | 'debug' | 'trace'>;
+export type Log = Record<
+  'error' | 'warn' | 'info' | 'debug' | 'trace',
+  ((message: string) => void) & ((details: object, message: string) => void)
+>;
 
 /** What `start` is given. Its functions also work when they are taken out of it. */
 export interface ComponentContext<Options = unknown, In = unknown, Out = unknown> {

@@ -1,6 +1,7 @@
 // A user's program. It is compiled with strict settings against the installed package, and then run.
 import { type BusEvent, connect, filters, RemoteError, SoundChunk, SoundEvent } from 'rsb-node';
 import * as browser from 'rsb-node/browser';
+import { defineComponent, inputs } from 'rsb-node/component';
 import { blockToChunk, chunkToBlock, loadModel, type Sound, train } from 'rsb-node/sound';
 
 function tone(frequency: number): Sound {
@@ -35,6 +36,18 @@ const heard: BusEvent<SoundEvent> | undefined = await reader.read();
 
 await bus.serve('/robot', { double: (value: number) => 2 * value });
 const doubled: number = await (await bus.remote('/robot')).call('double', 21, { resultType: 'double' });
+
+defineComponent({
+  name: 'typed',
+  input: inputs.soundEvents,
+  output: { scope: '/length', type: 'double' },
+  options: { scale: { type: 'number', default: 1 }, offset: { type: 'number' } },
+  start({ input, output, options }) {
+    input.onEvent(({ data }, origin) => output.publish(data.name.length * options.scale, origin));
+    // @ts-expect-error An option without a default may be undefined.
+    output.publish(options.offset);
+  },
+});
 
 // @ts-expect-error A SoundEvent needs its name.
 await results.publish({ confidence: 1 }).catch(() => {});

@@ -103,7 +103,7 @@ export class Capture {
     );
   }
 
-  /** Ends when the program does. */
+  /** @internal Ends when the program does. */
   async *bytes(): AsyncGenerator<Buffer> {
     for (let bytes = this.#first; bytes; bytes = await this.#read()) yield bytes;
   }
