@@ -63,7 +63,7 @@ export class Microphone {
     const { rate, channels, device, format, stdin } = options;
     checkFormat(options, 'The microphone');
     this.#useChannels = parseChannels(options.useChannels);
-    if (!stdin) chosenChannels(this.#useChannels, channels, 'The microphone, without a higher --channels,');
+    if (!stdin) chosenChannels(this.#useChannels, channels, `With --channels ${channels}, the microphone`);
     if (stdin && process.stdin.isTTY) {
       throw new InputError('Standard input is a terminal. Pipe raw PCM into it, or leave --stdin out.');
     }

@@ -8,7 +8,8 @@ export const PREVIEW = 0.5;
 /** Frames taken in at a time, so that one huge block is not held twice. */
 const BATCH = 2 ** 16;
 /** The largest 8-bit sample is 0.992. */
-const FULL_SCALE = 0.98;
+const NEAR_FULL_SCALE = 0.98;
+const FULL_SCALE = 0.9999;
 
 /** One slice of a channel, before its offset is removed. */
 export interface Reading extends Level {
@@ -23,12 +24,12 @@ export interface ConditionerOptions {
   onSlice?: (readings: Reading[], frames: number) => void;
 }
 
-/** A wave may touch full scale. One that stays there for three samples was cut off. */
+/** A wave may touch full scale. One that stays near it for three samples, or at it for two, was cut off. */
 function clippedIn(samples: Float32Array, from: number, to: number): number {
   let count = 0;
   for (let i = from + 2; i < to; i++) {
-    const sample = samples[i];
-    if (Math.abs(sample) >= FULL_SCALE && sample === samples[i - 1] && sample === samples[i - 2]) count++;
+    const least = samples[i] === samples[i - 2] ? NEAR_FULL_SCALE : FULL_SCALE;
+    if (samples[i] === samples[i - 1] && Math.abs(samples[i]) >= least) count++;
   }
   return count;
 }
@@ -95,7 +96,7 @@ export class ChannelConditioner {
     eachSlice(frames, this.#rate, (from, to) => {
       const readings = this.#channels.map(({ mender: { found }, remover }, index) => {
         const level = levelOf(taken[index], from, to);
-        const clipped = level.peak >= FULL_SCALE ? clippedIn(taken[index], from, to) : 0;
+        const clipped = level.peak >= NEAR_FULL_SCALE ? clippedIn(taken[index], from, to) : 0;
         let dropouts = 0;
         for (; found.length > 0 && found[0] < this.#position + to; dropouts++) found.shift();
         remover.remove(taken[index], from, to, level);

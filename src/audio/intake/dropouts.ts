@@ -27,6 +27,20 @@ function meanStep(samples: Float32Array, count: number): number {
   return sum / count;
 }
 
+function copyChannel(samples: Float32Array, channels: number, channel: number, into: Float32Array): void {
+  for (let i = 0, from = channel; i < into.length; i++, from += channels) into[i] = samples[from];
+}
+
+/** The last index from `from` on before a sample repeats, is zero or is out of range. Nearly all time is spent here. */
+function lastMoving(samples: Float32Array, from: number): number {
+  let i = from + 1;
+  for (const end = samples.length; i < end; i++) {
+    const sample = samples[i];
+    if (sample === samples[i - 1] || sample === 0 || !(Math.abs(sample) <= 1)) break;
+  }
+  return i - 1;
+}
+
 /**
  * Finds the dropouts of one channel, and fills them in. A dropout is a run of zeros, or of one held value,
  * that cuts into audio which never stands still for so long. All other samples pass unchanged.
@@ -58,15 +72,17 @@ export class DropoutMender {
   push({ samples, channels }: AudioBlock, channel: number): void {
     const first = this.#history.end;
     const added = this.#history.extend(samples.length / channels);
+    if (channels === 1) added.set(samples);
+    else copyChannel(samples, channels, channel, added);
     let value = this.#runValue;
     let start = this.#runStart - first;
-    for (let i = 0, from = channel; i < added.length; i++, from += channels) {
-      const sample = usableSample(samples[from]);
-      added[i] = sample;
-      if (sample === value) continue;
+    for (let i = 0; i < added.length; i++) {
+      added[i] = usableSample(added[i]);
+      if (added[i] === value) continue;
       if (i - start > 1 || value === 0) this.#endRun(first + start, first + i, value);
+      if (added[i] !== 0) i = lastMoving(added, i);
       start = i;
-      value = sample;
+      value = added[i];
     }
     this.#runValue = value;
     this.#runStart = first + start;

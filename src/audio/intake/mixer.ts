@@ -3,19 +3,40 @@ import { fadeOut } from './continuation.js';
 import { PolarityJudge } from './polarity.js';
 import { eachSlice, SLICES_A_SECOND, sliceLength } from './slice.js';
 
+/** Sums in the order and the precision of `toMono`. */
+function meanInto(
+  mono: Float32Array,
+  channels: readonly Float32Array[],
+  gains: Float64Array,
+  from: number,
+  to: number,
+): void {
+  const share = 1 / channels.length;
+  if (channels.length === 2) {
+    const [[left, right], [first, second]] = [channels, gains];
+    for (let i = from; i < to; i++) mono[i] = (first * left[i] + second * right[i]) * share;
+    return;
+  }
+  for (let i = from; i < to; i++) {
+    let sum = 0;
+    for (let channel = 0; channel < gains.length; channel++) sum += gains[channel] * channels[channel][i];
+    mono[i] = sum * share;
+  }
+}
+
 /** The second stage of the intake: the mean of the channels, with those that would cancel turned over. */
 export class ChannelMixer {
   readonly #rate: number;
   readonly #judge: PolarityJudge;
-  readonly #sums: Float64Array;
+  /** 1 or −1 for each channel, and 0 before the first slice. */
+  readonly #gains: Float64Array;
   /** In frames; 0 once it is done. */
   #preview: number;
-  #turned: boolean[] | undefined;
 
   constructor(rate: number, channels: number, preview = PREVIEW) {
     this.#rate = rate;
     this.#judge = new PolarityJudge(rate, channels);
-    this.#sums = new Float64Array(channels > 1 ? sliceLength(rate) : 0);
+    this.#gains = new Float64Array(channels);
     this.#preview = Math.round(preview * SLICES_A_SECOND) * sliceLength(rate);
   }
 
@@ -39,24 +60,27 @@ export class ChannelMixer {
     eachSlice(length, this.#rate, (from, to) => {
       const early = previewed.at(slice++);
       const turned = early ? judge.revise(early) : judge.judge(channels, from, to);
-      this.#add(channels, turned, mono.subarray(from, to), from);
+      this.#add(channels, turned, mono, from, to);
     });
     return mono;
   }
 
-  #add(channels: readonly Float32Array[], turned: boolean[], mono: Float32Array, from: number): void {
-    const sums = this.#sums.fill(0);
-    const { length } = mono;
-    for (const [index, samples] of channels.entries()) {
-      const sign = turned[index] ? -1 : 1;
+  #add(
+    channels: readonly Float32Array[],
+    turned: boolean[],
+    mono: Float32Array,
+    from: number,
+    to: number,
+  ): void {
+    const gains = this.#gains;
+    const before = gains.some((gain, index) => gain === (turned[index] ? 1 : -1)) ? gains.slice() : undefined;
+    for (let index = 0; index < gains.length; index++) gains[index] = turned[index] ? -1 : 1;
+    meanInto(mono, channels, gains, from, to);
+    for (const [index, gain] of before?.entries() ?? []) {
       // A channel is turned over as a sound begins, which must not be lost, and back in the quiet, without a click.
-      const changes = this.#turned && this.#turned[index] !== turned[index];
-      const ramp = changes ? Math.ceil(turned[index] ? length / 10 : length) : 0;
-      for (let i = 0; i < ramp; i++) sums[i] += sign * (1 - 2 * fadeOut(i / ramp)) * samples[from + i];
-      for (let i = ramp; i < length; i++) sums[i] += sign * samples[from + i];
+      const ramp = Math.ceil((to - from) / (turned[index] ? 10 : 1));
+      const step = (gain - gains[index]) / gains.length;
+      for (let i = 0; i < ramp; i++) mono[from + i] += step * fadeOut(i / ramp) * channels[index][from + i];
     }
-    const share = 1 / channels.length;
-    for (let i = 0; i < length; i++) mono[i] = sums[i] * share;
-    this.#turned = turned;
   }
 }

@@ -7,6 +7,8 @@ const CONVERTER_NOISE = -85;
 /** How far a dead channel is below the loudest, in dB: if it has only a converter's noise, and in any case. */
 const FAR_BELOW = 25;
 const VERY_FAR_BELOW = 55;
+/** A muted 16-bit device may still flip its last bit. */
+const LAST_BIT = 2 ** -15;
 /** Fewer clipped samples do no harm. */
 const FEWEST_CLIPPED = 10;
 
@@ -64,7 +66,9 @@ export class Tally {
     if (this.frames === 0) return [];
     const where = (test: (index: number) => boolean): number[] =>
       this.#channels.filter((_, index) => test(index));
-    const levels = this.levels.map(({ rms }) => rms);
+    const levels = this.levels.map(({ rms }, index) =>
+      this.#sums[index].peak === LAST_BIT ? -Infinity : rms,
+    );
     const loudest = Math.max(...levels);
     if (loudest < SILENT) return [silence([...this.#channels])];
     const isDead = (index: number): boolean =>

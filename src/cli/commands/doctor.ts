@@ -57,7 +57,7 @@ async function examineFiles(files: string[], { useChannels, json }: Flags): Prom
 async function examineRobot({ input, seconds, useChannels, json, ...flags }: Flags): Promise<number> {
   const microphone = new Microphone({ ...flags, chunk: CHUNK_SECONDS });
   if (!flags.stdin)
-    chosenChannels(useChannels, flags.channels, 'The microphone, without a higher --channels,');
+    chosenChannels(useChannels, flags.channels, `With --channels ${flags.channels}, the microphone`);
   const address = addressOf(input, undefined, SCOPES.audio);
   const equipment = await findEquipment();
   if (!json) printEquipment(equipment);

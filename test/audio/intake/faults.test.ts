@@ -18,11 +18,17 @@ test.for([
   ],
   [
     "a channel with only a converter's noise",
-    () => [in16Bits(noise(RATE, 3, 2e-5)), live()],
+    () => [in16Bits(noise(RATE, 3, 4e-5)), live()],
     [{ kind: 'dead-channel', channels: [0] }],
   ],
   ['an overdriven channel', () => [live(), overdriven()], [{ kind: 'clipping', channels: [1] }]],
   ['a tone that just reaches full scale', () => [in16Bits(sine(RATE, 3, 440, 0.9999))], []],
+  [
+    'a high tone that is cut off',
+    () => [in16Bits(sine(RATE, 3, 3100, 2)).map((x) => Math.max(-1, Math.min(1, x)))],
+    [{ kind: 'clipping' }],
+  ],
+  ['the last bit alone', () => [in16Bits(noise(RATE, 3, 2e-5))], [{ kind: 'silence' }]],
   ['faint noise', () => [noise(RATE, 3, 1e-5)], []],
   ['channels 20 dB apart', () => [live(), noise(RATE, 3, 0.001, 2)], []],
 ])('the faults of %s', ([, channels, faults]) => {

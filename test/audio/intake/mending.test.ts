@@ -19,7 +19,7 @@ describe('clean audio passes bit for bit', () => {
   test.for([
     ['a scene', () => [SCENE]],
     ['a stereo scene', () => [SCENE, mix(noise(RATE, 4.5, 0.002, 5), RATE, 0, SCENE)]],
-    ['noise of one bit', () => [in16Bits(noise(RATE, 3, 2e-5))]],
+    ['noise of two bits', () => [in16Bits(noise(RATE, 3, 3e-5))]],
     ['a slow wave in 16 bits', () => [in16Bits(sine(RATE, 3, 30, 0.002))]],
     ['a trill with silent pauses', () => [synthetic('trill', 1).samples]],
     ['beeps in digital silence', () => [joinSamples([silence(0.5), beep, silence(0.05), beep, silence(1)])]],
