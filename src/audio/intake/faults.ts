@@ -20,7 +20,7 @@ export const silence = (channels: number[]): SignalFault => ({
   kind: 'silence',
   channels,
   message:
-    'The audio is silent: not even a room's noise comes in. The microphone may be muted or unplugged, or be another device. Unmute it (alsamixer, F4), or choose another with --device.',
+    'The audio is silent: not even the noise of a room comes in. The microphone may be muted or unplugged, or be another device. Unmute it (alsamixer, F4), or choose another with --device.',
 });
 
 export const clipping = (channels: number[], count: number): SignalFault => ({
