@@ -31,13 +31,13 @@ export default defineComponent({
     });
 
     input.onEvent(async (event, origin) => {
-      const { fingerprint, rows, columns, values, duration } = event.data;
+      const { fingerprint, rows, columns, values, duration, direction, directionConfidence } = event.data;
       const features = { fingerprint, rows, columns, values: Float32Array.from(values) };
       const source = event.data.source || event.scope;
       const sourceId = event.data.sourceId || event.senderId;
       const causes = [...origin.causes, ...event.causes];
       const id = await output.publish(
-        { ...origin, causes, duration, source, sourceId },
+        { ...origin, causes, duration, source, sourceId, direction, directionConfidence },
         model.current.classify(features),
       );
       model.remember(features, source, [id, ...causes]);

@@ -35,8 +35,11 @@ export default defineComponent({
     warmUp((sound) => SoundFeatures.encode(featuresOf(sound)));
 
     input.onSound((heard) => {
-      const { sound, duration, source, sourceId } = heard;
-      return output.publish({ ...featuresOf(sound), duration, source, sourceId }, heard);
+      const { sound, duration, source, sourceId, direction, directionConfidence } = heard;
+      return output.publish(
+        { ...featuresOf(sound), duration, source, sourceId, direction, directionConfidence },
+        heard,
+      );
     });
     return { methods, describe: (route) => `${route}, with the recipe ${pipeline.fingerprint}` };
   },

@@ -1,8 +1,10 @@
 import {
+  arrayOptions,
   type Detection,
   defineComponent,
   inputs,
   modelOptions,
+  openArray,
   openModel,
   outputs,
   SCOPES,
@@ -22,9 +24,11 @@ export default defineComponent({
       off: 'publish no audio',
     },
     ...modelOptions,
+    ...arrayOptions,
   },
   examples: [
     'rsb run recognizer --model sounds.model',
+    'rsb run recognizer --model sounds.model --array respeaker-usb',
     'rsb run recognizer -i /nao/audition/soundchunk/ -c config',
     'rsb run recognizer --model new.model --create',
     `rsb call '/recognizer/control/learn("doorbell")'`,
@@ -32,6 +36,7 @@ export default defineComponent({
 
   async start(component) {
     const { input, output, options, addOutput } = component;
+    const array = await openArray(component);
     const model = await openModel(component);
     warmUp((sound) => model.current.classify(sound));
     // With an output of its own it may run beside a detector, whose segments it must not double.
@@ -44,7 +49,7 @@ export default defineComponent({
       const id = await output.publish({ ...heard, causes }, model.current.classify(heard.sound));
       model.remember(heard.sound, heard.source, [id, ...segment]);
     }
-    input.onSound(recognize, { model });
+    input.onSound(recognize, { model, array });
     return {
       methods: model.methods,
       describe: (route) => `${route}, with ${model.current.labels.length} class(es)`,

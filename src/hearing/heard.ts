@@ -1,10 +1,11 @@
 import type { Sound } from '../audio/sound.js';
 import type { Origin } from '../component/types.js';
 import type { EventKey } from '../event/event-id.js';
+import type { WireDirection } from '../sound/locate/sound-direction.js';
 import type { Stream } from './streams/follower.js';
 
 /** When and where a sound was heard. Every stage hands this on. Its `createTime` is the capture time of the onset. */
-export interface Occurrence extends Stream, Origin {
+export interface Occurrence extends Stream, Origin, WireDirection {
   /** Seconds from onset to offset. */
   readonly duration: number;
 }

@@ -3,6 +3,7 @@ import type { ComponentContext, Output } from '../component/types.js';
 import type { EventId } from '../event/event-id.js';
 import type { SoundEventFields } from '../payload/generated/messages.js';
 import { escapeControls } from '../printable.js';
+import { directionCells, fromWire, soundDirection } from '../sound/locate/sound-direction.js';
 import type { Classification } from '../sound/model/classification.js';
 import type { Occurrence } from './heard.js';
 
@@ -23,10 +24,12 @@ function lineFor(heard: Occurrence, named: Classification, { eventId }: EventId,
   const { createTime, duration, source, sourceId } = heard;
   const { label, confidence, best, novelty, ranking } = named;
   const time = new Date(createTime / 1000).toISOString();
+  const where = soundDirection(fromWire(heard));
+  const cells = [time, label, confidence.toFixed(2), duration.toFixed(2), source];
   if (!json)
-    return [time, label, confidence.toFixed(2), duration.toFixed(2), source].map(escapeControls).join('\t');
+    return [...cells, ...(heard.direction ? directionCells(where) : [])].map(escapeControls).join('\t');
   const origin = { source, sourceId, eventId, createTime };
-  return JSON.stringify({ time, label, confidence, duration, best, novelty, ...origin, ranking });
+  return JSON.stringify({ time, label, confidence, duration, best, novelty, ...where, ...origin, ranking });
 }
 
 /** @internal */
@@ -40,7 +43,11 @@ export function soundEventOutput(
       const { createTime, duration, source, sourceId, branch, causes } = heard;
       const { label: name, confidence, novelty } = classification;
       const ranking = classification.ranking.map(({ label, confidence }) => ({ name: label, confidence }));
-      const event = { name, confidence, duration, ranking, novelty, source, sourceId };
+      const where = heard.direction && {
+        direction: heard.direction,
+        directionConfidence: heard.directionConfidence,
+      };
+      const event = { name, confidence, duration, ranking, novelty, source, sourceId, ...where };
       const id = await output.publish(event, { branch, createTime, causes });
       print(lineFor(heard, classification, id, (options as OptionValues<typeof RESULT_OPTIONS>).json));
       return id;

@@ -19,4 +19,6 @@ export const MARKS = {
   /** On a segment: the scope and the informer of the audio that it was cut from. */
   source: 'soundrec:source',
   sourceId: 'soundrec:source-id',
+  /** On a segment that an array has located: azimuth and elevation in radians, and confidence, between spaces. */
+  direction: 'soundrec:direction',
 } as const;

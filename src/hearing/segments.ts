@@ -1,4 +1,5 @@
 // A detected sound on the bus: a mono SoundChunk, with marks for what that message has no field for.
+
 import { blockToChunk, chunkToBlock } from '../audio/chunk.js';
 import { takeIn } from '../audio/intake/whole-sound.js';
 import { type Sound, toMono } from '../audio/sound.js';
@@ -7,6 +8,7 @@ import type { Origin, Output } from '../component/types.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventId } from '../event/event-id.js';
 import { EndianNess, SampleType, SoundChunk } from '../payload/generated/messages.js';
+import { fromWire, type WireDirection } from '../sound/locate/sound-direction.js';
 import { type Detection, type Excerpt, excerptOf } from './heard.js';
 import { MARKS } from './scopes.js';
 import { warmUp } from './warm-up.js';
@@ -47,7 +49,18 @@ export function segmentOutput(output: Output<SoundChunk>): SegmentOutput {
   warmUp((sound) => SoundChunk.encode(segmentChunk(sound)));
   return {
     scope: output.scope,
-    publish: ({ sound, start, onset, offset, source, sourceId, branch, chunks }) =>
+    publish: ({
+      sound,
+      start,
+      onset,
+      offset,
+      source,
+      sourceId,
+      branch,
+      chunks,
+      direction,
+      directionConfidence,
+    }) =>
       output.publish(segmentChunk(sound), {
         branch,
         createTime: start,
@@ -57,9 +70,18 @@ export function segmentOutput(output: Output<SoundChunk>): SegmentOutput {
           [MARKS.offset]: String(offset),
           [MARKS.source]: source,
           [MARKS.sourceId]: sourceId,
+          ...(direction && {
+            [MARKS.direction]: `${direction.azimuth} ${direction.elevation} ${directionConfidence}`,
+          }),
         },
       }),
   };
+}
+
+function markedDirection(mark = ''): WireDirection {
+  const [azimuth, elevation, directionConfidence] = mark.split(' ').map(Number);
+  const marked = { direction: { azimuth, elevation }, directionConfidence };
+  return fromWire(marked) ? marked : {};
 }
 
 /** A chunk without usable marks, as another detector sends it, is one sound from end to end. */
@@ -73,7 +95,11 @@ function readSegment(event: BusEvent<SoundChunk>, { branch, causes }: Origin): E
   const source = userInfos[MARKS.source] ?? event.scope;
   const stream = { source, sourceId: userInfos[MARKS.sourceId] ?? event.senderId, branch };
   const [from, to] = marked ? [onset, offset] : [0, sound.samples.length];
-  return { ...excerptOf(stream, sound, event.createTime, from, to), causes };
+  return {
+    ...excerptOf(stream, sound, event.createTime, from, to),
+    ...markedDirection(userInfos[MARKS.direction]),
+    causes,
+  };
 }
 
 /** @internal */

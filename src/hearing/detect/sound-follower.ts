@@ -3,6 +3,9 @@ import { frameCount } from '../../audio/sound.js';
 import type { EventKey } from '../../event/event-id.js';
 import type { Segment, Segmenter } from '../../sound/detect/segment.js';
 import { StreamSegmenter } from '../../sound/detect/stream-segmenter.js';
+import type { MicrophoneArray } from '../../sound/locate/array.js';
+import { DirectionHistory } from '../../sound/locate/history.js';
+import { toWire } from '../../sound/locate/sound-direction.js';
 import { type Detection, excerptOf } from '../heard.js';
 import type { Arrival, Follower, Stream } from '../streams/follower.js';
 import { ChunkTrail } from './chunk-trail.js';
@@ -14,6 +17,7 @@ export class SoundFollower implements Follower {
   readonly #epoch: number;
   readonly #onSound: (detection: Detection) => Promise<void>;
   readonly #segmenter: StreamSegmenter;
+  readonly #directions: DirectionHistory | undefined;
   readonly #trail = new ChunkTrail();
   #paused = false;
 
@@ -23,12 +27,15 @@ export class SoundFollower implements Follower {
     segmenter: (rate: number) => Segmenter,
     onSound: (detection: Detection) => Promise<void>,
     intake: IntakeOptions,
+    array?: MicrophoneArray,
   ) {
     this.#stream = stream;
     this.#epoch = epoch;
     this.#onSound = onSound;
+    this.#directions = array && new DirectionHistory(array, intake.useChannels);
     this.#segmenter = new StreamSegmenter({
       ...intake,
+      channelsIn: this.#directions?.channelsIn,
       segmenter: (rate) => this.#trail.follow(muted(segmenter(rate), rate, () => this.#paused)),
     });
   }
@@ -36,11 +43,13 @@ export class SoundFollower implements Follower {
   push({ block, timing, origin, paused }: Arrival): Promise<void> | undefined {
     this.#paused = paused;
     this.#trail.next = { sequenceNumber: origin.causes[0].sequenceNumber, frames: frameCount(block) };
+    this.#directions?.push(block, (origin.createTime - this.#epoch) / 1e6);
     const segments = this.#segmenter.push(block, timing);
     return segments.length > 0 ? this.#deliver(segments) : undefined;
   }
 
   flush(): Promise<void> {
+    this.#directions?.flush();
     return this.#deliver(this.#segmenter.flush());
   }
 
@@ -56,6 +65,7 @@ export class SoundFollower implements Follower {
     const startTime = Math.max(0, this.#epoch + Math.round(start * 1e6));
     return {
       ...excerptOf(this.#stream, sound, startTime, sample(onset), sample(offset)),
+      ...toWire(this.#directions?.directionOf(onset, offset)),
       causes: [chunk(trail.onset)],
       chunks: trail.all.map(chunk),
     };

@@ -5,6 +5,7 @@ import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
 import { messageWithPlace } from '../../files/place.js';
 import type { Segmenter } from '../../sound/detect/segment.js';
+import type { MicrophoneArray } from '../../sound/locate/array.js';
 import { segmenterFor } from '../../sound/model/recognize.js';
 import type { Detection } from '../heard.js';
 import type { RecipeInUse } from '../model/in-use.js';
@@ -12,12 +13,14 @@ import { AudioInput } from '../streams/audio-input.js';
 import { type DETECTOR_OPTIONS, detectorFrom } from './options.js';
 import { SoundFollower } from './sound-follower.js';
 
-/** What cuts the sounds. Without either, it is a detector with the component's options. */
+/** What cuts the sounds. Without a model or a segmenter, it is a detector with the component's options. */
 export interface Cutting {
   /** Cut as this model or recipe asks, also after it is reloaded. */
   model?: RecipeInUse;
   /** Makes the segmenter of each stream, and again when its format changes. */
   segmenter?: (rate: number) => Segmenter;
+  /** Listen to this array's microphones, and give each sound its direction. */
+  array?: MicrophoneArray;
 }
 
 /** Audio, cut into sounds in this process. */
@@ -34,15 +37,22 @@ export class SoundInput extends AudioInput {
    * Calls `handler` with each sound when it has ended, one at a time. No sound spans a gap, and one that is
    * open when its stream ends or the component stops is still handed over. If it throws, only that sound is lost.
    */
-  onSound(handler: (sound: Detection) => unknown, { model, segmenter }: Cutting = {}): void {
+  onSound(handler: (sound: Detection) => unknown, { model, segmenter, array }: Cutting = {}): void {
     checkHandler(handler, 'onSound');
     const cut = segmenter ?? this.#segmenterOf(model);
     this.follow(
       (stream, epoch) =>
-        new SoundFollower(stream, epoch, cut, (sound) => this.#deliver(sound, handler), {
-          useChannels: this.useChannels,
-          onFault: (fault) => this.#warnOf(fault, stream.source),
-        }),
+        new SoundFollower(
+          stream,
+          epoch,
+          cut,
+          (sound) => this.#deliver(sound, handler),
+          {
+            useChannels: this.useChannels,
+            onFault: (fault) => this.#warnOf(fault, stream.source),
+          },
+          array,
+        ),
     );
   }
 

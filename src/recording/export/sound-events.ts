@@ -1,5 +1,6 @@
 import { groupBy } from '../../group-by.js';
 import { csvCell } from '../../sound/dataset/write.js';
+import type { SoundDirection } from '../../sound/locate/sound-direction.js';
 import { ClockSteps } from '../clock-steps.js';
 import { isoTime } from '../event-details.js';
 import type { Recording } from '../recording.js';
@@ -9,7 +10,7 @@ import { type NamedSound, survey } from './survey.js';
 import { Timelines } from './timeline.js';
 
 /** A recorded SoundEvent. Times are seconds. */
-export interface SoundRow {
+export interface SoundRow extends SoundDirection {
   /** From the first sample of the audio that it was heard in, or else from the start of the recording. */
   onset: number;
   offset: number | null;
@@ -29,6 +30,7 @@ export interface SoundQuery extends Selection {
 }
 
 const COLUMNS = ['onset', 'offset', 'label', 'confidence', 'time', 'position', 'scope', 'eventId'] as const;
+const DIRECTION_COLUMNS = ['azimuth', 'elevation', 'directionConfidence'] as const;
 
 const seconds = (microseconds: number): number => Math.round(microseconds) / 1e6;
 
@@ -88,6 +90,7 @@ export async function listSounds(recording: Recording, query: SoundQuery = {}): 
         position,
         scope,
         eventId,
+        ...sound.direction,
       };
     });
   return query.order === 'label' ? rows.sort((a, b) => a.label.localeCompare(b.label, 'en')) : rows;
@@ -102,8 +105,9 @@ function textCell(text: string): string {
 
 /** With a heading. Text beyond ASCII brings a byte-order mark, without which spreadsheets garble it. */
 export function soundsAsCsv(rows: readonly SoundRow[]): string {
+  const columns = [...COLUMNS, ...(rows.some((row) => 'azimuth' in row) ? DIRECTION_COLUMNS : [])];
   const cells = (row: SoundRow): unknown[] =>
-    COLUMNS.map((name) => (name === 'label' ? textCell(row.label) : row[name]));
-  const text = [COLUMNS, ...rows.map(cells)].map((line) => line.join(',')).join('\n');
+    columns.map((name) => (name === 'label' ? textCell(row.label) : row[name]));
+  const text = [columns, ...rows.map(cells)].map((line) => line.join(',')).join('\n');
   return /\P{ASCII}/u.test(text) ? `\ufeff${text}` : text;
 }

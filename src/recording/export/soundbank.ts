@@ -119,6 +119,7 @@ async function* findSounds(
 function labelled({ sound, scope, captured, name }: Found): LabelledSound {
   const tags: Record<string, string> = { time: isoTime(captured), scope };
   if (name?.confidence !== undefined) tags.confidence = String(name.confidence);
+  for (const [key, value] of Object.entries(name?.direction ?? {})) tags[key] = String(value);
   return { sound, labels: { [CLASS_LABEL]: name?.label.trim() ? name.label : UNLABELLED }, tags };
 }
 

@@ -3,6 +3,7 @@ import { type EventKey, eventUuid } from '../../event/event-id.js';
 import { isWithin } from '../../event/scope.js';
 import { MARKS, SCOPES } from '../../hearing/scopes.js';
 import { SampleType, SoundEvent } from '../../payload/generated/messages.js';
+import { fromWire, type SoundDirection, soundDirection } from '../../sound/locate/sound-direction.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { chunkOf, durationOf, keyOf } from '../event-details.js';
 import type { Recording } from '../recording.js';
@@ -37,6 +38,7 @@ export interface NamedSound extends Sighting {
   readonly eventId: string;
   readonly label: string;
   readonly confidence: number | undefined;
+  readonly direction: SoundDirection;
 }
 
 /** What a recording holds of the hearing pipeline. */
@@ -68,6 +70,7 @@ function namedSound(frame: Frame, recorded: number): NamedSound {
     label: sound.name,
     // It is a 32-bit float, whose further digits are noise.
     confidence: given('confidence') ? Number(sound.confidence.toPrecision(6)) : undefined,
+    direction: soundDirection(fromWire(sound)),
   };
 }
 

@@ -13,6 +13,8 @@ export interface StreamSegmenterOptions extends IntakeOptions {
   onGap?: (gap: Gap) => void;
   /** Seconds by which a capture time may be off before it counts as a jump. The default is 0.5. */
   maxJitter?: number;
+  /** @internal Replaces `useChannels` where the choice depends on the format, as an array's does. */
+  channelsIn?: (format: AudioFormat) => readonly number[];
 }
 
 /** From `position` seconds on the segmenter's clock, the stream's clock is `shift` seconds ahead of it. */
@@ -33,7 +35,7 @@ export class StreamSegmenter {
   readonly #createSegmenter: (rate: number) => Segmenter;
   readonly #onGap: ((gap: Gap) => void) | undefined;
   readonly #gaps: GapTracker;
-  readonly #intakeOptions: IntakeOptions;
+  readonly #intakeOptions: Pick<StreamSegmenterOptions, 'useChannels' | 'onFault' | 'channelsIn'>;
   #current: { intake: AudioIntake; segmenter: Segmenter; frames: number } | undefined;
   /** While `segments` runs, faults are kept for its end: those of the formats that are over. */
   #keptFaults: SignalFault[] | undefined;
@@ -46,12 +48,13 @@ export class StreamSegmenter {
       maxJitter = 0.5,
       useChannels,
       onFault,
+      channelsIn,
     } = options;
     checkChoice(useChannels);
     checkOption('maxJitter', maxJitter, 0.001, Infinity);
     this.#createSegmenter = segmenter;
     this.#onGap = onGap;
-    this.#intakeOptions = { useChannels, onFault };
+    this.#intakeOptions = { useChannels, onFault, channelsIn };
     this.#gaps = new GapTracker(maxJitter);
   }
 
@@ -102,9 +105,9 @@ export class StreamSegmenter {
   }
 
   #intakeFor(format: AudioFormat): AudioIntake {
-    const { useChannels, onFault } = this.#intakeOptions;
+    const { useChannels, onFault, channelsIn } = this.#intakeOptions;
     return new AudioIntake(format, {
-      useChannels,
+      useChannels: channelsIn?.(format) ?? useChannels,
       onFault: (fault) => {
         if (!this.#keptFaults) onFault?.(fault);
       },

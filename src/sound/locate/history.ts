@@ -68,9 +68,8 @@ export class DirectionHistory {
   }
 
   /** The channel of each microphone in audio of this format. */
-  channelsIn({ channels }: AudioFormat): readonly number[] {
-    return channelsOf(this.#array, channels, this.#useChannels);
-  }
+  readonly channelsIn = ({ channels }: AudioFormat): readonly number[] =>
+    channelsOf(this.#array, channels, this.#useChannels);
 
   /** Takes a block whose first sample is at `time` seconds, and gives the frames that it completes. */
   push(block: AudioBlock, time = this.#end): Frame[] {
@@ -91,6 +90,20 @@ export class DirectionHistory {
   /** The frames of the audio that was held back. More blocks may follow. */
   flush(): Frame[] {
     return this.#run ? this.#take(this.#run, undefined) : [];
+  }
+
+  /** Takes a whole stream, and passes it on a second at a time, so that its reader never lags far behind. */
+  async *listen(blocks: Iterable<AudioBlock> | AsyncIterable<AudioBlock>): AsyncGenerator<AudioBlock> {
+    for await (const block of blocks) {
+      checkFormat(block, 'The audio');
+      const size = block.rate * block.channels;
+      for (let start = 0; start < block.samples.length; start += size) {
+        const piece = { ...block, samples: block.samples.subarray(start, start + size) };
+        this.push(piece);
+        yield piece;
+      }
+    }
+    this.flush();
   }
 
   /**

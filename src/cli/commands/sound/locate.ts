@@ -7,6 +7,7 @@ import { writeFileAtomically } from '../../../files/atomic.js';
 import { type ArrayFlags, locatorOptions, openArray } from '../../../hearing/locate/options.js';
 import { roundedBearing, roundedDirection } from '../../../sound/locate/geometry.js';
 import { locate, type SourceTrack } from '../../../sound/locate/locate.js';
+import { directionCells, soundDirection } from '../../../sound/locate/sound-direction.js';
 import { trackPlotPng } from '../../../sound/picture/track-plot.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
@@ -23,22 +24,11 @@ const rounded = (seconds: number): number => Number(seconds.toFixed(3));
 
 function print(track: SourceTrack, json: boolean | undefined): void {
   const { id, onset, offset } = track;
-  const bearing = roundedBearing(track);
   if (json) {
     const path = track.path.map((point) => ({ time: rounded(point.time), ...roundedDirection(point) }));
-    printJson({ id, onset: rounded(onset), offset: rounded(offset), ...bearing, path });
+    printJson({ id, onset: rounded(onset), offset: rounded(offset), ...roundedBearing(track), path });
   } else {
-    const { azimuth, elevation, confidence } = bearing;
-    printLine(
-      [
-        onset.toFixed(3),
-        offset.toFixed(3),
-        azimuth.toFixed(1),
-        elevation?.toFixed(1) ?? '-',
-        confidence.toFixed(2),
-        id,
-      ].join('\t'),
-    );
+    printLine([onset.toFixed(3), offset.toFixed(3), ...directionCells(soundDirection(track)), id].join('\t'));
   }
 }
 
