@@ -19,9 +19,9 @@ export function pauseMethods(apply: (paused: boolean) => Promise<void>, log: Log
   let timer: NodeJS.Timeout | undefined;
   const set = async (wanted: boolean, news: string): Promise<boolean> => {
     clearTimeout(timer);
+    await apply(wanted);
     if (wanted !== paused) log.info(news);
     paused = wanted;
-    await apply(wanted);
     return true;
   };
   return {
