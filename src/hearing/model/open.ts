@@ -2,9 +2,9 @@
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext, Log } from '../../component/types.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
-import { recipeFrom } from '../../sound/recipe/flags.js';
+import type { Recipe } from '../../sound/recipe/types.js';
 import type { ModelInUse, RecipeInUse } from './in-use.js';
-import { LiveModel } from './live-model.js';
+import type { LiveModel } from './live-model.js';
 import { FEATURE_OPTIONS, type modelOptions, type recipeOptions } from './options.js';
 import { RecentSounds } from './recent-sounds.js';
 import { modelOfConfig, overruledKeys, readSoundrecConfig } from './soundrec-config.js';
@@ -13,6 +13,11 @@ import { reportChange, teachingMethods } from './teaching.js';
 type ModelFlags = Partial<OptionValues<typeof modelOptions>>;
 
 const RECIPE_FLAGS = Object.keys(FEATURE_OPTIONS) as (keyof typeof FEATURE_OPTIONS)[];
+
+// Extractors and classifiers are loaded on use, since most components need neither.
+async function recipeFrom(flags: ModelFlags): Promise<Recipe> {
+  return (await import('../../sound/recipe/flags.js')).recipeFrom(flags);
+}
 
 function checkRecipeFlags(flags: ModelFlags): void {
   const given = RECIPE_FLAGS.find((flag) => flags[flag] !== undefined);
@@ -25,6 +30,7 @@ async function open(flags: ModelFlags, log: Log): Promise<LiveModel> {
   checkRecipeFlags(flags);
   const config = flags.config === undefined ? {} : await readSoundrecConfig(flags.config);
   const path = flags.model ?? modelOfConfig(config, flags.config ?? '');
+  const { LiveModel } = await import('./live-model.js');
   const live = await LiveModel.open(path, flags.create ? await recipeFrom(flags) : undefined);
   const overruled = overruledKeys(config, live.model.recipe);
   if (overruled.length > 0) {
