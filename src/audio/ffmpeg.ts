@@ -9,6 +9,8 @@ import type { Container } from './container.js';
 import { openWav } from './wav/read.js';
 
 const TO_WAV = '-map 0:a:0 -map_metadata -1 -bitexact -c:a pcm_f32le -f wav pipe:1'.split(' ');
+/** More than the header that ffmpeg writes even if it finds no samples. */
+const HEADER_BYTES = 128;
 const MAX_COMPLAINT = 2000;
 
 async function* restOf(reader: ByteReader): AsyncGenerator<Buffer> {
@@ -44,7 +46,9 @@ function convert(path: string, what: string, pipe?: ByteReader): ByteStream {
   };
   return {
     async *[Symbol.asyncIterator]() {
+      let bytes = 0;
       for await (const piece of child.stdout) {
+        bytes += piece.length;
         hold('unref');
         yield piece;
         hold('ref');
@@ -55,7 +59,7 @@ function convert(path: string, what: string, pipe?: ByteReader): ByteStream {
           `${path} is ${what}. Install ffmpeg to read it (apt install ffmpeg), or convert it to WAV or FLAC.`,
         );
       }
-      if (result !== 0)
+      if (result !== 0 || (complaint !== '' && bytes < HEADER_BYTES))
         throw failure(path, what, result instanceof Error ? result.message : complaint, !!pipe);
     },
     destroy() {

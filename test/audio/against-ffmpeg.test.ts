@@ -1,7 +1,7 @@
 // Every built-in reader against ffmpeg. WIDE_MATRIX=1 runs all the shapes, which takes minutes.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openAudioFile } from '../../src/audio/file.js';
 import { encodePcm } from '../../src/audio/pcm.js';
@@ -12,7 +12,8 @@ import { samplesOf, withoutFfmpeg } from './reading.js';
 import { largestDifference, noise } from './signals.js';
 
 const EXACT = 1e-7;
-const OPUS_DELAY = 312;
+/** What ffmpeg leaves on a file so short that both of its ends are to be cut from one packet, in frames. */
+const UNCUT_START = { '.webm': 312, '.mp3': 529 };
 const stereo = ({ channels }) => channels <= 2;
 const usualRate = ({ rate }) => rate % 50 === 0;
 const mpeg = (shape) => stereo(shape) && shape.rate <= 48_000;
@@ -57,7 +58,7 @@ const ENCODINGS = [
 ];
 
 const QUICK_SHAPES = [
-  { rate: 16_000, channels: 2, bits: 16, seconds: 1.23, silence: 1.5 },
+  { rate: 16_000, channels: 2, bits: 16, seconds: 1.23, silence: 1 },
   { rate: 48_000, channels: 6, bits: 24, seconds: 0.05, silence: 0 },
 ];
 
@@ -104,8 +105,7 @@ async function faultIn(path, expected, shape, tolerance) {
   const shared = Math.min(samples.length, expected.length);
   if (!isAsLong || samples.length - shared > 512 * channels)
     return `${frames} frames, not ${expected.length / channels}`;
-  // With a start and an end to cut from one Opus packet, ffmpeg leaves the start on.
-  const starts = path.endsWith('.webm') ? [0, OPUS_DELAY * channels] : [0];
+  const starts = [0, (UNCUT_START[extname(path)] ?? 0) * channels];
   const differences = starts.map((start) =>
     largestDifference(samples.subarray(0, shared), expected.subarray(start, start + shared)),
   );

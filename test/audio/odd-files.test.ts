@@ -60,6 +60,11 @@ test('FLAC at a rate that its frames cannot name is read', async (context) => {
   await expectTone(path, 0, { rate: 96_001 });
 });
 
+test('ADPCM under an extensible header is read', async (context) => {
+  const path = await make(context, 'sox -r 96000 a.wav b.wav', 'ffmpeg -i b.wav -c adpcm_ms x.wav');
+  expect(largestDifference((await samplesOf(path)).subarray(0, TONE.length), TONE)).toBeLessThan(LOSSY);
+});
+
 test('a bad frame in a FLAC file of no stated length is an error, but a missing end is not', async (context) => {
   const path = await make(context, 'ffmpeg -i a.wav -seekable 0 x.flac');
   const bytes = readFileSync(path);
@@ -173,4 +178,12 @@ test('pipes are read, and an ffmpeg that waits for the next range lets the progr
     const { stdout } = await startScript(source, { input: readFileSync(join(path, '..', name)) }).exited;
     expect(stdout).toBe(`${4 * TONE.length}\nfalse\n`);
   }
+});
+
+test('a memo in a pipe, whose index comes too late, is refused and not taken for silence', async (context) => {
+  const path = await make(context, 'ffmpeg -stream_loop 3 -i a.wav -c alac x.m4a');
+  const source = `import { describeAudioFile } from './dist/src/audio/file.js';
+    await describeAudioFile('/dev/stdin').catch((error) => console.log(error.message));`;
+  const { stdout } = await startScript(source, { input: readFileSync(path) }).exited;
+  expect(stdout).toMatch(/ffmpeg cannot read it: .* Save the audio to a file first/);
 });

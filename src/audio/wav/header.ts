@@ -43,7 +43,7 @@ function parseFormat(path: string, bytes: Buffer, bigEndian: boolean): WavFormat
     blockAlign: field(12, 2),
     bits: field(14, 2),
     bigEndian,
-    extension: bytes.subarray(18),
+    extension: bytes.subarray(extensible ? 40 : 18),
   };
 }
 
