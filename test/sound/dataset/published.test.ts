@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { chooseLabel, readDataset } from '../../../src/sound/dataset/dataset.js';
 import { annotatedRecordings } from '../../../src/sound/dataset/recordings.js';
 import { scratchFolder } from '../../support/folders.js';
+import { rsb } from '../../support/processes.js';
 import { WAV } from './silent-wav.js';
 
 const sounds = (...names) => Object.fromEntries(names.map((name) => [name, WAV]));
@@ -166,4 +167,12 @@ test('annotated recordings may lie in splits', async () => {
     'test/a.txt': '1\t2\thigh',
   };
   expect(await read(files)).toEqual(['test/a.wav high test', 'train/a.wav low train']);
+});
+
+test('"rsb sound info" takes the audio folder, names the label to train on, and sums up a column of ids', async () => {
+  const ids = Array.from({ length: 31 }, (_, id) => id);
+  const table = `file,id,category\n${ids.map((id) => `${id}.wav,${id},low\n`).join('')}`;
+  const cwd = scratchFolder({ 'a/set.csv': table, ...sounds(...ids.map((id) => `disk/${id}.wav`)) });
+  const { stdout } = await rsb(['sound', 'info', 'a/set.csv', '--audio', 'disk'], { cwd });
+  expect(stdout).toMatch(/31 clips.*uses the label "category".*"id" has 31 values.*low +31/s);
 });
