@@ -15,7 +15,10 @@ export interface SelectionOptions {
 }
 
 export function addRecordingArgument(command: Command): Command {
-  return command.argument('<file>', 'a recording: MCAP, or a .tide file of rsbag');
+  return command.argument(
+    '<file>',
+    'a recording: an MCAP file, a folder of them such as a ROS 2 bag, or a .tide file',
+  );
 }
 
 export function addWindowOptions(command: Command): Command {

@@ -26,8 +26,11 @@ export interface Entry {
   readonly bytes: Uint8Array;
 }
 
-/** By channel, the sequence number of the next event that was stored without an id. Each reading has its own. */
-export type Numbering = Map<number, number>;
+/** The ids made up for channels whose events were stored without one. A recording's files share them. */
+export type Senders = Map<string, string>;
+
+/** By such an id, the sequence number of the next event. Each reading has its own. */
+export type Numbering = Map<string, number>;
 
 /** What each file format provides. */
 export interface Container {

@@ -1,8 +1,9 @@
 import { InputError } from '../errors.js';
-import type { Block, Container, Entry, Numbering, RecordedEvent, Warn } from './container.js';
+import type { Block, Container, Entry, Numbering, RecordedEvent, Senders, Warn } from './container.js';
 import { InputFile } from './input-file.js';
 import { MAGIC, readLayout } from './mcap/layout.js';
 import { McapReader } from './mcap/reader.js';
+import { partsOf, refuseOtherBags } from './parts.js';
 import { TIDE_MAGIC, TideReader } from './tide.js';
 
 const MAX_WARNINGS = 20;
@@ -17,65 +18,91 @@ function onceEach(warn: Warn): Warn {
   };
 }
 
-async function openContainer(file: InputFile, warn: Warn): Promise<Container> {
+async function openContainer(file: InputFile, warn: Warn, senders: Senders): Promise<Container> {
   const beginsLike = (magic: Buffer): boolean =>
     file.peek(0, magic.length).equals(magic.subarray(0, file.size));
-  if (beginsLike(MAGIC)) return new McapReader(file, await readLayout(file), warn);
+  if (beginsLike(MAGIC)) return new McapReader(file, await readLayout(file), warn, senders);
   if (beginsLike(TIDE_MAGIC)) return new TideReader(file, warn);
+  refuseOtherBags(file.path, [file.path]);
   throw new InputError(
     `${file.path} is not a recording. Give an MCAP file, as "rsb record" writes, or a .tide file of rsbag. ` +
       'To publish an audio file, use "rsb run player".',
   );
 }
 
-const byTime = (a: Entry, b: Entry): number =>
-  a.exactTime < b.exactTime ? -1 : a.exactTime > b.exactTime ? 1 : 0;
+/** An entry, and the index of the file that it is in. */
+interface Loaded {
+  readonly entry: Entry;
+  readonly part: number;
+}
 
-/** A file of events. Only the places of its blocks are kept in memory. */
+/** The entries that one file has at one time stay together. */
+const byTime = ({ entry: a, part }: Loaded, { entry: b, part: other }: Loaded): number =>
+  a.exactTime < b.exactTime ? -1 : a.exactTime > b.exactTime ? 1 : part - other;
+
+/** The events of one file, or of several that are read as one. Only the places of the blocks are kept in memory. */
 export class Recording {
+  /** What it was opened by, for messages. */
+  readonly path: string;
   /** When the first event was recorded, in microseconds since the Unix epoch; 0 if there is none. */
   readonly start: number;
   /** Microseconds from the first event to the last. */
   readonly duration: number;
-  /** Gives each warning about this file once. */
+  /** Gives each warning about this recording once. */
   readonly warn: Warn;
-  readonly #file: InputFile;
-  readonly #container: Container;
-  readonly #blocks: readonly Block[];
+  readonly #files: readonly InputFile[];
+  /** One for each file. */
+  readonly #containers: readonly Container[];
+  readonly #blocks: readonly (Block & { part: number })[];
 
-  private constructor(file: InputFile, container: Container, warn: Warn) {
+  private constructor(path: string, files: InputFile[], containers: Container[], warn: Warn) {
+    this.path = path;
     this.warn = warn;
-    this.#file = file;
-    this.#container = container;
-    this.#blocks = container.blocks.toSorted((a, b) => a.start - b.start);
+    this.#files = files;
+    this.#containers = containers;
+    this.#blocks = containers
+      .flatMap(({ blocks }, part) => blocks.map((block) => ({ ...block, part })))
+      .sort((a, b) => a.start - b.start);
     // A chunk of nothing but definitions has the times 0.
     this.start = this.#blocks.find(({ end }) => end > 0)?.start ?? 0;
     this.duration = this.#blocks.reduce((latest, { end }) => Math.max(latest, end), 0) - this.start;
   }
 
-  /** Opens an MCAP or TIDE file. One that is cut off or damaged gives what it can, and a warning. */
+  /**
+   * Opens an MCAP or TIDE file, or all that `partsOf` finds for `path`. Their events are merged by time, so
+   * the files may overlap. One that is cut off or damaged gives what it can, and a warning.
+   */
   static async open(path: string, warn: Warn): Promise<Recording> {
-    const file = await InputFile.open(path);
+    const files: InputFile[] = [];
+    const containers: Container[] = [];
+    const warnOnce = onceEach(warn);
+    const senders: Senders = new Map();
     try {
-      const warnOnce = onceEach(warn);
-      return new Recording(file, await openContainer(file, warnOnce), warnOnce);
+      for (const part of await partsOf(path)) {
+        const file = await InputFile.open(part);
+        files.push(file);
+        containers.push(await openContainer(file, warnOnce, senders));
+      }
+      return new Recording(path, files, containers, warnOnce);
     } catch (error) {
-      await file.close();
+      await Promise.all(files.map((file) => file.close()));
       throw error;
     }
   }
 
-  get path(): string {
-    return this.#file.path;
+  /** The paths of its files. */
+  get parts(): string[] {
+    return this.#files.map(({ path }) => path);
   }
 
   /** In bytes. */
   get size(): number {
-    return this.#file.size;
+    return this.#files.reduce((sum, { size }) => sum + size, 0);
   }
 
   get format(): string {
-    return this.#container.format;
+    const formats = [...new Set(this.#containers.map(({ format }) => format))].join(' and ');
+    return this.#files.length > 1 ? `${formats}, in ${this.#files.length} files` : formats;
   }
 
   /** The events in order of time, from `from` up to but not including `to` microseconds after the start. */
@@ -84,18 +111,29 @@ export class Recording {
     const blocks =
       first < limit ? this.#blocks.filter(({ start, end }) => end >= first && start < limit) : [];
     const numbering: Numbering = new Map();
-    let waiting: Entry[] = [];
+    let waiting: Loaded[] = [];
     for (const [index, block] of blocks.entries()) {
-      const loaded = (await this.#container.load(block)).filter(({ time }) => time >= first && time < limit);
-      waiting = waiting.concat(loaded).sort(byTime);
+      const { part } = block;
+      const entries = await this.#containers[part].load(block);
+      const loaded = entries.filter(({ time }) => time >= first && time < limit);
+      waiting = waiting.concat(loaded.map((entry) => ({ entry, part }))).sort(byTime);
       // In the files of other tools, the next block may begin before this one ends.
       const next = blocks[index + 1]?.start ?? Number.POSITIVE_INFINITY;
-      const ready = waiting.splice(0, waiting.findLastIndex(({ time }) => time < next) + 1);
-      for (const event of this.#container.decode(ready, numbering)) yield event;
+      const ready = waiting.splice(0, waiting.findLastIndex(({ entry }) => entry.time < next) + 1);
+      for (const event of this.#decode(ready, numbering)) yield event;
     }
   }
 
-  close(): Promise<void> {
-    return this.#file.close();
+  async close(): Promise<void> {
+    await Promise.all(this.#files.map((file) => file.close()));
+  }
+
+  *#decode(ready: readonly Loaded[], numbering: Numbering): Iterable<RecordedEvent> {
+    for (let start = 0, end = 0; start < ready.length; start = end) {
+      const { part } = ready[start];
+      while (ready[end]?.part === part) end++;
+      const entries = ready.slice(start, end).map(({ entry }) => entry);
+      yield* this.#containers[part].decode(entries, numbering);
+    }
   }
 }

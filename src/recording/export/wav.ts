@@ -123,8 +123,8 @@ async function* batched(
 
 async function checkTarget(file: string, recording: Recording, overwrite: boolean): Promise<void> {
   if (!existsSync(file)) return;
-  const [target, source] = await Promise.all([stat(file), stat(recording.path)]);
-  if (target.dev === source.dev && target.ino === source.ino) {
+  const [target, ...sources] = await Promise.all([file, ...recording.parts].map((path) => stat(path)));
+  if (sources.some(({ dev, ino }) => target.dev === dev && target.ino === ino)) {
     throw new InputError(`${file} is the recording itself. Choose another name.`);
   }
   if (target.isFile() && !overwrite) throw existsError(file);

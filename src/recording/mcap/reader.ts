@@ -12,6 +12,7 @@ import {
   microseconds,
   type Numbering,
   type RecordedEvent,
+  type Senders,
   type Warn,
 } from '../container.js';
 import { cutOffWarning, type InputFile, readSize } from '../input-file.js';
@@ -39,12 +40,15 @@ export class McapReader implements Container {
   readonly blocks: readonly Block[];
   readonly #file: InputFile;
   readonly #warn: Warn;
+  readonly #senders: Senders;
+  readonly #channelsOnTopic = new Map<string, number>();
   readonly #schemaNames = new Map<number, string>();
   readonly #channels = new Map<number, KnownChannel>();
   /** How many blocks have been searched for definitions. */
   #searched = 0;
 
-  constructor(file: InputFile, { blocks, definitions, damage }: Layout, warn: Warn) {
+  constructor(file: InputFile, { blocks, definitions, damage }: Layout, warn: Warn, senders: Senders) {
+    this.#senders = senders;
     this.#file = file;
     this.#warn = warn;
     this.blocks = blocks;
@@ -99,8 +103,18 @@ export class McapReader implements Container {
       holdsHeaders: metadata.has(ChannelKey.headers),
       wrapper:
         messageEncoding === 'protobuf' ? WRAPPERS.get(metadata.get(ChannelKey.wireSchema) ?? '') : undefined,
-      senderId: randomUuid(),
+      senderId: this.#senderOn(definition.topic),
     });
+  }
+
+  /** A topic's first channel has the same sender in every file, and so has its second. */
+  #senderOn(topic: string): string {
+    const count = (this.#channelsOnTopic.get(topic) ?? 0) + 1;
+    this.#channelsOnTopic.set(topic, count);
+    const key = `${count} ${topic}`;
+    const senderId = this.#senders.get(key) ?? randomUuid();
+    this.#senders.set(key, senderId);
+    return senderId;
   }
 
   async #read({ offset, length }: Block): Promise<Message[]> {
@@ -138,8 +152,8 @@ export class McapReader implements Container {
       const payload = channel.wrapper?.unwrap(message.bytes) ?? message.bytes;
       if (header) return withField(header.bytes, Tag.data, payload);
       // A message's own sequence would not make an id: most writers leave it 0.
-      const sequence = numbering.get(channel.id) ?? 0;
-      numbering.set(channel.id, sequence + 1);
+      const sequence = numbering.get(channel.senderId) ?? 0;
+      numbering.set(channel.senderId, sequence + 1);
       return this.#headless({ ...message, sequence }, channel, payload);
     } catch (error) {
       this.#warn(`${this.#file.path} has messages that are left out: ${messageOf(error)}.`);
