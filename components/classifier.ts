@@ -24,6 +24,11 @@ export default defineComponent({
   async start(component) {
     const { input, output } = component;
     const model = await openModel(component);
+    if (model.recipe.room) {
+      component.log.warn(
+        'Separate stages carry only part of a room model: no early names, no teaching, and more wrong names. Run the recognizer for all of it.',
+      );
+    }
     let rehearsed: Features | undefined;
     warmUp((sound) => {
       rehearsed ??= model.current.features(sound);
@@ -38,7 +43,7 @@ export default defineComponent({
       const causes = [...origin.causes, ...event.causes];
       const id = await output.publish(
         { ...origin, causes, duration, source, sourceId, direction, directionConfidence },
-        model.current.classify(features),
+        model.classify(features),
       );
       model.remember(features, source, [id, ...causes]);
     });

@@ -14,7 +14,7 @@ export default defineComponent({
   input: inputs.sounds,
   output: outputs.segments,
   options: { ...recipeOptions, ...arrayOptions },
-  help: 'A model or recipe matters here only if it asks for fixed windows.',
+  help: 'A model or recipe matters here only if it asks for fixed windows, or is a room model.',
   examples: [
     'rsb run detector',
     'rsb run detector -i socket://nao:55555/nao/audio/all -o nats://lab --threshold 6',

@@ -23,6 +23,12 @@ export default defineComponent({
       help: `where to publish each sound's audio (default: ${SCOPES.segments}, unless -o names another scope)`,
       off: 'publish no audio',
     },
+    onsets: {
+      type: 'string',
+      value: 'scope|uri',
+      help: `where a room model publishes early names (default: ${SCOPES.onsets}, unless -o names another scope)`,
+      off: 'publish no early names',
+    },
     ...modelOptions,
     ...arrayOptions,
   },
@@ -39,17 +45,19 @@ export default defineComponent({
     const array = await openArray(component);
     const model = await openModel(component);
     warmUp((sound) => model.current.classify(sound));
-    // With an output of its own it may run beside a detector, whose segments it must not double.
-    const address = options.segments ?? (output.scope === SCOPES.soundEvents ? undefined : false);
-    const segments = address === false ? undefined : addOutput(outputs.segments, address);
+    // With an output of its own it may run beside another pipeline, whose events it must not double.
+    const usual = output.scope === SCOPES.soundEvents ? undefined : false;
+    const [segmentsAt, onsetsAt] = [options.segments ?? usual, options.onsets ?? usual];
+    const segments = segmentsAt === false ? undefined : addOutput(outputs.segments, segmentsAt);
+    const onsets = onsetsAt === false ? undefined : addOutput(outputs.onsets, onsetsAt);
+    const nameOf = (heard: Detection) => heard.classification ?? model.classify(heard.sound);
 
     async function recognize(heard: Detection): Promise<void> {
-      const segment = segments ? [await segments.publish(heard)] : [];
-      const causes = [...segment, ...heard.causes];
-      const id = await output.publish({ ...heard, causes }, model.current.classify(heard.sound));
-      model.remember(heard.sound, heard.source, [id, ...segment]);
+      const own = [...(segments ? [await segments.publish(heard)] : []), ...heard.early];
+      const id = await output.publish({ ...heard, causes: [...own, ...heard.causes] }, nameOf(heard));
+      model.remember(heard.sound, heard.source, [id, ...own]);
     }
-    input.onSound(recognize, { model, array });
+    input.onSound(recognize, { model, array, onOnset: (heard) => onsets?.publish(heard, nameOf(heard)) });
     return {
       methods: model.methods,
       describe: (route) => `${route}, with ${model.current.labels.length} class(es)`,

@@ -7,6 +7,8 @@ export const inputs = ['assembly'];
 export const outputs = ['dist/wasm'];
 
 const FLAGS = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
+// It warns that a function takes a vector, also where only another kernel calls it.
+const QUIET = ['--disableWarning', '112'];
 
 export async function build() {
   const { main } = await import('assemblyscript/asc');
@@ -17,7 +19,7 @@ export async function build() {
   );
   for (const source of sources) {
     const output = `dist/wasm/${basename(source, '.ts')}.wasm`;
-    const { error } = await main([source, '-o', output, ...FLAGS], { stderr: process.stderr });
+    const { error } = await main([source, '-o', output, ...FLAGS, ...QUIET], { stderr: process.stderr });
     if (error) throw new Error(`${source}: ${error.message}`);
   }
 }

@@ -2,6 +2,7 @@ import type { Sound } from '../audio/sound.js';
 import type { Origin } from '../component/types.js';
 import type { EventKey } from '../event/event-id.js';
 import type { WireDirection } from '../sound/locate/sound-direction.js';
+import type { Classification } from '../sound/model/classification.js';
 import type { Stream } from './streams/follower.js';
 
 /** When and where a sound was heard. Every stage hands this on. Its `createTime` is the capture time of the onset. */
@@ -24,6 +25,10 @@ export interface Excerpt extends Occurrence {
 export interface Detection extends Excerpt {
   /** The audio events that it was cut from, in order. */
   readonly chunks: readonly EventKey[];
+  /** A room model names each sound as it finds it, which is better than classifying `sound` afterwards. */
+  readonly classification?: Classification;
+  /** The event that `onOnset` published for this sound, if there is one. */
+  readonly early: readonly EventKey[];
 }
 
 export function excerptOf(

@@ -5,7 +5,7 @@ import { SoundChunk, SoundEvent } from '../payload/generated/messages.js';
 import { type AudioOutput, audioOutput } from './audio-output.js';
 import { DETECTOR_OPTIONS } from './detect/options.js';
 import { SoundInput } from './detect/sound-input.js';
-import { RESULT_OPTIONS, type SoundEventOutput, soundEventOutput } from './results.js';
+import { onsetOutput, RESULT_OPTIONS, type SoundEventOutput, soundEventOutput } from './results.js';
 import { SCOPES } from './scopes.js';
 import { type SegmentInput, type SegmentOutput, segmentInput, segmentOutput } from './segments.js';
 import { AudioInput, STREAM_OPTIONS } from './streams/audio-input.js';
@@ -41,8 +41,11 @@ export const outputs: {
   readonly audio: SpecialPort<AudioOutput, NoOptions>;
   readonly segments: SpecialPort<SegmentOutput, NoOptions>;
   readonly soundEvents: SpecialPort<SoundEventOutput, typeof RESULT_OPTIONS>;
+  /** SoundEvents without a duration, for sounds that have only begun. */
+  readonly onsets: SpecialPort<SoundEventOutput, NoOptions>;
 } = {
   audio: { ...AUDIO, adapt: audioOutput },
   segments: { ...SEGMENTS, adapt: segmentOutput },
   soundEvents: { ...inputs.soundEvents, options: RESULT_OPTIONS, adapt: soundEventOutput },
+  onsets: { scope: SCOPES.onsets, type: SoundEvent, options: {}, adapt: onsetOutput },
 };

@@ -32,6 +32,28 @@ function lineFor(heard: Occurrence, named: Classification, { eventId }: EventId,
   return JSON.stringify({ time, label, confidence, duration, best, novelty, ...where, ...origin, ranking });
 }
 
+function publish(
+  output: Output<SoundEventFields>,
+  heard: Occurrence,
+  classification: Classification,
+  duration?: number,
+): Promise<EventId> {
+  const { createTime, source, sourceId, branch, causes } = heard;
+  const { label: name, confidence, novelty } = classification;
+  const ranking = classification.ranking.map(({ label, confidence }) => ({ name: label, confidence }));
+  const where = heard.direction && {
+    direction: heard.direction,
+    directionConfidence: heard.directionConfidence,
+  };
+  const event = { name, confidence, duration, ranking, novelty, source, sourceId, ...where };
+  return output.publish(event, { branch, createTime, causes });
+}
+
+/** @internal Publishes sounds that have only begun: without a duration, and without a line. */
+export function onsetOutput(output: Output<SoundEventFields>): SoundEventOutput {
+  return { scope: output.scope, publish: (heard, classification) => publish(output, heard, classification) };
+}
+
 /** @internal */
 export function soundEventOutput(
   output: Output<SoundEventFields>,
@@ -40,15 +62,7 @@ export function soundEventOutput(
   return {
     scope: output.scope,
     async publish(heard, classification) {
-      const { createTime, duration, source, sourceId, branch, causes } = heard;
-      const { label: name, confidence, novelty } = classification;
-      const ranking = classification.ranking.map(({ label, confidence }) => ({ name: label, confidence }));
-      const where = heard.direction && {
-        direction: heard.direction,
-        directionConfidence: heard.directionConfidence,
-      };
-      const event = { name, confidence, duration, ranking, novelty, source, sourceId, ...where };
-      const id = await output.publish(event, { branch, createTime, causes });
+      const id = await publish(output, heard, classification, heard.duration);
       print(lineFor(heard, classification, id, (options as OptionValues<typeof RESULT_OPTIONS>).json));
       return id;
     },

@@ -4,6 +4,7 @@ export const SCOPES = {
   segments: '/nao/audition/segment/',
   features: '/nao/audition/features/',
   soundEvents: '/nao/audition/soundevent/',
+  onsets: '/nao/audition/onset/',
   directions: '/nao/audition/direction/',
 } as const;
 

@@ -8,6 +8,7 @@ import type { Origin, Output } from '../component/types.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventId } from '../event/event-id.js';
 import { EndianNess, SampleType, SoundChunk } from '../payload/generated/messages.js';
+import { LONGEST_SECONDS } from '../sound/detect/segment.js';
 import { fromWire, type WireDirection } from '../sound/locate/sound-direction.js';
 import { type Detection, type Excerpt, excerptOf } from './heard.js';
 import { MARKS } from './scopes.js';
@@ -91,7 +92,9 @@ function readSegment(event: BusEvent<SoundChunk>, { branch, causes }: Origin): E
   // Our own detector's audio has been through the intake.
   const sound = MARKS.onset in userInfos ? toMono(block) : takeIn([block], 'The segment');
   const [onset, offset] = [Number(userInfos[MARKS.onset]), Number(userInfos[MARKS.offset])];
-  const marked = onset >= 0 && onset <= offset && offset <= sound.samples.length;
+  // A lasting sound goes on after the audio of its segment.
+  const longest = sound.samples.length + LONGEST_SECONDS * sound.rate;
+  const marked = onset >= 0 && onset <= offset && onset <= sound.samples.length && offset <= longest;
   const source = userInfos[MARKS.source] ?? event.scope;
   const stream = { source, sourceId: userInfos[MARKS.sourceId] ?? event.senderId, branch };
   const [from, to] = marked ? [onset, offset] : [0, sound.samples.length];

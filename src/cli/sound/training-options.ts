@@ -44,14 +44,29 @@ export function addTrainingOptions(command: Command): Command {
     .option('--json', 'print the result as one JSON object');
 }
 
+const BAR_WIDTH = 30;
+
+function networkLine(done: number, total: number, seconds: number): string {
+  const bar = '#'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '-');
+  const left = Math.ceil((seconds * (total - done)) / done);
+  const time =
+    done < 20 || done === total
+      ? ''
+      : `, ${Math.floor(left / 60)}:${String(left % 60).padStart(2, '0')} left`;
+  return `Network: [${bar}] ${Math.floor((100 * done) / total)}%${time}`;
+}
+
 /** One line that is rewritten in a terminal; elsewhere a line for every tenth. */
 function progressPrinter(): (progress: Progress) => void {
   let shown = '';
+  let firstStep = 0;
   return ({ stage, done, total, cached }) => {
-    const line =
-      stage === 'features'
-        ? `Features: ${done} of ${total} clips${cached > 0 ? ` (${cached} from the cache)` : ''}`
-        : `Models trained: ${done} of ${total}`;
+    if (done <= 1) firstStep = performance.now();
+    const line = {
+      features: `Features: ${done} of ${total} clips${cached > 0 ? ` (${cached} from the cache)` : ''}`,
+      fit: `Models trained: ${done} of ${total}`,
+      network: networkLine(done, total, (performance.now() - firstStep) / 1000),
+    }[stage];
     const tenth = `${stage} ${Math.floor((10 * done) / total)}`;
     if (process.stderr.isTTY) process.stderr.write(`\r${line}\x1b[K${done === total ? '\n' : ''}`);
     else if (tenth !== shown) process.stderr.write(`${line}\n`);

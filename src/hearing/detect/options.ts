@@ -2,7 +2,7 @@
 import type { OptionSpecs } from '../../component/options.js';
 import { InputError } from '../../errors.js';
 import type { DetectorOptions } from '../../sound/detect/detector.js';
-import type { Recipe } from '../../sound/recipe/types.js';
+import type { Model } from '../../sound/model/model.js';
 
 export type DetectorFlags = Pick<DetectorOptions, 'threshold' | 'hangOver' | 'maxLength'>;
 
@@ -31,9 +31,15 @@ export const DETECTOR_OPTIONS = {
 
 export function detectorFrom(
   { threshold, hangOver, maxLength }: DetectorFlags,
-  { windows }: Pick<Recipe, 'windows'>,
+  { recipe, room }: Partial<Pick<Model, 'recipe' | 'room'>>,
 ): DetectorOptions {
-  if (windows && (threshold ?? hangOver ?? maxLength) !== undefined) {
+  const isSet = (threshold ?? hangOver ?? maxLength) !== undefined;
+  if (isSet && room) {
+    throw new InputError(
+      'A room model finds sounds itself, so it has no detector to set. Use --sensitivity instead.',
+    );
+  }
+  if (isSet && recipe?.windows) {
     throw new InputError(
       "This recipe judges fixed windows, so it has no detector to set. Leave the detector's options out.",
     );

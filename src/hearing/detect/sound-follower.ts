@@ -11,11 +11,18 @@ import type { Arrival, Follower, Stream } from '../streams/follower.js';
 import { ChunkTrail } from './chunk-trail.js';
 import { muted } from './muting.js';
 
+export interface SoundHandlers {
+  onSound(sound: Detection): Promise<unknown>;
+  onOnset(sound: Detection): Promise<EventKey | undefined>;
+}
+
 /** Cuts one stream into sounds, with the very code that cuts a file. */
 export class SoundFollower implements Follower {
   readonly #stream: Stream;
   readonly #epoch: number;
-  readonly #onSound: (detection: Detection) => Promise<void>;
+  readonly #handlers: SoundHandlers;
+  /** The event that announced each open sound. */
+  readonly #announced = new WeakMap<object, EventKey | undefined>();
   readonly #segmenter: StreamSegmenter;
   readonly #directions: DirectionHistory | undefined;
   readonly #trail = new ChunkTrail();
@@ -25,13 +32,13 @@ export class SoundFollower implements Follower {
     stream: Stream,
     epoch: number,
     segmenter: (rate: number) => Segmenter,
-    onSound: (detection: Detection) => Promise<void>,
+    handlers: SoundHandlers,
     intake: IntakeOptions,
     array?: MicrophoneArray,
   ) {
     this.#stream = stream;
     this.#epoch = epoch;
-    this.#onSound = onSound;
+    this.#handlers = handlers;
     this.#directions = array && new DirectionHistory(array, intake.useChannels);
     this.#segmenter = new StreamSegmenter({
       ...intake,
@@ -54,20 +61,27 @@ export class SoundFollower implements Follower {
   }
 
   async #deliver(segments: Segment[]): Promise<void> {
-    for (const segment of segments) await this.#onSound(this.#detection(segment));
+    for (const segment of segments) {
+      const [{ named }, detection] = [segment, this.#detection(segment)];
+      if (named?.early) this.#announced.set(named.identity, await this.#handlers.onOnset(detection));
+      else await this.#handlers.onSound(detection);
+    }
   }
 
   #detection(segment: Segment): Detection {
-    const { sound, start, onset, offset } = segment;
+    const { sound, start, onset, offset, named } = segment;
+    const early = named && this.#announced.get(named.identity);
     const trail = this.#trail.of(segment);
     const chunk = (sequenceNumber: number): EventKey => ({ senderId: this.#stream.sourceId, sequenceNumber });
     const sample = (time: number): number => Math.round((time - start) * sound.rate);
     const startTime = Math.max(0, this.#epoch + Math.round(start * 1e6));
     return {
       ...excerptOf(this.#stream, sound, startTime, sample(onset), sample(offset)),
-      ...toWire(this.#directions?.directionOf(onset, offset)),
+      ...toWire(this.#directions?.directionOfSegment(segment)),
       causes: [chunk(trail.onset)],
       chunks: trail.all.map(chunk),
+      classification: named?.classification,
+      early: early ? [early] : [],
     };
   }
 }

@@ -3,6 +3,7 @@ import type { SignalFault } from '../../audio/intake/faults.js';
 import { checkHandler, type Intake } from '../../component/intake.js';
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
+import type { EventKey } from '../../event/event-id.js';
 import { messageWithPlace } from '../../files/place.js';
 import type { Segmenter } from '../../sound/detect/segment.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
@@ -21,6 +22,8 @@ export interface Cutting {
   segmenter?: (rate: number) => Segmenter;
   /** Listen to this array's microphones, and give each sound its direction. */
   array?: MicrophoneArray;
+  /** With a room model, takes each sound as soon as it has a name. The event that it publishes is handed on as `early`. */
+  onOnset?: (sound: Detection) => Promise<EventKey> | undefined;
 }
 
 /** Audio, cut into sounds in this process. */
@@ -37,7 +40,7 @@ export class SoundInput extends AudioInput {
    * Calls `handler` with each sound when it has ended, one at a time. No sound spans a gap, and one that is
    * open when its stream ends or the component stops is still handed over. If it throws, only that sound is lost.
    */
-  onSound(handler: (sound: Detection) => unknown, { model, segmenter, array }: Cutting = {}): void {
+  onSound(handler: (sound: Detection) => unknown, { model, segmenter, array, onOnset }: Cutting = {}): void {
     checkHandler(handler, 'onSound');
     const cut = segmenter ?? this.#segmenterOf(model);
     this.follow(
@@ -46,7 +49,10 @@ export class SoundInput extends AudioInput {
           stream,
           epoch,
           cut,
-          (sound) => this.#deliver(sound, handler),
+          {
+            onSound: (sound) => this.#deliver(sound, handler),
+            onOnset: (sound) => this.#deliver(sound, onOnset),
+          },
           {
             useChannels: this.useChannels,
             onFault: (fault) => this.#warnOf(fault, stream.source),
@@ -58,11 +64,13 @@ export class SoundInput extends AudioInput {
 
   #segmenterOf(model: RecipeInUse | undefined): (rate: number) => Segmenter {
     const flags = this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>;
-    const detector = detectorFrom(flags, model?.recipe ?? {});
+    const source = (): Parameters<typeof segmenterFor>[0] => model?.current ?? { recipe: model?.recipe };
+    const detector = detectorFrom(flags, source());
     model?.onChange((recipe, previous) => {
-      if (!isDeepStrictEqual(recipe.windows, previous.windows)) void this.restart();
+      const listens = (recipe.room ?? previous.room) !== undefined;
+      if (listens || !isDeepStrictEqual(recipe.windows, previous.windows)) void this.restart();
     });
-    return (rate) => segmenterFor(model?.recipe ?? {}, detector)(rate);
+    return (rate) => segmenterFor(source(), detector, model?.sensitivity)(rate);
   }
 
   #warnOf({ kind, channels, rate, message }: SignalFault, scope: string): void {
@@ -70,14 +78,19 @@ export class SoundInput extends AudioInput {
     this.#component.warn(`${kind} ${scope}`, `On ${scope}: ${message}`, details);
   }
 
-  async #deliver(sound: Detection, handler: (sound: Detection) => unknown): Promise<void> {
+  async #deliver<Result>(
+    sound: Detection,
+    handler?: (sound: Detection) => Result,
+  ): Promise<Awaited<Result> | undefined> {
+    if (!handler) return undefined;
     const { source: scope, duration } = sound;
     this.#component.log.debug({ scope, duration }, `a sound on ${scope}`);
     try {
-      await handler(sound);
+      return await handler(sound);
     } catch (error) {
       const message = `Lost a sound of ${scope}: ${messageWithPlace(error)}`;
       this.#component.warn(`sound ${scope}`, message, { code: 'HANDLER_FAILED', scope });
+      return undefined;
     }
   }
 }

@@ -1,12 +1,18 @@
 import type { Methods } from '../../bus/rpc/local-server.js';
 import type { EventKey } from '../../event/event-id.js';
+import type { Classification } from '../../sound/model/classification.js';
 import type { Model } from '../../sound/model/model.js';
+import type { Sensitivity } from '../../sound/model/sensitivity.js';
 import type { Recipe } from '../../sound/recipe/types.js';
 import type { Example } from './recent-sounds.js';
 
 /** The recipe that a component's options name. That of a model file changes when the file is reloaded. */
 export interface RecipeInUse {
   readonly recipe: Recipe;
+  /** The model as it is now, if there is a model file. */
+  readonly current?: Model;
+  /** @internal */
+  readonly sensitivity?: Sensitivity;
   /** To be served: `reload`, if there is a model file. */
   readonly methods: Methods;
   /** Calls `listener` after each change, before any further event is handled. */
@@ -17,8 +23,10 @@ export interface RecipeInUse {
 export interface ModelInUse extends RecipeInUse {
   /** The model as it is now. */
   readonly current: Model;
-  /** To be served: `learn`, `forget`, `labels` and `reload`. */
+  /** To be served: `learn`, `ignore`, `forget`, `labels`, `sensitivity` and `reload`. */
   readonly methods: Methods;
+  /** As the current model does, at the current sensitivity. */
+  classify(example: Example): Classification;
   /** Keeps a sound for `learn`, which finds it as the last of its `source`, or by the id of any of `events`. */
   remember(example: Example, source: string, events: readonly EventKey[]): void;
 }

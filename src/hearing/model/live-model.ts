@@ -53,6 +53,10 @@ export class LiveModel {
     return this.#teach((model) => model.learn(label, example));
   }
 
+  ignore(example: Sound | Features): Promise<Model> {
+    return this.#teach((model) => model.ignore(example));
+  }
+
   forget(label: string): Promise<Model> {
     return this.#teach((model) => model.forget(label));
   }

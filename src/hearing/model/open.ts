@@ -1,14 +1,16 @@
 // Where a component's model or recipe comes from: --model, Soundrec's config, or a recipe's flags.
+
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext, Log } from '../../component/types.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
+import { parseSensitivity, Sensitivity } from '../../sound/model/sensitivity.js';
 import type { Recipe } from '../../sound/recipe/types.js';
 import type { ModelInUse, RecipeInUse } from './in-use.js';
 import type { LiveModel } from './live-model.js';
 import { FEATURE_OPTIONS, type modelOptions, type recipeOptions } from './options.js';
 import { RecentSounds } from './recent-sounds.js';
 import { modelOfConfig, overruledKeys, readSoundrecConfig } from './soundrec-config.js';
-import { reportChange, teachingMethods } from './teaching.js';
+import { reportChange, sensitivityMethod, teachingMethods } from './teaching.js';
 
 type ModelFlags = Partial<OptionValues<typeof modelOptions>>;
 
@@ -72,6 +74,7 @@ export async function openModel({
   const live = await modelFrom(options, log);
   const { group } = options as { group?: string };
   const recent = new RecentSounds();
+  const sensitivity = new Sensitivity().set(parseSensitivity(options.sensitivity), live.model.labels);
   return {
     get current() {
       return live.model;
@@ -79,7 +82,9 @@ export async function openModel({
     get recipe() {
       return live.model.recipe;
     },
-    methods: teachingMethods(live, recent, log, group),
+    sensitivity,
+    methods: { ...teachingMethods(live, recent, log, group), ...sensitivityMethod(live, sensitivity, log) },
+    classify: (example) => sensitivity.applyTo(live.model.classify(example)),
     onChange: changesOf(live),
     remember(example, source, events) {
       if (group === undefined) recent.add({ example, source, events });
@@ -97,6 +102,9 @@ export async function openRecipe({
   }
   const live = await open(options, log);
   return {
+    get current() {
+      return live.model;
+    },
     get recipe() {
       return live.model.recipe;
     },

@@ -1,4 +1,5 @@
 import type { OptionSpecs } from '../../component/options.js';
+import { USUAL_SENSITIVITY } from '../../sound/model/sensitivity.js';
 import { PRESETS } from '../../sound/recipe/presets.js';
 
 /** The options that decide the features, for components and for the commands that train. */
@@ -38,9 +39,19 @@ export const recipeOptions = {
   ...FEATURE_OPTIONS,
 } as const satisfies OptionSpecs;
 
+export const SENSITIVITY_OPTIONS = {
+  sensitivity: {
+    type: 'string',
+    value: '[class=]0..1',
+    multiple: true,
+    help: `higher misses fewer sounds, lower raises fewer false alarms (repeatable; a room model's default: ${USUAL_SENSITIVITY})`,
+  },
+} as const satisfies OptionSpecs;
+
 /** The options that `openModel` reads. */
 export const modelOptions = {
   ...recipeOptions,
+  ...SENSITIVITY_OPTIONS,
   create: {
     type: 'boolean',
     help: 'if the model file is missing, start an empty one to teach; the options above choose its recipe',

@@ -4,6 +4,7 @@ import { InputError, messageOf } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { KnownSounds, Lesson } from '../../payload/generated/messages.js';
 import type { Model } from '../../sound/model/model.js';
+import { parseSensitivity, type Sensitivity, USUAL_SENSITIVITY } from '../../sound/model/sensitivity.js';
 import type { LiveModel } from './live-model.js';
 import type { Example, RecentSounds } from './recent-sounds.js';
 
@@ -49,10 +50,30 @@ export function teachingMethods(live: LiveModel, recent: RecentSounds, log: Log,
       const [label, example] = lessonOf(request, recent);
       return reportChange(log, `learn "${label}"`, live.learn(label, example));
     },
+    ignore(argument) {
+      if (argument !== undefined && typeof argument !== 'string')
+        throw new InputError('Give the event id of the false alarm, or nothing for the last sound.');
+      return reportChange(log, 'ignore', live.ignore(argument ? recent.withId(argument) : recent.last()));
+    },
     forget(argument) {
       const label = labelOf(argument, 'forget');
       return reportChange(log, `forget "${label}"`, live.forget(label));
     },
   };
-  return group === undefined ? methods : { ...methods, learn: refuseInGroup, forget: refuseInGroup };
+  return group === undefined
+    ? methods
+    : { ...methods, learn: refuseInGroup, ignore: refuseInGroup, forget: refuseInGroup };
+}
+
+/** Takes a number, or text such as "doorbell=0.8", and answers with all that is set. It is not saved. */
+export function sensitivityMethod(live: LiveModel, sensitivity: Sensitivity, log: Log): Methods {
+  return {
+    sensitivity(argument) {
+      const { labels, room } = live.model;
+      if (argument !== undefined) sensitivity.set(parseSensitivity([String(argument)]), labels);
+      const settings = sensitivity.describe(room ? USUAL_SENSITIVITY : 1);
+      if (argument !== undefined) log.info(`the sensitivity is now ${settings}`);
+      return settings;
+    },
+  };
 }

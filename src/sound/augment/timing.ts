@@ -25,7 +25,7 @@ export const speed = part({
     ({ chance, change }): Augmentation =>
     ({ samples }, { random, continuous }) => {
       if (random.next() >= chance) return samples;
-      const step = (1 + change) ** random.between(-1, 1);
+      const step = random.around(change);
       if (!continuous) return interpolated(samples, step, Math.ceil(samples.length / step));
       return interpolated(joinSamples([samples, samples]), step, samples.length);
     },

@@ -1,5 +1,6 @@
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
+import type { Classification } from '../model/classification.js';
 
 /** A piece cut out of a stream. Times are seconds on the stream's clock. */
 export interface Segment {
@@ -14,7 +15,17 @@ export interface Segment {
   start: number;
   onset: number;
   offset: number;
+  /** @internal From a segmenter that names sounds itself. Its `sound` may end before `offset`. */
+  named?: {
+    classification: Classification;
+    /** The sound has only begun. It will come once more, with the same `identity`. */
+    early: boolean;
+    identity: object;
+  };
 }
+
+/** No sound lasts longer. */
+export const LONGEST_SECONDS = 600;
 
 /** Cuts a mono stream into segments, the same ones however the stream is split. Its clock starts at 0. */
 export interface Segmenter {

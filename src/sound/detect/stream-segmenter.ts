@@ -133,9 +133,9 @@ export class StreamSegmenter {
   }
 
   #onStreamClock(segments: Segment[]): Segment[] {
-    return segments.map(({ sound, start, onset, offset }) => {
+    return segments.map(({ start, onset, offset, ...rest }) => {
       const { shift } = this.#anchors.findLast(({ position }) => position <= onset) ?? this.#anchors[0];
-      return { sound, start: start + shift, onset: onset + shift, offset: offset + shift };
+      return { ...rest, start: start + shift, onset: onset + shift, offset: offset + shift };
     });
   }
 }

@@ -28,6 +28,8 @@ export interface ScoreOptions {
   tolerance?: number;
 }
 
+export const TOLERANCE = 0.2;
+
 type ScoredEvent = Pick<Annotation, 'onset' | 'label'>;
 
 /** Keeps a difference of exactly the tolerance inside it, whatever the rounding. In seconds. */
@@ -80,7 +82,7 @@ function toScore(matched: number, references: number, estimates: number): EventS
 export function scoreEvents(
   reference: readonly ScoredEvent[],
   estimate: readonly ScoredEvent[],
-  { tolerance = 0.2 }: ScoreOptions = {},
+  { tolerance = TOLERANCE }: ScoreOptions = {},
 ): EventScores {
   if (!(tolerance >= 0)) throw new InputError(`The tolerance is ${tolerance}. Give seconds, at least 0.`);
   if (![...reference, ...estimate].every((event) => Number.isFinite(event.onset))) {

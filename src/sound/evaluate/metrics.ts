@@ -1,6 +1,7 @@
 import { groupBy } from '../../group-by.js';
 import { type Classification, UNKNOWN } from '../model/classification.js';
 import { mean, sum } from '../numeric/statistics.js';
+import type { EventEvaluation } from './recordings.js';
 
 /** What a model that had not been trained on a clip made of it. */
 export interface Prediction extends Omit<Classification, 'ranking'> {
@@ -12,6 +13,8 @@ export interface Prediction extends Omit<Classification, 'ranking'> {
 }
 
 export interface Evaluation {
+  /** For annotated recordings: how well their sounds were found and named in them. */
+  events?: EventEvaluation;
   /** The share of clips whose best known class is the true one. */
   accuracy: number;
   /** The same for each fold. */

@@ -35,8 +35,12 @@ const toMel = (frequency: number): number => Math.log1p(frequency / 700);
 const fromMel = (mel: number): number => 700 * Math.expm1(mel);
 
 /** Triangles evenly spaced in mel, each at least one bin wide on either side so that none is empty. */
-function triangles({ fftSize, sound }: SubWindows, { bands, minFrequency, maxFrequency }: MelBands): Band[] {
-  const top = Math.min(maxFrequency, sound.rate / 2);
+export function triangles(
+  fftSize: number,
+  rate: number,
+  { bands, minFrequency, maxFrequency }: MelBands,
+): Band[] {
+  const top = Math.min(maxFrequency, rate / 2);
   if (minFrequency >= top) {
     throw new InputError(
       `minFrequency (${minFrequency}) must be below maxFrequency and half the rate (${top}). Lower it.`,
@@ -44,7 +48,7 @@ function triangles({ fftSize, sound }: SubWindows, { bands, minFrequency, maxFre
   }
   const [low, high] = [toMel(minFrequency), toMel(top)];
   const binAt = (band: number): number =>
-    (fromMel(low + ((high - low) * band) / (bands + 1)) * fftSize) / sound.rate;
+    (fromMel(low + ((high - low) * band) / (bands + 1)) * fftSize) / rate;
   return indices(bands).map((band) => {
     const centre = binAt(band + 1);
     const [below, above] = [Math.max(1, centre - binAt(band)), Math.max(1, binAt(band + 2) - centre)];
@@ -65,7 +69,7 @@ const keyOf = ({ bands, minFrequency, maxFrequency }: MelBands): string =>
 
 export function melBank(windows: SubWindows, bands: MelBands): FilterBank {
   const key = `${keyOf(bands)} ${windows.fftSize} ${windows.sound.rate}`;
-  const bank = banks.get(key) ?? filterBankOf(triangles(windows, bands));
+  const bank = banks.get(key) ?? filterBankOf(triangles(windows.fftSize, windows.sound.rate, bands));
   banks.set(key, bank);
   return bank;
 }

@@ -42,6 +42,11 @@ function createGram(spec: GramSpec): GramMaker {
   };
 }
 
+export function checkSound({ samples, rate }: Sound): void {
+  checkFormat({ rate, channels: 1 }, 'The sound');
+  if (samples.length === 0) throw new InputError('The sound holds no samples. Give at least one.');
+}
+
 /** The first half of recognition: from a sound, at any rate, to its features. */
 export class FeaturePipeline {
   readonly recipe: Recipe;
@@ -69,8 +74,7 @@ export class FeaturePipeline {
 
   /** @internal The sound in pieces at the recipe's rate. Each is resampled alone, as it would be on a live stream. */
   pieces(sound: Sound): Sound[] {
-    checkFormat({ rate: sound.rate, channels: 1 }, 'The sound');
-    if (sound.samples.length === 0) throw new InputError('The sound holds no samples. Give at least one.');
+    checkSound(sound);
     return piecesOf(sound, this.recipe.windows).map(({ samples, rate }) => {
       // Mending takes a slow pass, which a sound of ordinary energy cannot need.
       const usable = energyOf(samples) <= samples.length ? samples : samples.map(usableSample);

@@ -1,5 +1,7 @@
 import type { Calibration } from '../classify/calibration.js';
 import type { Recipe } from '../recipe/types.js';
+import type { RoomData } from '../room/data.js';
+import type { Probe } from './probe.js';
 
 /** All that a model is: plain data, as stored in its file and as posted to a worker thread. */
 export interface ModelData {
@@ -13,4 +15,8 @@ export interface ModelData {
     state: unknown;
     calibration: Calibration;
   };
+  /** Present once a room model has been trained on a data set. */
+  room?: RoomData;
+  /** What the program that wrote the model made of the probe sound. The first release kept none. */
+  probe?: Probe;
 }

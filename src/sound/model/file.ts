@@ -46,7 +46,12 @@ export async function loadModel(path: string): Promise<Model> {
   if (!isRecord(unpacked.content) || !Array.isArray(unpacked.content.classes))
     throw new ModelFileError(`${path} ${FAULTS.damaged}.`);
   try {
-    return new Model(unpacked.content as unknown as ModelData);
+    const model = new Model(unpacked.content as unknown as ModelData);
+    const stage = model.changedStage();
+    if (stage === undefined) return model;
+    throw new Error(
+      `the code of its ${stage} has changed since it was trained, so its answers would be wrong. Use the release and plugins that made it, or train it again.`,
+    );
   } catch (error) {
     throw new ModelFileError(`${path} cannot be used by this program: ${messageOf(error)}`, { cause: error });
   }

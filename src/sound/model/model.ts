@@ -3,17 +3,21 @@ import { InputError } from '../../errors.js';
 import { writeFileAtomically } from '../../files/atomic.js';
 import type { Verdict } from '../classify/classifier.js';
 import { labelKey } from '../dataset/clip.js';
-import { FeaturePipeline, type Features } from '../features/pipeline.js';
+import { checkSound, FeaturePipeline, type Features } from '../features/pipeline.js';
 import type { Matrix } from '../numeric/matrix.js';
 import { shown } from '../parts/options.js';
 import { classifiers } from '../recipe/parts.js';
 import { resolveRecipe, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe, RecipeInput } from '../recipe/types.js';
+import { openRoom, type Room, type RoomData, scoresOf } from '../room/data.js';
+import { roomWithout, teachRoom } from '../room/fit.js';
+import { FALSE_ALARM } from '../room/mixing/material.js';
 import { JobThread } from '../threads.js';
-import { type Classification, classificationOf, NOTHING_KNOWN } from './classification.js';
+import { type Classification, classificationOf, NOTHING_KNOWN, UNKNOWN } from './classification.js';
 import { pack } from './container.js';
 import type { ModelData } from './data.js';
 import { RecipeMismatchError } from './errors.js';
+import { changedStage, type Probe, probeSound } from './probe.js';
 import { type Lesson, teach } from './teach.js';
 
 const LONGEST_LABEL = 200;
@@ -22,6 +26,8 @@ const LONGEST_LABEL = 200;
 export class Model {
   /** The class names. */
   readonly labels: readonly string[];
+  /** @internal What listens continuously, in a trained room model. */
+  readonly room: Room | undefined;
   readonly #data: ModelData;
   readonly #pipeline: FeaturePipeline;
   readonly #judge: ((features: Matrix) => Verdict) | undefined;
@@ -32,6 +38,19 @@ export class Model {
     this.#data = data;
     this.labels = data.classes.map(({ label }) => label);
     this.#judge = data.trained && classifiers.create(this.recipe.classifier).judge(data.trained.state);
+    this.room = data.room && openRoom(data.room, data.classes.length);
+  }
+
+  /** @internal A model that has just been made, and so is what this program computes. */
+  static withProbe(data: ModelData): Model {
+    const model = new Model({ ...data });
+    model.#data.probe = model.#probe();
+    return model;
+  }
+
+  /** @internal The stage that this program computes otherwise than the one that made the model. */
+  changedStage(): string | undefined {
+    return this.#data.probe && changedStage(this.#data.probe, this.#probe());
   }
 
   /** A model that knows no sound yet, to be taught with `learn`. */
@@ -74,10 +93,20 @@ export class Model {
         `A class needs a name of 1 to ${LONGEST_LABEL} characters, such as "doorbell", not ${shown(label)}.`,
       );
     }
-    return this.#taught({
-      learn: this.#spelling(name),
-      example: 'samples' in example ? example : this.#checked(example),
-    });
+    const known = this.#spelling(name);
+    const index = this.labels.includes(known) ? this.labels.indexOf(known) : this.labels.length;
+    const room = await this.#taughtRoom(index, example);
+    const lesson = { learn: known, example: 'samples' in example ? example : this.#checked(example) };
+    return Model.withProbe({ ...(await this.#taught(lesson)), room });
+  }
+
+  /**
+   * This model, taught that a sound is a false alarm. A room model stops reporting sounds like it. Any other
+   * learns it as an example of the class `unknown`.
+   */
+  async ignore(example: Sound | Features): Promise<Model> {
+    if (!this.room) return this.learn(UNKNOWN, example);
+    return Model.withProbe({ ...this.#data, room: await this.#taughtRoom(FALSE_ALARM, example) });
   }
 
   /** This model without a class. The work is done on another thread. */
@@ -88,7 +117,13 @@ export class Model {
         this.labels.length > 0 ? `Its classes are: ${this.labels.join(', ')}` : 'It has none yet';
       throw new InputError(`The model has no class ${shown(label)}. ${remedy}.`);
     }
-    return this.#taught({ forget: name });
+    const data = await this.#taught({ forget: name });
+    const { room } = this.#data;
+    if (!room || !data.trained) return Model.withProbe(data);
+    return Model.withProbe({
+      ...data,
+      room: roomWithout(room, this.labels.length, this.labels.indexOf(name)),
+    });
   }
 
   /** After a crash or an error, `path` holds either its old content or the whole model. */
@@ -118,9 +153,33 @@ export class Model {
     return { rows, columns, values: Float32Array.from(values) };
   }
 
-  async #taught(lesson: Lesson): Promise<Model> {
-    if (!runsOnThreads(this.recipe)) return new Model(teach(this.#data, lesson));
-    const thread = new JobThread<Lesson, ModelData>('model/teach-worker', this.#data);
-    return new Model(await thread.run(lesson).finally(() => thread.close()));
+  #probe(): Probe {
+    const sound = probeSound();
+    const features = this.features(sound);
+    const verdict = this.#judge?.(features);
+    return {
+      features: features.values,
+      ...(verdict && { classifier: Float32Array.of(...verdict.scores, verdict.familiarity) }),
+      ...(this.room && { network: scoresOf(this.room, sound) }),
+    };
+  }
+
+  async #taught(lesson: Lesson): Promise<ModelData> {
+    const { recipe, classes, trained } = this.#data;
+    if (!runsOnThreads(recipe)) return teach({ recipe, classes, trained }, lesson);
+    const thread = new JobThread<Lesson, ModelData>('model/teach-worker', { recipe, classes, trained });
+    return thread.run(lesson).finally(() => thread.close());
+  }
+
+  async #taughtRoom(label: number, example: Sound | Features): Promise<RoomData | undefined> {
+    const { room, recipe } = this.#data;
+    if (!room) return undefined;
+    if (!('samples' in example)) {
+      throw new InputError(
+        'A room model learns from audio, not from features. Teach it in the recognizer, or give it the sound itself.',
+      );
+    }
+    checkSound(example);
+    return teachRoom(room, this.labels.length, label, example, recipe.seed);
   }
 }

@@ -23,6 +23,15 @@ export class Random {
     return Math.floor(this.next() * count);
   }
 
+  /** A factor up to `1 + change` times away from 1, either way. */
+  around(change: number): number {
+    return (1 + change) ** this.between(-1, 1);
+  }
+
+  pick<Item>(items: readonly Item[]): Item {
+    return items[this.below(items.length)];
+  }
+
   /** Normally distributed, with mean 0 and deviation 1. */
   normal(): number {
     return Math.sqrt(-2 * Math.log(1 - this.next())) * Math.cos(2 * Math.PI * this.next());

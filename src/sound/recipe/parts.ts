@@ -2,6 +2,7 @@
 import type { Augmentation } from '../augment/augmentation.js';
 import { bandwidth, echo, gain } from '../augment/microphone.js';
 import { noise } from '../augment/noise.js';
+import { reverberation } from '../augment/reverberation.js';
 import { shift, speed } from '../augment/timing.js';
 import { anomaly } from '../classify/anomaly.js';
 import type { Classifier } from '../classify/classifier.js';
@@ -26,6 +27,7 @@ export const augmentations = new Registry<Augmentation>('augmentation', {
   speed,
   shift,
   echo,
+  reverberation,
   noise,
   gain,
   bandwidth,

@@ -71,6 +71,15 @@ const DEFAULT = {
 
 export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
   default: DEFAULT,
+  room: {
+    ...DEFAULT,
+    rate: 16_000,
+    room: true,
+    augment: {
+      ...DEFAULT.augment,
+      steps: ['speed', 'shift', 'echo', 'reverberation', { type: 'noise', minSnr: 0, maxSnr: 25 }, 'gain'],
+    },
+  },
   soundrec: {
     ...DEFAULT,
     rate: 48_000,

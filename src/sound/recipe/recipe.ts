@@ -5,7 +5,7 @@ import { augmentations, classifiers, extractors, processors } from './parts.js';
 import { PRESETS } from './presets.js';
 import type { GramSpec, Recipe, RecipeInput } from './types.js';
 
-const KEYS = ['preset', 'rate', 'windows', 'augment', 'grams', 'classifier', 'unknown', 'seed'];
+const KEYS = ['preset', 'rate', 'windows', 'room', 'augment', 'grams', 'classifier', 'unknown', 'seed'];
 const MOST_ITEMS = 32;
 
 type Settings = Record<string, unknown>;
@@ -42,6 +42,13 @@ function readWindows(given: unknown): Recipe['windows'] {
   if (hop > length)
     throw new InputError(`windows.hop (${hop} s) is longer than windows.length (${length} s). Shorten it.`);
   return { length, hop: hop || length / 2 };
+}
+
+function readRoom(given: unknown, windows: Recipe['windows']): Recipe['room'] {
+  if (given === undefined || given === false) return undefined;
+  if (windows)
+    throw new InputError('A room model finds sounds itself, so it has no fixed windows. Leave them out.');
+  return readOptions({ steps: option.integer(0, 0, 1_000_000) }, given === true ? {} : given, 'room');
 }
 
 function readAugment(given: unknown, base: unknown): Recipe['augment'] {
@@ -88,9 +95,11 @@ export function resolveRecipe(input: RecipeInput = 'default'): Recipe {
   const grams = listOf(settings.grams, 'grams', readGram);
   if (grams.length === 0) throw new InputError('grams is empty. Give at least one, with an extractor.');
   const windows = readWindows(settings.windows);
+  const room = readRoom(settings.room, windows);
   return {
     rate: readOption(option.integer(0, 4000, 192_000), settings.rate, 'rate (in Hz)'),
     ...(windows && { windows }),
+    ...(room && { room }),
     augment: readAugment(own.augment, base.augment),
     grams,
     classifier: readClassifier(own.classifier, base.classifier),

@@ -14,6 +14,8 @@ export interface Recipe {
   rate: number;
   /** Seconds. If set, the model judges fixed windows of a stream instead of detected events. */
   windows?: { length: number; hop: number };
+  /** If set, a network listens continuously instead. It trains for `steps` steps, or with 0 as long as its classes need. */
+  room?: { steps: number };
   /** Each clip gets `copies` changed copies; in a small data set more, up to `mostCopies`. */
   augment: { copies: number; mostCopies: number; steps: PartSpec[] };
   grams: GramSpec[];
@@ -32,6 +34,7 @@ export interface RecipeSettings {
   rate?: number;
   /** `false` takes a preset's windows away. */
   windows?: false | { length?: number; hop?: number };
+  room?: boolean | { steps?: number };
   augment?: false | { copies?: number; mostCopies?: number; steps?: PartInput[] };
   grams?: { window?: number; hop?: number; extractor: PartInput; processors?: PartInput[] }[];
   /** Without a type, it changes settings of the preset's classifier. */

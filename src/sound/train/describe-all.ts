@@ -19,7 +19,7 @@ import {
   type DescribeSetup,
   hashOf,
 } from './describe-clip.js';
-import { readNoises } from './noise.js';
+import { readNoises, usesNoise } from './noise.js';
 import type { TrainOptions } from './options.js';
 
 type Outcome = DescribedClip | UnreadableFile;
@@ -53,7 +53,7 @@ async function setUp(
 ): Promise<DescribeSetup> {
   checkChoice(useChannels);
   const copies = copiesFor(recipe, clips);
-  if (noise.length > 0 && (copies === 0 || recipe.augment.steps.every(({ type }) => type !== 'noise'))) {
+  if (noise.length > 0 && !usesNoise(recipe, copies)) {
     throw new InputError(
       'This recipe adds no noise, so recordings of noise would go unused. Give it augmented copies (--copies N) and a "noise" step.',
     );

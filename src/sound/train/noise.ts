@@ -6,9 +6,13 @@ import { resample } from '../../audio/resample.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { audioFilesBelow } from '../dataset/audio-files.js';
+import type { Recipe } from '../recipe/types.js';
 
 /** Every thread holds a copy of the noise, so only this much of it is used, shared among the recordings. */
-const MOST_SECONDS = 300;
+export const MOST_NOISE_SECONDS = 300;
+
+export const usesNoise = ({ room, augment }: Recipe, copies: number): boolean =>
+  room !== undefined || (copies > 0 && augment.steps.some(({ type }) => type === 'noise'));
 
 async function filesOf(path: string): Promise<string[]> {
   if (!(await stat(path).catch(() => undefined))?.isDirectory()) return [path];
@@ -34,7 +38,7 @@ export async function readNoises(
       sources.map(async (source) => (typeof source === 'string' ? filesOf(source) : [source])),
     )
   ).flat();
-  const seconds = MOST_SECONDS / all.length;
+  const seconds = MOST_NOISE_SECONDS / all.length;
   const noises: Float32Array[] = [];
   for (const source of all) {
     const sound = typeof source === 'string' ? await readNoise(source, seconds, useChannels) : source;

@@ -7,8 +7,8 @@ import type { RecipeInput } from '../recipe/types.js';
 export type TrainingSource = string | readonly Clip[] | readonly LabelledSound[];
 
 export interface Progress {
-  /** First the features of each clip, then the fitting of each model: one, or one a fold. */
-  stage: 'features' | 'fit';
+  /** First the features of each clip, then the fitting of each model: one, or one a fold. A room model then counts its network's steps. */
+  stage: 'features' | 'fit' | 'network';
   done: number;
   total: number;
   /** How many clips had their features in the cache. */

@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.js';
 import { type Clip, chooseLabel, readDataset } from '../dataset/dataset.js';
 import { type DatasetOptions, warn } from '../dataset/options.js';
+import { type AnnotatedRecording, annotatedRecordings } from '../dataset/recordings.js';
 import type { Recipe } from '../recipe/types.js';
 import { describeAll } from './describe-all.js';
 import type { ClipSource } from './describe-clip.js';
@@ -23,6 +24,15 @@ export async function itemsOf(source: TrainingSource, options?: DatasetOptions):
         }
       : { ...item, source: { file: item.file, range: item.range } },
   );
+}
+
+/** The long recordings that a source's clips are cut from, if it is of that kind. `itemsOf` gives the warnings. */
+export async function recordingsOf(
+  source: TrainingSource,
+  options: DatasetOptions,
+): Promise<AnnotatedRecording[]> {
+  if (typeof source !== 'string') return [];
+  return (await annotatedRecordings(source, { ...options, onWarning: () => {} })) ?? [];
 }
 
 export async function labelledFeatures(

@@ -1,8 +1,15 @@
 import { type Command, Option } from 'commander';
+import { addOptions } from '../../../component/options.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
-import { evaluate } from '../../../sound/evaluate/evaluate.js';
+import { SENSITIVITY_OPTIONS } from '../../../hearing/model/options.js';
+import { evaluate, evaluateModel } from '../../../sound/evaluate/evaluate.js';
 import type { Evaluation } from '../../../sound/evaluate/metrics.js';
+import { type EventEvaluation, needsRecordings } from '../../../sound/evaluate/recordings.js';
+import { loadModel } from '../../../sound/model/file.js';
+import { parseSensitivity } from '../../../sound/model/sensitivity.js';
 import { confusionMatrixPng } from '../../../sound/picture/confusion-matrix.js';
+import { tradeOffPng } from '../../../sound/picture/trade-off.js';
+import { recordingsOf } from '../../../sound/train/source.js';
 import { examples, numberIn } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { percent, printTable } from '../../sound/tables.js';
@@ -18,6 +25,9 @@ interface Flags extends TrainingFlags {
   foldLabel?: string;
   confusion?: string;
   mistakes?: boolean;
+  model?: string;
+  sensitivity?: string[];
+  tradeOff?: string;
 }
 
 function printEvaluation({
@@ -67,22 +77,68 @@ function printMistakes({ predictions }: Evaluation): void {
   ]);
 }
 
-async function run(source: string, flags: Flags): Promise<void> {
-  const options = await trainOptionsFrom(flags);
-  if (flags.confusion) await checkWritable(flags.confusion);
-  const evaluation = await evaluate(source, { ...options, folds: flags.folds, foldLabel: flags.foldLabel });
-  const { predictions, ...summary } = evaluation;
-  if (flags.json) {
-    const mistakes = flags.mistakes ? predictions.filter(({ best, truth }) => best !== truth) : undefined;
-    printJson({ ...summary, clips: predictions.length, mistakes });
-  } else {
-    printEvaluation(evaluation);
-    if (flags.mistakes) printMistakes(evaluation);
-  }
-  if (!flags.confusion) return;
-  const labels = summary.classes.map(({ label }) => label);
-  await writeFileAtomically(flags.confusion, confusionMatrixPng(labels, summary.confusion));
+function printEvents({
+  f1,
+  matched,
+  missed,
+  minutes,
+  falseAlarmsPerMinute,
+  delay,
+  classes,
+}: EventEvaluation): void {
+  printLine(
+    `Event F1: ${f1.toFixed(3)} (${matched} of ${matched + missed} sounds found in ${minutes.toFixed(1)} minutes)`,
+  );
+  const named = delay === undefined ? '' : ` Median delay from onset to name: ${delay.toFixed(2)} s.`;
+  printLine(`False alarms a minute: ${falseAlarmsPerMinute.toFixed(2)}.${named}\n`);
+  printTable([
+    ['Class', 'Found', 'Missed', 'False alarms', 'F1'],
+    ...classes.map(({ label, matched, missed, extra, f1 }) => [label, matched, missed, extra, f1.toFixed(3)]),
+  ]);
 }
+
+async function run(source: string, flags: Flags): Promise<void> {
+  const { folds, foldLabel, confusion, tradeOff, json } = flags;
+  const sensitivity = flags.sensitivity && parseSensitivity(flags.sensitivity);
+  const options = { ...(await trainOptionsFrom(flags)), folds, foldLabel, sensitivity };
+  for (const path of [confusion, tradeOff]) if (path) await checkWritable(path);
+  if (tradeOff && (await recordingsOf(source, options)).length === 0) throw needsRecordings('--trade-off');
+  const evaluation = flags.model === undefined ? await evaluate(source, options) : undefined;
+  const events =
+    flags.model === undefined
+      ? evaluation?.events
+      : await evaluateModel(await loadModel(flags.model), source, options);
+  if (json) {
+    const { predictions, ...summary } = evaluation ?? {};
+    const mistakes = flags.mistakes ? predictions?.filter(({ best, truth }) => best !== truth) : undefined;
+    const { f1, falseAlarmsPerMinute, delay } = events ?? {};
+    printJson({ ...summary, clips: predictions?.length, mistakes, f1, falseAlarmsPerMinute, delay, events });
+  } else {
+    if (events) printEvents(events);
+    if (events && evaluation) printLine('\nThe same sounds, cut out by their annotations:');
+    if (evaluation) printEvaluation(evaluation);
+    if (evaluation && flags.mistakes) printMistakes(evaluation);
+  }
+  if (tradeOff && events) await writeFileAtomically(tradeOff, tradeOffPng(events.tradeOff));
+  if (!confusion || !evaluation) return;
+  const labels = evaluation.classes.map(({ label }) => label);
+  await writeFileAtomically(confusion, confusionMatrixPng(labels, evaluation.confusion));
+}
+
+/** A trained model leaves these nothing to do. */
+const TRAINING_ONLY = [
+  'folds',
+  'foldLabel',
+  'confusion',
+  'mistakes',
+  'preset',
+  'recipe',
+  'noise',
+  'copies',
+  'seed',
+  'window',
+  'unknown',
+];
 
 export function define(command: Command): void {
   command
@@ -93,14 +149,22 @@ export function define(command: Command): void {
     )
     .option('--fold-label <name>', "the label or tag that gives each clip's fold")
     .option('--confusion <file>', 'draw the confusion matrix as a PNG')
-    .option('--mistakes', 'list the clips that were named wrongly');
-  addTrainingOptions(command)
+    .option('--mistakes', 'list the clips that were named wrongly')
+    .addOption(
+      new Option(
+        '--model <file>',
+        'judge this trained model on annotated recordings, instead of training',
+      ).conflicts(TRAINING_ONLY),
+    )
+    .option('--trade-off <file>', 'for annotated recordings: draw misses against false alarms as a PNG');
+  addTrainingOptions(addOptions(command, SENSITIVITY_OPTIONS))
     .addHelpText(
       'after',
       examples(
         'rsb sound evaluate sounds/ --folds 5 --confusion confusion.png',
         'rsb sound evaluate metadata.csv --label class --fold-label fold --json',
         'rsb sound evaluate sounds/ --preset gmm --mistakes',
+        'rsb sound evaluate recordings/ --model room.model --trade-off trade-off.png',
       ),
     )
     .action(run);

@@ -47,6 +47,7 @@ export function define(command: Command): void {
       'after',
       examples(
         'rsb sound train sounds/ -o sounds.model',
+        'rsb sound train sounds/ --preset room --noise backgrounds/ -o room.model',
         'rsb sound train metadata.csv --label event --noise fan.wav -o events.model',
         'rsb sound train sounds/ --preset soundrec --aimcconfig SAI_dump.aimcconfig --kmeans 20 -o sai.model',
         'rsb sound train machines/ --window 1 -o machines.model',

@@ -1,0 +1,41 @@
+import type { Sound } from '../../audio/sound.js';
+import { groupBy } from '../../group-by.js';
+import { indices, quantile } from '../numeric/statistics.js';
+import { BANDS, bandsOf, framesIn } from './bands.js';
+import { Contrast } from './contrast.js';
+import { longestPause, type Material } from './mixing/material.js';
+import { Network } from './network/network.js';
+
+/** What a room model stores beside its classifier. */
+export interface RoomData {
+  weights: Float32Array;
+  material: Material;
+}
+
+/** What listening needs. Any number of streams share it. */
+export interface Room {
+  network: Network;
+  /** By class: the seconds of silence that can lie within one sound. */
+  pauses: number[];
+}
+
+const HOPS_AT_ONCE = 32;
+
+export function openRoom({ weights, material }: RoomData, classes: number): Room {
+  const network = new Network(classes, HOPS_AT_ONCE);
+  network.setWeights(weights);
+  const byLabel = groupBy(material.samples, ({ label }) => label);
+  const pauses = indices(classes).map((label) => quantile(byLabel.get(label)?.map(longestPause) ?? [0], 0.5));
+  return { network, pauses };
+}
+
+/** All that the network says of the first second of a sound. */
+export function scoresOf({ network }: Room, sound: Sound): Float32Array {
+  const powers = bandsOf(sound);
+  const hops = Math.min(network.capacity, Math.floor(framesIn(powers) / 2));
+  const heads = network.forward(
+    new Contrast().push(powers.subarray(0, 2 * hops * BANDS)),
+    network.newHistory(),
+  );
+  return Float32Array.from(Object.values(heads).flatMap(({ values }) => [...values]));
+}
