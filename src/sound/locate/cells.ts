@@ -7,10 +7,10 @@ export type PackedCells = Float32Array;
 export interface FrameCells {
   /** Cells that have just risen above the background. Their sound has come straight, ahead of its echoes. */
   fresh: PackedCells;
-  /** The strongest cell of each band, background or not. */
+  /** The cell of each band that stands out most. If any is loud, those of the background are left out. */
   strong: PackedCells;
-  /** The most that any of those has of the background's power. */
-  prominence: number;
+  /** Whether any stands further above the background than chance could bring it. */
+  loud: boolean;
 }
 
 const MAX_FRESH = 32;
@@ -24,10 +24,11 @@ const SPAN_FRAMES = Math.round(0.5 / FRAME_SECONDS);
 const SMOOTHING = 0.8;
 /** How much of a bin's power is taken to echo on into the next frame. */
 const ECHO_DECAY = 0.7;
-/** Ratios of power to the background: of a cell, of its neighbourhood, and of a cell that needs no neighbours. */
-const CELL_MARGIN = 6;
-const NEIGHBOURHOOD_MARGIN = 6;
-const LONE_MARGIN = 30;
+/** Ratios of power to the background: of a cell, of its neighbourhood, of a lone cell, and of a loud one. */
+const CELL_MARGIN = 8;
+const NEIGHBOURHOOD_MARGIN = 9;
+const LONE_MARGIN = 40;
+const LOUD_MARGIN = 150;
 /** The ratio of a fresh cell's power to the echo's. */
 const RISE = 4;
 const NEIGHBOURS = 3;
@@ -77,13 +78,11 @@ export class CellPicker {
       rise[bin] = power[bin] / Math.max(this.#echo[bin], background);
     }
     const fresh = this.#freshBins();
-    const strong = this.#strongBins(faintest);
+    const strongest = this.#strongBins(faintest);
+    const loud = strongest.some((bin) => excess[bin] > LOUD_MARGIN);
+    const strong = strongest.filter((bin) => !loud || excess[bin] > LONE_MARGIN);
     this.#learn();
-    return {
-      fresh: pack(spectra, fresh),
-      strong: pack(spectra, strong),
-      prominence: Math.max(0, ...strong.map((bin) => excess[bin])),
-    };
+    return { fresh: pack(spectra, fresh), strong: pack(spectra, strong), loud };
   }
 
   /** Gives the greatest power. */
@@ -116,12 +115,13 @@ export class CellPicker {
 
   #strongBins(faintest: number): number[] {
     const power = this.#power;
+    const merit = this.#frames < SETTLING_FRAMES ? power : this.#excess;
     const edge = (band: number): number =>
       FIRST_BIN + Math.round((band * (this.#endBin - FIRST_BIN)) / BANDS);
     const bins: number[] = [];
     for (let band = 0; band < BANDS; band++) {
       let best = edge(band);
-      for (let bin = best, end = edge(band + 1); bin < end; bin++) if (power[bin] > power[best]) best = bin;
+      for (let bin = best, end = edge(band + 1); bin < end; bin++) if (merit[bin] > merit[best]) best = bin;
       if (power[best] > faintest) bins.push(best);
     }
     return bins;

@@ -35,6 +35,9 @@ const KEPT_FRAMES = Math.round(30 / FRAME_SECONDS);
 const LEAD = 0.06;
 const BEGINNING = 0.6;
 const BEFORE = 1.2;
+const SURE_ENOUGH = 0.15;
+/** Strong cells hold the background too, so their source must have grown at least by this factor. */
+const MIN_GROWTH = { fresh: 0, strong: 2 };
 /** Seconds by which a capture time may go back before the stream counts as having started again. */
 const MAX_JITTER = 0.5;
 
@@ -121,11 +124,13 @@ export class DirectionHistory {
    * answer if the sound has no clear direction, or a masked one.
    */
   directionOf(onset: number, offset: number): Bearing | undefined {
-    const beginning = Math.min(offset, onset + BEGINNING);
-    const found =
-      this.#newcomer('fresh', onset, beginning) ??
-      this.#newcomer('fresh', onset, offset) ??
-      this.#newcomer('strong', onset, offset);
+    let found = this.#newcomer('fresh', onset, Math.min(offset, onset + BEGINNING));
+    // A sound that swells has no sharp beginning, and one that is faint has no fresh cells at all.
+    for (const kind of ['fresh', 'strong'] as const) {
+      if (found && found.confidence >= SURE_ENOUGH) break;
+      const other = this.#newcomer(kind, onset, offset);
+      if (other && other.confidence > (found?.confidence ?? 0)) found = other;
+    }
     return found && !isMasked(this.#array, found.azimuth) ? found : undefined;
   }
 
@@ -158,7 +163,7 @@ export class DirectionHistory {
     const before = { from: from - BEFORE, to: from - FRAME_SECONDS };
     return this.withCells([kind], before.from, before.to, (earlier) =>
       this.withCells([kind], from, to, (cells) =>
-        newcomer(this.scorer, { ...before, cells: earlier }, { cells, from, to }),
+        newcomer(this.scorer, { ...before, cells: earlier }, { cells, from, to }, MIN_GROWTH[kind]),
       ),
     );
   }

@@ -42,9 +42,10 @@ export class Locator {
   readonly #tracker: Tracker;
   readonly #fresh: ScoredCell[][] = [];
   readonly #strong: ScoredCell[][] = [];
+  readonly #loudFrames = new WeakSet<ScoredCell[]>();
   #frames = 0;
   #latest = -Infinity;
-  #prominence = 0;
+  #loud = false;
   #hasSources = false;
   #hadSources = false;
 
@@ -77,21 +78,23 @@ export class Locator {
   }
 
   #follow(frames: readonly Frame[]): SourceUpdate[] {
-    return frames.flatMap(({ time, fresh, strong, prominence }) => {
+    return frames.flatMap(({ time, fresh, strong, loud }) => {
       if (Math.abs(time - this.#latest) > FRESH_FRAMES * FRAME_SECONDS) this.#forgetCells();
       if (time < this.#latest - FRESH_FRAMES * FRAME_SECONDS) this.#tracker.clear();
       this.#latest = time;
-      this.#prominence = Math.max(this.#prominence, prominence);
+      this.#loud ||= loud;
       this.#slide(this.#fresh, FRESH_FRAMES, fresh, time);
       // Frames overlap by half, so every other one is enough for what lasts.
-      if (++this.#frames % 2 === 0) this.#slide(this.#strong, STRONG_FRAMES, strong, time);
+      const cells = ++this.#frames % 2 === 0 && this.#slide(this.#strong, STRONG_FRAMES, strong, time);
+      if (cells && loud) this.#loudFrames.add(cells);
       return this.#frames % UPDATE_FRAMES === 0 ? this.#update() : [];
     });
   }
 
-  #slide(window: ScoredCell[][], length: number, cells: PackedCells, time: number): void {
+  #slide(window: ScoredCell[][], length: number, cells: PackedCells, time: number): ScoredCell[] {
     const { scorer } = this.history;
     if (window.push(scorer.score(cells, time)) > length) scorer.release(window.shift() ?? []);
+    return window[window.length - 1];
   }
 
   #forgetCells(): void {
@@ -107,9 +110,11 @@ export class Locator {
 
   #update(): SourceUpdate[] {
     const isNew = this.#fresh.slice(-UPDATE_FRAMES).some((cells) => cells.length > 0);
-    if (isNew) this.#tracker.see(this.#sightings(this.#fresh), this.#prominence);
-    this.#tracker.seeStrongest(this.#sightings(this.#strong, 1)[0], this.#prominence);
-    this.#prominence = 0;
+    if (isNew) this.#tracker.see(this.#sightings(this.#fresh), this.#loud);
+    // Beside a loud sound, what is heard only of the background must not keep a source alive.
+    const strong = this.#strong.filter((cells) => !this.#loud || this.#loudFrames.has(cells));
+    this.#tracker.seeStrongest(this.#sightings(strong, 1)[0], this.#loud);
+    this.#loud = false;
     return this.#report(this.#latest + FRAME_SECONDS, this.#tracker.sourcesAt(this.#latest));
   }
 

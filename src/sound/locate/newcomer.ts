@@ -19,7 +19,12 @@ export interface Stretch {
 }
 
 /** The source that gained most from one stretch to the next, however faint it is beside those that went on. */
-export function newcomer(scorer: Scorer, before: Stretch, { cells, from, to }: Stretch): Bearing | undefined {
+export function newcomer(
+  scorer: Scorer,
+  before: Stretch,
+  { cells, from, to }: Stretch,
+  minGrowth: number,
+): Bearing | undefined {
   const weightAt = (time: number): number => 1 / (1 + ((time - from) / HALF_LIFE) ** 2);
   const seconds = HALF_LIFE * Math.atan((to - from + FRAME_SECONDS) / HALF_LIFE);
   const [best, next] = distinctSources(scorer, cells)
@@ -34,7 +39,7 @@ export function newcomer(scorer: Scorer, before: Stretch, { cells, from, to }: S
       return { finding, growth: now / seconds / (earlier / (before.to - before.from) + CHANCE) };
     })
     .sort((a, b) => b.growth - a.growth);
-  if (!best?.growth) return undefined;
+  if (!best || best.growth <= minGrowth) return undefined;
   const { azimuth, elevation, confidence } = sightingOf(scorer, cells, best.finding);
   // If nothing grew, the sound may have been drowned by a source that merely went on.
   const lead = best.growth / (best.growth + Math.max(1, next?.growth ?? 0));

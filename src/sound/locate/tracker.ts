@@ -43,9 +43,8 @@ const CREDIT = 70;
 const ECHO_SHARE = 0.05;
 /** A less certain sighting makes a source only if it is loud and alone, as a beep is. */
 const MIN_CERTAINTY = 0.6;
-/** Ratios of power to the background: from which a sound is loud, and down to which it is still there. */
-const LOUD = 200;
-const AUDIBLE = 30;
+/** Below this, a faint sighting is a few chance peaks of the background. */
+const CHANCE_CERTAINTY = 0.25;
 
 /** Degrees from a sighting to the nearest place where the source may be by now. */
 function distance({ trail, offset }: Track, { azimuth, time }: Sighting): number {
@@ -69,8 +68,11 @@ export class Tracker {
     this.#hold = hold;
   }
 
-  /** Takes what has newly sounded in the latest stretch, and how far that stands above the background. */
-  see(sightings: readonly Sighting[], prominence: number): void {
+  /** Takes what has newly sounded in the latest stretch, and whether anything in it is loud. */
+  see(all: readonly Sighting[], loud: boolean): void {
+    const sightings = all.filter(
+      ({ certainty }, rank) => certainty >= CHANCE_CERTAINTY || (loud && rank === 0),
+    );
     const matches = this.#match(sightings);
     const strongest = Math.max(...sightings.map(({ evidence }) => evidence));
     for (const sighting of sightings) {
@@ -80,7 +82,7 @@ export class Tracker {
       const rivalled = this.#tracks.some(
         ({ id, offset }) => id !== undefined && offset > first - ACTIVE_SECONDS,
       );
-      if (certainty < MIN_CERTAINTY && (prominence < LOUD || rivalled || evidence < strongest)) continue;
+      if (certainty < MIN_CERTAINTY && (!loud || rivalled || evidence < strongest)) continue;
       track.credit += Math.max(0, evidence * independence - ECHO_SHARE * strongest);
       const isClear = evidence === strongest && evidence >= (rivalled ? RIVALLED_EVIDENCE : CLEAR_EVIDENCE);
       if (isClear || track.credit >= CREDIT) track.id = ++this.#lastId;
@@ -91,7 +93,7 @@ export class Tracker {
    * Takes the strongest sound of the latest stretch, which may be steady. It keeps a source active until it
    * has become the background. It is a source by itself only if it moves, as no fan does.
    */
-  seeStrongest(sighting: Sighting | undefined, prominence: number): void {
+  seeStrongest(sighting: Sighting | undefined, loud: boolean): void {
     if (!sighting) {
       this.#strongest = undefined;
       return;
@@ -102,7 +104,7 @@ export class Tracker {
     const { isMoving, first } = this.#strongest;
     const track = this.#match([sighting]).get(sighting);
     if (isMoving) this.accept(sighting, track ?? this.#match([first]).get(first), first.first);
-    else if (track?.id !== undefined && prominence > AUDIBLE) {
+    else if (track?.id !== undefined && loud) {
       const since = sighting.time - track.offset;
       if (since > -0.1 && since < ACTIVE_SECONDS) this.#extend(track, sighting);
     }

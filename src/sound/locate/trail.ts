@@ -1,3 +1,4 @@
+import { mean } from '../numeric/statistics.js';
 import { apart, wrapped } from './geometry.js';
 import type { Sighting } from './sighting.js';
 
@@ -52,7 +53,8 @@ export class Trail {
       (spread + SPEED_DOUBT ** 2);
     this.elevation =
       sighting.elevation === undefined ? undefined : this.#mean(({ elevation = 0 }) => elevation);
-    this.confidence = this.#mean(({ confidence }) => confidence);
+    // Unweighted, or the click with which a tone begins would vouch for all of it.
+    this.confidence = mean(this.#sightings.map(({ confidence }) => confidence));
   }
 
   #mean(of: (sighting: Sighting) => number): number {
