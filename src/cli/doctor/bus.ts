@@ -1,5 +1,4 @@
 import { chunkToBlock } from '../../audio/chunk.js';
-import type { ChannelChoice } from '../../audio/intake/channel-choice.js';
 import type { Bus } from '../../bus/bus.js';
 import { connect } from '../../bus/connect.js';
 import { introspect } from '../../bus/introspection/observer.js';
@@ -11,7 +10,7 @@ import { MARKS } from '../../hearing/scopes.js';
 import { SoundChunk } from '../../payload/generated/messages.js';
 import { delay } from '../../schedule.js';
 import { type Finding, hint, problem } from './finding.js';
-import { SignalCheck, type SignalReport } from './signal.js';
+import { type Listening, SignalCheck, type SignalReport } from './signal.js';
 
 export interface BusReport {
   urls: readonly string[];
@@ -29,11 +28,11 @@ const REJOIN_MS = 600;
 
 /** The streams on and below a scope. */
 class Streams {
-  readonly #useChannels: ChannelChoice;
+  readonly #listening: Listening;
   readonly #streams = new Map<string, { scope: string; check: SignalCheck; finding?: Finding }>();
 
-  constructor(useChannels: ChannelChoice) {
-    this.#useChannels = useChannels;
+  constructor(listening: Listening) {
+    this.#listening = listening;
   }
 
   take({ scope, senderId, data, createTime, userInfos }: BusEvent<SoundChunk>): void {
@@ -51,8 +50,9 @@ class Streams {
   }
 
   /** A stream that lacks a chosen channel comes from a microphone that has made the choice already. */
-  #choiceFor({ channels = 1 }: SoundChunk): ChannelChoice {
-    return this.#useChannels?.every((channel) => channel < channels) ? this.#useChannels : undefined;
+  #choiceFor({ channels = 1 }: SoundChunk): Listening {
+    const fits = this.#listening.useChannels?.every((channel) => channel < channels);
+    return fits ? this.#listening : { ...this.#listening, useChannels: undefined };
   }
 
   finish(): Pick<BusReport, 'streams' | 'findings'> {
@@ -95,7 +95,7 @@ async function watch(
 export async function checkBus(
   { uri, scope }: Address,
   seconds: number,
-  useChannels: ChannelChoice,
+  listening: Listening,
   stop: AbortSignal,
 ): Promise<BusReport> {
   const report: BusReport = { urls: [], answers: false, scope, listeners: 0, streams: [], findings: [] };
@@ -111,7 +111,7 @@ export async function checkBus(
         "Start the components, the first of which becomes the server, or name the robot's bus with -i socket://HOST:55555.";
       return { ...report, findings: [hint('no-bus', `Nothing runs on the bus. ${remedy}`)] };
     }
-    const streams = new Streams(useChannels);
+    const streams = new Streams(listening);
     report.listeners = await watch(bus, scope, streams, () => delay(1000 * seconds, stop));
     Object.assign(report, streams.finish(), { answers: bus.connected });
   } catch (error) {

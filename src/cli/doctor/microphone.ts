@@ -1,10 +1,9 @@
 import { type CaptureDevice, findProgram, listDevices } from '../../audio/capture/devices.js';
 import type { Microphone } from '../../audio/capture/microphone.js';
 import { CAPTURE_PROGRAMS } from '../../audio/capture/programs.js';
-import type { ChannelChoice } from '../../audio/intake/channel-choice.js';
 import { messageOf } from '../../errors.js';
 import { type Finding, findingOf, hint, problem } from './finding.js';
-import { SignalCheck, type SignalReport } from './signal.js';
+import { type Listening, SignalCheck, type SignalReport } from './signal.js';
 
 export interface Equipment {
   programs: { name: string; path: string | null }[];
@@ -35,7 +34,7 @@ function remarkFinding(source: string, line: string): Finding {
 export async function checkMicrophone(
   microphone: Microphone,
   seconds: number,
-  useChannels: ChannelChoice,
+  listening: Listening,
   stop: AbortSignal,
 ): Promise<MicrophoneReport> {
   const done = new AbortController();
@@ -49,7 +48,7 @@ export async function checkMicrophone(
     const onRemark = (line: string): unknown => remarks.size < MOST_REMARKS && remarks.add(line);
     await microphone.open({ signal: done.signal, onRemark });
     timer = setTimeout(() => done.abort(), 1000 * seconds);
-    check = new SignalCheck(microphone.source, useChannels);
+    check = new SignalCheck(microphone.source, listening);
     for await (const captured of microphone.blocks()) {
       check.push(captured.block);
       if (!done.signal.aborted) lastArrival = performance.now();

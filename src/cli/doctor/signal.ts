@@ -4,7 +4,14 @@ import type { SignalFault } from '../../audio/intake/faults.js';
 import { AudioIntake } from '../../audio/intake/intake.js';
 import type { ChannelLevel } from '../../audio/intake/tally.js';
 import { type AudioBlock, frameCount } from '../../audio/sound.js';
+import { type Clap, ClapCheck, type ClapTest } from './claps.js';
 import { type Finding, findingOf, hint } from './finding.js';
+
+/** How audio is listened to. */
+export interface Listening {
+  useChannels: ChannelChoice;
+  claps?: ClapTest;
+}
 
 /** Some audio, and what is wrong with it. */
 export interface SignalReport {
@@ -16,6 +23,7 @@ export interface SignalReport {
   measuredRate?: number;
   channels: number;
   levels: ChannelLevel[];
+  claps?: Clap[];
   findings: Finding[];
 }
 
@@ -40,11 +48,13 @@ function hintsOn(levels: readonly ChannelLevel[]): Finding[] {
 export class SignalCheck {
   readonly #source: string;
   readonly #useChannels: ChannelChoice;
+  readonly #claps: ClapCheck | undefined;
   #intake: AudioIntake | undefined;
   #frames = 0;
   #rate = 0;
 
-  constructor(source: string, useChannels: ChannelChoice) {
+  constructor(source: string, { useChannels, claps }: Listening) {
+    this.#claps = claps && new ClapCheck(claps, useChannels);
     this.#source = source;
     this.#useChannels = useChannels;
   }
@@ -56,6 +66,7 @@ export class SignalCheck {
       this.#frames = 0;
     }
     this.#intake.push(block, this.#intake.accepts(block) ? time : undefined);
+    this.#claps?.push(block);
     this.#frames += frameCount(block);
     this.#rate = block.rate;
   }
@@ -68,22 +79,25 @@ export class SignalCheck {
     const { levels, faults } = intake;
     const isNew = ({ kind }: SignalFault): boolean => faults.every((fault) => fault.kind !== kind);
     const all = [...faults, ...(isLive ? intake.currentFaults.filter(isNew) : [])];
+    const { claps, findings = [] } = this.#claps?.finish() ?? {};
     return {
       source: this.#source,
       seconds: this.#frames / this.#rate,
       rate: this.#rate,
       channels: intake.format.channels,
       levels,
+      claps,
       findings: [
         ...all.map(findingOf),
         ...(all.some(({ kind }) => kind === 'silence') ? [] : hintsOn(levels)),
+        ...findings,
       ],
     };
   }
 }
 
-export async function checkFile(path: string, useChannels: ChannelChoice): Promise<SignalReport | undefined> {
-  const check = new SignalCheck(path, useChannels);
+export async function checkFile(path: string, listening: Listening): Promise<SignalReport | undefined> {
+  const check = new SignalCheck(path, listening);
   for await (const block of (await openAudioFile(path)).blocks()) check.push(block);
   return check.finish(false);
 }

@@ -26,6 +26,7 @@ function signalLines({
   measuredRate,
   channels,
   levels,
+  claps = [],
   findings,
 }: SignalReport): string[] {
   const measured = measuredRate === undefined ? '' : ` (${measuredRate} Hz by the clock)`;
@@ -38,6 +39,7 @@ function signalLines({
   return [
     `${source}: ${seconds.toFixed(1)} s at ${rate} Hz${measured}, ${counted(channels, 'channel')}`,
     ...table([['Channel', 'Level', 'Peak', 'Offset'], ...rows], [0, 1, 2, 3]),
+    ...claps.map(({ side, heard }) => `The clap at ${side}° was heard at ${heard}°.`),
     ...findingLines(findings),
   ];
 }

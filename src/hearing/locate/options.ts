@@ -73,7 +73,9 @@ export async function openArray({ options }: { options: ArrayFlags }): Promise<M
   const { array: name, rotation, mask = [] } = options;
   if (name === undefined) {
     if (rotation === undefined && mask.length === 0) return undefined;
-    throw new InputError('--rotation and --mask describe a microphone array. Name it with --array.');
+    throw new InputError(
+      `--${rotation === undefined ? 'mask' : 'rotation'} describes a microphone array. Name it with --array.`,
+    );
   }
   const array = await readArray(name);
   if (rotation !== undefined) array.rotation = rotationOf(rotation);
