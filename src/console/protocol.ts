@@ -11,6 +11,7 @@ export interface HearingScopes {
   readonly microphone: string;
   readonly segments: readonly string[];
   readonly sounds: readonly string[];
+  readonly directions: string;
 }
 
 /** A process that serves `learn`. */

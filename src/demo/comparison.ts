@@ -1,7 +1,8 @@
 import type { Annotation } from '../sound/evaluate/annotations.js';
+import type { SoundDirection } from '../sound/locate/sound-direction.js';
 
 /** A SoundEvent. Times are seconds from the start of the scene. */
-export interface HeardSound {
+export interface HeardSound extends SoundDirection {
   onset: number;
   offset: number;
   label: string;
@@ -14,7 +15,8 @@ export type Outcome = 'correct' | 'wrong' | 'extra' | 'missed' | 'heard';
 export interface Row {
   verdict: Outcome;
   heard?: HeardSound;
-  truth?: Annotation;
+  /** A synthetic array's scene also knows the azimuth. */
+  truth?: Annotation & { azimuth?: number };
 }
 
 /** Seconds by which two onsets may differ, as in `rsb sound score`. */

@@ -1,10 +1,13 @@
 // What the demo trains on and plays: synthetic sounds, or the user's.
+
 import { existsSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
-import { writeWav } from '../audio/file.js';
+import { openAudioFile, writeWav } from '../audio/file.js';
 import { messageOf } from '../errors.js';
+import { writeFileAtomically } from '../files/atomic.js';
 import { openTrack } from '../hearing/player/track.js';
 import { type Annotation, readAnnotations } from '../sound/evaluate/annotations.js';
+import { channelsOf, type MicrophoneArray } from '../sound/locate/array.js';
 import type { RecipeInput } from '../sound/recipe/types.js';
 import type { TrainingSource } from '../sound/train/options.js';
 import { syntheticSounds } from './synthetic.js';
@@ -16,13 +19,26 @@ export interface Material {
   scene: string;
   seconds: number;
   truth: Annotation[] | undefined;
+  /** The file of the array that heard the scene. */
+  array?: string;
   /** For people: what is trained on, and what is played. */
   soundbankTitle: string;
   sceneTitle: string;
 }
 
-export async function syntheticMaterial(folder: string, seed: number): Promise<Material> {
-  const { soundbank, sound, truth } = syntheticSounds(seed);
+async function saveArray(folder: string, array: MicrophoneArray | undefined): Promise<string | undefined> {
+  if (!array) return undefined;
+  const path = join(folder, 'array.json');
+  await writeFileAtomically(path, JSON.stringify(array));
+  return path;
+}
+
+export async function syntheticMaterial(
+  folder: string,
+  seed: number,
+  given?: MicrophoneArray,
+): Promise<Material> {
+  const { soundbank, sound, truth, array } = syntheticSounds(seed, given);
   const scene = join(folder, 'scene.wav');
   await writeWav(scene, sound);
   return {
@@ -30,10 +46,11 @@ export async function syntheticMaterial(folder: string, seed: number): Promise<M
     // Sounds this distinct need few augmented copies, and a newcomer is waiting.
     recipe: { augment: { copies: 4 } },
     scene,
-    seconds: sound.samples.length / sound.rate,
+    seconds: sound.samples.length / sound.rate / (array?.microphones.length ?? 1),
     truth,
+    array: await saveArray(folder, array),
     soundbankTitle: 'a synthetic soundbank',
-    sceneTitle: `a synthetic scene of ${truth.length} new sounds in fan noise`,
+    sceneTitle: `a synthetic scene of ${truth.length} new sounds in fan noise${array ? `, around ${array.microphones.length} microphones` : ''}`,
   };
 }
 
@@ -56,13 +73,17 @@ export async function ownMaterial(
   soundbank: string,
   scene: string,
   warn: (message: string) => void,
+  folder: string,
+  array?: MicrophoneArray,
 ): Promise<Material> {
   const { length } = await openTrack(scene, 1);
+  if (array) channelsOf(array, (await openAudioFile(scene)).channels, undefined);
   return {
     soundbank,
     scene: resolve(scene),
     seconds: length / 1000,
     truth: await truthBeside(scene, warn),
+    array: await saveArray(folder, array),
     soundbankTitle: soundbank,
     sceneTitle: scene,
   };

@@ -11,6 +11,7 @@ import { loadPlan } from '../launch/load.js';
 import { definePlan, type Plan } from '../launch/plan.js';
 import { Supervisor } from '../launch/supervisor.js';
 import { SoundChunk, SoundEvent } from '../payload/generated/messages.js';
+import { fromWire, soundDirection } from '../sound/locate/sound-direction.js';
 import type { StreamServer } from '../transport/stream/stream-server.js';
 import type { HeardSound } from './comparison.js';
 
@@ -24,6 +25,8 @@ export interface PipelineOptions {
   loop?: boolean;
   /** The options of a recognizer that is to run beside the stages. */
   recognizer?: readonly string[];
+  /** The file of an array. The detector then locates its sounds, and in a loop a locator runs too. */
+  array?: string;
   warn(message: string): void;
 }
 
@@ -40,11 +43,17 @@ function forgetConfiguration(): void {
 
 /** The shipped launch file, with a player that waits for its cue in place of that file's audio. */
 async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
-  const { folder, model, scene, rate, loop } = options;
+  const { folder, model, scene, rate, loop, array } = options;
   const shipped = await loadPlan(packagePath('launch/hearing.yaml'), {
     variables: { model, play: '', folder },
   });
-  const stages = shipped.components.filter(({ name }) => STAGES.includes(name));
+  const stages = shipped.components
+    .filter(({ name }) => STAGES.includes(name))
+    .map((stage) =>
+      array && stage.name === 'detector'
+        ? { ...stage, command: [...stage.command, '--array', array] }
+        : stage,
+    );
   const flags = ['-f', scene, '--rate', String(rate), ...(loop ? ['--loop'] : ['--paused', '--stay'])];
   const player = {
     ...stages[0],
@@ -55,15 +64,19 @@ async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
     restart: 'never' as const,
     quit: !loop,
   };
-  const recognizers = (options.recognizer ? [options.recognizer] : []).map((words) => ({
+  const beside = (name: string, words: readonly string[], tab = stages[0].tab) => ({
     ...stages[0],
-    name: 'recognizer',
-    key: 'recognizer',
-    tab: 'Microphone',
-    command: ['rsb', 'run', 'recognizer', ...words],
-    ready: { status: '/recognizer/control/' },
-  }));
-  return definePlan({ ...shipped, bus, components: [player, ...stages, ...recognizers] });
+    name,
+    key: name,
+    tab,
+    command: ['rsb', 'run', name, ...words],
+    ready: { status: `/${name}/control/` },
+  });
+  const others = [
+    ...(array && loop ? [beside('locator', ['--array', array])] : []),
+    ...(options.recognizer ? [beside('recognizer', options.recognizer, 'Microphone')] : []),
+  ];
+  return definePlan({ ...shipped, bus, components: [player, ...stages, ...others] });
 }
 
 /** The four processes under the supervisor, on a bus that this process serves on a free loopback port. */
@@ -105,9 +118,16 @@ export class DemoPipeline {
     const start = audio.read().finally(() => audio.close());
     const sounds = await this.bus.listen(
       SCOPES.soundEvents,
-      async ({ createTime, data: { name, confidence, duration } }) => {
+      async ({ createTime, data }) => {
+        const { name, confidence, duration } = data;
         const onset = (createTime - ((await start)?.createTime ?? createTime)) / 1e6;
-        onSound({ onset, offset: onset + duration, label: name, confidence });
+        onSound({
+          onset,
+          offset: onset + duration,
+          label: name,
+          confidence,
+          ...soundDirection(fromWire(data)),
+        });
       },
       { type: SoundEvent },
     );

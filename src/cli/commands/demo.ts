@@ -8,6 +8,8 @@ import { DemoPipeline } from '../../demo/pipeline.js';
 import { saveSyntheticSounds } from '../../demo/synthetic.js';
 import { InputError } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
+import type { MicrophoneArray } from '../../sound/locate/array.js';
+import { readArray } from '../../sound/locate/array-file.js';
 import { examples, numberIn } from '../arguments.js';
 import { narrate } from '../demo/display.js';
 import { Interruption } from '../demo/interruption.js';
@@ -23,15 +25,23 @@ interface Flags {
   json?: boolean;
   web?: boolean;
   save?: string;
+  array?: string;
 }
 
 /** By default a scene is played just fast enough to take no longer than this. */
 const PLAYING_SECONDS = 15;
 
-async function demonstrate(flags: Flags, folder: string, interruption: Interruption): Promise<void> {
+async function demonstrate(
+  flags: Flags,
+  array: MicrophoneArray | undefined,
+  folder: string,
+  interruption: Interruption,
+): Promise<void> {
   const { soundbank, play, seed, json, web } = flags;
   const material =
-    soundbank && play ? await ownMaterial(soundbank, play, printNote) : await syntheticMaterial(folder, seed);
+    soundbank && play
+      ? await ownMaterial(soundbank, play, printNote, folder, array)
+      : await syntheticMaterial(folder, seed, array);
   narrate.title('Sound goes onto the bus, and named SoundEvents come out.');
   const modelPath = join(folder, 'sounds.model');
   const model = await trainOn(material, modelPath, interruption.signal);
@@ -41,6 +51,7 @@ async function demonstrate(flags: Flags, folder: string, interruption: Interrupt
     folder,
     model: modelPath,
     scene: material.scene,
+    array: material.array,
     rate,
     warn: printNote,
     ...forConsole,
@@ -48,7 +59,7 @@ async function demonstrate(flags: Flags, folder: string, interruption: Interrupt
   interruption.hurry = () => pipeline.supervisor.hurry();
   try {
     await interruption.during(startUp(pipeline));
-    if (web) return await showInConsole(pipeline, interruption);
+    if (web) return await showInConsole(pipeline, interruption, array && '#sources');
     await interruption.during(playAndCompare(pipeline, material, model, { rate, json }));
   } finally {
     await pipeline.close();
@@ -57,9 +68,10 @@ async function demonstrate(flags: Flags, folder: string, interruption: Interrupt
 }
 
 async function run(flags: Flags): Promise<void> {
+  const array = flags.array === undefined ? undefined : await readArray(flags.array);
   if (flags.save !== undefined) {
     return printNote(
-      `wrote synthetic audio: ${(await saveSyntheticSounds(flags.save, flags.seed)).join(', ')}`,
+      `wrote synthetic audio: ${(await saveSyntheticSounds(flags.save, flags.seed, array)).join(', ')}`,
     );
   }
   if (!flags.soundbank !== !flags.play) {
@@ -70,7 +82,7 @@ async function run(flags: Flags): Promise<void> {
     throw fileError('write', tmpdir(), error);
   });
   try {
-    await demonstrate(flags, folder, interruption);
+    await demonstrate(flags, array, folder, interruption);
   } catch (error) {
     if (!interruption.signal.aborted) throw error;
     narrate.line('  Stopped.');
@@ -97,6 +109,12 @@ export function define(command: Command): void {
         .default(1)
         .conflicts('soundbank'),
     )
+    .addOption(
+      new Option(
+        '--array [preset|file]',
+        'also locate each sound: with a synthetic array of that shape, or the one that recorded --play',
+      ).preset('respeaker-usb'),
+    )
     .option('--json', 'print one JSON object a sound, and then a summary')
     .addOption(new Option('--web', 'keep playing in real time, and show it in the console').conflicts('json'))
     .addOption(
@@ -113,6 +131,7 @@ export function define(command: Command): void {
       examples(
         'rsb demo',
         'rsb demo --web',
+        'rsb demo --array --web',
         'rsb demo --soundbank sounds --play scene.wav',
         'rsb demo --seed 7 --rate 10 --json',
       ),

@@ -19,6 +19,7 @@ const SERVER_OPTIONS = ['host', 'port', 'token', 'origins', 'hosts', 'certfile',
 interface Options extends ToolOptions, TypeOptions, Partial<Record<(typeof SERVER_OPTIONS)[number], string>> {
   segments: string;
   sounds: string;
+  directions: string;
   open?: boolean;
 }
 
@@ -32,10 +33,16 @@ async function listenOptions(options: Options): Promise<TransportOptions> {
   );
 }
 
-function hearingScopes(uri: string, { segments, sounds }: Options): HearingScopes {
+function hearingScopes(uri: string, { segments, sounds, directions }: Options): HearingScopes {
   const { scope } = parseUri(uri);
   const audio = scope === '/' ? SCOPES.audio : scope;
-  return { audio, microphone: audio, segments: [parseScope(segments)], sounds: [parseScope(sounds)] };
+  return {
+    audio,
+    microphone: audio,
+    segments: [parseScope(segments)],
+    sounds: [parseScope(sounds)],
+    directions: parseScope(directions),
+  };
 }
 
 async function run(tool: Tool, uri: string, options: Options): Promise<void> {
@@ -77,7 +84,8 @@ export function define(command: Command): void {
     .option('--certfile <pem>', 'serve HTTPS, which the microphone needs beyond localhost')
     .option('--keyfile <pem>', 'the key of that certificate')
     .option('--segments <scope>', "where each detected sound's audio is published", SCOPES.segments)
-    .option('--sounds <scope>', 'where the SoundEvents are published', SCOPES.soundEvents);
+    .option('--sounds <scope>', 'where the SoundEvents are published', SCOPES.soundEvents)
+    .option('--directions <scope>', 'where a locator publishes its sources', SCOPES.directions);
   addToolOptions(addTypeOptions(command))
     .addHelpText(
       'after',

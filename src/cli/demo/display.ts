@@ -44,6 +44,7 @@ const MARKS: Record<Outcome, [Style, string]> = {
 };
 
 const BAR = 10;
+const AZIMUTH_WIDTH = 21;
 const NONE = '·';
 
 function confidenceCell(confidence: number | undefined): string {
@@ -51,6 +52,15 @@ function confidenceCell(confidence: number | undefined): string {
   const filled = Math.round(confidence * BAR);
   const percent = `${Math.round(100 * confidence)}%`.padStart(5);
   return paint('cyan', '█'.repeat(filled)) + paint('dim', '░'.repeat(BAR - filled)) + percent;
+}
+
+function azimuthCell(heard: number | undefined, truth: number | undefined): string {
+  const degrees = (azimuth: number | undefined): string =>
+    azimuth === undefined ? NONE : `${Math.round(azimuth)}°`;
+  return alignLeft(
+    degrees(heard).padStart(5) + (truth === undefined ? '' : ` (truly ${degrees(truth)})`),
+    AZIMUTH_WIDTH,
+  );
 }
 
 function summaryOf({ counts: { correct, wrong, missed, extra, heard } }: Comparison): string {
@@ -66,17 +76,26 @@ function summaryOf({ counts: { correct, wrong, missed, extra, heard } }: Compari
 }
 
 /** Prints the heading at once. `labels` are all that can appear. */
-export function tableResults(labels: readonly string[], withTruth: boolean): Results {
+export function tableResults(labels: readonly string[], withTruth: boolean, withArray: boolean): Results {
   const width = labels.reduce((widest, label) => Math.max(widest, Math.min(widthOf(label), 24)), 8) + 2;
   const cell = (label: string): string => alignLeft(`${escapeControls(label)} `, width);
   const line = (time: string, truth: string, rest: string): string =>
     `${time.padStart(10)}   ${withTruth ? cell(truth) : ''}${rest}`.trimEnd();
-  printLine(paint('dim', line('time', 'truth', `${cell('heard')}confidence`)));
+  printLine(
+    paint(
+      'dim',
+      line(
+        'time',
+        'truth',
+        `${cell('heard')}${withArray ? alignLeft('azimuth', AZIMUTH_WIDTH) : ''}confidence`,
+      ),
+    ),
+  );
   return {
     row({ verdict, heard, truth }) {
       const time = `${(heard ?? truth)?.onset.toFixed(2)} s`;
       const name = paint('bold', cell(heard?.label ?? NONE));
-      const rest = `${name}${confidenceCell(heard?.confidence)}  ${paint(...MARKS[verdict])}`;
+      const rest = `${name}${withArray ? azimuthCell(heard?.azimuth, truth?.azimuth) : ''}${confidenceCell(heard?.confidence)}  ${paint(...MARKS[verdict])}`;
       printLine(line(time, truth?.label ?? NONE, rest));
     },
     summary: (comparison) => printLine(`\n  ${summaryOf(comparison)}`),
@@ -86,7 +105,14 @@ export function tableResults(labels: readonly string[], withTruth: boolean): Res
 export const jsonResults: Results = {
   row({ verdict, heard, truth }) {
     const times = { onset: truth?.onset, offset: truth?.offset };
-    printJson({ type: heard ? 'event' : 'missed', ...times, ...heard, truth: truth?.label ?? null, verdict });
+    printJson({
+      type: heard ? 'event' : 'missed',
+      ...times,
+      ...heard,
+      truth: truth?.label ?? null,
+      trueAzimuth: truth?.azimuth,
+      verdict,
+    });
   },
   summary({ counts: { correct, wrong, extra, missed, heard } }) {
     printJson({ type: 'summary', events: correct + wrong + extra + heard, correct, wrong, extra, missed });

@@ -43,7 +43,7 @@ export async function startUp({ supervisor, servers }: DemoPipeline): Promise<vo
 
 export async function playAndCompare(
   pipeline: DemoPipeline,
-  { sceneTitle, seconds, truth }: Material,
+  { sceneTitle, seconds, truth, array }: Material,
   { labels }: Model,
   { rate, json }: { rate: number; json?: boolean },
 ): Promise<void> {
@@ -54,7 +54,9 @@ export async function playAndCompare(
   narrate.line();
   const comparison = new Comparison(truth);
   const trueLabels = truth?.map(({ label }) => label ?? '') ?? [];
-  const results = json ? jsonResults : tableResults([...labels, ...trueLabels], truth !== undefined);
+  const results = json
+    ? jsonResults
+    : tableResults([...labels, ...trueLabels], truth !== undefined, array !== undefined);
   await pipeline.play((sound) => comparison.add(sound).forEach(results.row));
   comparison.finish().forEach(results.row);
   results.summary(comparison);

@@ -20,7 +20,11 @@ export function microphoneRecognizer(folder: string): string[] {
 }
 
 /** Serves the console on a free loopback port until the demo is interrupted. */
-export async function showInConsole(pipeline: DemoPipeline, interruption: Interruption): Promise<void> {
+export async function showInConsole(
+  pipeline: DemoPipeline,
+  interruption: Interruption,
+  view = '',
+): Promise<void> {
   const running = await startConsole({
     bus: `${pipeline.servers[0].url}?server=0`,
     listen: transportOptions('ws', { port: '0' }),
@@ -29,6 +33,7 @@ export async function showInConsole(pipeline: DemoPipeline, interruption: Interr
       microphone: LAPTOP.audio,
       segments: [SCOPES.segments, LAPTOP.segments],
       sounds: [SCOPES.soundEvents, LAPTOP.sounds],
+      directions: SCOPES.directions,
     },
     types: await TypeCatalog.load([], [], false),
     onError: ({ message }) => printNote(message),
@@ -38,8 +43,8 @@ export async function showInConsole(pipeline: DemoPipeline, interruption: Interr
     narrate.detail('and a recognizer for your microphone, which forgets when the demo ends');
     narrate.step('Look', 'at the console, and teach it sounds of your own. Ctrl-C ends the demo.');
     narrate.line();
-    printLine(running.url);
-    openBrowser(running.url);
+    printLine(running.url + view);
+    openBrowser(running.url + view);
     await interruption.during(pipeline.supervisor.ended);
   } finally {
     await running.close();

@@ -10,6 +10,7 @@ import type { Link } from './link.js';
 import { Empty } from './parts/empty.js';
 import type { ViewProps } from './parts/view.js';
 import { SignIn } from './sign-in.js';
+import { SourcesView } from './sources/sources-view.js';
 import { useStore } from './store.js';
 import { SystemView } from './system/system-view.js';
 
@@ -30,6 +31,7 @@ function Views({ view, ...props }: ViewProps & { view: string }): JSX.Element {
   const { link, overview } = props;
   const hearing = useMemo(() => new Hearing(link, overview.scopes), [JSON.stringify(overview.scopes)]);
   useEffect(() => () => hearing.close(), [hearing]);
+  if (view === 'sources') return <SourcesView {...props} />;
   if (view === 'bus') return <BusView {...props} />;
   if (view === 'system') return <SystemView {...props} />;
   return <HearingView {...props} hearing={hearing} />;

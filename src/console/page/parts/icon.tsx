@@ -3,6 +3,8 @@ import type { JSX } from 'preact';
 /** Strokes on a grid of 20 by 20. */
 const PATHS = {
   hearing: 'M3 8.5v3M6.5 5.5v9M10 2.5v15M13.5 6.5v7M17 8.5v3',
+  sources:
+    'M2.5 10a7.5 7.5 0 1 0 15 0 7.5 7.5 0 0 0-15 0M10 10l5.3-5.3M10 10h.01M6.5 10A3.5 3.5 0 1 0 10 6.5',
   bus: 'M2 10h16M5.5 10V6M14.5 10V6M10 10v4M4 3h3v3H4zM13 3h3v3h-3zM8.5 14h3v3h-3z',
   system: 'M3 3.5h14v5H3zM3 11.5h14v5H3zM6 6h.01M6 14h.01',
   microphone: 'M7.5 4.5a2.5 2.5 0 0 1 5 0v5a2.5 2.5 0 0 1-5 0zM4.5 9.5a5.5 5.5 0 0 0 11 0M10 15v3',
