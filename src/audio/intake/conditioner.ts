@@ -90,7 +90,7 @@ export class ChannelConditioner {
     const taken = this.#channels.map(({ mender }) => mender.take(frames));
     if (frames > 0 && this.#preview > 0) {
       for (const [index, { remover }] of this.#channels.entries())
-        remover.preview(taken[index].subarray(0, this.#preview));
+        remover.preview(taken[index].subarray(0, this.#preview), frames < this.#preview);
       this.#preview = 0;
     }
     eachSlice(frames, this.#rate, (from, to) => {

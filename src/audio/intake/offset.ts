@@ -1,5 +1,5 @@
 import { fadeOut } from './continuation.js';
-import { eachSlice, type Level, levelOf, SLICES_A_SECOND, sliceLength } from './slice.js';
+import { eachSlice, type Level, levelOf, sliceLength } from './slice.js';
 
 /** Of the high-pass, in Hz. It is of second order, so a steady drift leaves nothing behind. */
 const CUTOFF = 10;
@@ -7,8 +7,25 @@ const CUTOFF = 10;
 const PROOF = 30;
 /** A mean of this many standard deviations is no part of any sound. */
 const PLAIN = 4;
+/**
+ * Shares of a whole sound's RMS. An offset below the first moves its features by about 1% of the way to the
+ * next sound. A swing around zero may be the sound's own infrasound, so it takes the second.
+ */
+const HARMLESS_OFFSET = 0.1;
+const HARMLESS_SWING = 0.3;
 /** Seconds over which the removal sets in, and that the filter needs to settle. */
 const SETTLING = 0.25;
+
+function hasHarmfulOffset(sound: Float32Array, rate: number): boolean {
+  if (sound.length === 0) return false;
+  const { mean, variance } = levelOf(sound, 0, sound.length);
+  const parts = Math.ceil(sound.length / (rate / 2));
+  const edge = (part: number): number => Math.floor((part * sound.length) / parts);
+  let swing = 0;
+  for (let part = 0; part < parts; part++)
+    swing += levelOf(sound, edge(part), edge(part + 1)).mean ** 2 / parts;
+  return mean ** 2 > HARMLESS_OFFSET ** 2 * variance || swing > HARMLESS_SWING ** 2 * variance;
+}
 
 /**
  * Removes the DC offset of one channel, and follows its drift. Until there is an offset it changes no
@@ -24,23 +41,27 @@ export class OffsetRemover {
   /** For each sample. */
   #drift = 0;
   #wasSilent = false;
+  /** Samples to come that are known to need nothing. */
+  #spared = 0;
 
   constructor(rate: number) {
     this.#rate = rate;
   }
 
-  /** Looks at the beginning of the stream beforehand, so that an offset is removed from its first sample on. */
-  preview(samples: Float32Array): void {
+  /**
+   * Looks at the beginning of the stream beforehand, so that an offset is removed from its first sample on.
+   * If that is a whole sound, it is known how loud it gets, and so which offset is harmless.
+   */
+  preview(samples: Float32Array, isWhole: boolean): void {
     const rate = this.#rate;
     const first = samples.findIndex((sample) => sample !== 0);
     const live = samples.subarray(first, samples.findLastIndex((sample) => sample !== 0) + 1);
-    const proof = Math.min(PROOF, Math.max(PROOF / 3, (0.8 * SLICES_A_SECOND * live.length) / rate));
-    eachSlice(live.length, rate, (from, to) => {
-      if (this.#weigh(levelOf(live, from, to)) >= proof) this.#progress = 1;
-    });
-    this.#evidence = 0;
+    if (isWhole ? hasHarmfulOffset(live, rate) : this.#showsOffset(live)) this.#progress = 1;
     this.#wasSilent = first !== 0;
-    if (this.#progress === undefined) return;
+    if (this.#progress === undefined) {
+      if (isWhole) this.#spared = samples.length;
+      return;
+    }
     // Run backwards, the filter arrives at the first sample with the offset and the drift that it has there.
     const reversed = live.slice(0, Math.round(SETTLING * rate)).reverse();
     this.#offset = levelOf(reversed, 0, Math.min(reversed.length, sliceLength(rate))).mean;
@@ -55,6 +76,10 @@ export class OffsetRemover {
 
   /** Works in place on one slice, whose level is given. */
   remove(samples: Float32Array, from: number, to: number, level: Level): void {
+    if (this.#spared > 0) {
+      this.#spared -= to - from;
+      return;
+    }
     let start = from;
     if (this.#wasSilent) while (start < to && samples[start] === 0) start++;
     let end = to;
@@ -73,6 +98,15 @@ export class OffsetRemover {
     // A muted converter may go on giving its offset.
     if (level.variance === 0) [this.#offset, this.#drift, this.#progress] = [level.mean, 0, 1];
     this.#filter(samples, start, end);
+  }
+
+  #showsOffset(samples: Float32Array): boolean {
+    let most = 0;
+    eachSlice(samples.length, this.#rate, (from, to) => {
+      most = Math.max(most, this.#weigh(levelOf(samples, from, to)));
+    });
+    this.#evidence = 0;
+    return most >= PROOF;
   }
 
   #weigh({ mean, variance }: Level): number {

@@ -70,6 +70,16 @@ describe('a DC offset', () => {
     expect(rms(samples.subarray(0, 0.2 * RATE)) + rms(samples.subarray(-0.29 * RATE))).toBe(0);
   });
 
+  test('is left in a clip that is far louder, so that the clip keeps its answer', () => {
+    const block = blockOf([plus(SCENE, () => 0.002)]);
+    expect(largestDifference(takeIn([block], 'The clip').samples, block.samples)).toBe(0);
+  });
+
+  test('is removed from a clip in which it drifts through zero', () => {
+    const { samples } = takeIn([blockOf([plus(faint, (t) => 0.01 * (t - 2.25))])], 'The clip');
+    expect(rms(samples)).toBeLessThan(1.05 * rms(faint));
+  });
+
   test('raises no event when the microphone is muted', () => {
     expect(onsetsIn(blockOf([plus(faint, () => 0.05).fill(0, 4.0031 * RATE)]))).toEqual(ONSETS);
   });
