@@ -4,6 +4,8 @@ import { continuation, fadeOut, NEEDED_PAST, USEFUL_PAST } from './continuation.
 
 /** Seconds. Anything longer is silence. */
 const LONGEST_DROPOUT = 0.1;
+/** Seconds. A faint tail holds a value for less than this now and then, and it would hardly click. */
+const SHORTEST_HOLD = 0.001;
 /** Seconds after a silence in which stillness is taken for more of it, as between synthetic beeps. */
 const AFTER_SILENCE = 2;
 /** A dropout follows audio that is this many times as long. Otherwise it is the rhythm of a sound. */
@@ -123,7 +125,7 @@ export class DropoutMender {
       this.#runs.longest = Math.max(this.#runs.longest, length);
     } else if (UNBROKEN_FACTOR * length > start - this.#unbrokenSince) {
       this.#unbrokenSince = Math.max(this.#unbrokenSince, end);
-    } else if (start >= NEEDED_PAST * rate + 1) {
+    } else if (start >= NEEDED_PAST * rate + 1 && (value === 0 || length >= SHORTEST_HOLD * rate)) {
       // The first of the held samples is a true one.
       this.#mend(value === 0 ? start : start + 1, end, value);
     }

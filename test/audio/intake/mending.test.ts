@@ -21,6 +21,7 @@ describe('clean audio passes bit for bit', () => {
     ['a stereo scene', () => [SCENE, mix(noise(RATE, 4.5, 0.002, 5), RATE, 0, SCENE)]],
     ['noise of two bits', () => [in16Bits(noise(RATE, 3, 3e-5))]],
     ['a slow wave in 16 bits', () => [in16Bits(sine(RATE, 3, 30, 0.002))]],
+    ['a value that is briefly held', () => [noise(48_000, 0.5, 0.01).fill(0.001, 9000, 9010)]],
     ['a trill with silent pauses', () => [synthetic('trill', 1).samples]],
     ['beeps in digital silence', () => [joinSamples([silence(0.5), beep, silence(0.05), beep, silence(1)])]],
     [
