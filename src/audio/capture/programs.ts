@@ -84,6 +84,6 @@ export function rateIn(line: string): number | undefined {
 
 /** Lines that a program prints when all is well. Raw samples have no time stamps that could be wrong. */
 export const isChatter = (line: string): boolean =>
-  /^$|^Recording raw data|^please, try the plug plugin|can't encode 0-bit|non monotonically increasing dts/.test(
+  /^$|^Recording raw data|^Aborted by signal|^please, try the plug plugin|can't encode 0-bit|non monotonically increasing dts/.test(
     line,
   );
