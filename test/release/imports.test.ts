@@ -102,7 +102,7 @@ test('events, frames and payloads need no I/O, except to load .proto files and p
 });
 
 test('the dependencies are exactly the packages that run under Node', () => {
-  const { dependencies } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
+  const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
   // The console's page is bundled, so its libraries are needed only to build.
   const used = imports
     .filter(
@@ -110,7 +110,7 @@ test('the dependencies are exactly the packages that run under Node', () => {
     )
     .map(({ specifier }) => packageOf(specifier))
     .filter((name) => name !== 'rsb-node');
-  expect([...new Set(used)].sort()).toEqual(Object.keys(dependencies).sort());
+  expect([...new Set(used)].sort()).toEqual(Object.keys({ ...dependencies, ...peerDependencies }).sort());
 });
 
 test('someone who imports only the bus loads no audio code', () => {
