@@ -1,12 +1,16 @@
-// The same four verbs on rsb-node and on NATS's own client, each used as its documentation advises.
+// The same verbs on rsb-node and on NATS's own client, each used as its documentation advises.
 import { connect as connectNats } from '@nats-io/transport-node';
 import { connect } from '../../../src/index.js';
 
 export type System = 'rsb' | 'nats';
 
+export type Topic = 'events' | 'camera' | 'ticks';
+
 export interface Client {
   publishMany(payload: Uint8Array, count: number): Promise<void>;
-  subscribe(onPayload: (payload: Uint8Array) => void): Promise<void>;
+  /** For data that comes at its own pace, and is not waited for. */
+  sensor(topic: Topic): Promise<(payload: Uint8Array) => void>;
+  subscribe(topic: Topic, onPayload: (payload: Uint8Array) => unknown): Promise<void>;
   serveEcho(): Promise<void>;
   callEcho(payload: Uint8Array): Promise<unknown>;
 }
@@ -15,15 +19,20 @@ export interface Client {
 const NATS_FLUSH_BYTES = 2 * 1024 * 1024;
 
 async function rsbClient(port: number): Promise<Client> {
-  const bus = await connect(`socket://127.0.0.1:${port}?server=0`);
+  // Floods and slow listeners are warned of, and here they are meant. Every delivery is counted instead.
+  const bus = await connect(`socket://127.0.0.1:${port}?server=0`, { onError() {} });
   const informer = await bus.informer('/bench/events');
   const remote = await bus.remote('/bench/rpc');
   return {
     async publishMany(payload, count) {
       for (let sent = 0; sent < count; sent++) await informer.publish(payload);
     },
-    async subscribe(onPayload) {
-      await bus.listen('/bench/events', (event) => onPayload(event.data), { type: 'bytes' });
+    async sensor(topic) {
+      const sensor = await bus.informer(`/bench/${topic}`, { live: topic === 'camera' });
+      return (payload) => void sensor.publish(payload);
+    },
+    async subscribe(topic, onPayload) {
+      await bus.listen(`/bench/${topic}`, (event) => onPayload(event.data), { type: 'bytes' });
     },
     async serveEcho() {
       await bus.serve('/bench/rpc', { echo: (payload) => payload });
@@ -42,8 +51,9 @@ async function natsClient(port: number): Promise<Client> {
         if (sent % batch === 0 || sent === count) await nats.flush();
       }
     },
-    subscribe(onPayload) {
-      nats.subscribe('bench.events', { callback: (_error, message) => onPayload(message.data) });
+    sensor: async (topic) => (payload) => nats.publish(`bench.${topic}`, payload),
+    subscribe(topic, onPayload) {
+      nats.subscribe(`bench.${topic}`, { callback: (_error, message) => void onPayload(message.data) });
       return nats.flush();
     },
     serveEcho() {

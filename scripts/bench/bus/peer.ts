@@ -1,13 +1,20 @@
 // One publisher, subscriber or caller in a process of its own, directed by the suite.
-import { median } from '../report.js';
-import { type Client, openClient, type System } from './clients.js';
+import { dataViewOf } from '../../../src/bytes.js';
+import { delay } from '../../../src/schedule.js';
+import { percentile } from '../report.js';
+import { type Client, openClient, type System, type Topic } from './clients.js';
 
 export type Task =
   | { verb: 'subscribe'; connections: number }
   | { verb: 'receive'; count: number }
   | { verb: 'publish'; size: number; count: number }
   | { verb: 'serve' }
-  | { verb: 'call'; count: number };
+  | { verb: 'call'; count: number }
+  /** Notes the delay of each event. The handler takes `pause` milliseconds. */
+  | { verb: 'watch'; topic: Topic; pause: number }
+  | { verb: 'sense'; topic: Topic; size: number; hertz: number; count: number }
+  /** A percentile of the delays noted since the last time, once there are `count`. */
+  | { verb: 'delay'; topic: Topic; fraction: number; count: number };
 
 const system = process.argv[2] as System;
 const port = Number(process.argv[3]);
@@ -20,23 +27,43 @@ function countDelivery(): void {
   if (++received === awaited?.total) awaited.resolve(received);
 }
 
-async function medianRoundTrip(caller: Client, count: number): Promise<number> {
+async function callsPerSecond(caller: Client, count: number): Promise<number> {
   const payload = new Uint8Array(64);
-  const microseconds: number[] = [];
-  for (let call = 0; call < count; call++) {
-    const start = performance.now();
-    await caller.callEcho(payload);
-    microseconds.push((performance.now() - start) * 1000);
+  const start = performance.now();
+  for (let call = 0; call < count; call++) await caller.callEcho(payload);
+  return count / ((performance.now() - start) / 1000);
+}
+
+/** One clock for all processes of a machine. */
+const milliseconds = (): number => Number(process.hrtime.bigint()) / 1e6;
+
+const delays: Record<Topic, number[]> = { events: [], camera: [], ticks: [] };
+
+function watch(topic: Topic, pause: number): Promise<void> {
+  return client.subscribe(topic, (payload) => {
+    delays[topic].push(milliseconds() - dataViewOf(payload).getFloat64(0));
+    return pause > 0 ? delay(pause) : undefined;
+  });
+}
+
+async function sense({ topic, size, hertz, count }: Task & { verb: 'sense' }): Promise<void> {
+  const publish = await client.sensor(topic);
+  const payload = new Uint8Array(size);
+  const start = milliseconds();
+  for (let sent = 0; sent < count; sent++) {
+    const early = start + (sent * 1000) / hertz - milliseconds();
+    if (early > 0) await delay(early);
+    dataViewOf(payload).setFloat64(0, milliseconds());
+    publish(payload);
   }
-  return median(microseconds);
 }
 
 async function perform(task: Task): Promise<unknown> {
   switch (task.verb) {
     case 'subscribe':
-      await client.subscribe(countDelivery);
+      await client.subscribe('events', countDelivery);
       for (let more = 1; more < task.connections; more++)
-        await (await openClient(system, port)).subscribe(countDelivery);
+        await (await openClient(system, port)).subscribe('events', countDelivery);
       return undefined;
     case 'receive':
       if (received < task.count) {
@@ -51,10 +78,20 @@ async function perform(task: Task): Promise<unknown> {
     case 'serve':
       return client.serveEcho();
     case 'call':
-      return medianRoundTrip(client, task.count);
+      return callsPerSecond(client, task.count);
+    case 'watch':
+      return watch(task.topic, task.pause);
+    case 'sense':
+      return sense(task);
+    case 'delay':
+      while (delays[task.topic].length < task.count) await delay(10);
+      return percentile(delays[task.topic].splice(0), task.fraction);
   }
 }
 
-process.on('message', async (task: Task) => process.send?.(Number((await perform(task)) ?? 0)));
+process.on('message', async (tasks: Task[]) => {
+  const [first] = await Promise.all(tasks.map(perform));
+  process.send?.(Number(first ?? 0));
+});
 process.on('disconnect', () => process.exit());
 process.send?.(0);

@@ -1,23 +1,29 @@
 import { type ChildProcess, execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { killAtExit } from '../children.js';
 import { type RunningServer, startNatsServer, startRsbServer } from '../servers.js';
 import type { System } from './clients.js';
 import type { Task } from './peer.js';
 
 const TASK_TIMEOUT_MS = 120_000;
 
+const CAMERA = { verb: 'sense', topic: 'camera', size: 900 * 1024, hertz: 30 } as const;
+
 async function answerOf(peer: ChildProcess): Promise<number> {
   const [answer] = await once(peer, 'message', { signal: AbortSignal.timeout(TASK_TIMEOUT_MS) });
   return answer as number;
 }
 
-function ask(peer: ChildProcess, task: Task): Promise<number> {
-  peer.send(task);
+/** The tasks run side by side, and the first gives the answer. */
+function ask(peer: ChildProcess, ...tasks: Task[]): Promise<number> {
+  peer.send(tasks);
   return answerOf(peer);
 }
 
 async function startPeer(system: System, port: number): Promise<ChildProcess> {
   const peer = fork(new URL('peer.js', import.meta.url), [system, String(port)]);
+  killAtExit(peer);
   await answerOf(peer);
   return peer;
 }
@@ -37,6 +43,11 @@ export class Rig {
     const subscriber = await startPeer(system, server.port);
     await ask(subscriber, { verb: 'subscribe', connections });
     await ask(subscriber, { verb: 'serve' });
+    await ask(
+      subscriber,
+      { verb: 'watch', topic: 'camera', pause: 0 },
+      { verb: 'watch', topic: 'ticks', pause: 0 },
+    );
     return new Rig(server, await startPeer(system, server.port), subscriber, connections);
   }
 
@@ -51,8 +62,38 @@ export class Rig {
     return deliveries / ((performance.now() - start) / 1000);
   }
 
-  medianCallMicroseconds(count: number): Promise<number> {
+  callsPerSecond(count: number): Promise<number> {
     return ask(this.publisher, { verb: 'call', count });
+  }
+
+  /** Milliseconds: the 99th percentile for 64 B at 1 kHz, sent and received by the camera's two processes. */
+  async delayBesideCamera(seconds: number): Promise<number> {
+    const count = 1000 * seconds;
+    const ticks = { verb: 'sense', topic: 'ticks', size: 64, hertz: 1000, count } as const;
+    await ask(this.publisher, { ...CAMERA, count: CAMERA.hertz * seconds }, ticks);
+    return ask(this.subscriber, { verb: 'delay', topic: 'ticks', fraction: 0.99, count });
+  }
+
+  /** Milliseconds: the longest delay of a picture, beside and in a listener that takes 100 ms for each. */
+  async delaysWithSlowListener(count: number): Promise<[healthy: number, slow: number]> {
+    const slow = await startPeer('rsb', this.server.port);
+    await ask(slow, { verb: 'watch', topic: 'camera', pause: 100 });
+    await ask(this.publisher, { ...CAMERA, count });
+    const longest = { verb: 'delay', topic: 'camera', fraction: 1 } as const;
+    const delays = await Promise.all([
+      ask(this.subscriber, { ...longest, count }),
+      ask(slow, { ...longest, count: 1 }),
+    ]);
+    slow.kill('SIGKILL');
+    return delays;
+  }
+
+  /** What the three processes have used so far, on Linux. Other load on the machine changes this little. */
+  cpuSeconds(): number {
+    const ticks = [this.server.process, this.publisher, this.subscriber].flatMap(({ pid }) =>
+      readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ')[1].split(' ').slice(11, 13),
+    );
+    return ticks.reduce((sum, value) => sum + Number(value), 0) / 100;
   }
 
   /** Of the three processes together. */

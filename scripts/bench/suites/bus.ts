@@ -9,49 +9,65 @@ interface Comparison {
   name: string;
   unit: string;
   connections?: number;
+  /** Each round starts its own processes, with no warm-up. */
+  fresh?: boolean;
   target?: Target;
   measure(rig: Rig): Promise<number>;
 }
 
+const flood = (size: number, count: number): Pick<Comparison, 'unit' | 'measure'> => ({
+  unit: 'events/s',
+  measure: (rig) => rig.deliveriesPerSecond(size, count),
+});
+
 const COMPARISONS: Comparison[] = [
+  { name: '64 B', ...flood(64, 1e6), target: { atLeast: 2 } },
+  { name: '4 KiB', ...flood(4096, 1e5), target: { atLeast: 2 } },
+  { name: '900 KiB', ...flood(900 * 1024, 500), target: { atLeast: 2 } },
+  { name: 'fresh processes, 4 KiB', ...flood(4096, 6e4), fresh: true, target: { atLeast: 1.2 } },
+  { name: 'calls', unit: 'calls/s', target: { atLeast: 2 }, measure: (rig) => rig.callsPerSecond(5000) },
   {
-    name: '64 B',
-    unit: 'events/s',
-    target: { atLeast: 1 },
-    measure: (rig) => rig.deliveriesPerSecond(64, 1e6),
-  },
-  {
-    name: '4 KiB',
-    unit: 'events/s',
-    target: { atLeast: 0.9 },
-    measure: (rig) => rig.deliveriesPerSecond(4096, 1e5),
-  },
-  {
-    name: 'RPC median',
-    unit: 'µs',
+    name: 'delay beside a camera, 99th percentile',
+    unit: 'ms',
     target: { atMost: 1 },
-    measure: (rig) => rig.medianCallMicroseconds(5000),
+    measure: (rig) => rig.delayBesideCamera(3),
   },
-  {
-    name: '50 subscribers, 64 B',
-    unit: 'deliveries/s',
-    connections: 50,
-    measure: (rig) => rig.deliveriesPerSecond(64, 2e4),
-  },
+  { name: '50 subscribers, 64 B', ...flood(64, 2e4), unit: 'deliveries/s', connections: 50 },
 ];
 
 /** After one warm-up each, the two take turns, so that both meet the same load on the machine. */
-async function compare({ name, unit, connections, target, measure }: Comparison): Promise<void> {
-  const rigs = [await Rig.start('rsb', connections), await Rig.start('nats', connections)];
-  const results: number[][] = [[], []];
-  for (let round = 0; round <= ROUNDS; round++) {
-    for (const [index, rig] of rigs.entries()) results[index].push(await measure(rig));
+async function compare({ name, unit, connections, fresh, target, measure }: Comparison): Promise<void> {
+  const sides = (['rsb', 'nats'] as const).map((system) => ({
+    system,
+    rig: undefined as Rig | undefined,
+    results: [] as number[],
+    cpuSeconds: [] as number[],
+  }));
+  const cpuOf = (rig: Rig): number => (process.platform === 'linux' ? rig.cpuSeconds() : Number.NaN);
+  for (let round = fresh ? 1 : 0; round <= ROUNDS; round++) {
+    for (const side of sides) {
+      const rig = side.rig ?? (await Rig.start(side.system, connections));
+      const before = cpuOf(rig);
+      side.results.push(await measure(rig));
+      side.cpuSeconds.push(cpuOf(rig) - before);
+      if (fresh || round === ROUNDS) rig.stop();
+      else side.rig = rig;
+    }
   }
-  for (const rig of rigs) rig.stop();
-  const [ours, theirs] = results.map((values) => median(values.slice(1)));
+  const [ours, theirs] = sides.map(({ results }) => median(results.slice(-ROUNDS)));
+  const [ourCpu, theirCpu] = sides.map(({ cpuSeconds }) => median(cpuSeconds.slice(-ROUNDS)));
   report(`${name}: rsb-node`, ours, unit);
   report(`${name}: NATS`, theirs, unit);
   report(`${name}: ratio`, ours / theirs, '×', target);
+  report(`${name}: NATS's CPU time over ours`, theirCpu / ourCpu, '×');
+}
+
+async function measureSlowListener(): Promise<void> {
+  const rig = await Rig.start('rsb');
+  const [healthy, slow] = await rig.delaysWithSlowListener(300);
+  rig.stop();
+  report('live camera: longest delay of a healthy listener', healthy, 'ms', { atMost: 100 });
+  report('live camera: longest delay of the slow listener', slow, 'ms');
 }
 
 async function measureMemory(): Promise<void> {
@@ -70,4 +86,5 @@ async function measureMemory(): Promise<void> {
 
 if (hasNatsServer()) for (const comparison of COMPARISONS) await compare(comparison);
 else reportSkipped('comparison with NATS', 'nats-server is not installed');
+await measureSlowListener();
 await measureMemory();
