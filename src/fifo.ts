@@ -13,6 +13,10 @@ export class Fifo<Item> {
     return this.#items[this.#head];
   }
 
+  get last(): Item | undefined {
+    return this.#items[this.#items.length - 1];
+  }
+
   push(item: Item): void {
     this.#items.push(item);
   }

@@ -13,8 +13,14 @@ const MAX_WAITING_BYTES = 256 * 2 ** 20;
 /** Longer than any queue downstream waits before it gives up on a stalled reader. */
 const CLOSE_PATIENCE_MS = 4000;
 
-/** Told who has been holding the publisher for over a second, and undefined when that is over. */
-export type OnHeldUp = (culprit: string | undefined) => void;
+export interface PublishQueueOptions {
+  /** Bytes that it may add to full queues before it waits. */
+  slack?: number;
+  /** Its frames are made for it, and are not read again once they are passed. */
+  ownsFrames?: boolean;
+  /** Told who has been holding the publisher for over a second, and undefined when that is over. */
+  onHeldUp?(culprit: string | undefined): void;
+}
 
 interface Waiting {
   readonly frame: Frame;
@@ -26,7 +32,8 @@ interface Waiting {
 export class PublishQueue implements Throttle {
   readonly #router: Router;
   readonly #slack: number;
-  readonly #onHeldUp: OnHeldUp | undefined;
+  readonly #ownsFrames: boolean;
+  readonly #onHeldUp: PublishQueueOptions['onHeldUp'];
   readonly #heldUp = new Strain(
     () => this.#held > this.#slack,
     (lasting) => this.#onHeldUp?.(lasting ? this.#culprit : undefined),
@@ -38,8 +45,8 @@ export class PublishQueue implements Throttle {
   #culprit: string | undefined;
   #emptied: AbortController | undefined;
 
-  /** `slack` is how many bytes it may add to full queues before it waits. */
-  constructor(router: Router, slack = 0, onHeldUp?: OnHeldUp) {
+  constructor(router: Router, { slack = 0, ownsFrames = false, onHeldUp }: PublishQueueOptions = {}) {
+    this.#ownsFrames = ownsFrames;
     this.#onHeldUp = onHeldUp;
     this.#router = router;
     this.#slack = slack;
@@ -60,7 +67,7 @@ export class PublishQueue implements Throttle {
       );
     }
     if (this.#held <= this.#slack && this.#waiting.length === 0) {
-      this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
+      this.#publish(frame);
       return turnIsOver(time) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
     }
     if (this.#waitingBytes > MAX_WAITING_BYTES) throw new QueueFullError(MAX_WAITING_BYTES);
@@ -97,12 +104,17 @@ export class PublishQueue implements Throttle {
     }
   }
 
+  #publish(frame: Frame): void {
+    const done = this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
+    if (done && this.#ownsFrames) frame.block?.giveBack();
+  }
+
   #passWaiting(): void {
     while (this.#held <= this.#slack) {
       const next = this.#waiting.shift();
       if (!next) break;
       this.#waitingBytes -= frameSize(next.frame);
-      if (!next.frame.withdrawn) this.#router.publish(next.frame, this);
+      if (!next.frame.withdrawn) this.#publish(next.frame);
       next.resolve();
     }
     if (this.#waiting.length === 0) this.#emptied?.abort();

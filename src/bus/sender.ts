@@ -1,7 +1,8 @@
 import { now } from '../event/clock.js';
 import type { Header } from '../event/header.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES } from '../wire/frame.js';
-import { encodeFrame } from '../wire/frame-encoder.js';
+import { encodeNextFrame } from '../wire/frame-encoder.js';
+import { StencilCutter } from '../wire/stencil.js';
 import { PublishQueue } from './publish-queue.js';
 import type { Router } from './router.js';
 
@@ -17,11 +18,17 @@ const CONVERSATION_SLACK = 64 * 1024;
 export class Sender {
   readonly id: string;
   readonly #queue: PublishQueue;
+  readonly #cutter = new StencilCutter();
   readonly #maxAge: number;
   #sequenceNumber = 0;
   #lastScope: string | undefined;
 
-  constructor(router: Router, id: string, queue = new PublishQueue(router, CONVERSATION_SLACK), maxAge = 0) {
+  constructor(
+    router: Router,
+    id: string,
+    queue = new PublishQueue(router, { slack: CONVERSATION_SLACK, ownsFrames: true }),
+    maxAge = 0,
+  ) {
     this.id = id;
     this.#queue = queue;
     this.#maxAge = maxAge;
@@ -44,7 +51,7 @@ export class Sender {
       scopeChanged: this.#lastScope !== undefined && this.#lastScope !== scope,
       maxAge: this.#maxAge,
     };
-    return encodeFrame(header, payload);
+    return encodeNextFrame(header, payload, this.#cutter);
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */

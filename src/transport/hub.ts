@@ -2,19 +2,21 @@ import { ScopeIndex } from '../event/scope-index.js';
 import { DEFAULT_MAX_FRAME_SIZE, type Frame } from '../wire/frame.js';
 import type { Throttle } from './back-pressure.js';
 import { mailbox } from './mailbox.js';
-import type { Transport, TransportHost } from './transport.js';
+import type { Done, Transport, TransportHost } from './transport.js';
 
 export interface HubMember {
-  send(frame: Frame, source: Throttle): void;
+  send(frame: Frame, source: Throttle): Done;
 }
 
 /** The centre of a bus: passes each frame to every other member that listens to its scope. */
 export class Hub extends ScopeIndex<HubMember> {
-  route(frame: Frame, sender: HubMember, source: Throttle): void {
+  route(frame: Frame, sender: HubMember, source: Throttle): Done {
     const members = this.match(frame.scope);
+    let done = true;
     for (let index = 0; index < members.length; index++) {
-      if (members[index] !== sender) members[index].send(frame, source);
+      if (members[index] !== sender && !members[index].send(frame, source)) done = false;
     }
+    return done;
   }
 }
 

@@ -7,7 +7,7 @@ const MAX_LIVE_BYTES = 32 * 2 ** 20;
 export const NEWEST_GRACE_MS = 500;
 
 export interface LaneEntry {
-  readonly bytes: number;
+  bytes: number;
   /** When a live event is stale, by `performance.now()`. Infinity for any other. */
   readonly expires: number;
 }
@@ -27,6 +27,16 @@ export class Lane<Entry extends LaneEntry> {
 
   get first(): Entry | undefined {
     return this.#entries.first;
+  }
+
+  get last(): Entry | undefined {
+    return this.#entries.last;
+  }
+
+  /** Makes the last entry larger. */
+  grow(bytes: number): void {
+    (this.last as Entry).bytes += bytes;
+    this.#bytes += bytes;
   }
 
   push(entry: Entry): void {

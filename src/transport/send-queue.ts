@@ -10,6 +10,16 @@ const MAX_AGE_IN_OUTAGE_MS = 2000;
 const MAX_WASTE = 8;
 const MAX_WASTED_BYTES = 2 * 2 ** 20;
 
+/** No window is smaller, so a run is never cut into parts. */
+const MAX_RUN = 32 * 1024;
+
+export interface SendQueueOptions {
+  /** The frames wait for a bus that is away. */
+  outage?: boolean;
+  /** Frames that follow each other in memory come out as one whose `end` is later. Only a writer can use those. */
+  joins?: boolean;
+}
+
 interface Entry extends LaneEntry {
   readonly frame: Frame;
 }
@@ -29,9 +39,25 @@ class SendLane extends Lane<Entry> {
     return this.credit < Number.POSITIVE_INFINITY;
   }
 
+  add(frame: Frame, expires: number): void {
+    const kept = this.#compact(frame);
+    kept.block?.use();
+    this.push({ frame: kept, bytes: frameSize(frame), expires });
+  }
+
+  /** Adds the frame to the last entry if it continues that. Those that may yet be dropped stay apart. */
+  join(frame: Frame): boolean {
+    const { last } = this;
+    if (!last || this.isHeld || last.frame.method !== undefined || last.frame.maxAge > 0) return false;
+    const follows = last.frame.bytes === frame.bytes && last.frame.start + last.bytes === frame.start;
+    if (!follows || frame.method !== undefined || last.bytes + frameSize(frame) > MAX_RUN) return false;
+    this.grow(frameSize(frame));
+    return true;
+  }
+
   /** The frame, or a copy if most of its buffer belongs to others. */
-  compact(frame: Frame): Frame {
-    this.#mayWaste = Math.min(this.#mayWaste + MAX_WASTE * frameSize(frame), MAX_WASTED_BYTES);
+  #compact(frame: Frame): Frame {
+    this.#mayWaste = Math.min(this.#mayWaste + MAX_WASTE * (this.last?.bytes ?? 0), MAX_WASTED_BYTES);
     // A request may yet be withdrawn, which a copy would miss.
     if (frame.bytes === this.#buffer || frame.method === 'REQUEST') return frame;
     const waste = frame.bytes.buffer.byteLength - frameSize(frame);
@@ -49,6 +75,7 @@ class SendLane extends Lane<Entry> {
 export class SendQueue {
   readonly #limit: number;
   readonly #outage: boolean;
+  readonly #joins: boolean;
   /** In the order of their turns. */
   readonly #lanes = new Map<string, SendLane>();
   #turn: SendLane | undefined;
@@ -56,8 +83,9 @@ export class SendQueue {
   #bytes = 0;
   #length = 0;
 
-  /** Beyond `limit` bytes, sources are held. `outage`: the frames wait for a bus that is away. */
-  constructor(limit: number, { outage = false } = {}) {
+  /** Beyond `limit` bytes, sources are held. Each frame comes out with a use of its block. */
+  constructor(limit: number, { outage = false, joins = false }: SendQueueOptions = {}) {
+    this.#joins = joins;
     this.#limit = limit;
     this.#outage = outage;
   }
@@ -97,13 +125,15 @@ export class SendQueue {
     const bytes = frameSize(frame);
     if (frame.maxAge > 0) {
       const maxAge = this.#outage ? Math.min(frame.maxAge, MAX_AGE_IN_OUTAGE_MS) : frame.maxAge;
-      lane.push({ frame: lane.compact(frame), bytes, expires: performance.now() + maxAge });
+      lane.add(frame, performance.now() + maxAge);
       this.#dropStale(lane);
       return;
     }
-    lane.push({ frame: lane.compact(frame), bytes, expires: Number.POSITIVE_INFINITY });
+    if (!(this.#joins && lane.join(frame))) {
+      lane.add(frame, Number.POSITIVE_INFINITY);
+      this.#length++;
+    }
     this.#bytes += bytes;
-    this.#length++;
     if (this.#isTooLong(lane)) lane.overflow.add(source, bytes);
   }
 
@@ -195,7 +225,7 @@ export class SendQueue {
     if (this.#isTooLong(lane)) lane.overflow.drain(bytes);
     else lane.overflow.clear();
     this.#tidy(lane);
-    return frame;
+    return bytes === frameSize(frame) ? frame : { ...frame, end: frame.start + bytes };
   }
 
   #dropStale(lane: SendLane): void {

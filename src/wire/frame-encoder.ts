@@ -1,33 +1,45 @@
-import { allocate, encodeUtf8, NO_BYTES } from '../bytes.js';
+import { encodeUtf8, NO_BYTES } from '../bytes.js';
 import type { EventKey } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
 import { uuidBytes } from '../event/uuid.js';
+import { Block } from './block.js';
 import { type Frame, PREFIX_SIZE, Tag } from './frame.js';
 import { PackedBytes } from './packed-bytes.js';
+import {
+  CREATE_TIME_AT,
+  isPlain,
+  SEND_TIME_AT,
+  SEQUENCE_NUMBER_AT,
+  type Stencil,
+  type StencilCutter,
+} from './stencil.js';
 import { encodeUserEntries } from './user-entries.js';
 import { fieldSize, varintSize, WireWriter } from './wire-writer.js';
 
-const SLAB_SIZE = 128 * 1024;
+const SLAB_SIZE = 256 * 1024;
 const MAX_REMEMBERED = 4096;
 const SENDER_FIELD_SIZE = 18;
 const FLAG_SIZE = 3;
 
 const writer = new WireWriter();
-let slab: Uint8Array = NO_BYTES;
+let slab: Block | undefined;
 let slabUsed = 0;
 
 /** Moves the writer to room for a frame: in a slab shared with its neighbours, unless it is large. */
-function reserve(size: number): void {
-  if (size > SLAB_SIZE / 4) {
-    writer.moveTo(allocate(size), 0);
-    return;
+function reserve(size: number): Block {
+  if (size > SLAB_SIZE / 8) {
+    const own = Block.take(size);
+    writer.moveTo(own.bytes, 0);
+    return own;
   }
-  if (slabUsed + size > slab.length) {
-    slab = allocate(SLAB_SIZE);
+  if (!slab || slabUsed + size > SLAB_SIZE) {
+    slab?.giveBack();
+    slab = Block.take(SLAB_SIZE);
     slabUsed = 0;
   }
-  writer.moveTo(slab, slabUsed);
+  writer.moveTo(slab.bytes, slabUsed);
   slabUsed += size;
+  return slab.use();
 }
 
 /** Encodes each recurring text only once. */
@@ -67,6 +79,47 @@ function writeEventId(tag: number, id: EventKey): void {
 /** A foreign peer's time can be anything, and a bridge encodes it again. */
 const wireTime = (time: number): number => Math.min(Math.max(time, 0), Number.MAX_SAFE_INTEGER);
 
+const takesEightBytes = (time: number): boolean => time >= 2 ** 49 && time <= Number.MAX_SAFE_INTEGER;
+
+function fits(
+  { like, size, payloadStart, payloadEnd }: Stencil,
+  header: Header,
+  payload: Uint8Array,
+): boolean {
+  return (
+    payload.length === payloadEnd - payloadStart &&
+    header.senderId === like.senderId &&
+    header.scope === like.scope &&
+    header.wireSchema === like.wireSchema &&
+    varintSize(header.sequenceNumber) === size - payloadEnd - SEQUENCE_NUMBER_AT &&
+    takesEightBytes(header.createTime) &&
+    takesEightBytes(header.sendTime) &&
+    isPlain(header)
+  );
+}
+
+/** Like `encodeFrame`, and quicker for an informer whose events are alike. Each keeps its own `cutter`. */
+export function encodeNextFrame(header: Header, payload: Uint8Array, cutter: StencilCutter): Frame {
+  const { stencil } = cutter;
+  if (!stencil || !fits(stencil, header, payload)) {
+    const frame = encodeFrame(header, payload);
+    cutter.note(frame);
+    return frame;
+  }
+  const block = reserve(stencil.size);
+  const { bytes, position: start } = writer;
+  const tail = start + stencil.payloadEnd;
+  stencil.writeTo(writer.data, start);
+  bytes.set(payload, start + stencil.payloadStart);
+  writer.position = tail + CREATE_TIME_AT;
+  writer.largeVarint(header.createTime);
+  writer.position = tail + SEND_TIME_AT;
+  writer.largeVarint(header.sendTime);
+  writer.position = tail + SEQUENCE_NUMBER_AT;
+  writer.varint(header.sequenceNumber);
+  return stencil.frame(bytes, start, block, header.sequenceNumber, header.createTime, header.sendTime);
+}
+
 /** Encodes an event with its fields in ascending order, as the original implementations do. */
 export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   const { method, causes, scopeChanged = false, maxAge = 0 } = header;
@@ -85,7 +138,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   if (entries.escaped) length += FLAG_SIZE;
   if (maxAge > 0) length += 2 + varintSize(maxAge);
 
-  reserve(PREFIX_SIZE + length);
+  const block = reserve(PREFIX_SIZE + length);
   const { bytes, position: start } = writer;
   writer.fixed32(length);
   writer.shortField(Tag.scope, scope);
@@ -124,6 +177,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
     userTimes: header.userTimes,
     scopeChanged,
     maxAge,
+    block,
     withdrawn: false,
   };
 }

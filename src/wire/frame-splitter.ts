@@ -1,7 +1,11 @@
 import { allocate, view } from '../bytes.js';
+import { Block } from './block.js';
 import { ProtocolError } from './errors.js';
 import { DEFAULT_MAX_FRAME_SIZE, type Frame, PART_FLAG, PREFIX_SIZE } from './frame.js';
 import { FrameDecoder } from './frame-decoder.js';
+
+/** A frame of this size gets a block, and a socket can read straight into that. */
+const LARGE_FRAME = 32 * 1024;
 
 /** Cuts a byte stream into frames. It copies only a frame that spans chunks. */
 export class FrameSplitter {
@@ -11,6 +15,7 @@ export class FrameSplitter {
   readonly #prefix = allocate(PREFIX_SIZE);
   /** What is being filled across chunks: the prefix, then the whole frame. */
   #partial = this.#prefix;
+  #partialBlock: Block | undefined;
   #filled = 0;
   /** Parts form a stream of their own. */
   #parts: FrameSplitter | undefined;
@@ -26,57 +31,83 @@ export class FrameSplitter {
     return this.#parts ? this.#parts.#filled : 0;
   }
 
+  /** In the middle of a large frame: where the next bytes belong. Call `fillGap` if they are put there. */
+  get gap(): Uint8Array | undefined {
+    if (this.#leftOfPart > 0) return this.#parts?.gap?.subarray(0, this.#leftOfPart);
+    return this.#partialBlock && view(this.#partial, this.#filled, this.#partial.length);
+  }
+
+  fillGap(count: number): void {
+    if (this.#leftOfPart > 0) {
+      this.#leftOfPart -= count;
+      this.#parts?.fillGap(count);
+      return;
+    }
+    this.#filled += count;
+    if (this.#filled < this.#partial.length) return;
+    if (this.#partial === this.#prefix) this.#beginPartial();
+    else this.#finishPartial();
+  }
+
   /** From now on the peer may send frames in parts. */
   acceptParts(): void {
     this.#parts ??= new FrameSplitter(this.#onFrame, this.#maxFrameSize);
   }
 
-  /** Frames keep referring to `chunk`. After a ProtocolError the rest of the stream is meaningless. */
-  push(chunk: Uint8Array): void {
+  /**
+   * Frames keep referring to `chunk`, which may lie in a `block`. After a ProtocolError the rest of the
+   * stream is meaningless.
+   */
+  push(chunk: Uint8Array, block?: Block): void {
     let at = 0;
     while (at < chunk.length) {
-      if (this.#leftOfPart > 0) at = this.#passPart(chunk, at);
+      if (this.#leftOfPart > 0) at = this.#passPart(chunk, at, block);
       else if (this.#filled > 0 || at + PREFIX_SIZE > chunk.length) at = this.#collect(chunk, at);
-      else at = this.#begin(chunk, at);
+      else at = this.#begin(chunk, at, block);
     }
   }
 
   /** Takes what starts with the prefix at `at`. */
-  #begin(chunk: Uint8Array, at: number): number {
+  #begin(chunk: Uint8Array, at: number, block: Block | undefined): number {
     const end = at + this.#readPrefix(chunk, at);
     if (this.#leftOfPart > 0) return end;
     if (end > chunk.length) return this.#collect(chunk, at);
-    this.#onFrame(this.#decoder.decode(chunk, at, end));
+    this.#onFrame(this.#decoder.decode(chunk, at, end, block));
     return end;
   }
 
-  #passPart(chunk: Uint8Array, at: number): number {
+  #passPart(chunk: Uint8Array, at: number, block: Block | undefined): number {
     const end = Math.min(chunk.length, at + this.#leftOfPart);
     this.#leftOfPart -= end - at;
-    this.#parts?.push(view(chunk, at, end));
+    this.#parts?.push(view(chunk, at, end), block);
     return end;
   }
 
   #collect(chunk: Uint8Array, at: number): number {
-    const partial = this.#partial;
-    const end = Math.min(chunk.length, at + partial.length - this.#filled);
-    partial.set(view(chunk, at, end), this.#filled);
-    this.#filled += end - at;
-    if (this.#filled < partial.length) return end;
-    if (partial === this.#prefix) {
-      const size = this.#readPrefix(partial, 0);
-      if (this.#leftOfPart > 0) {
-        this.#filled = 0;
-      } else {
-        this.#partial = allocate(size);
-        this.#partial.set(partial);
-      }
-    } else {
-      this.#partial = this.#prefix;
-      this.#filled = 0;
-      this.#onFrame(this.#decoder.decode(partial, 0, partial.length));
-    }
+    const end = Math.min(chunk.length, at + this.#partial.length - this.#filled);
+    this.#partial.set(view(chunk, at, end), this.#filled);
+    this.fillGap(end - at);
     return end;
+  }
+
+  #beginPartial(): void {
+    const size = this.#readPrefix(this.#prefix, 0);
+    if (this.#leftOfPart > 0) {
+      this.#filled = 0;
+      return;
+    }
+    this.#partialBlock = size >= LARGE_FRAME ? Block.take(size) : undefined;
+    this.#partial = this.#partialBlock?.bytes.subarray(0, size) ?? allocate(size);
+    this.#partial.set(this.#prefix);
+  }
+
+  #finishPartial(): void {
+    const [bytes, block] = [this.#partial, this.#partialBlock];
+    this.#partial = this.#prefix;
+    this.#partialBlock = undefined;
+    this.#filled = 0;
+    this.#onFrame(this.#decoder.decode(bytes, 0, bytes.length, block));
+    block?.giveBack();
   }
 
   /** The size of the frame with its prefix. For a part, it notes the length and returns that of the prefix. */

@@ -1,6 +1,7 @@
 import { allocate, view } from '../bytes.js';
 import type { EventId } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
+import type { Block } from './block.js';
 
 /** Bytes of the little-endian length before each notification. */
 export const PREFIX_SIZE = 4;
@@ -29,6 +30,8 @@ export interface Frame extends Header {
   readonly payloadEnd: number;
   readonly scopeChanged: boolean;
   readonly maxAge: number;
+  /** What `bytes` are a part of, if that can be used again. Whoever made the frame has one use of it. */
+  readonly block: Block | undefined;
   /** Set on a request whose caller has given up: a queue that still holds it does not send it. */
   withdrawn: boolean;
 }
@@ -71,5 +74,5 @@ export function detached(frame: Frame): Frame {
   const bytes = allocate(end - start);
   bytes.set(view(frame.bytes, start, end));
   const [payloadStart, payloadEnd] = [frame.payloadStart - start, frame.payloadEnd - start];
-  return { ...frame, bytes, start: 0, end: end - start, payloadStart, payloadEnd };
+  return { ...frame, bytes, block: undefined, start: 0, end: end - start, payloadStart, payloadEnd };
 }

@@ -18,18 +18,18 @@ export const fieldSize = (length: number): number => 1 + varintSize(length) + le
 export class WireWriter {
   bytes: Uint8Array = NO_BYTES;
   position = 0;
-  #data: DataView = dataViewOf(NO_BYTES);
+  data: DataView = dataViewOf(NO_BYTES);
 
   moveTo(bytes: Uint8Array, position: number): void {
     if (bytes !== this.bytes) {
       this.bytes = bytes;
-      this.#data = dataViewOf(bytes);
+      this.data = dataViewOf(bytes);
     }
     this.position = position;
   }
 
   fixed32(value: number): void {
-    this.#data.setInt32(this.position, value, true);
+    this.data.setInt32(this.position, value, true);
     this.position += 4;
   }
 
@@ -77,6 +77,6 @@ export class WireWriter {
 
   shortField(tag: number, content: PackedBytes): void {
     this.tagged(tag, content.length);
-    this.position = content.writeTo(this.#data, this.position);
+    this.position = content.writeTo(this.data, this.position);
   }
 }

@@ -1,4 +1,4 @@
-import { connect, type Socket } from 'node:net';
+import { connect, type OnReadOpts, type Socket } from 'node:net';
 import { ConnectionError } from '../errors.js';
 import { networkReason } from './network-error.js';
 
@@ -15,11 +15,12 @@ export interface DialRequest {
   /** Milliseconds. */
   timeout: number;
   signal?: AbortSignal;
+  onread?: OnReadOpts;
 }
 
-function dialAddress(host: string, { port, timeout, signal }: DialRequest): Promise<Socket> {
+function dialAddress(host: string, { port, timeout, signal, onread }: DialRequest): Promise<Socket> {
   return new Promise((resolve, reject) => {
-    const socket = connect({ host, port, allowHalfOpen: true, autoSelectFamily: true });
+    const socket = connect({ host, port, allowHalfOpen: true, autoSelectFamily: true, onread });
     const giveUp = (): void => void socket.destroy(new Error(`no answer within ${timeout / 1000} s`));
     const timer = setTimeout(giveUp, signal?.aborted ? 0 : timeout);
     const settle = (error?: Error): void => {

@@ -1,11 +1,19 @@
+import type { Socket } from 'node:net';
 import type { TransportOptions } from '../options.js';
-import { type Connector, streamLimits, streamRole } from '../stream/connector.js';
+import { type Channel, type Connector, streamLimits, streamRole } from '../stream/connector.js';
 import { openStream } from '../stream/stream-dialer.js';
 import type { OpenTransport } from '../transport.js';
 import { formatAddress } from '../uri.js';
 import { dialTcp } from './dial.js';
+import { DirectReads, withDirectReads } from './direct-reads.js';
 import { listenTcp } from './listen.js';
 import { socketChannel } from './socket-channel.js';
+
+function acceptedChannel(accepted: Socket, noDelay: boolean): Channel {
+  const reads = new DirectReads();
+  const socket = withDirectReads(accepted, reads);
+  return socket ? socketChannel(socket, noDelay, reads) : socketChannel(accepted, noDelay);
+}
 
 export function connector(options: TransportOptions): Connector {
   const host = options.text('host') || 'localhost';
@@ -22,12 +30,21 @@ export function connector(options: TransportOptions): Connector {
     role,
     limits,
     async dial(signal) {
-      const socket = await dialTcp({ host, port, url, advice, timeout: limits.silenceTimeout, signal });
-      return socketChannel(socket, limits.noDelay);
+      const onread = new DirectReads();
+      const socket = await dialTcp({
+        onread,
+        host,
+        port,
+        url,
+        advice,
+        timeout: limits.silenceTimeout,
+        signal,
+      });
+      return socketChannel(socket, limits.noDelay, onread);
     },
     listen: (accept) =>
       listenTcp({ scheme: 'socket', host, port, portFile: options.text('portfile') }, (socket) =>
-        accept(socketChannel(socket, limits.noDelay)),
+        accept(acceptedChannel(socket, limits.noDelay)),
       ),
   };
 }

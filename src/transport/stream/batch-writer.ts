@@ -1,20 +1,27 @@
 import { allocate, view } from '../../bytes.js';
 import { afterThisTask } from '../../schedule.js';
+import type { Block } from '../../wire/block.js';
 import type { Channel } from './connector.js';
 
-const BATCH_SIZE = 64 * 1024;
-/** A shorter run is copied before it queues, so that it does not keep a large buffer alive. */
+const BATCH_SIZE = 256 * 1024;
+/** Shorter runs are copied together, which is quicker than writing each and keeps no large buffer alive. */
 const MIN_SHARED_RUN = 16 * 1024;
 
+/** Frames that follow each other in memory. */
 interface Run {
   readonly bytes: Uint8Array;
+  readonly block: Block | undefined;
   readonly start: number;
   end: number;
 }
 
+const sizeOf = (runs: readonly Run[]): number => runs.reduce((sum, { start, end }) => sum + end - start, 0);
+
+const isShort = ({ start, end }: Run): boolean => end - start < MIN_SHARED_RUN;
+
 /** Joins the frames of one task into few writes. A frame is never split between two. */
 export class BatchWriter {
-  readonly #channel: Pick<Channel, 'write'>;
+  readonly #channel: Pick<Channel, 'write' | 'together'>;
   readonly #onWritten: (bytes: number) => void;
   #runs: Run[] = [];
   #last: Run | undefined;
@@ -22,7 +29,7 @@ export class BatchWriter {
   #scheduled = false;
   #unwritten = 0;
 
-  constructor(channel: Pick<Channel, 'write'>, onWritten: (bytes: number) => void) {
+  constructor(channel: Pick<Channel, 'write' | 'together'>, onWritten: (bytes: number) => void) {
     this.#channel = channel;
     this.#onWritten = onWritten;
   }
@@ -32,12 +39,12 @@ export class BatchWriter {
     return this.#size + this.#unwritten;
   }
 
-  add(bytes: Uint8Array, start: number, end: number): void {
-    if (end - start >= BATCH_SIZE) this.flush();
+  /** It keeps a use of the `block` until the bytes are written. */
+  add(bytes: Uint8Array, start: number, end: number, block?: Block): void {
     if (this.#last?.bytes === bytes && this.#last.end === start) {
       this.#last.end = end;
     } else {
-      this.#last = { bytes, start, end };
+      this.#last = { bytes, block: block?.use(), start, end };
       this.#runs.push(this.#last);
     }
     this.#size += end - start;
@@ -50,17 +57,16 @@ export class BatchWriter {
   }
 
   flush(): void {
-    const size = this.#size;
-    if (size === 0) return;
-    const batch = this.#joinRuns();
+    const runs = this.#runs;
+    if (runs.length === 0) return;
+    const isIdle = this.#unwritten === 0;
+    this.#unwritten += this.#size;
     this.#runs = [];
     this.#last = undefined;
     this.#size = 0;
-    this.#unwritten += size;
-    this.#channel.write(batch, () => {
-      this.#unwritten -= size;
-      this.#onWritten(size);
-    });
+    if (runs.length === 1 && isIdle) this.#writeShared(runs[0]);
+    else if (this.#channel.together) this.#channel.together(() => this.#writeEach(runs));
+    else this.#writeEach(runs);
   }
 
   readonly #flushScheduled = (): void => {
@@ -68,17 +74,37 @@ export class BatchWriter {
     this.flush();
   };
 
-  #joinRuns(): Uint8Array {
-    const [first] = this.#runs;
-    if (this.#runs.length === 1 && (this.#size >= MIN_SHARED_RUN || this.#unwritten === 0)) {
-      return view(first.bytes, first.start, first.end);
+  #writeEach(runs: readonly Run[]): void {
+    let firstShort = 0;
+    for (let index = 0; index <= runs.length; index++) {
+      if (index < runs.length && isShort(runs[index])) continue;
+      if (firstShort < index) this.#writeCopy(runs.slice(firstShort, index));
+      if (index < runs.length) this.#writeShared(runs[index]);
+      firstShort = index + 1;
     }
-    const joined = allocate(this.#size);
+  }
+
+  #writeShared({ bytes, block, start, end }: Run): void {
+    this.#write(view(bytes, start, end), block);
+  }
+
+  #writeCopy(runs: readonly Run[]): void {
+    const joined = allocate(sizeOf(runs));
     let at = 0;
-    for (const { bytes, start, end } of this.#runs) {
+    for (const { bytes, block, start, end } of runs) {
       joined.set(view(bytes, start, end), at);
       at += end - start;
+      block?.giveBack();
     }
-    return joined;
+    this.#write(joined, undefined);
+  }
+
+  #write(bytes: Uint8Array, block: Block | undefined): void {
+    const { length } = bytes;
+    this.#channel.write(bytes, () => {
+      block?.giveBack();
+      this.#unwritten -= length;
+      this.#onWritten(length);
+    });
   }
 }

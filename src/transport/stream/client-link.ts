@@ -1,5 +1,6 @@
 import type { RsbError } from '../../errors.js';
 import { atMost } from '../../schedule.js';
+import type { Block } from '../../wire/block.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
@@ -80,9 +81,9 @@ export class ClientLink extends Link implements Session {
     return failure ?? new ConnectionError('the server closed the connection');
   }
 
-  protected override onBytes(chunk: Uint8Array): void {
+  protected override onBytes(chunk: Uint8Array, block?: Block): void {
     if (this.#greetingLeft === 0) {
-      super.onBytes(chunk);
+      super.onBytes(chunk, block);
       return;
     }
     const greeting = chunk.subarray(0, this.#greetingLeft);
@@ -92,7 +93,7 @@ export class ClientLink extends Link implements Session {
     this.#stage = 'joined';
     this.tell('hello');
     this.#onGreeted?.();
-    super.onBytes(chunk.subarray(greeting.length));
+    super.onBytes(chunk.subarray(greeting.length), block);
   }
 
   protected onEvent(frame: Frame, source: Throttle): void {

@@ -2,6 +2,8 @@ import type { TransportOptions } from '../options.js';
 
 export interface ChannelEvents {
   data(chunk: Uint8Array): void;
+  /** In place of `data`, a channel may read into `room()` and then say how much it has `filled`. */
+  readonly direct?: { room(): Uint8Array; filled(count: number): void };
   /** The peer will send no more, and waits for this side to end too. */
   end(): void;
   close(error?: Error): void;
@@ -14,6 +16,8 @@ export interface Channel {
   start(events: ChannelEvents): void;
   /** Calls `written` once the bytes have left this process. */
   write(bytes: Uint8Array, written: () => void): void;
+  /** Makes the writes of `work` one, where that is possible. */
+  together?(work: () => void): void;
   pause(): void;
   resume(): void;
   /** Ends the stream after what was written. */

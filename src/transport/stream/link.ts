@@ -1,5 +1,6 @@
 import { messageOf, type RsbError } from '../../errors.js';
 import { afterThisTask } from '../../schedule.js';
+import type { Block } from '../../wire/block.js';
 import { ProtocolError } from '../../wire/errors.js';
 import { type Frame, frameSize } from '../../wire/frame.js';
 import { FrameSplitter } from '../../wire/frame-splitter.js';
@@ -7,12 +8,13 @@ import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
 import { ConnectionError, HeldUpError } from '../errors.js';
 import { processName } from '../process-name.js';
 import { Strain } from '../strain.js';
-import type { TransportHost } from '../transport.js';
+import type { Done, TransportHost } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { CONTROL_SCOPE, type ControlVerb, parseControl, parseHold, shortText } from './control.js';
 import { HeldInformers } from './held-informers.js';
 import { Outgoing } from './outgoing.js';
 import { PrefixGuard } from './prefix-guard.js';
+import { ReadBuffer } from './read-buffer.js';
 import { StallWatch } from './stall-watch.js';
 
 /** The server opens each connection with these bytes. */
@@ -90,10 +92,12 @@ export abstract class Link {
       this.#stall.progressed();
       if (this.#dialect === 'plain') this.#onTaken(total);
     });
+    const buffer = new ReadBuffer(this.#splitter, (chunk, block) => this.onBytes(chunk, block));
     const ticker = setInterval(() => this.#tick(), TICK_MS);
     this.closed = new Promise((resolve) => {
       channel.start({
-        data: (chunk) => this.#onData(chunk),
+        data: (chunk) => this.#onData(() => this.onBytes(chunk)),
+        direct: { room: () => buffer.room(), filled: (count) => this.#onData(() => buffer.filled(count)) },
         end: () => this.finish(),
         close: (cause) => {
           clearInterval(ticker);
@@ -125,8 +129,9 @@ export abstract class Link {
     return this.#received > 0;
   }
 
-  send(frame: Frame, source: Throttle): void {
+  send(frame: Frame, source: Throttle): Done {
     if (this.#state === 'open') this.outgoing.send(frame, source);
+    return true;
   }
 
   /** Resolves once the peer has taken all that was sent, or nothing more can be. */
@@ -158,8 +163,8 @@ export abstract class Link {
     return failure;
   }
 
-  protected onBytes(chunk: Uint8Array): void {
-    this.#splitter.push(chunk);
+  protected onBytes(chunk: Uint8Array, block?: Block): void {
+    this.#splitter.push(chunk, block);
   }
 
   /** The peer has shown itself to be rsb-node. */
@@ -210,11 +215,11 @@ export abstract class Link {
     for (const resolve of this.#onAllTaken.splice(0)) resolve();
   }
 
-  #onData(chunk: Uint8Array): void {
+  #onData(split: () => void): void {
     if (this.#state === 'closed') return;
     this.#silence = 0;
     try {
-      this.onBytes(chunk);
+      split();
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
       this.destroy(error);
@@ -231,6 +236,7 @@ export abstract class Link {
       return;
     }
     const [verb, argument] = parseControl(frame);
+    frame.block?.giveBack();
     if (!this.isNative) this.onControl(verb, argument);
     else if (verb === 'taken') this.#onTaken(Number(argument));
     else if (verb === 'ask') this.#confirmSoon();

@@ -1,4 +1,5 @@
 import { dataViewOf } from '../../bytes.js';
+import type { Block } from '../../wire/block.js';
 import { type Frame, frameSize, PART_FLAG, PREFIX_SIZE } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { SendQueue } from '../send-queue.js';
@@ -20,8 +21,12 @@ export class Outgoing {
   #written = 0;
 
   /** `onWritten` is told how many bytes of events have left this process so far. */
-  constructor(channel: Pick<Channel, 'write'>, limit: number, onWritten: (total: number) => void) {
-    this.queue = new SendQueue(limit);
+  constructor(
+    channel: Pick<Channel, 'write' | 'together'>,
+    limit: number,
+    onWritten: (total: number) => void,
+  ) {
+    this.queue = new SendQueue(limit, { joins: true });
     this.#writer = new BatchWriter(channel, (bytes) => {
       this.#written += bytes;
       onWritten(this.#written);
@@ -42,7 +47,7 @@ export class Outgoing {
   send(frame: Frame, source: Throttle): void {
     const passes = !this.queue.has(frame.senderId) && this.#goesWhole(frame);
     if (passes && (this.window.hasRoom || this.window.spare(frameSize(frame)))) {
-      this.#write(frame.bytes, frame.start, frame.end);
+      this.#write(frame, frame.start, frame.end);
     } else {
       this.queue.add(frame, source);
       this.pump();
@@ -51,8 +56,9 @@ export class Outgoing {
 
   /** Control messages pass everything that is queued. */
   tell(verb: ControlVerb, argument = ''): void {
-    const { bytes, start, end } = controlFrame(verb, argument);
-    this.#writeUncounted(bytes, start, end);
+    const { bytes, start, end, block } = controlFrame(verb, argument);
+    this.#writeUncounted(bytes, start, end, block);
+    block?.giveBack();
   }
 
   /** Sends what the window has room for. The parts of a large frame take turns with as much of the others. */
@@ -60,7 +66,7 @@ export class Outgoing {
     while (this.window.hasRoom) {
       const frame = this.#cut && this.#owed <= 0 ? undefined : this.queue.shift(this.#cut && this.#goesWhole);
       if (frame && this.#goesWhole(frame)) {
-        this.#write(frame.bytes, frame.start, frame.end);
+        this.#writeQueued(frame);
         this.#owed -= frameSize(frame);
       } else if (frame) {
         this.#cut = { frame, at: frame.start };
@@ -77,7 +83,7 @@ export class Outgoing {
   /** Writes all that waits, whatever the window and the peer say. */
   writeAll(): void {
     if (this.#cut) this.#writePart(this.#cut, Number.POSITIVE_INFINITY);
-    this.queue.empty(({ bytes, start, end }) => this.#write(bytes, start, end));
+    this.queue.empty((frame) => this.#writeQueued(frame));
   }
 
   flush(): void {
@@ -100,17 +106,23 @@ export class Outgoing {
     const prefix = new Uint8Array(PREFIX_SIZE);
     dataViewOf(prefix).setUint32(0, PART_FLAG + cut.at - at, true);
     this.#writeUncounted(prefix, 0, PREFIX_SIZE);
-    this.#write(frame.bytes, at, cut.at);
+    this.#write(frame, at, cut.at);
+    if (!this.#cut) frame.block?.giveBack();
   }
 
-  #write(bytes: Uint8Array, start: number, end: number): void {
-    this.#writer.add(bytes, start, end);
+  #writeQueued(frame: Frame): void {
+    this.#write(frame, frame.start, frame.end);
+    frame.block?.giveBack();
+  }
+
+  #write({ bytes, block }: Frame, start: number, end: number): void {
+    this.#writer.add(bytes, start, end, block);
     if (this.window.add(end - start)) this.tell('ask');
   }
 
   /** The window counts events only. */
-  #writeUncounted(bytes: Uint8Array, start: number, end: number): void {
+  #writeUncounted(bytes: Uint8Array, start: number, end: number, block?: Block): void {
     this.#written -= end - start;
-    this.#writer.add(bytes, start, end);
+    this.#writer.add(bytes, start, end, block);
   }
 }

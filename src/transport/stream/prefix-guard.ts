@@ -38,6 +38,11 @@ export class PrefixGuard {
     else if (this.#waiting.push({ bytes, written }) === 1 && !this.#writeWaiting()) void this.#followPeer();
   }
 
+  together(work: () => void): void {
+    if (this.#channel.together) this.#channel.together(work);
+    else work();
+  }
+
   /** Ends the channel after what is waiting. */
   end(): void {
     this.#ending = true;

@@ -5,6 +5,7 @@ import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
 import type { Hub } from '../hub.js';
+import type { Done } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { GREETING, Link, type LinkOwner } from './link.js';
 
@@ -40,10 +41,10 @@ export class ServerLink extends Link {
     });
   }
 
-  override send(frame: Frame, source: Throttle): void {
+  override send(frame: Frame, source: Throttle): Done {
     if (this.outgoing.queue.bytes > this.limits.maxFrameSize + MAX_OVERSHOOT)
       this.#dropSlow('its queue overflowed');
-    else super.send(frame, source);
+    return super.send(frame, source);
   }
 
   /** Resolves once all that the client sent has been routed, and it keeps the rest for the next server. */
@@ -63,7 +64,7 @@ export class ServerLink extends Link {
   }
 
   protected onEvent(frame: Frame, source: Throttle): void {
-    this.#hub.route(frame, this, source);
+    if (this.#hub.route(frame, this, source)) frame.block?.giveBack();
   }
 
   protected onControl(verb: string, argument: string): void {
