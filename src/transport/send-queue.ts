@@ -1,4 +1,4 @@
-import { detached, type Frame, frameSize } from '../wire/frame.js';
+import { detached, type Frame, frameSize, movedTo } from '../wire/frame.js';
 import { Overflow, type Throttle } from './back-pressure.js';
 import { Lane, type LaneEntry, NEWEST_GRACE_MS } from './lane.js';
 
@@ -225,7 +225,9 @@ export class SendQueue {
     if (this.#isTooLong(lane)) lane.overflow.drain(bytes);
     else lane.overflow.clear();
     this.#tidy(lane);
-    return bytes === frameSize(frame) ? frame : { ...frame, end: frame.start + bytes };
+    return bytes === frameSize(frame)
+      ? frame
+      : movedTo(frame, frame.bytes, frame.start, frame.start + bytes, frame.block);
   }
 
   #dropStale(lane: SendLane): void {

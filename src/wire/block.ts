@@ -7,6 +7,16 @@ const MAX_SPARE_BYTES = 16 * 2 ** 20;
 const spare = new Map<number, Block[]>();
 let spareBytes = 0;
 
+const litter: unknown[] = [];
+
+/**
+ * V8 frees young buffers cheaply, but only when enough objects have been made. A listener of bulk data makes
+ * few, and its buffers would pile up until the whole heap is collected, at twice its CPU time in all.
+ */
+function hastenCollection(bytes: number): void {
+  for (let left = Math.min(bytes, MAX_SPARE_BYTES); left > 0; left -= 64 * 1024) litter[0] = new Array(1024);
+}
+
 /**
  * Memory that frames lie in, used again when all who had a use of it have given theirs back. Without this,
  * collecting garbage takes half of the time of a process that sends or relays bulk data.
@@ -20,6 +30,7 @@ export class Block {
 
   private constructor(size: number) {
     this.bytes = allocate(size);
+    hastenCollection(size);
   }
 
   /** At least `size` bytes of arbitrary content, with one use. */

@@ -68,11 +68,34 @@ export const Tag = {
   value: (2 << 3) | 2,
 } as const;
 
+/** The frame's header on other bytes. Spelt out, because spreading gives another shape, which slows all code. */
+export function movedTo(frame: Frame, bytes: Uint8Array, start: number, end: number, block?: Block): Frame {
+  return {
+    bytes,
+    start,
+    end,
+    payloadStart: frame.payloadStart - frame.start + start,
+    payloadEnd: frame.payloadEnd - frame.start + start,
+    scope: frame.scope,
+    wireSchema: frame.wireSchema,
+    method: frame.method,
+    senderId: frame.senderId,
+    sequenceNumber: frame.sequenceNumber,
+    createTime: frame.createTime,
+    sendTime: frame.sendTime,
+    causes: frame.causes,
+    userInfos: frame.userInfos,
+    userTimes: frame.userTimes,
+    scopeChanged: frame.scopeChanged,
+    maxAge: frame.maxAge,
+    block,
+    withdrawn: false,
+  };
+}
+
 /** The same frame in memory of its own, so that it keeps no larger buffer alive. */
 export function detached(frame: Frame): Frame {
-  const { start, end } = frame;
-  const bytes = allocate(end - start);
-  bytes.set(view(frame.bytes, start, end));
-  const [payloadStart, payloadEnd] = [frame.payloadStart - start, frame.payloadEnd - start];
-  return { ...frame, bytes, block: undefined, start: 0, end: end - start, payloadStart, payloadEnd };
+  const bytes = allocate(frameSize(frame));
+  bytes.set(view(frame.bytes, frame.start, frame.end));
+  return movedTo(frame, bytes, 0, bytes.length);
 }
