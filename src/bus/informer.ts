@@ -97,6 +97,15 @@ export class Informer<Input = unknown> extends Participant {
     }
   }
 
+  /** @internal Retains a first state without publishing it, so that only listeners that ask get it. */
+  begin(data: Input): void {
+    if (!this.#retainer) return;
+    const converter = this.#converter ?? this.membership.router.converters.forValue(data, undefined);
+    this.#retainer.last = this.#sender.frame(this.scope, converter.wireSchema, converter.encode(data));
+    this.#sender.count(this.#retainer.last);
+    this.#retainer.answer();
+  }
+
   /** @internal Listeners may have asked in vain meanwhile. */
   override rejoined(): void {
     if (!this.closed) this.#retainer?.answer();

@@ -57,9 +57,14 @@ export class Sender {
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
   send(frame: Frame): Promise<void> | undefined {
     const accepted = this.#queue.pass(frame, frame.sendTime);
+    this.count(frame);
+    return accepted;
+  }
+
+  /** Lets the frame take up its sequence number. */
+  count(frame: Frame): void {
     this.#sequenceNumber = (this.#sequenceNumber + 1) >>> 0;
     this.#lastScope = frame.scope;
-    return accepted;
   }
 
   close(): Promise<void> {

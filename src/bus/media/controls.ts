@@ -49,10 +49,11 @@ export function mediaMethods(playback: Controlled): Methods {
   };
 }
 
-/** From now on, publishes each new state on `/<name>/state/` and the end on `/<name>/end/`. */
+/** From now on, publishes each new state on `/<name>/state/`, where it is retained, and the end on `/<name>/end/`. */
 export async function publishMediaChanges(bus: Bus, name: string, playback: Controlled): Promise<void> {
-  const states = await bus.informer(`/${name}/state/`, { type: 'utf-8-string' });
+  const states = await bus.informer(`/${name}/state/`, { type: 'utf-8-string', retain: true });
   const ends = await bus.informer(`/${name}/end/`, { type: 'void' });
+  states.begin(playback.state);
   playback.watch((change) => {
     // Only a closed bus refuses these, and then there is nobody to tell.
     (change === 'end' ? ends.publish(undefined) : states.publish(change)).catch(() => {});
