@@ -10,6 +10,7 @@ import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
 import { jsonLines, rsb, startRsb } from '../support/processes.js';
+import { until } from '../support/waiting.js';
 
 /** The demo with a home of its own. `remains` lists the files there, and the processes that name it. */
 function demo(context, args, { env, cwd } = {}) {
@@ -71,6 +72,17 @@ test("with the user's recordings it shows the truth beside the file, and Ctrl-C 
   expect(running.remains().length).toBeGreaterThan(3);
   expect(await running.stop('SIGINT')).toMatchObject({ code: 0, stderr: expect.stringContaining('Stopped') });
   expect(running.remains()).toEqual([]);
+});
+
+test('a demo that is killed while its components start leaves nothing behind either', async (context) => {
+  const cwd = scratchFolder();
+  const sounds = synthesizeSoundbank(1, 1).filter(({ labels }) => /knock|glass/.test(labels.class));
+  await writeDataset(join(cwd, 'sounds'), sounds);
+  await writeWav(join(cwd, 'scene.wav'), [synthesizeScene(['knock'], 1).sound]);
+  const running = demo(context, '--soundbank sounds --play scene.wav --rate 0.1'.split(' '), { cwd });
+  await until(() => running.remains().some((line) => / run (player|features|classifier) /.test(line)));
+  await running.stop('SIGKILL');
+  await until(() => running.remains().length === 0, running.remains);
 });
 
 test('sounds are paired with the truth by their onsets', () => {

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { RATE_RANGE } from '../../bus/media/playback.js';
+import { startJanitor } from '../../demo/janitor.js';
 import { ownMaterial, syntheticMaterial } from '../../demo/material.js';
 import { DemoPipeline } from '../../demo/pipeline.js';
 import { saveSyntheticSounds } from '../../demo/synthetic.js';
@@ -81,13 +82,14 @@ async function run(flags: Flags): Promise<void> {
   const folder = await mkdtemp(resolve(tmpdir(), 'rsb-demo-')).catch((error: unknown) => {
     throw fileError('write', tmpdir(), error);
   });
+  const dismissJanitor = startJanitor(folder);
   try {
     await demonstrate(flags, array, folder, interruption);
   } catch (error) {
     if (!interruption.signal.aborted) throw error;
     narrate.line('  Stopped.');
   } finally {
-    await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+    await rm(folder, { recursive: true, force: true, maxRetries: 3 }).finally(dismissJanitor);
   }
 }
 
