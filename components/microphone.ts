@@ -3,7 +3,8 @@ import { defineComponent, Microphone, outputs } from 'rsb-node/component';
 export default defineComponent({
   name: 'microphone',
   summary: 'publish live audio',
-  output: outputs.audio,
+  // A device cannot wait for a listener, but a pipe can. Ten seconds outlast a listener's hiccup.
+  output: { ...outputs.audio, live: ({ stdin }: { stdin?: unknown }) => !stdin && { maxAge: 10_000 } },
   options: {
     rate: { type: 'integer', value: 'hz', help: 'samples a second', default: 48_000 },
     channels: { type: 'integer', help: 'how many channels', default: 1 },

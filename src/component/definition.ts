@@ -5,7 +5,7 @@ import { LOG_LEVEL_OPTION } from './reports.js';
 import type { AnyComponent, ComponentDefinition, Port } from './types.js';
 
 const DEFINITION_KEYS = ['name', 'summary', 'help', 'examples', 'input', 'output', 'options', 'start'];
-const PORT_KEYS = ['scope', 'type', 'shared', 'options', 'adapt'];
+const PORT_KEYS = ['scope', 'type', 'shared', 'live', 'retain', 'options', 'adapt'];
 const OPTION_KEYS =
   'type help default required value short choices multiple off conflicts min max above'.split(' ');
 const VALUE_TYPES = { string: 'string', number: 'number', integer: 'number', boolean: 'boolean' };

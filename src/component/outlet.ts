@@ -12,10 +12,14 @@ export class Outlet<Data = unknown> implements Output<Data> {
   /** Publications that wait for the informer. Later ones must not overtake them. */
   #waiting = 0;
 
-  constructor({ scope, type }: Port, bus: () => Promise<Bus>) {
+  constructor({ scope, type, live, retain }: Port, bus: () => Promise<Bus>, options: object = {}) {
     this.scope = scope;
     this.#connect = async () => {
-      this.#informer = await (await bus()).informer(scope, { type });
+      this.#informer = await (await bus()).informer(scope, {
+        type,
+        live: typeof live === 'function' ? live({ ...options }) : live,
+        retain,
+      });
       return this.#informer;
     };
   }

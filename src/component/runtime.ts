@@ -195,7 +195,7 @@ class Runtime {
 
   #addOutput(port: Port, address: string | undefined, other: string | undefined): unknown {
     const { uri, scope } = addressOf(address, other, this.#checked(port, 'output').scope);
-    const outlet = new Outlet({ ...port, scope }, () => this.#connections.open(uri));
+    const outlet = new Outlet({ ...port, scope }, () => this.#connections.open(uri), this.#settings);
     this.#outlets.push(outlet);
     return adapted(port, outlet, this.#context);
   }

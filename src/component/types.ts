@@ -1,6 +1,6 @@
 // What the author of a component declares, and what the component is given.
 import type { Bus } from '../bus/bus.js';
-import type { PublishOptions } from '../bus/informer.js';
+import type { InformerOptions, PublishOptions } from '../bus/informer.js';
 import type { Methods } from '../bus/rpc/local-server.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventId, EventKey } from '../event/event-id.js';
@@ -23,6 +23,10 @@ export interface Port {
   readonly type?: PayloadType;
   /** Gives an input the flag `--group`, with which several processes share its events. */
   readonly shared?: boolean;
+  /** An output that never waits for a listener, as for `bus.informer`. A function is given the options. */
+  readonly live?: InformerOptions['live'] | ((options: Record<string, unknown>) => InformerOptions['live']);
+  /** An output that keeps its last event for listeners that come later and ask for it. */
+  readonly retain?: boolean;
 }
 
 /** One of `inputs` or `outputs`: a port that brings its own options, and handles more than plain events. */

@@ -6,6 +6,7 @@ import type { Member, Overview, Teacher } from './protocol.js';
 
 export const MAX_MEMBERS = 5000;
 const MAX_NAME_LENGTH = 80;
+const MAX_WARNING_LENGTH = 400;
 
 function nameOf({ displayName, programName, arguments: words }: ObservedProcess): string {
   const program = /[\\/]cli[\\/]main\.js$/.test(programName) ? 'rsb' : programName.replace(/.*[\\/]/, '');
@@ -81,7 +82,14 @@ export class Census {
         };
         return process.participants
           .filter(({ scope }) => !isWithin(scope, RESERVED_SCOPE))
-          .map(({ id, kind, scope, type = '' }) => ({ id, kind, scope, type, ...owner }));
+          .map(({ id, kind, scope, type = '', warning }) => ({
+            id,
+            kind,
+            scope,
+            type,
+            warning: warning?.slice(0, MAX_WARNING_LENGTH),
+            ...owner,
+          }));
       }),
     );
     return members.slice(0, MAX_MEMBERS);

@@ -44,6 +44,8 @@ export interface Member {
   readonly process: string;
   readonly place: string;
   readonly responsive: boolean;
+  /** That it is too slow, or is held up by one that is. */
+  readonly warning?: string;
 }
 
 export interface ScopeTraffic {

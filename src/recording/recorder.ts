@@ -4,6 +4,8 @@ import { now } from '../event/clock.js';
 import { isWithin } from '../event/scope.js';
 import { Fifo } from '../fifo.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
+import { processName } from '../transport/process-name.js';
+import { Strain } from '../transport/strain.js';
 import { type Frame, frameSize } from '../wire/frame.js';
 import { BLOCK_SIZE, type Warn } from './container.js';
 import { McapEncoder } from './mcap/encoder.js';
@@ -52,6 +54,10 @@ export class Recorder {
   readonly #encoder: McapEncoder;
   readonly #unwritten = new Fifo<Uint8Array>();
   readonly #overflow = new Overflow();
+  readonly #holding = new Strain(
+    () => this.#overflow.isHolding,
+    (lasting) => this.#onHolding(lasting),
+  );
   readonly #leave: (() => unknown)[] = [];
   readonly #timer = setInterval(() => this.#flush(), FLUSH_INTERVAL_MS);
   /** Times count on from the start, so that setting the system clock does not distort them. */
@@ -130,7 +136,14 @@ export class Recorder {
     }
     this.#recorded++;
     if (this.#encoder.pendingBytes >= BLOCK_SIZE) this.#flush();
-    if (this.#unwrittenBytes > FULL_BYTES) this.#overflow.add(source, frameSize(frame));
+    if (this.#unwrittenBytes <= FULL_BYTES) return;
+    this.#overflow.add(source, frameSize(frame));
+    this.#holding.watch();
+  }
+
+  #onHolding(lasting: boolean): void {
+    this.#overflow.blame(lasting ? `the recorder in ${processName()}` : undefined);
+    if (lasting) this.#warn('The disk cannot keep up, and has held up informers for over a second.');
   }
 
   #flush(): void {

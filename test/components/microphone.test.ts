@@ -21,12 +21,14 @@ async function microphone(scripts, args = [], input = undefined) {
   for (const name of Object.keys(scripts)) chmodSync(join(folder, name), 0o755);
   const bus = await serverBus();
   const audio = await collect(bus, '/nao/audio/all');
+  const maxAges = new Set();
+  await bus.router.subscribe({ scope: '/nao/audio/all/', deliver: ({ maxAge }) => maxAges.add(maxAge) });
   const running = startRsb(['run', 'microphone', ...args], {
     env: { ...bus.env, PATH: folder },
     cwd: folder,
     input,
   });
-  return { folder, audio, running };
+  return { folder, audio, maxAges, running };
 }
 
 test('raw PCM on standard input is published whole, with capture times that count its samples', async () => {
@@ -44,6 +46,14 @@ test('raw PCM on standard input is published whole, with capture times that coun
   ).toEqual([...values]);
   expect(audio[0].data).toMatchObject({ rate: 8000, channels: 2 });
   expect(Math.abs(audio.at(-1).createTime - audio[0].createTime - 125_000)).toBeLessThanOrEqual(1);
+});
+
+test('a device is live, with seconds of slack, and standard input is not', async () => {
+  const device = await microphone({ arecord: 'head -c 9600 /dev/urandom; exec sleep 60' });
+  const pipe = await microphone({}, ['--stdin'], Buffer.alloc(9600));
+  await until(() => device.audio.length > 0 && pipe.audio.length > 0);
+  await device.running.stop();
+  expect([...device.maxAges, ...pipe.maxAges]).toEqual([10_000, 0]);
 });
 
 test('without a device it reports what each program said', async () => {

@@ -45,6 +45,10 @@ test('the methods control, list and show logs, and each change is published', as
   const launcher = await bus.remote('/launch/control');
   await launcher.call('start', 'g');
   const { pid } = await system.reaches('a', 'running');
+  await until(() => events.at(-1).data.state === 'running');
+  const late = await collect(bus, '/launch/state', { retained: true });
+  await until(() => late.length === 2);
+  expect(late.map(({ data }) => `${data.name} ${data.state}`).sort()).toEqual(['a running', 'bad stopped']);
   expect((await launcher.call('list')).components).toMatchObject([
     { name: 'a', state: 'running', pid, tab: 'Ears', groups: ['g'], level: 2 },
     { name: 'bad', state: 'stopped' },

@@ -42,13 +42,21 @@ export async function rawServer(host, wantedPort) {
   return { port, clients, uri: `socket://127.0.0.1:${port}?server=0` };
 }
 
-/** A relay to `port`. After `goSilent`, its open connections pass nothing on and never close. */
-export async function relayTo(port) {
+/** A relay to `port`. After `goSilent`, its open connections pass nothing on and never close.
+ * With `bytesPerTick` it passes on only so much from the server every 10 ms. */
+export async function relayTo(port, { bytesPerTick } = {}) {
   const sockets = [];
   const relayPort = await tcpServer((inner) => {
     const outer = connect(port, '127.0.0.1');
     for (const socket of [inner, outer]) sockets.push(socket.on('error', () => {}));
-    inner.pipe(outer).pipe(inner);
+    inner.pipe(outer);
+    if (!bytesPerTick) return outer.pipe(inner);
+    const passSome = () => {
+      const bytes = outer.read(Math.min(bytesPerTick, outer.readableLength));
+      if (bytes) inner.write(bytes);
+    };
+    const timer = setInterval(passSome, 10);
+    inner.on('close', () => clearInterval(timer));
   });
   onTestFinished(() => {
     for (const socket of sockets) socket.destroy();
@@ -56,6 +64,9 @@ export async function relayTo(port) {
   const goSilent = () => {
     for (const socket of sockets) socket.unpipe().pause();
   };
+  const cut = () => {
+    for (const socket of sockets.splice(0)) socket.destroy();
+  };
   const bytesFromServer = () => sockets[1].bytesRead;
-  return { uri: `socket://127.0.0.1:${relayPort}?server=0`, goSilent, bytesFromServer };
+  return { uri: `socket://127.0.0.1:${relayPort}?server=0`, goSilent, cut, bytesFromServer };
 }

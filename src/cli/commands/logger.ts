@@ -18,6 +18,7 @@ interface Options extends ToolOptions, TypeOptions {
   stopAfter?: number;
   maxQueuedEvents?: number;
   internal?: boolean;
+  retained?: boolean;
 }
 
 const LAST_OUTPUT_MS = 1000;
@@ -29,11 +30,11 @@ async function log(
   interrupted: AbortSignal,
   options: Options,
 ): Promise<void> {
-  const { style, filter: filters = [], internal = style === 'json', maxQueuedEvents } = options;
+  const { style, filter: filters = [], internal = style === 'json', maxQueuedEvents, retained } = options;
   const enough = new AbortController();
   const stopped = Promise.race([whenAborted(interrupted), whenAborted(enough.signal)]);
   const monitor = style === 'monitor' ? new Monitor() : undefined;
-  const tap = new Tap(tool, { filters, internal, maxQueuedEvents });
+  const tap = new Tap(tool, { filters, internal, maxQueuedEvents, retained });
   let left = options.stopAfter ?? Number.POSITIVE_INFINITY;
 
   const show = (event: RawEvent): unknown => {
@@ -72,6 +73,7 @@ export function define(command: Command): void {
     )
     .addOption(new Option('--json', 'the same as --style json').implies({ style: 'json' }))
     .option('-f, --filter <filter>', '[not] origin|regex|method|type|scope "VALUE"; repeatable', parseFilter)
+    .option('--retained', 'begin with the last event of each informer that retains it')
     .option('--stop-after <count>', 'exit after so many events', count)
     .option(
       '--max-queued-events <count>',
@@ -85,6 +87,7 @@ export function define(command: Command): void {
       'after',
       examples(
         'rsb logger /nao/audition',
+        'rsb logger --retained /launch/state',
         'rsb logger --style monitor socket://robot:55555',
         `rsb logger --style detailed --filter 'regex "^error"' /status`,
         'rsb logger --style json --stop-after 10 -I proto /arm > events.jsonl',

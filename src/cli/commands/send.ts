@@ -3,13 +3,15 @@ import { checkedDetails } from '../../bus/event-options.js';
 import { InputError } from '../../errors.js';
 import type { EventKey } from '../../event/event-id.js';
 import { uuidBytes } from '../../event/uuid.js';
+import { rawConverter } from '../../payload/converters.js';
 import { readPayload } from '../../payload/files/read-payload.js';
 import { parseTime } from '../../payload/text/time.js';
 import { parseUri } from '../../transport/uri.js';
 import { examples } from '../arguments.js';
+import { stopSignal } from '../signals.js';
 import { sendOnce } from '../tools/brief-bus.js';
 import { PAYLOAD_HELP } from '../tools/payload-help.js';
-import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
+import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
 import { addTypeOptions, type TypeOptions, typesOnDemand } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions {
@@ -17,6 +19,7 @@ interface Options extends ToolOptions, TypeOptions {
   metaData?: Record<string, string>;
   timestamp?: Record<string, bigint>;
   cause?: EventKey[];
+  retain?: boolean;
 }
 
 function named<Value>(parse: (text: string) => Value) {
@@ -35,6 +38,18 @@ function cause(text: string, earlier: EventKey[] = []): EventKey[] {
   return [...earlier, { senderId, sequenceNumber: Number(number) }];
 }
 
+/** An event is retained by its informer, so this stays until it is stopped. */
+const sendAndKeep: typeof sendOnce = async (tool, { uri, scope }, { wireSchema, bytes }, details) => {
+  const { withBuses } = await import('../tools/lasting-buses.js');
+  const interrupted = stopSignal();
+  await withBuses(tool, [uri], async ([{ bus }]) => {
+    const informer = await bus.informer(scope, { type: rawConverter(wireSchema), retain: true });
+    await informer.publish(bytes, details);
+    tool.log('info', `keeping the event on ${scope} for listeners that ask for it, until you stop this`);
+    await tool.until(whenAborted(interrupted));
+  });
+};
+
 async function send(tool: Tool, operands: string[], options: Options): Promise<void> {
   const stray = operands.find((operand) => /^-(?:-|(?!inf)[a-z])/i.test(operand));
   if (stray)
@@ -44,7 +59,8 @@ async function send(tool: Tool, operands: string[], options: Options): Promise<v
   const { scope } = parseUri(uri);
   const { method, metaData: userInfos, timestamp: userTimes, cause: causes } = options;
   const details = checkedDetails({ method, userInfos, userTimes, causes });
-  await sendOnce(tool, { uri, scope }, await readPayload(text, await typesOnDemand(options)), details);
+  const payload = await readPayload(text, await typesOnDemand(options));
+  await (options.retain ? sendAndKeep : sendOnce)(tool, { uri, scope }, payload, details);
 }
 
 export function define(command: Command): void {
@@ -55,6 +71,7 @@ export function define(command: Command): void {
     .option('-D, --meta-data <name=value>', 'add a user info; repeatable', named(String))
     .option('-T, --timestamp <name=time>', 'add a user time, in ISO 8601; repeatable', named(parseTime))
     .option('-c, --cause <uuid:number>', 'add a cause, by its sender and sequence number; repeatable', cause)
+    .option('--retain', 'keep running, and give the event to later listeners that ask for retained ones')
     // The payload -:binary looks like an option, so `send` itself refuses what is unknown.
     .allowUnknownOption()
     .allowExcessArguments();
@@ -65,6 +82,7 @@ export function define(command: Command): void {
       examples(
         `rsb send '"hello"' /example/text`,
         'rsb send 21.5 socket://robot:55555/sensors/temperature -D unit=celsius',
+        `rsb send --retain '"kitchen"' /robot/room`,
         'rsb send -:binary /camera/jpeg < picture.jpg',
         `rsb send 'pb:.rst.audition.SoundEvent:{name: "doorbell"}' /nao/audition/soundevent`,
       ),

@@ -18,9 +18,14 @@ function localTime(microseconds: number): string {
   return `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`;
 }
 
-function compact({ receiveTime, scope, method, wireSchema }: RawEvent, payload: DecodedPayload): string[] {
+function compact(
+  { receiveTime, scope, method, wireSchema, retained }: RawEvent,
+  payload: DecodedPayload,
+): string[] {
   return [
-    [localTime(receiveTime), scope, method, wireSchema, summarisePayload(payload)].filter(Boolean).join('  '),
+    [localTime(receiveTime), scope, retained && 'retained', method, wireSchema, summarisePayload(payload)]
+      .filter(Boolean)
+      .join('  '),
   ];
 }
 
@@ -31,6 +36,7 @@ function detailed(event: RawEvent, payload: DecodedPayload): string[] {
     row('id', event.eventId),
     row('origin', `${event.senderId}:${event.sequenceNumber}`),
     ...(event.method ? [row('method', event.method)] : []),
+    ...(event.retained ? [row('retained', 'yes')] : []),
     ...event.causes.map(({ senderId, sequenceNumber }) => row('cause', `${senderId}:${sequenceNumber}`)),
     row('created', formatTime(event.createTime)),
     row('sent', formatTime(event.sendTime)),
@@ -52,7 +58,9 @@ const STYLES = {
   payload: (_, payload) => [
     typeof payload.data === 'string' ? payload.data : summarisePayload(payload, MAX_PAYLOAD_LINE),
   ],
-  json: (event, payload) => [JSON.stringify(eventToJson(event, payload))],
+  json: (event, payload) => [
+    JSON.stringify({ ...eventToJson(event, payload), retained: event.retained || undefined }),
+  ],
 } satisfies Record<string, Style>;
 
 export type LineStyle = keyof typeof STYLES;

@@ -17,6 +17,7 @@ export interface TapOptions {
   internal: boolean;
   /** Without it, a slow reader slows the publishers and loses nothing. */
   maxQueuedEvents: number | undefined;
+  retained: boolean | undefined;
 }
 
 /** The logger's listeners. They pass on raw events, but not what the logger itself tells introspection. */
@@ -35,13 +36,13 @@ export class Tap {
   }
 
   async listen(buses: readonly BusScopes[], handler: (event: RawEvent) => unknown): Promise<void> {
-    const { filters, internal, maxQueuedEvents: size } = this.#options;
+    const { filters, internal, retained, maxQueuedEvents: size } = this.#options;
     const queue = size === undefined ? {} : { size, overflow: 'drop-oldest' as const };
     for (const { bus, scopes } of buses) {
       for (const scope of scopes) {
         const isWanted: Filter = (event) =>
           !isWithin(event.scope, RESERVED_SCOPE) || ((internal || scope !== '/') && !this.#isOwn(event));
-        const options = { raw: true, queue, filters: [isWanted, ...filters] };
+        const options = { raw: true, queue, retained, filters: [isWanted, ...filters] };
         this.#listeners.push(await bus.listen(scope, (event) => handler(event as RawEvent), options));
       }
     }

@@ -7,7 +7,7 @@ import { rawConverter } from '../../payload/converters.js';
 import type { Payload } from '../../payload/text/parse-payload.js';
 import { delay } from '../../schedule.js';
 import { TRANSPORTS } from '../../transport/catalog.js';
-import { ConnectionError } from '../../transport/errors.js';
+import { ConnectionError, HeldUpError } from '../../transport/errors.js';
 import type { Tool } from './tool.js';
 
 /** Long enough for clients that have lost their server to find the new one. */
@@ -61,7 +61,8 @@ export async function sendOnce(
 ): Promise<void> {
   let failure: RsbError | undefined;
   const onError = (error: RsbError | undefined): void => {
-    failure ??= error;
+    if (error instanceof HeldUpError) tool.fault(error);
+    else failure ??= error;
   };
   const bus = await openBriefBus(tool, target.uri, target.scope, {
     onError,

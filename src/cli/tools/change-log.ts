@@ -11,14 +11,17 @@ function members(hosts: readonly ObservedHost[]): Map<string, { name: string; st
     for (const { id, startTime, displayName, programName, state, participants } of processes) {
       const owner = `process ${id} on ${hostname}`;
       found.set(`${owner} ${startTime}`, { name: `${owner}  ${displayName ?? programName}`, state });
-      for (const { id, kind, scope } of participants)
-        found.set(id, { name: `${kind}  ${scope}  ${id}  in ${owner}` });
+      for (const { id, kind, scope, warning } of participants)
+        found.set(id, {
+          name: `${kind}  ${scope}  ${id}  in ${owner}`,
+          state: warning ? 'slowed' : 'running',
+        });
     }
   }
   return found;
 }
 
-/** Prints a line for each process or participant that comes or goes, and for each new state of a process. */
+/** Prints a line for each process or participant that comes or goes, and for each new state of one. */
 export function changeLog(): (hosts: ObservedHost[]) => void {
   let known = members([]);
   return (hosts) => {

@@ -21,9 +21,13 @@ function timing({ clockOffset, latency }: ObservedHost | ObservedProcess): strin
 /** One whose parent is not known, or not yet, stands at the top. */
 function participantBranches(participants: readonly ObservedParticipant[]): Branch[] {
   const branches = new Map(
-    participants.map(({ id, kind, scope, type }) => [
+    participants.map(({ id, kind, scope, type, warning }) => [
       id,
-      { title: joined([kind, scope, type, id], '  '), children: [] as Branch[] },
+      {
+        title: joined([kind, scope, type, id], '  '),
+        details: warning && `warning: ${warning}`,
+        children: [] as Branch[],
+      },
     ]),
   );
   return participants.flatMap(({ id, parent = '' }) => {

@@ -3,6 +3,7 @@ import type { BusOptions } from '../../bus/bus.js';
 import { addOptions } from '../../component/options.js';
 import { busReports, LOG_LEVEL_OPTION, LOG_LEVELS, type LogLevel } from '../../component/reports.js';
 import { messageOf } from '../../errors.js';
+import { HeldUpError } from '../../transport/errors.js';
 import { printNote } from '../output.js';
 
 export interface ToolOptions {
@@ -52,7 +53,8 @@ export class Tool {
 
   /** Something went wrong that the tool can survive. */
   fault(error: unknown): void {
-    if (this.#options.onError === 'continue') {
+    // Being held up loses nothing, so it is no reason to abort.
+    if (this.#options.onError === 'continue' || error instanceof HeldUpError) {
       this.log('warn', messageOf(error));
     } else {
       this.#failure ??= error as Error;

@@ -6,6 +6,7 @@ import type { RemoteServer } from '../../bus/rpc/remote-server.js';
 import { messageOf } from '../../errors.js';
 import { parseScope } from '../../event/scope.js';
 import { ComponentStatus, type ComponentStatusFields } from '../../payload/generated/messages.js';
+import { keepTrying } from '../../reconnect.js';
 import { delay } from '../../schedule.js';
 import type { Environment, Plan, PlannedComponent } from '../plan.js';
 import type { Status } from '../status.js';
@@ -38,7 +39,8 @@ export class BusLink {
   readonly #closed = new AbortController();
   readonly #remotes = new Map<string, Promise<RemoteServer>>();
   #bus: Bus | undefined;
-  #states: Informer<ComponentStatusFields> | undefined;
+  /** An informer for each component, so that each one's last state is retained. */
+  #states: Map<string, Promise<Informer<ComponentStatusFields>>> | undefined;
   #tending: Promise<void> | undefined;
 
   private constructor(
@@ -82,7 +84,13 @@ export class BusLink {
 
   publish(component: PlannedComponent, status: Status): void {
     // Whatever changes while the bus is away is made up for when it is back.
-    if (this.#bus?.connected) this.#states?.publish(statusFields(component, status)).catch(() => {});
+    if (!this.#bus?.connected || !this.#states) return;
+    const fields = statusFields(component, status);
+    const informer =
+      this.#states.get(component.key) ??
+      this.#bus.informer(`${this.#scope}state/`, { type: ComponentStatus, retain: true });
+    this.#states.set(component.key, informer);
+    informer.then((states) => states.publish(fields)).catch(() => {});
   }
 
   /** Whether `status()` is answered on a scope. A request sent too early is lost, so it is repeated. */
@@ -107,22 +115,27 @@ export class BusLink {
   async close(): Promise<void> {
     this.#closed.abort();
     await this.#tending;
+    await Promise.allSettled(this.#states?.values() ?? []);
     await this.#bus?.close();
     await this.#standIn?.close();
   }
 
   async #tend(system: SupervisedSystem & { serve: Methods }): Promise<void> {
     const { signal } = this.#closed;
-    let quietUntil = performance.now() + QUIET_MS;
-    for (await delay(RETRY_MS, signal); !signal.aborted; await delay(RETRY_MS, signal)) {
-      await this.#standIn?.review(this.#bus?.connected === true, system);
-      if (this.#bus) continue;
-      await this.#join(system).catch((error: unknown) => {
-        if (performance.now() < quietUntil) return;
-        quietUntil = Infinity;
-        this.#note(`No bus yet; the launcher keeps trying. ${messageOf(error)}`);
-      });
-    }
+    const review = async (): Promise<void> => {
+      await delay(RETRY_MS, signal);
+      if (!signal.aborted) await this.#standIn?.review(this.#bus?.connected === true, system);
+    };
+    let failure: unknown;
+    const remark = (): void => this.#note(`No bus yet; the launcher keeps trying. ${messageOf(failure)}`);
+    const timer = setTimeout(remark, QUIET_MS);
+    const attempt = async (): Promise<void> => {
+      await review();
+      if (!this.#bus && !signal.aborted) await this.#join(system);
+    };
+    await keepTrying(attempt, { signal, pause: 0, onFailure: (error) => (failure = error) });
+    clearTimeout(timer);
+    while (!signal.aborted) await review();
   }
 
   async #join({ units, serve }: SupervisedSystem & { serve: Methods }): Promise<void> {
@@ -137,7 +150,7 @@ export class BusLink {
     });
     this.#bus = bus;
     await bus.serve(`${this.#scope}control/`, serve);
-    this.#states = await bus.informer(`${this.#scope}state/`, { type: ComponentStatus });
+    this.#states = new Map();
     publishAll();
     this.#note(`control at ${this.#scope}control/ on ${bus.urls.join(' and ')}`);
   }

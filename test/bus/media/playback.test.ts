@@ -92,6 +92,8 @@ test('the controls take integers and decimals over RPC, and changes are publishe
   const { playback, timer } = setUp();
   const [states, ends] = [await collect(bus, '/deck/state'), await collect(bus, '/deck/end')];
   await publishMediaChanges(bus, 'deck', playback);
+  const late = await bus.reader('/deck/state', { retained: true });
+  expect(await late.read()).toMatchObject({ data: 'stopped', retained: true });
   await bus.serve('/deck/control', mediaMethods(playback));
   const deck = await bus.remote('/deck/control');
   expect(await deck.call('length')).toBe(1000n);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { collect, serverBus } from '../../support/buses.js';
 import { SENDER } from '../../support/frames.js';
 import { freePort } from '../../support/ports.js';
-import { rsb } from '../../support/processes.js';
+import { rsb, startRsb } from '../../support/processes.js';
 import { tcpServer } from '../../support/raw-peers.js';
 import { until } from '../../support/waiting.js';
 
@@ -56,4 +56,13 @@ test('an event that could not be sent ends with status 1', async () => {
     const { code, stderr } = await rsb(['send', ...args], { input: Buffer.alloc(8e6) });
     expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
   }
+});
+
+test('with --retain it stays, and a later logger with --retained shows the event as retained', async () => {
+  const { env } = await serverBus();
+  const sender = startRsb(['send', '--retain', '"kitchen"', '/robot/room'], { env });
+  await sender.printed(/keeping the event on \/robot\/room\//);
+  const { stdout } = await rsb(['logger', '--retained', '--json', '--stop-after', '1', '/robot'], { env });
+  expect(JSON.parse(stdout)).toMatchObject({ scope: '/robot/room/', data: 'kitchen', retained: true });
+  expect((await sender.stop('SIGINT')).code).toBe(0);
 });

@@ -24,13 +24,18 @@ function concerns({ kind, scope: own }: Member, scope: string): boolean {
 export function Participants({ members, scope }: { members: readonly Member[]; scope: string }): JSX.Element {
   const rows = members
     .filter((member) => concerns(member, scope))
-    .sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind) || a.scope.localeCompare(b.scope));
+    .sort(
+      (a, b) =>
+        Number(!a.warning) - Number(!b.warning) ||
+        ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind) ||
+        a.scope.localeCompare(b.scope),
+    );
   const count = rows.length > MAX_ROWS ? `${MAX_ROWS} of ${rows.length}` : rows.length || '';
   return (
     <Panel name="Participants" class="participants" tools={<span class="note">{count}</span>}>
       {rows.length === 0 && <Empty icon="bus" title="Nobody has announced itself here" />}
       <ul class="list">
-        {rows.slice(0, MAX_ROWS).map(({ id, kind, scope: own, process, place, responsive }) => (
+        {rows.slice(0, MAX_ROWS).map(({ id, kind, scope: own, process, place, responsive, warning }) => (
           <li key={id}>
             <span class={`role ${ROLES.get(kind)}`}>{ROLES.get(kind)}</span>
             <strong>{escapeControls(process)}</strong>
@@ -38,6 +43,7 @@ export function Participants({ members, scope }: { members: readonly Member[]; s
             <span class={responsive ? 'note' : 'note warning'}>
               {responsive ? escapeControls(place) : 'does not answer'}
             </span>
+            {warning && <p class="warning">{escapeControls(warning)}</p>}
           </li>
         ))}
       </ul>

@@ -7,8 +7,8 @@ import { MARKS } from '../../../hearing/scopes.js';
 
 /** These are made for speech, and would remove or reshape the very sounds that are to be learnt. */
 const UNPROCESSED = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
-/** Chunks that may wait for a slow bus before further ones are dropped. */
-const MAX_WAITING = 50;
+/** A listener that stalls for less than this, in milliseconds, loses nothing. */
+const LIVE = { maxAge: 10_000 };
 
 const ADVICE: Readonly<Record<string, string>> = {
   NotAllowedError: 'The browser may not use the microphone. Allow it beside the address bar, and try again.',
@@ -29,16 +29,13 @@ async function openDevice(): Promise<MediaStream> {
 
 /** Publishes the browser's microphone as a stream of SoundChunks. */
 export class Microphone {
-  readonly #bus: Bus;
   readonly #stream: MediaStream;
   readonly #informer: Informer<SoundChunk>;
   readonly #context = new AudioContext();
   readonly #clock = new CaptureClock(this.#context.sampleRate);
-  #waiting = 0;
   #stopped = false;
 
-  private constructor(bus: Bus, stream: MediaStream, informer: Informer<SoundChunk>) {
-    this.#bus = bus;
+  private constructor(stream: MediaStream, informer: Informer<SoundChunk>) {
     this.#stream = stream;
     this.#informer = informer;
   }
@@ -46,7 +43,7 @@ export class Microphone {
   /** `onLost` is called if the device is unplugged or the permission withdrawn. */
   static async start(bus: Bus, scope: string, onLost: () => void): Promise<Microphone> {
     const stream = await openDevice();
-    const microphone = new Microphone(bus, stream, await bus.informer(scope, { type: SoundChunk }));
+    const microphone = new Microphone(stream, await bus.informer(scope, { type: SoundChunk, live: LIVE }));
     stream.getAudioTracks()[0].onended = onLost;
     await microphone.#capture().catch((error: unknown) => {
       microphone.stop();
@@ -76,11 +73,8 @@ export class Microphone {
   #publish(samples: Float32Array, userInfos?: Record<string, string>): void {
     this.#clock.arrived(samples.length, now() / 1e6);
     const createTime = 1e6 * this.#clock.stamp(samples.length);
-    // Audio that was kept through an outage would be stale.
-    if (this.#stopped || !this.#bus.connected || this.#waiting === MAX_WAITING) return;
-    const settle = (): void => void this.#waiting--;
-    this.#waiting++;
+    if (this.#stopped) return;
     const chunk = blockToChunk({ samples, rate: this.#context.sampleRate });
-    this.#informer.publish(chunk, { createTime, userInfos }).then(settle, settle);
+    this.#informer.publish(chunk, { createTime, userInfos }).catch(() => {});
   }
 }
