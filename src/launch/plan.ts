@@ -72,9 +72,9 @@ export interface Plan {
   warnings: readonly string[];
 }
 
-export type ComponentDefinition = Pick<PlannedComponent, 'name' | 'command'> & Partial<PlannedComponent>;
+export type ComponentEntry = Pick<PlannedComponent, 'name' | 'command'> & Partial<PlannedComponent>;
 export type PlanDefinition = Pick<Plan, 'name'> &
-  Partial<Omit<Plan, 'components'>> & { components: readonly ComponentDefinition[] };
+  Partial<Omit<Plan, 'components'>> & { components: readonly ComponentEntry[] };
 
 export const ALL = 'ALL';
 const MAX_COMPONENTS = 1000;
@@ -97,7 +97,7 @@ export function destinationOf(host: string): string {
 const withoutUndefined = <Fields extends object>(fields: Fields): Fields =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
 
-export function defineComponent(definition: ComponentDefinition): PlannedComponent {
+export function planComponent(definition: ComponentEntry): PlannedComponent {
   const { name, command, ready, env = {}, host = '' } = definition;
   if (/^\.*$|\p{Cc}/u.test(name) || name === ALL) {
     throw new InputError(`A component cannot be named "${name}". Choose another name.`);
@@ -128,7 +128,7 @@ export function defineComponent(definition: ComponentDefinition): PlannedCompone
 
 /** Fills in the defaults. */
 export function definePlan(definition: PlanDefinition): Plan {
-  const components = definition.components.map(defineComponent);
+  const components = definition.components.map(planComponent);
   if (components.length > MAX_COMPONENTS) {
     throw new InputError(`${definition.name} has more than ${MAX_COMPONENTS} components. Split it.`);
   }

@@ -1,5 +1,5 @@
 import type { Host } from './hosts/host.js';
-import { defineComponent, type Plan, type PlannedComponent } from './plan.js';
+import { type Plan, type PlannedComponent, planComponent } from './plan.js';
 import { terminate } from './termination.js';
 
 export interface Stray {
@@ -13,7 +13,7 @@ export async function findStrays(plan: Plan, hosts: ReadonlyMap<string, Host>): 
     const keys = await host.recorded().catch(() => []);
     return keys
       .filter((key) => !plan.components.some((component) => component.host === name && component.key === key))
-      .map((key) => ({ host, component: defineComponent({ name: key, command: [] }) }));
+      .map((key) => ({ host, component: planComponent({ name: key, command: [] }) }));
   });
   return (await Promise.all(found)).flat();
 }

@@ -5,13 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
 import { packagePath } from '../../files/package.js';
 import { readBytes } from '../../files/text.js';
-import {
-  type ComponentDefinition,
-  definePlan,
-  type Environment,
-  type Plan,
-  startsBusServer,
-} from '../plan.js';
+import { type ComponentEntry, definePlan, type Environment, type Plan, startsBusServer } from '../plan.js';
 import { makePrivateFolder } from '../state-folder.js';
 import { type ListEntry, parseComponentList } from './list.js';
 import { checkSavedForBash, sourceMaster } from './source.js';
@@ -65,12 +59,7 @@ async function readScripts(
   return scripts;
 }
 
-function componentOf(
-  entry: ListEntry,
-  ambiguous: boolean,
-  text: string,
-  logPrefix: string,
-): ComponentDefinition {
+function componentOf(entry: ListEntry, ambiguous: boolean, text: string, logPrefix: string): ComponentEntry {
   const { script, title, variables, args, settings, tab } = entry;
   const setup = [
     ...variables.map(({ shell }) => `export ${shell}`),

@@ -3,7 +3,7 @@ import { parseScope } from '../../event/scope.js';
 import { parseUri } from '../../transport/uri.js';
 import {
   ALL,
-  type ComponentDefinition,
+  type ComponentEntry,
   definePlan,
   destinationOf,
   type Environment,
@@ -73,7 +73,7 @@ const SETTINGS: Record<string, Setting> = {
   'serves-bus': (field, values) => ({ servesBus: values.boolean(field) }),
 };
 
-function component(name: string, field: YamlField, values: ValueReader): ComponentDefinition {
+function component(name: string, field: YamlField, values: ValueReader): ComponentEntry {
   checkedName(name, field);
   const entries = field.isMap ? field.entries(Object.keys(SETTINGS)) : new Map([['command', field]]);
   const settings = [...entries].map(([key, value]) => SETTINGS[key](value, values, name));
