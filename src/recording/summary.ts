@@ -1,4 +1,6 @@
+import type { Frame } from '../wire/frame.js';
 import { chunkOf, durationOf, groupedScope, isoTime } from './event-details.js';
+import { onceEach, survey } from './export/survey.js';
 import type { Recording } from './recording.js';
 
 /** The events of one wire schema on one scope. Times are seconds from the start of the recording. */
@@ -22,6 +24,8 @@ export interface Summary {
   /** Seconds. */
   duration: number;
   events: number;
+  /** Named sounds. The early name of a sound and its final SoundEvent count as one. */
+  sounds: number;
   scopes: ScopeSummary[];
 }
 
@@ -29,7 +33,7 @@ export interface Summary {
 export async function summarize(recording: Recording): Promise<Summary> {
   const scopes = new Map<string, ScopeSummary>();
   let events = 0;
-  for await (const { time, frame } of recording.events()) {
+  const onEvent = (frame: Frame, time: number): void => {
     const { wireSchema } = frame;
     const scope = groupedScope(frame.scope);
     const last = (time - recording.start) / 1e6;
@@ -42,7 +46,8 @@ export async function summarize(recording: Recording): Promise<Summary> {
     summary.last = last;
     const chunk = chunkOf(frame);
     if (chunk) summary.audio = (summary.audio ?? 0) + durationOf(chunk) / 1e6;
-  }
+  };
+  const { sounds } = await survey(recording, {}, { onEvent });
   for (const summary of scopes.values()) if (summary.audio) summary.audio = Number(summary.audio.toFixed(6));
   return {
     format: recording.format,
@@ -50,6 +55,7 @@ export async function summarize(recording: Recording): Promise<Summary> {
     start: events > 0 ? isoTime(recording.start) : null,
     duration: events > 0 ? recording.duration / 1e6 : 0,
     events,
+    sounds: onceEach(sounds).length,
     scopes: [...scopes.keys()].sort().map((key) => scopes.get(key) as ScopeSummary),
   };
 }

@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { listSounds, soundsAsCsv } from '../../src/recording/export/sound-events.js';
 import { exportSoundbank } from '../../src/recording/export/soundbank.js';
+import { summarize } from '../../src/recording/summary.js';
 import { readClip } from '../../src/sound/dataset/clip.js';
 import { readDataset } from '../../src/sound/dataset/dataset.js';
 import { scratchFolder } from '../support/folders.js';
@@ -152,4 +153,67 @@ test('labels stay text in a spreadsheet, and absent fields stay empty', async ()
   ]);
   expect([csv[0], cells[1].onset, cells[1].offset, cells[1].confidence]).toEqual(['\ufeff', '0.001', '', '']);
   expect(rows.map(({ label }) => label)).toEqual(labels);
+});
+
+/** A room recognizer hears a knock and a clap during an alarm, and the recording ends during a bell. */
+function crowded() {
+  const { samples, rate } = scene(12, [1, 2, 3, 5], 1);
+  const [microphone, cutter, early, late] = [
+    'audio/all',
+    'audition/segment',
+    'audition/onset',
+    'audition/soundevent',
+  ].map((scope, index) => sender(index + 1, `/nao/${scope}`));
+  const cut = (onset, seconds) => samples.slice(onset * rate - 3200, (onset + seconds) * rate + 1600);
+  const begin = (name, onset) => soundEvent(early, onset * 1000 + 400, { name }, { captured: onset * 1000 });
+  const onsets = [begin('alarm', 1), begin('knock', 2), begin('clap', 3), begin('bell', 5)];
+  const ends = [
+    ['knock', 1, 0.5],
+    ['unknown', 2, 0.5],
+    ['alarm', 0, 9],
+  ].map(([name, index, duration]) => {
+    const [captured, audio] = [(index + 1) * 1000, cut(index + 1, Math.min(6, duration))];
+    const [segment] = audioEvents(
+      cutter,
+      { samples: audio, rate },
+      { start: captured - 200, size: audio.length },
+    );
+    const causes = [segment.frame, onsets[index].frame];
+    return [
+      segment,
+      soundEvent(late, captured + 1000 * duration + 700, { name, duration }, { captured, causes }),
+    ];
+  });
+  const events = [
+    ...audioEvents(microphone, { samples, rate }),
+    ...onsets,
+    ...ends.map(([, sound]) => sound),
+  ];
+  return { events, segments: ends.map(([segment]) => segment), cut };
+}
+
+test('a sound that is named early and at its end is listed and counted once, in the order of the onsets', async () => {
+  const recording = await recordingOf(crowded().events);
+  const listed = async (query) =>
+    (await listSounds(recording, query)).map(({ label, onset, offset }) => [label, onset, offset]);
+  expect(await listed()).toEqual([
+    ['alarm', 1, 10],
+    ['knock', 2, 2.5],
+    ['unknown', 3, 3.5],
+    ['bell', 5, null],
+  ]);
+  expect(await listed({ labels: ['clap'] })).toEqual([]);
+  expect(await listed({ scopes: ['/nao/audition/onset/'] })).toHaveLength(4);
+  expect((await summarize(recording)).sounds).toBe(4);
+});
+
+test('overlapping sounds each get one clip, with and without their segments', async () => {
+  const { events, segments, cut } = crowded();
+  const short = [
+    ['knock', cut(2, 0.5)],
+    ['unknown', cut(3, 0.5)],
+    ['bell', cut(5, 1)],
+  ];
+  expect((await bankOf([...events, ...segments])).sounds).toEqual(expected(['alarm', cut(1, 6)], ...short));
+  expect((await bankOf(events)).sounds).toEqual(expected(['alarm', cut(1, 9)], ...short));
 });

@@ -6,7 +6,7 @@ import { isoTime } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { hasScope, type Selection, windowOf } from '../selection.js';
 import { originOf } from './origin.js';
-import { type NamedSound, survey } from './survey.js';
+import { type NamedSound, onceEach, survey } from './survey.js';
 import { Timelines } from './timeline.js';
 
 /** A recorded SoundEvent. Times are seconds. */
@@ -46,7 +46,7 @@ interface Placed {
 }
 
 /** Reads all of the recording, since an onset counts from the first sample whatever the window. */
-async function placeSounds(recording: Recording): Promise<Placed[]> {
+async function placeSounds(recording: Recording, selection: Selection): Promise<Placed[]> {
   const timelines = new Timelines();
   const { streams, sounds } = await survey(
     recording,
@@ -57,11 +57,12 @@ async function placeSounds(recording: Recording): Promise<Placed[]> {
   const byScope = groupBy(audio, ({ scope }) => scope);
   const starts = new Map([...byScope.values()].flatMap((onScope) => [...timelines.startsOf(onScope)]));
   const clocks = new Map(sounds.map(({ scope }) => [scope, new ClockSteps(0)]));
-  return sounds.map((sound) => {
+  return onceEach(sounds.filter(({ scope }) => hasScope(selection, scope))).map((sound) => {
     const stream = originOf(sound, audio);
     if (!stream) {
-      const steadyTime =
-        sound.captured - (clocks.get(sound.scope)?.upTo(sound.captured, sound.recorded) ?? 0);
+      // A sound is reported at its end, however long it has lasted.
+      const end = sound.captured + (sound.duration ?? 0);
+      const steadyTime = sound.captured - (clocks.get(sound.scope)?.upTo(end, sound.recorded) ?? 0);
       return { sound, onset: steadyTime - recording.start, steadyTime };
     }
     const onset = ((starts.get(stream) ?? 0) + timelines.positionOf(sound, stream)) * 1e6;
@@ -71,10 +72,9 @@ async function placeSounds(recording: Recording): Promise<Placed[]> {
 
 export async function listSounds(recording: Recording, query: SoundQuery = {}): Promise<SoundRow[]> {
   const [from, to] = windowOf(query).map((time) => recording.start + time);
-  const rows = (await placeSounds(recording))
+  const rows = (await placeSounds(recording, query))
     .filter(
-      ({ sound: { recorded, scope, label } }) =>
-        recorded >= from && recorded < to && hasScope(query, scope) && hasLabel(query.labels, label),
+      ({ sound: { recorded, label } }) => recorded >= from && recorded < to && hasLabel(query.labels, label),
     )
     .sort((a, b) => a.steadyTime - b.steadyTime)
     .map(({ sound, onset }): SoundRow => {

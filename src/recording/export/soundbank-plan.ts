@@ -2,7 +2,7 @@
 import { groupBy } from '../../group-by.js';
 import { keyOf } from '../event-details.js';
 import { closestScope, originOf } from './origin.js';
-import type { AudioStream, NamedSound, Sighting, Survey } from './survey.js';
+import { type AudioStream, type NamedSound, onceEach, type Sighting, type Survey } from './survey.js';
 
 export interface SoundbankPlan {
   /** Every recorded segment, in order, and its SoundEvent if it has one. */
@@ -17,6 +17,8 @@ export interface SoundbankPlan {
 
 /** Microseconds within which a detector and a recognizer report the same sound. */
 const MAX_DELAY = 30_000_000;
+/** Microseconds by which two recognizers may differ about one onset. */
+const SAME_ONSET = 200_000;
 
 /** A looped replay repeats ids, so a cause is the last segment of its id before the SoundEvent. */
 function citedSegment(sound: NamedSound, byKey: Map<string, Sighting[]>): Sighting | undefined {
@@ -38,16 +40,26 @@ function enclosingSegment(sound: NamedSound, byScope: Map<string, Sighting[]>): 
   return enclosing?.reverse().sort((a, b) => delay(a) - delay(b))[0];
 }
 
+/** Where sounds overlap, the segment of one also holds the onsets of others. */
+const isSameSound = (one: NamedSound, other: NamedSound): boolean =>
+  one.senderId !== other.senderId && Math.abs(one.captured - other.captured) <= SAME_ONSET;
+
 export function planSoundbank({ streams, segments, sounds }: Survey): SoundbankPlan {
   const audio = streams.filter(({ isSegments }) => !isSegments);
   const byKey = groupBy(segments, ({ key }) => key);
   const byScope = groupBy(segments, ({ scope }) => scope);
   const named = new Map<Sighting, NamedSound | undefined>(segments.map((segment) => [segment, undefined]));
   const loose: NamedSound[] = [];
-  for (const sound of sounds) {
-    const segment = citedSegment(sound, byKey) ?? enclosingSegment(sound, byScope);
+  const unciting = onceEach(sounds).filter((sound) => {
+    const segment = citedSegment(sound, byKey);
     if (segment) named.set(segment, named.get(segment) ?? sound);
-    else loose.push(sound);
+    return !segment;
+  });
+  for (const sound of unciting) {
+    const segment = enclosingSegment(sound, byScope);
+    const owner = segment && named.get(segment);
+    if (segment && !owner) named.set(segment, sound);
+    else if (!owner || !isSameSound(owner, sound)) loose.push(sound);
   }
   const byOrigin = groupBy(loose, (sound) => originOf(sound, audio));
   const heard = new Set([...segments, ...sounds].map((sighting) => originOf(sighting, audio)?.scope));

@@ -36,6 +36,7 @@ export interface Sighting {
 
 export interface NamedSound extends Sighting {
   readonly eventId: string;
+  readonly senderId: string;
   readonly label: string;
   readonly confidence: number | undefined;
   readonly direction: SoundDirection;
@@ -67,11 +68,21 @@ function namedSound(frame: Frame, recorded: number): NamedSound {
   return {
     ...sighting(frame, recorded, given('duration') ? sound.duration * 1e6 : undefined),
     eventId: eventUuid(frame),
+    senderId: frame.senderId,
     label: sound.name,
     // It is a 32-bit float, whose further digits are noise.
     confidence: given('confidence') ? Number(sound.confidence.toPrecision(6)) : undefined,
     direction: soundDirection(fromWire(sound)),
   };
+}
+
+/** Leaves out each early name that the SoundEvent of its sound's end cites. One without an end stands for its sound. */
+export function onceEach<Sound extends Pick<Sighting, 'key' | 'causes' | 'duration'>>(
+  sounds: readonly Sound[],
+): Sound[] {
+  const ended = sounds.filter(({ duration }) => duration !== undefined);
+  const completed = new Set(ended.flatMap(({ causes }) => causes.map(keyOf)));
+  return sounds.filter(({ key, duration }) => duration !== undefined || !completed.has(key));
 }
 
 /** Reads the selected times once. Its memory grows with the number of sounds, not with the audio. */

@@ -24,7 +24,7 @@ function row({ scope, wireSchema, events, bytes, first, last, audio }: ScopeSumm
   ];
 }
 
-function print({ format, bytes, start, duration, events, scopes }: Summary): void {
+function print({ format, bytes, start, duration, events, sounds, scopes }: Summary): void {
   printLine(`${format}; ${count(bytes)} bytes`);
   printLine(
     start === null ? 'No events' : `${count(events)} event(s) in ${duration.toFixed(3)} s from ${start}\n`,
@@ -32,6 +32,7 @@ function print({ format, bytes, start, duration, events, scopes }: Summary): voi
   if (scopes.length === 0) return;
   const rows = [HEADINGS, ...scopes.map(row)].map((cells) => cells.map(escapeControls));
   for (const line of table(rows, [2, 3, 4, 5, 6, 7])) printLine(line);
+  if (sounds > 0) printLine(`\n${count(sounds)} named sound(s)`);
 }
 
 export function define(command: Command): void {
