@@ -7,7 +7,7 @@ import { report } from '../report.js';
 import { scratch } from './data.js';
 
 /** Runs the command on an hour of a scene. CPU time counts every thread, so the speed is that of one core. */
-export async function reportLongRecording(model: Model, scene: string): Promise<void> {
+export async function reportLongRecording(model: Model, scene: string, leastSpeed = 100): Promise<void> {
   const sound = await readSound(scene);
   const repeats = Math.ceil((3600 * sound.rate) / sound.samples.length);
   const [recording, modelFile] = [join(scratch, 'hour.wav'), join(scratch, 'hour.model')];
@@ -32,7 +32,7 @@ export async function reportLongRecording(model: Model, scene: string): Promise<
     `${name}: speed on one core`,
     (1e6 * seconds) / (usage.userCPUTime + usage.systemCPUTime),
     '× real time',
-    { atLeast: 100 },
+    { atLeast: leastSpeed },
   );
   report(`${name}: peak memory`, (usage.maxRSS * 1024) / 1e6, 'MB', { atMost: 200 });
 }

@@ -95,9 +95,9 @@ export class Model {
     }
     const known = this.#spelling(name);
     const index = this.labels.includes(known) ? this.labels.indexOf(known) : this.labels.length;
-    const room = await this.#taughtRoom(index, example);
     const lesson = { learn: known, example: 'samples' in example ? example : this.#checked(example) };
-    return Model.withProbe({ ...(await this.#taught(lesson)), room });
+    const [room, data] = await Promise.all([this.#taughtRoom(index, example), this.#taught(lesson)]);
+    return Model.withProbe({ ...data, room });
   }
 
   /**

@@ -15,7 +15,7 @@ const MOST_BACKGROUNDS = 300;
 /** Samples of each class that a model keeps, to rehearse while it is taught. */
 const KEPT_SAMPLES = 24;
 /** A lesson moves only the last layers, and gently. */
-const LESSON = { steps: 90, rate: 0.006, firstLayer: 6, backgrounds: 20 };
+const LESSON = { steps: 72, rate: 0.006, firstLayer: 6, backgrounds: 20 };
 
 /** More classes take longer to tell apart. */
 export const usualSteps = (classes: number): number => 1600 + 200 * classes;

@@ -12,6 +12,8 @@ const ALIKE = 0.3;
 const SURE = { confidence: 0.9, novelty: 0.4 };
 /** A sound that peaks this many decibels over the room's median level is no part of the background. */
 const PROMINENT = 15;
+/** Decibels over the second before it. */
+const OUT_OF_SILENCE = 18;
 /** Decibels a hop by which that median can move, once the stream is a few seconds old. */
 const MEDIAN_STEP = 0.05;
 
@@ -33,8 +35,20 @@ export class Habituation {
     this.#hops++;
   }
 
-  isHabitual({ onset, shape, power }: Track): boolean {
-    if (decibelsOf(power) > this.#median + PROMINENT) return false;
+  breaksSilence(track: Track): boolean {
+    return (
+      this.#isProminent(track) &&
+      decibelsOf(track.power / (track.signature.background + 1e-12)) > OUT_OF_SILENCE
+    );
+  }
+
+  #isProminent({ power }: Track): boolean {
+    return decibelsOf(power) > this.#median + PROMINENT;
+  }
+
+  isHabitual(track: Track): boolean {
+    if (this.#isProminent(track)) return false;
+    const { onset, shape } = track;
     return this.#doubtful.some(
       (other) => other.onset > onset - MEMORY_HOPS && difference(shape, other.shape) < ALIKE,
     );

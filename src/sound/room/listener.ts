@@ -4,7 +4,8 @@ import type { Segment, Segmenter } from '../detect/segment.js';
 import { type Classification, UNKNOWN } from '../model/classification.js';
 import { type Sensitivity, USUAL_SENSITIVITY } from '../model/sensitivity.js';
 import { rowOf } from '../numeric/matrix.js';
-import { BANDS, BandStream, HOP } from './bands.js';
+import { largest, quantile } from '../numeric/statistics.js';
+import { BANDS, BandStream, bandsOf, HOP, levelsOf } from './bands.js';
 import { Contrast } from './contrast.js';
 import type { Room } from './data.js';
 import { Habituation } from './habituation.js';
@@ -25,8 +26,11 @@ const LONGEST = 6;
 const SHORTEST = 0.2;
 /** An early name cannot be taken back, so it needs this share of the remaining confidence too. */
 const EARLY_MARGIN = 0.25;
-/** An onset that is at least this likely is reported, if only as unknown. */
+/** An onset that is this likely, or that stands out alone, is reported, if only as unknown: it may be taught next. */
 const LIKELY = 0.5;
+/** A stream that is no longer, and whose power varies by this factor, may be a clip of one sound. */
+const LONGEST_CLIP = 4;
+const CLIP_RANGE = 30;
 const HOP_VALUES = 2 * BANDS;
 
 /** The listening since the start of the stream or its last break. */
@@ -50,6 +54,7 @@ export class RoomListener implements Segmenter {
   /** The beginnings of sounds that have outlasted the audio that is kept. */
   readonly #beginnings = new WeakMap<Track, Float32Array>();
   readonly #announced = new WeakSet<Track>();
+  #reported = false;
   #run: Run | undefined;
   #found: Segment[] = [];
 
@@ -69,6 +74,7 @@ export class RoomListener implements Segmenter {
       if ((run.hops - track.onset) * HOP < LONGEST + 1) needed = Math.min(needed, track.onset);
       else if (!this.#beginnings.has(track)) this.#beginnings.set(track, this.#cut(run, track, LONGEST));
     }
+    if (this.#mayBeOneClip(run)) needed = 0;
     this.#audio.discardBefore(this.#positionOf(run, needed, -PRE_ROLL));
     return this.#found.splice(0);
   }
@@ -83,8 +89,29 @@ export class RoomListener implements Segmenter {
       new Float32Array((LOOK_AHEAD + 2) * HOP_VALUES).map((_, at) => 1.5 * floor[at % BANDS]),
     );
     run.tracker.endAll();
+    if (this.#mayBeOneClip(run)) this.#nameClip();
     this.#run = undefined;
     return this.#found.splice(0);
+  }
+
+  #mayBeOneClip({ origin }: Run): boolean {
+    return origin === 0 && !this.#reported && this.#audio.end <= LONGEST_CLIP * this.#rate;
+  }
+
+  /** The network takes what fills a stream from its first sample for background, but a clip is cut just so. */
+  #nameClip(): void {
+    const sound = { samples: this.#audio.copy(0, this.#audio.end), rate: this.#rate };
+    const levels = levelsOf(bandsOf(sound));
+    if (!(largest(levels) > CLIP_RANGE * quantile(levels, 0.05))) return;
+    const classification = this.#model.classify(sound);
+    if (
+      classification.novelty > 0.5 ||
+      classification.confidence < this.#leastConfidence(classification.best)
+    )
+      return;
+    const [segment, identity] = [{ sound, start: 0, onset: 0, offset: this.#audio.end / this.#rate }, {}];
+    for (const early of [true, false])
+      this.#found.push({ ...segment, named: { classification, early, identity } });
   }
 
   #begin(): Run {
@@ -107,7 +134,7 @@ export class RoomListener implements Segmenter {
           if (!run.habituation.isHabitual(track))
             this.#announce(run, track, opinionOf(track.belief, this.#model.labels));
         },
-        onEnd: (track, overlapped) => this.#conclude(run, track, overlapped),
+        onEnd: (track, rival) => this.#conclude(run, track, rival),
       }),
     };
     return run;
@@ -164,7 +191,7 @@ export class RoomListener implements Segmenter {
     });
   }
 
-  #conclude(run: Run, track: Track, overlapped: boolean): void {
+  #conclude(run: Run, track: Track, rival: number): void {
     const duration = (track.offset - track.onset) * HOP;
     const segment = this.#segment(
       run,
@@ -174,13 +201,19 @@ export class RoomListener implements Segmenter {
     );
     if (!segment) return;
     const classification = this.#model.classify(segment.sound);
-    const opinion = opinionOf(track.belief, this.#model.labels, { classification, overlapped });
+    const opinion = opinionOf(track.belief, this.#model.labels, {
+      classification,
+      overlapped: rival > LIKELY,
+    });
     const habitual = run.habituation.judge(track, opinion);
     const isNamed =
       !habitual && opinion.novelty <= 1 && opinion.confidence >= this.#leastConfidence(opinion.best);
     const announced = this.#announced.has(track);
     if (isNamed && !announced) this.#announce(run, track, opinion);
-    if (!isNamed && !announced && (habitual || strengthOf(track.belief) < LIKELY)) return;
+    const strength = strengthOf(track.belief);
+    const isSomething = strength >= LIKELY || (strength > rival && run.habituation.breaksSilence(track));
+    if (!isNamed && !announced && (habitual || !isSomething)) return;
+    this.#reported = true;
     const label = isNamed ? opinion.best : UNKNOWN;
     this.#found.push({
       ...segment,

@@ -1,3 +1,4 @@
+import { sum } from '../numeric/statistics.js';
 import { BANDS } from './bands.js';
 
 /** A band belongs to a sound if the sound raised it by more than this factor. */
@@ -15,6 +16,11 @@ export class Signature {
   /** `before` has the band powers before the onset. */
   constructor(before: Float32Array) {
     this.#before = before;
+  }
+
+  /** The power before the onset. */
+  get background(): number {
+    return sum(this.#before);
   }
 
   add(powers: Float32Array): void {

@@ -1,7 +1,9 @@
 // From the network's scores, hop by hop, to sounds with a beginning and an end.
+
 import { LONGEST_SECONDS } from '../detect/segment.js';
 import { indexOfLargest, indices, largest, sum } from '../numeric/statistics.js';
 import { BANDS, HOP } from './bands.js';
+import { AUDIBLE } from './mixing/material.js';
 import {
   EARLY_DELAY,
   FIRST_CLASS,
@@ -24,6 +26,7 @@ export interface Track {
   belief: Float32Array;
   /** That of its loudest hop before an early name is due. */
   readonly power: number;
+  readonly signature: Signature;
   /** How it began, for telling whether it has been heard before. */
   readonly shape: Float32Array;
 }
@@ -34,7 +37,6 @@ interface OpenTrack extends Track {
   announced: boolean;
   /** The next hop to look at. */
   cursor: number;
-  signature: Signature;
 }
 
 export interface TrackerOptions {
@@ -43,8 +45,8 @@ export interface TrackerOptions {
   /** Whether a belief is firm enough to name a sound before it ends. */
   isSure(belief: Float32Array): boolean;
   onSure(track: Track): void;
-  /** `overlapped` says whether another sound was heard at the same time. */
-  onEnd(track: Track, overlapped: boolean): void;
+  /** `rival` is the strength of the strongest other onset whose sound overlaps it, or 0. */
+  onEnd(track: Track, rival: number): void;
 }
 
 const hopsIn = (seconds: number): number => Math.round(seconds / HOP);
@@ -59,6 +61,9 @@ const BRIEF = 2;
 const LEAST_ONSET = 0.1;
 const LATE_SHARE = 0.75;
 const SOUNDING = 0.3;
+/** With less belief in all classes together, a sound lasts while it is this many times above the background. */
+const STRANGE = 0.4;
+const LOUD = 6;
 const SHORTEST_PAUSE = 0.16;
 /** From this age on, a sound may have sunk into the noise floor, and is followed by its signature too. */
 const LASTING = hopsIn(3);
@@ -205,6 +210,7 @@ export class Tracker {
   #follow(track: OpenTrack): boolean {
     const { belief, signature, onset } = track;
     const likeliest = belief[kindOf(belief)];
+    const isStrange = sum(belief.subarray(FIRST_CLASS)) < STRANGE;
     for (; track.cursor <= this.#now - SOUNDING_DELAY; track.cursor++) {
       const age = track.cursor - onset;
       if (track.cursor > track.offset + this.#pauseOf(track) || age >= LONGEST) return false;
@@ -212,18 +218,23 @@ export class Tracker {
       let heard = 0;
       for (let kind = OTHER; kind < this.#kinds; kind++) heard += (sounding[kind] * belief[kind]) / likeliest;
       if (age > LASTING / 2 && age < LASTING) signature.add(powers);
-      if (heard >= SOUNDING || (age >= LASTING && signature.isIn(powers))) track.offset = track.cursor + 1;
+      // The network cannot say how long a sound of no class lasts, but its level can.
+      const isLoud =
+        isStrange &&
+        age < LASTING &&
+        sum(powers) > Math.max(LOUD * signature.background, track.power * AUDIBLE);
+      if (heard >= SOUNDING || isLoud || (age >= LASTING && signature.isIn(powers)))
+        track.offset = track.cursor + 1;
     }
     return true;
   }
 
   #end(track: OpenTrack): void {
     this.#open = this.#open.filter((other) => other !== track);
-    const overlapped = [...this.#open, ...this.#recent].some(
-      ({ onset, offset, belief }) =>
-        strengthOf(belief) > 0.5 && onset < track.offset - BRIEF && offset > track.onset + BRIEF,
+    const rivals = [...this.#open, ...this.#recent].filter(
+      ({ onset, offset }) => onset < track.offset - BRIEF && offset > track.onset + BRIEF,
     );
     this.#recent.push(track);
-    this.#options.onEnd(track, overlapped);
+    this.#options.onEnd(track, Math.max(0, ...rivals.map(({ belief }) => strengthOf(belief))));
   }
 }

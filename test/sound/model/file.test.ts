@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadModel, Model, ModelFileError } from '../../../src/sound/index.js';
+import { loadModel, Model, ModelFileError, processors, train } from '../../../src/sound/index.js';
 import { pack, unpack } from '../../../src/sound/model/container.js';
 import { scratchFolder } from '../../support/folders.js';
-import { synthetic } from '../../support/labelled-sounds.js';
+import { LOCALLY, labelledSounds, synthetic } from '../../support/labelled-sounds.js';
+import { ROOM_MODEL } from '../../support/room.js';
 
 /** The default preset without augmentation, trained on `labelledSounds(['falling', 'hiss', 'rising'], 2)`. */
 const FIXTURE = fileURLToPath(new URL('../../fixtures/version-1.model', import.meta.url));
@@ -75,4 +76,32 @@ test('no changed bit and no cut goes unnoticed', () => {
       expect(unpack(packed.subarray(0, at))).toEqual({ fault: 'truncated' });
     }),
   );
+});
+
+test('a model is refused once the code of one of its parts computes something else', async () => {
+  let spread = 1;
+  processors.define('spread', {
+    options: {},
+    create: () => (gram) => ({
+      ...gram,
+      values: gram.values.map((value, i) => (i === 3 ? value * spread : value)),
+    }),
+  });
+  const recipe = {
+    rate: 16_000,
+    augment: false,
+    grams: [{ extractor: 'mfcc', processors: ['pool', 'spread'] }],
+  };
+  const path = join(scratchFolder(), 'own.model');
+  const trained = await train(labelledSounds(['hiss', 'rising'], 2), { recipe, ...LOCALLY });
+  await (await trained.learn('buzz', synthetic('buzz', 1))).save(path);
+  expect((await loadModel(path)).labels).toHaveLength(3);
+  spread = 1.1;
+  await expect(loadModel(path)).rejects.toThrow(/code of its features has changed.*train it again/);
+});
+
+test.for(['classifier', 'network'])('a room model is refused if its %s gives other scores', async (stage) => {
+  const { content } = unpack(readFileSync(ROOM_MODEL));
+  content.probe[stage][0] += 0.5;
+  await expect(load(pack(content))).rejects.toThrow(`the code of its ${stage} has changed`);
 });

@@ -35,7 +35,7 @@ export function codesOf(powers: Float32Array): Codes {
 }
 
 /** A sound lasts while it is within 30 dB of its peak. */
-const AUDIBLE = 1e-3;
+export const AUDIBLE = 1e-3;
 const LONGEST_FRAMES = frameAt(6);
 const TAIL_FRAMES = frameAt(0.2);
 /** A recording that starts with this many steady frames, far below its peak, shows its background there. */
