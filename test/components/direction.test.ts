@@ -9,9 +9,10 @@ import features from '../../components/features.js';
 import locator from '../../components/locator.js';
 import recognizer from '../../components/recognizer.js';
 import { testComponent } from '../../src/component-api.js';
+import { arrayScene } from '../../src/demo/array-scene.js';
 import { listSounds, soundsAsCsv } from '../../src/recording/export/sound-events.js';
 import { exportSoundbank } from '../../src/recording/export/soundbank.js';
-import { readDataset, recognize } from '../../src/sound/index.js';
+import { readArray, readDataset, recognize } from '../../src/sound/index.js';
 import { toDegrees } from '../../src/sound/locate/geometry.js';
 import { distinctColour } from '../../src/sound/picture/colours.js';
 import { SYNTHETIC_RATE, synthesizeScene } from '../../src/sound/synthetic/synthesize.js';
@@ -137,4 +138,9 @@ test('exports give the direction in degrees', async () => {
   await exportSoundbank(recording, folder);
   const clips = await readDataset(folder);
   expect(clips.map(({ tags }) => tags.azimuth)).toEqual(['-90', undefined]);
+});
+
+test("the demo's array hears each sound where its truth says", async () => {
+  const { sound, truth, array } = arrayScene(['clap', 'glass'], 1, await readArray('nao-v4'));
+  expect(await tracksOf(sound, array)).toEqual(truth.map(({ azimuth }) => near(azimuth)));
 });

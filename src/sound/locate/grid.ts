@@ -1,4 +1,4 @@
-import { apart, type Direction, inner, type Point, towards, wrapped } from './geometry.js';
+import { apart, type Direction, inner, type Point, SPEED_OF_SOUND, towards, wrapped } from './geometry.js';
 import type { Layout } from './layout.js';
 
 /** A direction that is tried. */
@@ -18,6 +18,8 @@ interface Ring {
 /** Degrees between neighbouring azimuths. The more dimensions there are to search, the coarser. */
 const STEPS = { line: 2, flat: 5, solid: 6.5 };
 const FLAT_ELEVATION_STEP = 15;
+/** How many wavelengths wide an array may be for those steps. */
+const MOST_WAVES = { line: 10, flat: 3, solid: 4.5 };
 
 /** Where a parabola through three evenly spaced values peaks, in steps from the middle one. */
 function vertex(before: number | undefined, middle: number, after: number | undefined): number {
@@ -31,6 +33,8 @@ export class Grid {
   readonly candidates: Candidate[] = [];
   /** Degrees between neighbouring azimuths. */
   readonly step: number;
+  /** Hz. Above this, a wide array's peaks are so narrow that they fall between the candidates. */
+  readonly highest: number;
   /** Whether each azimuth has another that sounds the same, as front and back do to a line. */
   readonly isMirrored: boolean;
   readonly #rise: number;
@@ -38,8 +42,9 @@ export class Grid {
   readonly #rings: Ring[] = [];
   readonly #places: { ring: number; place: number }[] = [];
 
-  constructor({ shape, side, fields }: Layout) {
+  constructor({ shape, side, fields, width }: Layout) {
     this.step = STEPS[shape];
+    this.highest = (MOST_WAVES[shape] * SPEED_OF_SOUND) / width;
     this.#hasElevation = shape !== 'line';
     const isLevel = shape === 'flat' && Math.abs(side?.[2] ?? 0) > 0.99;
     this.isMirrored = side !== undefined && Math.abs(side[2]) < 0.9;

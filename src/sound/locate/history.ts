@@ -172,7 +172,8 @@ export class DirectionHistory {
     const used = this.channelsIn({ rate, channels });
     const tally = new Tally(used);
     const frames = new Frames(rate, used, (readings, count) => tally.add(readings, count));
-    const picker = new CellPicker(Math.min(END_BIN, Math.floor((0.45 * rate) / BIN_HERTZ)));
+    const highest = Math.min(0.45 * rate, this.scorer.grid.highest);
+    const picker = new CellPicker(Math.min(END_BIN, Math.floor(highest / BIN_HERTZ)));
     return { rate, channels, frames, picker, tally, taken: 0, given: 0 };
   }
 

@@ -7,7 +7,7 @@ import { FRAME_SECONDS } from './frames.js';
 import { DirectionHistory, type Frame } from './history.js';
 import type { ScoredCell } from './scorer.js';
 import { type Sighting, sightingsIn } from './sighting.js';
-import { MAX_ACTIVE, type TrackedSource, Tracker } from './tracker.js';
+import { MAX_ACTIVE, MIN_CERTAINTY, type TrackedSource, Tracker } from './tracker.js';
 
 export interface LocatorOptions extends Pick<IntakeOptions, 'useChannels'> {
   /** Seconds of silence through which a source keeps its id. The default is 3. */
@@ -124,7 +124,9 @@ export class Locator {
       this.#sightings([cells]),
     );
     const least = Math.max(CLIP_EVIDENCE, ...sightings.map(({ evidence }) => CLIP_SHARE * evidence));
-    const found = sightings.filter(({ evidence }) => evidence >= least);
+    const found = sightings.filter(
+      ({ evidence, certainty }) => evidence >= least && certainty >= MIN_CERTAINTY,
+    );
     for (const sighting of found) this.#tracker.accept(sighting);
     const sources = this.#tracker.sourcesAt(Math.min(...found.map(({ last }) => last)));
     this.#tracker.clear();

@@ -1,4 +1,4 @@
-import { apart, type Direction } from './geometry.js';
+import { apart, type Direction, toRadians } from './geometry.js';
 import type { ScoredCell, Scorer } from './scorer.js';
 import { type Finding, findSources, RESOLUTION } from './search.js';
 
@@ -64,7 +64,10 @@ export function sightingOf(
   let [first, last] = [0, cells.length - 1];
   for (let passed = shares[first]; passed < strays; passed += shares[first]) first++;
   for (let passed = shares[last]; passed < strays; passed += shares[last]) last--;
-  const confidence = (certainty * evidence) / (evidence + FAIR_EVIDENCE) / (scorer.grid.isMirrored ? 2 : 1);
+  // The higher a source, the more a small error turns its azimuth. Stray reflections also gather up there.
+  const leverage = Math.sqrt(Math.cos(toRadians(elevation ?? 0)));
+  const confidence =
+    (leverage * certainty * evidence) / (evidence + FAIR_EVIDENCE) / (scorer.grid.isMirrored ? 2 : 1);
   return {
     azimuth,
     elevation,

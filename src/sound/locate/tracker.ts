@@ -42,7 +42,7 @@ const RIVALLED_EVIDENCE = 50;
 const CREDIT = 70;
 const ECHO_SHARE = 0.05;
 /** A less certain sighting makes a source only if it is loud and alone, as a beep is. */
-const MIN_CERTAINTY = 0.6;
+export const MIN_CERTAINTY = 0.6;
 /** Below this, a faint sighting is a few chance peaks of the background. */
 const CHANCE_CERTAINTY = 0.25;
 

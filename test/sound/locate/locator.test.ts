@@ -147,6 +147,12 @@ test('a rotation gives directions in the frame of the robot', async () => {
   expect(rotated([0, 1, 0], [0, 0, 90])[2]).toBeCloseTo(1);
 });
 
+test('a wide array finds its source, and none of its side lobes', async () => {
+  const microphones = SQUARE.microphones.map((point) => point.map((part) => 14 * part));
+  const audio = heard(microphones, [[claps(), { azimuth: 32.5, elevation: 38 }]]);
+  expect(await tracksOf(audio, { microphones })).toEqual([near(32.5)]);
+});
+
 test.for([8000, 44_100])('audio at %i Hz is located too', async (rate) => {
   const audio = heard(SQUARE.microphones, [[hiss(1.6, bursts(0.2, [0.5, 1.2]), 1, rate), -75]], rate);
   expect(await tracksOf(audio, SQUARE)).toEqual([near(-75)]);
