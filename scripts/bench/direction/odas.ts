@@ -49,11 +49,7 @@ function settingsFor(
 }
 
 /** The audio must be at 16 kHz. */
-export function runOdas(
-  { samples, channels }: AudioBlock,
-  array: MicrophoneArray,
-  frontOnly: boolean,
-): OdasRun {
+export function runOdas({ samples, channels }: AudioBlock, array: MicrophoneArray): OdasRun {
   const [audio, tracks, config] = ['odas.raw', 'odas.json', 'odas.cfg'].map((name) => join(scratch, name));
   writeFileSync(
     audio,
@@ -77,7 +73,7 @@ export function runOdas(
       .map(({ id, x, y, activity }) => ({
         id,
         time: timeStamp * HOP,
-        azimuth: toDegrees(Math.atan2(y, frontOnly ? Math.abs(x) : x)),
+        azimuth: toDegrees(Math.atan2(y, x)),
         weight: activity,
       })),
   );

@@ -32,7 +32,7 @@ export function readScenes(folder: string, prefix: string): Promise<Scene[]> {
 
 export const channelsOf = ({ samples, channels }: AudioBlock): Float32Array[] =>
   Array.from({ length: channels }, (_, channel) =>
-    samples.filter((_, index) => index % channels === channel),
+    new Float32Array(samples.length / channels).map((_, frame) => samples[frame * channels + channel]),
   );
 
 export const readAtRate = async (path: string): Promise<Float32Array> =>
@@ -43,9 +43,9 @@ export function readTalks(folder: string): Promise<Float32Array[]> {
   return Promise.all(files.sort().map((file) => readAtRate(join(folder, file))));
 }
 
-/** A second of a recorded sound, from where it first comes within 20 dB of its peak. */
-export function fromOnset(samples: Float32Array): Float32Array {
+/** At most `seconds` of a recorded sound, from where it first comes within 20 dB of its peak. */
+export function fromOnset(samples: Float32Array, seconds: number): Float32Array {
   const peak = samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
   const onset = samples.findIndex((sample) => Math.abs(sample) > 0.1 * peak);
-  return samples.slice(Math.max(0, onset - 0.005 * RATE), onset + RATE);
+  return samples.slice(Math.max(0, onset - 0.005 * RATE), onset + seconds * RATE);
 }

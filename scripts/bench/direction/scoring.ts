@@ -45,9 +45,10 @@ export async function compare(
 ): Promise<void> {
   const ours = [];
   for (const { audio, azimuths } of scenes) ours.push({ tracks: await tracksIn(audio, array), azimuths });
-  const frontOnly = layoutOf(array).shape === 'line';
-  const theirs = hasOdas
-    ? scenes.map(({ audio, azimuths }) => ({ ...runOdas(audio, array, frontOnly), azimuths }))
+  // Its settings are for a board that lies flat.
+  const suitsOdas = hasOdas && layoutOf(array).shape === 'flat';
+  const theirs = suitsOdas
+    ? scenes.map(({ audio, azimuths }) => ({ ...runOdas(audio, array), azimuths }))
     : undefined;
   for (const [name, measure, unit, target] of figures) {
     report(name, measure(ours), unit, target);

@@ -196,7 +196,7 @@ async function cost(stage: (array: MicrophoneArray) => Stage): Promise<void> {
   const ours = load(audio, SQUARE);
   report('CPU, four microphones at 16 kHz, three talkers', ours, '% of a core', { atMost: 2 });
   if (hasOdas) {
-    const theirs = (100 * runOdas(audio, SQUARE, false).cpuSeconds) / 30;
+    const theirs = (100 * runOdas(audio, SQUARE).cpuSeconds) / 30;
     report('  ODAS, which also separates them', theirs, '% of a core');
     report('  ratio', ours / theirs, '× ODAS');
   }
@@ -242,6 +242,9 @@ if (arrays && noise && office) {
   await simulated('Simulated Kinect', await bare('kinect'), stages(400));
   await simulated('Simulated Nao', await bare('nao-v4'), stages(500));
   await circling(stages(600));
-  sounds((await Promise.all(clips.map(readAtRate))).map(fromOnset), stages(700));
+  sounds(
+    (await Promise.all(clips.map(readAtRate))).map((clip) => fromOnset(clip, 1)),
+    stages(700),
+  );
   await cost(stages(900));
 }
