@@ -3,8 +3,9 @@ import { groupBy } from '../../group-by.js';
 import { indices, quantile } from '../numeric/statistics.js';
 import { BANDS, bandsOf, framesIn } from './bands.js';
 import { Contrast } from './contrast.js';
-import { longestPause, type Material } from './mixing/material.js';
+import { FALSE_ALARM, longestPause, type Material } from './mixing/material.js';
 import { Network } from './network/network.js';
+import { sampleOutline } from './shape.js';
 
 /** What a room model stores beside its classifier. */
 export interface RoomData {
@@ -17,6 +18,8 @@ export interface Room {
   network: Network;
   /** By class: the seconds of silence that can lie within one sound. */
   pauses: number[];
+  /** The outlines of the sounds that were marked as false alarms. */
+  falseAlarms: Float32Array[];
 }
 
 const HOPS_AT_ONCE = 32;
@@ -26,7 +29,7 @@ export function openRoom({ weights, material }: RoomData, classes: number): Room
   network.setWeights(weights);
   const byLabel = groupBy(material.samples, ({ label }) => label);
   const pauses = indices(classes).map((label) => quantile(byLabel.get(label)?.map(longestPause) ?? [0], 0.5));
-  return { network, pauses };
+  return { network, pauses, falseAlarms: (byLabel.get(FALSE_ALARM) ?? []).map(sampleOutline) };
 }
 
 /** All that the network says of the first second of a sound. */

@@ -10,6 +10,7 @@ import { Contrast } from './contrast.js';
 import type { Room } from './data.js';
 import { Habituation } from './habituation.js';
 import { type Opinion, opinionOf } from './opinion.js';
+import { difference } from './shape.js';
 import { LOOK_AHEAD, strengthOf, type Track, Tracker } from './tracker.js';
 
 export interface RoomModel {
@@ -31,6 +32,7 @@ const LIKELY = 0.5;
 /** A stream that is no longer, and whose power varies by this factor, may be a clip of one sound. */
 const LONGEST_CLIP = 4;
 const CLIP_RANGE = 30;
+const SAME_OUTLINE = 0.25;
 const HOP_VALUES = 2 * BANDS;
 
 /** The listening since the start of the stream or its last break. */
@@ -131,7 +133,7 @@ export class RoomListener implements Segmenter {
           return confidence >= least + EARLY_MARGIN * (1 - least);
         },
         onSure: (track) => {
-          if (!run.habituation.isHabitual(track))
+          if (!run.habituation.isHabitual(track) && !this.#isMarked(track))
             this.#announce(run, track, opinionOf(track.belief, this.#model.labels));
         },
         onEnd: (track, rival) => this.#conclude(run, track, rival),
@@ -154,6 +156,11 @@ export class RoomListener implements Segmenter {
         );
       }
     }
+  }
+
+  /** Practice teaches the network to pass over sounds like a false alarm. This stops those that begin just as it did. */
+  #isMarked({ outline }: Track): boolean {
+    return this.#model.room.falseAlarms.some((marked) => difference(outline, marked) < SAME_OUTLINE);
   }
 
   #leastConfidence(label: string): number {
@@ -205,14 +212,14 @@ export class RoomListener implements Segmenter {
       classification,
       overlapped: rival > LIKELY,
     });
-    const habitual = run.habituation.judge(track, opinion);
+    const isBackground = run.habituation.judge(track, opinion) || this.#isMarked(track);
     const isNamed =
-      !habitual && opinion.novelty <= 1 && opinion.confidence >= this.#leastConfidence(opinion.best);
+      !isBackground && opinion.novelty <= 1 && opinion.confidence >= this.#leastConfidence(opinion.best);
     const announced = this.#announced.has(track);
     if (isNamed && !announced) this.#announce(run, track, opinion);
     const strength = strengthOf(track.belief);
     const isSomething = strength >= LIKELY || (strength > rival && run.habituation.breaksSilence(track));
-    if (!isNamed && !announced && (habitual || !isSomething)) return;
+    if (!isNamed && !announced && (isBackground || !isSomething)) return;
     this.#reported = true;
     const label = isNamed ? opinion.best : UNKNOWN;
     this.#found.push({

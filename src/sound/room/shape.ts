@@ -1,5 +1,7 @@
 // How a sound began, in a form that shows whether another began in just the same way.
+import { indices, largest } from '../numeric/statistics.js';
 import { BANDS } from './bands.js';
+import { POWER_OF_CODE, type Sample } from './mixing/material.js';
 import { EARLY_DELAY } from './network/layers.js';
 
 /** A shape has the hops from a little before an onset up to the moment of an early name. */
@@ -14,6 +16,27 @@ export function shapeOf(hops: readonly Float32Array[]): Float32Array {
     const [powers, band] = [hops[Math.floor(at / COLUMNS)], 2 * (at % COLUMNS)];
     return (powers[band] + powers[band + 1]) ** 0.25;
   });
+}
+
+/** The shape of the 20 dB under a sound's peak, at a peak of 1: the same at any gain and over most backgrounds. */
+export function outlineOf(
+  hops: readonly Float32Array[],
+  background: Float32Array = new Float32Array(BANDS),
+): Float32Array {
+  const own = hops.map((powers) => powers.map((power, band) => power - 2 * background[band]));
+  const peak = Math.max(1e-20, ...own.map(largest));
+  return shapeOf(own.map((powers) => powers.map((power) => Math.max(0.01, power / peak))));
+}
+
+/** The outline of a sample, as if it were heard in silence. */
+export function sampleOutline({ codes }: Sample): Float32Array {
+  const powerAt = (frame: number, band: number): number => POWER_OF_CODE[codes[frame * BANDS + band] ?? 0];
+  const frames = indices(SHAPE_HOPS).map((hop) => 2 * (hop - SHAPE_BEFORE));
+  return outlineOf(
+    frames.map((frame) =>
+      new Float32Array(BANDS).map((_, band) => powerAt(frame, band) + powerAt(frame + 1, band)),
+    ),
+  );
 }
 
 /** How much a shape changes over time. */

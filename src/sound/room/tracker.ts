@@ -14,7 +14,7 @@ import {
   SOUNDING_DELAY,
 } from './network/layers.js';
 import { shares, sigmoid } from './network/loss.js';
-import { SHAPE_BEFORE, SHAPE_HOPS, shapeOf } from './shape.js';
+import { outlineOf, SHAPE_BEFORE, SHAPE_HOPS, shapeOf } from './shape.js';
 import { Signature } from './signature.js';
 
 /** A sound that the network believes to have begun. Times are in hops. */
@@ -29,6 +29,7 @@ export interface Track {
   readonly signature: Signature;
   /** How it began, for telling whether it has been heard before. */
   readonly shape: Float32Array;
+  readonly outline: Float32Array;
 }
 
 interface OpenTrack extends Track {
@@ -182,7 +183,7 @@ export class Tracker {
     // A weaker peak just before it was this same onset.
     this.#open = this.#open.filter((other) => Math.abs(other.onset - onset) > SAME_ONSET);
     const earlier = Math.min(onset, MEMORY - LOOK_AHEAD - 2);
-    const signature = new Signature(this.#powers.mean(onset - earlier, Math.max(0, earlier - 1)));
+    const before = this.#powers.mean(onset - earlier, Math.max(0, earlier - 1));
     const announced = this.#options.isSure(belief);
     const hops = indices(SHAPE_HOPS).map((hop) => this.#powers.at(onset - SHAPE_BEFORE + hop));
     const [shape, power] = [shapeOf(hops), largest(hops.slice(SHAPE_BEFORE).map(sum))];
@@ -195,7 +196,8 @@ export class Tracker {
       settled,
       announced,
       cursor: onset,
-      signature,
+      outline: outlineOf(hops, before),
+      signature: new Signature(before),
     };
     this.#open.push(track);
     if (announced) this.#options.onSure(track);
