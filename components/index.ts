@@ -3,6 +3,7 @@ export const BUNDLED: readonly string[] = [
   // From sources of audio to what names it.
   'player',
   'microphone',
+  'ros',
   'detector',
   'features',
   'classifier',

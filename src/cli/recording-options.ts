@@ -4,6 +4,7 @@ import { parseScope } from '../event/scope.js';
 import type { Warn } from '../recording/container.js';
 import { Recording } from '../recording/recording.js';
 import type { Selection } from '../recording/selection.js';
+import { PCM_HELP, parsePcm } from '../ros/audio/coding.js';
 import { numberIn, repeated } from './arguments.js';
 import { printNote } from './output.js';
 
@@ -12,13 +13,13 @@ export interface SelectionOptions {
   to?: number;
   scope?: string[];
   exclude?: string[];
+  pcm?: string;
 }
 
 export function addRecordingArgument(command: Command): Command {
-  return command.argument(
-    '<file>',
-    'a recording: an MCAP file, a folder of them such as a ROS 2 bag, or a .tide file',
-  );
+  return command
+    .argument('<file>', 'a recording: an MCAP file, a folder of them such as a ROS 2 bag, or a .tide file')
+    .option('--pcm <format>', PCM_HELP);
 }
 
 export function addWindowOptions(command: Command): Command {
@@ -39,9 +40,10 @@ export function selectionOf({ from, to, scope = [], exclude = [] }: SelectionOpt
 
 export async function withRecording(
   path: string,
+  { pcm }: { pcm?: string },
   work: (recording: Recording) => Promise<void>,
   warn: Warn = printNote,
 ): Promise<void> {
-  const recording = await Recording.open(path, warn);
+  const recording = await Recording.open(path, warn, pcm === undefined ? undefined : parsePcm(pcm));
   await work(recording).finally(() => recording.close());
 }

@@ -1,3 +1,4 @@
+import type { StoredType } from '../ros/bag-decoders.js';
 import type { Frame } from '../wire/frame.js';
 
 /** Told of a fault that reading or writing survives. */
@@ -9,12 +10,25 @@ export interface RecordedEvent {
   readonly frame: Frame;
 }
 
+/** A topic of a ROS bag. Its messages are no events, but those with audio are made into some. */
+export interface StoredTopic extends StoredType {
+  readonly name: string;
+}
+
+export interface TopicMessage {
+  readonly time: number;
+  readonly topic: StoredTopic;
+  readonly bytes: Uint8Array;
+}
+
 /** A stretch of a file, and the range of the times in it, in microseconds. */
 export interface Block {
   readonly offset: number;
   length: number;
   start: number;
   end: number;
+  /** The ids of the channels in it, if an index tells them. */
+  readonly channels?: readonly number[];
 }
 
 /** One record of a block. */
@@ -36,9 +50,12 @@ export type Numbering = Map<string, number>;
 export interface Container {
   readonly format: string;
   readonly blocks: readonly Block[];
+  readonly topics?: readonly StoredTopic[];
   load(block: Block): Promise<Entry[]>;
   /** `entries` are in order, and include every entry of each of their times. */
-  decode(entries: readonly Entry[], numbering: Numbering): Iterable<RecordedEvent>;
+  decode(entries: readonly Entry[], numbering: Numbering): Iterable<RecordedEvent | TopicMessage>;
+  /** The messages of a few topics, in the file's order, without reading more than it must. */
+  messagesOn?(topics: readonly (string | undefined)[]): AsyncIterable<TopicMessage>;
 }
 
 /** The size that blocks aim for: what a seek reads in vain, and what a reader holds at once. */

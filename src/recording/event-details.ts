@@ -1,7 +1,17 @@
 import type { EventKey } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE, superScopes } from '../event/scope.js';
 import { SoundChunk } from '../payload/generated/messages.js';
-import { type Frame, payloadOf } from '../wire/frame.js';
+import { type Frame, NO_CAUSES, NO_ENTRIES, payloadOf } from '../wire/frame.js';
+import { encodeFrame } from '../wire/frame-encoder.js';
+
+/** An event for a message that was stored without an RSB header. */
+export function headlessFrame(
+  header: Pick<Frame, 'scope' | 'wireSchema' | 'senderId' | 'sequenceNumber' | 'createTime' | 'sendTime'>,
+  payload: Uint8Array,
+): Frame {
+  const details = { method: undefined, causes: NO_CAUSES, userInfos: NO_ENTRIES, userTimes: NO_ENTRIES };
+  return encodeFrame({ ...header, ...details }, payload);
+}
 
 /** The event's SoundChunk, unless it has none that can be decoded. */
 export function chunkOf(frame: Frame): SoundChunk | undefined {

@@ -1,7 +1,18 @@
+import type { RawFormat } from '../audio/capture/raw-pcm.js';
 import { InputError } from '../errors.js';
-import type { Block, Container, Entry, Numbering, RecordedEvent, Senders, Warn } from './container.js';
+import type { BagAudio, BagSource } from './bag-audio.js';
+import type {
+  Block,
+  Container,
+  Entry,
+  Numbering,
+  RecordedEvent,
+  Senders,
+  TopicMessage,
+  Warn,
+} from './container.js';
 import { InputFile } from './input-file.js';
-import { MAGIC, readLayout } from './mcap/layout.js';
+import { MAGIC } from './mcap/layout.js';
 import { McapReader } from './mcap/reader.js';
 import { partsOf, refuseOtherBags } from './parts.js';
 import { TIDE_MAGIC, TideReader } from './tide.js';
@@ -21,7 +32,7 @@ function onceEach(warn: Warn): Warn {
 async function openContainer(file: InputFile, warn: Warn, senders: Senders): Promise<Container> {
   const beginsLike = (magic: Buffer): boolean =>
     file.peek(0, magic.length).equals(magic.subarray(0, file.size));
-  if (beginsLike(MAGIC)) return new McapReader(file, await readLayout(file), warn, senders);
+  if (beginsLike(MAGIC)) return McapReader.open(file, warn, senders);
   if (beginsLike(TIDE_MAGIC)) return new TideReader(file, warn);
   refuseOtherBags(file.path, [file.path]);
   throw new InputError(
@@ -54,8 +65,10 @@ export class Recording {
   /** One for each file. */
   readonly #containers: readonly Container[];
   readonly #blocks: readonly (Block & { part: number })[];
+  readonly #bag: BagAudio | undefined;
 
-  private constructor(path: string, files: InputFile[], containers: Container[], warn: Warn) {
+  private constructor(path: string, files: InputFile[], containers: Container[], warn: Warn, bag?: BagAudio) {
+    this.#bag = bag;
     this.path = path;
     this.warn = warn;
     this.#files = files;
@@ -71,8 +84,9 @@ export class Recording {
   /**
    * Opens an MCAP or TIDE file, or all that `partsOf` finds for `path`. Their events are merged by time, so
    * the files may overlap. One that is cut off or damaged gives what it can, and a warning.
+   * `pcm` is the format of a bag's AudioData, in place of its AudioInfo.
    */
-  static async open(path: string, warn: Warn): Promise<Recording> {
+  static async open(path: string, warn: Warn, pcm?: RawFormat): Promise<Recording> {
     const files: InputFile[] = [];
     const containers: Container[] = [];
     const warnOnce = onceEach(warn);
@@ -83,7 +97,10 @@ export class Recording {
         files.push(file);
         containers.push(await openContainer(file, warnOnce, senders));
       }
-      return new Recording(path, files, containers, warnOnce);
+      const bag = containers.some(({ topics }) => topics?.length)
+        ? await (await import('./bag-audio.js')).BagAudio.open(containers, { path, warn: warnOnce, pcm })
+        : undefined;
+      return new Recording(path, files, containers, warnOnce, bag);
     } catch (error) {
       await Promise.all(files.map((file) => file.close()));
       throw error;
@@ -93,6 +110,11 @@ export class Recording {
   /** The paths of its files. */
   get parts(): string[] {
     return this.#files.map(({ path }) => path);
+  }
+
+  /** The ROS topics that are read as audio, each with its scope. */
+  get bagSources(): readonly BagSource[] {
+    return this.#bag?.sources ?? [];
   }
 
   /** In bytes. */
@@ -107,7 +129,27 @@ export class Recording {
 
   /** The events in order of time, from `from` up to but not including `to` microseconds after the start. */
   async *events(from = 0, to = Number.POSITIVE_INFINITY): AsyncGenerator<RecordedEvent> {
-    const [first, limit] = [this.start + from, this.start + to];
+    const bag = await this.#bag?.read();
+    let latest = 0;
+    try {
+      for await (const batch of this.#batches(this.start + from, this.start + to)) {
+        for (const item of batch) {
+          latest = item.time;
+          if ('frame' in item) yield item;
+          else if (bag) yield* bag.take(item);
+        }
+      }
+      if (bag) yield* bag.flush(latest);
+    } finally {
+      bag?.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#files.map((file) => file.close()));
+  }
+
+  async *#batches(first: number, limit: number): AsyncGenerator<Iterable<RecordedEvent | TopicMessage>> {
     const blocks =
       first < limit ? this.#blocks.filter(({ start, end }) => end >= first && start < limit) : [];
     const numbering: Numbering = new Map();
@@ -120,15 +162,11 @@ export class Recording {
       // In the files of other tools, the next block may begin before this one ends.
       const next = blocks[index + 1]?.start ?? Number.POSITIVE_INFINITY;
       const ready = waiting.splice(0, waiting.findLastIndex(({ entry }) => entry.time < next) + 1);
-      for (const event of this.#decode(ready, numbering)) yield event;
+      yield this.#decode(ready, numbering);
     }
   }
 
-  async close(): Promise<void> {
-    await Promise.all(this.#files.map((file) => file.close()));
-  }
-
-  *#decode(ready: readonly Loaded[], numbering: Numbering): Iterable<RecordedEvent> {
+  *#decode(ready: readonly Loaded[], numbering: Numbering): Iterable<RecordedEvent | TopicMessage> {
     for (let start = 0, end = 0; start < ready.length; start = end) {
       const { part } = ready[start];
       while (ready[end]?.part === part) end++;

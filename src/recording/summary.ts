@@ -1,3 +1,4 @@
+import { SoundChunk } from '../payload/generated/messages.js';
 import type { Frame } from '../wire/frame.js';
 import { chunkOf, durationOf, groupedScope, isoTime } from './event-details.js';
 import { onceEach, survey } from './export/survey.js';
@@ -14,6 +15,9 @@ export interface ScopeSummary {
   last: number;
   /** Seconds of audio, for SoundChunks. */
   audio?: number;
+  /** For the audio of a ROS bag: where it was recorded, and as what. */
+  topic?: string;
+  type?: string;
 }
 
 export interface Summary {
@@ -49,6 +53,8 @@ export async function summarize(recording: Recording): Promise<Summary> {
   };
   const { sounds } = await survey(recording, {}, { onEvent });
   for (const summary of scopes.values()) if (summary.audio) summary.audio = Number(summary.audio.toFixed(6));
+  for (const { scope, name: topic, type } of recording.bagSources)
+    Object.assign(scopes.get(`${scope} ${SoundChunk.wireSchema}`) ?? {}, { topic, type });
   return {
     format: recording.format,
     bytes: recording.size,

@@ -13,6 +13,7 @@ const LAYERS = [
   ['components'],
   ['component-api', 'demo'],
   ['console', 'launch', 'recording'],
+  ['ros'],
   ['hearing'],
   ['component'],
   ['index', 'browser'],

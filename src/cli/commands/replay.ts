@@ -81,6 +81,7 @@ async function run(tool: Tool, path: string, uri: string, options: Options): Pro
   parseScope(`/${options.name}/control/`);
   await withRecording(
     path,
+    options,
     (recording) => withBuses(tool, [uri], ([{ bus }]) => play(tool, bus, recording, options, stop)),
     (message) => tool.log('warn', message),
   );

@@ -15,6 +15,8 @@ export interface Layout {
   readonly blocks: Block[];
   /** Other tools may keep further ones inside the chunks. */
   readonly definitions: Definition[];
+  /** Whether it comes from the file's summary, which has all definitions if it has any. */
+  readonly summarized?: boolean;
   /** The offset from which the file is unusable. */
   damage?: number;
 }
@@ -34,14 +36,15 @@ export const isDefinition = (opcode: number): boolean =>
   opcode === Opcode.SCHEMA || opcode === Opcode.CHANNEL;
 
 function parseSummary(summary: Uint8Array, dataEnd: number): Layout | undefined {
-  const layout: Layout = { blocks: [], definitions: [] };
+  const layout: Layout = { blocks: [], definitions: [], summarized: true };
   for (const record of parseRecords(summary)) {
     if (record.type === 'Schema' || record.type === 'Channel') layout.definitions.push(record);
     if (record.type !== 'ChunkIndex') continue;
     const [offset, length] = [Number(record.chunkStartOffset), Number(record.chunkLength)];
     if (offset + length > dataEnd || length > MAX_BLOCK_SIZE) return undefined;
     const [start, end] = [microseconds(record.messageStartTime), microseconds(record.messageEndTime)];
-    layout.blocks.push({ offset, length, start, end });
+    const channels = record.messageIndexOffsets.size > 0 ? [...record.messageIndexOffsets.keys()] : undefined;
+    layout.blocks.push({ offset, length, start, end, channels });
   }
   return layout.blocks.length > 0 ? layout : undefined;
 }

@@ -1,10 +1,10 @@
-import { type Channel, Opcode } from '@mcap/core';
+import { type Channel, Opcode, type Schema } from '@mcap/core';
 import { isAscii } from '../../bytes.js';
 import { InputError, messageOf } from '../../errors.js';
 import { normalScope } from '../../event/scope.js';
 import { randomUuid } from '../../event/uuid.js';
-import { type Frame, NO_CAUSES, NO_ENTRIES, Tag } from '../../wire/frame.js';
-import { encodeFrame } from '../../wire/frame-encoder.js';
+import { isAudio } from '../../ros/audio/topics.js';
+import { type Frame, Tag } from '../../wire/frame.js';
 import {
   type Block,
   type Container,
@@ -13,13 +13,16 @@ import {
   type Numbering,
   type RecordedEvent,
   type Senders,
+  type StoredTopic,
+  type TopicMessage,
   type Warn,
 } from '../container.js';
+import { headlessFrame } from '../event-details.js';
 import { cutOffWarning, type InputFile, readSize } from '../input-file.js';
 import { withField } from '../notification.js';
 import { chunkRecords } from './chunk.js';
 import { ChannelKey, FORMAT_VERSION, MESSAGE_HEAD, RECORD_HEAD, withoutNumber } from './format.js';
-import { type Definition, isDefinition, type Layout, parseDefinition } from './layout.js';
+import { type Definition, isDefinition, type Layout, parseDefinition, readLayout } from './layout.js';
 import { WRAPPERS, type Wrapper } from './wrappers.js';
 
 interface Message extends Entry {
@@ -33,32 +36,88 @@ interface KnownChannel extends Channel {
   readonly wrapper: Wrapper | undefined;
   /** For messages that have no header. */
   readonly senderId: string;
+  /** If it is a ROS topic, or Foxglove's audio. */
+  readonly stored: StoredTopic | undefined;
 }
 
-/** Reads recordings, and the protobuf channels of other MCAP files. */
+const ROS_ENCODINGS = ['cdr', 'ros1'];
+
+function storedTopic(
+  { topic, messageEncoding, metadata }: Channel,
+  schema?: Schema,
+): StoredTopic | undefined {
+  const stored = {
+    name: topic,
+    type: schema?.name ?? 'no type',
+    encoding: messageEncoding,
+    schema: schema?.data ?? new Uint8Array(0),
+    schemaEncoding: schema?.encoding ?? '',
+  };
+  const isTopic = ROS_ENCODINGS.includes(messageEncoding) || isAudio(stored);
+  return isTopic && !metadata.has(ChannelKey.version) ? stored : undefined;
+}
+
+/** Reads recordings, and the protobuf channels and ROS topics of other MCAP files. */
 export class McapReader implements Container {
   readonly blocks: readonly Block[];
   readonly #file: InputFile;
   readonly #warn: Warn;
   readonly #senders: Senders;
   readonly #channelsOnTopic = new Map<string, number>();
-  readonly #schemaNames = new Map<number, string>();
+  readonly #schemas = new Map<number, Schema>();
   readonly #channels = new Map<number, KnownChannel>();
   /** How many blocks have been searched for definitions. */
   #searched = 0;
 
-  constructor(file: InputFile, { blocks, definitions, damage }: Layout, warn: Warn, senders: Senders) {
-    this.#senders = senders;
+  private constructor(
+    file: InputFile,
+    { blocks, definitions, damage }: Layout,
+    warn: Warn,
+    senders: Senders,
+  ) {
     this.#file = file;
     this.#warn = warn;
+    this.#senders = senders;
     this.blocks = blocks;
     for (const definition of definitions) this.#define(definition);
     if (damage !== undefined) warn(cutOffWarning(file, damage));
   }
 
+  static async open(file: InputFile, warn: Warn, senders: Senders): Promise<McapReader> {
+    const layout = await readLayout(file);
+    const reader = new McapReader(file, layout, warn, senders);
+    // A bag's topics have to be known from the start, and one that was never closed has them only in its chunks.
+    const mayBeBag = (): boolean => !reader.#isOurs && reader.#searched < layout.blocks.length;
+    if (!layout.summarized || reader.#channels.size === 0) {
+      while (mayBeBag()) await reader.#read(layout.blocks[reader.#searched++]);
+    }
+    return reader;
+  }
+
   get format(): string {
-    const isOurs = [...this.#channels.values()].some(({ metadata }) => metadata.has(ChannelKey.version));
-    return isOurs ? `MCAP, recording format ${FORMAT_VERSION}` : 'MCAP';
+    if (this.#isOurs) return `MCAP, recording format ${FORMAT_VERSION}`;
+    return this.topics.some(({ encoding }) => ROS_ENCODINGS.includes(encoding)) ? 'MCAP, a ROS bag' : 'MCAP';
+  }
+
+  get topics(): StoredTopic[] {
+    return [...this.#channels.values()].flatMap(({ stored }) => stored ?? []);
+  }
+
+  get #isOurs(): boolean {
+    return [...this.#channels.values()].some(({ metadata }) => metadata.has(ChannelKey.version));
+  }
+
+  async *messagesOn(topics: readonly (string | undefined)[]): AsyncIterable<TopicMessage> {
+    const wanted = new Map(
+      [...this.#channels].filter(([, { stored }]) => stored && topics.includes(stored.name)),
+    );
+    for (const block of wanted.size > 0 ? this.blocks : []) {
+      if (block.channels?.some((id) => wanted.has(id)) === false) continue;
+      for (const { channelId, time, bytes } of await this.#read(block)) {
+        const topic = wanted.get(channelId)?.stored;
+        if (topic) yield { time, topic, bytes };
+      }
+    }
   }
 
   async load(block: Block): Promise<Message[]> {
@@ -71,7 +130,7 @@ export class McapReader implements Container {
     return messages;
   }
 
-  *decode(messages: readonly Message[], numbering: Numbering): Iterable<RecordedEvent> {
+  *decode(messages: readonly Message[], numbering: Numbering): Iterable<RecordedEvent | TopicMessage> {
     const isHeader = ({ channelId }: Message): boolean =>
       this.#channels.get(channelId)?.holdsHeaders === true;
     for (let start = 0, end = 0; start < messages.length; start = end) {
@@ -79,7 +138,9 @@ export class McapReader implements Container {
       const simultaneous = messages.slice(start, end);
       const headers = simultaneous.filter(isHeader);
       for (const message of simultaneous) {
-        if (isHeader(message)) continue;
+        const topic = this.#channels.get(message.channelId)?.stored;
+        if (topic) yield { time: message.time, topic, bytes: message.bytes };
+        if (topic || isHeader(message)) continue;
         const index = headers.findIndex(({ sequence }) => sequence === message.sequence);
         const frame = this.#frame(message, index < 0 ? undefined : headers.splice(index, 1)[0], numbering);
         if (frame) yield { time: message.time, frame };
@@ -88,7 +149,7 @@ export class McapReader implements Container {
   }
 
   #define(definition: Definition): void {
-    if (definition.type === 'Schema') this.#schemaNames.set(definition.id, definition.name);
+    if (definition.type === 'Schema') this.#schemas.set(definition.id, definition);
     if (definition.type === 'Schema' || this.#channels.has(definition.id)) return;
     const { metadata, messageEncoding } = definition;
     const version = metadata.get(ChannelKey.version) ?? String(FORMAT_VERSION);
@@ -104,6 +165,7 @@ export class McapReader implements Container {
       wrapper:
         messageEncoding === 'protobuf' ? WRAPPERS.get(metadata.get(ChannelKey.wireSchema) ?? '') : undefined,
       senderId: this.#senderOn(definition.topic),
+      stored: storedTopic(definition, this.#schemas.get(definition.schemaId)),
     });
   }
 
@@ -163,7 +225,7 @@ export class McapReader implements Container {
 
   #headless({ sequence, body }: Message, channel: KnownChannel, payload: Uint8Array): Frame {
     const { topic, messageEncoding, senderId } = channel;
-    const schemaName = messageEncoding === 'protobuf' ? this.#schemaNames.get(channel.schemaId) : undefined;
+    const schemaName = messageEncoding === 'protobuf' ? this.#schemas.get(channel.schemaId)?.name : undefined;
     const wireSchema = channel.metadata.get(ChannelKey.wireSchema) ?? (schemaName && `.${schemaName}`);
     const scope = normalScope(topic.startsWith('/') ? topic : `/${topic}`);
     if (!wireSchema || !isAscii(wireSchema))
@@ -171,16 +233,10 @@ export class McapReader implements Container {
     if (!scope) throw new Error(`the topic ${topic} is not a scope`);
     this.#warn(`${this.#file.path} has messages without RSB headers. They get new ids and no causes.`);
     const time = microseconds(body.readBigUInt64LE(14));
-    const details = { method: undefined, causes: NO_CAUSES, userInfos: NO_ENTRIES, userTimes: NO_ENTRIES };
-    const header = {
-      scope,
-      wireSchema,
-      senderId,
-      sequenceNumber: sequence,
-      createTime: time,
-      sendTime: time,
-    };
-    return encodeFrame({ ...header, ...details }, payload);
+    return headlessFrame(
+      { scope, wireSchema, senderId, sequenceNumber: sequence, createTime: time, sendTime: time },
+      payload,
+    );
   }
 }
 

@@ -28,7 +28,7 @@ export function define(command: Command): void {
       ),
     )
     .action((file: string, options: Options) =>
-      withRecording(file, async (recording) => {
+      withRecording(file, options, async (recording) => {
         const rows = await listSounds(recording, {
           ...selectionOf(options),
           labels: options.label,

@@ -33,14 +33,23 @@ function print({ format, bytes, start, duration, events, sounds, scopes }: Summa
   const rows = [HEADINGS, ...scopes.map(row)].map((cells) => cells.map(escapeControls));
   for (const line of table(rows, [2, 3, 4, 5, 6, 7])) printLine(line);
   if (sounds > 0) printLine(`\n${count(sounds)} named sound(s)`);
+  for (const { scope, topic, type } of scopes)
+    if (topic) printLine(escapeControls(`${scope} is the topic ${topic} (${type})`));
 }
 
 export function define(command: Command): void {
   addRecordingArgument(command)
     .option('--json', 'print one JSON object')
-    .addHelpText('after', examples('rsb recording info kitchen.mcap', 'rsb recording info old.tide --json'))
-    .action((file: string, { json }: { json?: boolean }) =>
-      withRecording(file, async (recording) => {
+    .addHelpText(
+      'after',
+      examples(
+        'rsb recording info kitchen.mcap',
+        'rsb recording info rosbag2_kitchen/',
+        'rsb recording info old.tide --json',
+      ),
+    )
+    .action((file: string, { json, pcm }: { json?: boolean; pcm?: string }) =>
+      withRecording(file, { pcm }, async (recording) => {
         const summary = await summarize(recording);
         if (json) printJson({ file, ...summary });
         else print(summary);

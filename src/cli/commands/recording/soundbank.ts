@@ -47,7 +47,7 @@ export function define(command: Command): void {
       ),
     )
     .action((file: string, options: Options) =>
-      withRecording(file, async (recording) => {
+      withRecording(file, options, async (recording) => {
         const { output, label: labels, force: overwrite } = options;
         const query = {
           ...selectionOf(options),

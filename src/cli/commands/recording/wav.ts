@@ -11,6 +11,7 @@ interface Options {
   to?: number;
   scope?: string;
   sender?: string;
+  pcm?: string;
   fillGaps?: boolean;
   force?: boolean;
   json?: boolean;
@@ -47,7 +48,7 @@ export function define(command: Command): void {
       ),
     )
     .action((file: string, options: Options) =>
-      withRecording(file, async (recording) => {
+      withRecording(file, options, async (recording) => {
         const scope = options.scope === undefined ? undefined : parseScope(options.scope);
         for await (const part of exportWav(recording, options.output, {
           ...options,

@@ -1,0 +1,162 @@
+import type { RawFormat } from '../audio/capture/raw-pcm.js';
+import { type ChannelChoice, pickChannels } from '../audio/intake/channel-choice.js';
+import type { ComponentContext } from '../component/types.js';
+import { codeOf, messageOf } from '../errors.js';
+import { now } from '../event/clock.js';
+import type { AudioOutput } from '../hearing/audio-output.js';
+import { keepTrying } from '../reconnect.js';
+import { delay } from '../schedule.js';
+import { type CapturedBlock, RosAudio } from './audio/stream.js';
+import { type AudioTopic, INFO_TYPE } from './audio/topics.js';
+import type { BridgeConnection } from './bridge/connection.js';
+import { chooseTopic, listTopics } from './discovery.js';
+
+export interface FeedOptions extends Pick<ComponentContext, 'log' | 'warn'> {
+  output: AudioOutput;
+  topic: string | undefined;
+  pcm: RawFormat | undefined;
+  channels: ChannelChoice;
+  /** Seconds without a message after which the topic counts as silent. */
+  timeout: number;
+  /** Told why there is no audio. */
+  onFault(error: unknown): void;
+}
+
+const SEARCH_PAUSE_MS = 1000;
+/** Seconds. A publisher that does not latch its AudioInfo may repeat it every five. */
+const INFO_WAIT = 6;
+const CHECKS_PER_TIMEOUT = 4;
+
+/** Seconds since the Unix epoch, on a clock that is never set. */
+const steadyNow = (): number => (performance.timeOrigin + performance.now()) / 1000;
+/** Microseconds by which the system's clock has been set since this process began. */
+const clockStep = (): number => Math.round(now() / 1000 - steadyNow() * 1000) * 1000;
+
+/** Puts a robot's audio topic on the bus, over one connection after another. */
+export class AudioFeed {
+  /** Whether any audio has been published. */
+  hasHeard = false;
+  /** Whether the robot has shown itself to run ROS 2. */
+  isRos2 = false;
+  readonly #options: FeedOptions;
+  #audio: RosAudio | undefined;
+  /** The topic that was last heard, which is kept to when others appear. */
+  #heard: string | undefined;
+  /** The last AudioInfo of each topic, since it may be published only once. */
+  readonly #infos = new Map<string | undefined, unknown>();
+  #source: AudioTopic | undefined;
+  #isSilent = false;
+
+  constructor(options: FeedOptions) {
+    this.#options = options;
+  }
+
+  /** The coordinate frame that the audio names. */
+  get frame(): string | undefined {
+    return this.#audio?.frame;
+  }
+
+  /** A capture time on the robot's clock. Both are in microseconds. */
+  robotTime(createTime: number): number {
+    const offset = this.#audio?.robotClock.offset ?? 0;
+    return Math.max(0, Math.round(createTime - (offset === 0 ? 0 : offset * 1e6 + clockStep())));
+  }
+
+  /** Returns when the connection has closed, and the stream on the bus is ended. */
+  async follow(bridge: BridgeConnection): Promise<void> {
+    const { signal } = bridge;
+    const retry = { signal, pause: SEARCH_PAUSE_MS, onFailure: this.#options.onFault };
+    const infoTopics = new Set<string>();
+    while (!signal.aborted) {
+      const source = await keepTrying(() => this.#find(bridge), retry);
+      if (!source) return;
+      const { info } = source;
+      if (info !== undefined && !infoTopics.has(info)) {
+        infoTopics.add(info);
+        bridge.subscribe(info, source.type ? INFO_TYPE : undefined, (message) =>
+          this.#describe(info, message),
+        );
+      }
+      await this.#listen(bridge, source);
+    }
+  }
+
+  async #find(bridge: BridgeConnection): Promise<AudioTopic> {
+    const { topic } = this.#options;
+    const known = topic ?? this.#heard;
+    const all = await listTopics(bridge).catch((error) => {
+      if (known === undefined || bridge.signal.aborted) throw error;
+    });
+    if (!all) return { name: known as string, type: '', info: `${known?.replace(/_stamped$/, '')}_info` };
+    this.isRos2 = all.some(({ type }) => type.includes('/msg/'));
+    return chooseTopic(all, topic ?? all.find(({ name }) => name === known)?.name);
+  }
+
+  #describe(topic: string, info: unknown): void {
+    this.#infos.set(topic, info);
+    if (topic === this.#source?.info) this.#audio?.describe(info);
+  }
+
+  /** Ends when the topic falls silent: a publisher that comes back may need a subscription of another kind. */
+  async #listen(bridge: BridgeConnection, source: AudioTopic): Promise<void> {
+    const { pcm, timeout, output, warn } = this.#options;
+    const audio = await RosAudio.open({
+      topic: source.name,
+      pcm,
+      infoWait: source.info === undefined ? 0 : INFO_WAIT,
+      warn: (code, message) => warn(code, message, { code }),
+    });
+    this.#source = source;
+    if (this.#infos.has(source.info)) audio.describe(this.#infos.get(source.info));
+    let quietChecks = 0;
+    let isFirst = true;
+    const pass = (decode: () => CapturedBlock[]): void => {
+      try {
+        for (const captured of decode()) {
+          this.#publish(captured, source, isFirst);
+          isFirst = false;
+        }
+      } catch (error) {
+        this.#options.onFault(error);
+      }
+    };
+    this.#audio = audio;
+    bridge.subscribe(source.name, source.type || undefined, (message) => {
+      quietChecks = 0;
+      pass(() => audio.push(message, steadyNow()));
+    });
+    while (quietChecks++ <= CHECKS_PER_TIMEOUT && !bridge.signal.aborted)
+      await delay((timeout * 1000) / CHECKS_PER_TIMEOUT, bridge.signal);
+    bridge.unsubscribe(source.name);
+    pass(() => audio.flush());
+    audio.close();
+    await output.end();
+    if (!bridge.signal.aborted) this.#reportSilence(source);
+  }
+
+  #publish({ block, bits, createTime }: CapturedBlock, { name, type }: AudioTopic, isFirst: boolean): void {
+    const { output, channels, log, warn } = this.#options;
+    const chosen = pickChannels(block, channels, name);
+    if (isFirst)
+      log.info(`hearing ${name}${type && ` (${type})`}: ${block.rate} Hz, ${block.channels} channel(s)`);
+    this.hasHeard = true;
+    this.#heard = name;
+    this.#isSilent = false;
+    // The informer is live, so nothing piles up behind this.
+    output
+      .publish(chosen, { createTime: createTime + clockStep(), bits })
+      .catch((error) => warn('publish', messageOf(error), { code: codeOf(error) }));
+  }
+
+  #reportSilence({ name, type }: AudioTopic): void {
+    if (this.#isSilent) return;
+    this.#isSilent = true;
+    const { log, timeout } = this.#options;
+    log.warn(
+      { code: 'ROS_SILENT' },
+      `No audio has come on ${name} for ${timeout} s. Check on the robot that it is published, with "` +
+        `${this.isRos2 ? 'ros2 topic' : 'rostopic'} hz ${name}". If it is, start rosbridge in a shell that has ` +
+        `sourced the package of ${type || 'its type'}, and look at the bridge's log and its topics_glob.`,
+    );
+  }
+}

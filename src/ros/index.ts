@@ -1,0 +1,2 @@
+export { RosLink } from './link.js';
+export { rosOptions } from './options.js';
