@@ -31,5 +31,5 @@ components:
   ros:
     <<: *stage
     level: 2
-    command:
-      [rsb, run, ros, --url, "${url}", --topic, "${topic}", --pcm, "${pcm}", --cafile, "${cafile}", --frame, "${frame}"]
+    command: |
+      exec rsb run ros --url ${url} --topic ${topic} --pcm ${pcm} --cafile ${cafile} --frame ${frame}

@@ -35,6 +35,7 @@ export function privateNetwork(context) {
     return {
       address: `192.0.2.${number}`,
       ip: (line) => ip(`-n ${name} ${line}`),
+      start: (command, args, options) => start(program, ['netns', 'exec', name, command, ...args], options),
       startRsb: (...args) => node([RSB, ...args]),
       rsb: (...args) => node([RSB, ...args], { input: '' }).exited,
       startScript: (source) => node(['--input-type=module', '-e', source]),
