@@ -31,6 +31,7 @@ function teachersIn(process: ObservedProcess): Teacher[] {
     scope,
     informers: process.participants.filter(({ kind }) => kind === 'informer').map(({ id }) => id),
     inputs: scopesOf(process, 'listener', 'reader'),
+    tunable: serversWith(process, 'ignore', 'sensitivity').includes(scope),
   }));
 }
 

@@ -11,6 +11,8 @@ export interface HearingScopes {
   readonly microphone: string;
   readonly segments: readonly string[];
   readonly sounds: readonly string[];
+  /** A room model's early names. */
+  readonly onsets: readonly string[];
   readonly directions: string;
 }
 
@@ -20,6 +22,8 @@ export interface Teacher {
   /** The ids of its informers, and the scopes that it listens to. */
   readonly informers: readonly string[];
   readonly inputs: readonly string[];
+  /** Whether it also serves `ignore` and `sensitivity`. */
+  readonly tunable: boolean;
 }
 
 export interface Overview {

@@ -273,3 +273,58 @@ test('the Hearing view warns of a muted microphone and of its rate, until there 
   await publishUntil(muted, warnings.getByText(HOSTILE));
   await until(async () => (await send(tone(440, 1))) && !(await warnings.textContent()).includes('silent'));
 });
+
+test('sounds are named in lanes as they begin, and can be tuned and marked as false alarms', async (context) => {
+  const bus = await serverBus();
+  const robot = await openBus(bus.uri);
+  const [ignored, settings] = [[], ['0.4']];
+  const labels = () => KnownSounds.create({ labels: [{ name: 'door bell', examples: 1 }] });
+  await robot.serve('/recognizer/control', {
+    labels,
+    learn: labels,
+    ignore: (id) => ignored.push(id) && labels(),
+    sensitivity: (setting) => (setting ? settings.push(setting) && settings : settings).join(' '),
+  });
+  const onsets = await robot.informer('/nao/audition/onset', { type: SoundEvent });
+  const sounds = await robot.informer('/nao/audition/soundevent', { type: SoundEvent });
+  const audio = await bus.informer('/nao/audio/all', { type: SoundChunk });
+  const page = await visit(context, (await startWeb(bus)).url);
+  await page.shows('door bell', 'Known sounds');
+  await audio.publish(blockToChunk(tone(1000, 12)), { createTime: 1e15 });
+  await page.shows('−9 dB');
+
+  await onsets.publish({ name: 'alarm' }, { createTime: 1e15 - 50e6 });
+  const createTime = 1e15 + 6e6;
+  const early = await onsets.publish({ name: 'knock' }, { createTime });
+  await page.shows('knock', 'Sounds');
+  const places = await page
+    .locator('.marks .sounding')
+    .evaluateAll((marks) =>
+      marks.map(({ style }) => [Math.round(Number.parseFloat(style.left)), style.getPropertyValue('--lane')]),
+    );
+  expect(places).toEqual([
+    [0, '0'],
+    [50, '1'],
+  ]);
+  await page.panel('Sounds').getByText('knock').click();
+  const falseAlarm = page.getByRole('button', { name: 'False alarm' });
+  expect(await falseAlarm.isDisabled()).toBe(true);
+  const { eventId } = await sounds.publish(
+    { name: 'door bell', duration: 1 },
+    { createTime, causes: [early] },
+  );
+  await falseAlarm.click();
+  await page.shows('Learnt as a false alarm');
+  expect(ignored).toEqual([eventId]);
+
+  await page.getByLabel('Sensitivity of').selectOption('door bell');
+  await page.getByRole('slider').press('ArrowRight');
+  await until(() => settings.includes('door bell=0.45'));
+  await page.shows('0.45', 'Known sounds');
+  await page.getByLabel('Sensitivity of').selectOption('');
+  await page.shows('0.40', 'Known sounds');
+
+  await robot.close();
+  await page.shows('end not heard', 'Sounds');
+  expect(await page.panel('Sounds').locator('.label').allInnerTexts()).toEqual(['false alarm', 'alarm']);
+});

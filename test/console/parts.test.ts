@@ -123,3 +123,43 @@ test("pino's lines are read, and no line brings a control character into the log
   );
   fc.assert(fc.property(line, (text) => !/[^\t\P{Cc}]/u.test(readLogLine(text).text)));
 });
+
+/** `begin` and `end` tell a log of a sound as a room recognizer would. Times are seconds. */
+function roomLog() {
+  const log = new SoundLog();
+  const tell = (eventId, onset, fields, causes, early) =>
+    log.add({ eventId, createTime: 1e6 * onset, causes, data: SoundEvent.create(fields) }, '/', false, early);
+  return {
+    log,
+    begin: (name, onset) => tell(`early ${onset}`, onset, { name }, [], true),
+    end: (name, onset, duration) =>
+      tell(`late ${onset}`, onset, { name, duration }, [{ eventId: `early ${onset}` }]),
+    shown: () => log.sounds.map(({ name, state, lane }) => `${name} ${state} ${lane}`),
+  };
+}
+
+test('overlapping sounds get lanes, and each is counted once, in whichever order its two events come', () => {
+  const { begin, end, shown } = roomLog();
+  begin('alarm', 0);
+  const knock = begin('knock', 2);
+  expect(shown()).toEqual(['knock sounding 1', 'alarm sounding 0']);
+  expect(end('unknown', 2, 0.3)).toBe(knock);
+  expect(knock).toMatchObject({ id: 'late 2', earlyName: 'knock', duration: 0.3 });
+  end('clap', 2.5, 0.2);
+  begin('clap', 2.5);
+  begin('cough', 5);
+  end('alarm', 0, 60);
+  expect(shown()).toEqual(['cough sounding 1', 'clap ended 2', 'unknown ended 1', 'alarm ended 0']);
+});
+
+test('a lasting sound outlives a hundred short ones, and one that is given up can still end', () => {
+  const { log, begin, end, shown } = roomLog();
+  begin('alarm', 0);
+  for (let onset = 1; onset <= 150; onset++) end('tap', 2 * onset, 0.1);
+  expect([log.sounds.length, shown().at(-1)]).toEqual([100, 'alarm sounding 0']);
+  expect([log.giveUp(() => true), log.giveUp(() => true)]).toEqual([true, false]);
+  end('alarm', 0, 400);
+  expect([log.sounds.length, shown().at(-1)]).toEqual([100, 'alarm ended 0']);
+  for (let onset = 500; onset < 700; onset++) begin('bell', onset);
+  expect(log.sounds).toHaveLength(100);
+});

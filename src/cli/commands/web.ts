@@ -19,6 +19,7 @@ const SERVER_OPTIONS = ['host', 'port', 'token', 'origins', 'hosts', 'certfile',
 interface Options extends ToolOptions, TypeOptions, Partial<Record<(typeof SERVER_OPTIONS)[number], string>> {
   segments: string;
   sounds: string;
+  onsets: string;
   directions: string;
   open?: boolean;
 }
@@ -33,7 +34,7 @@ async function listenOptions(options: Options): Promise<TransportOptions> {
   );
 }
 
-function hearingScopes(uri: string, { segments, sounds, directions }: Options): HearingScopes {
+function hearingScopes(uri: string, { segments, sounds, onsets, directions }: Options): HearingScopes {
   const { scope } = parseUri(uri);
   const audio = scope === '/' ? SCOPES.audio : scope;
   return {
@@ -41,6 +42,7 @@ function hearingScopes(uri: string, { segments, sounds, directions }: Options): 
     microphone: audio,
     segments: [parseScope(segments)],
     sounds: [parseScope(sounds)],
+    onsets: [parseScope(onsets)],
     directions: parseScope(directions),
   };
 }
@@ -85,6 +87,7 @@ export function define(command: Command): void {
     .option('--keyfile <pem>', 'the key of that certificate')
     .option('--segments <scope>', "where each detected sound's audio is published", SCOPES.segments)
     .option('--sounds <scope>', 'where the SoundEvents are published', SCOPES.soundEvents)
+    .option('--onsets <scope>', 'where a room model publishes early names', SCOPES.onsets)
     .option('--directions <scope>', 'where a locator publishes its sources', SCOPES.directions);
   addToolOptions(addTypeOptions(command))
     .addHelpText(

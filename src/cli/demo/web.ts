@@ -33,6 +33,7 @@ export async function showInConsole(
       microphone: LAPTOP.audio,
       segments: [SCOPES.segments, LAPTOP.segments],
       sounds: [SCOPES.soundEvents, LAPTOP.sounds],
+      onsets: [SCOPES.onsets],
       directions: SCOPES.directions,
     },
     types: await TypeCatalog.load([], [], false),

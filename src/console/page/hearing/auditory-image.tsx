@@ -21,8 +21,16 @@ function paint(canvas: HTMLCanvasElement, { levels, width }: SoundImage): void {
 
 const NO_AUDIO = 'Its audio was not published as a segment, or is no longer kept.';
 
-export function AuditoryImage({ link, audio }: { link: Link; audio: SoundChunk | undefined }): JSX.Element {
-  const [image, setImage] = useState<SoundImage | string>(audio ? 'Computing…' : NO_AUDIO);
+interface Props {
+  link: Link;
+  audio: SoundChunk | undefined;
+  sounding: boolean;
+}
+
+export function AuditoryImage({ link, audio, sounding }: Props): JSX.Element {
+  const [computed, setImage] = useState<SoundImage | string>('Computing…');
+  const absence = sounding ? 'Its audio comes when it has ended.' : NO_AUDIO;
+  const image = audio ? computed : absence;
   const [canvas, setCanvas] = useState<HTMLCanvasElement | null>(null);
   useEffect(() => {
     if (audio)

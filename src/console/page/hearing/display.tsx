@@ -8,14 +8,14 @@ import { closeOn, useWhileVisible } from '../hooks.js';
 import { Empty } from '../parts/empty.js';
 import { frequencyTicks, Ticks } from '../parts/ticks.js';
 import type { Hearing } from './hearing.js';
-import { toneOf } from './label.js';
+import { Marks } from './marks.js';
 import { LOWEST_HZ, ROWS } from './spectrum.js';
 import { COLUMNS, SPAN_SECONDS, Waterfall } from './waterfall.js';
 
 const FRAME_MS = 40;
 const METER_FLOOR = -80;
-/** More marks than this cannot be told apart. */
-const MAX_MARKS = 30;
+/** A recognizer ends the sounds of a stream that has stopped, well within this time. */
+const SILENCE_MS = 3000;
 
 const TIME_TICKS = [10, 8, 6, 4, 2, 0].map((ago) => ({
   position: 1 - ago / SPAN_SECONDS,
@@ -23,7 +23,8 @@ const TIME_TICKS = [10, 8, 6, 4, 2, 0].map((ago) => ({
 }));
 
 /** The audio comes only while it is looked at. */
-function useWaterfall(bus: Bus, scope: string): [Waterfall, string] {
+function useWaterfall(bus: Bus, hearing: Hearing): [Waterfall, string] {
+  const scope = hearing.source;
   const waterfall = useMemo(() => new Waterfall(), [scope]);
   const [problem, setProblem] = useState('');
   const [, setFrame] = useState('');
@@ -42,10 +43,12 @@ function useWaterfall(bus: Bus, scope: string): [Waterfall, string] {
         signal,
         bus.listen(scope, take, { type: SoundChunk, queue: { size: 200, overflow: 'drop-oldest' } }),
       );
-      const timer = setInterval(
-        () => setFrame(`${waterfall.count} ${waterfall.isLive} ${waterfall.warnings}`),
-        FRAME_MS,
-      );
+      let lastLive = Infinity;
+      const timer = setInterval(() => {
+        setFrame(`${waterfall.count} ${waterfall.isLive} ${waterfall.warnings}`);
+        if (waterfall.isLive) lastLive = performance.now();
+        else if (performance.now() - lastLive > SILENCE_MS) hearing.noteSilence();
+      }, FRAME_MS);
       signal.addEventListener('abort', () => clearInterval(timer));
     },
     [waterfall],
@@ -70,32 +73,6 @@ function Level({ waterfall: { isLive, level, peak } }: { waterfall: Waterfall })
   );
 }
 
-/** The list of sounds offers the same to the keyboard, and holds still. */
-function Marks({ hearing, waterfall }: { hearing: Hearing; waterfall: Waterfall }): JSX.Element {
-  const marks = hearing.log.sounds.slice(0, MAX_MARKS).flatMap((sound) => {
-    const width = sound.duration / SPAN_SECONDS;
-    const start = waterfall.positionOf(sound.time);
-    const end = start === undefined ? waterfall.positionOf(sound.time + 1e6 * sound.duration) : start + width;
-    return end === undefined ? [] : [{ sound, left: end - width, width }];
-  });
-  return (
-    <div class="marks">
-      {marks.toReversed().map(({ sound, left, width }) => (
-        <button
-          type="button"
-          key={sound.id}
-          tabIndex={-1}
-          aria-pressed={sound === hearing.selected?.sound}
-          style={{ left: `${100 * left}%`, width: `${100 * width}%`, ...toneOf(sound.taught ?? sound.name) }}
-          onPointerDown={() => hearing.select(sound)}
-        >
-          <span>{escapeControls(sound.taught ?? sound.name)}</span>
-        </button>
-      ))}
-    </div>
-  );
-}
-
 function Silence({ hearing, problem }: { hearing: Hearing; problem: string }): JSX.Element {
   if (hearing.source === hearing.microphoneScope)
     return (
@@ -117,7 +94,7 @@ function Silence({ hearing, problem }: { hearing: Hearing; problem: string }): J
 
 /** The level and the scrolling spectrogram, with the sounds marked on it. */
 export function Display({ bus, hearing }: { bus: Bus; hearing: Hearing }): JSX.Element {
-  const [waterfall, problem] = useWaterfall(bus, hearing.source);
+  const [waterfall, problem] = useWaterfall(bus, hearing);
   const canvas = useRef<HTMLCanvasElement>(null);
   useLayoutEffect(() => {
     const context = canvas.current?.getContext('2d');
@@ -129,8 +106,9 @@ export function Display({ bus, hearing }: { bus: Bus; hearing: Hearing }): JSX.E
     [highest],
   );
   const times = useMemo(() => <Ticks side="bottom" ticks={TIME_TICKS} />, []);
+  const lanes = 1 + Math.max(0, ...hearing.log.sounds.map(({ lane }) => lane));
   return (
-    <div class="display">
+    <div class="display" style={{ '--lanes': lanes }}>
       <span class="unit">Hz</span>
       {frequencies}
       <canvas ref={canvas} width={COLUMNS} height={ROWS} role="img" aria-label="Spectrogram" />

@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
 import type { Bus } from '../../../browser.js';
 import { useAction } from '../hooks.js';
 import { Icon } from '../parts/icon.js';
@@ -19,6 +20,7 @@ export function HearingView({ hearing, ...props }: ViewProps & { hearing: Hearin
   const { link, overview, online } = props;
   useStore(hearing);
   const teaching = useTeaching(props, hearing);
+  useEffect(() => hearing.noteRecognizers(overview.teachers, online), [overview, online]);
   const starting = useAction();
   const isOn = hearing.microphone !== undefined;
   const tools = (

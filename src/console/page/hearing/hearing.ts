@@ -1,15 +1,16 @@
 import { chunkToBlock } from '../../../audio/chunk.js';
 import { toMono } from '../../../audio/sound.js';
 import { type Bus, type BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
-import { normalScope } from '../../../event/scope.js';
+import { isWithin, normalScope } from '../../../event/scope.js';
 import { MARKS } from '../../../hearing/scopes.js';
-import type { HearingScopes } from '../../protocol.js';
+import { LONGEST_SECONDS } from '../../../sound/detect/segment.js';
+import type { HearingScopes, Teacher } from '../../protocol.js';
 import { problemOf, randomName } from '../format.js';
 import { closeOn } from '../hooks.js';
 import type { Link } from '../link.js';
 import { Store } from '../store.js';
 import { Microphone } from './microphone.js';
-import { type HeardSound, SoundLog } from './sound-log.js';
+import { FALSE_ALARM, type HeardSound, SoundLog } from './sound-log.js';
 import { Speaker } from './speaker.js';
 
 /** How many kinds of sound the guide asks for. */
@@ -17,6 +18,8 @@ export const GOAL = 3;
 const MAX_SOURCES = 200;
 /** A flood of sounds is drawn no more often than this. */
 const REDRAW_MS = 50;
+/** A recognizer ends every sound by then. */
+const LONGEST_MS = 1000 * (LONGEST_SECONDS + 10);
 
 /** What the Hearing view shows: one audio scope, and the sounds that were found in it. */
 export class Hearing extends Store {
@@ -36,6 +39,8 @@ export class Hearing extends Store {
   readonly #closed = new AbortController();
   /** The logs of the microphone and of the scope that was shown last. */
   readonly #logs = new Map<string, SoundLog>();
+  /** The informers of the recognizers that ran at the last look. */
+  #informers: readonly string[] = [];
   #redraw: ReturnType<typeof setTimeout> | undefined;
 
   constructor(link: Link, scopes: HearingScopes) {
@@ -52,7 +57,7 @@ export class Hearing extends Store {
         signal,
         this.#bus.listen(scope, (event) => this.#onSegment(event), { type: SoundChunk, queue }),
       );
-    for (const scope of scopes.sounds)
+    for (const scope of [...scopes.onsets, ...scopes.sounds])
       closeOn(
         signal,
         this.#bus.listen(scope, (event) => this.#onSound(event), { type: SoundEvent, queue }),
@@ -87,6 +92,26 @@ export class Hearing extends Store {
     sound.taught = label;
     if (sound.source === this.microphoneScope && !this.lessons.has(label)) this.lessons.set(label, false);
     this.changed();
+  }
+
+  noteFalseAlarm(sound: HeardSound): void {
+    sound.taught = FALSE_ALARM;
+    this.changed();
+  }
+
+  /** A sound will not be ended by a recognizer that has gone, and its end is missed while the page is cut off. */
+  noteRecognizers(teachers: readonly Teacher[], online: boolean): void {
+    const informers = teachers.flatMap((teacher) => teacher.informers);
+    const gone = this.#informers.filter((id) => !informers.includes(id));
+    this.#informers = informers;
+    const isOverdue = ({ senderId, arrival }: HeardSound): boolean =>
+      !online || gone.includes(senderId) || performance.now() - arrival > LONGEST_MS;
+    for (const log of this.#logs.values()) if (log.giveUp(isOverdue)) this.changed();
+  }
+
+  /** The audio on show has stopped, so nothing sounds in it. */
+  noteSilence(): void {
+    if (this.log.giveUp(() => true)) this.changed();
   }
 
   noteForgotten(label: string): void {
@@ -133,11 +158,12 @@ export class Hearing extends Store {
     const source = this.#sourceOf(event.data.source);
     const isOwn = source === this.microphoneScope;
     if (this.sources.size < MAX_SOURCES) this.sources.add(source);
-    const sound = this.#logs
-      .get(source)
-      ?.add(event, source, isOwn && this.#speaker.wasAudible(event.createTime));
+    const early = !event.data.duration && this.#scopes.onsets.some((scope) => isWithin(event.scope, scope));
+    const echo = isOwn && this.#speaker.wasAudible(event.createTime);
+    const sound = this.#logs.get(source)?.add(event, source, echo, early);
+    if (sound && sound === this.selected?.sound) this.selected.audio ??= this.log.audioOf(sound);
     // A model that knows a single sound gives everything its name, which proves nothing.
-    const counts = isOwn && sound && !sound.echo && this.lessons.size >= GOAL;
+    const counts = isOwn && sound?.state === 'ended' && !sound.echo && this.lessons.size >= GOAL;
     if (counts && this.lessons.has(sound.name)) this.lessons.set(sound.name, true);
     this.#redraw ??= setTimeout(() => {
       this.#redraw = undefined;

@@ -7,6 +7,7 @@ import { Icon } from '../parts/icon.js';
 import { Panel } from '../parts/panel.js';
 import { Problem } from '../parts/problem.js';
 import { Label } from './label.js';
+import { Sensitivity } from './sensitivity.js';
 import type { Teaching } from './teacher.js';
 
 interface Props {
@@ -62,6 +63,7 @@ export function KnownSounds(props: Props): JSX.Element {
           </li>
         ))}
       </ul>
+      <Sensitivity teaching={teaching} online={online} />
     </Panel>
   );
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import type { SoundChunk } from '../../../browser.js';
 import { escapeControls } from '../../../printable.js';
 import { clockTime } from '../format.js';
 import { useAction } from '../hooks.js';
@@ -12,7 +13,7 @@ import { Problem } from '../parts/problem.js';
 import { AuditoryImage } from './auditory-image.js';
 import type { Hearing } from './hearing.js';
 import { Confidence, Label } from './label.js';
-import type { HeardSound } from './sound-log.js';
+import { FALSE_ALARM, type HeardSound } from './sound-log.js';
 import type { Teaching } from './teacher.js';
 
 interface Props {
@@ -23,6 +24,17 @@ interface Props {
 }
 
 const MAX_SUGGESTIONS = 3;
+const PROMPTS = {
+  ended: 'What is this sound?',
+  sounding: 'It can be taught once it has ended',
+  unfinished: 'A sound without an end cannot be taught',
+};
+
+function lengthOf({ state, duration }: HeardSound, audio: SoundChunk | undefined): string {
+  if (state !== 'ended') return state === 'sounding' ? 'still sounding' : 'its end was not heard';
+  const kept = audio ? audio.sampleCount / audio.rate : duration;
+  return `${duration.toFixed(2)} s${kept < duration - 0.5 ? `, the first ${Math.round(kept)} s kept` : ''}`;
+}
 
 function Ranking({ sound }: { sound: HeardSound }): JSX.Element {
   return (
@@ -45,13 +57,17 @@ function Naming({ sound, hearing, teaching, online }: Props & { sound: HeardSoun
   const [name, setName] = useState('');
   const { busy, problem, run } = useAction();
   const teach = (label: string): void => run(() => teaching.learn(sound, label));
-  const disabled = !teaching.scope || !online;
+  // The recognizer has a sound's audio only once it has ended.
+  const disabled = !teaching.scope || !online || sound.state !== 'ended';
   // Typing makes sounds of its own, so names that were taught before take one click.
   const suggestions = sound.source === hearing.microphoneScope ? [...hearing.lessons.keys()] : [];
   if (sound.taught !== undefined) {
     return (
       <p class="naming success" role="status">
-        <Icon name="check" /> Learnt as “{escapeControls(sound.taught)}”.
+        <Icon name="check" />{' '}
+        {sound.taught === FALSE_ALARM
+          ? 'Learnt as a false alarm.'
+          : `Learnt as “${escapeControls(sound.taught)}”.`}
       </p>
     );
   }
@@ -60,7 +76,7 @@ function Naming({ sound, hearing, teaching, online }: Props & { sound: HeardSoun
       <Form onSubmit={() => teach(name.trim())}>
         <input
           aria-label="Name of this sound"
-          placeholder={teaching.scope ? 'What is this sound?' : 'Teaching needs a recognizer'}
+          placeholder={teaching.scope ? PROMPTS[sound.state] : 'Teaching needs a recognizer'}
           list="known-sounds"
           autocomplete="off"
           autocapitalize="none"
@@ -88,6 +104,16 @@ function Naming({ sound, hearing, teaching, online }: Props & { sound: HeardSoun
             <Label name={label} />
           </button>
         ))}
+        {teaching.canIgnore && (
+          <button
+            type="button"
+            title="Teach the model to leave sounds like this one unnamed"
+            disabled={disabled}
+            onClick={() => run(() => teaching.ignore(sound))}
+          >
+            False alarm
+          </button>
+        )}
       </Form>
       <Problem text={problem} />
     </div>
@@ -109,7 +135,7 @@ export function SoundDetail(props: Props): JSX.Element {
   const tools = (
     <>
       <span class="note">
-        {clockTime(sound.time)}, {sound.duration.toFixed(2)} s
+        {clockTime(sound.time)}, {lengthOf(sound, audio)}
       </span>
       <button type="button" disabled={!audio} onClick={() => hearing.select(sound)}>
         <Icon name="play" /> Play
@@ -124,10 +150,10 @@ export function SoundDetail(props: Props): JSX.Element {
       tools={tools}
     >
       <div class="evidence" key={`evidence ${sound.id}`}>
-        <AuditoryImage link={link} audio={audio} />
+        <AuditoryImage link={link} audio={audio} sounding={sound.state === 'sounding'} />
         <Ranking sound={sound} />
       </div>
-      <Naming {...props} key={sound.id} sound={sound} />
+      <Naming {...props} key={sound.key} sound={sound} />
     </Panel>
   );
 }

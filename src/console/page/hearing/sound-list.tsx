@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { escapeControls } from '../../../printable.js';
 import { clockTime } from '../format.js';
 import { moveFocus } from '../parts/arrow-keys.js';
 import { Empty } from '../parts/empty.js';
@@ -10,6 +11,8 @@ import type { HeardSound } from './sound-log.js';
 
 function Verdict({ sound }: { sound: HeardSound }): JSX.Element {
   if (sound.taught !== undefined) return <span class="confidence note">taught</span>;
+  if (sound.state === 'sounding') return <span class="confidence sounding">sounding…</span>;
+  if (sound.state === 'unfinished') return <span class="confidence note">end not heard</span>;
   if (sound.echo) return <span class="confidence note">during playback</span>;
   return <Confidence value={sound.name === 'unknown' ? undefined : sound.confidence} />;
 }
@@ -23,13 +26,15 @@ export function SoundList({ hearing, recognizing }: { hearing: Hearing; recogniz
       {sounds.length === 0 && (
         <Empty icon="hearing" title="No sound yet">
           <p>
-            {recognizing ? 'Each sound appears here as it ends.' : 'Sounds appear once a recognizer runs.'}
+            {recognizing
+              ? 'Each sound appears here once it is named.'
+              : 'Sounds appear once a recognizer runs.'}
           </p>
         </Empty>
       )}
       <ul class="list" onKeyDown={moveFocus}>
         {sounds.map((sound) => (
-          <li key={sound.id}>
+          <li key={sound.key}>
             <button
               type="button"
               data-item
@@ -41,6 +46,11 @@ export function SoundList({ hearing, recognizing }: { hearing: Hearing; recogniz
             >
               <time>{clockTime(sound.time)}</time>
               <Label name={sound.taught ?? sound.name} />
+              {sound.earlyName !== undefined && sound.taught === undefined && (
+                <s class="note" title="Its name while it sounded">
+                  {escapeControls(sound.earlyName)}
+                </s>
+              )}
               <Verdict sound={sound} />
             </button>
           </li>

@@ -1,18 +1,31 @@
 import type { BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
+import { laneFor } from './lanes.js';
 
 export const MAX_SOUNDS = 100;
 const MAX_AUDIO_BYTES = 32 * 2 ** 20;
 const MAX_RANKS = 5;
 const MAX_NAME_LENGTH = 200;
 
+export const FALSE_ALARM = 'false alarm';
+
 export interface HeardSound {
-  /** Those of its SoundEvent. */
+  /** The id of the first event about it, which stays when the sound ends. */
+  readonly key: string;
+  /** A room model names a sound while it is `sounding`. It is `unfinished` if word of its end is overdue. */
+  state: 'sounding' | 'ended' | 'unfinished';
+  /** Its row in the display, which it shares with no sound of the same time. */
+  readonly lane: number;
+  /** When the page first heard of it, by `performance.now()`. */
+  readonly arrival: number;
+  /** The name that it had while it sounded, if it ended with another. */
+  readonly earlyName: string | undefined;
+  /** Those of its latest SoundEvent. */
   readonly id: string;
   readonly senderId: string;
   readonly causes: readonly string[];
   /** The onset, in microseconds since the Unix epoch. */
   readonly time: number;
-  /** Seconds. */
+  /** Seconds; 0 until it has ended. */
   readonly duration: number;
   readonly source: string;
   readonly name: string;
@@ -21,7 +34,7 @@ export interface HeardSound {
   readonly ranking: readonly { name: string; confidence: number }[];
   /** Whether it is probably the page's own playback, heard by its microphone. */
   readonly echo: boolean;
-  /** The name that this page has taught for it. */
+  /** The name that this page has taught for it, which may be `FALSE_ALARM`. */
   taught?: string;
 }
 
@@ -34,24 +47,50 @@ export class SoundLog {
   readonly #segments = new Map<string, SoundChunk>();
   #bytes = 0;
 
-  add(event: BusEvent<SoundEvent>, source: string, echo: boolean): HeardSound {
-    const { name, confidence, duration, ranking } = event.data;
-    const sound = {
-      id: event.eventId,
+  /** Counts a sound once: the SoundEvent of its end completes the early one that it cites, in that one's place. */
+  add(event: BusEvent<SoundEvent>, source: string, echo: boolean, early = false): HeardSound {
+    const { eventId: id, data } = event;
+    const causes = event.causes.slice(0, MAX_CAUSES).map(({ eventId }) => eventId);
+    // The two come by different listeners, so the end may overtake the beginning.
+    const overtaker =
+      early && this.sounds.find((sound) => sound.causes.includes(id) && sound.time === event.createTime);
+    if (overtaker) return overtaker;
+    const begun = this.sounds.find((sound) => sound.state !== 'ended' && causes.includes(sound.id));
+    const name = data.name.slice(0, MAX_NAME_LENGTH);
+    const told = {
+      state: early ? ('sounding' as const) : ('ended' as const),
+      earlyName: begun?.name === name ? undefined : begun?.name,
+      id,
       senderId: event.senderId,
-      causes: event.causes.slice(0, MAX_CAUSES).map(({ eventId }) => eventId),
+      causes,
       time: event.createTime,
-      duration,
+      duration: data.duration,
       source,
-      name: name.slice(0, MAX_NAME_LENGTH),
-      confidence: confidence > 0 ? confidence : undefined,
-      ranking: ranking
+      name,
+      confidence: data.confidence > 0 ? data.confidence : undefined,
+      ranking: data.ranking
         .slice(0, MAX_RANKS)
         .map((rank) => ({ name: rank.name.slice(0, MAX_NAME_LENGTH), confidence: rank.confidence })),
-      echo,
     };
-    this.sounds = [sound, ...this.sounds.filter(({ id }) => id !== sound.id).slice(0, MAX_SOUNDS - 1)];
+    if (begun) return Object.assign(begun, told);
+    // A looped replay repeats ids.
+    const others = this.sounds.filter(({ key }) => key !== id);
+    const sound = { ...told, key: id, lane: laneFor(told, others), arrival: performance.now(), echo };
+    // A lasting sound outlives the short ones that are heard during it.
+    if (others.length === MAX_SOUNDS)
+      others.splice(
+        others.findLastIndex(({ state }) => state !== 'sounding'),
+        1,
+      );
+    this.sounds = [sound, ...others];
     return sound;
+  }
+
+  /** Stops waiting for the ends of some sounds, and tells whether there were any. A late end still completes them. */
+  giveUp(isOverdue: (sound: HeardSound) => boolean): boolean {
+    const overdue = this.sounds.filter((sound) => sound.state === 'sounding' && isOverdue(sound));
+    for (const sound of overdue) sound.state = 'unfinished';
+    return overdue.length > 0;
   }
 
   addSegment({ eventId, data: chunk }: BusEvent<SoundChunk>): void {

@@ -41,6 +41,11 @@ export class Waterfall {
     return performance.now() < this.#liveUntil;
   }
 
+  /** The capture time of the last column; NaN before the first. */
+  get newest(): number {
+    return this.#times[(this.count + COLUMNS - 1) % COLUMNS];
+  }
+
   /** What is wrong with the signal now. */
   get warnings(): string[] {
     return (this.isLive && this.#signal?.warnings) || [];
