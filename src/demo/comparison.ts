@@ -21,26 +21,31 @@ export interface Row {
 
 /** Seconds by which two onsets may differ, as in `rsb sound score`. */
 const TOLERANCE = 0.2;
+/** Seconds by which a sound of the crowded scene may begin before one that ends sooner. */
+const LONGEST_OVERLAP = 2;
 
 function verdictOn(heard: HeardSound, { label }: Annotation): Outcome {
   if (label === undefined) return 'heard';
   return label.normalize() === heard.label.normalize() ? 'correct' : 'wrong';
 }
 
-/** Pairs SoundEvents with the truth as they arrive, in order of time. */
+/** Pairs SoundEvents with the truth as they arrive: in the order of their onsets or, if `overlapping`, of their ends. */
 export class Comparison {
   readonly counts: Record<Outcome, number> = { correct: 0, wrong: 0, extra: 0, missed: 0, heard: 0 };
   readonly #waiting: Annotation[] | undefined;
+  readonly #overlapping: boolean;
 
-  constructor(truth: readonly Annotation[] | undefined) {
+  constructor(truth: readonly Annotation[] | undefined, overlapping = false) {
     this.#waiting = truth?.toSorted((a, b) => a.onset - b.onset);
+    this.#overlapping = overlapping;
   }
 
   /** The true sounds that were passed over, and then this one. */
   add(heard: HeardSound): Row[] {
     if (!this.#waiting) return [this.#counted({ verdict: 'heard', heard })];
-    const missed = this.#missedBefore(heard.onset - TOLERANCE);
-    const truth = this.#waiting[0]?.onset <= heard.onset + TOLERANCE ? this.#waiting.shift() : undefined;
+    const missed = this.#missedBefore(heard.onset - (this.#overlapping ? LONGEST_OVERLAP : TOLERANCE));
+    const at = this.#waiting.findIndex(({ onset }) => Math.abs(onset - heard.onset) <= TOLERANCE);
+    const truth = at < 0 ? undefined : this.#waiting.splice(at, 1)[0];
     return [...missed, this.#counted({ verdict: truth ? verdictOn(heard, truth) : 'extra', heard, truth })];
   }
 

@@ -1,7 +1,7 @@
 // What the demo trains on and plays: synthetic sounds, or the user's.
 
 import { existsSync } from 'node:fs';
-import { join, parse, resolve } from 'node:path';
+import { dirname, join, parse, resolve } from 'node:path';
 import { openAudioFile, writeWav } from '../audio/file.js';
 import { messageOf } from '../errors.js';
 import { writeFileAtomically } from '../files/atomic.js';
@@ -9,12 +9,15 @@ import { openTrack } from '../hearing/player/track.js';
 import { type Annotation, readAnnotations } from '../sound/evaluate/annotations.js';
 import { channelsOf, type MicrophoneArray } from '../sound/locate/array.js';
 import type { RecipeInput } from '../sound/recipe/types.js';
+import { defaultCacheFolder } from '../sound/train/cache.js';
 import type { TrainingSource } from '../sound/train/options.js';
-import { syntheticSounds } from './synthetic.js';
+import { crowdedSounds, syntheticSounds } from './synthetic.js';
 
 export interface Material {
   soundbank: TrainingSource;
   recipe?: RecipeInput;
+  /** Where a model that takes long to train is kept for the next time. */
+  keptModel?: string;
   /** The absolute path of the scene, and its length in seconds. */
   scene: string;
   seconds: number;
@@ -51,6 +54,31 @@ export async function syntheticMaterial(
     array: await saveArray(folder, array),
     soundbankTitle: 'a synthetic soundbank',
     sceneTitle: `a synthetic scene of ${truth.length} new sounds in fan noise${array ? `, around ${array.microphones.length} microphones` : ''}`,
+  };
+}
+
+/** Enough for six sounds this distinct, and few enough for half a minute on two cores. */
+const ROOM_STEPS = 450;
+
+export async function crowdedMaterial(folder: string, seed: number): Promise<Material> {
+  const { soundbank, sound, truth } = crowdedSounds(seed);
+  const scene = join(folder, 'scene.wav');
+  await writeWav(scene, sound);
+  return {
+    soundbank,
+    // A synthetic kind varies so little that any background would make it seem strange, and so `unknown`.
+    recipe: {
+      preset: 'room',
+      room: { steps: ROOM_STEPS },
+      augment: { copies: 4, mostCopies: 4 },
+      unknown: 0,
+    },
+    keptModel: join(dirname(defaultCacheFolder()), `demo-room-${ROOM_STEPS}.model`),
+    scene,
+    seconds: sound.samples.length / sound.rate,
+    truth,
+    soundbankTitle: 'a synthetic soundbank, with the preset room',
+    sceneTitle: `${truth.length} new sounds, overlapping or close, in synthetic talk, then music, then motors`,
   };
 }
 

@@ -25,12 +25,18 @@ export interface PipelineOptions {
   loop?: boolean;
   /** The options of a recognizer that is to run beside the stages. */
   recognizer?: readonly string[];
+  /** A room model, which one recognizer runs in place of the stages. */
+  room?: boolean;
   /** The file of an array. The detector then locates its sounds, and in a loop a locator runs too. */
   array?: string;
   warn(message: string): void;
 }
 
-export const STAGES = ['detector', 'features', 'classifier'];
+const STAGES = ['detector', 'features', 'classifier'];
+const ROOM = 'room-recognizer';
+
+/** One listener above both scopes of SoundEvents keeps a sound's two names in order. */
+const AUDITION = '/nao/audition/';
 
 /** A stage may have minutes of audio queued when the player ends. */
 const DRAIN_TIMEOUT_MS = 600_000;
@@ -43,7 +49,7 @@ function forgetConfiguration(): void {
 
 /** The shipped launch file, with a player that waits for its cue in place of that file's audio. */
 async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
-  const { folder, model, scene, rate, loop, array } = options;
+  const { folder, model, scene, rate, loop, array, room } = options;
   const shipped = await loadPlan(packagePath('launch/hearing.yaml'), {
     variables: { model, play: '', folder },
   });
@@ -64,28 +70,34 @@ async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
     restart: 'never' as const,
     quit: !loop,
   };
-  const beside = (name: string, words: readonly string[], tab = stages[0].tab) => ({
+  const beside = (kind: string, words: readonly string[], tab = stages[0].tab, name = kind) => ({
     ...stages[0],
     name,
     key: name,
     tab,
-    command: ['rsb', 'run', name, ...words],
+    command: ['rsb', 'run', kind, ...words],
     ready: { status: `/${name}/control/` },
   });
   const others = [
     ...(array && loop ? [beside('locator', ['--array', array])] : []),
     ...(options.recognizer ? [beside('recognizer', options.recognizer, 'Microphone')] : []),
   ];
-  return definePlan({ ...shipped, bus, components: [player, ...stages, ...others] });
+  const hearing = room
+    ? [beside('recognizer', ['--model', model, '--name', ROOM], stages[0].tab, ROOM)]
+    : stages;
+  return definePlan({ ...shipped, bus, components: [player, ...hearing, ...others] });
 }
 
-/** The four processes under the supervisor, on a bus that this process serves on a free loopback port. */
+/** The player and the stages under the supervisor, on a bus that this process serves on a free loopback port. */
 export class DemoPipeline {
   readonly servers: readonly StreamServer[];
   readonly bus: Bus;
   readonly supervisor: Supervisor;
+  /** The components that the audio passes, in order. */
+  readonly stages: readonly string[];
 
-  private constructor(servers: StreamServer[], bus: Bus, supervisor: Supervisor) {
+  private constructor(servers: StreamServer[], bus: Bus, supervisor: Supervisor, stages: string[]) {
+    this.stages = stages;
     this.servers = servers;
     this.bus = bus;
     this.supervisor = supervisor;
@@ -104,6 +116,7 @@ export class DemoPipeline {
         servers,
         bus,
         await Supervisor.open(await planFor(options, uri), { stateFolder }),
+        options.room ? [ROOM] : STAGES,
       );
     } catch (error) {
       await bus?.close();
@@ -112,22 +125,25 @@ export class DemoPipeline {
     }
   }
 
-  /** Plays the scene, and resolves when its last sound has been named. */
-  async play(onSound: (sound: HeardSound) => void): Promise<void> {
+  /** Plays the scene, and resolves when its last sound has been named. Early names come too, if a room model gives them. */
+  async play(onSound: (sound: HeardSound, early: boolean) => void): Promise<void> {
     const audio = await this.bus.reader(SCOPES.audio, { type: SoundChunk });
     const start = audio.read().finally(() => audio.close());
     const sounds = await this.bus.listen(
-      SCOPES.soundEvents,
-      async ({ createTime, data }) => {
+      AUDITION,
+      async ({ scope, createTime, data }) => {
         const { name, confidence, duration } = data;
         const onset = (createTime - ((await start)?.createTime ?? createTime)) / 1e6;
-        onSound({
-          onset,
-          offset: onset + duration,
-          label: name,
-          confidence,
-          ...soundDirection(fromWire(data)),
-        });
+        onSound(
+          {
+            onset,
+            offset: onset + duration,
+            label: name,
+            confidence,
+            ...soundDirection(fromWire(data)),
+          },
+          scope === SCOPES.onsets,
+        );
       },
       { type: SoundEvent },
     );
@@ -137,7 +153,7 @@ export class DemoPipeline {
       const lastWords = await this.supervisor.log('player', 3);
       throw new LaunchError(['The player ended before the scene did.', ...lastWords].join('\n'));
     }
-    for (const stage of STAGES) await this.#call(stage, 'drain');
+    for (const stage of this.stages) await this.#call(stage, 'drain');
     do await setImmediate();
     while (sounds.pending > 0);
   }

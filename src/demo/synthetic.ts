@@ -15,6 +15,7 @@ import {
   synthesizeSoundbank,
 } from '../sound/synthetic/synthesize.js';
 import { type ArrayScene, arrayScene } from './array-scene.js';
+import { crowdedScene } from './crowded-scene.js';
 
 const EXAMPLES = 6;
 
@@ -29,18 +30,22 @@ export function syntheticSounds(
   return { ...scene, soundbank: synthesizeSoundbank(EXAMPLES, seed) };
 }
 
+/** The soundbank is the same for every seed, so that one trained model serves them all. */
+export function crowdedSounds(seed: number): ReturnType<typeof syntheticSounds> {
+  const order = new Random(seed).shuffled(SYNTHETIC_LABELS);
+  return { ...crowdedScene([...order, ...order], seed), soundbank: synthesizeSoundbank(EXAMPLES, 0) };
+}
+
 /** Returns the paths of the soundbank, the scene, its truth and any array. It replaces nothing. */
 export async function saveSyntheticSounds(
   folder: string,
-  seed: number,
-  given?: MicrophoneArray,
+  { soundbank, sound, truth, array }: ReturnType<typeof syntheticSounds>,
 ): Promise<string[]> {
-  const paths = ['sounds', 'scene.wav', 'scene.txt', ...(given ? ['array.json'] : [])].map((name) =>
+  const paths = ['sounds', 'scene.wav', 'scene.txt', ...(array ? ['array.json'] : [])].map((name) =>
     join(folder, name),
   );
   const taken = paths.find((path) => existsSync(path));
   if (taken) throw new InputError(`${taken} already exists. Move it away, or choose another folder.`);
-  const { soundbank, sound, truth, array } = syntheticSounds(seed, given);
   const rows = truth.map(
     ({ onset, offset, label }) => `${onset.toFixed(3)}\t${offset.toFixed(3)}\t${label}\n`,
   );

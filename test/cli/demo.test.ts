@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Comparison } from '../../src/demo/comparison.js';
+import { crowdedMaterial } from '../../src/demo/material.js';
 import { readAnnotations } from '../../src/sound/evaluate/annotations.js';
 import { readDataset, writeDataset, writeWav } from '../../src/sound/index.js';
 import { synthesizeScene, synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';
@@ -10,6 +11,7 @@ import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
 import { jsonLines, rsb, startRsb } from '../support/processes.js';
+import { ROOM_MODEL } from '../support/room.js';
 import { until } from '../support/waiting.js';
 
 /** The demo with a home of its own. `remains` lists the files there, and the processes that name it. */
@@ -106,4 +108,28 @@ test('sounds are paired with the truth by their onsets', () => {
     'extra',
     'missed',
   ]);
+});
+
+test('the crowded demo uses the room model that it kept, and names sounds as they begin', async () => {
+  // Training takes half a minute, so a small model of other sounds stands in for that of an earlier run.
+  const { keptModel } = await crowdedMaterial(scratchFolder(), 1);
+  cpSync(ROOM_MODEL, keptModel);
+  const { code, stdout, stderr } = await rsb(['demo', '--crowded', '--json', '--rate', '100']);
+  expect([code, stderr]).toEqual([0, expect.stringContaining('done earlier')]);
+  const lines = jsonLines(stdout);
+  const first = lines.findIndex(({ type }) => type === 'onset');
+  const end = lines.findIndex(({ type, onset }) => type === 'event' && onset === lines[first].onset);
+  expect(end).toBeGreaterThan(first);
+  const { correct, wrong, missed } = lines.at(-1);
+  expect(correct + wrong + missed).toBe(12);
+});
+
+test('overlapping sounds are paired with the truth although they come in the order of their ends', () => {
+  const [bell, knock] = [
+    { onset: 1, offset: 3, label: 'bell' },
+    { onset: 1.4, offset: 2, label: 'knock' },
+  ];
+  const comparison = new Comparison([bell, knock], true);
+  const rows = [...comparison.add(knock), ...comparison.add(bell), ...comparison.finish()];
+  expect(rows.map(({ verdict }) => verdict)).toEqual(['correct', 'correct']);
 });

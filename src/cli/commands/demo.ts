@@ -4,9 +4,9 @@ import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { RATE_RANGE } from '../../bus/media/playback.js';
 import { startJanitor } from '../../demo/janitor.js';
-import { ownMaterial, syntheticMaterial } from '../../demo/material.js';
+import { crowdedMaterial, ownMaterial, syntheticMaterial } from '../../demo/material.js';
 import { DemoPipeline } from '../../demo/pipeline.js';
-import { saveSyntheticSounds } from '../../demo/synthetic.js';
+import { crowdedSounds, saveSyntheticSounds, syntheticSounds } from '../../demo/synthetic.js';
 import { InputError } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
@@ -27,6 +27,7 @@ interface Flags {
   web?: boolean;
   save?: string;
   array?: string;
+  crowded?: boolean;
 }
 
 /** By default a scene is played just fast enough to take no longer than this. */
@@ -38,21 +39,23 @@ async function demonstrate(
   folder: string,
   interruption: Interruption,
 ): Promise<void> {
-  const { soundbank, play, seed, json, web } = flags;
+  const { soundbank, play, seed, json, web, crowded } = flags;
   const material =
     soundbank && play
       ? await ownMaterial(soundbank, play, printNote, folder, array)
-      : await syntheticMaterial(folder, seed, array);
+      : await (crowded ? crowdedMaterial(folder, seed) : syntheticMaterial(folder, seed, array));
   narrate.title('Sound goes onto the bus, and named SoundEvents come out.');
   const modelPath = join(folder, 'sounds.model');
   const model = await trainOn(material, modelPath, interruption.signal);
-  const rate = flags.rate ?? (web ? 1 : Math.max(1, Math.ceil(material.seconds / PLAYING_SECONDS)));
+  const rate =
+    flags.rate ?? (web || crowded ? 1 : Math.max(1, Math.ceil(material.seconds / PLAYING_SECONDS)));
   const forConsole = web ? { loop: true, recognizer: microphoneRecognizer(folder) } : {};
   const pipeline = await DemoPipeline.open({
     folder,
     model: modelPath,
     scene: material.scene,
     array: material.array,
+    room: crowded,
     rate,
     warn: printNote,
     ...forConsole,
@@ -65,15 +68,14 @@ async function demonstrate(
   } finally {
     await pipeline.close();
   }
-  if (!json) suggestNext(!soundbank);
+  if (!json) suggestNext(!soundbank, crowded);
 }
 
 async function run(flags: Flags): Promise<void> {
   const array = flags.array === undefined ? undefined : await readArray(flags.array);
   if (flags.save !== undefined) {
-    return printNote(
-      `wrote synthetic audio: ${(await saveSyntheticSounds(flags.save, flags.seed, array)).join(', ')}`,
-    );
+    const sounds = flags.crowded ? crowdedSounds(flags.seed) : syntheticSounds(flags.seed, array);
+    return printNote(`wrote synthetic audio: ${(await saveSyntheticSounds(flags.save, sounds)).join(', ')}`);
   }
   if (!flags.soundbank !== !flags.play) {
     throw new InputError('Give both --soundbank and --play, or neither for the synthetic demo.');
@@ -117,6 +119,12 @@ export function define(command: Command): void {
         'also locate each sound: with a synthetic array of that shape, or the one that recorded --play',
       ).preset('respeaker-usb'),
     )
+    .addOption(
+      new Option(
+        '--crowded',
+        'overlapping sounds in talk, music and motors, in real time; the first run trains a room model',
+      ).conflicts(['soundbank', 'play', 'array']),
+    )
     .option('--json', 'print one JSON object a sound, and then a summary')
     .addOption(new Option('--web', 'keep playing in real time, and show it in the console').conflicts('json'))
     .addOption(
@@ -133,6 +141,7 @@ export function define(command: Command): void {
       examples(
         'rsb demo',
         'rsb demo --web',
+        'rsb demo --crowded --web',
         'rsb demo --array --web',
         'rsb demo --soundbank sounds --play scene.wav',
         'rsb demo --seed 7 --rate 10 --json',

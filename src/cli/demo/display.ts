@@ -1,6 +1,6 @@
 // What the demo shows: its steps on stderr, and its results on stdout as a table or as JSON.
 import type { WriteStream } from 'node:tty';
-import type { Comparison, Outcome, Row } from '../../demo/comparison.js';
+import type { Comparison, HeardSound, Outcome, Row } from '../../demo/comparison.js';
 import { escapeControls } from '../../printable.js';
 import { alignLeft, widthOf } from '../columns.js';
 import { printJson, printLine } from '../output.js';
@@ -31,6 +31,8 @@ export const narrate = {
 };
 
 export interface Results {
+  /** A sound that is named as it begins. Its row follows when it has ended. */
+  onset(heard: HeardSound): void;
   row(row: Row): void;
   summary(comparison: Comparison): void;
 }
@@ -92,6 +94,8 @@ export function tableResults(labels: readonly string[], withTruth: boolean, with
     ),
   );
   return {
+    onset: ({ onset, label }) =>
+      printLine(paint('dim', line(`${onset.toFixed(2)} s`, '', `${cell(label)}begins…`))),
     row({ verdict, heard, truth }) {
       const time = `${(heard ?? truth)?.onset.toFixed(2)} s`;
       const name = paint('bold', cell(heard?.label ?? NONE));
@@ -103,6 +107,7 @@ export function tableResults(labels: readonly string[], withTruth: boolean, with
 }
 
 export const jsonResults: Results = {
+  onset: ({ onset, label, confidence }) => printJson({ type: 'onset', onset, label, confidence }),
   row({ verdict, heard, truth }) {
     const times = { onset: truth?.onset, offset: truth?.offset };
     printJson({

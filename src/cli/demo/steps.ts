@@ -1,10 +1,15 @@
 // The steps of the demo, each of which says what it does.
 
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { Comparison } from '../../demo/comparison.js';
 import type { Material } from '../../demo/material.js';
-import { type DemoPipeline, STAGES } from '../../demo/pipeline.js';
+import type { DemoPipeline } from '../../demo/pipeline.js';
+import { messageOf } from '../../errors.js';
+import { loadModel } from '../../sound/model/file.js';
 import type { Model } from '../../sound/model/model.js';
 import { train } from '../../sound/train/train.js';
+import { networkLine } from '../sound/training-options.js';
 import { jsonResults, narrate, tableResults } from './display.js';
 
 const LISTED_LABELS = 12;
@@ -14,37 +19,64 @@ function listOf(labels: readonly string[]): string {
   return labels.slice(0, LISTED_LABELS).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** Without the feature cache, which would be a file left behind. */
-export async function trainOn(material: Material, path: string, signal: AbortSignal): Promise<Model> {
-  narrate.step('Train', `on ${material.soundbankTitle}`);
-  const began = performance.now();
+async function keep(model: Model, path: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await model.save(path);
+    narrate.detail(`kept for the next time in ${path}`);
+  } catch (error) {
+    narrate.detail(`not kept for the next time: ${messageOf(error)}`);
+  }
+}
+
+/** Without the feature cache, which would be many files left behind. */
+async function trainAnew(material: Material, signal: AbortSignal): Promise<Model> {
+  let began = performance.now();
+  const start = began;
   const model = await train(material.soundbank, {
     recipe: material.recipe,
     cache: false,
     signal,
-    onProgress: ({ stage, done, total }) =>
-      narrate.progress(
-        stage === 'features' ? `describing sound ${done} of ${total}` : 'fitting the classifier',
-      ),
+    onProgress({ stage, done, total }) {
+      if (done <= 1) began = performance.now();
+      const seconds = (performance.now() - began) / 1000;
+      if (stage === 'network') narrate.progress(networkLine(done, total, seconds));
+      else
+        narrate.progress(stage === 'fit' ? 'fitting the classifier' : `describing sound ${done} of ${total}`);
+    },
   });
-  await model.save(path);
   const examples = model.examples.reduce((sum, count) => sum + count, 0);
-  const seconds = ((performance.now() - began) / 1000).toFixed(1);
+  const seconds = ((performance.now() - start) / 1000).toFixed(1);
   narrate.detail(`${model.labels.length} kinds from ${examples} examples in ${seconds} s:`);
-  narrate.detail(listOf(model.labels));
   return model;
 }
 
-export async function startUp({ supervisor, servers }: DemoPipeline): Promise<void> {
-  narrate.step('Start', `four processes on a private bus, ${servers[0].url}`);
+/** Saves the model at `path`, so that lessons never change the one that is kept. */
+export async function trainOn(material: Material, path: string, signal: AbortSignal): Promise<Model> {
+  narrate.step('Train', `on ${material.soundbankTitle}`);
+  // One that is missing, damaged or made by other code is trained again.
+  const kept = material.keptModel ? await loadModel(material.keptModel).catch(() => undefined) : undefined;
+  if (kept) narrate.detail(`done earlier, and kept in ${material.keptModel}:`);
+  const model = kept ?? (await trainAnew(material, signal));
+  await model.save(path);
+  narrate.detail(listOf(model.labels));
+  if (material.keptModel && !kept) await keep(model, material.keptModel);
+  return model;
+}
+
+export async function startUp({ supervisor, servers, stages }: DemoPipeline): Promise<void> {
+  narrate.step(
+    'Start',
+    `${stages.length === 1 ? 'two' : 'four'} processes on a private bus, ${servers[0].url}`,
+  );
   await supervisor.start();
-  narrate.detail(['player', ...STAGES].join(' → '));
+  narrate.detail(['player', ...stages].join(' → '));
 }
 
 export async function playAndCompare(
   pipeline: DemoPipeline,
   { sceneTitle, seconds, truth, array }: Material,
-  { labels }: Model,
+  { labels, recipe }: Model,
   { rate, json }: { rate: number; json?: boolean },
 ): Promise<void> {
   narrate.step('Play', sceneTitle);
@@ -52,17 +84,19 @@ export async function playAndCompare(
     `${seconds.toFixed(0)} s of audio, ${rate === 1 ? 'in real time' : `at ${rate}× speed`}, onto the bus and not aloud`,
   );
   narrate.line();
-  const comparison = new Comparison(truth);
+  const comparison = new Comparison(truth, recipe.room !== undefined);
   const trueLabels = truth?.map(({ label }) => label ?? '') ?? [];
   const results = json
     ? jsonResults
     : tableResults([...labels, ...trueLabels], truth !== undefined, array !== undefined);
-  await pipeline.play((sound) => comparison.add(sound).forEach(results.row));
+  await pipeline.play((sound, early) =>
+    early ? results.onset(sound) : comparison.add(sound).forEach(results.row),
+  );
   comparison.finish().forEach(results.row);
   results.summary(comparison);
 }
 
-export function suggestNext(synthetic: boolean): void {
+export function suggestNext(synthetic: boolean, crowded = false): void {
   // Whoever came by `npm start` or `npx` may have no `rsb` on their PATH.
   const rsb = process.env.npm_execpath ? 'npx rsb' : 'rsb';
   narrate.line();
@@ -72,10 +106,14 @@ export function suggestNext(synthetic: boolean): void {
       ? 'with your own recordings, a folder for each kind of sound:'
       : 'keep a model, and listen live:',
   );
-  if (synthetic) narrate.detail(`${rsb} demo --soundbank FOLDER --play FILE`);
-  narrate.detail(`${rsb} sound train FOLDER -o sounds.model`);
+  if (synthetic && !crowded) narrate.detail(`${rsb} demo --soundbank FOLDER --play FILE`);
+  narrate.detail(`${rsb} sound train FOLDER -o sounds.model${crowded ? ' --preset room' : ''}`);
   narrate.detail(`${rsb} run recognizer --model sounds.model & ${rsb} run microphone`);
   narrate.step('Or', 'watch it in a browser, and teach it sounds through your microphone:');
-  narrate.detail(`${rsb} demo --web`);
+  narrate.detail(`${rsb} demo --web${crowded ? ' --crowded' : ''}`);
+  if (!crowded) {
+    narrate.step('Or', 'let it hear several sounds at once, through talk, music and motors:');
+    narrate.detail(`${rsb} demo --crowded`);
+  }
   narrate.line();
 }

@@ -46,7 +46,7 @@ export function addTrainingOptions(command: Command): Command {
 
 const BAR_WIDTH = 30;
 
-function networkLine(done: number, total: number, seconds: number): string {
+export function networkLine(done: number, total: number, seconds: number): string {
   const bar = '#'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '-');
   const left = Math.ceil((seconds * (total - done)) / done);
   const time =
