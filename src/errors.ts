@@ -1,6 +1,7 @@
 /** Base of every error that the package raises on purpose. `code` is stable; the message is not. */
 export class RsbError extends Error {
   constructor(
+    /** Such as `TIMEOUT`. It stays the same in later releases. */
     readonly code: string,
     message: string,
     options?: ErrorOptions,

@@ -7,7 +7,9 @@ export { type WavOptions, writeWav } from './wav/write.js';
 
 /** Part of a recording, in milliseconds from its start. `end` is not included. */
 export interface TimeRange {
+  /** The first moment that is included. */
   start: number;
+  /** The first moment that is not. */
   end: number;
 }
 

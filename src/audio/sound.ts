@@ -2,17 +2,23 @@ import { InputError } from '../errors.js';
 
 /** Mono audio. Full scale is ±1, and `rate` is in Hz. */
 export interface Sound {
+  /** In order of time. */
   samples: Float32Array;
+  /** Samples a second. */
   rate: number;
 }
 
 /** Audio with its channels interleaved. A frame is one sample of each channel. */
 export interface AudioBlock {
+  /** Frame after frame. Full scale is ±1. */
   samples: Float32Array;
+  /** Frames a second. */
   rate: number;
+  /** Samples in a frame. */
   channels: number;
 }
 
+/** What it takes to interpret samples. */
 export type AudioFormat = Pick<AudioBlock, 'rate' | 'channels'>;
 
 const MIN_RATE = 1000;

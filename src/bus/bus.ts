@@ -18,6 +18,7 @@ import { LocalServer, type Methods, type TypedMethods } from './rpc/local-server
 import { REPLY_GRACE_MS } from './rpc/protocol.js';
 import { RemoteServer } from './rpc/remote-server.js';
 
+/** What `connect` takes in Node and in a browser alike. */
 export interface BusOptions {
   /** Further payload types to decode, besides the bundled ones. */
   types?: readonly Converter<unknown, never>[];
@@ -125,6 +126,7 @@ export class Bus {
     return this.#away.size === 0 && !this.#closing;
   }
 
+  /** Opens an informer, which publishes on the scope and below it until it is closed. */
   async informer<Type extends PayloadType | undefined = undefined>(
     scope: string,
     options: InformerOptions<Type> = {},

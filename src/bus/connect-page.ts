@@ -10,6 +10,7 @@ import { IntrospectionAnnouncer } from './introspection/announcer.js';
 import { pageIdentity } from './introspection/page-identity.js';
 import { checkedList } from './option-checks.js';
 
+/** The second argument of `connect`. */
 export interface ConnectOptions extends BusOptions {
   /** The server's token, if it has one. */
   token?: string;

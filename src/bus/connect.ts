@@ -7,6 +7,7 @@ import { ownIdentity } from './introspection/identity.js';
 import { openBus } from './open-bus.js';
 import { checkedList, checkedObject } from './option-checks.js';
 
+/** The second argument of `connect`. */
 export interface ConnectOptions extends BusOptions {
   /** Options by their names in `rsb.conf`, such as `introspection.enabled`. They override files and variables. */
   config?: Readonly<Record<string, string | number | boolean>>;

@@ -52,6 +52,7 @@ export class PayloadError extends RsbError {
 
 /** Sequence numbers show that events never reached a listener. */
 export class EventsLostError extends RsbError {
+  /** How many events are missing. */
   readonly count: number;
 
   constructor(scope: string, senderId: string, count: number) {

@@ -9,10 +9,13 @@ import type { Details } from './sender.js';
 export interface EventOptions {
   /** The events that this one came from. */
   causes?: readonly EventKey[];
+  /** Texts that travel with the event, by name. */
   userInfos?: Readonly<Record<string, string>>;
+  /** Times that travel with the event, by name. */
   userTimes?: Readonly<Record<string, bigint | number>>;
   /** Now, unless given. */
   createTime?: number;
+  /** A word that listeners can filter by. Remote calls use `REQUEST` and `REPLY`. */
   method?: string;
 }
 

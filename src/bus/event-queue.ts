@@ -7,6 +7,7 @@ import { type Frame, frameSize } from '../wire/frame.js';
 
 const POLICIES = ['wait', 'drop-oldest', 'drop-newest'] as const;
 
+/** The queue in which events wait for one listener. */
 export interface QueueOptions {
   /** Events that may wait for the handler; 10,000 unless given. The queue is also full at 32 MiB. */
   size?: number;

@@ -13,6 +13,7 @@ import { PublishQueue } from './publish-queue.js';
 import { answerScope, Retainer } from './retained.js';
 import { Sender } from './sender.js';
 
+/** For all the events of an informer. */
 export interface InformerOptions<Type extends PayloadType | undefined = PayloadType | undefined> {
   /** The wire schema of every event. Without it, each value implies its own. */
   type?: Type;
@@ -25,6 +26,7 @@ export interface InformerOptions<Type extends PayloadType | undefined = PayloadT
   retain?: boolean;
 }
 
+/** For one event. */
 export interface PublishOptions extends EventOptions {
   /** A scope below the informer's own. */
   scope?: string;

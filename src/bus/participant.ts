@@ -49,6 +49,7 @@ export abstract class Participant {
     this.info = { ...info, id: this.id };
   }
 
+  /** True once it, or its bus, has been closed. */
   get closed(): boolean {
     return this.#closing !== undefined;
   }

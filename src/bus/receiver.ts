@@ -19,13 +19,16 @@ import type { Subscription } from './router.js';
 import { REPEATED, SequenceTracker } from './sequence-tracker.js';
 import { readIsOver, turnIsOver } from './time-slice.js';
 
+/** Which events a listener or reader gets, and how they wait for it. */
 export interface ListenOptions<
   Type extends PayloadType | undefined = PayloadType | undefined,
   Data = DataOf<Type>,
 > {
   /** Receive only events of this wire schema, and type their `data` accordingly. */
   type?: Type;
+  /** An event must pass all of them. */
   filters?: readonly Filter<Data>[];
+  /** How many events may wait, and what happens to more. */
   queue?: QueueOptions;
   /** Listeners of one group share the events, each going to one of them. Needs a NATS bus. */
   group?: string;

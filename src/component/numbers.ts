@@ -1,7 +1,10 @@
 import { InvalidArgumentError } from 'commander';
 
+/** The values that a numeric option allows. */
 export interface NumberRange {
+  /** An inclusive lower bound. */
   min?: number;
+  /** An inclusive upper bound. */
   max?: number;
   /** An exclusive lower bound. */
   above?: number;

@@ -4,10 +4,13 @@ import { type NumberRange, numberIn } from './numbers.js';
 
 /** One option. Its key `maxLength` gives the flag `--max-length`. The bounds apply to numbers and integers. */
 export interface OptionSpec extends NumberRange {
+  /** Decides how the value is read and checked. A boolean is a flag without a value. */
   type: 'string' | 'number' | 'integer' | 'boolean';
   /** Its line in `--help`. */
   help?: string;
+  /** The value if the flag is not given. */
   default?: string | number | boolean;
+  /** The component does not start without it. */
   required?: boolean;
   /** What `--help` calls the value, such as `seconds`. */
   value?: string;

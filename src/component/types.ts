@@ -13,11 +13,13 @@ export interface Origin {
   readonly branch: string;
   /** Microseconds since the Unix epoch. */
   readonly createTime: number;
+  /** The events that it came from. */
   readonly causes: readonly EventKey[];
 }
 
 /** Where a component listens or publishes, unless `-i` or `-o` says otherwise. */
 export interface Port {
+  /** The usual scope. */
   readonly scope: string;
   /** Without it, an input takes every payload, and on an output each value implies its own schema. */
   readonly type?: PayloadType;
@@ -36,7 +38,9 @@ export interface SpecialPort<Handle, Options> extends Port {
   readonly adapt: (plain: never, component: ComponentContext) => Handle;
 }
 
+/** What a plain `Port` gives a component as its input. */
 export interface Input<Data = unknown> {
+  /** Events on and below this scope arrive. */
   readonly scope: string;
   /** What `--group` names. */
   readonly group: string | undefined;
@@ -47,7 +51,9 @@ export interface Input<Data = unknown> {
   onEvent(handler: (event: BusEvent<Data>, origin: Origin) => unknown): void;
 }
 
+/** What a plain `Port` gives a component as its output. */
 export interface Output<Data = unknown> {
+  /** Where it publishes, with `-o` applied. */
   readonly scope: string;
   /** Publishes on the scope, followed by `branch`. It resolves once the bus has accepted the event. */
   publish(data: Data, options?: Omit<PublishOptions, 'scope'> & { branch?: string }): Promise<EventId>;
@@ -73,8 +79,11 @@ export type Log = Record<
 export interface ComponentContext<Options = unknown, In = unknown, Out = unknown> {
   /** What `--name` says. The methods are served at `/NAME/control/`. */
   readonly name: string;
+  /** The checked values of the options, with their defaults filled in. */
   readonly options: Options;
+  /** The declared input, with `-i` applied. */
   readonly input: In;
+  /** The declared output, with `-o` applied. */
   readonly output: Out;
   /** Writes to stderr. */
   readonly log: Log;
@@ -104,16 +113,21 @@ export interface Work {
   stop?(): unknown;
 }
 
+/** What `defineComponent` takes: all that the runtime must know of a component. */
 export interface ComponentDefinition<Specs = OptionSpecs, In = Port | undefined, Out = Port | undefined> {
   /** ASCII letters, digits, `_` and `-`. */
   name: string;
   /** What it does, in a line such as "publish how loud the audio is". */
   summary?: string;
-  /** For `--help`: a remark below the options, and command lines. */
+  /** A remark below the options in `--help`. */
   help?: string;
+  /** Command lines for `--help`. */
   examples?: readonly string[];
+  /** What it listens to. This gives it the flag `-i`. */
   input?: In;
+  /** Where it publishes. This gives it the flag `-o`. */
   output?: Out;
+  /** Its own flags, by key. Their values are checked before `start` is called. */
   options?: Specs;
   /** Sets the handlers. No event arrives and no method is served until it has returned; if it throws, the component fails. */
   start(

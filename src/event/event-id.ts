@@ -10,8 +10,11 @@ export interface EventKey {
   readonly sequenceNumber: number;
 }
 
+/** Names one event, the same in every process. It can be given as a cause of another. */
 export class EventId implements EventKey {
+  /** The UUID of the participant that published it. */
   readonly senderId: string;
+  /** Counts the events of that sender. */
   readonly sequenceNumber: number;
 
   constructor(senderId: string, sequenceNumber: number) {

@@ -7,13 +7,17 @@ export class BusEvent<Data = unknown> {
   readonly scope: string;
   /** The decoded payload, or its bytes if the wire schema is unknown. */
   readonly data: Data;
+  /** The name of the payload's type, such as `utf-8-string` or `.rst.audition.SoundEvent`. */
   readonly wireSchema: string;
+  /** The UUID of the participant that published it. */
   readonly senderId: string;
+  /** Counts the events of that sender. */
   readonly sequenceNumber: number;
   /** `REQUEST` or `REPLY` in a remote call. */
   readonly method: string | undefined;
   /** The events that this one came from. */
   readonly causes: readonly EventId[];
+  /** Texts that the publisher attached, by name. */
   readonly userInfos: Readonly<Record<string, string>>;
   /** Bigints, because a peer may use all 64 bits. */
   readonly userTimes: Readonly<Record<string, bigint>>;

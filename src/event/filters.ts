@@ -20,6 +20,7 @@ export const filters = {
     return (event) => event.senderId === wanted;
   },
 
+  /** Events with this method, or with `undefined` those that have none. */
   method(method: string | undefined): Filter {
     return (event) => event.method === method;
   },
@@ -36,6 +37,7 @@ export const filters = {
     return (event) => event.wireSchema === wireSchema;
   },
 
+  /** The events that another filter refuses. */
   not<Data>(filter: Filter<Data>): Filter<Data> {
     return (event) => !filter(event);
   },

@@ -18,7 +18,9 @@ export interface BlockOptions {
   branch?: string;
 }
 
+/** What `outputs.audio` gives a component. */
 export interface AudioOutput {
+  /** Where it publishes, with `-o` applied. */
   readonly scope: string;
   /** Publishes a block as a SoundChunk. Samples beyond full scale are clipped. */
   publish(block: AudioBlock, options: BlockOptions): Promise<EventId>;

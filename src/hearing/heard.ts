@@ -13,11 +13,13 @@ export interface Occurrence extends Stream, Origin, WireDirection {
 
 /** A sound with some of the audio around it. */
 export interface Excerpt extends Occurrence {
+  /** Mono, at the rate of its stream. Of a lasting sound it may hold only the beginning. */
   readonly sound: Sound;
   /** The capture time of the first sample of `sound`, in microseconds since the Unix epoch. */
   readonly start: number;
   /** In samples from the first. */
   readonly onset: number;
+  /** In samples from the first. It lies past the end of `sound` if that holds only the beginning. */
   readonly offset: number;
 }
 

@@ -38,8 +38,11 @@ export const inputs: {
 
 /** What a component can give to the rest of the pipeline. */
 export const outputs: {
+  /** Blocks of samples, as a microphone gives them. */
   readonly audio: SpecialPort<AudioOutput, NoOptions>;
+  /** The audio of single sounds. */
   readonly segments: SpecialPort<SegmentOutput, NoOptions>;
+  /** One SoundEvent for each sound that has ended, and a line on stdout. */
   readonly soundEvents: SpecialPort<SoundEventOutput, typeof RESULT_OPTIONS>;
   /** SoundEvents without a duration, for sounds that have only begun. */
   readonly onsets: SpecialPort<SoundEventOutput, NoOptions>;

@@ -14,7 +14,9 @@ export const RESULT_OPTIONS = {
   },
 } as const satisfies OptionSpecs;
 
+/** What `outputs.soundEvents` and `outputs.onsets` give a component. */
 export interface SoundEventOutput {
+  /** Where it publishes. */
   readonly scope: string;
   /** Publishes a named sound as a SoundEvent, and prints a line for it. */
   publish(heard: Occurrence, classification: Classification): Promise<EventId>;

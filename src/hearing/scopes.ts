@@ -1,10 +1,16 @@
 /** Where the pipeline's events go unless `-i` and `-o` say otherwise. Each robot has a name below each. */
 export const SCOPES = {
+  /** Streams of SoundChunks, from a microphone or a player. */
   audio: '/nao/audio/all/',
+  /** One SoundChunk for each detected sound. */
   segments: '/nao/audition/segment/',
+  /** One SoundFeatures message for each detected sound. */
   features: '/nao/audition/features/',
+  /** One SoundEvent for each sound, once it has ended. */
   soundEvents: '/nao/audition/soundevent/',
+  /** A room model's early names: SoundEvents without a duration. */
   onsets: '/nao/audition/onset/',
+  /** A locator's SoundSources. */
   directions: '/nao/audition/direction/',
 } as const;
 

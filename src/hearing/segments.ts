@@ -14,13 +14,17 @@ import { type Detection, type Excerpt, excerptOf } from './heard.js';
 import { MARKS } from './scopes.js';
 import { warmUp } from './warm-up.js';
 
+/** What `outputs.segments` gives a component. */
 export interface SegmentOutput {
+  /** Where it publishes. */
   readonly scope: string;
   /** Publishes a sound's audio, with the chunks that it was cut from as its causes. */
   publish(sound: Detection): Promise<EventId>;
 }
 
+/** What `inputs.segments` gives a component. */
 export interface SegmentInput {
+  /** Segments on and below this scope arrive. */
   readonly scope: string;
   /** Calls `handler` with each sound that a detector has published, under the rules of `onEvent`. */
   onSound(handler: (sound: Excerpt) => unknown): void;

@@ -23,13 +23,15 @@ export interface TestedComponent {
   readonly bus: Bus;
   /** All that has been published on or below the output scope. */
   readonly events: readonly BusEvent[];
-  /** Its log, in which warnings have the level 40, and what it has printed. */
+  /** Its log, in which warnings have the level 40. */
   readonly logged: readonly { level: number; msg: string; code?: string }[];
+  /** The lines that it has printed. */
   readonly printed: readonly string[];
   /** Publishes an event on the input scope, and resolves when it is handled and its results are in `events`. */
   send(data: unknown, options?: Omit<PublishOptions, 'scope'> & { branch?: string }): Promise<void>;
   /** The same for an audio file or samples, as one whole stream in chunks of 20 ms, without waiting for real time. */
   hear(audio: string | Sound | AudioBlock, options?: { branch?: string; createTime?: number }): Promise<void>;
+  /** Calls one of its methods, and resolves with the result. */
   call(method: string, argument?: unknown): Promise<unknown>;
   /** Stops it as a signal would. Rejects if it has failed. */
   stop(): Promise<void>;

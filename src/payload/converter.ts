@@ -1,5 +1,6 @@
 /** Translates between the payload bytes of one wire schema and a value. */
 export interface Converter<Data = unknown, Input = Data> {
+  /** The name by which events announce this type. */
   readonly wireSchema: string;
   /** Throws if the value does not fit the schema. */
   encode(value: Input): Uint8Array;

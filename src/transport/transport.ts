@@ -5,7 +5,9 @@ import type { TransportOptions } from './options.js';
 
 /** A transport has lost its bus, or has found it again. */
 export interface ConnectionStatus {
+  /** False when the bus is lost, and true when it is back. */
   readonly connected: boolean;
+  /** That of the transport, without credentials. */
   readonly url: string;
   /** Why the connection ended; absent when the server left in good order. */
   readonly error?: RsbError;

@@ -1,7 +1,9 @@
 // What can be wrong with a signal, in the words that the commands, the logs and the console share.
 import { formatChannels } from './channel-choice.js';
 
+/** Something that is wrong with a signal, such as a dead channel. */
 export interface SignalFault {
+  /** Unlike the message, it is meant for programs. */
   kind: 'silence' | 'clipping' | 'dead-channel' | 'inverted-channel' | 'dropouts' | 'rate';
   /** The channels that have it, numbered as in the input. */
   channels: number[];

@@ -7,6 +7,7 @@ import { WAV_TAGS } from './codecs.js';
 
 type Audio = Sound | AudioBlock;
 
+/** How `writeWav` stores samples. */
 export interface WavOptions {
   /** The width of integer samples, or `'float'` for 32-bit floats. The default is 16. */
   bits?: 8 | 16 | 24 | 'float';

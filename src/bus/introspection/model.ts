@@ -3,30 +3,44 @@ import type { Hello } from '../../payload/generated/messages.js';
 import { hideSecretArguments, hideSecrets } from '../../transport/secrets.js';
 import { ProcessHealth, type ProcessState } from './health.js';
 
+/** An informer, listener, server or other participant, as it announced itself. */
 export interface ObservedParticipant {
+  /** Its UUID. For an informer it is the `senderId` of its events. */
   readonly id: string;
   /** Such as `informer`, `listener`, `reader`, `local-server`, `local-method` or `remote-server`. */
   readonly kind: string;
+  /** Where it publishes, listens, serves or calls. */
   readonly scope: string;
   /** The id of the participant that this one is part of. */
   readonly parent: string | undefined;
   /** Its wire schema, if it has a fixed one. */
   readonly type: string | undefined;
+  /** The URLs of its transports, with secrets hidden. */
   readonly transports: readonly string[];
   /** Set while it is a slow listener, or an informer that one holds up. */
   readonly warning: string | undefined;
 }
 
+/** A process that has announced a participant. A fact that it does not announce is undefined. */
 export interface ObservedProcess {
   /** The process id on its host. */
   readonly id: string;
+  /** The name of its program. */
   readonly programName: string;
+  /** Its command line, with secrets hidden. */
   readonly arguments: readonly string[];
+  /** A name that it chose for people to read. */
   readonly displayName: string | undefined;
+  /** The user that it runs as. */
   readonly user: string | undefined;
+  /** The version of its RSB implementation. */
   readonly rsbVersion: string | undefined;
   /** Microseconds since the Unix epoch, on its own clock. */
   readonly startTime: number;
+  /**
+   * `running`, `unresponsive` or `crashed`. One that was only frozen or cut off is `running` again when it
+   * answers.
+   */
   readonly state: ProcessState;
   /** Milliseconds that its clock is ahead of ours. Undefined until it has answered. */
   readonly clockOffset: number | undefined;
@@ -36,15 +50,23 @@ export interface ObservedProcess {
   readonly participants: readonly ObservedParticipant[];
 }
 
+/** A machine with processes on the bus. A fact that they do not announce is undefined. */
 export interface ObservedHost {
+  /** The id that its processes announce for it. */
   readonly id: string;
+  /** Its name, which need not be unique. */
   readonly hostname: string;
+  /** The kind of processor. */
   readonly machineType: string | undefined;
+  /** The processor's model. */
   readonly machineVersion: string | undefined;
+  /** The operating system. */
   readonly softwareType: string | undefined;
+  /** The version of the operating system. */
   readonly softwareVersion: string | undefined;
-  /** Those of the process that answers quickest. */
+  /** Milliseconds that its clock is ahead of ours, by the process that answers quickest. */
   readonly clockOffset: number | undefined;
+  /** Milliseconds one way to the process that answers quickest. */
   readonly latency: number | undefined;
   /** Oldest first. */
   readonly processes: readonly ObservedProcess[];

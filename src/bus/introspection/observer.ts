@@ -11,6 +11,7 @@ import type { Reader } from '../reader.js';
 import { type ObservedHost, type ProcessRecord, SystemModel } from './model.js';
 import { PARTICIPANTS_SCOPE, processScope, SURVEY } from './scopes.js';
 
+/** How often `introspect` looks, and whom it tells. */
 export interface IntrospectOptions {
   /** Milliseconds that processes get to answer; 500 unless given. */
   responseTimeout?: number;
@@ -24,6 +25,7 @@ export interface IntrospectOptions {
 export interface Introspection {
   /** The present state, by host name. Later changes do not touch the result. */
   readonly hosts: readonly ObservedHost[];
+  /** Stops observing, and leaves the bus open. */
   close(): Promise<void>;
 }
 

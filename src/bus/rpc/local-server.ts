@@ -6,6 +6,10 @@ import { type Membership, Participant } from '../participant.js';
 import { LocalMethod, type MethodHandler, type TypedMethod } from './local-method.js';
 import { methodScope } from './protocol.js';
 
+/**
+ * Functions by the names under which they are served. What one returns is the reply, and what it throws
+ * reaches the caller as a `RemoteError`.
+ */
 export type Methods = Readonly<Record<string, MethodHandler | TypedMethod>>;
 
 type MessageOf<Given> = Given extends { create(fields: never): infer Message } ? Message : unknown;

@@ -11,10 +11,12 @@ import { type Membership, Participant } from '../participant.js';
 import { ERROR_KEY, methodScope, REQUEST } from './protocol.js';
 import { RemoteMethod } from './remote-method.js';
 
+/** For one call of a remote method. */
 export interface CallOptions<Result extends PayloadType | undefined = PayloadType | undefined>
   extends Omit<EventOptions, 'method'> {
   /** Milliseconds; 10,000 unless given. `Infinity` waits for ever. */
   timeout?: number;
+  /** Rejects the call with an `AbortError`. The method may still run. */
   signal?: AbortSignal;
   /** The wire schema of the argument. */
   type?: PayloadType;

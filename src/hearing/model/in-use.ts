@@ -8,6 +8,7 @@ import type { Example } from './recent-sounds.js';
 
 /** The recipe that a component's options name. That of a model file changes when the file is reloaded. */
 export interface RecipeInUse {
+  /** The recipe as it is now. */
   readonly recipe: Recipe;
   /** The model as it is now, if there is a model file. */
   readonly current?: Model;

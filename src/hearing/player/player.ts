@@ -86,10 +86,12 @@ export class Player {
     return publishMediaChanges(bus, name, this.#playback);
   }
 
+  /** Starts, or resumes where it paused. */
   play(): void {
     this.#playback.play();
   }
 
+  /** Holds the position. Nothing is lost or repeated. */
   pause(): void {
     this.#playback.pause();
   }
@@ -99,6 +101,7 @@ export class Player {
     return this.#playback.finished();
   }
 
+  /** Stops playing for good. */
   close(): void {
     this.#playback.close();
   }

@@ -39,6 +39,7 @@ function describeGap({ reason, lost, duration, format }: Gap): string {
 
 /** The audio of any number of streams. It gives its component the methods `pause`, `resume` and `paused`. */
 export class AudioInput {
+  /** Streams on and below this scope are heard. */
   readonly scope: string;
   /** The channels that `--use-channels` names, if it is given. */
   readonly useChannels: ChannelChoice;

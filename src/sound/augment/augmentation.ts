@@ -1,6 +1,7 @@
 import type { Sound } from '../../audio/sound.js';
 import type { Random } from '../numeric/random.js';
 
+/** What an augmentation is given besides the sound. */
 export interface AugmentContext {
   /** The only source of chance to use, so that training is repeatable. */
   random: Random;

@@ -1,3 +1,4 @@
+/** How a data set is read. */
 export interface DatasetOptions {
   /** The folder below which the files of a metadata table lie, if they are not found without it. */
   audio?: string;

@@ -28,6 +28,7 @@ export class FixedWindows implements Segmenter {
     this.#hop = Math.max(1, hop * rate);
   }
 
+  /** Takes the next samples, and gives the windows that they complete. */
   push(samples: Float32Array): Segment[] {
     this.#history.append(samples);
     const segments: Segment[] = [];

@@ -13,7 +13,9 @@ export interface Segment {
   sound: Sound;
   /** The time of the first sample of `sound`. */
   start: number;
+  /** When the sound begins. */
   onset: number;
+  /** When it ends. */
   offset: number;
   /** @internal From a segmenter that names sounds itself. Its `sound` may end before `offset`. */
   named?: {

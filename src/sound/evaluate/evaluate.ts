@@ -19,6 +19,7 @@ import { defaultFolds, givenFolds, stratifiedFolds } from './folds.js';
 import { type Evaluation, type Prediction, summarise } from './metrics.js';
 import { type EventEvaluation, type Hearing, hear, needsRecordings, summariseEvents } from './recordings.js';
 
+/** How the models of an evaluation are trained, and on which clips they are tested. */
 export interface EvaluateOptions extends TrainOptions {
   /** How many stratified folds to make. The default is 5, unless the clips have a test split. */
   folds?: number;

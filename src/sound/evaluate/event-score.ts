@@ -4,11 +4,15 @@ import type { Annotation } from './annotations.js';
 
 export { type Annotation, readAnnotations } from './annotations.js';
 
+/** How well estimated events agree with true ones, the reference. */
 export interface EventScore {
   /** From 0 to 1. A share of no events at all is 1, since none of them is wrong. */
   f1: number;
+  /** The share of estimates that match a reference event. */
   precision: number;
+  /** The share of reference events that have an estimate. */
   recall: number;
+  /** Pairs of a reference event and an estimate. */
   matched: number;
   /** Reference events without an estimate. */
   missed: number;

@@ -5,13 +5,17 @@ import type { EventEvaluation } from './recordings.js';
 
 /** What a model that had not been trained on a clip made of it. */
 export interface Prediction extends Omit<Classification, 'ranking'> {
+  /** The clip's file. */
   file: string;
+  /** In milliseconds, if the clip is a part of its file. */
   range?: { start: number; end: number };
   /** Counted from 0. */
   fold: number;
+  /** The clip's own label. */
   truth: string;
 }
 
+/** How well a recipe names clips that it was not trained on. */
 export interface Evaluation {
   /** For annotated recordings: how well their sounds were found and named in them. */
   events?: EventEvaluation;
@@ -27,6 +31,7 @@ export interface Evaluation {
   classes: { label: string; clips: number; precision: number; recall: number; f1: number }[];
   /** Counts by true and then by predicted class, both in the order of `classes`. */
   confusion: number[][];
+  /** One for each clip that was tested. */
   predictions: Prediction[];
 }
 

@@ -14,6 +14,7 @@ import { indices, quantile, sum } from '../numeric/statistics.js';
 import type { TrainOptions } from '../train/options.js';
 import { type EventScore, scoreEvents, TOLERANCE } from './event-score.js';
 
+/** A score, with its false alarms set against the length of the audio. */
 export interface EventFigures extends EventScore {
   /** Named events that match no true one. */
   falseAlarmsPerMinute: number;
@@ -21,9 +22,11 @@ export interface EventFigures extends EventScore {
 
 /** An event counts if it has the right label and its onset is within 200 ms. `unknown` events are left out. */
 export interface EventEvaluation extends EventFigures {
+  /** The length of the recordings that were judged. */
   minutes: number;
   /** The median seconds of audio from a true onset to the first name given to it; absent if none was found. */
   delay?: number;
+  /** The figures of each class alone. */
   classes: (EventFigures & { label: string })[];
   /** The figures at each sensitivity, from 0.05 to 1. */
   tradeOff: (EventFigures & { sensitivity: number })[];

@@ -13,6 +13,7 @@ import { SubWindows } from './sub-windows.js';
 
 /** What a classifier needs to know of a sound: `rows` × `columns` numbers, and which recipe made them. */
 export interface Features extends Matrix {
+  /** A model takes only features that have its own. */
   fingerprint: string;
 }
 
@@ -49,6 +50,7 @@ export function checkSound({ samples, rate }: Sound): void {
 
 /** The first half of recognition: from a sound, at any rate, to its features. */
 export class FeaturePipeline {
+  /** With every setting filled in. */
   readonly recipe: Recipe;
   /** Equal for recipes that give the same features, whatever their classifier and augmentation. */
   readonly fingerprint: string;

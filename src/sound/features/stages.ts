@@ -7,6 +7,7 @@ export interface Gram extends Matrix {
   weights?: Float32Array;
 }
 
+/** Describes a sound by a gram. It must leave its input as it is. */
 export type Extractor = (windows: SubWindows) => Gram;
 
 /** Turns a gram into another. It must leave its input as it is, because grams share their work. */

@@ -8,6 +8,7 @@ export class SubWindows {
   readonly length: number;
   /** Samples from one sub-window to the next. */
   readonly hop: number;
+  /** How many sub-windows there are. */
   readonly count: number;
   /** The length of the FFT; bin k of a spectrum is at `k × rate / fftSize` Hz. */
   readonly fftSize: number;
@@ -15,6 +16,7 @@ export class SubWindows {
 
   /** @internal `window` and `hop` are in seconds. */
   constructor(
+    /** The whole sound, at the recipe's rate. */
     readonly sound: Sound,
     window: number,
     hop: number,

@@ -7,6 +7,7 @@ export type Sector = readonly [from: number, to: number];
 
 /** Microphones that record in step. Lengths are metres; x is forward, y left and z up. */
 export interface MicrophoneArray {
+  /** The position of each, in the order of the channels unless `channels` gives another. */
   microphones: readonly Point[];
   /** The channel of each microphone, counted from 0, if the device has further channels or another order. */
   channels?: readonly number[];

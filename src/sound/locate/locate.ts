@@ -9,9 +9,11 @@ import type { TrackedSource } from './tracker.js';
 
 /** A source from its first sound to its last. The direction is the median of its path. */
 export interface SourceTrack extends Bearing {
+  /** No other track of the recording has it. */
   id: number;
   /** Seconds from the start of the recording. */
   onset: number;
+  /** When it was last heard, in seconds from the start of the recording. */
   offset: number;
   /** Where it was while it sounded, up to 16 times a second. */
   path: (Direction & { time: number })[];

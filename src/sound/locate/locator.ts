@@ -9,6 +9,7 @@ import type { ScoredCell } from './scorer.js';
 import { type Sighting, sightingsIn } from './sighting.js';
 import { MAX_ACTIVE, MIN_CERTAINTY, type TrackedSource, Tracker } from './tracker.js';
 
+/** Which channels a locator hears, and how long it remembers a source. */
 export interface LocatorOptions extends Pick<IntakeOptions, 'useChannels'> {
   /** Seconds of silence through which a source keeps its id. The default is 3. */
   hold?: number;
@@ -18,6 +19,7 @@ export interface LocatorOptions extends Pick<IntakeOptions, 'useChannels'> {
 export interface SourceUpdate {
   /** Seconds: the end of the audio that went into it. */
   time: number;
+  /** Those that pause too. */
   sources: TrackedSource[];
 }
 

@@ -10,8 +10,9 @@ export interface TrackedSource extends Bearing {
   id: number;
   /** False while it pauses. */
   active: boolean;
-  /** Seconds: when it was first and last heard. */
+  /** Seconds: when it was first heard. */
   onset: number;
+  /** Seconds: when it was last heard. */
   offset: number;
 }
 

@@ -5,6 +5,7 @@ import { softmax } from '../numeric/statistics.js';
 /** The label of a sound that is like nothing in training. */
 export const UNKNOWN = 'unknown';
 
+/** What a model makes of one sound. */
 export interface Classification {
   /** `best`, or `unknown` if the sound is like nothing in training. */
   label: string;

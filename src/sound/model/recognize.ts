@@ -15,11 +15,15 @@ import { Sensitivity, type SensitivityInput } from './sensitivity.js';
 
 /** A sound in a recording. Times are in seconds from its start. */
 export interface RecognizedEvent extends Classification, SoundDirection {
+  /** When the sound begins. */
   onset: number;
+  /** When it ends. */
   offset: number;
 }
 
+/** How sounds are found in a recording. */
 export interface RecognizeOptions extends DetectorOptions, IntakeOptions {
+  /** The microphones that made the recording. With them, each sound gets its direction. */
   array?: MicrophoneArray;
   /** The higher, the fewer sounds are missed and the more false alarms are raised. */
   sensitivity?: SensitivityInput;

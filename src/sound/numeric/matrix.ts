@@ -1,7 +1,10 @@
 /** Row-major numbers. In a feature gram, a row is a moment in time and a column is a feature. */
 export interface Matrix {
+  /** How many rows there are. */
   rows: number;
+  /** How many values a row has. */
   columns: number;
+  /** `rows × columns` numbers, row after row. */
   values: Float32Array;
 }
 

@@ -44,7 +44,9 @@ function number(fallback: number, min: number, max: number): Option<number> {
 
 /** The kinds of setting that a part can declare, each with the value that it has when a recipe leaves it out. */
 export const option = {
+  /** A number from `min` to `max`, both included. */
   number,
+  /** A whole number from `min` to `max`, both included. */
   integer: (fallback: number, min: number, max: number): Option<number> => ({
     fallback,
     expected: `a whole number from ${min} to ${max}`,
@@ -53,6 +55,7 @@ export const option = {
       return within(value, min, max) && Number.isInteger(value) ? value : undefined;
     },
   }),
+  /** True or false. */
   flag: (fallback: boolean): Option<boolean> => ({
     fallback,
     expected: 'true or false',
@@ -65,7 +68,9 @@ export const option = {
     read: (value) =>
       choices.find((choice) => String(choice).toLowerCase() === String(value).trim().toLowerCase()),
   }),
+  /** From `fewest` to 32 values of another kind. A single value counts as a list of one. */
   list,
+  /** A list of numbers, each from `min` to `max`. */
   numbers: (fallback: number[], min: number, max: number, fewest = 0): Option<number[]> =>
     list(fallback, number(min, min, max), fewest),
 };

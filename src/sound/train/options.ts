@@ -6,15 +6,19 @@ import type { RecipeInput } from '../recipe/types.js';
 /** The path of a data set; or clips from `readDataset`; or sounds in memory. */
 export type TrainingSource = string | readonly Clip[] | readonly LabelledSound[];
 
+/** How far training or evaluation has come. */
 export interface Progress {
   /** First the features of each clip, then the fitting of each model: one, or one a fold. A room model then counts its network's steps. */
   stage: 'features' | 'fit' | 'network';
+  /** Clips, models or steps of this stage that are finished. */
   done: number;
+  /** How many this stage has. */
   total: number;
   /** How many clips had their features in the cache. */
   cached: number;
 }
 
+/** How a model is trained. */
 export interface TrainOptions extends DatasetOptions {
   /** A preset's name, or a recipe. */
   recipe?: RecipeInput;
@@ -30,6 +34,8 @@ export interface TrainOptions extends DatasetOptions {
   cache?: string | false;
   /** How many threads compute features. The default is one a core; 0 uses the calling thread. */
   threads?: number;
+  /** Called on the caller's thread as the work goes on. */
   onProgress?: (progress: Progress) => void;
+  /** Ends the work early, so that it rejects. */
   signal?: AbortSignal;
 }
