@@ -1,5 +1,5 @@
+import { textCell, withMarkIfNeeded } from '../../files/csv.js';
 import { groupBy } from '../../group-by.js';
-import { csvCell } from '../../sound/dataset/write.js';
 import type { SoundDirection } from '../../sound/locate/sound-direction.js';
 import { ClockSteps } from '../clock-steps.js';
 import { isoTime } from '../event-details.js';
@@ -96,18 +96,11 @@ export async function listSounds(recording: Recording, query: SoundQuery = {}): 
   return query.order === 'label' ? rows.sort((a, b) => a.label.localeCompare(b.label, 'en')) : rows;
 }
 
-/** An apostrophe makes a spreadsheet show as text what it would otherwise compute. */
-function textCell(text: string): string {
-  const line = text.replace(/\p{Cc}/gu, ' ');
-  const inert = line.replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
-  return inert.includes(';') && !/[",]/.test(inert) ? `"${inert}"` : csvCell(inert);
-}
-
 /** With a heading. Text beyond ASCII brings a byte-order mark, without which spreadsheets garble it. */
 export function soundsAsCsv(rows: readonly SoundRow[]): string {
   const columns = [...COLUMNS, ...(rows.some((row) => 'azimuth' in row) ? DIRECTION_COLUMNS : [])];
   const cells = (row: SoundRow): unknown[] =>
     columns.map((name) => (name === 'label' ? textCell(row.label) : row[name]));
   const text = [columns, ...rows.map(cells)].map((line) => line.join(',')).join('\n');
-  return /\P{ASCII}/u.test(text) ? `\ufeff${text}` : text;
+  return withMarkIfNeeded(text);
 }

@@ -4,6 +4,7 @@ import { type WavOptions, writeWav } from '../../audio/file.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { writeFileAtomically } from '../../files/atomic.js';
+import { csvCell, withMarkIfNeeded } from '../../files/csv.js';
 import { fileError } from '../../files/file-error.js';
 import { CLASS_LABEL } from './clip.js';
 import { type ExportRecord, RECORD_FILE, readExportRecord } from './export-record.js';
@@ -47,9 +48,6 @@ function newClass(value: string, earlier: Iterable<ExportedClass>): ExportedClas
   return { value, folder, files: [] };
 }
 
-export const csvCell = (text: string): string =>
-  /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-
 async function fill(folder: string, sounds: Sounds, options: WriteDatasetOptions): Promise<number> {
   const classes = new Map<string, ExportedClass>();
   const rows: string[] = [];
@@ -73,9 +71,7 @@ async function fill(folder: string, sounds: Sounds, options: WriteDatasetOptions
   if (label === undefined || rows.length === 0) return 0;
   const record: ExportRecord = { version: 1, label, classes: [...classes.values()] };
   await writeFileAtomically(join(folder, RECORD_FILE), `${JSON.stringify(record)}\n`);
-  // Without a byte-order mark, spreadsheets garble anything beyond ASCII.
-  const text = rows.join('');
-  await writeFileAtomically(join(folder, METADATA_FILE), /\P{ASCII}/u.test(text) ? `\ufeff${text}` : text);
+  await writeFileAtomically(join(folder, METADATA_FILE), withMarkIfNeeded(rows.join('')));
   return rows.length;
 }
 

@@ -1,9 +1,9 @@
 import type { SignalFault } from '../../audio/intake/faults.js';
 import { messageOf } from '../../errors.js';
+import { csvCell } from '../../files/csv.js';
 import { type Clip, readClip } from '../dataset/clip.js';
 import { formatPairs } from '../dataset/pairs.js';
 import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable.js';
-import { csvCell } from '../dataset/write.js';
 import { rowsOf } from '../numeric/matrix.js';
 import type { FeaturePipeline } from './pipeline.js';
 
