@@ -2,8 +2,18 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { codeOf, InputError } from '../errors.js';
 import { fileError } from '../files/file-error.js';
 
+/** When an output wants a new part, each of which is a whole file. */
+export interface Splitting {
+  /** Bytes, and milliseconds from a part's first event. */
+  readonly size: number;
+  readonly span: number;
+  /** `mark` goes into the next part's header, and `begin` is called between the writes of the two parts. */
+  next(): { mark: string; begin(): Promise<void> };
+}
+
 /** Where a recorder's bytes go. */
 export interface Output {
+  readonly splitting?: Splitting;
   /** Called again only once the last call has settled. */
   write(bytes: Uint8Array): Promise<void>;
   close(): Promise<void>;

@@ -44,15 +44,15 @@ function withoutOverlap(buses: readonly BusScopes[]): { bus: Bus; scope: string 
     );
 }
 
-/** Writes the events of one or more buses to one MCAP file. */
+/** Writes the events of one or more buses to one MCAP file, or to one after another. */
 export class Recorder {
   /** Resolves if the output fails. `close` then throws the reason. */
   readonly failed: Promise<void>;
   readonly #output: Output;
   readonly #warn: Warn;
   readonly #types: TypeFinder;
-  readonly #encoder: McapEncoder;
-  readonly #unwritten = new Fifo<Uint8Array>();
+  /** Bytes, and between those of two parts the step that changes the file. */
+  readonly #unwritten = new Fifo<Uint8Array | (() => Promise<void>)>();
   readonly #overflow = new Overflow();
   readonly #holding = new Strain(
     () => this.#overflow.isHolding,
@@ -62,6 +62,9 @@ export class Recorder {
   readonly #timer = setInterval(() => this.#flush(), FLUSH_INTERVAL_MS);
   /** Times count on from the start, so that setting the system clock does not distort them. */
   readonly #clockOrigin = BigInt(now()) * 1000n - process.hrtime.bigint();
+  #encoder: McapEncoder;
+  /** When the first event of this part came. */
+  #partStart: bigint | undefined;
   #unwrittenBytes = 0;
   #writing: Promise<void> | undefined;
   #failure: { error: unknown } | undefined;
@@ -71,12 +74,12 @@ export class Recorder {
 
   constructor(output: Output, { warn, findType }: RecorderOptions) {
     this.#types = new TypeFinder(findType, warn, (arrival) => this.#encode(arrival));
-    this.#encoder = new McapEncoder((wireSchema) => this.#types.get(wireSchema));
     this.#output = output;
     this.#warn = warn;
     this.failed = new Promise((resolve) => {
       this.#announceFailure = resolve;
     });
+    this.#encoder = this.#beginPart();
     this.#flush();
   }
 
@@ -130,7 +133,9 @@ export class Recorder {
 
   #encode({ frame, source, time }: Arrival): void {
     try {
+      this.#splitIfDue(frameSize(frame), time);
       this.#encoder.add(frame, time);
+      this.#partStart ??= time;
     } catch (error) {
       this.#fail(error);
     }
@@ -146,29 +151,50 @@ export class Recorder {
     if (lasting) this.#warn('The disk cannot keep up, and has held up informers for over a second.');
   }
 
+  #beginPart(): McapEncoder {
+    const part = this.#output.splitting?.next();
+    if (part) this.#enqueue(part.begin);
+    this.#partStart = undefined;
+    return new McapEncoder((wireSchema) => this.#types.get(wireSchema), part?.mark);
+  }
+
+  /** It comes before an event, so that no part is empty. */
+  #splitIfDue(bytes: number, time: bigint): void {
+    const { splitting } = this.#output;
+    if (!splitting || this.#partStart === undefined) return;
+    const age = Number(time - this.#partStart) / 1e6;
+    if (this.#encoder.sizeWith(bytes) <= splitting.size && age < splitting.span) return;
+    this.#enqueue(this.#encoder.finish());
+    this.#encoder = this.#beginPart();
+  }
+
   #flush(): void {
     if (this.#encoder.pendingBytes > 0) this.#enqueue(this.#encoder.take());
   }
 
-  #enqueue(bytes: Uint8Array): void {
+  #enqueue(step: Uint8Array | (() => Promise<void>)): void {
     if (this.#failure) return;
-    this.#unwritten.push(bytes);
-    this.#unwrittenBytes += bytes.length;
+    this.#unwritten.push(step);
+    if (typeof step !== 'function') this.#unwrittenBytes += step.length;
     this.#writing ??= this.#writeAll();
   }
 
   async #writeAll(): Promise<void> {
     try {
-      for (let bytes = this.#unwritten.shift(); bytes; bytes = this.#unwritten.shift()) {
-        await this.#output.write(bytes);
-        this.#unwrittenBytes -= bytes.length;
-        if (this.#unwrittenBytes > FULL_BYTES) this.#overflow.drain(bytes.length);
-        else this.#overflow.clear();
+      for (let step = this.#unwritten.shift(); step; step = this.#unwritten.shift()) {
+        await (typeof step === 'function' ? step() : this.#write(step));
       }
     } catch (error) {
       this.#fail(error);
     }
     this.#writing = undefined;
+  }
+
+  async #write(bytes: Uint8Array): Promise<void> {
+    await this.#output.write(bytes);
+    this.#unwrittenBytes -= bytes.length;
+    if (this.#unwrittenBytes > FULL_BYTES) this.#overflow.drain(bytes.length);
+    else this.#overflow.clear();
   }
 
   #fail(error: unknown): void {

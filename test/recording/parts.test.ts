@@ -1,52 +1,82 @@
+import { copyFileSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { exportWav } from '../../src/recording/export/wav.js';
+import { PartFolder } from '../../src/recording/part-folder.js';
+import { Recorder } from '../../src/recording/recorder.js';
+import { Recording } from '../../src/recording/recording.js';
+import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
-import { all, encode, opened, plain, readAll, sender } from './support.js';
+import { rsb, startRsb } from '../support/processes.js';
+import { until } from '../support/waiting.js';
 
-const counting = (number, times) => {
-  const send = sender(number, `/count/${number}/`);
-  return times.map((at) => send(at, 'double', at));
-};
+const partsIn = (folder) =>
+  readdirSync(folder)
+    .filter((name) => /^\d+-.*\.mcap$/.test(name))
+    .sort();
+const sizeOf = (folder, name) => statSync(join(folder, name)).size;
+const upTo = (count) => [...Array(count).keys()];
 
-test("a folder's MCAP files are one recording, also within a window", async () => {
-  const events = counting(1, [0, 10, 20, 30, 40, 50]);
-  const folder = scratchFolder({
-    'run_10.mcap': encode(events.slice(4)),
-    'run_2.MCAP': encode(events.slice(2, 4)),
-    'run_1.mcap': encode(events.slice(0, 2)),
-    '._run_1.mcap': 'what macOS leaves on a stick',
-    'metadata.yaml': '',
+async function record(folder, limits, count) {
+  const bus = await serverBus();
+  const recorder = new Recorder(await PartFolder.open(folder, limits, expect.unreachable), {
+    warn: expect.unreachable,
   });
-  expect(await readAll(folder)).toEqual({ events: events.map(plain), warnings: [] });
-  expect((await readAll(folder, 10_000, 41_000)).events).toEqual(events.slice(1, 5).map(plain));
-  const recording = await opened(folder);
-  expect(recording).toMatchObject({ duration: 50_000, format: 'MCAP, recording format 1, in 3 files' });
-  expect(recording.parts).toEqual(['run_1.mcap', 'run_2.MCAP', 'run_10.mcap'].map((n) => join(folder, n)));
-  await expect(all(exportWav(recording, recording.parts[2], { overwrite: true }))).rejects.toThrow(/itself/);
+  await recorder.listen([{ bus, scopes: ['/data/'] }]);
+  const informer = await bus.informer('/data');
+  for (let i = 0; i < count; i++) await informer.publish(new Uint8Array(1000));
+  await until(() => recorder.recorded === count);
+  await recorder.close();
+}
+
+async function numbersIn(path) {
+  const recording = await Recording.open(path, expect.unreachable);
+  const numbers = [];
+  for await (const { frame } of recording.events()) numbers.push(frame.sequenceNumber);
+  await recording.close();
+  return numbers;
+}
+
+test('parts keep to their size, open alone, and read as one', async () => {
+  const folder = scratchFolder();
+  await record(folder, { size: 20_000 }, 100);
+  const parts = partsIn(folder);
+  expect(parts.length).toBeGreaterThan(5);
+  expect(parts.filter((name) => sizeOf(folder, name) > 20_000)).toEqual([]);
+  expect((await Promise.all(parts.map((name) => numbersIn(join(folder, name))))).flat()).toEqual(upTo(100));
+  expect(await numbersIn(folder)).toEqual(upTo(100));
 });
 
-test('files that overlap are merged by time, and each event keeps its own header', async () => {
-  const [one, other] = [counting(1, [0, 2, 4, 6]), counting(2, [1, 2, 4, 7])];
-  const folder = scratchFolder({ 'a.mcap': encode(one, { perChunk: 2 }), 'b.mcap': encode(other) });
-  const merged = [...one, ...other].sort((a, b) => a.time - b.time);
-  expect((await readAll(folder)).events).toEqual(merged.map(plain));
+test('the oldest parts go, also those of an earlier run, but no other file', async () => {
+  const [folder, elsewhere] = [scratchFolder({ 'notes.txt': 'mine' }), scratchFolder()];
+  for (const at of [folder, elsewhere]) await record(at, { size: 20_000 }, 60);
+  const [renamed, replaced, copied, own] = partsIn(folder);
+  const foreign = ['notes.txt', '000001-20200101T000000Z.mcap', replaced, copied];
+  renameSync(join(folder, renamed), join(folder, foreign[1]));
+  writeFileSync(join(folder, replaced), 'mine');
+  copyFileSync(join(elsewhere, partsIn(elsewhere)[2]), join(folder, copied));
+  const contents = () => foreign.map((name) => readFileSync(join(folder, name), 'hex'));
+  const before = contents();
+
+  await record(folder, { size: 20_000, total: 60_000 }, 200);
+  expect(contents()).toEqual(before);
+  const left = partsIn(folder).filter((name) => !foreign.includes(name));
+  const total = left.reduce((sum, name) => sum + sizeOf(folder, name), 0);
+  expect([total > 40_000, total <= 60_000, left.includes(own)]).toEqual([true, true, false]);
+  expect((await numbersIn(join(folder, left.at(-1)))).at(-1)).toBe(199);
 });
 
-test('a last file that is empty costs only a warning', async () => {
-  const events = counting(1, [0, 1]);
-  expect(await readAll(scratchFolder({ 'a_0.mcap': encode(events), 'a_1.mcap': '' }))).toEqual({
-    events: events.map(plain),
-    warnings: [expect.stringMatching(/a_1\.mcap is unfinished/)],
-  });
-});
-
-test.for([
-  ['walk_0.db3', /SQLite.*ros2 bag convert/],
-  ['walk_0.mcap.zstd', /zstd -d/],
-  ['walk.bag', /ROS 1 bag.*mcap convert/],
-])('%s is refused with the way to convert it', async ([name, remedy]) => {
-  const folder = scratchFolder({ [name]: 'another format' });
-  await expect(readAll(folder)).rejects.toThrow(remedy);
-  await expect(readAll(join(folder, name))).rejects.toThrow(remedy);
+test('rsb record splits by time, and rsb replay plays the folder', async () => {
+  const bus = await serverBus();
+  const folder = join(scratchFolder(), 'new');
+  const recorder = startRsb(['record', '-o', folder, '--split-time', '0.1s', '/data'], { env: bus.env });
+  await recorder.printed(/recording/);
+  const [informer, heard] = [await bus.informer('/data'), await collect(bus, '/data')];
+  let sent = 0;
+  await until(async () => (await informer.publish(sent++)) && partsIn(folder).length > 2);
+  await informer.close();
+  await until(() => heard.length === sent);
+  const written = Number(/wrote (\d+)/.exec((await recorder.stop()).stderr)[1]);
+  expect(await rsb(['replay', folder, '--rate', '10'], { env: bus.env })).toMatchObject({ code: 0 });
+  await until(() => heard.length === sent + written);
+  expect(heard.slice(sent).map(({ data }) => data)).toEqual(upTo(written));
 });

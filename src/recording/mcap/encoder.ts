@@ -9,6 +9,10 @@ import { ChannelTable, type TypeLookup } from './channel-table.js';
 
 /** Bytes of the footer's checksum and the closing magic. */
 const UNCHECKED_TAIL = 4 + 8;
+/** Bytes of a message's entry in its chunk's index. */
+const INDEX_ENTRY = 16;
+/** Enough for what a finished file adds to its last event: that chunk's records, statistics and the footer. */
+const CLOSING_BYTES = 1024;
 const LATEST_TIME = 2n ** 64n - 1n;
 
 /** Turns events into the bytes of an MCAP file. It does no I/O. */
@@ -20,13 +24,19 @@ export class McapEncoder {
   readonly #table: ChannelTable;
   readonly #counts = new Map<number, number>();
   #taken = 0;
+  /** Bytes of channels and schemas, which the summary repeats. */
+  #definitionBytes = 0;
   #chunkCount = 0;
   #firstTime: bigint | undefined;
   #lastTime = 0n;
 
-  constructor(typeOf: TypeLookup) {
+  /** `mark` follows the name of the library in the header. */
+  constructor(typeOf: TypeLookup, mark?: string) {
     this.#output.writeMagic();
-    this.#output.writeHeader({ profile: '', library: `rsb-node ${packageVersion()}` });
+    this.#output.writeHeader({
+      profile: '',
+      library: `rsb-node ${packageVersion()}${mark ? `; ${mark}` : ''}`,
+    });
     this.#table = new ChannelTable(typeOf, this.#output);
   }
 
@@ -35,9 +45,17 @@ export class McapEncoder {
     return this.#output.length + this.#chunk.byteLength;
   }
 
+  /** About how large the file would be if it were finished after one more event of `bytes`. */
+  sizeWith(bytes: number): number {
+    const indices = INDEX_ENTRY * this.#chunk.numMessages + this.#chunkIndices.length;
+    return this.#taken + this.pendingBytes + bytes + indices + this.#definitionBytes + CLOSING_BYTES;
+  }
+
   /** `time` is in nanoseconds. It is moved past the last one, so that it tells an event's two messages. */
   add(frame: Frame, time: bigint): void {
+    const before = this.#output.length;
     const { channelId, data } = this.#table.place(frame);
+    this.#definitionBytes += this.#output.length - before;
     const logTime = time > this.#lastTime ? time : this.#lastTime + 1n;
     const sent = BigInt(frame.sendTime) * 1000n;
     const publishTime = sent >= 0n && sent <= LATEST_TIME ? sent : logTime;
