@@ -1,8 +1,10 @@
+import { chunkToBlock } from '../../audio/chunk.js';
+import { toMono } from '../../audio/sound.js';
 import type { Methods } from '../../bus/rpc/local-server.js';
 import type { Log } from '../../component/types.js';
 import { InputError, messageOf } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
-import { KnownSounds, Lesson } from '../../payload/generated/messages.js';
+import { KnownSounds, Lesson, SoundChunk } from '../../payload/generated/messages.js';
 import type { Model } from '../../sound/model/model.js';
 import { parseSensitivity, type Sensitivity, USUAL_SENSITIVITY } from '../../sound/model/sensitivity.js';
 import type { LiveModel } from './live-model.js';
@@ -17,9 +19,12 @@ function labelOf(argument: unknown, method: string): string {
   throw new InputError(`Give the name of a class, as in ${method}("doorbell").`);
 }
 
+const exampleIn = (audio: SoundChunk): Example => toMono(chunkToBlock(audio));
+
 function lessonOf({ data, wireSchema }: BusEvent, recent: RecentSounds): [string, Example] {
   if (wireSchema !== Lesson.wireSchema) return [labelOf(data, 'learn'), recent.last()];
-  const { label, sound, source } = data as Lesson;
+  const { label, sound, source, audio } = data as Lesson;
+  if (audio) return [label, exampleIn(audio)];
   return [label, sound ? recent.withId(sound) : recent.last(source || undefined)];
 }
 
@@ -50,7 +55,9 @@ export function teachingMethods(live: LiveModel, recent: RecentSounds, log: Log,
       const [label, example] = lessonOf(request, recent);
       return reportChange(log, `learn "${label}"`, live.learn(label, example));
     },
-    ignore(argument) {
+    ignore(argument, { wireSchema }) {
+      if (wireSchema === SoundChunk.wireSchema)
+        return reportChange(log, 'ignore', live.ignore(exampleIn(argument as SoundChunk)));
       if (argument !== undefined && typeof argument !== 'string')
         throw new InputError('Give the event id of the false alarm, or nothing for the last sound.');
       return reportChange(log, 'ignore', live.ignore(argument ? recent.withId(argument) : recent.last()));
