@@ -9,4 +9,5 @@ export const BUNDLED: readonly string[] = [
   'classifier',
   'recognizer',
   'locator',
+  'history',
 ];

@@ -8,6 +8,7 @@ const rsb: CommandGroup = {
     demo: 'train on a soundbank, play a scene onto the bus and name its sounds',
     sound: 'train, evaluate and apply sound models',
     run: 'run one component of the hearing pipeline',
+    history: 'list and count the sounds that were heard',
     doctor: 'find out why the robot hears nothing',
     launch: 'start, watch and stop a whole system',
     web: 'serve the console in a browser',

@@ -57,6 +57,8 @@ export class ConsoleService implements ConsoleMethods {
       survey: inJson('survey'),
       events: inJson('events'),
       call: inJson('call'),
+      soundbank: async (scope) =>
+        (await import('./corrections.js')).zippedCorrections(this.#parts.bus, String(scope)),
       image: (bytes) => JSON.stringify(soundImage(SoundChunk.decode(bytes as Uint8Array))),
     };
   }

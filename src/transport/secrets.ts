@@ -16,5 +16,7 @@ export function hideSecrets(text: string): string {
 export function hideSecretArguments(args: readonly string[]): string[] {
   const followsSecretFlag = (index: number): boolean =>
     index > 0 && args[index - 1].startsWith('-') && isSecretOption(args[index - 1]);
-  return args.map((argument, index) => (followsSecretFlag(index) ? HIDDEN : hideSecrets(argument)));
+  // Within one argument, a space does not end a password.
+  const hide = (argument: string): string => hideSecrets(argument.replace(/(:\/\/).*@/s, `$1${HIDDEN}@`));
+  return args.map((argument, index) => (followsSecretFlag(index) ? HIDDEN : hide(argument)));
 }

@@ -13,7 +13,7 @@ const LAYERS = [
   ['components'],
   ['component-api', 'demo'],
   ['console', 'launch', 'recording'],
-  ['ros'],
+  ['history', 'ros'],
   ['hearing'],
   ['component'],
   ['index', 'browser'],
@@ -103,7 +103,9 @@ test('events, frames and payloads need no I/O, except to load .proto files and p
 });
 
 test('the dependencies are exactly the packages that run under Node', () => {
-  const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
+  const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(
+    readFileSync(join(PROJECT, 'package.json'), 'utf8'),
+  );
   // The console's page is bundled, so its libraries are needed only to build.
   const used = imports
     .filter(
@@ -111,7 +113,9 @@ test('the dependencies are exactly the packages that run under Node', () => {
     )
     .map(({ specifier }) => packageOf(specifier))
     .filter((name) => name !== 'rsb-node');
-  expect([...new Set(used)].sort()).toEqual(Object.keys({ ...dependencies, ...peerDependencies }).sort());
+  expect([...new Set(used)].sort()).toEqual(
+    Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }).sort(),
+  );
 });
 
 test('someone who imports only the bus loads no audio code', () => {

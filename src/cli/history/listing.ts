@@ -1,0 +1,94 @@
+// The answers of `rsb history` as a table, CSV or JSON.
+import { csvLine, withMarkIfNeeded } from '../../files/csv.js';
+import type { Count, Grouping } from '../../history/ask/counts.js';
+import type { FoundSound } from '../../history/ask/sounds.js';
+import { localTime } from '../../history/ask/times.js';
+import { COLUMNS } from '../../history/sound-row.js';
+import { escapeControls } from '../../printable.js';
+import { printNote } from '../output.js';
+
+export type Style = 'table' | 'csv' | 'json';
+
+type Cell = string | number | null | undefined;
+
+interface Listing<Item> {
+  /** CSV's columns. */
+  fields: Record<string, (item: Item) => Cell>;
+  /** A table's columns, of which those that say nothing of these items may be left out. */
+  columns(items: readonly Item[]): Record<string, (item: Item) => Cell>;
+}
+
+const NUMERIC = ['confidence', 'duration', 'azimuth', 'count'];
+
+const local = ({ time = '' }: { time?: string }): string => localTime(Date.parse(time));
+const clock = (item: { time?: string }, length: number): string =>
+  local(item).slice(0, length).replace('T', ' ');
+
+export const soundListing: Listing<FoundSound> = {
+  fields: {
+    ...Object.fromEntries(
+      Object.entries(COLUMNS).map(([field, column]) => [
+        column,
+        (sound: FoundSound) => sound[field as keyof typeof COLUMNS],
+      ]),
+    ),
+    time: local,
+    heard_as: ({ heardAs }) => heardAs,
+  },
+  columns: (sounds) => ({
+    time: (sound) => clock(sound, 19),
+    label: ({ label }) => label,
+    confidence: ({ confidence }) => confidence?.toFixed(2),
+    duration: ({ duration }) => duration?.toFixed(2),
+    ...(sounds.some(({ azimuth }) => azimuth !== null) && { azimuth: ({ azimuth }) => azimuth?.toFixed(0) }),
+    source: ({ source }) => source,
+    ...(sounds.some(({ robot }) => robot !== sounds[0].robot) && { robot: ({ robot }) => robot }),
+    ...(sounds.some(({ heardAs }) => heardAs !== null) && { 'heard as': ({ heardAs }) => heardAs }),
+  }),
+};
+
+export function countListing(by: Grouping): Listing<Count> {
+  const totals = { label: ({ label }: Count) => label, count: ({ count }: Count) => count };
+  if (by === 'label') return { fields: totals, columns: () => totals };
+  return {
+    fields: { time: local, ...totals },
+    columns: () => ({ [by]: (count: Count) => clock(count, by === 'day' ? 10 : 16), ...totals }),
+  };
+}
+
+function printLines(lines: readonly string[]): Promise<unknown> {
+  return new Promise((resolve) => process.stdout.write(lines.map((line) => `${line}\n`).join(''), resolve));
+}
+
+async function printTable<Item>(batches: AsyncIterable<Item[]>, listing: Listing<Item>): Promise<unknown> {
+  const items: Item[] = [];
+  for await (const batch of batches) for (const item of batch) items.push(item);
+  if (items.length === 0) return printNote('No sound matches.');
+  // Measuring the width of text takes a library that is slow to load.
+  const { table } = await import('../tools/screen.js');
+  const columns = listing.columns(items);
+  const names = Object.keys(columns);
+  const rows = items.map((item) => names.map((name) => escapeControls(String(columns[name](item) ?? '-'))));
+  const numeric = NUMERIC.map((name) => names.indexOf(name));
+  return printLines(table([names, ...rows], numeric));
+}
+
+/** CSV and JSON are printed batch by batch, in constant memory. */
+export async function printListing<Item>(
+  batches: AsyncIterable<Item[]>,
+  listing: Listing<Item>,
+  style: Style,
+): Promise<unknown> {
+  if (style === 'table') return printTable(batches, listing);
+  const cells = Object.values(listing.fields);
+  const lineOf = (item: Item): string =>
+    style === 'json' ? JSON.stringify(item) : csvLine(cells.map((cell) => cell(item)));
+  // The header waits for the first answer, so that a failure prints nothing.
+  let header = style === 'csv' ? [Object.keys(listing.fields).join(',')] : [];
+  for await (const batch of batches) {
+    const lines = [...header, ...batch.map(lineOf)];
+    await printLines(header.length > 0 ? [withMarkIfNeeded(lines.join('\n'))] : lines);
+    header = [];
+  }
+  return printLines(header);
+}

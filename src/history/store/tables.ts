@@ -1,0 +1,78 @@
+// The statements that change the tables. Each is safe to repeat, as one whose answer was lost will be.
+import { COLUMNS, type SoundRow } from '../sound-row.js';
+import type { Value } from '../sql/connection.js';
+import type { Database } from '../sql/database.js';
+import { DIALECTS } from '../sql/schema.js';
+
+const FIELDS = Object.keys(COLUMNS) as (keyof SoundRow)[];
+const TEXTS: readonly string[] = ['label', 'source', 'robot', 'eventId'];
+/** Few enough that new sounds do not wait long behind them. */
+const ROWS_A_DELETE = 1000;
+const CLIPS_A_DELETE = 50;
+
+/** The rows travel as one JSON parameter, so that any number of them is one prepared statement. */
+export async function insertSounds(database: Database, rows: readonly SoundRow[]): Promise<void> {
+  const { time, elements } = DIALECTS[database.location.kind];
+  const typeOf = (field: string): string =>
+    field === 'time' ? time : TEXTS.includes(field) ? 'TEXT' : 'FLOAT';
+  const values = FIELDS.map((field, index) => `CAST(value->>${index} AS ${typeOf(field)})`);
+  await database.query(
+    `INSERT INTO sounds (${Object.values(COLUMNS)}) SELECT ${values} FROM ${elements} WHERE true ON CONFLICT DO NOTHING`,
+    [JSON.stringify(rows.map((row) => FIELDS.map((field) => row[field])))],
+  );
+}
+
+/** It takes its time and robot from the sound's row, since an event that came twice has those of the first. */
+export async function insertClip(database: Database, eventId: string, audio: Uint8Array): Promise<void> {
+  await database.query(
+    `INSERT INTO clips (event_id, time, robot, corrected, size, audio)
+     SELECT event_id, time, robot, CAST(heard_as IS NOT NULL AS INTEGER), $2, $3 FROM sounds WHERE event_id = $1
+     ON CONFLICT DO NOTHING`,
+    [eventId, audio.length, audio],
+  );
+}
+
+/** In a shared database a robot deletes only its own. A file is all its writer's, whatever that was called before. */
+function ownRows(database: Database, robot: string): [condition: string, parameters: Value[]] {
+  return database.location.kind === 'postgres' ? ['robot = $1', [robot]] : ['$1 = 1', [1]];
+}
+
+/** Deletes some of what lies before `time`, and tells whether more may be left. */
+export async function deleteBefore(database: Database, robot: string, time: string): Promise<boolean> {
+  const [own, parameters] = ownRows(database, robot);
+  const deleteSome = async (table: string, key: string, also: string, limit: number): Promise<boolean> => {
+    const old = `SELECT ${key} FROM ${table} WHERE ${own} AND ${also} AND time < $2 LIMIT ${limit}`;
+    const sql = `DELETE FROM ${table} WHERE ${key} IN (${old}) RETURNING 1`;
+    return (await database.query(sql, [...parameters, time])).length === limit;
+  };
+  // Naming both values lets the index on clips be used.
+  if (await deleteSome('clips', 'event_id', 'corrected IN (0, 1)', CLIPS_A_DELETE)) return true;
+  return deleteSome('sounds', 'id', 'true', ROWS_A_DELETE);
+}
+
+/** Deletes some clips if all take more than `limit` bytes, the corrected ones last, and tells whether they still do. */
+export async function trimClips(database: Database, robot: string, limit: number): Promise<boolean> {
+  const [own, parameters] = ownRows(database, robot);
+  const [{ total }] = await database.query(`SELECT sum(size) AS total FROM clips WHERE ${own}`, parameters);
+  let excess = Number(total) - limit;
+  if (excess <= 0) return false;
+  const oldest = `SELECT event_id, size FROM clips WHERE ${own} ORDER BY corrected, time LIMIT ${CLIPS_A_DELETE}`;
+  const doomed: Value[] = [];
+  for (const { event_id, size } of await database.query(oldest, parameters)) {
+    if (excess > 0) doomed.push(event_id);
+    excess -= Number(size);
+  }
+  const { elements } = DIALECTS[database.location.kind];
+  await database.query(`DELETE FROM clips WHERE event_id IN (SELECT value->>0 FROM ${elements})`, [
+    JSON.stringify(doomed.map((id) => [id])),
+  ]);
+  return excess > 0;
+}
+
+/** Gives a sound a person's label, and tells whether there is such a sound. */
+export async function correctLabel(database: Database, eventId: string, label: string): Promise<boolean> {
+  await database.query('UPDATE clips SET corrected = 1 WHERE event_id = $1', [eventId]);
+  const sql =
+    'UPDATE sounds SET heard_as = coalesce(heard_as, label), label = $2 WHERE event_id = $1 RETURNING 1';
+  return (await database.query(sql, [eventId, label])).length > 0;
+}
