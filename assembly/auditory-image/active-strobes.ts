@@ -1,51 +1,64 @@
-const ENTRY_BYTES = 12;
+const HEADER_BYTES = 20;
+const ENTRY_BYTES = 8;
 
-/** A channel's strobes that still add to the image, oldest first: a length, then 3 values each. */
+/**
+ * A channel's strobes that still add to the image: 5 values, then a ring of 2 values each.
+ * Numbers and times wrap around, so only their differences count.
+ */
 @unmanaged
 export class ActiveStrobes {
-  length: i32;
+  /** The ring's size less one. */
+  mask: i32;
+  /** How many have been dropped, which is the number of the oldest. */
+  first: i32;
+  /** How many have been added. */
+  end: i32;
+  /** The time at which the frame begins, in samples. */
+  now: i32;
+  /** Of the shares, at the last strobe. */
+  total: f32;
 
-  static view(address: usize): ActiveStrobes {
-    return changetype<ActiveStrobes>(address);
+  /** The ring's size is the first power of two that holds `most`. */
+  static view(address: usize, most: i32): ActiveStrobes {
+    const active = changetype<ActiveStrobes>(address);
+    active.mask = (1 << (32 - clz(most - 1))) - 1;
+    return active;
   }
 
-  at(index: i32): Strobe {
-    return changetype<Strobe>(changetype<usize>(this) + 4 + ENTRY_BYTES * index);
+  at(number: i32): Strobe {
+    return changetype<Strobe>(changetype<usize>(this) + HEADER_BYTES + ENTRY_BYTES * (number & this.mask));
+  }
+
+  /** In samples from the start of the frame. */
+  timeOf(number: i32): i32 {
+    return this.at(number).time - this.now;
+  }
+
+  /** A strobe's weight is its share over the `total`. `recency` has a factor for the n-th newest. */
+  shareOf(number: i32, recency: usize): f32 {
+    return this.at(number).ownWeight * load<f32>(recency + 4 * (this.end - 1 - number));
   }
 
   /** Drops the strobes before `time`, and the oldest of the others until `most` remain. */
   prune(time: i32, most: i32): void {
-    let dropped = max(0, this.length - most);
-    while (dropped < this.length && this.at(dropped).time < time) dropped++;
-    this.length -= dropped;
-    for (let index = 0; index < this.length; index++) {
-      this.at(index).time = this.at(index + dropped).time;
-      this.at(index).ownWeight = this.at(index + dropped).ownWeight;
-      this.at(index).weight = this.at(index + dropped).weight;
-    }
+    let first = this.end - min(most, this.end - this.first);
+    while (first !== this.end && this.timeOf(first) < time) first++;
+    this.first = first;
   }
 
-  /** Adds a strobe and shares out the weights anew. `recency` has a factor for the n-th newest. */
   add(time: i32, weightPerSample: f32, recency: usize): void {
-    const newest = this.length++;
-    this.at(newest).time = time;
-    this.at(newest).ownWeight =
-      newest === 0 ? 1 : min<f32>(1, f32(time - this.at(newest - 1).time) * weightPerSample);
+    const newest = this.end++;
+    const earned = f32(time - this.timeOf(newest - 1)) * weightPerSample;
+    this.at(newest).time = this.now + time;
+    this.at(newest).ownWeight = newest === this.first || earned > 1 ? 1 : earned;
     let total: f32 = 0;
-    for (let index = 0; index <= newest; index++) {
-      const strobe = this.at(index);
-      strobe.weight = strobe.ownWeight * load<f32>(recency + 4 * (newest - index));
-      total += strobe.weight;
-    }
-    for (let index = 0; index <= newest; index++) this.at(index).weight /= total;
+    for (let number = this.first; number !== this.end; number++) total += this.shareOf(number, recency);
+    this.total = total;
   }
 }
 
 @unmanaged
-export class Strobe {
-  /** In samples from the start of the frame. */
+class Strobe {
   time: i32;
   ownWeight: f32;
-  /** Its share of each sample, until the next strobe. */
-  weight: f32;
 }

@@ -1,8 +1,5 @@
 import { plus } from './vector';
 
-/** Rectifying to just above zero makes silence a constant: it has no peaks and no denormals. */
-const FLOOR: f32 = 1e-12;
-
 const DB_PER_OCTAVE: f32 = 6.0206;
 const DB_PER_NEPER: f32 = 8.68589;
 
@@ -31,20 +28,25 @@ export function compress(signal: usize, count: i32): void {
 }
 
 /**
- * Half-wave rectifies in place, then applies two one-pole low-passes; a pole of 0 changes nothing.
- * `state`: 2 vectors, the last output of each.
+ * A smoother half-wave rectifies, and then applies two one-pole low-passes. This is the first of them.
+ * `smoother`: 5 vectors (the level to rectify to, and for each low-pass its pole and one minus that).
  */
-export function rectifyAndSmooth(signal: usize, count: i32, pole1: f32, pole2: f32, state: usize): void {
-  const floor = f32x4.splat(FLOOR);
-  const keep1 = f32x4.splat(pole1);
-  const keep2 = f32x4.splat(pole2);
-  const take1 = f32x4.splat(1 - pole1);
-  const take2 = f32x4.splat(1 - pole2);
+export function firstLowPass(smoother: usize, input: v128, last: v128): v128 {
+  const rectified = f32x4.pmax(input, v128.load(smoother));
+  return plus(f32x4.mul(v128.load(smoother, 32), rectified), v128.load(smoother, 16), last);
+}
+
+export function secondLowPass(smoother: usize, input: v128, last: v128): v128 {
+  return plus(f32x4.mul(v128.load(smoother, 64), input), v128.load(smoother, 48), last);
+}
+
+/** Works in place. `state`: 2 vectors, the last output of each low-pass. */
+export function smooth(signal: usize, count: i32, smoother: usize, state: usize): void {
   let first = v128.load(state);
   let second = v128.load(state, 16);
   for (const end = signal + 16 * count; signal < end; signal += 16) {
-    first = plus(f32x4.mul(take1, f32x4.pmax(v128.load(signal), floor)), keep1, first);
-    second = plus(f32x4.mul(take2, first), keep2, second);
+    first = firstLowPass(smoother, v128.load(signal), first);
+    second = secondLowPass(smoother, first, second);
     v128.store(signal, second);
   }
   v128.store(state, first);

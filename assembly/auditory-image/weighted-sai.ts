@@ -1,22 +1,34 @@
+import { hoisted } from '../shared/hoisted';
 import { ActiveStrobes } from './active-strobes';
 import { plus } from './vector';
 
 /** What has faded below this becomes zero, and so never denormal. */
 const FADED: f32 = 1e-20;
 
+function faded(values: v128, factors: v128, least: v128): v128 {
+  const scaled = f32x4.mul(values, factors);
+  return v128.and(scaled, i32x4.gt_s(scaled, least));
+}
+
+function fadeOne(at: usize, factor: f32): void {
+  const value = load<f32>(at) * factor;
+  store<f32>(at, value > FADED ? value : 0);
+}
+
 /** Multiplies `count` values by `factor`. */
 export function fade(row: usize, count: i32, factor: f32): void {
   const end = row + 4 * count;
-  const factors = f32x4.splat(factor);
-  const faded = f32x4.splat(FADED);
-  for (; row + 16 <= end; row += 16) {
-    const values = f32x4.mul(v128.load(row), factors);
-    v128.store(row, v128.and(values, f32x4.gt(values, faded)));
+  const factors = hoisted(f32x4.splat(factor));
+  const least = hoisted(f32x4.splat(FADED));
+  for (; row < end && (row & 15) !== 0; row += 4) fadeOne(row, factor);
+  for (; row + 64 <= end; row += 64) {
+    v128.store(row, faded(v128.load(row), factors, least));
+    v128.store(row, faded(v128.load(row, 16), factors, least), 16);
+    v128.store(row, faded(v128.load(row, 32), factors, least), 32);
+    v128.store(row, faded(v128.load(row, 48), factors, least), 48);
   }
-  for (; row < end; row += 4) {
-    const value = load<f32>(row) * factor;
-    store<f32>(row, value > FADED ? value : 0);
-  }
+  for (; row + 16 <= end; row += 16) v128.store(row, faded(v128.load(row), factors, least));
+  for (; row < end; row += 4) fadeOne(row, factor);
 }
 
 /**
@@ -37,21 +49,38 @@ export function separateLanes(signal: usize, count: i32, gains: usize, rows: usi
   }
 }
 
+const BLOCK = 64;
+/** A block of ones between two of zeros, from which the masks for both ends of a run are cut. */
+const MASKS = memory.data<i64>(
+  [0, 0, 0, 0, 0, 0, 0, 0, -1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 0],
+  BLOCK,
+);
+
+function addMasked(target: usize, source: usize, weights: v128, mask: v128): void {
+  v128.store(target, plus(v128.load(target), weights, v128.and(v128.load(source), mask)));
+}
+
+/**
+ * Works in aligned blocks, since loops for the odd ends cost as much as the run itself. So it adds zero to
+ * up to 3 values before the run and 15 after it.
+ */
 function addWeighted(target: usize, source: usize, count: i32, weight: f32): void {
-  const end = source + 4 * count;
   const weights = f32x4.splat(weight);
-  for (; source + 64 <= end; source += 64, target += 64) {
-    v128.store(target, plus(v128.load(target), weights, v128.load(source)));
+  const end = target + 4 * count;
+  const early = target & 15;
+  let head = v128.load(MASKS + BLOCK - early);
+  for (target -= early, source -= early; target + BLOCK < end; target += BLOCK, source += BLOCK) {
+    addMasked(target, source, weights, head);
     v128.store(target, plus(v128.load(target, 16), weights, v128.load(source, 16)), 16);
     v128.store(target, plus(v128.load(target, 32), weights, v128.load(source, 32)), 32);
     v128.store(target, plus(v128.load(target, 48), weights, v128.load(source, 48)), 48);
+    head = v128.load(MASKS + BLOCK);
   }
-  for (; source + 16 <= end; source += 16, target += 16) {
-    v128.store(target, plus(v128.load(target), weights, v128.load(source)));
-  }
-  for (; source < end; source += 4, target += 4) {
-    store<f32>(target, load<f32>(target) + weight * load<f32>(source));
-  }
+  const tail = MASKS + 2 * BLOCK - (end - target);
+  addMasked(target, source, weights, v128.and(head, v128.load(tail)));
+  addMasked(target + 16, source + 16, weights, v128.load(tail, 16));
+  addMasked(target + 32, source + 32, weights, v128.load(tail, 32));
+  addMasked(target + 48, source + 48, weights, v128.load(tail, 48));
 }
 
 /**
@@ -71,20 +100,20 @@ export function integrate(
   weightPerSample: f32,
   recency: usize,
 ): void {
-  const active = ActiveStrobes.view(state);
+  const active = ActiveStrobes.view(state, mostActive);
   const strobeCount = load<i32>(strobes);
   for (let next = 0, start = 0; next <= strobeCount; next++) {
     const end = next < strobeCount ? load<i32>(strobes + 4 * next, 4) : count;
-    for (let index = 0; index < active.length; index++) {
-      const strobe = active.at(index);
-      const from = max(start, strobe.time + minLag);
-      const to = min(end, strobe.time + maxLag);
-      if (from < to)
-        addWeighted(row + 4 * (from - strobe.time), samples + 4 * from, to - from, strobe.weight);
+    for (let number = active.first; number !== active.end; number++) {
+      const time = active.timeOf(number);
+      const from = max(start, time + minLag);
+      const to = min(end, time + maxLag);
+      const weight = active.shareOf(number, recency) / active.total;
+      if (from < to) addWeighted(row + 4 * (from - time), samples + 4 * from, to - from, weight);
     }
     active.prune(end - 1 - maxLag, next < strobeCount ? mostActive - 1 : mostActive);
     if (next < strobeCount) active.add(end, weightPerSample, recency);
     start = end;
   }
-  for (let index = 0; index < active.length; index++) active.at(index).time -= count;
+  active.now += count;
 }

@@ -34,7 +34,7 @@ export class Chain {
   readonly #gammatone: Gammatone;
   readonly #hcl: Hcl;
   readonly #localMax: LocalMax;
-  readonly #groupCount: number;
+  readonly #groups: number[];
   readonly #input: Address;
   readonly #signal: Address;
   /** Samples that wait in the input for their frame to fill. */
@@ -45,12 +45,13 @@ export class Chain {
     this.centres = centreFrequencies(parameters);
     this.frameLength = samplesIn(parameters['sai.frame_period_ms'], rate);
     const audible = this.centres.filter((centre) => centre < rate / 2);
-    this.#groupCount = vectorsFor(audible.length);
+    const groupCount = vectorsFor(audible.length);
+    this.#groups = Array.from({ length: groupCount }, (_, group) => group);
     this.#input = this.workspace.allocate(this.frameLength);
     this.#signal = this.workspace.allocate(LANES * LANES * vectorsFor(this.frameLength));
     this.#gammatone = new Gammatone(this.workspace, audible, rate);
-    this.#hcl = new Hcl(this.workspace, parameters, rate, this.#groupCount);
-    this.#localMax = new LocalMax(this.workspace, parameters, rate, this.#groupCount);
+    this.#hcl = new Hcl(this.workspace, parameters, rate, groupCount);
+    this.#localMax = new LocalMax(this.workspace, parameters, rate, groupCount);
     this.sai = new WeightedSai(this.workspace, parameters, rate, audible);
   }
 
@@ -58,9 +59,10 @@ export class Chain {
   push(samples: Float32Array, onFrame: () => void): void {
     for (let next = 0; next < samples.length; ) {
       const input = this.workspace.floats(this.#input, this.frameLength);
-      while (next < samples.length && this.#waiting < input.length) {
-        input[this.#waiting++] = usableSample(samples[next++]);
-      }
+      let waiting = this.#waiting;
+      while (next < samples.length && waiting < input.length)
+        input[waiting++] = usableSample(samples[next++]);
+      this.#waiting = waiting;
       if (this.#waiting < input.length) return;
       this.#waiting = 0;
       this.#runFrame();
@@ -75,10 +77,11 @@ export class Chain {
 
   /** A group goes through all the stages before the next, so that its signal stays in the cache. */
   #runFrame(): void {
-    for (let group = 0; group < this.#groupCount; group++) {
+    // Turning round begins with the rows of the image that are still in the cache.
+    for (const group of this.#groups.reverse()) {
       this.#gammatone.run(group, this.#input, this.frameLength, this.#signal);
       this.#hcl.run(group, this.#signal, this.frameLength);
-      this.#localMax.run(group, this.#signal, this.frameLength);
+      this.#localMax.run(group, this.#signal, this.frameLength, this.#hcl.lastSmoother);
       this.sai.run(group, this.#signal, this.#localMax.strobes);
     }
   }

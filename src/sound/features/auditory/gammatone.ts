@@ -4,6 +4,7 @@ import { type Address, allocateEach, LANES, vectorsFor, type Workspace } from '.
 import type { AuditoryParameters } from './parameters.js';
 
 const BANDWIDTH_IN_ERB = 1.019;
+const COEFFICIENT_VECTORS = 8;
 const STATE_VECTORS = 8;
 /** An inaudible offset on the input keeps the filters out of denormal numbers, which are very slow. */
 const OFFSET = 1e-18;
@@ -41,14 +42,15 @@ function designChannel(centre: number, rate: number): number[] {
   return [...feedback, ...zeros, gain, OFFSET];
 }
 
-/** For each group of channels, a vector a coefficient. Spare lanes are zero. */
-function designGroups(centres: readonly number[], rate: number): number[][] {
-  const channels = centres.map((centre) => designChannel(centre, rate));
-  return Array.from({ length: vectorsFor(centres.length) }, (_, group) =>
-    channels[0].flatMap((_value, index) =>
-      Array.from({ length: LANES }, (_lane, lane) => channels[group * LANES + lane]?.[index] ?? 0),
-    ),
-  );
+/** A vector for each coefficient of one group of channels. Spare lanes are zero. */
+function designGroup(centres: readonly number[], rate: number): Float32Array {
+  const vectors = new Float32Array(COEFFICIENT_VECTORS * LANES);
+  centres.forEach((centre, lane) => {
+    designChannel(centre, rate).forEach((value, index) => {
+      vectors[index * LANES + lane] = value;
+    });
+  });
+  return vectors;
 }
 
 export class Gammatone {
@@ -59,7 +61,9 @@ export class Gammatone {
   /** All `centres` are below half the `rate`. */
   constructor(workspace: Workspace, centres: readonly number[], rate: number) {
     this.#workspace = workspace;
-    this.#coefficients = designGroups(centres, rate).map((group) => workspace.store(group));
+    this.#coefficients = Array.from({ length: vectorsFor(centres.length) }, (_, group) =>
+      workspace.store(designGroup(centres.slice(group * LANES, (group + 1) * LANES), rate)),
+    );
     this.#states = allocateEach(workspace, this.#coefficients.length, STATE_VECTORS * LANES);
   }
 

@@ -2,41 +2,41 @@
 import { type Address, allocateEach, LANES, type Workspace } from './kernels.js';
 import type { AuditoryParameters } from './parameters.js';
 
-interface HclCoefficients {
-  compresses: boolean;
-  /** The kernel applies two poles a pass; 0 stands for none. Its first pass also rectifies. */
-  passes: [number, number][];
-}
+/** Rectifying to just above zero makes silence a constant: it has no peaks and no denormals. */
+const FLOOR = 1e-12;
 
-function design(parameters: AuditoryParameters, rate: number): HclCoefficients {
+/** The coefficients of each smoother, which has two poles; 0 stands for none. */
+function design(parameters: AuditoryParameters, rate: number): number[][] {
   const order = parameters['nap.do_lowpass'] ? parameters['nap.lowpass_order'] : 0;
-  const pole = Math.exp((-2 * Math.PI * parameters['nap.lowpass_cutoff']) / rate);
-  const poleAt = (index: number): number => (index < order ? pole : 0);
-  const length = Math.max(1, Math.ceil(order / 2));
-  return {
-    compresses: parameters['nap.do_log_compression'],
-    passes: Array.from({ length }, (_, pass) => [poleAt(2 * pass), poleAt(2 * pass + 1)]),
-  };
+  const pole = Math.fround(Math.exp((-2 * Math.PI * parameters['nap.lowpass_cutoff']) / rate));
+  const lowPass = (index: number): number[] => (index < order ? [pole, 1 - pole] : [0, 1]);
+  return Array.from({ length: Math.max(1, Math.ceil(order / 2)) }, (_, pass) =>
+    [FLOOR, ...lowPass(2 * pass), ...lowPass(2 * pass + 1)].flatMap((value) => new Array(LANES).fill(value)),
+  );
 }
 
 export class Hcl {
+  /** `run` leaves this one to `LocalMax`, which applies it at little cost. */
+  readonly lastSmoother: Address;
   readonly #workspace: Workspace;
-  readonly #coefficients: HclCoefficients;
-  /** By pass, then by group. */
-  readonly #states: Address[][];
+  readonly #compresses: boolean;
+  /** The earlier smoothers, with a state for each group. */
+  readonly #passes: { smoother: Address; states: Address[] }[];
 
   constructor(workspace: Workspace, parameters: AuditoryParameters, rate: number, groupCount: number) {
+    const smoothers = design(parameters, rate).map((coefficients) => workspace.store(coefficients));
     this.#workspace = workspace;
-    this.#coefficients = design(parameters, rate);
-    this.#states = this.#coefficients.passes.map(() => allocateEach(workspace, groupCount, 2 * LANES));
+    this.#compresses = parameters['nap.do_log_compression'];
+    this.lastSmoother = smoothers[smoothers.length - 1];
+    this.#passes = smoothers
+      .slice(0, -1)
+      .map((smoother) => ({ smoother, states: allocateEach(workspace, groupCount, 2 * LANES) }));
   }
 
   /** Works in place on `count` samples of one group. */
   run(group: number, signal: Address, count: number): void {
     const { kernels } = this.#workspace;
-    if (this.#coefficients.compresses) kernels.compress(signal, count);
-    this.#coefficients.passes.forEach(([first, second], pass) => {
-      kernels.rectifyAndSmooth(signal, count, first, second, this.#states[pass][group]);
-    });
+    if (this.#compresses) kernels.compress(signal, count);
+    for (const { smoother, states } of this.#passes) kernels.smooth(signal, count, smoother, states[group]);
   }
 }

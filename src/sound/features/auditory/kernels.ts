@@ -12,10 +12,11 @@ export type Address = number;
 interface Kernels {
   gammatone(input: Address, count: number, coefficients: Address, state: Address, signal: Address): void;
   compress(signal: Address, count: number): void;
-  rectifyAndSmooth(signal: Address, count: number, pole1: number, pole2: number, state: Address): void;
+  smooth(signal: Address, count: number, smoother: Address, state: Address): void;
   findStrobes(
     signal: Address,
     count: number,
+    smoother: Address,
     decay: number,
     timeout: number,
     state: Address,
@@ -49,5 +50,7 @@ export const vectorsFor = (count: number): number => Math.ceil(count / LANES);
 
 /** Allocates `count` zeroed blocks of `values` 32-bit values each, and gives their addresses. */
 export function allocateEach(workspace: Workspace, count: number, values: number): Address[] {
-  return Array.from({ length: count }, () => workspace.allocate(values));
+  const size = vectorsFor(values) * LANES;
+  const first = workspace.allocate(count * size);
+  return Array.from({ length: count }, (_, index) => first + index * size * FLOAT_BYTES);
 }

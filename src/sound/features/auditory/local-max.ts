@@ -2,7 +2,7 @@
 import { type Address, allocateEach, FLOAT_BYTES, LANES, type Workspace } from './kernels.js';
 import { type AuditoryParameters, samplesIn } from './parameters.js';
 
-const STATE_VECTORS = 5;
+const STATE_VECTORS = 6;
 
 interface LocalMaxCoefficients {
   /** The part of a peak by which its threshold falls each sample. */
@@ -36,13 +36,14 @@ export class LocalMax {
     this.strobes = Array.from({ length: LANES }, (_, lane) => lists + lane * this.#listBytes);
   }
 
-  /** Finds the strobes in at most a frame of one group, and delays `signal` by one sample to match. */
-  run(group: number, signal: Address, count: number): void {
+  /** Smooths at most a frame of one group, finds its strobes, and delays `signal` by one sample to match. */
+  run(group: number, signal: Address, count: number, smoother: Address): void {
     const { decay, timeout } = this.#coefficients;
     const state = this.#states[group];
     this.#workspace.kernels.findStrobes(
       signal,
       count,
+      smoother,
       decay,
       timeout,
       state,

@@ -12,9 +12,13 @@ import { type AuditoryParameters, samplesIn } from './parameters.js';
 
 /** A strobe this many periods of the centre frequency after the last one has full weight. */
 const PERIODS_FOR_FULL_WEIGHT = 10;
-const VALUES_PER_STROBE = 3;
+/** Values past the end of a row to which the kernel may add zero. */
+const OVERRUN = 16;
 /** Smaller gains count as zero, since their products could be denormal. */
 const SMALLEST_GAIN = 1e-9;
+
+/** The size of the kernels' `ActiveStrobes`, whose ring is a power of two. */
+const activeValues = (most: number): number => 5 + 2 * 2 ** Math.ceil(Math.log2(most));
 
 interface SaiCoefficients {
   /** Samples, as are the lags. */
@@ -74,11 +78,11 @@ export class WeightedSai {
     const { frameLength, maxLag, sampleGains, recency } = this.#coefficients;
     this.#sampleGains = workspace.store(sampleGains);
     this.#recency = workspace.store(recency);
-    this.#activeStrobes = allocateEach(workspace, centres.length, 1 + VALUES_PER_STROBE * recency.length);
+    this.#activeStrobes = allocateEach(workspace, centres.length, activeValues(recency.length));
     this.#rowBytes = vectorsFor(frameLength) * VECTOR_BYTES;
     this.#rows = workspace.allocate((LANES * this.#rowBytes) / FLOAT_BYTES);
     this.lagCount = maxLag + 1;
-    this.image = workspace.allocate(parameters['gtfb.channel_count'] * this.lagCount);
+    this.image = workspace.allocate(parameters['gtfb.channel_count'] * this.lagCount + OVERRUN);
   }
 
   /** Advances the rows of one group by a frame of `signal`, given each lane's list of strobes. */

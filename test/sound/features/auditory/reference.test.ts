@@ -5,6 +5,7 @@ import { meanAuditoryImage } from '../../../../src/sound/features/auditory/audit
 import { centreFrequencies, Gammatone } from '../../../../src/sound/features/auditory/gammatone.js';
 import { Hcl } from '../../../../src/sound/features/auditory/hcl.js';
 import { createWorkspace, LANES } from '../../../../src/sound/features/auditory/kernels.js';
+import { LocalMax } from '../../../../src/sound/features/auditory/local-max.js';
 import { auditoryParameters } from '../../../../src/sound/features/auditory/parameters.js';
 import { needShared } from '../../../support/needs.js';
 import { distance, norm, tone } from './signals.js';
@@ -18,6 +19,9 @@ function channelRms({ samples, rate }, partial = {}, from = 0) {
   const signal = workspace.allocate(LANES * samples.length);
   const gammatone = new Gammatone(workspace, centres, rate);
   const hcl = new Hcl(workspace, parameters, rate, centres.length / LANES);
+  // The last smoother is part of the next stage, whose lists must have room for the whole sound.
+  const whole = { ...parameters, 'sai.frame_period_ms': (1000 * samples.length) / rate };
+  const localMax = new LocalMax(workspace, whole, rate, centres.length / LANES);
   const lanes = () => {
     const values = workspace.floats(signal, LANES * samples.length);
     const energies = new Array(LANES).fill(0);
@@ -30,6 +34,7 @@ function channelRms({ samples, rate }, partial = {}, from = 0) {
     gammatone.run(group, input, samples.length, signal);
     result.gammatoneRms.push(...lanes());
     hcl.run(group, signal, samples.length);
+    localMax.run(group, signal, samples.length, hcl.lastSmoother);
     result.napRms.push(...lanes());
   }
   return result;
