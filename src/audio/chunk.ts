@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { EndianNess, SampleType, SoundChunk, type SoundChunkFields } from '../payload/generated/messages.js';
 import { decodePcm, encodePcm, type PcmEncoding } from './pcm.js';
+import type { SampleRoom } from './sample-room.js';
 import { type AudioBlock, checkFormat, frameCount, type Sound } from './sound.js';
 
 /** How a chunk stores its samples. The default is signed 16-bit, little-endian. */
@@ -37,6 +38,11 @@ export function pcmEncodingOf({ sampleType, endianness }: ChunkEncoding): PcmEnc
 
 /** Decodes a chunk. Absent fields mean mono, 44.1 kHz, signed 16-bit and little-endian. */
 export function chunkToBlock(chunk: SoundChunkFields): AudioBlock {
+  return chunkToBlockIn(undefined, chunk);
+}
+
+/** @internal Like `chunkToBlock`, with the samples in `room` if there is one. */
+export function chunkToBlockIn(room: SampleRoom | undefined, chunk: SoundChunkFields): AudioBlock {
   const { data, sampleCount } = chunk;
   const rate = chunk.rate ?? DEFAULT_RATE;
   const channels = chunk.channels ?? 1;
@@ -50,7 +56,7 @@ export function chunkToBlock(chunk: SoundChunkFields): AudioBlock {
         'channel, set channels and sample_type, and pack 24-bit samples in three bytes.',
     );
   }
-  return { samples: decodePcm(data, encoding), rate, channels };
+  return { samples: decodePcm(data, encoding, room), rate, channels };
 }
 
 /** Encodes audio with every field set. Samples beyond full scale are clipped. */

@@ -1,3 +1,4 @@
+import type { SampleRoom } from './sample-room.js';
 import { usableSample } from './sound.js';
 
 /** How one sample is stored: an integer of 1 to 4 bytes, or a float of 4 or 8. */
@@ -18,6 +19,17 @@ function decodeFloats(view: DataView, { bytes, bigEndian }: PcmEncoding, samples
   }
 }
 
+/** Nearly all live audio is in this encoding. Two samples at a time take half as long. */
+function decodeSigned16(view: DataView, samples: Float32Array): void {
+  const last = samples.length - 1;
+  for (let i = 0; i < last; i += 2) {
+    const pair = view.getInt32(2 * i, true);
+    samples[i] = (pair << 16) * 2 ** -31;
+    samples[i + 1] = (pair >> 16) * 2 ** -15;
+  }
+  if (last >= 0) samples[last] = view.getInt16(2 * last, true) * 2 ** -15;
+}
+
 /** Each integer is moved to the top of 32 bits, where one scale and one sign bit serve every width. */
 function decodeIntegers(view: DataView, encoding: PcmEncoding, samples: Float32Array): void {
   const { bytes, bigEndian } = encoding;
@@ -27,6 +39,8 @@ function decodeIntegers(view: DataView, encoding: PcmEncoding, samples: Float32A
   const count = samples.length;
   if (bytes === 1) {
     for (let i = 0; i < count; i++) samples[i] = ((view.getUint8(i) << 24) ^ signFlip) * scale;
+  } else if (bytes === 2 && little && signFlip === 0) {
+    decodeSigned16(view, samples);
   } else if (bytes === 2) {
     for (let i = 0; i < count; i++) samples[i] = ((view.getUint16(2 * i, little) << 16) ^ signFlip) * scale;
   } else if (bytes === 3) {
@@ -42,8 +56,9 @@ function decodeIntegers(view: DataView, encoding: PcmEncoding, samples: Float32A
 }
 
 /** Decodes every whole sample in `data`. The most negative integer becomes −1. */
-export function decodePcm(data: Uint8Array, encoding: PcmEncoding): Float32Array {
-  const samples = new Float32Array(Math.floor(data.length / encoding.bytes));
+export function decodePcm(data: Uint8Array, encoding: PcmEncoding, room?: SampleRoom): Float32Array {
+  const count = Math.floor(data.length / encoding.bytes);
+  const samples = room?.take(count) ?? new Float32Array(count);
   (encoding.kind === 'float' ? decodeFloats : decodeIntegers)(viewOf(data), encoding, samples);
   return samples;
 }

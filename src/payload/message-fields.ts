@@ -73,7 +73,17 @@ function checkedKey(field: Field, key: string): string {
   return String(exactInteger(DECIMAL.test(text) ? BigInt(text) : text, kind, subject));
 }
 
+/** The commonest values, which need none of the bigints and names that the full check makes. */
+function isPlainlyFit({ type, resolvedType }: Field, value: unknown): boolean {
+  if (typeof value !== 'number') return type === 'bytes' && value instanceof Uint8Array;
+  if (type === 'float' || type === 'double') return Number.isFinite(Math.fround(value));
+  if (!Object.is(value & 0x7fffffff, value)) return false;
+  if (resolvedType) return !isMessageType(resolvedType) && value in resolvedType.valuesById;
+  return type === 'uint32' || type === 'int32';
+}
+
 function checkedValue(field: Field, value: unknown): unknown {
+  if (isPlainlyFit(field, value)) return value;
   const { resolvedType, type, fullName: subject } = field;
   if (isMessageType(resolvedType)) return checkedFields(resolvedType, value);
   if (resolvedType) return checkedEnum(resolvedType, value, subject);

@@ -2,7 +2,8 @@ import { view } from '../bytes.js';
 import { PackedBytes } from './packed-bytes.js';
 import type { WireReader } from './wire-reader.js';
 
-const SLOTS = 256;
+/** Enough that the senders of hundreds of streams seldom displace each other. */
+const SLOTS = 2048;
 
 interface Entry {
   readonly packed: PackedBytes;

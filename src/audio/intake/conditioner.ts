@@ -1,3 +1,4 @@
+import { SampleRoom } from '../sample-room.js';
 import { type AudioBlock, frameCount, joinSamples } from '../sound.js';
 import { DropoutMender } from './dropouts.js';
 import { OffsetRemover } from './offset.js';
@@ -10,6 +11,14 @@ const BATCH = 2 ** 16;
 /** The largest 8-bit sample is 0.992. */
 const NEAR_FULL_SCALE = 0.98;
 const FULL_SCALE = 0.9999;
+
+/** By channel. All streams share them, so that they stay in the cache. */
+const rooms: SampleRoom[] = [];
+
+function roomFor(index: number): SampleRoom {
+  rooms[index] ??= new SampleRoom();
+  return rooms[index];
+}
 
 /** One slice of a channel, before its offset is removed. */
 export interface Reading extends Level {
@@ -59,8 +68,11 @@ export class ChannelConditioner {
     this.#onSlice = onSlice;
   }
 
-  /** An array for each chosen channel, all of one length, which may be 0. The block is not changed or kept. */
-  push(block: AudioBlock): Float32Array[] {
+  /**
+   * An array for each chosen channel, all of one length, which may be 0. The block is not changed or kept.
+   * If they may be `lent`, the arrays last only until any conditioner lends again.
+   */
+  push(block: AudioBlock, lent = false): Float32Array[] {
     const frames = frameCount(block);
     if (frames > BATCH) {
       const size = BATCH * block.channels;
@@ -71,7 +83,7 @@ export class ChannelConditioner {
     }
     for (const { mender, number } of this.#channels) mender.push(block, number);
     const ready = this.#ready();
-    return this.#take(ready < this.#preview ? 0 : ready - (ready % sliceLength(this.#rate)));
+    return this.#take(ready < this.#preview ? 0 : ready - (ready % sliceLength(this.#rate)), lent);
   }
 
   /** The frames that were held back. More blocks may follow, as after a gap. */
@@ -86,8 +98,10 @@ export class ChannelConditioner {
     return this.#channels.reduce((least, { mender }) => Math.min(least, mender.ready), Infinity);
   }
 
-  #take(frames: number): Float32Array[] {
-    const taken = this.#channels.map(({ mender }) => mender.take(frames));
+  #take(frames: number, lent = false): Float32Array[] {
+    const taken = this.#channels.map(({ mender }, index) =>
+      mender.take(frames, lent ? roomFor(index) : undefined),
+    );
     if (frames > 0 && this.#preview > 0) {
       for (const [index, { remover }] of this.#channels.entries())
         remover.preview(taken[index].subarray(0, this.#preview), frames < this.#preview);

@@ -79,14 +79,14 @@ export class AudioIntake {
   }
 
   /**
-   * The mono samples that are ready; see `ChannelConditioner` for how late they can be. `time` is the capture
+   * The mono samples that are ready; see `ChannelConditioner` for how late they can be, and for `lent`. `time` is the capture
    * time of the block in seconds, against which the rate is checked.
    */
-  push(block: AudioBlock, time?: number): Float32Array {
+  push(block: AudioBlock, time?: number, lent = false): Float32Array {
     const frames = frameCount(block);
     if (time !== undefined) this.#meter.arrived(this.#lastFrames, time);
     this.#lastFrames = frames;
-    return this.#mix(this.#conditioner.push(block));
+    return this.#mix(this.#conditioner.push(block, lent));
   }
 
   /** The samples that were held back. More blocks may follow, as after a gap. */

@@ -16,7 +16,7 @@ export interface SoundHandlers {
   onOnset(sound: Detection): Promise<EventKey | undefined>;
 }
 
-/** Cuts one stream into sounds, with the very code that cuts a file. */
+/** Cuts one stream into sounds, with the very code that cuts a file. Its segmenter may keep no array that it is given. */
 export class SoundFollower implements Follower {
   readonly #stream: Stream;
   readonly #epoch: number;
@@ -42,6 +42,7 @@ export class SoundFollower implements Follower {
     this.#directions = array && new DirectionHistory(array, intake.useChannels);
     this.#segmenter = new StreamSegmenter({
       ...intake,
+      lends: true,
       channelsIn: this.#directions?.channelsIn,
       segmenter: (rate) => this.#trail.follow(muted(segmenter(rate), rate, () => this.#paused)),
     });

@@ -11,6 +11,7 @@ import { segmenterFor } from '../../sound/model/recognize.js';
 import type { Detection } from '../heard.js';
 import type { RecipeInUse } from '../model/in-use.js';
 import { AudioInput } from '../streams/audio-input.js';
+import { warmUpDetector } from '../warm-up.js';
 import { type DETECTOR_OPTIONS, detectorFrom } from './options.js';
 import { SoundFollower } from './sound-follower.js';
 
@@ -25,6 +26,12 @@ export interface Cutting {
   /** With a room model, takes each sound as soon as it has a name. The event that it publishes is handed on as `early`. */
   onOnset?: (sound: Detection) => Promise<EventKey> | undefined;
 }
+
+/** A user's segmenter may keep what it is given. */
+const withOwnSamples = (segmenter: Segmenter): Segmenter => ({
+  push: (samples) => segmenter.push(samples.slice()),
+  flush: () => segmenter.flush(),
+});
 
 /** Audio, cut into sounds in this process. */
 export class SoundInput extends AudioInput {
@@ -42,7 +49,7 @@ export class SoundInput extends AudioInput {
    */
   onSound(handler: (sound: Detection) => unknown, { model, segmenter, array, onOnset }: Cutting = {}): void {
     checkHandler(handler, 'onSound');
-    const cut = segmenter ?? this.#segmenterOf(model);
+    const cut = segmenter ? (rate: number) => withOwnSamples(segmenter(rate)) : this.#segmenterOf(model);
     this.follow(
       (stream, epoch) =>
         new SoundFollower(
@@ -66,6 +73,7 @@ export class SoundInput extends AudioInput {
     const flags = this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>;
     const source = (): Parameters<typeof segmenterFor>[0] => model?.current ?? { recipe: model?.recipe };
     const detector = detectorFrom(flags, source());
+    if (!model?.recipe.room) warmUpDetector(segmenterFor(source(), detector));
     model?.onChange((recipe, previous) => {
       const listens = (recipe.room ?? previous.room) !== undefined;
       if (listens || !isDeepStrictEqual(recipe.windows, previous.windows)) void this.restart();

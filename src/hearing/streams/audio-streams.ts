@@ -1,5 +1,6 @@
-import { chunkToBlock } from '../../audio/chunk.js';
+import { chunkToBlockIn } from '../../audio/chunk.js';
 import type { Gap } from '../../audio/gaps/gap-tracker.js';
+import { SampleRoom } from '../../audio/sample-room.js';
 import type { AudioBlock } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 import { InputError } from '../../errors.js';
@@ -31,6 +32,7 @@ const keyOf = ({ senderId, scope }: BusEvent): string => `${senderId} ${scope}`;
 export class AudioStreams {
   readonly #options: AudioStreamsOptions;
   readonly #streams = new Map<string, AudioStream>();
+  readonly #room = new SampleRoom();
   #attributed = 0;
   #paused = false;
 
@@ -105,7 +107,7 @@ export class AudioStreams {
 
   #decode(event: BusEvent<Uint8Array>, stream: AudioStream | undefined): AudioBlock {
     try {
-      return chunkToBlock(SoundChunk.decode(event.data));
+      return chunkToBlockIn(this.#room, SoundChunk.decode(event.data));
     } catch (error) {
       stream?.losses.add(1);
       throw error;

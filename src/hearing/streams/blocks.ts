@@ -56,7 +56,9 @@ export class BlockFollower implements Follower {
       await this.#handler.gap?.({ reason, duration: (origin.createTime - end) / 1e6 });
     }
     this.#open = true;
-    await this.#handler.push(pickChannels(block, this.#useChannels, 'The stream'), origin);
+    const picked = pickChannels(block, this.#useChannels, 'The stream');
+    const own = picked.samples === block.samples ? { ...picked, samples: picked.samples.slice() } : picked;
+    await this.#handler.push(own, origin);
   }
 
   flush(): unknown {

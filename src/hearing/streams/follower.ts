@@ -13,6 +13,7 @@ export interface Stream {
 
 /** A block, with all that is known about it. */
 export interface Arrival {
+  /** Its samples are overwritten once `push` is done. */
   readonly block: AudioBlock;
   /** As it came, in seconds from the stream's `epoch`. */
   readonly timing: BlockTiming;

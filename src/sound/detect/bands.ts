@@ -57,12 +57,13 @@ export class BandAnalyser {
     const slot = this.#frames++ % SMOOTHED_FRAMES;
     // The first frames are averaged with silence: alone, they vary enough to pass for a sound.
     const filled = Math.min(this.#frames, SMOOTHED_FRAMES);
-    const levels: number[] = [];
+    // A copy has the right size at once, where an empty array would grow twice.
+    const levels = this.steadySpread.slice();
     for (let band = 0; band < edges.length - 1; band++) {
       powers[band * SMOOTHED_FRAMES + slot] = this.#spectrum.meanPower(edges[band], edges[band + 1]);
       let sum = 0;
       for (let i = 0; i < filled; i++) sum += powers[band * SMOOTHED_FRAMES + i];
-      levels.push(DECIBELS * Math.log(sum / SMOOTHED_FRAMES + SILENCE));
+      levels[band] = DECIBELS * Math.log(sum / SMOOTHED_FRAMES + SILENCE);
     }
     return levels;
   }

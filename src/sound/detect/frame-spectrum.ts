@@ -1,6 +1,7 @@
 import { WasmInstance } from '../../files/wasm.js';
 
 interface Kernels {
+  workSize(size: number): number;
   setUp(size: number, frame: number, taper: number, work: number): void;
   transform(length: number): void;
   meanPower(first: number, end: number): number;
@@ -33,7 +34,7 @@ export class FrameSpectrum {
     );
     const wasm = new WasmInstance<Kernels>('band-power');
     const frame = wasm.allocate(this.size);
-    wasm.kernels.setUp(this.size, frame, wasm.store(taper), wasm.allocate(3.5 * this.size));
+    wasm.kernels.setUp(this.size, frame, wasm.store(taper), wasm.allocate(wasm.kernels.workSize(this.size)));
     this.#kernels = wasm.kernels;
     this.#frame = wasm.floats(frame, length);
   }

@@ -13,85 +13,57 @@ const BLOCK_FRAMES = 10;
 const REMEMBERED_BLOCKS = 50;
 /** The background is the level that this share of the remembered blocks stays below. */
 const QUIET_SHARE = 0.15;
+const FEW_BLOCKS = QUIET_SHARE * REMEMBERED_BLOCKS;
 /** The floor jumps when that level lies this many spreads above or below it. */
 const RISEN_SPREADS = 0.5;
 const FALLEN_SPREADS = 2.5;
 
-/** The level and spread of the background in one band. */
-class BandFloor {
-  mean = 0;
-  spread = 0;
-  #variance = 0;
-  readonly #steadyVariance: number;
-  /** The last blocks, as rings. */
-  readonly #blockMeans: number[] = [];
-  readonly #blockVariances: number[] = [];
-  #blockCount = 0;
-  #sum = 0;
-  #squares = 0;
+/** The mean and variance of each band in the last blocks of frames. */
+class Blocks {
+  /** A ring for each band, one after the other. */
+  readonly means: Float64Array;
+  readonly #variances: Float64Array;
+  readonly #sums: Float64Array;
+  readonly #squares: Float64Array;
+  #frames = 0;
+  #closed = 0;
 
-  constructor(steadySpread: number) {
-    this.#steadyVariance = steadySpread ** 2;
-    this.#setVariance(0);
+  constructor(bands: number) {
+    this.means = new Float64Array(bands * REMEMBERED_BLOCKS);
+    this.#variances = new Float64Array(bands * REMEMBERED_BLOCKS);
+    this.#sums = new Float64Array(bands);
+    this.#squares = new Float64Array(bands);
   }
 
-  learn(level: number): void {
-    const limit = LARGEST_STEP * this.spread;
-    const deviation = Math.min(limit, level - this.mean);
-    // A dropout, or a step down, which the blocks will tell apart.
-    if (deviation < -limit) return;
-    this.mean += MEAN_RATE * deviation;
-    this.#setVariance(this.#variance + SPREAD_RATE * (deviation * deviation - this.#variance));
+  get count(): number {
+    return Math.min(this.#closed, REMEMBERED_BLOCKS);
   }
 
-  add(level: number): void {
-    this.#sum += level;
-    this.#squares += level * level;
-  }
-
-  closeBlock(): void {
-    const mean = this.#sum / BLOCK_FRAMES;
-    const slot = this.#blockCount++ % REMEMBERED_BLOCKS;
-    this.#blockMeans[slot] = mean;
-    this.#blockVariances[slot] = this.#squares / BLOCK_FRAMES - mean * mean;
-    this.#sum = this.#squares = 0;
-  }
-
-  /** 1 if the band has stayed above its floor for seconds, −1 if it has been well below, else 0. */
-  shift(): number {
-    let notAbove = 0;
-    let below = 0;
-    const risen = this.mean + RISEN_SPREADS * this.spread;
-    const fallen = this.mean - FALLEN_SPREADS * this.spread;
-    const means = this.#blockMeans;
-    for (let block = 0; block < means.length; block++) {
-      notAbove += Number(means[block] < risen);
-      below += Number(means[block] < fallen);
+  /** Tells whether the frame completed a block. */
+  add(levels: readonly number[]): boolean {
+    const sums = this.#sums;
+    const squares = this.#squares;
+    for (let band = 0; band < levels.length; band++) {
+      sums[band] += levels[band];
+      squares[band] += levels[band] * levels[band];
     }
-    // One more, since the block in which the noise fell is no guide to its new level.
-    if (below > QUIET_SHARE * REMEMBERED_BLOCKS + 1) return -1;
-    return means.length === REMEMBERED_BLOCKS && notAbove < QUIET_SHARE * REMEMBERED_BLOCKS ? 1 : 0;
-  }
-
-  /** Starts afresh from the quiet blocks, taking in those that are like them. */
-  estimate(): void {
-    const sorted = this.#blockMeans
-      .map((mean, slot) => ({ mean, variance: this.#blockVariances[slot] }))
-      .sort((a, b) => a.mean - b.mean);
-    this.mean = sorted[Math.floor(QUIET_SHARE * sorted.length)].mean;
-    this.#setVariance(0);
-    for (let round = 0; round < 3; round++) {
-      const alike = sorted.filter(({ mean }) => Math.abs(mean - this.mean) <= 2 * this.spread);
-      if (alike.length === 0) return;
-      this.mean = alike.reduce((sum, { mean }) => sum + mean, 0) / alike.length;
-      const total = alike.reduce((sum, { mean, variance }) => sum + variance + (mean - this.mean) ** 2, 0);
-      this.#setVariance(total / alike.length);
+    if (++this.#frames < BLOCK_FRAMES) return false;
+    const slot = this.#closed++ % REMEMBERED_BLOCKS;
+    for (let band = 0; band < levels.length; band++) {
+      const mean = sums[band] / BLOCK_FRAMES;
+      this.means[band * REMEMBERED_BLOCKS + slot] = mean;
+      this.#variances[band * REMEMBERED_BLOCKS + slot] = squares[band] / BLOCK_FRAMES - mean * mean;
+      sums[band] = squares[band] = 0;
     }
+    this.#frames = 0;
+    return true;
   }
 
-  #setVariance(variance: number): void {
-    this.#variance = Math.max(this.#steadyVariance, Math.min(LARGEST_SPREAD ** 2, variance));
-    this.spread = Math.sqrt(this.#variance + DRIFT * DRIFT);
+  quietestFirst(band: number): { mean: number; variance: number }[] {
+    const blocks = [];
+    for (let at = band * REMEMBERED_BLOCKS; blocks.length < this.count; at++)
+      blocks.push({ mean: this.means[at], variance: this.#variances[at] });
+    return blocks.sort((a, b) => a.mean - b.mean);
   }
 }
 
@@ -100,20 +72,32 @@ class BandFloor {
  * seconds whether they held a sound or not, so that it cannot be left behind by a change.
  */
 export class NoiseFloor {
-  readonly #bands: BandFloor[];
-  #blockFrames = 0;
+  /** By band. With hundreds of streams, an object for each band would rarely be in the cache. */
+  readonly #means: Float64Array;
+  readonly #spreads: Float64Array;
+  readonly #variances: Float64Array;
+  readonly #steadyVariances: Float64Array;
+  readonly #blocks: Blocks;
 
   constructor(steadySpread: readonly number[]) {
-    this.#bands = steadySpread.map((spread) => new BandFloor(spread));
+    const bands = steadySpread.length;
+    this.#means = new Float64Array(bands);
+    this.#spreads = new Float64Array(bands);
+    this.#variances = new Float64Array(bands);
+    this.#steadyVariances = Float64Array.from(steadySpread, (spread) => spread ** 2);
+    this.#blocks = new Blocks(bands);
+    for (let band = 0; band < bands; band++) this.#setVariance(band, 0);
   }
 
   /** How far the three most prominent bands stand above their floors, on average, in spreads. */
   prominence(levels: readonly number[]): number {
-    let [first, second, third] = [0, 0, 0];
+    let first = 0;
+    let second = 0;
+    let third = 0;
     for (let band = 0; band < levels.length; band++) {
-      const { mean, spread } = this.#bands[band];
-      const excess = (levels[band] - mean) / spread;
-      third = Math.max(third, Math.min(second, excess));
+      const excess = (levels[band] - this.#means[band]) / this.#spreads[band];
+      if (excess <= third) continue;
+      third = Math.min(second, excess);
       second = Math.max(second, Math.min(first, excess));
       first = Math.max(first, excess);
     }
@@ -122,33 +106,69 @@ export class NoiseFloor {
 
   /** Takes a frame that holds no sound. */
   learn(levels: readonly number[]): void {
-    for (let band = 0; band < levels.length; band++) this.#bands[band].learn(levels[band]);
+    for (let band = 0; band < levels.length; band++) {
+      const limit = LARGEST_STEP * this.#spreads[band];
+      const deviation = Math.min(limit, levels[band] - this.#means[band]);
+      // A dropout, or a step down, which the blocks will tell apart.
+      if (deviation < -limit) continue;
+      const variance = this.#variances[band];
+      this.#means[band] += MEAN_RATE * deviation;
+      this.#setVariance(band, variance + SPREAD_RATE * (deviation * deviation - variance));
+    }
   }
 
   /** Makes the first estimate, from frames that may hold sounds too. They must fill a block. */
   begin(frames: readonly number[][]): void {
-    for (const levels of frames) this.#remember(levels);
-    for (const band of this.#bands) band.estimate();
+    for (const levels of frames) this.#blocks.add(levels);
+    for (let band = 0; band < this.#means.length; band++) this.#estimate(band);
   }
 
   /** Takes every later frame, and tells whether the floor had to jump up. */
   follow(levels: readonly number[]): boolean {
-    if (!this.#remember(levels)) return false;
+    if (!this.#blocks.add(levels)) return false;
     let rose = false;
-    for (const band of this.#bands) {
-      const shift = band.shift();
-      if (shift !== 0) band.estimate();
+    for (let band = 0; band < levels.length; band++) {
+      const shift = this.#shift(band);
+      if (shift !== 0) this.#estimate(band);
       rose ||= shift > 0;
     }
     return rose;
   }
 
-  /** Tells whether the frame completed a block. */
-  #remember(levels: readonly number[]): boolean {
-    for (let band = 0; band < levels.length; band++) this.#bands[band].add(levels[band]);
-    if (++this.#blockFrames < BLOCK_FRAMES) return false;
-    for (const band of this.#bands) band.closeBlock();
-    this.#blockFrames = 0;
-    return true;
+  /** 1 if the band has stayed above its floor for seconds, −1 if it has been well below, else 0. */
+  #shift(band: number): number {
+    let notAbove = 0;
+    let below = 0;
+    const risen = this.#means[band] + RISEN_SPREADS * this.#spreads[band];
+    const fallen = this.#means[band] - FALLEN_SPREADS * this.#spreads[band];
+    const { means, count } = this.#blocks;
+    for (let at = band * REMEMBERED_BLOCKS, end = at + count; at < end; at++) {
+      if (notAbove < FEW_BLOCKS && means[at] < risen) notAbove++;
+      if (means[at] < fallen) below++;
+    }
+    // One more, since the block in which the noise fell is no guide to its new level.
+    if (below > FEW_BLOCKS + 1) return -1;
+    return count === REMEMBERED_BLOCKS && notAbove < FEW_BLOCKS ? 1 : 0;
+  }
+
+  /** Starts afresh from the quiet blocks, taking in those that are like them. */
+  #estimate(band: number): void {
+    const sorted = this.#blocks.quietestFirst(band);
+    let level = sorted[Math.floor(QUIET_SHARE * sorted.length)].mean;
+    this.#setVariance(band, 0);
+    for (let round = 0; round < 3; round++) {
+      const alike = sorted.filter(({ mean }) => Math.abs(mean - level) <= 2 * this.#spreads[band]);
+      if (alike.length === 0) break;
+      level = alike.reduce((sum, { mean }) => sum + mean, 0) / alike.length;
+      const total = alike.reduce((sum, { mean, variance }) => sum + variance + (mean - level) ** 2, 0);
+      this.#setVariance(band, total / alike.length);
+    }
+    this.#means[band] = level;
+  }
+
+  #setVariance(band: number, variance: number): void {
+    const bounded = Math.max(this.#steadyVariances[band], Math.min(LARGEST_SPREAD ** 2, variance));
+    this.#variances[band] = bounded;
+    this.#spreads[band] = Math.sqrt(bounded + DRIFT * DRIFT);
   }
 }

@@ -13,6 +13,8 @@ export interface StreamSegmenterOptions extends IntakeOptions {
   onGap?: (gap: Gap) => void;
   /** Seconds by which a capture time may be off before it counts as a jump. The default is 0.5. */
   maxJitter?: number;
+  /** @internal The segmenter keeps no array that it is given, so their memory can be used again. */
+  lends?: boolean;
   /** @internal Replaces `useChannels` where the choice depends on the format, as an array's does. */
   channelsIn?: (format: AudioFormat) => readonly number[];
 }
@@ -35,6 +37,7 @@ export class StreamSegmenter {
   readonly #createSegmenter: (rate: number) => Segmenter;
   readonly #onGap: ((gap: Gap) => void) | undefined;
   readonly #gaps: GapTracker;
+  readonly #lends: boolean;
   readonly #intakeOptions: Pick<StreamSegmenterOptions, 'useChannels' | 'onFault' | 'channelsIn'>;
   #current: { intake: AudioIntake; segmenter: Segmenter; frames: number } | undefined;
   /** While `segments` runs, faults are kept for its end: those of the formats that are over. */
@@ -54,6 +57,7 @@ export class StreamSegmenter {
     checkOption('maxJitter', maxJitter, 0.001, Infinity);
     this.#createSegmenter = segmenter;
     this.#onGap = onGap;
+    this.#lends = options.lends ?? false;
     this.#intakeOptions = { useChannels, onFault, channelsIn };
     this.#gaps = new GapTracker(maxJitter);
   }
@@ -74,7 +78,8 @@ export class StreamSegmenter {
     this.#current ??= { intake, segmenter: this.#createSegmenter(rate), frames: 0 };
     this.#anchor(this.#current.frames / rate, start);
     this.#current.frames += frames;
-    return [...closed, ...this.#onStreamClock(this.#current.segmenter.push(intake.push(block, time)))];
+    const found = this.#current.segmenter.push(intake.push(block, time, this.#lends));
+    return found.length === 0 ? closed : [...closed, ...this.#onStreamClock(found)];
   }
 
   /** Closes the open sound, at the end of the stream or when it falls idle. More blocks may follow. */
