@@ -57,6 +57,7 @@ export const Tag = {
   scopeChanged: 1000 << 3,
   textEscaped: 1001 << 3,
   maxAge: 1002 << 3,
+  padding: (1003 << 3) | 2,
   senderId: (1 << 3) | 2,
   sequenceNumber: 2 << 3,
   createTime: 2 << 3,

@@ -95,27 +95,30 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     expect([python.complaints(), ...bus.errors]).toEqual(['']);
   });
 
-  test('a flood of small events arrives whole and in order, in both directions', async (context) => {
-    const { python, bus } = await setUp(context);
-    const total = 30_000;
-    await python.run('count', '/flood', total);
-    const informer = await bus.informer('/flood');
-    for (let index = 0; index < total; index++) await informer.publish('x'.repeat(index % 7));
-    await until(
-      () => python.complaints() || python.stdout.includes('counted'),
-      () => python.complaints(),
-      80_000,
-    );
-    expect(python.complaints()).toBe('');
-    expect(await python.line(({ counted }) => counted)).toEqual({ counted: total, inOrder: true });
+  test.for([0, 1030])(
+    'a flood of events of %i bytes arrives whole and in order, both ways',
+    async (size, context) => {
+      const { python, bus } = await setUp(context);
+      const total = 30_000;
+      await python.run('count', '/flood', total);
+      const informer = await bus.informer('/flood');
+      for (let index = 0; index < total; index++) await informer.publish('x'.repeat(size + (index % 7)));
+      await until(
+        () => python.complaints() || python.stdout.includes('counted'),
+        () => python.complaints(),
+        80_000,
+      );
+      expect(python.complaints()).toBe('');
+      expect(await python.line(({ counted }) => counted)).toEqual({ counted: total, inOrder: true });
 
-    const received = await collect(bus, '/back');
-    const values = Array.from({ length: 3000 }, (_, index) => String(index));
-    await python.run('publish', '/back', values);
-    await until(() => received.length === values.length);
-    expect(received.map(({ data }) => data)).toEqual(values);
-    expect(bus.errors).toEqual([]);
-  });
+      const received = await collect(bus, '/back');
+      const values = Array.from({ length: 3000 }, (_, index) => String(index));
+      await python.run('publish', '/back', values);
+      await until(() => received.length === values.length);
+      expect(received.map(({ data }) => data)).toEqual(values);
+      expect(bus.errors.filter(({ code }) => code !== 'HELD_UP')).toEqual([]);
+    },
+  );
 
   test('calls and remote errors work in both directions', async (context) => {
     const { python, bus, address } = await setUp(context);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { PrefixGuard } from '../../src/transport/stream/prefix-guard.js';
+import { frameBytes, splitFrames } from '../support/frames.js';
 import { until } from '../support/waiting.js';
 
 function frames(count, size) {
@@ -13,6 +14,7 @@ function peer({ onThisHost = true } = {}) {
   const channel = {
     write(bytes, written) {
       state.writes.push(bytes.length);
+      state.last = bytes;
       state.unread += bytes.length;
       state.mostUnread = Math.max(state.mostUnread, state.unread);
       written();
@@ -20,12 +22,10 @@ function peer({ onThisHost = true } = {}) {
     end() {
       state.ended = true;
     },
-    async unreadBytes() {
-      state.looks++;
-      return onThisHost ? state.unread : undefined;
-    },
+    isTcp: true,
+    unreadBytes: onThisHost && (async () => ++state.looks && state.unread),
   };
-  return Object.assign(state, { guard: new PrefixGuard(channel, () => {}) });
+  return Object.assign(state, { guard: new PrefixGuard(channel, 2 ** 20, () => {}) });
 }
 
 test('small frames go out whole, as the peer reads, and the end comes after them', async () => {
@@ -45,11 +45,25 @@ test('small frames go out whole, as the peer reads, and the end comes after them
   expect(slow.mostUnread).toBeLessThanOrEqual(32 * 1024);
 });
 
-test('large frames, peers on other hosts and rsb-node peers are not held back', async () => {
-  const [bulk, remote, native] = [peer(), peer({ onThisHost: false }), peer()];
-  bulk.guard.write(frames(100, 4096), () => {});
-  for (const { guard } of [remote, native]) guard.write(frames(1000, 100), () => {});
-  native.guard.stop();
-  expect([bulk.unread, native.unread]).toEqual([409_600, 100_000]);
-  await until(() => remote.unread === 100_000);
+test('a large frame goes whole, and the next waits until it is read', async () => {
+  const slow = peer();
+  slow.guard.write(frames(2, 1e5), () => {});
+  await until(() => slow.looks > 2);
+  expect(slow.writes).toEqual([1e5]);
+  slow.guard.stop();
+  expect(slow.writes).toEqual([1e5, 1e5]);
+});
+
+test('for a peer on another host a lone event is unchanged, and a flood is rounded to four bytes a frame', () => {
+  const remote = peer({ onThisHost: false });
+  const texts = Array.from({ length: 40 }, (_, length) => 'x'.repeat(length));
+  const all = texts.map((text) => frameBytes({}, text));
+  remote.guard.write(all[1], () => {});
+  expect(remote.last).toBe(all[1]);
+  remote.guard.write(Buffer.concat(all), () => {});
+  const arrived = splitFrames([remote.last]);
+  expect(arrived.filter(({ start }) => start % 4 !== 0)).toEqual([]);
+  expect(
+    arrived.map(({ payloadStart, payloadEnd }) => String(remote.last.subarray(payloadStart, payloadEnd))),
+  ).toEqual(texts);
 });

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Channel } from '../stream/connector.js';
 import { formatAddress } from '../uri.js';
 import type { DirectReads } from './direct-reads.js';
-import { unreadByLocalPeer, unsentByKernel } from './kernel-queues.js';
+import { canSeePeerRead, unreadByLocalPeer, unsentByKernel } from './kernel-queues.js';
 
 /** Original peers send no heartbeats, so the kernel probes an idle connection after this long. */
 const KEEP_ALIVE_MS = 5000;
@@ -33,6 +33,7 @@ export function socketChannel(socket: Socket, noDelay: boolean, reads?: DirectRe
     end: () => void socket.end(),
     destroy: () => void socket.destroy(),
     unsentBytes: () => unsentByKernel(socket),
-    unreadBytes: () => unreadByLocalPeer(socket),
+    isTcp: true,
+    unreadBytes: canSeePeerRead(socket) ? () => unreadByLocalPeer(socket) : undefined,
   };
 }

@@ -11,7 +11,7 @@ import type { Channel, Connector } from './connector.js';
 import { GREETING, Link } from './link.js';
 
 /** Bytes queued for the server before publishers wait. */
-const QUEUE_LIMIT = 2 * 2 ** 20;
+const QUEUE_LIMIT = 2 ** 20;
 
 /** A connection ends in good order when the server has said that it is `leaving`, or this side is `quitting`. */
 type Stage = 'greeting' | 'joined' | 'leaving' | 'quitting';

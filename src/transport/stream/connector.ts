@@ -25,7 +25,9 @@ export interface Channel {
   destroy(): void;
   /** Bytes that the operating system has not yet got rid of, where it tells. */
   unsentBytes?(): Promise<number | undefined>;
-  /** Bytes that a peer on this host has not yet read, where the operating system tells. */
+  /** The stream is TCP's own, so the peer may be an original implementation. */
+  readonly isTcp?: boolean;
+  /** Present for a peer on this host: the bytes that it has not yet read, if the system tells. */
   unreadBytes?(): Promise<number | undefined>;
 }
 

@@ -87,7 +87,7 @@ export abstract class Link {
     this.limits = limits;
     this.#stall = new StallWatch(channel);
     this.#splitter = new FrameSplitter((frame) => this.#onFrame(frame), limits.maxFrameSize);
-    this.#guard = new PrefixGuard(channel, () => this.#stall.progressed());
+    this.#guard = new PrefixGuard(channel, limits.maxFrameSize, () => this.#stall.progressed());
     this.outgoing = new Outgoing(this.#guard, queueLimit, (total) => {
       this.#stall.progressed();
       if (this.#dialect === 'plain') this.#onTaken(total);
@@ -170,10 +170,15 @@ export abstract class Link {
   /** The peer has shown itself to be rsb-node. */
   protected becomeNative(): void {
     this.#dialect = 'basic';
-    this.#guard.stop();
+    this.stopGuarding();
     this.#channel.resume();
     this.#splitter.acceptParts();
     this.tell('peer', this.#ownName);
+  }
+
+  /** The peer reads a length prefix however it is cut. */
+  protected stopGuarding(): void {
+    this.#guard.stop();
   }
 
   protected tell(verb: ControlVerb, argument = ''): void {

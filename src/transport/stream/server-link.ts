@@ -9,8 +9,8 @@ import type { Done } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { GREETING, Link, type LinkOwner } from './link.js';
 
-/** Bytes queued for one client before publishers are slowed. */
-const QUEUE_LIMIT = 8 * 2 ** 20;
+/** Bytes queued for one client before publishers are slowed. Up to 2 MiB more are on their way. */
+const QUEUE_LIMIT = 6 * 2 ** 20;
 /** Each publisher can overshoot that limit a little; this bounds their sum. */
 const MAX_OVERSHOOT = 192 * 2 ** 20;
 const MAX_SUBSCRIPTIONS = 65_536;
@@ -64,6 +64,8 @@ export class ServerLink extends Link {
   }
 
   protected onEvent(frame: Frame, source: Throttle): void {
+    // rsb-cpp marks all that it sends, and needs no guard.
+    if (!this.isNative && 'rsb.wire-schema' in frame.userInfos) this.stopGuarding();
     if (this.#hub.route(frame, this, source)) frame.block?.giveBack();
   }
 
