@@ -29,6 +29,10 @@ export const hasNatsServer = (): boolean => spawnSync('nats-server', ['--version
 export const startNatsServer = (): Promise<RunningServer> =>
   start('nats-server', ['-a', '127.0.0.1', '-p', '-1']);
 
-/** `rsb server` on a free loopback port. */
-export const startRsbServer = (): Promise<RunningServer> =>
-  start(process.execPath, [packagePath('dist/src/cli/main.js'), 'server', 'socket://127.0.0.1:0']);
+/** `rsb server` on a loopback port, by default a free one. */
+export const startRsbServer = (port = 0, query = ''): Promise<RunningServer> =>
+  start(process.execPath, [
+    packagePath('dist/src/cli/main.js'),
+    'server',
+    `socket://127.0.0.1:${port}?${query}`,
+  ]);
