@@ -186,7 +186,7 @@ export class Bus {
     const disconnect = (): Promise<unknown> => Promise.all(transports.map((transport) => transport.close()));
     if (this.#lateReplies.size === 0) return void (await disconnect());
     // A method that still runs may be waiting for this very close, so the connections outlast it a moment.
-    await Promise.all(transports.map((transport) => transport.flush()));
+    await this.router.flush();
     void atMost(REPLY_GRACE_MS, Promise.all(this.#lateReplies)).then(disconnect);
   }
 }

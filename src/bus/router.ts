@@ -1,6 +1,7 @@
 import { InputError, type RsbError } from '../errors.js';
 import { ScopeIndex } from '../event/scope-index.js';
 import type { Converters } from '../payload/converters.js';
+import { atMost } from '../schedule.js';
 import type { Throttle } from '../transport/back-pressure.js';
 import { mailbox } from '../transport/mailbox.js';
 import type { ConnectionStatus, Done, Transport, TransportHost } from '../transport/transport.js';
@@ -24,6 +25,9 @@ interface Interest {
   readonly subscriptions: Set<Subscription>;
   readonly active: Promise<unknown>;
 }
+
+/** Outlasts the time in which a silent peer is given up. */
+const FLUSH_PATIENCE_MS = 10_000;
 
 const interestKey = ({ scope, group }: Subscription): string => `${scope} ${group ?? ''}`;
 
@@ -87,6 +91,14 @@ export class Router implements TransportHost {
     if (!done) this.#deliverLocally(frame, source);
     for (const transport of this.transports) if (!transport.send(frame, source)) done = false;
     return done;
+  }
+
+  /**
+   * Lanes take turns, so an event can pass those of other informers. Nothing published after this call
+   * passes an earlier event on its way to the server, and once it resolves, what waited there has arrived.
+   */
+  flush(): Promise<void> {
+    return atMost(FLUSH_PATIENCE_MS, Promise.all(this.transports.map((transport) => transport.flush())));
   }
 
   receive(frame: Frame, source: Throttle, group?: string): void {

@@ -174,8 +174,14 @@ class Runtime {
       status: () => 'running',
       terminate: () => this.#stop.abort(),
       drain: async (argument, request) => {
+        // A call passes events that wait at the server, and so would its reply.
+        const flush = async (): Promise<unknown> =>
+          Promise.all((await this.#connections.all()).map(({ router }) => router.flush()));
+        await flush();
         await Promise.all(this.#intakes.map((intake) => intake.drain()));
-        return ownDrain?.(argument, request);
+        const result = await ownDrain?.(argument, request);
+        await flush();
+        return result;
       },
     };
   }

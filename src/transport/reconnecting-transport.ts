@@ -32,7 +32,7 @@ export class ReconnectingTransport implements Transport {
   #session: Session;
   /** `away` lasts from the loss of a session until the outbox has been given to the next one. */
   #state: 'connected' | 'away' = 'connected';
-  #onOutboxSent: (() => void) | undefined;
+  readonly #onOutboxSent: (() => void)[] = [];
 
   private constructor(dialer: Dialer, host: TransportHost, session: Session) {
     this.url = session.url;
@@ -77,8 +77,8 @@ export class ReconnectingTransport implements Transport {
   }
 
   async flush(): Promise<void> {
-    await this.#outboxSent();
-    await atMost(this.#dialer.closePatience, this.#session.flush());
+    if (!this.#outbox.isEmpty) await this.#outboxSent();
+    await this.#session.flush();
   }
 
   async close(): Promise<void> {
@@ -93,10 +93,7 @@ export class ReconnectingTransport implements Transport {
   }
 
   async #outboxSent(): Promise<void> {
-    if (this.#outbox.isEmpty) return;
-    const sent = new Promise<void>((resolve) => {
-      this.#onOutboxSent = resolve;
-    });
+    const sent = new Promise<void>((resolve) => this.#onOutboxSent.push(resolve));
     await atMost(this.#dialer.closePatience, sent);
   }
 
@@ -125,7 +122,7 @@ export class ReconnectingTransport implements Transport {
   #onBack(): void {
     this.#state = 'connected';
     this.#outbox.empty((frame, source) => this.#session.send(frame, source));
-    this.#onOutboxSent?.();
+    for (const resolve of this.#onOutboxSent.splice(0)) resolve();
     this.#host.status({ connected: true, url: this.url });
   }
 

@@ -16,7 +16,7 @@ export interface Session {
   /** Resolves once the server knows, or the session has ended. Rejects if the server refuses. */
   subscribe(scope: string, group?: string): Promise<void>;
   unsubscribe(scope: string, group?: string): void;
-  /** Resolves once the server has all that was sent, or the session has ended. */
+  /** As that of a transport. It also resolves when the session ends. */
   flush(): Promise<unknown>;
   /** Closes once the server has all that was sent, or has fallen silent. */
   end(): void;

@@ -49,7 +49,7 @@ export interface Transport {
    */
   subscribe(scope: string, group?: string): Promise<void>;
   unsubscribe(scope: string, group?: string): void;
-  /** Resolves once what it has taken has left this process for good, or cannot. Never hangs. */
+  /** Resolves once the server has what this has taken, and this has what the server had for it. */
   flush(): Promise<void>;
   /** Sends what it has taken, reports what it could not, and leaves nothing running. Never hangs. */
   close(): Promise<void>;

@@ -76,6 +76,24 @@ test.for(Object.keys(WAYS))(
   },
 );
 
+test('a flush brings the events that a call has passed', async () => {
+  const server = await serverBus();
+  const [player, stage] = [await openBus(server.uri), await openBus(server.uri)];
+  const reader = await stage.reader('/audio', NEVER_DROP);
+  await stage.serve('/stage', {
+    pending: () => reader.pending,
+    drain: () => stage.router.flush().then(() => reader.pending),
+  });
+  const remote = await player.remote('/stage');
+  const audio = flood(await player.informer('/audio'), 1e4);
+  await until(() => player.errors.length > 0);
+  const { sent } = audio;
+  expect(await remote.call('pending')).toBeLessThan(sent);
+  await player.router.flush();
+  expect(await remote.call('drain')).toBeGreaterThanOrEqual(sent);
+  await reader.close();
+});
+
 test('a process that is busy is named too, and told', async () => {
   const server = await serverBus();
   const busy = startScript(`

@@ -80,6 +80,8 @@ const VERBS: Record<ControlVerb | 'unknown', true> = {
   taken: true,
   peer: true,
   ask: true,
+  flush: true,
+  flushed: true,
   hold: true,
   free: true,
   slow: true,

@@ -55,6 +55,8 @@ export async function publishMediaChanges(bus: Bus, name: string, playback: Cont
   const ends = await bus.informer(`/${name}/end/`, { type: 'void' });
   states.begin(playback.state);
   playback.watch((change) => {
+    // Whoever hears of the end may ask the next stage to drain, so the media must not lag behind it.
+    if (change === 'end') void bus.router.flush();
     // Only a closed bus refuses these, and then there is nobody to tell.
     (change === 'end' ? ends.publish(undefined) : states.publish(change)).catch(() => {});
   });

@@ -18,7 +18,7 @@ export class RateLimiter {
   #allowance = BURST;
   #refilled = performance.now();
   #timer: NodeJS.Timeout | undefined;
-  #onEmpty: (() => void) | undefined;
+  readonly #onEmpty: (() => void)[] = [];
 
   /** `rate` is in messages a second; 0 is no limit. */
   constructor(rate: number, write: Write) {
@@ -40,7 +40,7 @@ export class RateLimiter {
   /** Calls back once every message has been written. */
   whenEmpty(callback: () => void): void {
     if (this.#queue.length === 0) callback();
-    else this.#onEmpty = callback;
+    else this.#onEmpty.push(callback);
   }
 
   /** Drops what is queued. */
@@ -73,6 +73,6 @@ export class RateLimiter {
       return;
     }
     this.stop();
-    this.#onEmpty?.();
+    for (const callback of this.#onEmpty.splice(0)) callback();
   }
 }

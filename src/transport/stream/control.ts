@@ -23,10 +23,13 @@ export type ControlVerb =
   | 'filter'
   /** Either side: I have taken this many bytes of your events. Also the heartbeat. */
   | 'taken'
-  /** Either side: this is my name, and I understand `ask`, `hold`, `free`, `slow` and frames in parts. */
+  /** Either side: this is my name, and I understand the verbs from here to `slow`, and frames in parts. */
   | 'peer'
   /** Either side: say `taken` now. */
   | 'ask'
+  /** Either side: I have sent all that waited for you, so do the same. Answered by `flushed`. */
+  | 'flush'
+  | 'flushed'
   /** Either side: of this informer, send only so many bytes more than I have allowed so far; and who is at fault. */
   | 'hold'
   | 'free'

@@ -66,7 +66,8 @@ export abstract class Link {
     () => this.#isCongested(),
     (lasting) => this.#onCongestion(lasting),
   );
-  readonly #onAllTaken: (() => void)[] = [];
+  /** Each waits for the peer to take up to a position, or else to say `flushed`. */
+  readonly #flushes: { position: number | undefined; resolve(): void }[] = [];
   #state: State = 'open';
   #dialect: Dialect = 'plain';
   #peerName: string | undefined;
@@ -134,13 +135,16 @@ export abstract class Link {
     return true;
   }
 
-  /** Resolves once the peer has taken all that was sent, or nothing more can be. */
+  /** Resolves once each side has all that waited for it at the other, or nothing more can be sent. */
   flush(): Promise<void> {
     if (this.#state !== 'open') return Promise.resolve();
+    const { window } = this.outgoing;
     this.outgoing.writeAll();
-    if (this.outgoing.window.backlog === 0) return Promise.resolve();
-    if (this.isNative) this.tell('ask');
-    return new Promise((resolve) => this.#onAllTaken.push(resolve));
+    // Other peers send in the order of arrival, so only this side's frames need to be waited for.
+    if (this.#dialect !== 'full' && window.backlog === 0) return Promise.resolve();
+    if (this.#dialect === 'full') this.tell('flush');
+    const position = this.#dialect === 'full' ? undefined : window.taken + window.backlog;
+    return new Promise((resolve) => this.#flushes.push({ position, resolve }));
   }
 
   destroy(error?: RsbError): void {
@@ -217,7 +221,7 @@ export abstract class Link {
     this.onSendingStopped();
     this.#congestion.stop();
     this.outgoing.abandon();
-    for (const resolve of this.#onAllTaken.splice(0)) resolve();
+    for (const { resolve } of this.#flushes.splice(0)) resolve();
   }
 
   #onData(split: () => void): void {
@@ -246,6 +250,8 @@ export abstract class Link {
     else if (verb === 'taken') this.#onTaken(Number(argument));
     else if (verb === 'ask') this.#confirmSoon();
     else if (verb === 'hold' || verb === 'free') this.#onHold(verb, argument);
+    else if (verb === 'flush') this.#onFlush();
+    else if (verb === 'flushed') this.#onFlushed();
     else if (verb === 'peer') this.#onPeer(argument);
     else if (verb === 'slow') this.#onSlow(argument);
     else this.onControl(verb, argument);
@@ -262,7 +268,18 @@ export abstract class Link {
     window.confirm(total);
     if (this.#state !== 'open') return;
     this.outgoing.pump();
-    if (window.backlog === 0) for (const resolve of this.#onAllTaken.splice(0)) resolve();
+    while ((this.#flushes[0]?.position ?? Number.POSITIVE_INFINITY) <= window.taken)
+      this.#flushes.shift()?.resolve();
+  }
+
+  #onFlush(): void {
+    if (this.#state === 'open') this.outgoing.writeAll();
+    this.tell('flushed');
+  }
+
+  #onFlushed(): void {
+    const answered = this.#flushes.findIndex(({ position }) => position === undefined);
+    for (const { resolve } of this.#flushes.splice(0, answered + 1)) resolve();
   }
 
   #onHold(verb: 'hold' | 'free', argument: string): void {
