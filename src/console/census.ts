@@ -53,7 +53,7 @@ export class Census {
     );
   }
 
-  services(): Pick<Overview, 'surveyed' | 'audioScopes' | 'teachers' | 'launchers'> {
+  services(): Pick<Overview, 'surveyed' | 'audioScopes' | 'teachers' | 'launchers' | 'histories'> {
     const processes = this.#hosts
       .flatMap((host) => host.processes)
       .filter(({ state }) => state !== 'crashed');
@@ -66,6 +66,9 @@ export class Census {
       surveyed: this.#introspection !== undefined,
       audioScopes: distinct(audio.map(({ scope }) => scope)),
       teachers: processes.flatMap(teachersIn),
+      histories: distinct(
+        processes.flatMap((process) => serversWith(process, 'sounds', 'counts', 'summary')),
+      ),
       launchers: distinct(controls.flatMap((scope) => /^(.*\/)control\/$/.exec(scope)?.[1] ?? [])),
     };
   }

@@ -38,6 +38,8 @@ export interface Overview {
   readonly teachers: readonly Teacher[];
   /** The scopes above each launcher's `control/` and `state/`. */
   readonly launchers: readonly string[];
+  /** Where each history serves its methods. */
+  readonly histories: readonly string[];
 }
 
 export interface Member {
@@ -113,7 +115,10 @@ export interface SoundImage {
   readonly levels: string;
 }
 
-/** Besides these there is `image`, which takes a SoundChunk and gives a SoundImage. */
+/**
+ * Besides these there is `image`, which takes a SoundChunk and gives a SoundImage, and `soundbank`, which
+ * takes a history's scope and gives the bytes of a ZIP file.
+ */
 export interface ConsoleMethods {
   overview(request: object): Overview;
   survey(request: { measure: boolean }): Survey;

@@ -5,6 +5,7 @@ import { BusView } from './bus/bus-view.js';
 import { Header, VIEWS } from './header.js';
 import { Hearing } from './hearing/hearing.js';
 import { HearingView } from './hearing/hearing-view.js';
+import { HistoryView } from './history/history-view.js';
 import { useBrowserValue, usePoll } from './hooks.js';
 import type { Link } from './link.js';
 import { Empty } from './parts/empty.js';
@@ -32,6 +33,7 @@ function Views({ view, ...props }: ViewProps & { view: string }): JSX.Element {
   const hearing = useMemo(() => new Hearing(link, overview.scopes), [JSON.stringify(overview.scopes)]);
   useEffect(() => () => hearing.close(), [hearing]);
   if (view === 'sources') return <SourcesView {...props} />;
+  if (view === 'history') return <HistoryView {...props} />;
   if (view === 'bus') return <BusView {...props} />;
   if (view === 'system') return <SystemView {...props} />;
   return <HearingView {...props} hearing={hearing} />;

@@ -4,7 +4,13 @@ import { useBrowserValue } from './hooks.js';
 import { Icon, type IconName } from './parts/icon.js';
 import { recall, remember } from './storage.js';
 
-export const VIEWS = { hearing: 'Hearing', sources: 'Sources', bus: 'Bus', system: 'System' };
+export const VIEWS = {
+  hearing: 'Hearing',
+  sources: 'Sources',
+  history: 'History',
+  bus: 'Bus',
+  system: 'System',
+};
 
 const PREFERS_DARK = matchMedia('(prefers-color-scheme: dark)');
 

@@ -1,0 +1,177 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import type { HistorySummary, SoundCounts, StoredSound } from '../../../payload/generated/messages.js';
+import { plural } from '../format.js';
+import { useAction, usePoll } from '../hooks.js';
+import { Command } from '../parts/command.js';
+import { Empty } from '../parts/empty.js';
+import { Icon } from '../parts/icon.js';
+import { Panel } from '../parts/panel.js';
+import { Problem } from '../parts/problem.js';
+import type { ViewProps } from '../parts/view.js';
+import { Archive } from './archive.js';
+import { anyOr, Filters, queryOf, Select, USUAL_CHOICES } from './filters.js';
+import { HeatMap, type Pick } from './heat-map.js';
+import { columnsOf, RANGES } from './range.js';
+import { StoredDetail } from './stored-detail.js';
+import { StoredList } from './stored-list.js';
+
+const SUMMARY_MS = 3000;
+/** For the last day. Longer ranges cost the robot more, and change less. */
+const COUNTS_MS = 5000;
+const LONG_COUNTS_MS = 60_000;
+
+const iso = (time: number): string => new Date(time).toISOString();
+
+function troubleOf({ problem, waiting, dropped }: HistorySummary): string {
+  const lost = dropped > 0 ? ` ${plural(dropped, 'sound')} could not be stored.` : '';
+  return `${problem && `${problem} Waiting: ${plural(waiting, 'sound')}.`}${lost}`.trim();
+}
+
+function NothingChosen({ keepsClips }: { keepsClips: boolean }): JSX.Element {
+  return (
+    <Panel name="Selected sound" class="stored-detail">
+      <Empty icon="play" title="Choose a sound">
+        {keepsClips ? (
+          <p>Click one in the list to hear it, correct its name and teach it.</p>
+        ) : (
+          <p>
+            Click one in the list to correct its name. No audio is kept; to play and teach sounds, start the
+            history with <code>--clips 500MB</code>.
+          </p>
+        )}
+      </Empty>
+    </Panel>
+  );
+}
+
+function History({
+  link,
+  overview,
+  online,
+  scope,
+  picker,
+}: ViewProps & { scope: string; picker: ComponentChildren }): JSX.Element {
+  const archive = useMemo(() => new Archive(link, scope), []);
+  useEffect(() => () => archive.close(), []);
+  const [summary, setSummary] = useState<HistorySummary>();
+  const [choices, setChoices] = useState(USUAL_CHOICES);
+  const [picked, setPicked] = useState<Pick>();
+  const [selected, setSelected] = useState<StoredSound>();
+  const [revision, setRevision] = useState(0);
+  const [counted, setCounted] = useState<{ range: string; answer: SoundCounts }>();
+  const download = useAction();
+
+  const { range } = choices;
+  const { by } = RANGES[range];
+  const now = new Date();
+  const columns = useMemo(() => columnsOf(range, now), [range, now.getHours(), now.getDate()]);
+  const query = { ...queryOf(choices), since: iso(columns[0].start) };
+  const count = (): Promise<SoundCounts> =>
+    archive.counts({ ...query, by: by === 'month' ? 'day' : 'hour', utcOffset: -now.getTimezoneOffset() });
+  const silence = usePoll(online ? () => archive.summary() : undefined, setSummary, SUMMARY_MS, []);
+  const failure = usePoll(
+    online ? count : undefined,
+    (answer) => setCounted({ range, answer }),
+    range === 'day' ? COUNTS_MS : LONG_COUNTS_MS,
+    [JSON.stringify(query), revision],
+  );
+  if (!summary) return <Empty icon="history" title={silence || 'Asking the history…'} />;
+
+  const counts = counted?.range === range ? counted.answer.counts : undefined;
+  const { label, column } = picked ?? {};
+  const listed = {
+    ...query,
+    label: picked ? [picked.label] : [],
+    ...(column && { since: iso(column.start), until: iso(column.end) }),
+  };
+  const tools = (
+    <>
+      {picker}
+      <Filters
+        summary={summary}
+        choices={choices}
+        onChange={(next) => {
+          setChoices(next);
+          if (next.range !== range) setPicked(picked && { label: picked.label });
+        }}
+      />
+      <button
+        type="button"
+        disabled={!online}
+        aria-busy={download.busy}
+        onClick={() => download.run(() => archive.downloadSoundbank())}
+      >
+        Export corrected
+      </button>
+    </>
+  );
+  const listTools = (
+    <>
+      {picked?.column && (
+        <button type="button" title="Show the whole time" onClick={() => setPicked({ label: picked.label })}>
+          {picked.column.title} <Icon name="close" />
+        </button>
+      )}
+      <Select
+        name="Label"
+        value={label ?? ''}
+        options={anyOr('All labels', summary.labels)}
+        onChange={(label) => setPicked(label ? { label, column } : undefined)}
+      />
+    </>
+  );
+  return (
+    <div class="view history">
+      <Panel name="Counts" title={`Sounds by ${by}`} class="counts" tools={tools}>
+        <Problem text={silence || troubleOf(summary) || failure || download.problem} />
+        {!counts && !failure && <Empty icon="history" title="Counting…" />}
+        {counts?.length === 0 && <Empty icon="history" title="No sound in this time" />}
+        {counts?.[0] && <HeatMap columns={columns} counts={counts} picked={picked} onPick={setPicked} />}
+      </Panel>
+      <StoredList
+        archive={online ? archive : undefined}
+        query={listed}
+        revision={revision}
+        tools={listTools}
+        selected={selected}
+        onSelect={setSelected}
+      />
+      {selected ? (
+        <StoredDetail
+          key={selected.eventId}
+          archive={archive}
+          online={online}
+          summary={summary}
+          teachers={overview.teachers}
+          sound={selected}
+          onCorrected={(sound) => {
+            setSelected((current) => (current?.eventId === sound.eventId ? sound : current));
+            setRevision((last) => last + 1);
+          }}
+        />
+      ) : (
+        <NothingChosen keepsClips={summary.clipLimit > 0} />
+      )}
+    </div>
+  );
+}
+
+export function HistoryView(props: ViewProps): JSX.Element {
+  const { histories, surveyed } = props.overview;
+  const [chosen, choose] = useState('');
+  const scope = histories.includes(chosen) ? chosen : histories.at(0);
+  if (scope === undefined && !surveyed) return <Empty icon="history" title="Looking for a history…" />;
+  if (scope === undefined) {
+    return (
+      <Empty icon="history" title="No history is on this bus">
+        <p>Start one, and each sound that is named from then on can be found here.</p>
+        <Command line="rsb run history --database sounds.db" />
+      </Empty>
+    );
+  }
+  const picker = histories.length > 1 && (
+    <Select name="History" value={scope} options={histories.map((name) => [name, name])} onChange={choose} />
+  );
+  return <History {...props} key={scope} scope={scope} picker={picker} />;
+}

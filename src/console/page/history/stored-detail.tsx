@@ -1,0 +1,117 @@
+import { Fragment, type JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { isWithin } from '../../../event/scope.js';
+import { FALSE_ALARM } from '../../../history/false-alarm.js';
+import type { HistorySummary, StoredSound } from '../../../payload/generated/messages.js';
+import { escapeControls } from '../../../printable.js';
+import type { Teacher } from '../../protocol.js';
+import { percent } from '../format.js';
+import { Label } from '../hearing/label.js';
+import { useAction } from '../hooks.js';
+import { Form } from '../parts/form.js';
+import { Icon } from '../parts/icon.js';
+import { Panel } from '../parts/panel.js';
+import { Problem } from '../parts/problem.js';
+import type { Archive } from './archive.js';
+import { whenOf } from './stored-list.js';
+
+interface Props {
+  archive: Archive;
+  online: boolean;
+  summary: HistorySummary;
+  teachers: readonly Teacher[];
+  sound: StoredSound;
+  onCorrected(sound: StoredSound): void;
+}
+
+function factsOf(sound: StoredSound): [string, string][] {
+  const has = (field: keyof StoredSound): boolean => Object.hasOwn(sound, field);
+  const facts = {
+    Time: whenOf(sound),
+    'Heard as': `${has('heardAs') ? sound.heardAs : sound.label}${has('confidence') ? `, ${percent(sound.confidence)}` : ''}`,
+    Length: has('duration') ? `${sound.duration.toFixed(2)} s` : '',
+    Azimuth: has('azimuth') ? `${Math.round(sound.azimuth)}°` : '',
+    Source: `${sound.source} of ${sound.robot}`,
+  };
+  return Object.entries(facts).filter(([, value]) => value);
+}
+
+export function StoredDetail({ archive, online, summary, teachers, sound, onCorrected }: Props): JSX.Element {
+  const [name, setName] = useState(sound.label);
+  const [outcome, setOutcome] = useState('');
+  const [playing, saving] = [useAction(), useAction()];
+  const play = (): void => playing.run(() => archive.play(sound));
+  useEffect(() => void (sound.clip && play()), []);
+  const teacher =
+    teachers.find(({ inputs }) => inputs.some((input) => isWithin(sound.source, input))) ?? teachers.at(0);
+  const canTeach = sound.clip && teacher !== undefined;
+  const label = name.trim();
+
+  const save = (label: string, teach: boolean): void =>
+    saving.run(async () => {
+      setOutcome('');
+      await archive.correct(sound, label);
+      setName(label);
+      onCorrected({ ...sound, label, heardAs: sound.heardAs || sound.label });
+      if (teach && teacher) await archive.teach(sound, label, teacher.scope);
+      setOutcome(`Saved as “${escapeControls(label)}”${teach ? `, and taught to ${teacher?.scope}` : ''}.`);
+    });
+
+  const tools = (
+    <button type="button" disabled={!sound.clip || !online} onClick={play}>
+      <Icon name="play" /> Play
+    </button>
+  );
+  return (
+    <Panel name="Selected sound" title={<Label name={sound.label} />} class="stored-detail" tools={tools}>
+      <dl>
+        {factsOf(sound).map(([term, value]) => (
+          <Fragment key={term}>
+            <dt>{term}</dt>
+            <dd>{escapeControls(value)}</dd>
+          </Fragment>
+        ))}
+      </dl>
+      <div class="correction">
+        <Form onSubmit={() => save(label, false)}>
+          <input
+            aria-label="Right name"
+            list="stored-labels"
+            autocomplete="off"
+            autocapitalize="none"
+            required
+            value={name}
+            onInput={(event) => setName(event.currentTarget.value)}
+          />
+          <datalist id="stored-labels">
+            {summary.labels.map((known) => (
+              <option key={known} value={known} />
+            ))}
+          </datalist>
+          <button type="submit" disabled={!online}>
+            Save
+          </button>
+          <button
+            type="button"
+            class="primary"
+            disabled={!online || !canTeach || !label}
+            aria-busy={saving.busy}
+            onClick={() => save(label, true)}
+          >
+            Save and teach
+          </button>
+          <button type="button" disabled={!online} onClick={() => save(FALSE_ALARM, canTeach)}>
+            False alarm
+          </button>
+        </Form>
+        <p class={outcome ? 'success' : 'note'} role="status">
+          {outcome ||
+            (saving.busy && 'Saving…') ||
+            (!sound.clip && 'Its audio is not kept, so it can be corrected, but not played or taught.') ||
+            (!teacher && 'Teaching needs a running recognizer.')}
+        </p>
+      </div>
+      <Problem text={saving.problem || playing.problem} />
+    </Panel>
+  );
+}
