@@ -53,7 +53,7 @@ export async function openHistory({
   try {
     await (location.kind === 'sqlite' ? first : atMost(FIRST_ANSWER_MS, first));
   } catch (error) {
-    if (faultOf(error) !== 'away') throw error;
+    if (faultOf(error) === 'setup') throw error;
   }
   const writer = new Writer(writing, { robot, keep, clipLimit, log, warn });
   const matcher = new ClipMatcher((eventId, audio) => writer.addClip(eventId, audio));

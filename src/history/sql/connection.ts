@@ -13,11 +13,12 @@ export interface Connection {
 }
 
 /**
- * - `away`: it may work later, as when a server is down, a file is locked or the disk is full.
+ * - `away`: a new connection may work later, as when a server is down.
+ * - `busy`: this one may work later, as when a file is locked or the disk is full.
  * - `setup`: a person has to act, as on a wrong password.
  * - `data`: these values will never be taken, though others may be.
  */
-export type Fault = 'away' | 'setup' | 'data';
+export type Fault = 'away' | 'busy' | 'setup' | 'data';
 
 export class DatabaseError extends RsbError {
   constructor(

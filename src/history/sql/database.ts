@@ -13,6 +13,7 @@ export class Database {
   readonly #role: Role;
   readonly #closed = new AbortController();
   #connection: Connection | undefined;
+  #prepared = false;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(location: Location, role: Role) {
@@ -39,13 +40,13 @@ export class Database {
     // A server may have restarted since the last statement. Each of ours is safe to repeat.
     const mayBeStale = this.#connection !== undefined && this.#role === 'reader';
     try {
-      if (!this.#connection) {
-        this.#connection = await this.#connect();
-        await prepareSchema(this.#connection, this.location, this.#role === 'writer');
-      }
-      return await this.#connection.query(sql, parameters);
+      this.#connection ??= await this.#connect();
+      const connection = this.#connection;
+      if (!this.#prepared) await prepareSchema(connection, this.location, this.#role === 'writer');
+      this.#prepared = true;
+      return await connection.query(sql, parameters);
     } catch (error) {
-      if (faultOf(error) !== 'data') await this.#disconnect();
+      if (['away', 'setup'].includes(faultOf(error))) await this.#disconnect();
       if (mayBeStale && faultOf(error) === 'away') return this.#run(sql, parameters);
       throw error;
     }
@@ -64,6 +65,7 @@ export class Database {
   async #disconnect(): Promise<void> {
     const connection = this.#connection;
     this.#connection = undefined;
+    this.#prepared = false;
     await connection?.close();
   }
 }

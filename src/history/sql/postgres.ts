@@ -23,7 +23,7 @@ const FAULTS: readonly [RegExp, Fault, string][] = [
   [/^42501/, 'setup', 'Grant the user that right'],
   [/^(42|3F|0A)/, 'setup', 'Check that the database holds a history'],
   [/^(22|23|54)/, 'data', 'Check the database’s encoding and constraints'],
-  [/^53100/, 'away', 'Free some space on the server'],
+  [/^53100/, 'busy', 'Free some space on the server'],
 ];
 
 function reworded(name: string, error: unknown): DatabaseError {

@@ -11,9 +11,9 @@ const BUSY_MS = 1000;
 const MAX_STATEMENTS = 64;
 
 const FAULTS: readonly [RegExp, Fault, string][] = [
-  [/BUSY|LOCKED|PROTOCOL/, 'away', 'another program has locked it. End that program’s transaction'],
-  [/FULL/, 'away', 'the disk is full. Free some space'],
-  [/IOERR/, 'away', 'the disk is full or faulty. Check it'],
+  [/BUSY|LOCKED|PROTOCOL/, 'busy', 'another program has locked it. End that program’s transaction'],
+  [/FULL/, 'busy', 'the disk is full. Free some space'],
+  [/IOERR/, 'busy', 'the disk is full or faulty. Check it'],
   [/NOTADB/, 'setup', 'it is not an SQLite database. Name another file'],
   [/CORRUPT/, 'setup', 'it is damaged. Save what it holds with the .recover of sqlite3'],
   [/READONLY|CANTOPEN|PERM/, 'setup', 'the file or its folder is read-only. Change their permissions'],
