@@ -1,5 +1,5 @@
 # Names the sounds that a ROS robot hears, and sends the names back to it. The robot runs rosbridge.
-#   rsb launch ros.yaml --set url=ws://robot:9090 --set model=sounds.model
+#   rsb launch ros.yaml --set url=ws://robot:9090 --set model=sounds.model --output
 # A model file that does not exist begins empty, for ROS nodes to teach.
 variables:
   url: ws://localhost:9090

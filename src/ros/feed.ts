@@ -71,8 +71,10 @@ export class AudioFeed {
       const source = await keepTrying(() => this.#find(bridge), retry);
       if (!source) return;
       const { info } = source;
-      if (info !== undefined && !infoTopics.has(info)) {
+      // A subscription that has brought nothing may have been made before its publisher existed.
+      if (info !== undefined && !(infoTopics.has(info) && this.#infos.has(info))) {
         infoTopics.add(info);
+        bridge.unsubscribe(info);
         bridge.subscribe(info, source.type ? INFO_TYPE : undefined, (message) =>
           this.#describe(info, message),
         );

@@ -113,6 +113,20 @@ test.for([1, 2])(
   },
 );
 
+test('a listener that reads nothing holds up no other', async () => {
+  const { bus, speak, samples } = await robot({ topics: NAOQI });
+  await bus.reader(SCOPES.audio, { queue: { size: 1, stallTimeout: 3_600_000 } });
+  for (let count = 0; count < 40; count++) await speak();
+  expect(samples()).toHaveLength(40 * BLOCK.samples.length);
+});
+
+test('an AudioInfo that appears after the subscription is found, even without rosapi', async () => {
+  const { bridge, logged } = await robot({ topics: {}, rosapi: false }, { topic: '/audio', timeout: 0.3 });
+  await logged(/No audio has come/);
+  Object.assign(bridge.topics, CAPTURE);
+  expect(await bridge.subscribed('/audio_info')).toMatchObject({ topic: '/audio_info' });
+});
+
 test('without rosapi, --topic and --pcm are enough', async () => {
   const { bridge, chunks } = await robot(
     { topics: CAPTURE, rosapi: false },
