@@ -21,7 +21,7 @@ import { openBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { rsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
-import { audioBuffers, audioInfo, bytesOf, header, int16, mp3Of, pieces } from './support.js';
+import { audioBuffers, audioInfo, bytesOf, digest, header, int16, mp3Of, pieces } from './support.js';
 
 const START = 1_700_000_000;
 const PART = `\n${'='.repeat(80)}\nMSG: `;
@@ -124,7 +124,7 @@ test("a bag's folder gives a summary, one seamless WAV file and a replay", async
   const file = join(scratchFolder(), 'walk.wav');
   expect(await all(exportWav(recording, file))).toMatchObject([{ channels: 4, frames: 16_000, gaps: [] }]);
   const written = await all((await openAudioFile(file)).blocks());
-  expect(joinSamples(written.map(({ samples }) => samples))).toEqual(BLOCK.samples);
+  expect(digest(joinSamples(written.map(({ samples }) => samples)))).toBe(digest(BLOCK.samples));
   expect(recording.warnings).toEqual([expect.stringMatching(/left out: \/chat \(std_msgs\/msg\/String\)/)]);
 
   const bus = await openBus('inprocess:');
@@ -237,7 +237,7 @@ test.for(Object.keys(RAW_AUDIO))('RawAudio in %s keeps its samples and its times
     },
   ]);
   const recording = await opened(saved(await bag(messages)));
-  expect(await samplesOf(recording)).toEqual(BLOCK.samples);
+  expect(digest(await samplesOf(recording))).toBe(digest(BLOCK.samples));
   expect((await all(recording.events())).map(({ frame }) => frame.createTime / 1e6 - START)).toEqual([
     0, 0.25, 0.5, 0.75,
   ]);
@@ -264,10 +264,10 @@ test('a ROS 1 bag that was converted to MCAP is read', async () => {
 
 test('a bag without definitions, and one that was never closed, are read', async () => {
   const bare = await bag(naoqi(BLOCK, '/audio', { ...BUFFER, encoding: '', data: Buffer.alloc(0) }));
-  expect(await samplesOf(await opened(saved(bare)))).toEqual(BLOCK.samples);
+  expect(digest(await samplesOf(await opened(saved(bare))))).toBe(digest(BLOCK.samples));
   const whole = await bag(naoqi(BLOCK));
   const cut = await opened(saved(whole.subarray(0, whole.length / 2)));
-  expect(await samplesOf(cut)).toEqual(BLOCK.samples.subarray(0, 4 * 6400));
+  expect(digest(await samplesOf(cut))).toBe(digest(BLOCK.samples.subarray(0, 4 * 6400)));
   expect(cut.warnings).toEqual([expect.stringMatching(/unfinished/)]);
 });
 

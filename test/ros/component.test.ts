@@ -22,6 +22,7 @@ import {
   BUFFER,
   bytesOf,
   DATA,
+  digest,
   header,
   INFO,
   int16,
@@ -52,10 +53,11 @@ async function robot(bridgeOptions, options = {}) {
     logged: (pattern) => until(() => bench.log.find(({ msg }) => pattern.test(msg))),
     /** Sends BLOCK, and waits until it is on the bus. */
     async speak(version = 2, start = Date.now() / 1000) {
-      const before = samples().length;
+      const frames = () => chunks.reduce((sum, { data }) => sum + data.sampleCount, 0);
+      const before = frames();
       await bridge.subscribed('/audio');
       for (const message of audioBuffers(version, BLOCK, { start })) bridge.publish('/audio', message);
-      await until(() => samples().length >= before + BLOCK.samples.length);
+      await until(() => frames() >= before + BLOCK.samples.length / BLOCK.channels);
     },
     /** Publishes a request, and gives the reply. */
     async ask(request, data, options) {
@@ -90,7 +92,7 @@ test.for([
   const { bridge, speak, samples, chunks } = await robot({ ...form, topics: NAOQI });
   await speak(form.version);
   expect(await bridge.subscribed('/audio')).toMatchObject({ compression: 'cbor' });
-  expect(samples()).toEqual(BLOCK.samples);
+  expect(digest(samples())).toBe(digest(BLOCK.samples));
   expect(chunks[0]).toMatchObject({ scope: SCOPES.audio, data: { rate: 48_000, channels: 4 } });
 });
 
@@ -108,7 +110,7 @@ test.for([1, 2])(
       });
     }
     await until(() => chunks.length === 4);
-    expect(samples()).toEqual(BLOCK.samples.filter((_, at) => at % 2 === 1));
+    expect(digest(samples())).toBe(digest(BLOCK.samples.filter((_, at) => at % 2 === 1)));
     expect(chunks[0].data.rate).toBe(44_100);
   },
 );
@@ -345,5 +347,5 @@ test('wss works with a certificate that is trusted, and only then', async (conte
   expect(await failure({}, ({ url }) => ({ url: url.replace('ws:', 'wss:') }))).toMatch(/does not speak TLS/);
   const { speak, samples } = await robot(secure, { cafile });
   await speak();
-  expect(samples()).toEqual(BLOCK.samples);
+  expect(digest(samples())).toBe(digest(BLOCK.samples));
 });

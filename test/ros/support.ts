@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
@@ -15,6 +16,10 @@ export const INFO = 'audio_common_msgs/AudioInfo';
 
 export const int16 = (samples) => Int16Array.from(samples, (sample) => Math.round(sample * 32_768));
 export const bytesOf = (array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+
+/** Stands for samples in a comparison, which would take long for each of them. */
+export const digest = (samples) =>
+  `${samples.length} ${createHash('sha1').update(bytesOf(samples)).digest('hex')}`;
 
 export const pieces = (array, size) =>
   Array.from({ length: Math.ceil(array.length / size) }, (_, at) => array.slice(at * size, (at + 1) * size));
