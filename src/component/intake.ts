@@ -18,7 +18,7 @@ const STALL_MS = 10_000;
 export interface Consumer {
   /** It decodes the payload, and may throw to reject the event. */
   take(event: BusEvent<Uint8Array>): unknown;
-  /** Resolves when what it does between events is done. */
+  /** Resolves when what it does before the first event, or between events, is done. */
   settle?(): Promise<unknown>;
   /** Runs after the last event. */
   finish?(): Promise<void>;
@@ -101,7 +101,7 @@ export class Intake<Data = unknown> implements Input<Data> {
         `Nothing handles the input on ${this.scope}. Give it a handler before start() returns.`,
       );
     }
-    const bus = await this.#connect();
+    const [bus] = await Promise.all([this.#connect(), this.#consumer.settle?.()]);
     const converter = this.#type === undefined ? undefined : bus.router.converters.resolve(this.#type);
     const reader = await bus.reader(this.scope, {
       raw: true,

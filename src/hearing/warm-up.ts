@@ -1,6 +1,4 @@
 import type { Sound } from '../audio/sound.js';
-import type { Segmenter } from '../sound/detect/segment.js';
-import { StreamSegmenter } from '../sound/detect/stream-segmenter.js';
 import { Random } from '../sound/numeric/random.js';
 
 const RATE = 48_000;
@@ -18,20 +16,4 @@ export function warmUp(work: (sound: Sound) => unknown): void {
     work({ samples, rate: RATE });
     if (performance.now() > deadline) return;
   }
-}
-
-const CHUNK_FRAMES = 0.02 * RATE;
-/** Longer than the two seconds that a detector first listens for. */
-const STREAM_CHUNKS = 125;
-
-/** Takes in a few streams of noise. Hundreds of real ones that begin together would otherwise fall a second behind. */
-export function warmUpDetector(segmenter: (rate: number) => Segmenter): void {
-  warmUp(({ samples, rate }) => {
-    const stream = new StreamSegmenter({ segmenter, lends: true });
-    for (let index = 0; index < STREAM_CHUNKS; index++) {
-      const start = (index * CHUNK_FRAMES) % samples.length;
-      const block = { samples: samples.subarray(start, start + CHUNK_FRAMES), rate, channels: 1 };
-      stream.push(block, { time: (index * CHUNK_FRAMES) / rate, lost: 0 });
-    }
-  });
 }

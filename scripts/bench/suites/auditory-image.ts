@@ -65,7 +65,7 @@ async function compare(program: string, samples: Float32Array): Promise<void> {
       'AIM-C: every frame',
       turns.map(({ theirs }) => theirs),
     );
-    report(RATIO, median(turns.map(({ theirs, ours }) => theirs / ours)), '×', { atLeast: 15 });
+    report(RATIO, median(turns.map(({ theirs, ours }) => theirs / ours)), '×', { atLeast: 25 });
   } finally {
     rmSync(folder, { recursive: true });
   }

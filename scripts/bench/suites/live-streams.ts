@@ -69,7 +69,7 @@ async function sustains(uri: string, model: string, count: number): Promise<bool
   await Promise.all([bus.close(), stages.stop()]);
   const [expected, delay] = [(count * SECONDS) / PERIOD, percentile(delays, 0.95) ?? Infinity];
   report(`${count} streams: sounds named correctly, of ${expected}`, delays.length, '');
-  report(`${count} streams: 95% named within, from the end of the hang-over`, delay, 'ms');
+  report(`${count} streams: 95% named within, from the end of the hang-over`, delay, 'ms', { atMost: 200 });
   report(`${count} streams: CPU of the three stages`, cores, 'cores');
   return delays.length === expected && delay <= PROMPT;
 }
@@ -82,7 +82,7 @@ if (hasNatsServer()) {
     if (!(await sustains(`nats://127.0.0.1:${server.port}`, model, count))) break;
     most = count;
   }
-  report('Live 48 kHz streams sustained over NATS', most, 'streams', { atLeast: 100 });
+  report('Live 48 kHz streams sustained over NATS', most, 'streams', { atLeast: 300 });
   server.process.kill();
 } else {
   reportSkipped('Live 48 kHz streams sustained over NATS', 'nats-server is not installed');

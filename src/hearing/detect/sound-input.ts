@@ -7,13 +7,11 @@ import type { EventKey } from '../../event/event-id.js';
 import { messageWithPlace } from '../../files/place.js';
 import type { Segmenter } from '../../sound/detect/segment.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
-import { segmenterFor } from '../../sound/model/recognize.js';
+import type { segmenterFor } from '../../sound/model/recognize.js';
 import type { Detection } from '../heard.js';
 import type { RecipeInUse } from '../model/in-use.js';
 import { AudioInput } from '../streams/audio-input.js';
-import { warmUpDetector } from '../warm-up.js';
 import { type DETECTOR_OPTIONS, detectorFrom } from './options.js';
-import { SoundFollower } from './sound-follower.js';
 
 /** What cuts the sounds. Without a model or a segmenter, it is a detector with the component's options. */
 export interface Cutting {
@@ -36,6 +34,8 @@ const withOwnSamples = (segmenter: Segmenter): Segmenter => ({
 /** Audio, cut into sounds in this process. */
 export class SoundInput extends AudioInput {
   readonly #component: ComponentContext;
+  /** Loaded before the first audio is taken. */
+  #code!: typeof import('./cutting.js');
 
   /** @internal */
   constructor(intake: Intake) {
@@ -50,9 +50,13 @@ export class SoundInput extends AudioInput {
   onSound(handler: (sound: Detection) => unknown, { model, segmenter, array, onOnset }: Cutting = {}): void {
     checkHandler(handler, 'onSound');
     const cut = segmenter ? (rate: number) => withOwnSamples(segmenter(rate)) : this.#segmenterOf(model);
+    this.prepare(async () => {
+      this.#code = await import('./cutting.js');
+      if (!segmenter && !model?.recipe.room) this.#code.warmUpDetector(cut);
+    });
     this.follow(
       (stream, epoch) =>
-        new SoundFollower(
+        new this.#code.SoundFollower(
           stream,
           epoch,
           cut,
@@ -73,12 +77,11 @@ export class SoundInput extends AudioInput {
     const flags = this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>;
     const source = (): Parameters<typeof segmenterFor>[0] => model?.current ?? { recipe: model?.recipe };
     const detector = detectorFrom(flags, source());
-    if (!model?.recipe.room) warmUpDetector(segmenterFor(source(), detector));
     model?.onChange((recipe, previous) => {
       const listens = (recipe.room ?? previous.room) !== undefined;
       if (listens || !isDeepStrictEqual(recipe.windows, previous.windows)) void this.restart();
     });
-    return (rate) => segmenterFor(source(), detector, model?.sensitivity)(rate);
+    return (rate) => this.#code.segmenterFor(source(), detector, model?.sensitivity)(rate);
   }
 
   #warnOf({ kind, channels, rate, message }: SignalFault, scope: string): void {

@@ -2,7 +2,6 @@
 import type { OptionSpecs, OptionValues } from '../../component/options.js';
 import { describeValue, InputError } from '../../errors.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
-import { readArray } from '../../sound/locate/array-file.js';
 import { layoutOf } from '../../sound/locate/layout.js';
 import { ARRAY_PRESETS } from '../../sound/locate/presets.js';
 
@@ -77,6 +76,8 @@ export async function openArray({ options }: { options: ArrayFlags }): Promise<M
       `--${rotation === undefined ? 'mask' : 'rotation'} describes a microphone array. Name it with --array.`,
     );
   }
+  // Loaded on use, since it brings the YAML parser.
+  const { readArray } = await import('../../sound/locate/array-file.js');
   const array = await readArray(name);
   if (rotation !== undefined) array.rotation = rotationOf(rotation);
   if (mask.length > 0) array.mask = [...(array.mask ?? []), ...mask.map(sectorOf)];

@@ -96,6 +96,11 @@ export class AudioInput {
     });
   }
 
+  /** @internal `work` is done before any audio is taken. */
+  protected prepare(work: () => Promise<void>): void {
+    this.#queue = Promise.all([this.#queue, work()]);
+  }
+
   /** @internal Closes all that is open. Streams go on with new followers. */
   protected restart(): Promise<void> {
     return this.#enqueue(() => this.#streams.endAll());
