@@ -8,6 +8,7 @@ export const BUNDLED: readonly string[] = [
   'features',
   'classifier',
   'recognizer',
+  'tagger',
   'locator',
   'history',
 ];

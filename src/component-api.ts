@@ -26,6 +26,7 @@ export type { SegmentInput, SegmentOutput } from './hearing/segments.js';
 export type { AudioInput } from './hearing/streams/audio-input.js';
 export type { AudioGap, StreamHandler } from './hearing/streams/blocks.js';
 export type { Stream } from './hearing/streams/follower.js';
+export { openTagger, taggerOptions } from './hearing/tagger-options.js';
 export { type TestedComponent, testComponent } from './hearing/testing.js';
 export { warmUp } from './hearing/warm-up.js';
 export { SoundFeatures } from './payload/generated/messages.js';

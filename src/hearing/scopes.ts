@@ -10,6 +10,8 @@ export const SCOPES = {
   soundEvents: '/nao/audition/soundevent/',
   /** A room model's early names: SoundEvents without a duration. */
   onsets: '/nao/audition/onset/',
+  /** A tagger's SoundEvents, named by a pretrained network alone. */
+  tags: '/nao/audition/tag/',
   /** A locator's SoundSources. */
   directions: '/nao/audition/direction/',
 } as const;

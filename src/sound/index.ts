@@ -51,7 +51,9 @@ export { type RecognizedEvent, type RecognizeOptions, recognize } from './model/
 export type { Matrix } from './numeric/matrix.js';
 export { option } from './parts/options.js';
 export { readRecipe } from './recipe/file.js';
+export { withNetwork } from './recipe/network.js';
 export { augmentations, classifiers, extractors, processors } from './recipe/parts.js';
 export type { Recipe, RecipeInput, RecipeSettings } from './recipe/types.js';
+export { loadTagger, type Tagger, type TaggerOptions } from './tag/tagger.js';
 export type { Progress, TrainingSource, TrainOptions } from './train/options.js';
 export { train } from './train/train.js';

@@ -9,6 +9,7 @@ export const group: CommandGroup = {
     evaluate: 'measure how well a recipe names sounds that it was not trained on',
     classify: 'give each file one label',
     recognize: 'find and name every sound in a long recording',
+    tag: 'name sounds with a pretrained network, without training',
     locate: 'find and follow the sources of sound with a microphone array',
     score: 'compare recognised events with the true ones',
     features: 'write the features of sounds as CSV',

@@ -11,6 +11,11 @@ export const FEATURE_OPTIONS = {
     conflicts: ['recipe'],
   },
   recipe: { type: 'string', value: 'file', help: 'a recipe in YAML or JSON, instead of a preset' },
+  onnx: {
+    type: 'string',
+    value: 'file|url',
+    help: 'a pretrained network whose embedding is added to the features; a URL ends in #sha256=CHECKSUM',
+  },
   window: {
     type: 'number',
     value: 'seconds',

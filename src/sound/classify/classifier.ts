@@ -17,6 +17,8 @@ export interface TrainingSet {
   classes: number;
   /** How many of the columns each gram has. */
   grams: number[];
+  /** The `weight` of each gram, if the recipe gives any. */
+  gramWeights?: number[];
   seed: number;
 }
 

@@ -62,6 +62,12 @@ export class Detector implements Segmenter {
     });
   }
 
+  /** @internal No segment that is still to come holds a sample before this position. */
+  get settled(): number {
+    const needed = this.#activity.undecidedSince - LEAD_FRAMES - ONSET_SEARCH_HOPS;
+    return this.#frameEnd(needed) - this.#bands.window - this.#preRoll;
+  }
+
   push(samples: Float32Array): Segment[] {
     const segments: Segment[] = [];
     const { hop, window } = this.#bands;
@@ -70,8 +76,7 @@ export class Detector implements Segmenter {
       for (let end = this.#frameEnd(this.#activity.frames); end <= this.#history.end; end += hop) {
         for (const span of this.#measure(end - window)) segments.push(this.#cut(span, end));
       }
-      const needed = this.#activity.undecidedSince - LEAD_FRAMES - ONSET_SEARCH_HOPS;
-      this.#history.discardBefore(this.#frameEnd(needed) - window - this.#preRoll);
+      this.#history.discardBefore(this.settled);
     }
     return segments;
   }

@@ -2,6 +2,8 @@ import { open, readFile, stat } from 'node:fs/promises';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
 import { isRecord } from '../parts/options.js';
+import { openNetwork } from '../pretrained/runtime.js';
+import { keepNetwork, type NetworkFiles } from '../pretrained/store.js';
 import { looksPacked, unpack } from './container.js';
 import type { ModelData } from './data.js';
 import { ModelFileError } from './errors.js';
@@ -39,14 +41,18 @@ async function readModelBytes(path: string): Promise<Buffer> {
   }
 }
 
-/** Reads a model that `Model.save` wrote. The file holds data only: nothing in it is run. */
+/** Reads a model that `Model.save` wrote. The file holds data only: no code in it is run. */
 export async function loadModel(path: string): Promise<Model> {
   const unpacked = unpack(await readModelBytes(path));
   if ('fault' in unpacked) throw new ModelFileError(`${path} ${FAULTS[unpacked.fault]}.`);
   if (!isRecord(unpacked.content) || !Array.isArray(unpacked.content.classes))
     throw new ModelFileError(`${path} ${FAULTS.damaged}.`);
   try {
-    const model = new Model(unpacked.content as unknown as ModelData);
+    const { networks = [], ...data } = unpacked.content as unknown as ModelData & {
+      networks?: NetworkFiles[];
+    };
+    for (const files of networks) await openNetwork(keepNetwork(files));
+    const model = new Model(data);
     const stage = model.changedStage();
     if (stage === undefined) return model;
     throw new Error(

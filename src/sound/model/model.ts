@@ -6,8 +6,9 @@ import { labelKey } from '../dataset/clip.js';
 import { checkSound, FeaturePipeline, type Features } from '../features/pipeline.js';
 import type { Matrix } from '../numeric/matrix.js';
 import { shown } from '../parts/options.js';
+import { networkOf } from '../pretrained/store.js';
 import { classifiers } from '../recipe/parts.js';
-import { resolveRecipe, runsOnThreads } from '../recipe/recipe.js';
+import { networkGrams, resolveRecipe, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe, RecipeInput } from '../recipe/types.js';
 import { openRoom, type Room, type RoomData, scoresOf } from '../room/data.js';
 import { roomWithout, teachRoom } from '../room/fit.js';
@@ -128,7 +129,12 @@ export class Model {
 
   /** After a crash or an error, `path` holds either its old content or the whole model. */
   async save(path: string): Promise<void> {
-    await writeFileAtomically(path, pack(this.#data));
+    const digests = new Set(networkGrams(this.recipe).map(({ extractor }) => String(extractor.network)));
+    const networks = [...digests].map(networkOf).map(({ onnx, weights }) => ({ onnx, weights }));
+    await writeFileAtomically(
+      path,
+      pack({ ...this.#data, networks: networks.length > 0 ? networks : undefined }),
+    );
   }
 
   /** "Doorbell" means a known "doorbell", which would otherwise be trained against itself. */

@@ -6,6 +6,7 @@ import type { Fit } from '../classify/classifier.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import type { Matrix } from '../numeric/matrix.js';
 import { classifiers } from '../recipe/parts.js';
+import { gramWeights } from '../recipe/recipe.js';
 import type { ModelData } from './data.js';
 
 export type Lesson = { learn: string; example: Sound | Matrix } | { forget: string };
@@ -53,6 +54,7 @@ function learn(data: ModelData, name: string, example: Sound | Matrix): ModelDat
     examples,
     classes: classes.length,
     grams: new FeaturePipeline(recipe).widths(),
+    gramWeights: gramWeights(recipe),
     seed: recipe.seed,
   };
   const classifier = classifiers.create(recipe.classifier);

@@ -3,6 +3,7 @@ import { readTextFile } from '../../files/text.js';
 import { parseYaml } from '../../files/yaml.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import { isRecord } from '../parts/options.js';
+import { networkGrams, resolveRecipe } from './recipe.js';
 import type { Recipe } from './types.js';
 
 /** Reads a recipe file, in YAML or JSON. */
@@ -11,9 +12,10 @@ export async function readRecipe(path: string): Promise<Recipe> {
   try {
     const settings: unknown = document.toJS();
     if (!isRecord(settings)) throw new InputError('it holds no settings. Write some, such as "preset: gmm".');
-    const pipeline = new FeaturePipeline(settings);
-    pipeline.widths();
-    return pipeline.recipe;
+    const recipe = resolveRecipe(settings);
+    // A network is given, and checked, later.
+    if (networkGrams(recipe).length === 0) new FeaturePipeline(recipe).widths();
+    return recipe;
   } catch (error) {
     throw new InputError(`${path}: ${messageOf(error).trim()}`, { cause: error });
   }

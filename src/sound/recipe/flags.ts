@@ -1,13 +1,17 @@
 // The recipe that a command's or a component's flags ask for.
 import { InputError } from '../../errors.js';
 import { readAimcConfig } from '../features/auditory/aimcconfig.js';
+import { progressBar } from '../pretrained/progress-bar.js';
 import { readRecipe } from './file.js';
+import { withNetwork } from './network.js';
 import { resolveRecipe } from './recipe.js';
 import type { Recipe } from './types.js';
 
 export interface RecipeFlags {
   preset?: string;
   recipe?: string;
+  onnx?: string;
+  quiet?: boolean;
   window?: number;
   hop?: number;
   aimcconfig?: string;
@@ -60,8 +64,9 @@ function windowsWith(
 }
 
 export async function recipeFrom(flags: RecipeFlags): Promise<Recipe> {
-  const base = flags.recipe === undefined ? resolveRecipe(flags.preset) : await readRecipe(flags.recipe);
-  return resolveRecipe({
+  const { onnx, quiet, preset = onnx === undefined ? undefined : 'pretrained' } = flags;
+  const base = flags.recipe === undefined ? resolveRecipe(preset) : await readRecipe(flags.recipe);
+  const recipe = resolveRecipe({
     ...base,
     windows: windowsWith(base, flags),
     augment: flags.copies === undefined ? base.augment : { copies: flags.copies, steps: base.augment.steps },
@@ -70,4 +75,5 @@ export async function recipeFrom(flags: RecipeFlags): Promise<Recipe> {
     unknown: flags.unknown ?? base.unknown,
     seed: flags.seed ?? base.seed,
   });
+  return onnx === undefined ? recipe : withNetwork(onnx, recipe, quiet ? {} : { onDownload: progressBar() });
 }

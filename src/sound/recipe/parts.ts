@@ -13,6 +13,7 @@ import { kernel, linear } from '../classify/ridge/ridge.js';
 import { auditoryImage } from '../features/extractors/auditory.js';
 import { pitch, tonality } from '../features/extractors/harmonic.js';
 import { modulation } from '../features/extractors/modulation.js';
+import { onnx } from '../features/extractors/onnx.js';
 import { fft, melBands, mfcc } from '../features/extractors/spectral.js';
 import { attack, envelope, level, periodicity } from '../features/extractors/temporal.js';
 import { correlate } from '../features/processors/correlate.js';
@@ -45,6 +46,7 @@ export const extractors = new Registry<Extractor>('extractor', {
   attack,
   level,
   'auditory-image': auditoryImage,
+  onnx,
 });
 
 export const processors = new Registry<Processor>('processor', {

@@ -60,6 +60,9 @@ const GENERAL_GRAMS: Grams = [
   },
 ];
 
+/** Beside the general grams, it has about two thirds of the say. */
+export const NETWORK_GRAM = { extractor: 'onnx', weight: 16 };
+
 const DEFAULT = {
   rate: 32_000,
   augment: { copies: 2, mostCopies: 12, steps: ['speed', 'shift', 'echo', 'noise', 'gain', 'bandwidth'] },
@@ -80,6 +83,7 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
       steps: ['speed', 'shift', 'echo', 'reverberation', { type: 'noise', minSnr: 0, maxSnr: 25 }, 'gain'],
     },
   },
+  pretrained: { ...DEFAULT, grams: [...GENERAL_GRAMS, NETWORK_GRAM] },
   soundrec: {
     ...DEFAULT,
     rate: 48_000,

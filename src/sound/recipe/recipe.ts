@@ -18,9 +18,10 @@ function listOf<Item>(given: unknown, where: string, read: (item: unknown, where
 }
 
 function readGram(given: unknown, where: string): GramSpec {
-  const settings = knownKeys(given, ['window', 'hop', 'extractor', 'processors'], where);
+  const settings = knownKeys(given, ['window', 'hop', 'extractor', 'processors', 'weight'], where);
   const window = readOption(option.number(0.032, 0.001, 2), settings.window, `${where}.window (in seconds)`);
   const shortestHop = Math.max(0.001, window / 32);
+  const weight = readOption(option.number(1, 0.01, 1000), settings.weight, `${where}.weight`);
   return {
     window,
     hop: readOption(
@@ -32,6 +33,8 @@ function readGram(given: unknown, where: string): GramSpec {
     processors: listOf(settings.processors ?? [], `${where}.processors`, (item, at) =>
       processors.resolve(item, at),
     ),
+    // Left out at 1, which keeps the fingerprints of stored models.
+    ...(weight !== 1 && { weight }),
   };
 }
 
@@ -107,6 +110,14 @@ export function resolveRecipe(input: RecipeInput = 'default'): Recipe {
     seed: readOption(option.integer(1, 0, 2 ** 31 - 1), settings.seed, 'seed'),
   };
 }
+
+/** The grams that run a pretrained network. */
+export const networkGrams = ({ grams }: Recipe): GramSpec[] =>
+  grams.filter(({ extractor }) => extractor.type === 'onnx');
+
+/** Undefined if all grams have their usual say. */
+export const gramWeights = ({ grams }: Recipe): number[] | undefined =>
+  grams.some(({ weight }) => weight) ? grams.map(({ weight }) => weight ?? 1) : undefined;
 
 function originsOf({ augment, grams, classifier }: Recipe): string[] {
   return [

@@ -6,6 +6,8 @@ export interface GramSpec {
   hop: number;
   extractor: PartSpec;
   processors: PartSpec[];
+  /** How many times its usual say it has in the `kernel` and `linear` classifiers. */
+  weight?: number;
 }
 
 /** Everything that decides what training makes of some sounds. Plain JSON, with every setting filled in. */
@@ -36,7 +38,13 @@ export interface RecipeSettings {
   windows?: false | { length?: number; hop?: number };
   room?: boolean | { steps?: number };
   augment?: false | { copies?: number; mostCopies?: number; steps?: PartInput[] };
-  grams?: { window?: number; hop?: number; extractor: PartInput; processors?: PartInput[] }[];
+  grams?: {
+    window?: number;
+    hop?: number;
+    extractor: PartInput;
+    processors?: PartInput[];
+    weight?: number;
+  }[];
   /** Without a type, it changes settings of the preset's classifier. */
   classifier?: string | Partial<PartSpec>;
   unknown?: number;

@@ -6,6 +6,7 @@ import { heldOutByFolds } from '../classify/held-out.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import type { ModelData } from '../model/data.js';
 import { classifiers } from '../recipe/parts.js';
+import { gramWeights } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import type { DescribedClip } from './describe-clip.js';
 
@@ -33,6 +34,7 @@ export function fitModel(recipe: Recipe, clips: readonly LabelledFeatures[]): Mo
     examples,
     classes: byLabel.length,
     grams: new FeaturePipeline(recipe).widths(),
+    gramWeights: gramWeights(recipe),
     seed: recipe.seed,
   };
   const classifier = classifiers.create(recipe.classifier);

@@ -3,8 +3,11 @@
 import { groupBy } from '../../../group-by.js';
 import { type Matrix, zeros } from '../../numeric/matrix.js';
 import { sum } from '../../numeric/statistics.js';
+import type { TrainingSet } from '../classifier.js';
 import type { Rows } from '../rows.js';
 import { fitScaling, type Scaling } from '../scaling.js';
+
+export type Grams = Pick<TrainingSet, 'grams' | 'gramWeights'>;
 
 export interface Embedding extends Scaling {
   /** What one step of each column's code is worth. */
@@ -77,14 +80,16 @@ function withinShares(
 /** A gram weighs as the square root of its width, so that a wide one does not drown the narrow ones. */
 export function fitEmbedding(
   { points, labels }: Rows,
-  grams: number[],
+  { grams, gramWeights }: Grams,
 ): { embedding: Embedding; codes: Uint8Array } {
   const scaling = fitScaling(points, grams);
   const codes = codesOf(points, scaling);
   const overall = scatterOf(codes, points.columns, labels.keys());
-  const widths = grams.flatMap((width) => new Array<number>(width).fill(width));
+  const shares = grams.flatMap((width, gram) =>
+    new Array<number>(width).fill(width ** -0.5 * (gramWeights?.[gram] ?? 1)),
+  );
   const weights = withinShares(codes, points.columns, labels, overall).map(
-    (within, i) => widths[i] ** -0.5 / (within + LEAST_WITHIN),
+    (within, i) => shares[i] / (within + LEAST_WITHIN),
   );
   // A few rows have less variance than the sounds to come, which would otherwise all be far from everything.
   const variance = sum(

@@ -4,7 +4,7 @@ import { mean, thinned } from '../../numeric/statistics.js';
 import { fitSharpness } from '../calibration.js';
 import type { Fit } from '../classifier.js';
 import { balancedSample, heldOutRow, pickTags, type Rows, type RowTags } from '../rows.js';
-import { type Embedding, fitEmbedding, pickCodes, pointsOf } from './embedding.js';
+import { type Embedding, fitEmbedding, type Grams, pickCodes, pointsOf } from './embedding.js';
 import { compare, comparerTo, type Kernel } from './kernel.js';
 import { type Solution, solveExactly, solveOnSupport } from './solve.js';
 import { classSpreads, nearestByClass, verdictsBy } from './verdict.js';
@@ -18,8 +18,7 @@ export interface RidgeSettings {
 }
 
 /** The tags are those of the support rows. */
-export interface RidgeState extends RowTags {
-  grams: number[];
+export interface RidgeState extends RowTags, Grams {
   embedding: Embedding;
   codes: Uint8Array;
   /** The support before embedding. Only a small model keeps it, to be trained anew when it is taught. */
@@ -89,10 +88,10 @@ function problemOf(points: Matrix, kept: number[], tags: RowTags, classes: numbe
 export function fitRidge(
   rows: Rows,
   classes: number,
-  grams: number[],
+  { grams, gramWeights }: Grams,
   settings: RidgeSettings,
 ): Fit<RidgeState> {
-  const { embedding, codes } = fitEmbedding(rows, grams);
+  const { embedding, codes } = fitEmbedding(rows, { grams, gramWeights });
   const kept = balancedSample(rows, settings.support);
   const support = pickTags(rows, kept);
   const problem = problemOf(pointsOf(codes, embedding), kept, rows, classes, settings.kernel);
@@ -122,6 +121,7 @@ export function fitRidge(
     state: {
       ...support,
       grams,
+      gramWeights,
       embedding,
       codes: pickCodes(codes, rows.points.columns, kept),
       features,

@@ -15,8 +15,8 @@ const ROWS_AN_EXAMPLE = 16;
 function ridgeClassifier(settings: RidgeSettings): Classifier<RidgeState> {
   return {
     surelyKnown: SURELY_KNOWN,
-    fit: ({ examples, classes, grams }) =>
-      fitRidge(rowsOfExamples(examples, ROWS_AN_EXAMPLE), classes, grams, settings),
+    fit: ({ examples, classes, grams, gramWeights }) =>
+      fitRidge(rowsOfExamples(examples, ROWS_AN_EXAMPLE), classes, { grams, gramWeights }, settings),
     judge(state) {
       const { embedding, weights } = state;
       const toSupport = comparerTo(settings.kernel, pointsOf(state.codes, embedding));

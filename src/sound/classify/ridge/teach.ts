@@ -27,7 +27,7 @@ export function learnRows(
   settings: RidgeSettings,
 ): Fit<RidgeState> {
   if (state.features)
-    return fitRidge(append({ ...state, points: state.features }, added), classes, state.grams, settings);
+    return fitRidge(append({ ...state, points: state.features }, added), classes, state, settings);
   const tags = appendTags(state, added);
   const codes = new Uint8Array(Buffer.concat([state.codes, codesOf(added.points, state.embedding)]));
   const points = pointsOf(codes, state.embedding);
@@ -47,12 +47,7 @@ export function learnRows(
 export function forgetRows(state: RidgeState, label: number, settings: RidgeSettings): Fit<RidgeState> {
   const { features, embedding, weights, labels } = state;
   if (features)
-    return fitRidge(
-      withoutClass({ ...state, points: features }, label),
-      weights.rows - 1,
-      state.grams,
-      settings,
-    );
+    return fitRidge(withoutClass({ ...state, points: features }, label), weights.rows - 1, state, settings);
   const kept = rowsOutside(state, label);
   const dropped = [...labels.keys()].filter((row) => labels[row] === label);
   const weightsOn = (rows: number[]): Matrix =>

@@ -1,0 +1,43 @@
+// The options that set a tagger, for the component and for "rsb sound tag".
+import type { OptionSpecs, OptionValues } from '../component/options.js';
+import { progressBar } from '../sound/pretrained/progress-bar.js';
+import { readRecipe } from '../sound/recipe/file.js';
+import { loadTagger, type Tagger } from '../sound/tag/tagger.js';
+
+/** The options that `openTagger` reads. */
+export const taggerOptions = {
+  onnx: {
+    type: 'string',
+    value: 'file|url',
+    required: true,
+    help: 'a pretrained network; a URL ends in #sha256=CHECKSUM',
+  },
+  sounds: {
+    type: 'string',
+    value: 'names',
+    multiple: true,
+    help: 'the sounds to listen for, such as dog,doorbell (repeatable; default: all)',
+  },
+  minConfidence: { type: 'number', min: 0, max: 1, help: 'the least that counts as heard (default: 0.1)' },
+  classes: {
+    type: 'string',
+    value: 'file|url',
+    help: "the names of the network's classes (default: class_labels_indices.csv beside it)",
+  },
+  recipe: { type: 'string', value: 'file', help: 'a recipe that describes another network than EfficientAT' },
+} as const satisfies OptionSpecs;
+
+/** Opens the tagger that `taggerOptions` describe. */
+export async function openTagger({
+  options: { onnx, sounds, minConfidence, classes, recipe },
+}: {
+  options: OptionValues<typeof taggerOptions>;
+}): Promise<Tagger> {
+  return loadTagger(onnx, {
+    sounds,
+    minConfidence,
+    classes,
+    recipe: recipe === undefined ? undefined : await readRecipe(recipe),
+    onDownload: progressBar(),
+  });
+}

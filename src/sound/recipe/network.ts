@@ -1,0 +1,27 @@
+import { onnx } from '../features/extractors/onnx.js';
+import type { DownloadOptions } from '../pretrained/download.js';
+import { readNetwork } from '../pretrained/file.js';
+import { NETWORK_GRAM } from './presets.js';
+import { networkGrams, resolveRecipe } from './recipe.js';
+import type { Recipe, RecipeInput } from './types.js';
+
+/**
+ * `recipe`, with the pretrained network in an ONNX file, or at a URL that ends in `#sha256=CHECKSUM`. A recipe
+ * without an `onnx` gram gets one. The result serves in this process; a saved model holds the network itself.
+ */
+export async function withNetwork(
+  source: string,
+  recipe: RecipeInput = 'pretrained',
+  options: DownloadOptions = {},
+): Promise<Recipe> {
+  const base = resolveRecipe(recipe);
+  const result =
+    networkGrams(base).length > 0 ? base : resolveRecipe({ ...base, grams: [...base.grams, NETWORK_GRAM] });
+  const { digest } = await readNetwork(source, options);
+  for (const { extractor } of networkGrams(result)) {
+    extractor.network = digest;
+    // Refuses shapes that do not fit.
+    onnx.create(extractor);
+  }
+  return result;
+}
