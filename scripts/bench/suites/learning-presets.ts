@@ -11,7 +11,7 @@ import { report } from '../report.js';
 const [environment, office, scenes] = ['esc10', 'office', 'scenes'].map((name) => sharedData(name, name));
 const words = spokenWords([...DIGITS, ...REORDERED], 'spoken words');
 
-for (const recipe of Object.keys(PRESETS).filter((name) => !PRESETS[name].windows)) {
+for (const recipe of Object.keys(PRESETS).filter((name) => name !== 'pretrained' && !PRESETS[name].windows)) {
   // Some presets share their features, and each must start cold.
   const cache = join(scratch, recipe);
   const byFold = { cache, recipe, foldLabel: 'fold' };

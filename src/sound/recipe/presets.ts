@@ -83,7 +83,7 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
       steps: ['speed', 'shift', 'echo', 'reverberation', { type: 'noise', minSnr: 0, maxSnr: 25 }, 'gain'],
     },
   },
-  pretrained: { ...DEFAULT, grams: [...GENERAL_GRAMS, NETWORK_GRAM] },
+  pretrained: { ...DEFAULT, grams: [...GENERAL_GRAMS, NETWORK_GRAM], unknown: 0.025 },
   soundrec: {
     ...DEFAULT,
     rate: 48_000,
