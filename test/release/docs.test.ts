@@ -7,6 +7,7 @@ import {
   readFileSync,
   rmSync,
   symlinkSync,
+  writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -20,6 +21,7 @@ import {
 import { scratchFolder } from '../support/folders.js';
 import { freePort } from '../support/ports.js';
 import { PROJECT, start } from '../support/processes.js';
+import { CLASS_TABLE, tinyNetwork } from '../support/tiny-network.js';
 
 const read = (page) => readFileSync(join(PROJECT, page), 'utf8');
 const manual = readdirSync(join(PROJECT, 'docs'))
@@ -31,7 +33,7 @@ const examples = pages.flatMap((page) =>
   [...read(page).matchAll(/^```js\n(.*?)^```/gms)].map(([, source], index) => [page, index + 1, source]),
 );
 
-/** What the examples take for granted: the package, a soundbank, a model of it and a recording. */
+/** What the examples take for granted: the package, a soundbank, a model of it, a recording and a network. */
 const home = mkdtempSync(join(tmpdir(), 'rsb-docs-'));
 
 beforeAll(async () => {
@@ -43,6 +45,8 @@ beforeAll(async () => {
   await writeDataset(join(home, 'sounds'), sounds);
   await writeWav(join(home, 'scene.wav'), synthesizeScene(labels, 1).sound);
   await (await train(join(home, 'sounds'))).save(join(home, 'sounds.model'));
+  writeFileSync(join(home, 'mn04_as.onnx'), tinyNetwork().onnx);
+  writeFileSync(join(home, 'class_labels_indices.csv'), CLASS_TABLE);
   return () => rmSync(home, { recursive: true });
 });
 

@@ -19,7 +19,12 @@ export async function described(clips: Clip[], recipe: Recipe, size: number): Pr
 export function modelOf(recipe: Recipe, clips: LabelledFeatures[], size = clips.length): Model {
   const rows = copiesFor(recipe, size) + 1;
   if (clips[0].features.length < rows) throw new Error('These clips were described with too few copies.');
-  return new Model(fitModel(recipe, clips.map((clip) => ({ ...clip, features: clip.features.slice(0, rows) }))));
+  return new Model(
+    fitModel(
+      recipe,
+      clips.map((clip) => ({ ...clip, features: clip.features.slice(0, rows) })),
+    ),
+  );
 }
 
 export const judge = (model: Model, { features }: LabelledFeatures): Classification =>
@@ -34,7 +39,11 @@ export const hitsOf = (model: Model, clips: LabelledFeatures[]): boolean[] =>
 export const crossValidated = (recipe: Recipe, clips: LabelledFeatures[], folds: number[][]): boolean[][] =>
   folds.map((fold) =>
     hitsOf(
-      modelOf(recipe, clips.filter((_, index) => !fold.includes(index)), clips.length),
+      modelOf(
+        recipe,
+        clips.filter((_, index) => !fold.includes(index)),
+        clips.length,
+      ),
       fold.map((index) => clips[index]),
     ),
   );

@@ -3,7 +3,15 @@ import { join } from 'node:path';
 import { loadTagger, readClip, readDataset, withNetwork } from '../../../src/sound/index.js';
 import { indices } from '../../../src/sound/numeric/statistics.js';
 import { sharedData } from '../learning/data.js';
-import { crossValidated, described, hitsOf, judge, modelOf, percentOf, threeOfEach } from '../learning/described.js';
+import {
+  crossValidated,
+  described,
+  hitsOf,
+  judge,
+  modelOf,
+  percentOf,
+  threeOfEach,
+} from '../learning/described.js';
 import { report } from '../report.js';
 
 const FOLDS = indices(5);
@@ -50,7 +58,10 @@ if (network && folder) {
   const [known, strange]: boolean[][] = [[], []];
   for (const round of FOLDS) {
     const isKnown = (label: string): boolean => labels.indexOf(label) % FOLDS.length !== round;
-    const model = modelOf(recipe, clips.filter(({ label }, index) => foldOf(index) !== round && isKnown(label)));
+    const model = modelOf(
+      recipe,
+      clips.filter(({ label }, index) => foldOf(index) !== round && isKnown(label)),
+    );
     for (const clip of clips.filter((_, index) => foldOf(index) === round))
       (isKnown(clip.label) ? known : strange).push(judge(model, clip).label === 'unknown');
   }
@@ -62,7 +73,12 @@ if (network && folder) {
     const pool = listed.filter((_, index) => foldOf(index) === fold);
     const examples = threeOfEach(pool, ({ labels }) => labels.class, fold + 1);
     const model = modelOf(recipe, await described(examples, recipe, examples.length));
-    few.push(...hitsOf(model, clips.filter((_, index) => foldOf(index) !== fold)));
+    few.push(
+      ...hitsOf(
+        model,
+        clips.filter((_, index) => foldOf(index) !== fold),
+      ),
+    );
   }
   report('ESC-10, three examples a class: accuracy', percentOf(few), '%', { atLeast: 96 });
 }

@@ -19,20 +19,28 @@ if (network && folder) {
   report('office, five folds: accuracy', percentOf(folds.flat()), '%', { atLeast: 98 });
   const few = indices(DRAWS).flatMap((draw) => {
     const examples = threeOfEach(clips, ({ label }) => label, draw + 1);
-    return hitsOf(modelOf(recipe, examples), clips.filter((clip) => !examples.includes(clip)));
+    return hitsOf(
+      modelOf(recipe, examples),
+      clips.filter((clip) => !examples.includes(clip)),
+    );
   });
   report('office, three examples a class: accuracy', percentOf(few), '%', { atLeast: 95 });
 
   const model = modelOf(recipe, clips);
   const { samples, rate } = resample(await readClip(listed[0]), 48_000);
   for (const seconds of [2, 5]) {
-    const sound = { samples: new Float32Array(seconds * rate).map((_, i) => samples[i % samples.length]), rate };
+    const sound = {
+      samples: new Float32Array(seconds * rate).map((_, i) => samples[i % samples.length]),
+      rate,
+    };
     const times = indices(60).map(() => {
       const before = process.cpuUsage();
       model.classify(sound);
       const { user, system } = process.cpuUsage(before);
       return (user + system) / 1000;
     });
-    report(`naming a ${seconds} s sound: median CPU time of all threads`, median(times), 'ms', { atMost: 60 });
+    report(`naming a ${seconds} s sound: median CPU time of all threads`, median(times), 'ms', {
+      atMost: 60,
+    });
   }
 }

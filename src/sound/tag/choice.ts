@@ -29,7 +29,10 @@ function suggestionsFor(wanted: string, names: readonly string[]): string[] {
     Math.min(
       ...[...partsOf(name).map(keyOf), ...words(name)].flatMap((key, rank) =>
         own.map((word, index) => {
-          const share = key.includes(word) && word.length > 3 ? (key.length - word.length) / 100 : slips(word, key) / word.length;
+          const share =
+            key.includes(word) && word.length > 3
+              ? (key.length - word.length) / 100
+              : slips(word, key) / word.length;
           // A likeness of whole names comes before one of single words.
           return share > 0.34 ? Infinity : share + (index > 0 ? 0.4 : 0) + rank / 100;
         }),

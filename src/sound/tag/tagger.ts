@@ -17,6 +17,7 @@ import { chooseClasses } from './choice.js';
 import { readClassNames } from './class-names.js';
 import { SoundsAndStretches } from './stretches.js';
 
+/** The options of `loadTagger`. */
 export interface TaggerOptions extends DownloadOptions {
   /** The classes to listen for, by name. The default is all. */
   sounds?: readonly string[];

@@ -22,7 +22,8 @@ async function serve() {
     asked.push(url);
     if (url === '/v1/tiny.onnx.data') response.writeHead(302, { location: '/store/1' }).end();
     else if (url === '/huge') response.writeHead(200, { 'content-length': 2 ** 30 }).write('x');
-    else if (url === '/cut') response.writeHead(200, { 'content-length': 99 }).write('x', () => response.destroy());
+    else if (url === '/cut')
+      response.writeHead(200, { 'content-length': 99 }).write('x', () => response.destroy());
     else if (url in files) response.end(files[url]);
     else response.writeHead(404).end();
   }).listen(0, '127.0.0.1');

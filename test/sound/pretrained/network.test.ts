@@ -12,16 +12,19 @@ import {
   withNetwork,
 } from '../../../src/sound/index.js';
 import { pack, unpack } from '../../../src/sound/model/container.js';
+import { readOptions } from '../../../src/sound/parts/options.js';
 import { readGraph } from '../../../src/sound/pretrained/graph.js';
 import { INPUT_OPTIONS } from '../../../src/sound/pretrained/input.js';
 import { spectrogramBy } from '../../../src/sound/pretrained/spectrogram.js';
-import { readOptions } from '../../../src/sound/parts/options.js';
 import { scratchFolder } from '../../support/folders.js';
 import { LOCALLY, labelledSounds, synthetic, tone, writeSoundbank } from '../../support/labelled-sounds.js';
 import { jsonLines, PROJECT, rsb, start } from '../../support/processes.js';
 import { echoNetwork, tinyNetwork, tinyNetworkFile } from '../../support/tiny-network.js';
 
-const alone = (settings = {}) => ({ augment: { copies: 1 }, grams: [{ extractor: { type: 'onnx', ...settings } }] });
+const alone = (settings = {}) => ({
+  augment: { copies: 1 },
+  grams: [{ extractor: { type: 'onnx', ...settings } }],
+});
 const fileOf = (bytes) => join(scratchFolder({ 'net.onnx': bytes }), 'net.onnx');
 const featuresBy = async (file, settings, sound) =>
   new FeaturePipeline(await withNetwork(file, alone(settings))).extract(sound).values;
@@ -46,7 +49,8 @@ test("the spectrogram is EfficientAT's formula, worked out term by term", () => 
     });
     for (let band = 0; band < 128; band++) {
       const [left, centre, right] = [0, 1, 2].map((edge) => ((band + edge) * mel(15_000)) / 129);
-      const weight = (at) => Math.max(0, Math.min((at - left) / (centre - left), (right - at) / (right - centre)));
+      const weight = (at) =>
+        Math.max(0, Math.min((at - left) / (centre - left), (right - at) / (right - centre)));
       const sum = power.reduce((total, value, bin) => total + value * weight(mel(31.25 * bin)), 0);
       expect(values[128 * frame + band]).toBeCloseTo((Math.log(sum + 1e-5) + 4.5) / 5, 3);
     }
@@ -90,7 +94,10 @@ test("a gram's weight decides whom the classifier believes, also after a lesson"
   const confidenceWith = async (weights) => {
     const grams = ['attack', 'envelope'].map((extractor, i) => ({ extractor, weight: weights[i] }));
     const sounds = labelledSounds(['knock', 'hiss'], 2);
-    const model = await train(sounds, { ...LOCALLY, recipe: { augment: false, grams: grams.slice(0, weights.length) } });
+    const model = await train(sounds, {
+      ...LOCALLY,
+      recipe: { augment: false, grams: grams.slice(0, weights.length) },
+    });
     return (await model.learn('buzz', synthetic('buzz', 1))).classify(synthetic('trill', 9)).confidence;
   };
   const attackAlone = await confidenceWith([1]);
@@ -105,7 +112,11 @@ test('a model is trained on a thread and from the cache, taught, and used by a p
   const options = { recipe: await withNetwork(file, alone({ seconds: 0 })), cache: join(folder, 'cache') };
   const model = await train(bank, { ...options, threads: 1 });
   let cached = 0;
-  const again = await train(bank, { ...options, threads: 0, onProgress: (progress) => (cached = progress.cached) });
+  const again = await train(bank, {
+    ...options,
+    threads: 0,
+    onProgress: (progress) => (cached = progress.cached),
+  });
   expect([cached, again.classify(synthetic('buzz', 9))]).toEqual([6, model.classify(synthetic('buzz', 9))]);
   const taught = await model.learn('knock', synthetic('knock', 1));
   expect(taught.classify(synthetic('knock', 9)).best).toBe('knock');
@@ -113,7 +124,14 @@ test('a model is trained on a thread and from the cache, taught, and used by a p
   const path = join(folder, 'one.model');
   await taught.save(path);
   rmSync(dirname(file), { recursive: true });
-  const { stdout, stderr } = await rsb(['sound', 'classify', '--model', path, '--json', join(bank, 'trill/1.wav')]);
+  const { stdout, stderr } = await rsb([
+    'sound',
+    'classify',
+    '--model',
+    path,
+    '--json',
+    join(bank, 'trill/1.wav'),
+  ]);
   expect([stderr, jsonLines(stdout)[0].label]).toEqual(['', 'trill']);
 
   const { content } = unpack(readFileSync(path));
@@ -129,10 +147,18 @@ test.for([
   ['PyTorch weights', { 'tiny.onnx': 'PK\x03\x04' }, /PyTorch.*Export it/],
   ['an LFS pointer', { 'tiny.onnx': 'version https://git-lfs.github.com/spec/v1' }, /git lfs pull/],
   ['short weights', { 'tiny.onnx.data': 'abcd' }, /needs 1536 bytes of weights.*has 4/],
-  ['other bands', { 'tiny.onnx': tinyNetwork({ bands: 64 }).onnx }, /takes "spec" \[any, 1, 64, any\].*128.*recipe/],
+  [
+    'other bands',
+    { 'tiny.onnx': tinyNetwork({ bands: 64 }).onnx },
+    /takes "spec" \[any, 1, 64, any\].*128.*recipe/,
+  ],
   ['a waveform input', { 'tiny.onnx': echoNetwork([1, 0]) }, /takes "in" \[1, any\]/],
   ['only classes', { 'tiny.onnx': echoNetwork([1, 1, 128, 527], [1, 2]) }, /none is clearly its embedding/],
-  ['an unknown operator', { 'tiny.onnx': tinyNetwork({ operator: 'Guess' }).onnx }, /Runtime cannot run.*Guess/s],
+  [
+    'an unknown operator',
+    { 'tiny.onnx': tinyNetwork({ operator: 'Guess' }).onnx },
+    /Runtime cannot run.*Guess/s,
+  ],
 ])('%s gets a clear error', async ([, files, message]) => {
   const refused = withNetwork(tinyNetworkFile({}, files));
   await expect(refused).rejects.toThrow(InputError);
@@ -140,7 +166,9 @@ test.for([
 });
 
 test('weights must lie in the folder of the network, and the network within the limit', async () => {
-  await expect(withNetwork(tinyNetworkFile({ weightsIn: 'gone.bin' }))).rejects.toThrow(/"gone.bin".*not beside it/);
+  await expect(withNetwork(tinyNetworkFile({ weightsIn: 'gone.bin' }))).rejects.toThrow(
+    /"gone.bin".*not beside it/,
+  );
   const elsewhere = `${tinyNetworkFile()}.data`;
   for (const weightsIn of [elsewhere, '../tiny.onnx.data', 'a/../../b', '..\\b', 'C:b'])
     await expect(withNetwork(tinyNetworkFile({ weightsIn }))).rejects.toThrow(/outside its folder/);
@@ -168,7 +196,10 @@ test('a damaged graph is read or refused, never a crash', () => {
 test('without the runtime, the core works and the error gives the install command', async () => {
   const home = scratchFolder();
   for (const part of ['package.json', 'dist/src', 'dist/wasm'])
-    cpSync(join(PROJECT, part), join(home, part), { recursive: true, filter: (path) => !path.endsWith('.d.ts') });
+    cpSync(join(PROJECT, part), join(home, part), {
+      recursive: true,
+      filter: (path) => !path.endsWith('.d.ts'),
+    });
   for (const name of Object.keys(JSON.parse(readFileSync(join(home, 'package.json'), 'utf8')).dependencies)) {
     mkdirSync(dirname(join(home, 'node_modules', name)), { recursive: true });
     symlinkSync(join(PROJECT, 'node_modules', name), join(home, 'node_modules', name));

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { testComponent } from '../../../src/component-api.js';
 import tagger from '../../../components/tagger.js';
+import { testComponent } from '../../../src/component-api.js';
 import { loadTagger, readClip, readDataset, train, withNetwork, writeWav } from '../../../src/sound/index.js';
 import { Random } from '../../../src/sound/numeric/random.js';
 import { chooseClasses } from '../../../src/sound/tag/choice.js';
@@ -20,7 +20,8 @@ function scene(seconds, ...tones) {
   const random = new Random(1);
   const samples = new Float32Array(seconds * RATE).map(() => 0.003 * random.normal());
   for (const [frequency, onset, length] of tones)
-    for (const [i, sample] of tone(frequency, length, RATE, 0.2).samples.entries()) samples[onset * RATE + i] += sample;
+    for (const [i, sample] of tone(frequency, length, RATE, 0.2).samples.entries())
+      samples[onset * RATE + i] += sample;
   return { samples, rate: RATE };
 }
 
@@ -28,7 +29,11 @@ const NAMES = ['Dog', 'Doorbell', 'Crying, sobbing', 'Keyboard (musical)', 'Ice,
 const chosen = (...lists) => chooseClasses(lists, NAMES).map((index) => NAMES[index]);
 
 test('sounds are listed by their names or parts of them, however they are written', () => {
-  expect(chosen('DOG, Crying, sobbing;door-bell,', 'sobbing')).toEqual(['Dog', 'Crying, sobbing', 'Doorbell']);
+  expect(chosen('DOG, Crying, sobbing;door-bell,', 'sobbing')).toEqual([
+    'Dog',
+    'Crying, sobbing',
+    'Doorbell',
+  ]);
   expect(() => chosen('dorbell')).toThrow(/no sound "dorbell"\. Did you mean "Doorbell"\?/);
   expect(() => chosen('dog,sirne')).toThrow(/Did you mean "Siren"\?/);
   expect(() => chosen('keyboard')).toThrow(/Did you mean "Keyboard \(musical\)"\?/);
@@ -42,7 +47,9 @@ test('class names are read as people save them', () => {
   const sorted = 'Classes\n\nDisplay Name;Index\nBeep, bleep;1\nHum;0\n;\nWhistle;2\n';
   for (const text of [CLASS_TABLE, sorted, `${names.join(' \n\n')}\n`])
     expect(parseClassNames(text, 'f')).toEqual(names);
-  expect(() => parseClassNames('index,display_name\n0,a\n2,b', 'f')).toThrow(/f, line 3: the index 1 was expected/);
+  expect(() => parseClassNames('index,display_name\n0,a\n2,b', 'f')).toThrow(
+    /f, line 3: the index 1 was expected/,
+  );
 });
 
 test('a tagger names what is listed, several at once, anywhere in a long sound, and nothing in silence', async () => {
@@ -65,10 +72,13 @@ test('short sounds and the stretches between them are the same however the strea
   const [whole, ...others] = [samples.length, 160, 7001].map((size) => {
     const cutter = new SoundsAndStretches(RATE);
     const segments = [];
-    for (let at = 0; at < samples.length; at += size) segments.push(...cutter.push(samples.subarray(at, at + size)));
+    for (let at = 0; at < samples.length; at += size)
+      segments.push(...cutter.push(samples.subarray(at, at + size)));
     return [...segments, ...cutter.flush()].map(({ onset, offset }) => [onset, offset]);
   });
-  expect(whole.map(([onset]) => onset)).toEqual([0, 5, 8, 10, 10.6, 15.6].map((time) => expect.closeTo(time, 0.7)));
+  expect(whole.map(([onset]) => onset)).toEqual(
+    [0, 5, 8, 10, 10.6, 15.6].map((time) => expect.closeTo(time, 0.7)),
+  );
   expect(others).toEqual([whole, whole]);
 });
 
@@ -78,12 +88,27 @@ test('the tagger and the command hear the same: a beep once, and a hum for as lo
   const live = await testComponent(tagger, { onnx, sounds: ['hum,beep'] });
   await live.hear(file);
   await live.stop();
-  const args = ['sound', 'tag', '--onnx', onnx, '--sounds', 'hum,beep', '--events', '--json', 'gone.wav', file];
+  const args = [
+    'sound',
+    'tag',
+    '--onnx',
+    onnx,
+    '--sounds',
+    'hum,beep',
+    '--events',
+    '--json',
+    'gone.wav',
+    file,
+  ];
   const { code, stdout, stderr } = await rsb(args);
   const events = jsonLines(stdout);
   expect([code, stderr]).toEqual([1, expect.stringMatching(/^rsb: Cannot read gone.wav.*\n$/)]);
   expect(live.events.map(({ scope, data }) => [scope, data.name, data.duration])).toEqual(
-    events.map(({ label, onset, offset }) => ['/nao/audition/tag/', label, expect.closeTo(offset - onset, 2)]),
+    events.map(({ label, onset, offset }) => [
+      '/nao/audition/tag/',
+      label,
+      expect.closeTo(offset - onset, 2),
+    ]),
   );
   const named = (name) => events.filter(({ label }) => label === name);
   expect(named('Beep, bleep').map(({ onset }) => onset)).toEqual([expect.closeTo(5.5, 1)]);
@@ -95,12 +120,17 @@ test('the real network names recorded sounds untaught, and from one example', as
   const clips = await readDataset(needShared(context, 'data/esc10'));
   const names = { dog_bark: 'Dog', baby_cry: 'Baby cry, infant cry', chainsaw: 'Chainsaw' };
   const take = (fold) =>
-    Object.keys(names).map((name) => clips.find(({ labels }) => labels.class === name && labels.fold === fold));
+    Object.keys(names).map((name) =>
+      clips.find(({ labels }) => labels.class === name && labels.fold === fold),
+    );
   const real = await loadTagger(onnx, { sounds: ['dog,baby cry,chainsaw,rain'] });
   const recipe = await withNetwork(onnx, { preset: 'pretrained', augment: false });
   const model = await train(take('1'), { ...LOCALLY, recipe, label: 'class' });
   for (const clip of take('2')) {
     const sound = await readClip(clip);
-    expect([real.classify(sound).best, model.classify(sound).best]).toEqual([names[clip.labels.class], clip.labels.class]);
+    expect([real.classify(sound).best, model.classify(sound).best]).toEqual([
+      names[clip.labels.class],
+      clip.labels.class,
+    ]);
   }
 });
