@@ -34,7 +34,7 @@ test('sounds are listed by their names or parts of them, however they are writte
     'Crying, sobbing',
     'Doorbell',
   ]);
-  expect(() => chosen('dorbell')).toThrow(/no sound "dorbell"\. Did you mean "Doorbell"\?/);
+  expect(() => chosen('dorbell')).toThrow(/no sound "dorbell"\. Did you mean "Doorbell" or/);
   expect(() => chosen('dog,sirne')).toThrow(/Did you mean "Siren"\?/);
   expect(() => chosen('keyboard')).toThrow(/Did you mean "Keyboard \(musical\)"\?/);
   expect(() => chosen('bell')).toThrow(/could be "Ice, bell" or "Cow, bell"/);
