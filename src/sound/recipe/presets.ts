@@ -83,7 +83,6 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
       steps: ['speed', 'shift', 'echo', 'reverberation', { type: 'noise', minSnr: 0, maxSnr: 25 }, 'gain'],
     },
   },
-  pretrained: { ...DEFAULT, grams: [...GENERAL_GRAMS, NETWORK_GRAM], unknown: 0.025 },
   soundrec: {
     ...DEFAULT,
     rate: 48_000,
@@ -97,6 +96,7 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
     classifier: 'gmm',
   },
   network: { ...DEFAULT, classifier: 'network' },
+  pretrained: { ...DEFAULT, grams: [...GENERAL_GRAMS, NETWORK_GRAM], unknown: 0.025 },
   continuous: {
     ...DEFAULT,
     windows: { length: 1, hop: 0.5 },
