@@ -9,6 +9,7 @@ import { ClosedError, QueueFullError } from './errors.js';
 import type { Router } from './router.js';
 import { turnIsOver } from './time-slice.js';
 
+const MAX_CULPRITS = 100;
 const MAX_WAITING_BYTES = 256 * 2 ** 20;
 /** Longer than any queue downstream waits before it gives up on a stalled reader. */
 const CLOSE_PATIENCE_MS = 4000;
@@ -36,13 +37,14 @@ export class PublishQueue implements Throttle {
   readonly #onHeldUp: PublishQueueOptions['onHeldUp'];
   readonly #heldUp = new Strain(
     () => this.#held > this.#slack,
-    (lasting) => this.#onHeldUp?.(lasting ? this.#culprit : undefined),
+    (lasting) => lasting || this.#onEased(),
   );
   readonly #waiting = new Fifo<Waiting>();
   #waitingBytes = 0;
   #held = 0;
   #progress = 0;
-  #culprit: string | undefined;
+  /** Those named since it was first held up. */
+  readonly #culprits = new Set<string>();
   #emptied: AbortController | undefined;
 
   constructor(router: Router, { slack = 0, ownsFrames = false, onHeldUp }: PublishQueueOptions = {}) {
@@ -87,8 +89,10 @@ export class PublishQueue implements Throttle {
   }
 
   blame(culprit: string): void {
-    this.#culprit = culprit;
     this.#heldUp.declare();
+    if (this.#culprits.has(culprit) || this.#culprits.size === MAX_CULPRITS) return;
+    this.#culprits.add(culprit);
+    this.#onHeldUp?.(culprit);
   }
 
   /** Waits for the waiting frames as long as they move, and rejects the rest. */
@@ -102,6 +106,11 @@ export class PublishQueue implements Throttle {
     while (this.#waiting.length > 0) {
       this.#waiting.shift()?.reject(new ClosedError('The bus was closed before it could accept the event.'));
     }
+  }
+
+  #onEased(): void {
+    this.#culprits.clear();
+    this.#onHeldUp?.(undefined);
   }
 
   #publish(frame: Frame): void {

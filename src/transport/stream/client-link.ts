@@ -19,6 +19,8 @@ type Stage = 'greeting' | 'joined' | 'leaving' | 'quitting';
 /** A client's connection to its server, which may be rsb-node or an original. */
 export class ClientLink extends Link implements Session {
   readonly url: string;
+  /** A busy server's `welcome` comes behind the events that it sent before it read the `hello`. */
+  protected override readonly unpausedBytes = 16 * 2 ** 20;
   readonly #host: TransportHost;
   readonly #scopes = new Set<string>();
   /** The server answers subscriptions in order. */

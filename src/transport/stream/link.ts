@@ -56,6 +56,8 @@ export abstract class Link {
   readonly closed: Promise<RsbError | undefined>;
   protected readonly limits: StreamLimits;
   protected readonly outgoing: Outgoing;
+  /** So much is read from a `plain` peer whatever is held. */
+  protected readonly unpausedBytes: number = 0;
   readonly #channel: Channel;
   readonly #owner: LinkOwner;
   readonly #guard: PrefixGuard;
@@ -205,7 +207,9 @@ export abstract class Link {
   }
 
   get #isPaused(): boolean {
-    return this.#dialect === 'plain' && this.#held.bytes > PAUSE_THRESHOLD;
+    return (
+      this.#dialect === 'plain' && this.#held.bytes > PAUSE_THRESHOLD && this.#received > this.unpausedBytes
+    );
   }
 
   /** The bytes of the peer's events that it need no longer count against its window. */

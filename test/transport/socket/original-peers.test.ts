@@ -47,6 +47,17 @@ test('an original server gets one control message, in a schema that every implem
   expect(SAFE_SCHEMAS).toContain(peer.frames[0].wireSchema);
 });
 
+test('a client with a slow listener still finds a welcome that comes behind a flood', async () => {
+  const server = await rawServer();
+  const client = await openBus(server.uri, QUIET);
+  await client.reader('/test', { queue: { size: 1, stallTimeout: Infinity } });
+  const [peer] = server.clients;
+  for (let sequenceNumber = 0; sequenceNumber < 30; sequenceNumber++)
+    peer.socket.write(frameBytes({ sequenceNumber, wireSchema: 'bytes' }, Buffer.alloc(1e5)));
+  peer.socket.write(frameBytes({ scope: '/__rsb/link/' }, 'welcome '));
+  await until(() => peer.on('/__rsb/link/').length > 1);
+});
+
 test('an original client that forwards the greeting of one of ours is not taken for one of ours', async () => {
   const server = await serverBus();
   const bridge = await rawClient(server.port);
