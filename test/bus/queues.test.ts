@@ -45,8 +45,7 @@ test('a slow listener two processes downstream slows the source, and nothing is 
   }
   await until(() => received === 300);
   expect(lead * 250_000).toBeLessThan(25e6);
-  const errors = [server, source, middle, sink].flatMap((bus) => bus.errors);
-  expect(errors.filter(({ code }) => code !== 'HELD_UP')).toEqual([]);
+  expect([server, source, middle, sink].flatMap(({ errors }) => errors)).toEqual([]);
 });
 
 test('a stuck listener is told, holds nobody up for long, and recovers by itself', async () => {

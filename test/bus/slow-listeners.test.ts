@@ -13,7 +13,6 @@ import { relayTo } from '../support/raw-peers.js';
 import { until } from '../support/waiting.js';
 
 const NEVER_DROP = { queue: { size: 1, stallTimeout: Infinity } };
-const codesOf = ({ errors }) => errors.map(({ code }) => code);
 
 /** Publishes as fast as it may, until its bus closes. */
 function flood(informer, size) {
@@ -54,10 +53,10 @@ test.for(Object.keys(WAYS))(
     const scans = await collect(viewer, '/laser');
     await robot.serve('/robot', { status: () => 'running' });
     const camera = flood(await robot.informer('/camera'), 1e5);
-    await until(() => robot.errors.length > 0 && viewer.errors.length > 0);
+    await until(() => robot.holdUps.length > 0 && viewer.holdUps.length > 0);
     const culprit = `reader on /camera/ in viewer (process ${process.pid}`;
-    for (const { errors } of [robot, viewer])
-      expect(errors).toMatchObject([{ code: 'HELD_UP', message: expect.stringContaining(culprit) }]);
+    for (const { holdUps } of [robot, viewer])
+      expect(holdUps).toMatchObject([{ code: 'HELD_UP', message: expect.stringContaining(culprit) }]);
 
     const held = camera.sent;
     const laser = await robot.informer('/laser');
@@ -86,7 +85,7 @@ test('a flush brings the events that a call has passed', async () => {
   });
   const remote = await player.remote('/stage');
   const audio = flood(await player.informer('/audio'), 1e4);
-  await until(() => player.errors.length > 0);
+  await until(() => player.holdUps.length > 0);
   const { sent } = audio;
   expect(await remote.call('pending')).toBeLessThan(sent);
   await player.router.flush();
@@ -104,8 +103,8 @@ test('a process that is busy is named too, and told', async () => {
   await busy.printed(/ready/);
   const robot = await openBus(server.uri);
   flood(await robot.informer('/camera'), 9e5);
-  await until(() => robot.errors.length > 0);
-  expect(robot.errors[0].message).toMatch(
+  await until(() => robot.holdUps.length > 0);
+  expect(robot.holdUps[0].message).toMatch(
     new RegExp(`on /camera/ has been held up .*process ${busy.child.pid}`),
   );
   await busy.printed(/has held up .*informer/);
@@ -157,7 +156,7 @@ test('across a bridge that renames, live events stay live and a retained one is 
     ['/robots/one/state/', true],
     ['/robots/one/end/', false],
   ]);
-  expect(codesOf(near)).toEqual([]);
+  expect([...near.errors, ...near.holdUps]).toEqual([]);
 });
 
 test('a slow listener drops what is stale of a live informer, and nothing of another', async () => {

@@ -116,7 +116,7 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
       await python.run('publish', '/back', values);
       await until(() => received.length === values.length);
       expect(received.map(({ data }) => data)).toEqual(values);
-      expect(bus.errors.filter(({ code }) => code !== 'HELD_UP')).toEqual([]);
+      expect(bus.errors).toEqual([]);
     },
   );
 

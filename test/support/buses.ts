@@ -6,17 +6,19 @@ import { startRsb } from './processes.js';
 /** Options for a bus that sends nothing of its own accord. */
 export const QUIET = { config: { 'introspection.enabled': 0 } };
 
-/** A bus that is closed when the test ends. It collects its `errors` and `statuses`. */
+/** A bus that is closed when the test ends. It collects its `errors` and `statuses`.
+ * Warnings of being held up, which a busy machine can cause anywhere, go to `holdUps`. */
 export async function openBus(uri, options = {}) {
   const errors = [];
+  const holdUps = [];
   const statuses = [];
   const bus = await connect(uri, {
-    onError: (error) => errors.push(error),
+    onError: (error) => (error.code === 'HELD_UP' ? holdUps : errors).push(error),
     onStatus: (status) => statuses.push(status),
     ...options,
   });
   onTestFinished(() => bus.close());
-  return Object.assign(bus, { errors, statuses });
+  return Object.assign(bus, { errors, holdUps, statuses });
 }
 
 /** A bus that is the server on a free port. Clients join at `uri`, or through the variables in `env`. */
