@@ -72,6 +72,15 @@ export async function openSqlite(location: Location, create: boolean): Promise<C
     return [];
   }
 
+  /** After a checkpoint the log is written from its start again, which needs no new space. */
+  function reuseLog(): void {
+    try {
+      database.exec('PRAGMA wal_checkpoint(PASSIVE)');
+    } catch {
+      // The file itself would have had to grow.
+    }
+  }
+
   async function guarded<Result>(work: () => Result): Promise<Result> {
     // SQLite would go on writing to a file that nobody can find.
     if (statSync(address, { throwIfNoEntry: false })?.ino !== ino)
@@ -80,6 +89,7 @@ export async function openSqlite(location: Location, create: boolean): Promise<C
       return work();
     } catch (error) {
       if (database.inTransaction) database.exec('ROLLBACK');
+      if (codeOf(error) === 'SQLITE_FULL') reuseLog();
       throw reworded(name, error);
     }
   }

@@ -50,23 +50,31 @@ export async function deleteBefore(database: Database, robot: string, time: stri
   return deleteSome('sounds', 'id', 'true', ROWS_A_DELETE);
 }
 
-/** Deletes some clips if all take more than `limit` bytes, the corrected ones last, and tells whether they still do. */
-export async function trimClips(database: Database, robot: string, limit: number): Promise<boolean> {
+/** Deletes the oldest clips until all take at most `limit` bytes, and tells whether they do. Corrected ones go last, or never. */
+export async function trimClips(
+  database: Database,
+  robot: string,
+  limit: number,
+  corrected: 'last' | 'never',
+): Promise<boolean> {
   const [own, parameters] = ownRows(database, robot);
-  const [{ total }] = await database.query(`SELECT sum(size) AS total FROM clips WHERE ${own}`, parameters);
-  let excess = Number(total) - limit;
-  if (excess <= 0) return false;
-  const oldest = `SELECT event_id, size FROM clips WHERE ${own} ORDER BY corrected, time LIMIT ${CLIPS_A_DELETE}`;
-  const doomed: Value[] = [];
-  for (const { event_id, size } of await database.query(oldest, parameters)) {
-    if (excess > 0) doomed.push(event_id);
-    excess -= Number(size);
-  }
   const { elements } = DIALECTS[database.location.kind];
-  await database.query(`DELETE FROM clips WHERE event_id IN (SELECT value->>0 FROM ${elements})`, [
-    JSON.stringify(doomed.map((id) => [id])),
-  ]);
-  return excess > 0;
+  const [{ total }] = await database.query(`SELECT sum(size) AS total FROM clips WHERE ${own}`, parameters);
+  const oldest = `SELECT event_id, size FROM clips WHERE ${own} AND corrected <= ${corrected === 'last' ? 1 : 0}
+    ORDER BY corrected, time LIMIT ${CLIPS_A_DELETE}`;
+  for (let excess = Number(total) - limit; excess > 0; ) {
+    const doomed: Value[][] = [];
+    for (const { event_id, size } of await database.query(oldest, parameters)) {
+      if (excess <= 0) break;
+      doomed.push([event_id]);
+      excess -= Number(size);
+    }
+    if (doomed.length === 0) return false;
+    await database.query(`DELETE FROM clips WHERE event_id IN (SELECT value->>0 FROM ${elements})`, [
+      JSON.stringify(doomed),
+    ]);
+  }
+  return true;
 }
 
 /** Gives a sound a person's label, and tells whether there is such a sound. */

@@ -44,7 +44,7 @@ export class Writer {
   #added = 0;
   #flushes: { added: number; resolve(): void }[] = [];
   #pause = new AbortController();
-  #mustTrim = true;
+  #trimmed = false;
   #nextExpiry = 0;
 
   constructor(database: Database, options: WriterOptions) {
@@ -168,34 +168,42 @@ export class Writer {
     for (let index = 0; index < count; index++) {
       if (performance.now() > deadline) return false;
       const { eventId, audio } = this.#clips.first as { eventId: string; audio: Uint8Array };
-      await insertClip(this.#database, eventId, audio).catch((error: unknown) => {
-        if (faultOf(error) !== 'data') throw error;
-        this.#warnOfRefusal(error);
-      });
+      await this.#writeClip(eventId, audio);
       this.#clips.shift();
       this.#clipBytes -= audio.length;
-      this.#mustTrim = true;
     }
-    await this.#trim();
     return true;
+  }
+
+  /** Room is made first, so that the limit holds at every moment. */
+  async #writeClip(eventId: string, audio: Uint8Array): Promise<void> {
+    const { robot, clipLimit = 0, warn } = this.#options;
+    try {
+      if (await trimClips(this.#database, robot, clipLimit - audio.length, 'never'))
+        await insertClip(this.#database, eventId, audio);
+      else
+        warn('corrected', 'Corrected clips fill the space for clips, so no new one is kept. Raise --clips.', {
+          code: 'HISTORY_OVERFLOW',
+        });
+    } catch (error) {
+      if (faultOf(error) !== 'data') throw error;
+      this.#warnOfRefusal(error);
+    }
   }
 
   #warnOfRefusal(error: unknown): void {
     this.#options.warn('refused', `A row was refused. ${messageOf(error)}`, { code: 'DATABASE_FAILED' });
   }
 
-  async #trim(): Promise<void> {
-    const { robot, clipLimit } = this.#options;
-    this.#mustTrim &&= clipLimit !== undefined && (await trimClips(this.#database, robot, clipLimit));
-  }
-
   /** Tells whether more is to be deleted. */
   async #tidy(): Promise<boolean> {
-    const { robot, keep } = this.#options;
-    await this.#trim();
-    if (keep === undefined || performance.now() < this.#nextExpiry) return this.#mustTrim;
+    const { robot, keep, clipLimit } = this.#options;
+    // An earlier run may have had a higher limit.
+    if (!this.#trimmed && clipLimit) await trimClips(this.#database, robot, clipLimit, 'last');
+    this.#trimmed = true;
+    if (keep === undefined || performance.now() < this.#nextExpiry) return false;
     if (await deleteBefore(this.#database, robot, isoTime(Date.now() - keep))) return true;
     this.#nextExpiry = performance.now() + Math.min(keep / 10, EXPIRY_INTERVAL_MS);
-    return this.#mustTrim;
+    return false;
   }
 }
