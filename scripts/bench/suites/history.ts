@@ -1,8 +1,9 @@
 // Asking and storing with ten million rows in SQLite. RSB_BENCH_HISTORY names a file in which to keep the table.
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { packagePath } from '../../../src/files/package.js';
 import { connect, SoundEvent } from '../../../src/index.js';
 import {
@@ -43,10 +44,7 @@ async function milliseconds(work: () => unknown): Promise<number> {
   return median(times);
 }
 
-function run(program: string, ...args: string[]): void {
-  const { status, stderr } = spawnSync(program, args);
-  if (status !== 0) throw new Error(`${program} failed: ${stderr}`);
-}
+const run = (program: string, ...args: string[]) => promisify(execFile)(program, args);
 
 const server = await startRsbServer();
 const uri = `socket://127.0.0.1:${server.port}?server=0`;

@@ -171,11 +171,8 @@ for (const [name, all] of readings) {
     );
   const peak = (key: keyof Reading): number => all.reduce((most, reading) => Math.max(most, reading[key]), 0);
   report(`${name}: peak memory`, peak('memory'), 'MB');
-  report(
-    '  growth from the seventh tenth to the last',
-    typical('memory', 0.9) - typical('memory', 0.6),
-    'MB',
-  );
+  for (const tenth of [6, 8, 9])
+    report(`  in tenth ${tenth + 1} of the run`, typical('memory', tenth / 10), 'MB');
   report('  most open files', peak('files'), '');
   report('  growth from the seventh tenth to the last', typical('files', 0.9) - typical('files', 0.6), '', {
     atMost: 0,
@@ -195,19 +192,26 @@ const lost = [...named].filter(([eventId]) => !stored.has(eventId)).map(([, soun
 const wasAway = ({ arrival }: { arrival: number }): boolean =>
   outages.some(({ name, from, to }) => name === 'history' && arrival > from - LAST_SECOND_MS && arrival < to);
 const lap = chunks.length * CHUNK_SECONDS;
-const truth = Array.from({ length: Math.ceil(SECONDS / lap) }, (_, index) =>
-  onsets.map((onset) => index * lap + onset),
-)
-  .flat()
-  .filter((onset) => onset < SECONDS - 5);
 const heardTenths = new Set([...named.values()].map(({ onset }) => Math.round(10 * onset)));
 const nearby = Array.from({ length: 20 * ONSET_TOLERANCE + 1 }, (_, index) => index - 10 * ONSET_TOLERANCE);
-const unheard = truth.filter(
-  (onset) => !nearby.some((step) => heardTenths.has(Math.round(10 * onset) + step)),
+const wasHeard = (onset: number): boolean =>
+  nearby.some((step) => heardTenths.has(Math.round(10 * onset) + step));
+/** For each sound of the scene, all its onsets. The last may still have been open at the end. */
+const repeats = onsets.map((onset) =>
+  Array.from({ length: Math.ceil((SECONDS - 5 - onset) / lap) }, (_, index) => index * lap + onset),
 );
-report('sounds played', truth.length, '');
-report('  not named in the half with kills', unheard.filter((onset) => onset < SECONDS / 2).length, '');
-report('  not named in the other half', unheard.filter((onset) => onset >= SECONDS / 2).length, '');
+const [nameable, beyondModel] = [true, false].map((heard) =>
+  repeats.filter((all) => all.some(wasHeard) === heard).flat(),
+);
+const unheard = nameable.filter((onset) => !wasHeard(onset));
+report('sounds played', nameable.length + beyondModel.length, '');
+report('  repeats of those that the small model never names', beyondModel.length, '');
+report(
+  '  others not named, in the half with kills',
+  unheard.filter((onset) => onset < SECONDS / 2).length,
+  '',
+);
+report('  others not named, in the other half', unheard.filter((onset) => onset >= SECONDS / 2).length, '');
 report('sounds named', named.size, '');
 report('  lost while the history was dead, or in the second before', lost.filter(wasAway).length, '');
 report('  lost at other times', lost.filter((sound) => !wasAway(sound)).length, '', { atMost: 0 });
