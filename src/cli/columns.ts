@@ -12,8 +12,6 @@ const filling = (text: string, width: number, filler: string): string =>
 export const alignLeft = (text: string, width: number, filler = ' '): string =>
   text + filling(text, width, filler);
 
-export const alignRight = (text: string, width: number): string => filling(text, width, ' ') + text;
-
 /** As much of the text as fits, without splitting a character. */
 export function cutToWidth(text: string, width: number): string {
   if (/^[ -~]*$/.test(text)) return text.slice(0, Math.max(0, width));

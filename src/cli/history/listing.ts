@@ -5,6 +5,7 @@ import type { FoundSound } from '../../history/ask/sounds.js';
 import { localTime } from '../../history/ask/times.js';
 import { COLUMNS } from '../../history/sound-row.js';
 import { escapeControls } from '../../printable.js';
+import { alignRows } from '../align.js';
 import { printNote } from '../output.js';
 
 export type Style = 'table' | 'csv' | 'json';
@@ -64,13 +65,13 @@ async function printTable<Item>(batches: AsyncIterable<Item[]>, listing: Listing
   const items: Item[] = [];
   for await (const batch of batches) for (const item of batch) items.push(item);
   if (items.length === 0) return printNote('No sound matches.');
-  // Measuring the width of text takes a library that is slow to load.
-  const { table } = await import('../tools/screen.js');
   const columns = listing.columns(items);
   const names = Object.keys(columns);
   const rows = items.map((item) => names.map((name) => escapeControls(String(columns[name](item) ?? '-'))));
   const numeric = NUMERIC.map((name) => names.indexOf(name));
-  return printLines(table([names, ...rows], numeric));
+  const isAscii = rows.every((row) => /^[ -~]*$/.test(row.join('')));
+  const widthOf = isAscii ? (text: string) => text.length : (await import('../columns.js')).widthOf;
+  return printLines(alignRows([names, ...rows], numeric, widthOf));
 }
 
 /** CSV and JSON are printed batch by batch, in constant memory. */

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { alignLeft, alignRight, cutToWidth, widest } from '../columns.js';
+import { alignRows } from '../align.js';
+import { cutToWidth, widthOf } from '../columns.js';
 
 const REDRAW = '\x1b[H\x1b[2J';
 
@@ -21,8 +22,5 @@ export function showScreen(lines: readonly string[]): void {
 
 /** Rows of cells as aligned lines. Columns whose index is in `numeric` are aligned right. */
 export function table(rows: readonly string[][], numeric: readonly number[] = []): string[] {
-  const widths = rows[0]?.map((_, column) => widest(rows.map((row) => row[column])));
-  const padded = (cell: string, column: number): string =>
-    (numeric.includes(column) ? alignRight : alignLeft)(cell, widths[column]);
-  return rows.map((row) => row.map(padded).join('  ').trimEnd());
+  return alignRows(rows, numeric, widthOf);
 }
