@@ -4,8 +4,9 @@ import type { Origin } from '../../component/types.js';
 
 /** Which stream some audio belongs to. A stream is what one informer sends on one scope. */
 export interface Stream {
-  /** The scope and the informer. */
+  /** The scope of the audio. */
   readonly source: string;
+  /** The UUID of the informer that publishes the audio. */
   readonly sourceId: string;
   /** What lay below the input scope, and is to lie below the output scope. */
   readonly branch: string;

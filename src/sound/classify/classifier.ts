@@ -2,6 +2,7 @@ import type { Matrix } from '../numeric/matrix.js';
 
 /** The features of one sound, or of one piece or augmented copy of it. */
 export interface Example {
+  /** One row, or one for each moment if the recipe does not pool them. */
   features: Matrix;
   /** The index of its class. */
   label: number;
@@ -11,7 +12,9 @@ export interface Example {
   original: boolean;
 }
 
+/** What a classifier learns from. */
 export interface TrainingSet {
+  /** Augmented copies included. */
   examples: readonly Example[];
   /** How many classes there are. */
   classes: number;
@@ -19,9 +22,11 @@ export interface TrainingSet {
   grams: number[];
   /** The `weight` of each gram, if the recipe gives any. */
   gramWeights?: number[];
+  /** The only source of chance to use, so that training is repeatable. */
   seed: number;
 }
 
+/** A classifier's raw judgement of one sound, which training calibrates into a `Classification`. */
 export interface Verdict {
   /** One for each class, on any scale: the higher, the likelier. */
   scores: number[];
@@ -32,6 +37,7 @@ export interface Verdict {
 /** The verdict on an example by a classifier that had not seen its group. */
 export interface HeldOut extends Verdict, Omit<Example, 'features'> {}
 
+/** The result of training or teaching a classifier. */
 export interface Fit<State> {
   /** Stored in the model: JSON values, `Float32Array`, `Int32Array` and `Uint8Array`. */
   state: State;
@@ -43,6 +49,7 @@ export interface Fit<State> {
 export interface Classifier<State = unknown> {
   /** A familiarity that is never called unknown, however alike the training sounds happened to be. */
   surelyKnown?: number;
+  /** Learns from all the examples. The same set must give the same state. */
   fit(set: TrainingSet): Fit<State>;
   /** Prepares once, and gives the function that judges each sound. */
   judge(state: State): (features: Matrix) => Verdict;

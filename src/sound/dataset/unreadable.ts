@@ -22,8 +22,12 @@ function describe(problems: readonly UnreadableFile[]): string {
 
 /** All the missing and unreadable files of a data set, so that they can be mended in one go. */
 export class UnreadableFilesError extends RsbError {
-  constructor(readonly problems: readonly UnreadableFile[]) {
+  /** Each file, with what is wrong with it. */
+  readonly problems: readonly UnreadableFile[];
+
+  constructor(problems: readonly UnreadableFile[]) {
     super('UNREADABLE_FILES', describe(problems));
+    this.problems = problems;
   }
 }
 

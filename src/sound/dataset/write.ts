@@ -12,9 +12,13 @@ import { foldName } from './locate.js';
 import { METADATA_FILE } from './metadata.js';
 import { formatPairs } from './pairs.js';
 
+/** A clip of a data set, in memory. */
 export interface LabelledSound {
+  /** The whole clip. */
   sound: Sound;
+  /** What can be learnt of it, such as `{ class: 'knock' }`. */
   labels: Record<string, string>;
+  /** Further facts about it, such as its fold. */
   tags?: Record<string, string>;
 }
 

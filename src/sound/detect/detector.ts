@@ -8,6 +8,7 @@ import { LEAD_FRAMES, type Span } from './span-finder.js';
 
 export type { Segment, Segmenter } from './segment.js';
 
+/** What counts as a sound, and where it is cut. */
 export interface DetectorOptions {
   /**
    * How far a sound must stand out, in multiples of the background's own variation, which in steady
@@ -68,6 +69,7 @@ export class Detector implements Segmenter {
     return this.#frameEnd(needed) - this.#bands.window - this.#preRoll;
   }
 
+  /** Takes the next samples, and gives the sounds that have ended by then. */
   push(samples: Float32Array): Segment[] {
     const segments: Segment[] = [];
     const { hop, window } = this.#bands;

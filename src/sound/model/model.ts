@@ -74,6 +74,7 @@ export class Model {
     return this.#data.classes.map(({ examples }) => examples);
   }
 
+  /** What `classify` and `learn` would compute from the sound, for use in its place. */
   features(sound: Sound): Features {
     return this.#pipeline.extract(sound);
   }

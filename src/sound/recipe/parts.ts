@@ -24,6 +24,7 @@ import { gate, merge, weigh } from '../features/processors/selection.js';
 import type { Extractor, Processor } from '../features/stages.js';
 import { Registry } from '../parts/registry.js';
 
+/** The augmentations that a recipe can name. `define(type, { options, create })` adds one for this process. */
 export const augmentations = new Registry<Augmentation>('augmentation', {
   speed,
   shift,
@@ -34,6 +35,7 @@ export const augmentations = new Registry<Augmentation>('augmentation', {
   bandwidth,
 });
 
+/** The extractors that a recipe can name. `define(type, { options, create })` adds one for this process. */
 export const extractors = new Registry<Extractor>('extractor', {
   fft,
   'log-mel': melBands,
@@ -49,6 +51,7 @@ export const extractors = new Registry<Extractor>('extractor', {
   onnx,
 });
 
+/** The processors that a recipe can name. `define(type, { options, create })` adds one for this process. */
 export const processors = new Registry<Processor>('processor', {
   normalise,
   delta,
@@ -60,6 +63,7 @@ export const processors = new Registry<Processor>('processor', {
   correlate,
 });
 
+/** The classifiers that a recipe can name. `define(type, { options, create })` adds one for this process. */
 export const classifiers = new Registry<Classifier>('classifier', {
   kernel,
   linear,

@@ -20,10 +20,13 @@ export interface Recipe {
   room?: { steps: number };
   /** Each clip gets `copies` changed copies; in a small data set more, up to `mostCopies`. */
   augment: { copies: number; mostCopies: number; steps: PartSpec[] };
+  /** How a sound is described. The grams are put side by side. */
   grams: GramSpec[];
+  /** What learns from those features, with its settings. */
   classifier: PartSpec;
   /** The share of known sounds that may be called `unknown`. With 0, none ever is. */
   unknown: number;
+  /** Of all that is random, so that the same sounds give the same model. */
   seed: number;
 }
 
@@ -32,12 +35,17 @@ export type PartInput = string | PartSpec;
 
 /** A recipe as users write it. What it leaves out comes from `preset`, or else from the default preset. */
 export interface RecipeSettings {
+  /** The name of the preset to start from. */
   preset?: string;
+  /** Hz. Every sound is resampled to this first. */
   rate?: number;
   /** `false` takes a preset's windows away. */
   windows?: false | { length?: number; hop?: number };
+  /** Whether a network listens continuously, and for how many steps it trains. */
   room?: boolean | { steps?: number };
+  /** The changed copies that each clip gets; `false` for none. */
   augment?: false | { copies?: number; mostCopies?: number; steps?: PartInput[] };
+  /** They replace the preset's. `window` and `hop` are seconds. */
   grams?: {
     window?: number;
     hop?: number;
@@ -47,7 +55,9 @@ export interface RecipeSettings {
   }[];
   /** Without a type, it changes settings of the preset's classifier. */
   classifier?: string | Partial<PartSpec>;
+  /** The share of known sounds that may be called `unknown`. */
   unknown?: number;
+  /** Of all that is random. */
   seed?: number;
 }
 
