@@ -1,12 +1,11 @@
 /** Base of every error that the package raises on purpose. `code` is stable; the message is not. */
 export class RsbError extends Error {
-  constructor(
-    /** Such as `TIMEOUT`. It stays the same in later releases. */
-    readonly code: string,
-    message: string,
-    options?: ErrorOptions,
-  ) {
+  /** Such as `TIMEOUT`. It stays the same in later releases. */
+  readonly code: string;
+
+  constructor(code: string, message: string, options?: ErrorOptions) {
     super(message, options);
+    this.code = code;
     this.name = new.target.name;
   }
 }

@@ -36,7 +36,10 @@ test('the page of errors has a row for each code of an error or a warning, and f
     readdirSync(join(PROJECT, folder), { recursive: true })
       .filter((name) => /\.tsx?$/.test(name))
       .flatMap((name) =>
-        matches(read(join(folder, name)), /(?:\b(?:super|RsbError)\(|\bcode:|#skip\([^,]+,)\s*'([A-Z_]+)'/g),
+        matches(
+          read(join(folder, name)),
+          /(?:\b(?:super|RsbError|warn)\(|\bcode:|#skip\([^,]+,)\s*'([A-Z_]+)'/g,
+        ),
       ),
   );
   const released = matches(read('test/release/surface/error-codes.txt'), /^(\w+)$/gm);

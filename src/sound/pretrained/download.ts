@@ -7,6 +7,7 @@ import { writeFileAtomically } from '../../files/atomic.js';
 import { fileError } from '../../files/file-error.js';
 import { defaultCacheFolder } from '../train/cache.js';
 
+/** Who is told while a pretrained network is fetched. */
 export interface DownloadOptions {
   /** Called as a download proceeds, with bytes. `total` is 0 while it is not known, and equals `done` at the end. */
   onDownload?: (progress: { name: string; done: number; total: number }) => void;
