@@ -1,4 +1,4 @@
-import { allocate } from '../bytes.js';
+import { allocateBulk } from './bulk-memory.js';
 
 /** Sizes are rounded up to this, so that frames of about one size can follow each other in a block. */
 const SIZE_STEP = 32 * 1024;
@@ -6,16 +6,6 @@ const MAX_SPARE_BYTES = 16 * 2 ** 20;
 
 const spare = new Map<number, Block[]>();
 let spareBytes = 0;
-
-const litter: unknown[] = [];
-
-/**
- * V8 frees young buffers cheaply, but only when enough objects have been made. A listener of bulk data makes
- * few, and its buffers would pile up until the whole heap is collected, at twice its CPU time in all.
- */
-function hastenCollection(bytes: number): void {
-  for (let left = Math.min(bytes, MAX_SPARE_BYTES); left > 0; left -= 64 * 1024) litter[0] = new Array(1024);
-}
 
 /**
  * Memory that frames lie in, used again when all who had a use of it have given theirs back. Without this,
@@ -29,8 +19,7 @@ export class Block {
   #uses = 0;
 
   private constructor(size: number) {
-    this.bytes = allocate(size);
-    hastenCollection(size);
+    this.bytes = allocateBulk(size);
   }
 
   /** At least `size` bytes of arbitrary content, with one use. */
