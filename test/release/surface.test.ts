@@ -133,6 +133,7 @@ test('the methods that the programs serve are as released', async () => {
     ['run', 'features'],
     ['run', 'classifier', '--model', 'one.model', '--create'],
     ['run', 'recognizer', '--model', 'other.model', '--create'],
+    ['run', 'locator', '--array', 'pepper'],
     ['run', 'history', '--database', 'sounds.db'],
     ['replay', join(PROJECT, 'test/fixtures/recording-1.mcap'), '--paused'],
     ['launch', 'idle.yaml', '--no-auto'],

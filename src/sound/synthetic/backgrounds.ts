@@ -1,5 +1,5 @@
 // Synthetic things that go on in a room: music, talk and motors. No two calls give the same.
-import type { Random } from '../numeric/random.js';
+import { Random } from '../numeric/random.js';
 import { indices } from '../numeric/statistics.js';
 
 export type Background = (seconds: number, rate: number, random: Random) => Float32Array;
@@ -206,3 +206,14 @@ export const motors: Background = (seconds, rate, random) => {
   }
   return track;
 };
+
+/** The background with this number: mostly music, which varies most, and else talk or motors. */
+export function syntheticBackground(
+  number: number,
+  seconds: number,
+  rate: number,
+  seed: number,
+): Float32Array {
+  const synthesize = [music, talk, music, motors, music][number % 5];
+  return synthesize(seconds, rate, new Random(Math.imul(number + 1, 0x85ebca6b) ^ seed));
+}

@@ -19,7 +19,7 @@ import {
   type DescribeSetup,
   hashOf,
 } from './describe-clip.js';
-import { readNoises, usesNoise } from './noise.js';
+import { readNoises, syntheticNoises, usesNoise } from './noise.js';
 import type { TrainOptions } from './options.js';
 
 type Outcome = DescribedClip | UnreadableFile;
@@ -58,7 +58,11 @@ async function setUp(
       'This recipe adds no noise, so recordings of noise would go unused. Give it augmented copies (--copies N) and a "noise" step.',
     );
   }
-  const setup = { recipe, copies, useChannels, noises: await readNoises(noise, recipe.rate, useChannels) };
+  const noises =
+    recipe.room && noise.length === 0
+      ? syntheticNoises(recipe)
+      : await readNoises(noise, recipe.rate, useChannels);
+  const setup = { recipe, copies, useChannels, noises };
   if (cache === false || !isBuiltIn(recipe)) return setup;
   return { ...setup, cache: { folder: cache ?? defaultCacheFolder(), salt: saltOf(setup) } };
 }

@@ -6,7 +6,9 @@ import { resample } from '../../audio/resample.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { audioFilesBelow } from '../dataset/audio-files.js';
+import { indices } from '../numeric/statistics.js';
 import type { Recipe } from '../recipe/types.js';
+import { syntheticBackground } from '../synthetic/backgrounds.js';
 
 /** Every thread holds a copy of the noise, so only this much of it is used, shared among the recordings. */
 export const MOST_NOISE_SECONDS = 300;
@@ -52,3 +54,7 @@ export async function readNoises(
   }
   return noises;
 }
+
+/** A classifier that has never heard talk or music would find every sound strange that lies in them. */
+export const syntheticNoises = ({ rate, seed }: Recipe): Float32Array[] =>
+  indices(20).map((number) => syntheticBackground(number, 4, rate, seed));

@@ -1,7 +1,7 @@
 // What the sounds of a scene are heard against.
-import { Random } from '../../numeric/random.js';
+import type { Random } from '../../numeric/random.js';
 import { indices } from '../../numeric/statistics.js';
-import { motors, music, talk } from '../../synthetic/backgrounds.js';
+import { syntheticBackground } from '../../synthetic/backgrounds.js';
 import { BANDS, bandsOf, FRAME, frameAt, framesIn, RATE } from '../bands.js';
 import { addTo, colouring, flicker, fromDecibels, played, powerOf, reverberate, swell } from './effects.js';
 import { type Codes, codesOf } from './material.js';
@@ -13,8 +13,7 @@ const OWN_SHARE = 0.65;
 
 /** The synthetic background with this number. */
 export function generatedBackground(number: number, seed: number): Codes {
-  const synthesize = [music, talk, music, motors, music][number % 5];
-  const samples = synthesize(PIECE_SECONDS, RATE, new Random(Math.imul(number + 1, 0x85ebca6b) ^ seed));
+  const samples = syntheticBackground(number, PIECE_SECONDS, RATE, seed);
   return codesOf(bandsOf({ samples, rate: RATE }));
 }
 
