@@ -1,6 +1,6 @@
 // protobufjs encodes a wrong or out-of-range value as something else, and decodes 64-bit integers
 // as Long objects, or in map keys as raw bytes. These two passes make its messages exact in both directions.
-import type { Enum, Field, MapField, Type } from 'protobufjs';
+import type { Enum, Field, MapField, Message, Type } from 'protobufjs';
 import { NO_BYTES } from '../bytes.js';
 import { describeValue, InputError } from '../errors.js';
 import { exactInteger, type IntegerKind, realNumber } from './numbers.js';
@@ -145,6 +145,14 @@ export function checkedFields(type: Type, input: unknown): Fields {
   return message;
 }
 
+/** protobufjs's own `toJSON` throws on a bigint. This one gives the same form, with 64-bit integers as text. */
+function toJSON(this: Message): unknown {
+  const plain = this.$type.toObject(this, { enums: String, bytes: String, json: true });
+  const isInteger = (value: unknown): boolean =>
+    typeof value === 'bigint' || (isObject(value) && value.__isLong__ === true);
+  return JSON.parse(JSON.stringify(plain, (_, value) => (isInteger(value) ? String(value) : value)));
+}
+
 /** Replaces, in place, each 64-bit field's Long with a bigint, defaults included. */
 function withBigInts(type: Type, message: Fields, convertKey: KeyConversion): Fields {
   for (const field of type.fieldsArray) {
@@ -153,7 +161,9 @@ function withBigInts(type: Type, message: Fields, convertKey: KeyConversion): Fi
     const present = Object.hasOwn(message, name);
     const isNested = isMessageType(resolvedType);
     if (field.map || (isNested ? present : kind?.endsWith('64'))) {
-      const holder = present ? message : (Object.getPrototypeOf(message) as Fields);
+      const prototype = Object.getPrototypeOf(message) as Fields;
+      if (prototype.toJSON !== toJSON) Object.defineProperty(prototype, 'toJSON', { value: toJSON });
+      const holder = present ? message : prototype;
       const convert = (value: unknown): unknown => {
         if (isNested) return withBigInts(resolvedType, value as Fields, convertKey);
         return kind && isLong(value) ? longToBigInt(value, kind) : value;

@@ -92,6 +92,29 @@ test.for([
   expect(() => Sample.encode(fields)).toThrow(message);
 });
 
+test('JSON.stringify gives 64-bit fields as text, wherever they stand', () => {
+  const fields = {
+    big: 2n ** 64n - 1n,
+    table: { key: -1n },
+    byLong: { 12345678: true },
+    inner: { list: [3n] },
+    kind: 2,
+  };
+  const expected = {
+    big: '18446744073709551615',
+    table: { key: '-1' },
+    byLong: { 12345678: true },
+    inner: { list: ['3'] },
+    kind: 'THIRD',
+  };
+  const message = roundTrip(Sample, fields);
+  expect(JSON.parse(JSON.stringify(message))).toEqual(expected);
+  expect(JSON.stringify(message.inner)).toBe('{"list":["3"]}');
+  expect(JSON.parse(JSON.stringify(Sample.reflection.decode(Sample.encode({ signed: -5n }))))).toEqual({
+    signed: '-5',
+  });
+});
+
 test('absent bytes read as an empty Uint8Array', () => {
   expect(roundTrip(Sample, {}).raw).toEqual(new Uint8Array());
 });
