@@ -17,7 +17,8 @@ const HARMLESS_SWING = 0.3;
 const SETTLING = 0.25;
 
 function hasHarmfulOffset(sound: Float32Array, rate: number): boolean {
-  if (sound.length === 0) return false;
+  // Any few samples of a wave look like an offset.
+  if (sound.length < sliceLength(rate)) return false;
   const { mean, variance } = levelOf(sound, 0, sound.length);
   const parts = Math.ceil(sound.length / (rate / 2));
   const edge = (part: number): number => Math.floor((part * sound.length) / parts);
