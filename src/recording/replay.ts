@@ -6,6 +6,7 @@ import { PublishQueue } from '../bus/publish-queue.js';
 import { REPLY, REQUEST } from '../bus/rpc/protocol.js';
 import { BRIDGES_KEY } from '../bus/sequence-tracker.js';
 import { now } from '../event/clock.js';
+import type { EventKey } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import { CONTROL_SCOPE } from '../transport/stream/control.js';
 import { type Frame, payloadOf } from '../wire/frame.js';
@@ -34,6 +35,7 @@ interface ReplayItem extends MediaItem {
 
 /** Microseconds at the end of a recording in which its last chunk of audio is looked for. */
 const TAIL = 1_000_000;
+const MOST_INFORMERS = 64;
 
 /** Where the last event ends. Audio lasts, and without its last chunk each lap of a loop would be short. */
 async function endOf(recording: Recording): Promise<number> {
@@ -60,6 +62,8 @@ export class Replay {
   readonly #options: ReplayOptions;
   readonly #queue: PublishQueue;
   readonly #retimer = new Retimer();
+  /** The last sequence number by informer, the latest last. */
+  readonly #played = new Map<string, number>();
 
   private constructor(recording: Recording, bus: Bus, options: ReplayOptions, end: number) {
     const [from, to] = windowOf(options);
@@ -76,6 +80,11 @@ export class Replay {
   /** It begins stopped. */
   static async open(recording: Recording, bus: Bus, options: ReplayOptions = {}): Promise<Replay> {
     return new Replay(recording, bus, options, await endOf(recording));
+  }
+
+  /** The last event of each informer that has lately been replayed. */
+  get played(): EventKey[] {
+    return Array.from(this.#played, ([senderId, sequenceNumber]) => ({ senderId, sequenceNumber }));
   }
 
   /** Stops, and waits for the bus to accept what was published. */
@@ -104,6 +113,9 @@ export class Replay {
     const { frame } = event;
     const userInfos = withoutBridges(frame.userInfos);
     this.counts.published++;
+    this.#played.delete(frame.senderId);
+    this.#played.set(frame.senderId, frame.sequenceNumber);
+    if (this.#played.size > MOST_INFORMERS) this.#played.delete(this.#played.keys().next().value as string);
     const { keepTimes } = this.#options;
     if (keepTimes && userInfos === frame.userInfos && frame.maxAge === 0) return this.#queue.pass(frame);
     const times = keepTimes ? {} : { createTime: this.#retimer.createTime(event, cue), sendTime: now() };

@@ -13,6 +13,14 @@ const MAX_WASTED_BYTES = 2 * 2 ** 20;
 /** No window is smaller, so a run is never cut into parts. */
 const MAX_RUN = 32 * 1024;
 
+/** Whether `other` is a cause of the frame, or comes before one. Calls wait for nothing, and nothing for live events. */
+export function mustFollow({ method, causes }: Frame, other: Frame): boolean {
+  if (method !== undefined || other.maxAge > 0) return false;
+  return causes.some(
+    (cause) => cause.senderId === other.senderId && cause.sequenceNumber >= other.sequenceNumber,
+  );
+}
+
 export interface SendQueueOptions {
   /** The frames wait for a bus that is away. */
   outage?: boolean;
@@ -22,12 +30,16 @@ export interface SendQueueOptions {
 
 interface Entry extends LaneEntry {
   readonly frame: Frame;
+  /** Counts the entries of all lanes. */
+  readonly arrival: number;
 }
 
 class SendLane extends Lane<Entry> {
   readonly overflow = new Overflow();
   /** Bytes that may still be sent while the receiver holds this informer; otherwise Infinity. */
   credit = Number.POSITIVE_INFINITY;
+  /** The receiver has held it for so long that it has named the culprit. */
+  isStuck = false;
   #buffer: Uint8Array | undefined;
   #mayWaste = MAX_WASTED_BYTES / 2;
 
@@ -39,10 +51,10 @@ class SendLane extends Lane<Entry> {
     return this.credit < Number.POSITIVE_INFINITY;
   }
 
-  add(frame: Frame, expires: number): void {
+  add(frame: Frame, arrival: number, expires: number): void {
     const kept = this.#compact(frame);
     kept.block?.use();
-    this.push({ frame: kept, bytes: frameSize(frame), expires });
+    this.push({ frame: kept, arrival, bytes: frameSize(frame), expires });
   }
 
   /** Adds the frame to the last entry if it continues that. Those that may yet be dropped stay apart. */
@@ -50,7 +62,8 @@ class SendLane extends Lane<Entry> {
     const { last } = this;
     if (!last || this.isHeld || last.frame.method !== undefined || last.frame.maxAge > 0) return false;
     const follows = last.frame.bytes === frame.bytes && last.frame.start + last.bytes === frame.start;
-    if (!follows || frame.method !== undefined || last.bytes + frameSize(frame) > MAX_RUN) return false;
+    const isPlain = frame.method === undefined && frame.causes.length === 0;
+    if (!follows || !isPlain || last.bytes + frameSize(frame) > MAX_RUN) return false;
     this.grow(frameSize(frame));
     return true;
   }
@@ -70,7 +83,8 @@ class SendLane extends Lane<Entry> {
 
 /**
  * Frames that wait to be sent. Each informer has a lane, and the lanes take turns, so that little does not
- * wait behind much. A lane that is too long holds its source back or, if it is live, loses its oldest.
+ * wait behind much, unless that is its cause. A lane that is too long holds its source back or, if it is live,
+ * loses its oldest.
  */
 export class SendQueue {
   readonly #limit: number;
@@ -82,6 +96,7 @@ export class SendQueue {
   #sentInTurn = 0;
   #bytes = 0;
   #length = 0;
+  #arrivals = 0;
 
   /** Beyond `limit` bytes, sources are held. Each frame comes out with a use of its block. */
   constructor(limit: number, { outage = false, joins = false }: SendQueueOptions = {}) {
@@ -115,9 +130,11 @@ export class SendQueue {
       .scope;
   }
 
-  /** Whether the informer's next frame has to queue, to keep its order or because it is held. */
-  has(senderId: string): boolean {
-    return this.#lanes.size > 0 && (this.#turn?.senderId === senderId || this.#lanes.has(senderId));
+  /** Whether a frame has to queue: behind its informer's or its causes, or because its informer is held. */
+  keeps(frame: Frame): boolean {
+    if (this.#lanes.size === 0) return false;
+    const { senderId } = frame;
+    return this.#turn?.senderId === senderId || this.#lanes.has(senderId) || this.#awaitsCause(frame);
   }
 
   add(frame: Frame, source: Throttle): void {
@@ -125,12 +142,12 @@ export class SendQueue {
     const bytes = frameSize(frame);
     if (frame.maxAge > 0) {
       const maxAge = this.#outage ? Math.min(frame.maxAge, MAX_AGE_IN_OUTAGE_MS) : frame.maxAge;
-      lane.add(frame, performance.now() + maxAge);
+      lane.add(frame, this.#arrivals++, performance.now() + maxAge);
       this.#dropStale(lane);
       return;
     }
     if (!(this.#joins && lane.join(frame))) {
-      lane.add(frame, Number.POSITIVE_INFINITY);
+      lane.add(frame, this.#arrivals++, Number.POSITIVE_INFINITY);
       this.#length++;
     }
     this.#bytes += bytes;
@@ -165,6 +182,7 @@ export class SendQueue {
   hold(senderId: string, credit: number, culprit: string | undefined): void {
     const lane = this.#laneOf(senderId);
     lane.credit = (lane.isHeld ? lane.credit : 0) + credit;
+    lane.isStuck = culprit !== undefined;
     lane.overflow.blame(culprit);
   }
 
@@ -172,6 +190,7 @@ export class SendQueue {
     const lane = this.#lanes.get(senderId);
     if (!lane) return;
     lane.credit = Number.POSITIVE_INFINITY;
+    lane.isStuck = false;
     lane.overflow.blame(undefined);
     this.#tidy(lane);
   }
@@ -200,7 +219,16 @@ export class SendQueue {
   #isReady(lane: SendLane, suits?: (frame: Frame) => boolean): boolean {
     if (lane.first?.frame.maxAge) this.#dropStale(lane);
     const { first } = lane;
-    return first !== undefined && lane.credit > 0 && (!suits || suits(first.frame));
+    if (first === undefined || lane.credit <= 0 || (suits && !suits(first.frame))) return false;
+    return !this.#awaitsCause(first.frame, first.arrival);
+  }
+
+  /** Only what came earlier is waited for, so frames that name each other cannot wait in a circle. */
+  #awaitsCause(frame: Frame, arrival = this.#arrivals): boolean {
+    if (frame.causes.length === 0) return false;
+    for (const { first, isStuck } of this.#lanes.values())
+      if (first && !isStuck && first.arrival < arrival && mustFollow(frame, first.frame)) return true;
+    return false;
   }
 
   #nextTurn(suits?: (frame: Frame) => boolean): void {

@@ -6,8 +6,12 @@ import { parseSpecification } from '../../src/bus/bridge/specification.js';
 import { Configuration } from '../../src/bus/configuration/configuration.js';
 import { Lateness } from '../../src/bus/lateness.js';
 import { objectTree } from '../../src/cli/tools/object-tree.js';
+import { randomUuid } from '../../src/event/uuid.js';
 import { introspect } from '../../src/index.js';
+import { UNTHROTTLED } from '../../src/transport/back-pressure.js';
+import { SendQueue } from '../../src/transport/send-queue.js';
 import { collect, openBus, QUIET, serverBus } from '../support/buses.js';
+import { makeFrame } from '../support/frames.js';
 import { startScript } from '../support/processes.js';
 import { relayTo } from '../support/raw-peers.js';
 import { until } from '../support/waiting.js';
@@ -138,6 +142,35 @@ test('on a narrow link, calls and small events pass a large event, and live ones
   await until(async () => (await camera.publish(undefined)) && pictures.at(-1) >= 100);
   expect(listener.lost).toBeGreaterThan(50);
   expect(pictures.length + listener.lost + listener.dropped).toBe(pictures.at(-1) + 1);
+});
+
+test('an event never passes its causes, although others do', async () => {
+  const server = await serverBus();
+  const far = await openBus((await relayTo(server.port, { bytesPerTick: 40_000 })).uri, QUIET);
+  const events = await collect(far, '/robot');
+  await server.serve('/base', { status: () => 'running' });
+  const base = await far.remote('/base');
+  for (let count = 0; count < 2; count++) await base.call('status');
+
+  const [maps, routes, ticks] = await Promise.all(
+    ['maps', 'routes', 'ticks'].map((name) => server.informer(`/robot/${name}`)),
+  );
+  for (let count = 0; count < 2; count++) {
+    const map = await maps.publish(new Uint8Array(1e6));
+    await routes.publish(count, { causes: [map] });
+  }
+  await ticks.publish(0);
+  await until(() => events.length === 5);
+  const order = events.map(({ scope, sequenceNumber }) => `${scope.split('/')[2]} ${sequenceNumber}`);
+  expect(order).toEqual(['ticks 0', 'maps 0', 'routes 0', 'maps 1', 'routes 1']);
+});
+
+test('events that name each other as causes are both sent', () => {
+  const queue = new SendQueue(1e6);
+  const [a, b] = [randomUuid(), randomUuid()].map((senderId) => ({ senderId, sequenceNumber: 0 }));
+  queue.add(makeFrame({ ...a, causes: [b] }), UNTHROTTLED);
+  queue.add(makeFrame({ ...b, causes: [a] }), UNTHROTTLED);
+  expect([queue.shift(), queue.shift()]).toMatchObject([a, b]);
 });
 
 test('across a bridge that renames, live events stay live and a retained one is found', async (context) => {

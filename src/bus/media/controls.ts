@@ -1,4 +1,5 @@
 import { describeValue, InputError } from '../../errors.js';
+import type { EventKey } from '../../event/event-id.js';
 import type { Bus } from '../bus.js';
 import type { Methods } from '../rpc/local-server.js';
 import type { Playback } from './playback.js';
@@ -49,15 +50,24 @@ export function mediaMethods(playback: Controlled): Methods {
   };
 }
 
-/** From now on, publishes each new state on `/<name>/state/`, where it is retained, and the end on `/<name>/end/`. */
-export async function publishMediaChanges(bus: Bus, name: string, playback: Controlled): Promise<void> {
+/**
+ * From now on, publishes each new state on `/<name>/state/`, where it is retained, and the end on `/<name>/end/`.
+ * `played` gives the last event of each informer of the media. As their causes, those are not overtaken.
+ */
+export async function publishMediaChanges(
+  bus: Bus,
+  name: string,
+  playback: Controlled,
+  played = (): EventKey[] => [],
+): Promise<void> {
   const states = await bus.informer(`/${name}/state/`, { type: 'utf-8-string', retain: true });
   const ends = await bus.informer(`/${name}/end/`, { type: 'void' });
   states.begin(playback.state);
   playback.watch((change) => {
     // Whoever hears of the end may ask the next stage to drain, so the media must not lag behind it.
     if (change === 'end') void bus.router.flush();
+    const options = { causes: played() };
     // Only a closed bus refuses these, and then there is nobody to tell.
-    (change === 'end' ? ends.publish(undefined) : states.publish(change)).catch(() => {});
+    (change === 'end' ? ends.publish(undefined, options) : states.publish(change, options)).catch(() => {});
   });
 }

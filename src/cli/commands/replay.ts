@@ -54,7 +54,7 @@ async function play(
   const scope = `/${options.name}/control/`;
   void whenAborted(stop).then(terminate);
   try {
-    await publishMediaChanges(bus, options.name, playback);
+    await publishMediaChanges(bus, options.name, playback, () => replay.played);
     if (options.paused) playback.pause();
     await bus.serve(scope, { ...mediaMethods(playback), status: () => 'running', terminate });
     tool.log(

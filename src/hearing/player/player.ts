@@ -5,6 +5,7 @@ import { Playback } from '../../bus/media/playback.js';
 import type { MediaSource } from '../../bus/media/source.js';
 import type { Methods } from '../../bus/rpc/local-server.js';
 import { InputError } from '../../errors.js';
+import type { EventKey } from '../../event/event-id.js';
 import type { AudioOutput } from '../audio-output.js';
 import { MediaFolder } from './media-folder.js';
 import { NO_TRACK, openTrack, type TrackChunk } from './track.js';
@@ -31,6 +32,7 @@ export class Player {
   readonly #chunk: number;
   readonly #useChannels: ChannelChoice;
   #volume: number;
+  #played: EventKey[] = [];
   #loads: Promise<unknown> = Promise.resolve();
 
   private constructor(
@@ -48,11 +50,13 @@ export class Player {
     this.#playback = new Playback(track, {
       rate: options.rate,
       loop: options.loop,
-      deliver: ({ block, bits, isLast }, { time, jumped }) => {
+      deliver: async ({ block, bits, isLast }, { time, jumped }) => {
         if (jumped) endStream();
         const volume = this.#volume;
         const samples = volume === 1 ? block.samples : block.samples.map((sample) => sample * volume);
-        return output.publish({ ...block, samples }, { createTime: time, bits, last: isLast });
+        this.#played = [
+          await output.publish({ ...block, samples }, { createTime: time, bits, last: isLast }),
+        ];
       },
     });
     this.#playback.watch((change) => change === 'stopped' && endStream());
@@ -83,7 +87,7 @@ export class Player {
 
   /** From now on, publishes each new state on `/NAME/state/` and the end of a file on `/NAME/end/`. */
   announce(bus: Bus, name: string): Promise<void> {
-    return publishMediaChanges(bus, name, this.#playback);
+    return publishMediaChanges(bus, name, this.#playback, () => this.#played);
   }
 
   /** Starts, or resumes where it paused. */

@@ -2,7 +2,7 @@ import { dataViewOf } from '../../bytes.js';
 import type { Block } from '../../wire/block.js';
 import { type Frame, frameSize, PART_FLAG, PREFIX_SIZE } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
-import { SendQueue } from '../send-queue.js';
+import { mustFollow, SendQueue } from '../send-queue.js';
 import { BatchWriter } from './batch-writer.js';
 import type { Channel } from './connector.js';
 import { type ControlVerb, controlFrame } from './control.js';
@@ -45,7 +45,7 @@ export class Outgoing {
   }
 
   send(frame: Frame, source: Throttle): void {
-    const passes = !this.queue.has(frame.senderId) && this.#goesWhole(frame);
+    const passes = !this.queue.keeps(frame) && this.#goesWhole(frame);
     if (passes && (this.window.hasRoom || this.window.spare(frameSize(frame)))) {
       this.#write(frame, frame.start, frame.end);
     } else {
@@ -96,8 +96,12 @@ export class Outgoing {
     this.queue.empty(() => {});
   }
 
-  readonly #goesWhole = (frame: Frame): boolean =>
-    !this.#mayCut || (frameSize(frame) <= this.window.size && frame.senderId !== this.#cut?.frame.senderId);
+  readonly #goesWhole = (frame: Frame): boolean => {
+    if (!this.#mayCut) return true;
+    const cut = this.#cut?.frame;
+    const follows = cut && (cut.senderId === frame.senderId || mustFollow(frame, cut));
+    return !follows && frameSize(frame) <= this.window.size;
+  };
 
   #writePart(cut: { frame: Frame; at: number }, maxSize: number): void {
     const { frame, at } = cut;
