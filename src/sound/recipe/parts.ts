@@ -1,5 +1,6 @@
 // Every part that a recipe can name.
 import type { Augmentation } from '../augment/augmentation.js';
+import { colour } from '../augment/colour.js';
 import { bandwidth, echo, gain } from '../augment/microphone.js';
 import { noise } from '../augment/noise.js';
 import { reverberation } from '../augment/reverberation.js';
@@ -30,6 +31,7 @@ export const augmentations = new Registry<Augmentation>('augmentation', {
   shift,
   echo,
   reverberation,
+  colour,
   noise,
   gain,
   bandwidth,

@@ -80,7 +80,15 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
     room: true,
     augment: {
       ...DEFAULT.augment,
-      steps: ['speed', 'shift', 'echo', 'reverberation', { type: 'noise', minSnr: 0, maxSnr: 25 }, 'gain'],
+      steps: [
+        'speed',
+        'shift',
+        'echo',
+        { type: 'reverberation', chance: 0.55 },
+        'colour',
+        { type: 'noise', minSnr: 0, maxSnr: 25 },
+        'gain',
+      ],
     },
   },
   soundrec: {

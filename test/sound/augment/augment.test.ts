@@ -16,7 +16,7 @@ function changed(spec, { seed = 1, input = sound, ...context } = {}) {
 const added = (samples) => samples.map((sample, i) => sample - sound.samples[i]);
 const crossings = (samples) => samples.filter((sample, i) => sample > 0.1 && samples[i - 1] <= 0.1).length;
 
-test.for(['speed', 'shift', 'echo', 'noise', 'gain'])(
+test.for(['speed', 'shift', 'echo', 'reverberation', 'colour', 'noise', 'gain'])(
   '%s is repeatable, keeps its input and keeps the length of a window',
   (type) => {
     expect(changed({ type }).join()).toBe(changed({ type }).join());
@@ -57,6 +57,15 @@ test('gain clips at full scale, and a lower bandwidth removes what lies above it
     energyOf(changed({ type: 'bandwidth', rates: [8000] }, { input: tone(frequency, 0.5) })) / 1000;
   expect(left(1000)).toBeCloseTo(1, 2);
   expect(left(6000)).toBeCloseTo(0, 2);
+});
+
+test('colour changes the level of low and high tones by different amounts', () => {
+  const decibels = (frequency, seed) =>
+    10 * Math.log10(energyOf(changed({ type: 'colour' }, { seed, input: tone(frequency, 0.5) })) / 1000);
+  const tilts = Array.from({ length: 20 }, (_, seed) => decibels(6000, seed) - decibels(400, seed));
+  expect(Math.min(...tilts)).toBeLessThan(-10);
+  expect(Math.max(...tilts)).toBeGreaterThan(0);
+  expect(Math.max(...tilts.map(Math.abs))).toBeLessThan(40);
 });
 
 test('small data sets get more copies', () => {
