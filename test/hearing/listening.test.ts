@@ -1,5 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
+import { chunkToBlock } from '../../src/audio/chunk.js';
+import { joinSamples } from '../../src/audio/sound.js';
 import { defineComponent, inputs, testComponent } from '../../src/component-api.js';
 import { Random } from '../../src/sound/numeric/random.js';
 import { fanNoise } from '../../src/sound/synthetic/synthesize.js';
@@ -70,6 +72,24 @@ test('blocks that arrive during a pause are one gap, which is no fault', async (
   await call('drain');
   expect(seen.join(', ')).toBe('0 ×1, 0.1 ×1, flush, paused 0.7, 0.9 ×1');
   expect(logged.filter(({ level }) => level > 30)).toEqual([]);
+});
+
+test("the samples that a handler or a segmenter of one's own is given may be kept", async () => {
+  const kept = { blocks: [], segmenter: [] };
+  const { feed, call } = await listener(inputs.sounds, (input) => {
+    input.onStream(() => (block) => kept.blocks.push(block.samples));
+    const push = (samples) => kept.segmenter.push(samples) && [];
+    input.onSound(() => {}, { segmenter: () => ({ push, flush: () => [] }) });
+  });
+  const chunks = scene(1.5, [0.8, 1.1]);
+  await feed(chunks);
+  await call('drain');
+  const sent = joinSamples(chunks.map(([chunk]) => chunkToBlock(chunk).samples));
+  for (const pieces of Object.values(kept)) {
+    const heard = joinSamples(pieces);
+    expect(heard.length).toBeGreaterThan(1.3 * RATE);
+    expect(heard.every((sample, at) => sample === sent[at])).toBe(true);
+  }
 });
 
 test('a pause takes effect at the chunk at which it was called, however many are still queued', async () => {

@@ -1,3 +1,4 @@
+import { describeValue } from '../../errors.js';
 import { AUDIO_EXTENSION } from '../dataset/audio-files.js';
 import { DELIMITERS, isTotal, parseTable, type Row, rowError } from '../dataset/table.js';
 import {
@@ -75,7 +76,7 @@ function parseRow(row: Row, layout: Layout): Entry {
     throw rowError(
       source,
       row,
-      `"${cells[column] ?? ''}" is not a time. Write onset, offset and label, as in "1.5,2.25,knock".`,
+      `${describeValue(cells[column] ?? '')} is not a time. Write onset, offset and label, as in "1.5,2.25,knock".`,
     );
   };
   const onset = seconds(columns.onset);
