@@ -11,6 +11,7 @@ import type { Room } from './data.js';
 import { Habituation } from './habituation.js';
 import { type Opinion, opinionOf } from './opinion.js';
 import { difference } from './shape.js';
+import { standsAlone } from './solitude.js';
 import { LOOK_AHEAD, strengthOf, type Track, Tracker } from './tracker.js';
 
 export interface RoomModel {
@@ -41,7 +42,9 @@ interface Run {
   origin: number;
   hops: number;
   bands: BandStream;
+  /** The first runs ahead by as much audio as has come at once. The second is at the tracker's hop. */
   contrast: Contrast;
+  present: Contrast;
   history: Float32Array[];
   tracker: Tracker;
   habituation: Habituation;
@@ -123,6 +126,7 @@ export class RoomListener implements Segmenter {
       hops: 0,
       bands: new BandStream(this.#rate),
       contrast: new Contrast(),
+      present: new Contrast(),
       history: room.network.newHistory(),
       habituation: new Habituation(),
       tracker: new Tracker({
@@ -149,6 +153,7 @@ export class RoomListener implements Segmenter {
       const { early, sounding, late } = network.forward(run.contrast.push(stretch), run.history);
       for (let hop = 0; hop < early.rows; hop++, run.hops++) {
         const frames = stretch.subarray(hop * HOP_VALUES, (hop + 1) * HOP_VALUES);
+        run.present.push(frames);
         run.habituation.push(frames);
         run.tracker.push(
           { early: rowOf(early, hop), sounding: rowOf(sounding, hop), late: rowOf(late, hop) },
@@ -208,10 +213,9 @@ export class RoomListener implements Segmenter {
     );
     if (!segment) return;
     const classification = this.#model.classify(segment.sound);
-    const opinion = opinionOf(track.belief, this.#model.labels, {
-      classification,
-      overlapped: rival > LIKELY,
-    });
+    const isAlone = rival <= LIKELY && standsAlone(segment, run.present.floor);
+    const company = rival > LIKELY ? 'overlapped' : isAlone ? 'none' : 'background';
+    const opinion = opinionOf(track.belief, this.#model.labels, { classification, company });
     const isBackground = run.habituation.judge(track, opinion) || this.#isMarked(track);
     const isNamed =
       !isBackground && opinion.novelty <= 1 && opinion.confidence >= this.#leastConfidence(opinion.best);
