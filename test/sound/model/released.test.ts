@@ -1,5 +1,5 @@
-// One small model of every preset as release fef40b5 wrote it, with that release's answers.
-// They were trained without augmentation on the synthetic sounds of test/support.
+// One small model of every preset, with the answers of the release that wrote it: fef40b5, or the first with that preset.
+// They were trained without augmentation on the synthetic sounds of test/support; `pretrained` holds its tiny network.
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
