@@ -7,6 +7,8 @@ import { sigmoid } from './network/loss.js';
 
 /** The classifier hears overlapping sounds as one, so there it counts for less. */
 const OVERLAPPED_WEIGHT = 0.25;
+/** Whatever else is in a segment makes its sound seem stranger than it is. */
+const NOVELTY_SHARE = { overlapped: 0.25, background: 0.75, none: 1 };
 /** The least that the classifier's probability for a class counts as. */
 const DOUBT = 0.003;
 /** Log-odds of a right name: a constant, and factors on the onset's log-odds, the best class's log share and the novelty. */
@@ -21,7 +23,7 @@ export type Opinion = Omit<Classification, 'label'>;
 
 export interface SecondOpinion {
   classification: Classification;
-  company: 'overlapped' | 'background' | 'none';
+  company: keyof typeof NOVELTY_SHARE;
 }
 
 export function opinionOf(belief: Float32Array, labels: readonly string[], second?: SecondOpinion): Opinion {
@@ -35,7 +37,7 @@ export function opinionOf(belief: Float32Array, labels: readonly string[], secon
     .map((label, index) => ({ label, confidence: votes[index] / total }))
     .sort((a, b) => b.confidence - a.confidence);
   const began = sum(belief.subarray(FIRST_CLASS));
-  const novelty = weight * (second?.classification.novelty ?? 0);
+  const novelty = second ? NOVELTY_SHARE[second.company] * second.classification.novelty : 0;
   const isSolitary =
     second?.company === 'none' &&
     novelty < SOLITARY.novelty &&

@@ -35,5 +35,5 @@ test('a doubtful onset is named if it stands alone and the classifier knows it w
   };
   expect(confidence('none', 0.2)).toBeGreaterThan(0.7);
   expect(confidence('background', 0.2)).toBeLessThan(0.6);
-  expect(confidence('none', 0.6)).toBe(confidence('background', 0.6));
+  expect(confidence('none', 0.6)).toBeLessThan(0.5);
 });
