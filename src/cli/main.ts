@@ -7,6 +7,10 @@ if (process.argv[2] === 'call') {
   const runCached = require('./run-cached.cjs') as (path: string) => void;
   runCached(require.resolve('../../call/call.cjs'));
 } else {
-  const { runProgram } = await import('./program.js');
+  const [{ runProgram }, { collectGarbageLessOften }] = await Promise.all([
+    import('./program.js'),
+    import('./heap.js'),
+  ]);
+  collectGarbageLessOften();
   runProgram((path) => import(`./commands/${path}.js`));
 }

@@ -74,6 +74,7 @@ export async function* recognize(
     useChannels,
     onFault,
     channelsIn: directions?.channelsIn,
+    lends: true,
   });
   const blocks = await blocksOf(audio);
   for await (const segment of stream.segments(directions?.listen(blocks) ?? blocks)) {

@@ -1,0 +1,13 @@
+/** Changing a flag discards Node's cached code, which a brief command would feel. */
+const AFTER_MS = 300;
+
+/**
+ * Samples and payloads lie outside the heap, but count towards its limit. With a heap as small as ours, V8 then
+ * collects all of it many times a second, which doubles the CPU time of recognition. This lets it grow by the
+ * most that V8 would choose for a large one.
+ */
+export function collectGarbageLessOften(): void {
+  const relax = async (): Promise<void> =>
+    (await import('node:v8')).setFlagsFromString('--heap-growing-percent=300');
+  setTimeout(relax, AFTER_MS).unref();
+}
