@@ -166,6 +166,8 @@ export class Recorder {
     if (this.#encoder.sizeWith(bytes) <= splitting.size && age < splitting.span) return;
     this.#enqueue(this.#encoder.finish());
     this.#encoder = this.#beginPart();
+    // Without its header, a part that a kill leaves behind would not be known as ours.
+    this.#flush();
   }
 
   #flush(): void {

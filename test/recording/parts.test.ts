@@ -1,6 +1,6 @@
 import { copyFileSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { PartFolder } from '../../src/recording/part-folder.js';
 import { Recorder } from '../../src/recording/recorder.js';
 import { Recording } from '../../src/recording/recording.js';
@@ -44,6 +44,21 @@ test('parts keep to their size, open alone, and read as one', async () => {
   expect(parts.filter((name) => sizeOf(folder, name) > 20_000)).toEqual([]);
   expect((await Promise.all(parts.map((name) => numbersIn(join(folder, name))))).flat()).toEqual(upTo(100));
   expect(await numbersIn(folder)).toEqual(upTo(100));
+});
+
+test('a new part has its header at once, so that a kill leaves no file of unknown origin', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const [folder, bus] = [scratchFolder(), await serverBus()];
+  const warn = expect.unreachable;
+  const recorder = new Recorder(await PartFolder.open(folder, { size: 5000 }, warn), { warn });
+  await recorder.listen([{ bus, scopes: ['/data/'] }]);
+  const informer = await bus.informer('/data');
+  for (const _ of upTo(2)) await informer.publish(new Uint8Array(4000));
+  await until(() => partsIn(folder).length === 2 && sizeOf(folder, partsIn(folder)[1]) > 0);
+  const [, name] = partsIn(folder);
+  expect(readFileSync(join(folder, name), 'latin1')).toContain(name);
+  await recorder.close();
 });
 
 test('the oldest parts go, also those of an earlier run, but no other file', async () => {
