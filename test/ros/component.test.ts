@@ -116,9 +116,13 @@ test.for([1, 2])(
 );
 
 test('a listener that reads nothing holds up no other', async () => {
-  const { bus, speak, samples } = await robot({ topics: NAOQI });
+  const { bus, bridge, chunks, samples } = await robot({ topics: NAOQI });
   await bus.reader(SCOPES.audio, { queue: { size: 1, stallTimeout: 3_600_000 } });
-  for (let count = 0; count < 40; count++) await speak();
+  await bridge.subscribed('/audio');
+  // All at once: audio that keeps coming late is held back, to see whether it has had a break.
+  const [message] = audioBuffers(2, BLOCK, { start: Date.now() / 1000, frames: 4096 });
+  for (let count = 0; count < 40; count++) bridge.publish('/audio', message);
+  await until(() => chunks.length >= 40);
   expect(samples()).toHaveLength(40 * BLOCK.samples.length);
 });
 
