@@ -2,7 +2,7 @@
 const AFTER_MS = 300;
 
 /**
- * Samples and payloads lie outside the heap, but count towards its limit. With a heap as small as ours, V8 then
+ * Samples and features lie outside the heap, but count towards its limit. With a heap as small as ours, V8 then
  * collects all of it many times a second, which doubles the CPU time of recognition. This lets it grow by the
  * most that V8 would choose for a large one.
  */
