@@ -20,6 +20,8 @@ export default defineConfig({
     hookTimeout: 90_000,
     // Most tests wait on sockets and processes, so files overlap well even on two cores.
     maxWorkers: 4,
+    // As in src/cli/heap.ts, since many tests train and recognise.
+    execArgv: ['--heap-growing-percent=300'],
     // Tests start hundreds of Node processes, each of which would first load these certificates.
     env: { NODE_EXTRA_CA_CERTS: '' },
   },

@@ -29,6 +29,7 @@ export const DETECTOR_OPTIONS = {
   },
 } as const satisfies OptionSpecs;
 
+/** @internal */
 export function detectorFrom(
   { threshold, hangOver, maxLength }: DetectorFlags,
   { recipe, room }: Partial<Pick<Model, 'recipe' | 'room'>>,

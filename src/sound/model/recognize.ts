@@ -47,6 +47,7 @@ export function segmenterFor(
   return (rate) => (windows ? new FixedWindows(rate, windows) : new Detector(rate, detector));
 }
 
+/** @internal */
 export const nameOf = ({ named, sound }: Segment, model: Model, sensitivity: Sensitivity): Classification =>
   named?.classification ?? sensitivity.applyTo(model.classify(sound));
 

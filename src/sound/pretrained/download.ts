@@ -77,7 +77,7 @@ export async function downloaded(
   checksum: string,
   mostBytes: number,
   options: DownloadOptions,
-): Promise<Buffer> {
+): Promise<Uint8Array> {
   const path = join(dirname(defaultCacheFolder()), 'networks', checksum);
   const kept = await readFile(path).catch(() => undefined);
   if (kept && sha256(kept) === checksum) return kept;
