@@ -11,7 +11,10 @@ import { report } from '../report.js';
 const [environment, office, scenes] = ['esc10', 'office', 'scenes'].map((name) => sharedData(name, name));
 const words = spokenWords([...DIGITS, ...REORDERED], 'spoken words');
 
-for (const recipe of Object.keys(PRESETS).filter((name) => name !== 'pretrained' && !PRESETS[name].windows)) {
+const WITH_OWN_SUITES = ['pretrained', 'room'];
+const names = Object.keys(PRESETS).filter((name) => !WITH_OWN_SUITES.includes(name));
+
+for (const recipe of names.filter((name) => !PRESETS[name].windows)) {
   // Some presets share their features, and each must start cold.
   const cache = join(scratch, recipe);
   const byFold = { cache, recipe, foldLabel: 'fold' };
