@@ -1,9 +1,9 @@
 import { chunkToBlock } from '../audio/chunk.js';
 import { toMono } from '../audio/sound.js';
 import type { SoundChunk } from '../payload/generated/messages.js';
+import { largest } from '../sound/dsp/statistics.js';
 import { meanAuditoryImage } from '../sound/features/auditory/auditory-image.js';
 import { DEFAULT_AUDITORY_PARAMETERS } from '../sound/features/auditory/parameters.js';
-import { largest } from '../sound/numeric/statistics.js';
 import { strongest } from '../sound/picture/heat-map.js';
 import type { SoundImage } from './protocol.js';
 

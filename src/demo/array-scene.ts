@@ -1,9 +1,8 @@
 // The demo's scene as a synthetic microphone array hears it.
 import type { AudioBlock } from '../audio/sound.js';
-import type { Annotation } from '../sound/evaluate/annotations.js';
+import { Random } from '../sound/dsp/random.js';
 import type { MicrophoneArray } from '../sound/locate/array.js';
 import { layoutOf } from '../sound/locate/layout.js';
-import { Random } from '../sound/numeric/random.js';
 import { mixed, placed } from '../sound/synthetic/placing.js';
 import {
   fanNoise,
@@ -12,6 +11,7 @@ import {
   SYNTHETIC_RATE,
   synthesizeSound,
 } from '../sound/synthetic/synthesize.js';
+import type { Annotation } from '../sound/train/evaluate/annotations.js';
 
 export interface ArrayScene {
   sound: AudioBlock;

@@ -1,6 +1,6 @@
 // Synthetic sounds that overlap or follow closely, among synthetic talk, music and motors.
-import { Random } from '../sound/numeric/random.js';
-import { energyOf } from '../sound/numeric/vector.js';
+import { Random } from '../sound/dsp/random.js';
+import { energyOf } from '../sound/dsp/vector.js';
 import { motors, music, talk } from '../sound/synthetic/backgrounds.js';
 import {
   fanNoise,

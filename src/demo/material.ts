@@ -6,10 +6,10 @@ import { openAudioFile, writeWav } from '../audio/file.js';
 import { messageOf } from '../errors.js';
 import { writeFileAtomically } from '../files/atomic.js';
 import { openTrack } from '../hearing/player/track.js';
-import { type Annotation, readAnnotations } from '../sound/evaluate/annotations.js';
 import { channelsOf, type MicrophoneArray } from '../sound/locate/array.js';
 import type { RecipeInput } from '../sound/recipe/types.js';
 import { defaultCacheFolder } from '../sound/train/cache.js';
+import { type Annotation, readAnnotations } from '../sound/train/evaluate/annotations.js';
 import type { TrainingSource } from '../sound/train/options.js';
 import { crowdedSounds, syntheticSounds } from './synthetic.js';
 

@@ -5,15 +5,15 @@ import { join } from 'node:path';
 import { writeWav } from '../audio/file.js';
 import { InputError } from '../errors.js';
 import { writeFileAtomically } from '../files/atomic.js';
-import { type LabelledSound, writeDataset } from '../sound/dataset/dataset.js';
+import { Random } from '../sound/dsp/random.js';
 import type { MicrophoneArray } from '../sound/locate/array.js';
-import { Random } from '../sound/numeric/random.js';
 import {
   type Scene,
   SYNTHETIC_LABELS,
   synthesizeScene,
   synthesizeSoundbank,
 } from '../sound/synthetic/synthesize.js';
+import { type LabelledSound, writeDataset } from '../sound/train/dataset/dataset.js';
 import { type ArrayScene, arrayScene } from './array-scene.js';
 import { crowdedScene } from './crowded-scene.js';
 

@@ -8,7 +8,7 @@ import type { Origin, Output } from '../component/types.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventId } from '../event/event-id.js';
 import { EndianNess, SampleType, SoundChunk } from '../payload/generated/messages.js';
-import { LONGEST_SECONDS } from '../sound/detect/segment.js';
+import { LONGEST_SECONDS } from '../sound/find/segment.js';
 import { fromWire, type WireDirection } from '../sound/locate/sound-direction.js';
 import { type Detection, type Excerpt, excerptOf } from './heard.js';
 import { MARKS } from './scopes.js';

@@ -1,8 +1,8 @@
 // The options that set a tagger, for the component and for "rsb sound tag".
 import type { OptionSpecs, OptionValues } from '../component/options.js';
-import { progressBar } from '../sound/pretrained/progress-bar.js';
+import { progressBar } from '../sound/features/pretrained/progress-bar.js';
+import { loadTagger, type Tagger } from '../sound/name/tag/tagger.js';
 import { readRecipe } from '../sound/recipe/file.js';
-import { loadTagger, type Tagger } from '../sound/tag/tagger.js';
 
 /** The options that `openTagger` reads. */
 export const taggerOptions = {

@@ -1,5 +1,5 @@
 import type { Sound } from '../audio/sound.js';
-import { Random } from '../sound/numeric/random.js';
+import { Random } from '../sound/dsp/random.js';
 
 const RATE = 48_000;
 const SECONDS = [0.5, 2, 0.3, 1, 2];

@@ -2,7 +2,7 @@ import { chunkToBlock } from '../audio/chunk.js';
 import { toMono } from '../audio/sound.js';
 import { InputError } from '../errors.js';
 import { SoundChunk } from '../payload/generated/messages.js';
-import { type LabelledSound, writeDataset } from '../sound/dataset/write.js';
+import { type LabelledSound, writeDataset } from '../sound/train/dataset/write.js';
 import { FALSE_ALARM } from './false-alarm.js';
 
 /** Corrected sounds, from a database or over the bus. */

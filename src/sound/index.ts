@@ -13,23 +13,7 @@ export type { IntakeOptions } from '../audio/intake/intake.js';
 export { resample } from '../audio/resample.js';
 export type { AudioBlock, Sound } from '../audio/sound.js';
 export { InputError, RsbError } from '../errors.js';
-export type { Augmentation, AugmentContext } from './augment/augmentation.js';
-export type { Classifier, Example, Fit, HeldOut, TrainingSet, Verdict } from './classify/classifier.js';
-export {
-  type Clip,
-  type DatasetOptions,
-  type LabelledSound,
-  readClip,
-  readDataset,
-  UnreadableFilesError,
-  writeDataset,
-} from './dataset/dataset.js';
-export { Detector, type DetectorOptions, type Segment, type Segmenter } from './detect/detector.js';
-export { FixedWindows } from './detect/fixed-windows.js';
-export { StreamSegmenter } from './detect/stream-segmenter.js';
-export { type EvaluateOptions, evaluate } from './evaluate/evaluate.js';
-export type { Evaluation, Prediction } from './evaluate/metrics.js';
-export type { EventEvaluation } from './evaluate/recordings.js';
+export type { Matrix } from './dsp/matrix.js';
 export { readAimcConfig } from './features/auditory/aimcconfig.js';
 export { type AuditoryFrame, AuditoryImage, meanAuditoryImage } from './features/auditory/auditory-image.js';
 export { auditoryFeatureVector } from './features/auditory/feature-vector.js';
@@ -37,6 +21,9 @@ export type { AuditoryParameters } from './features/auditory/parameters.js';
 export { FeaturePipeline, type Features } from './features/pipeline.js';
 export type { Extractor, Gram, Processor } from './features/stages.js';
 export type { SubWindows } from './features/sub-windows.js';
+export { Detector, type DetectorOptions, type Segment, type Segmenter } from './find/energy/detector.js';
+export { FixedWindows } from './find/fixed-windows.js';
+export { StreamSegmenter } from './find/stream-segmenter.js';
 export type { MicrophoneArray } from './locate/array.js';
 export { readArray } from './locate/array-file.js';
 export type { Bearing, Direction } from './locate/geometry.js';
@@ -48,12 +35,25 @@ export { ModelFileError, RecipeMismatchError } from './model/errors.js';
 export { loadModel } from './model/file.js';
 export { Model } from './model/model.js';
 export { type RecognizedEvent, type RecognizeOptions, recognize } from './model/recognize.js';
-export type { Matrix } from './numeric/matrix.js';
+export type { Classifier, Example, Fit, HeldOut, TrainingSet, Verdict } from './name/classifier.js';
+export { loadTagger, type Tagger, type TaggerOptions } from './name/tag/tagger.js';
 export { option } from './parts/options.js';
 export { readRecipe } from './recipe/file.js';
 export { withNetwork } from './recipe/network.js';
 export { augmentations, classifiers, extractors, processors } from './recipe/parts.js';
 export type { Recipe, RecipeInput, RecipeSettings } from './recipe/types.js';
-export { loadTagger, type Tagger, type TaggerOptions } from './tag/tagger.js';
+export type { Augmentation, AugmentContext } from './train/augment/augmentation.js';
+export {
+  type Clip,
+  type DatasetOptions,
+  type LabelledSound,
+  readClip,
+  readDataset,
+  UnreadableFilesError,
+  writeDataset,
+} from './train/dataset/dataset.js';
+export { type EvaluateOptions, evaluate } from './train/evaluate/evaluate.js';
+export type { Evaluation, Prediction } from './train/evaluate/metrics.js';
+export type { EventEvaluation } from './train/evaluate/recordings.js';
 export type { Progress, TrainingSource, TrainOptions } from './train/options.js';
 export { train } from './train/train.js';

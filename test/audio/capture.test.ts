@@ -4,7 +4,7 @@ import { CaptureClock } from '../../src/audio/capture/clock.js';
 import { INVOCATIONS } from '../../src/audio/capture/programs.js';
 import { PcmSplitter, parsePcmFormat } from '../../src/audio/capture/raw-pcm.js';
 import { decodePcm } from '../../src/audio/pcm.js';
-import { Random } from '../../src/sound/numeric/random.js';
+import { Random } from '../../src/sound/dsp/random.js';
 
 /** The stamps of 20 ms reads, of which the nth arrives at `arrival(n)`. */
 function stamps(count, arrival) {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { chunkToBlock } from '../../src/audio/chunk.js';
 import { writeWav } from '../../src/audio/file.js';
 import { SampleType } from '../../src/index.js';
-import { Random } from '../../src/sound/numeric/random.js';
+import { Random } from '../../src/sound/dsp/random.js';
 import { scratchFolder } from '../support/folders.js';
 import { until } from '../support/waiting.js';
 import { collect, rig, SCOPES, wavOf } from './support.js';

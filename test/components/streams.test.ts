@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { chunkToBlock } from '../../src/audio/chunk.js';
 import { resample } from '../../src/audio/resample.js';
 import { EndianNess, SampleType, SoundChunk } from '../../src/index.js';
-import { Random } from '../../src/sound/numeric/random.js';
+import { Random } from '../../src/sound/dsp/random.js';
 import { fanNoise } from '../../src/sound/synthetic/synthesize.js';
 import { UNTHROTTLED } from '../../src/transport/back-pressure.js';
 import { encodeFrame } from '../../src/wire/frame-encoder.js';

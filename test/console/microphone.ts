@@ -1,6 +1,6 @@
 // What the browser's microphone hears: synthetic sounds of three kinds, none of them twice.
 import { joinSamples } from '../../src/audio/sound.js';
-import { Random } from '../../src/sound/numeric/random.js';
+import { Random } from '../../src/sound/dsp/random.js';
 import { fanNoise, SYNTHETIC_RATE, synthesizeSound } from '../../src/sound/synthetic/synthesize.js';
 
 /** Seconds. These lie far enough apart for the test to tell the kinds without a classifier. */

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { chunkToBlock } from '../../src/audio/chunk.js';
 import { joinSamples } from '../../src/audio/sound.js';
 import { defineComponent, inputs, testComponent } from '../../src/component-api.js';
-import { Random } from '../../src/sound/numeric/random.js';
+import { Random } from '../../src/sound/dsp/random.js';
 import { fanNoise } from '../../src/sound/synthetic/synthesize.js';
 import { chunksOf, SCOPES, START, send } from '../components/support.js';
 import { until } from '../support/waiting.js';

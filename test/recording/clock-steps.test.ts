@@ -4,8 +4,8 @@ import { StreamClock } from '../../src/audio/gaps/stream-clock.js';
 import { listSounds } from '../../src/recording/export/sound-events.js';
 import { exportSoundbank } from '../../src/recording/export/soundbank.js';
 import { exportWav } from '../../src/recording/export/wav.js';
-import { readClip } from '../../src/sound/dataset/clip.js';
-import { readDataset } from '../../src/sound/dataset/dataset.js';
+import { readClip } from '../../src/sound/train/dataset/clip.js';
+import { readDataset } from '../../src/sound/train/dataset/dataset.js';
 import { scratchFolder } from '../support/folders.js';
 import { all, audioEvents, recordingOf, scene, sender, soundEvent } from './support.js';
 

@@ -5,8 +5,8 @@ import { expect, test } from 'vitest';
 import { listSounds, soundsAsCsv } from '../../src/recording/export/sound-events.js';
 import { exportSoundbank } from '../../src/recording/export/soundbank.js';
 import { summarize } from '../../src/recording/summary.js';
-import { readClip } from '../../src/sound/dataset/clip.js';
-import { readDataset } from '../../src/sound/dataset/dataset.js';
+import { readClip } from '../../src/sound/train/dataset/clip.js';
+import { readDataset } from '../../src/sound/train/dataset/dataset.js';
 import { scratchFolder } from '../support/folders.js';
 import { audioEvents, recordingOf, scene, sender, soundEvent } from './support.js';
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { chunkToBlock } from '../../src/audio/chunk.js';
 import { SoundChunk } from '../../src/index.js';
 import { Replay } from '../../src/recording/replay.js';
-import { StreamSegmenter } from '../../src/sound/detect/stream-segmenter.js';
+import { StreamSegmenter } from '../../src/sound/find/stream-segmenter.js';
 import { collect, openBus } from '../support/buses.js';
 import { virtualTimer } from '../support/timer.js';
 import { until } from '../support/waiting.js';

@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeWav } from '../../src/audio/file.js';
-import { Random } from '../../src/sound/numeric/random.js';
+import { Random } from '../../src/sound/dsp/random.js';
 
 const TAU = 2 * Math.PI;
 

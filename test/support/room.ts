@@ -1,6 +1,6 @@
 // A small room model, and scenes for it.
 import { fileURLToPath } from 'node:url';
-import { Random } from '../../src/sound/numeric/random.js';
+import { Random } from '../../src/sound/dsp/random.js';
 import { synthetic } from './labelled-sounds.js';
 
 /** 500 steps on four synthetic sounds each of falling, hiss and rising, with quick features. */

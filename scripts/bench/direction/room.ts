@@ -1,5 +1,6 @@
 // Simulated rooms: mirror images of the source for the first 60 ms, then a decaying diffuse tail.
 import FFT from 'fft.js';
+import type { Random } from '../../../src/sound/dsp/random.js';
 import {
   type Direction,
   inner,
@@ -12,7 +13,6 @@ import {
   towards,
   unit,
 } from '../../../src/sound/locate/geometry.js';
-import type { Random } from '../../../src/sound/numeric/random.js';
 import { sphereResponse } from './sphere.js';
 
 export const RATE = 16_000;

@@ -1,10 +1,10 @@
 // Scenes in simulated rooms, with the true directions of their sources.
 import type { AudioBlock } from '../../../src/audio/sound.js';
+import { Random } from '../../../src/sound/dsp/random.js';
+import { dot } from '../../../src/sound/dsp/statistics.js';
 import type { MicrophoneArray } from '../../../src/sound/locate/array.js';
 import { apart, type Direction, wrapped } from '../../../src/sound/locate/geometry.js';
 import { type Layout, layoutOf } from '../../../src/sound/locate/layout.js';
-import { Random } from '../../../src/sound/numeric/random.js';
-import { dot } from '../../../src/sound/numeric/statistics.js';
 import { mixed, placed } from '../../../src/sound/synthetic/placing.js';
 import { convolved, RATE, type Room, randomRoom, responsesTo } from './room.js';
 

@@ -2,8 +2,8 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packagePath } from '../../../src/files/package.js';
+import { mean } from '../../../src/sound/dsp/statistics.js';
 import { type Clip, type LabelledSound, type Model, readClip } from '../../../src/sound/index.js';
-import { mean } from '../../../src/sound/numeric/statistics.js';
 import { reportSkipped } from '../report.js';
 
 /** Removed when the suite ends. Its feature cache is in here too, so every run starts cold. */

@@ -1,11 +1,11 @@
 // A network makes features costly. A clip's first copies are the same however many follow, so each clip is
 // described once here, and a model takes as many copies as training on its clips would have made.
 import { groupBy } from '../../../src/group-by.js';
-import { copiesFor } from '../../../src/sound/augment/copies.js';
+import { stack } from '../../../src/sound/dsp/matrix.js';
+import { Random } from '../../../src/sound/dsp/random.js';
+import { mean } from '../../../src/sound/dsp/statistics.js';
 import { type Classification, type Clip, Model, type Recipe } from '../../../src/sound/index.js';
-import { stack } from '../../../src/sound/numeric/matrix.js';
-import { Random } from '../../../src/sound/numeric/random.js';
-import { mean } from '../../../src/sound/numeric/statistics.js';
+import { copiesFor } from '../../../src/sound/train/augment/copies.js';
 import { fitModel, type LabelledFeatures } from '../../../src/sound/train/fit.js';
 import { itemsOf, labelledFeatures } from '../../../src/sound/train/source.js';
 

@@ -1,7 +1,7 @@
 import { groupBy } from '../../../src/group-by.js';
+import { Random } from '../../../src/sound/dsp/random.js';
+import { mean } from '../../../src/sound/dsp/statistics.js';
 import { type Clip, type RecipeInput, train } from '../../../src/sound/index.js';
-import { Random } from '../../../src/sound/numeric/random.js';
-import { mean } from '../../../src/sound/numeric/statistics.js';
 import { accuracyOn, cache, decoded } from './data.js';
 
 const DRAWS = 5;

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { readAnnotations, scoreEvents } from '../../../src/sound/evaluate/event-score.js';
 import { type Model, type RecognizedEvent, recognize } from '../../../src/sound/index.js';
+import { readAnnotations, scoreEvents } from '../../../src/sound/train/evaluate/event-score.js';
 
 /** Event F1 with labels, onsets within 200 ms. An event called `unknown` counts as wrong. */
 export async function sceneF1(model: Model, scenes: string, snr: number): Promise<number> {

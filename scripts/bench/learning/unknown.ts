@@ -1,5 +1,5 @@
+import { mean } from '../../../src/sound/dsp/statistics.js';
 import { type Classification, type Clip, train } from '../../../src/sound/index.js';
-import { mean } from '../../../src/sound/numeric/statistics.js';
 import { report } from '../report.js';
 import { cache, decoded } from './data.js';
 

@@ -1,8 +1,8 @@
 // Synthetic speech from espeak-ng.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { Random } from '../../../src/sound/dsp/random.js';
 import type { Clip } from '../../../src/sound/index.js';
-import { Random } from '../../../src/sound/numeric/random.js';
 import { reportSkipped } from '../report.js';
 import { scratch } from './data.js';
 

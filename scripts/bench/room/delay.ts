@@ -4,7 +4,7 @@ import { devNull } from 'node:os';
 import { packagePath } from '../../../src/files/package.js';
 import { SCOPES } from '../../../src/hearing/scopes.js';
 import { connect, SoundChunk, SoundEvent } from '../../../src/index.js';
-import { readAnnotations, TOLERANCE } from '../../../src/sound/evaluate/event-score.js';
+import { readAnnotations, TOLERANCE } from '../../../src/sound/train/evaluate/event-score.js';
 import { killAtExit } from '../children.js';
 import { Stages } from '../hearing/stages.js';
 import { startRsbServer } from '../servers.js';

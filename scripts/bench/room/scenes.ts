@@ -2,9 +2,13 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { groupBy } from '../../../src/group-by.js';
-import { type Annotation, readAnnotations, scoreEvents } from '../../../src/sound/evaluate/event-score.js';
+import { mean, sum } from '../../../src/sound/dsp/statistics.js';
 import { type Model, openAudioFile, type RecognizedEvent, recognize } from '../../../src/sound/index.js';
-import { mean, sum } from '../../../src/sound/numeric/statistics.js';
+import {
+  type Annotation,
+  readAnnotations,
+  scoreEvents,
+} from '../../../src/sound/train/evaluate/event-score.js';
 
 export interface Take {
   kind: string;

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import FFT from 'fft.js';
 import { toMono } from '../../../src/audio/sound.js';
-import { scoreEvents } from '../../../src/sound/evaluate/event-score.js';
+import { Random } from '../../../src/sound/dsp/random.js';
 import {
   type Model,
   readArray,
@@ -15,8 +15,8 @@ import {
 import { apart, type Point, towards } from '../../../src/sound/locate/geometry.js';
 import { DirectionHistory } from '../../../src/sound/locate/history.js';
 import { headResponse, waveNumber } from '../../../src/sound/locate/response.js';
-import { Random } from '../../../src/sound/numeric/random.js';
 import { mixed } from '../../../src/sound/synthetic/placing.js';
+import { scoreEvents } from '../../../src/sound/train/evaluate/event-score.js';
 import { channelsOf, fromOnset, readScenes } from '../direction/recordings.js';
 import { convolved, RATE } from '../direction/room.js';
 import { atLevel, delayed } from '../direction/scenes.js';

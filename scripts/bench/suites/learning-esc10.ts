@@ -1,6 +1,7 @@
 // The default preset on environmental sound: training time, accuracy, teaching and unknown sounds.
+
+import { indices, mean } from '../../../src/sound/dsp/statistics.js';
 import { evaluate, readClip, readDataset, resample, train } from '../../../src/sound/index.js';
-import { indices, mean } from '../../../src/sound/numeric/statistics.js';
 import { cache, sharedData, timed } from '../learning/data.js';
 import { reportUnknown } from '../learning/unknown.js';
 import { median, percentile, report } from '../report.js';

@@ -1,7 +1,7 @@
 // The default preset on office sounds: few examples, noise, another microphone, and a long recording.
 import { join } from 'node:path';
+import { indices, mean } from '../../../src/sound/dsp/statistics.js';
 import { evaluate, readDataset, resample, train } from '../../../src/sound/index.js';
-import { indices, mean } from '../../../src/sound/numeric/statistics.js';
 import { accuracyOn, cache, decoded, sharedData } from '../learning/data.js';
 import { fewExampleAccuracy } from '../learning/few-examples.js';
 import { reportLongRecording } from '../learning/long-recording.js';

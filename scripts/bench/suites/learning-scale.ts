@@ -1,6 +1,7 @@
 // Slow: training on ten times ESC-10. Each clip is there as ten slightly different ranges, all decoded anew.
+
+import { indices } from '../../../src/sound/dsp/statistics.js';
 import { type Clip, readDataset, train } from '../../../src/sound/index.js';
-import { indices } from '../../../src/sound/numeric/statistics.js';
 import { sharedData, timed } from '../learning/data.js';
 import { report } from '../report.js';
 

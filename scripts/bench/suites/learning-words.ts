@@ -1,6 +1,7 @@
 // The default preset on synthetic spoken words, and on fifty classes.
+
+import { mean } from '../../../src/sound/dsp/statistics.js';
 import { type Clip, evaluate, readDataset } from '../../../src/sound/index.js';
-import { mean } from '../../../src/sound/numeric/statistics.js';
 import { cache, sharedData } from '../learning/data.js';
 import { COMMANDS, DIGITS, REORDERED, spokenWords } from '../learning/words.js';
 import { report } from '../report.js';

@@ -4,8 +4,8 @@ import { chunkToBlock } from '../../../src/audio/chunk.js';
 import { joinSamples } from '../../../src/audio/sound.js';
 import { SCOPES } from '../../../src/hearing/scopes.js';
 import { connect, SoundChunk, SoundEvent } from '../../../src/index.js';
-import { Detector } from '../../../src/sound/detect/detector.js';
-import { Random } from '../../../src/sound/numeric/random.js';
+import { Random } from '../../../src/sound/dsp/random.js';
+import { Detector } from '../../../src/sound/find/energy/detector.js';
 import {
   fanNoise,
   mixInto,

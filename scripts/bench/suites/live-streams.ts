@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '../../../src/event/clock.js';
 import { SCOPES } from '../../../src/hearing/scopes.js';
 import { type Bus, connect, SoundChunk, SoundEvent } from '../../../src/index.js';
-import { Random } from '../../../src/sound/numeric/random.js';
+import { Random } from '../../../src/sound/dsp/random.js';
 import {
   fanNoise,
   mixInto,

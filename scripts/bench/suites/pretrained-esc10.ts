@@ -1,7 +1,7 @@
 // The pretrained preset on environmental sound: with many examples, with three and with none, and unknown sounds.
 import { join } from 'node:path';
+import { indices } from '../../../src/sound/dsp/statistics.js';
 import { loadTagger, readClip, readDataset, withNetwork } from '../../../src/sound/index.js';
-import { indices } from '../../../src/sound/numeric/statistics.js';
 import { sharedData } from '../learning/data.js';
 import {
   crossValidated,

@@ -1,8 +1,8 @@
 // The pretrained preset on office sounds, and the time that it takes to name one.
 import { join } from 'node:path';
-import { stratifiedFolds } from '../../../src/sound/evaluate/folds.js';
+import { indices } from '../../../src/sound/dsp/statistics.js';
 import { readClip, readDataset, resample, withNetwork } from '../../../src/sound/index.js';
-import { indices } from '../../../src/sound/numeric/statistics.js';
+import { stratifiedFolds } from '../../../src/sound/train/evaluate/folds.js';
 import { sharedData } from '../learning/data.js';
 import { crossValidated, described, hitsOf, modelOf, percentOf, threeOfEach } from '../learning/described.js';
 import { median, report } from '../report.js';

@@ -14,7 +14,7 @@ import { connect, SoundChunk, SoundEvent } from '../../../src/index.js';
 import { ComponentStatus } from '../../../src/payload/generated/messages.js';
 import { Recording } from '../../../src/recording/recording.js';
 import { delay } from '../../../src/schedule.js';
-import { Random } from '../../../src/sound/numeric/random.js';
+import { Random } from '../../../src/sound/dsp/random.js';
 import { megabytesIn, type Reading, readProcess } from '../history/gauges.js';
 import {
   CHUNK_SECONDS,

@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { DatasetOptions } from '../../sound/dataset/options.js';
+import type { DatasetOptions } from '../../sound/train/dataset/options.js';
 import { printNote } from '../output.js';
 
 export type SourceFlags = Pick<DatasetOptions, 'audio'>;

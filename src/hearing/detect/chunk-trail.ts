@@ -1,5 +1,5 @@
 import type { Sound } from '../../audio/sound.js';
-import type { Segment, Segmenter } from '../../sound/detect/segment.js';
+import type { Segment, Segmenter } from '../../sound/find/segment.js';
 
 /** The sequence numbers of the chunks that a segment was cut from. */
 export interface Trail {

@@ -1,6 +1,6 @@
 // The code that cuts sounds. It is loaded on use, since most components cut none.
-import type { Segmenter } from '../../sound/detect/segment.js';
-import { StreamSegmenter } from '../../sound/detect/stream-segmenter.js';
+import type { Segmenter } from '../../sound/find/segment.js';
+import { StreamSegmenter } from '../../sound/find/stream-segmenter.js';
 import { warmUp } from '../warm-up.js';
 
 export { segmenterFor } from '../../sound/model/recognize.js';

@@ -1,7 +1,7 @@
 // The options that set the detector, for components and for the commands that recognize.
 import type { OptionSpecs } from '../../component/options.js';
 import { InputError } from '../../errors.js';
-import type { DetectorOptions } from '../../sound/detect/detector.js';
+import type { DetectorOptions } from '../../sound/find/energy/detector.js';
 import type { Model } from '../../sound/model/model.js';
 
 export type DetectorFlags = Pick<DetectorOptions, 'threshold' | 'hangOver' | 'maxLength'>;

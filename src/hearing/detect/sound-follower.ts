@@ -1,8 +1,8 @@
 import type { IntakeOptions } from '../../audio/intake/intake.js';
 import { frameCount } from '../../audio/sound.js';
 import type { EventKey } from '../../event/event-id.js';
-import type { Segment, Segmenter } from '../../sound/detect/segment.js';
-import { StreamSegmenter } from '../../sound/detect/stream-segmenter.js';
+import type { Segment, Segmenter } from '../../sound/find/segment.js';
+import { StreamSegmenter } from '../../sound/find/stream-segmenter.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
 import { DirectionHistory } from '../../sound/locate/history.js';
 import { toWire } from '../../sound/locate/sound-direction.js';

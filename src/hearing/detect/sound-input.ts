@@ -5,7 +5,7 @@ import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
 import type { EventKey } from '../../event/event-id.js';
 import { messageWithPlace } from '../../files/place.js';
-import type { Segmenter } from '../../sound/detect/segment.js';
+import type { Segmenter } from '../../sound/find/segment.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
 import type { segmenterFor } from '../../sound/model/recognize.js';
 import type { Detection } from '../heard.js';

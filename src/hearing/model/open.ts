@@ -3,7 +3,7 @@
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext, Log } from '../../component/types.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
-import { parseSensitivity, Sensitivity } from '../../sound/model/sensitivity.js';
+import { parseSensitivity, Sensitivity } from '../../sound/decide/sensitivity.js';
 import type { Recipe } from '../../sound/recipe/types.js';
 import type { ModelInUse, RecipeInUse } from './in-use.js';
 import type { LiveModel } from './live-model.js';

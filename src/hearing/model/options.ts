@@ -1,5 +1,5 @@
 import type { OptionSpecs } from '../../component/options.js';
-import { USUAL_SENSITIVITY } from '../../sound/model/sensitivity.js';
+import { USUAL_SENSITIVITY } from '../../sound/decide/sensitivity.js';
 import { PRESETS } from '../../sound/recipe/presets.js';
 
 /** The options that decide the features, for components and for the commands that train. */

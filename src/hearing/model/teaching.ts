@@ -5,8 +5,8 @@ import type { Log } from '../../component/types.js';
 import { InputError, messageOf } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { KnownSounds, Lesson, SoundChunk } from '../../payload/generated/messages.js';
+import { parseSensitivity, type Sensitivity, USUAL_SENSITIVITY } from '../../sound/decide/sensitivity.js';
 import type { Model } from '../../sound/model/model.js';
-import { parseSensitivity, type Sensitivity, USUAL_SENSITIVITY } from '../../sound/model/sensitivity.js';
 import type { LiveModel } from './live-model.js';
 import type { Example, RecentSounds } from './recent-sounds.js';
 

@@ -1,9 +1,9 @@
 import type { ChannelChoice } from '../../audio/intake/channel-choice.js';
 import { type Sound, toMono } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
-import { CLASS_LABEL } from '../../sound/dataset/clip.js';
-import { type LabelledSound, writeDataset } from '../../sound/dataset/write.js';
-import { StreamSegmenter } from '../../sound/detect/stream-segmenter.js';
+import { StreamSegmenter } from '../../sound/find/stream-segmenter.js';
+import { CLASS_LABEL } from '../../sound/train/dataset/clip.js';
+import { type LabelledSound, writeDataset } from '../../sound/train/dataset/write.js';
 import { isoTime, keyOf } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { hasScope, type Selection, windowOf } from '../selection.js';

@@ -1,10 +1,10 @@
 import type { SignalFault } from '../../audio/intake/faults.js';
 import { messageOf } from '../../errors.js';
 import { csvCell } from '../../files/csv.js';
-import { type Clip, readClip } from '../dataset/clip.js';
-import { formatPairs } from '../dataset/pairs.js';
-import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable.js';
-import { rowsOf } from '../numeric/matrix.js';
+import { rowsOf } from '../dsp/matrix.js';
+import { type Clip, readClip } from '../train/dataset/clip.js';
+import { formatPairs } from '../train/dataset/pairs.js';
+import { type UnreadableFile, UnreadableFilesError } from '../train/dataset/unreadable.js';
 import type { FeaturePipeline } from './pipeline.js';
 
 /**

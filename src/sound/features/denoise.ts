@@ -1,7 +1,7 @@
-import { type Matrix, pickRows, rowsOf, transpose } from '../numeric/matrix.js';
-import { smoothed } from '../numeric/series.js';
-import { indices, quantileOfSorted, thinned } from '../numeric/statistics.js';
-import { peakOf } from '../numeric/vector.js';
+import { type Matrix, pickRows, rowsOf, transpose } from '../dsp/matrix.js';
+import { smoothed } from '../dsp/series.js';
+import { indices, quantileOfSorted, thinned } from '../dsp/statistics.js';
+import { peakOf } from '../dsp/vector.js';
 import { merged } from './merge.js';
 
 /** The background of a band is what it stays above for nine tenths of the time. */

@@ -1,5 +1,5 @@
-import { amplified, peakOf } from '../numeric/vector.js';
-import { melPower, SILENCE, USUAL_BANDS } from './mel.js';
+import { melPower, SILENCE, USUAL_BANDS } from '../dsp/mel.js';
+import { amplified, peakOf } from '../dsp/vector.js';
 import { merged } from './merge.js';
 import type { SubWindows } from './sub-windows.js';
 

@@ -1,6 +1,6 @@
-import type { Matrix } from '../numeric/matrix.js';
-import { indices } from '../numeric/statistics.js';
-import { bandSums, filterBankOf } from './spectra.js';
+import type { Matrix } from '../dsp/matrix.js';
+import { bandSums, filterBankOf } from '../dsp/spectra.js';
+import { indices } from '../dsp/statistics.js';
 
 /** Averages neighbouring columns, so that at most `most` are left. */
 export function merged(gram: Matrix, most: number): Matrix {

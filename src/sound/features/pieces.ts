@@ -1,5 +1,5 @@
 import type { Sound } from '../../audio/sound.js';
-import { dot, indices, largest } from '../numeric/statistics.js';
+import { dot, indices, largest } from '../dsp/statistics.js';
 import type { Recipe } from '../recipe/types.js';
 
 /** A longer sound is judged in pieces, which bounds the memory of its spectra. */

@@ -1,4 +1,4 @@
-import type { Matrix } from '../numeric/matrix.js';
+import type { Matrix } from '../dsp/matrix.js';
 import type { SubWindows } from './sub-windows.js';
 
 /** A row for each moment of a sound, or one row for all of it. */

@@ -1,6 +1,6 @@
 import type { Sound } from '../../audio/sound.js';
-import type { Matrix } from '../numeric/matrix.js';
-import { powerSpectra } from './spectra.js';
+import type { Matrix } from '../dsp/matrix.js';
+import { powerSpectra } from '../dsp/spectra.js';
 
 /** A sound cut into overlapping sub-windows, the first centred on its first sample. */
 export class SubWindows {

@@ -4,7 +4,7 @@ import type { IntakeOptions } from '../../audio/intake/intake.js';
 import { Tally } from '../../audio/intake/tally.js';
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
-import type { Segment } from '../detect/segment.js';
+import type { Segment } from '../find/segment.js';
 import { channelsOf, checkArray, isMasked, type MicrophoneArray } from './array.js';
 import { CellPicker, type FrameCells } from './cells.js';
 import { BIN_HERTZ, END_BIN, FRAME_SECONDS, Frames } from './frames.js';

@@ -1,7 +1,7 @@
 import { openAudioFile } from '../../audio/file.js';
 import type { IntakeOptions } from '../../audio/intake/intake.js';
 import type { AudioBlock } from '../../audio/sound.js';
-import { quantile } from '../numeric/statistics.js';
+import { quantile } from '../dsp/statistics.js';
 import type { MicrophoneArray } from './array.js';
 import { type Bearing, type Direction, directionAt, medianAzimuth } from './geometry.js';
 import { Locator, type LocatorOptions, type SourceUpdate } from './locator.js';

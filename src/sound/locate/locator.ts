@@ -1,6 +1,6 @@
 import type { IntakeOptions } from '../../audio/intake/intake.js';
 import type { AudioBlock } from '../../audio/sound.js';
-import { checkOption } from '../detect/segment.js';
+import { checkOption } from '../find/segment.js';
 import { isMasked, type MicrophoneArray } from './array.js';
 import type { PackedCells } from './cells.js';
 import { FRAME_SECONDS } from './frames.js';

@@ -1,4 +1,4 @@
-import { mean } from '../numeric/statistics.js';
+import { mean } from '../dsp/statistics.js';
 import { apart, wrapped } from './geometry.js';
 import type { Sighting } from './sighting.js';
 

@@ -1,6 +1,6 @@
 // A room's echo reaches close microphones almost in step, and so seems to come from overhead or from
 // broadside. Whitening makes it favour no direction. Vectors and matrices are complex, real part first.
-import { indices } from '../numeric/statistics.js';
+import { indices } from '../dsp/statistics.js';
 import { type Point, toDegrees, towards } from './geometry.js';
 import type { Response } from './response.js';
 

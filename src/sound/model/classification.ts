@@ -1,6 +1,6 @@
-import type { Calibration } from '../classify/calibration.js';
-import type { Verdict } from '../classify/classifier.js';
-import { softmax } from '../numeric/statistics.js';
+import { softmax } from '../dsp/statistics.js';
+import type { Calibration } from '../name/calibration.js';
+import type { Verdict } from '../name/classifier.js';
 
 /** The label of a sound that is like nothing in training. */
 export const UNKNOWN = 'unknown';

@@ -1,6 +1,6 @@
-import type { Calibration } from '../classify/calibration.js';
+import type { RoomData } from '../find/onset/data.js';
+import type { Calibration } from '../name/calibration.js';
 import type { Recipe } from '../recipe/types.js';
-import type { RoomData } from '../room/data.js';
 import type { Probe } from './probe.js';
 
 /** All that a model is: plain data, as stored in its file and as posted to a worker thread. */

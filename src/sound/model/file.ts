@@ -1,9 +1,9 @@
 import { open, readFile, stat } from 'node:fs/promises';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
+import { openNetwork } from '../features/pretrained/runtime.js';
+import { keepNetwork, type NetworkFiles } from '../features/pretrained/store.js';
 import { isRecord } from '../parts/options.js';
-import { openNetwork } from '../pretrained/runtime.js';
-import { keepNetwork, type NetworkFiles } from '../pretrained/store.js';
 import { looksPacked, unpack } from './container.js';
 import type { ModelData } from './data.js';
 import { ModelFileError } from './errors.js';

@@ -1,7 +1,7 @@
 // A fingerprint covers a recipe's settings but not the code behind them. So a model also keeps what that code
 // made of one fixed sound, and is refused by a program that makes something else of it.
 import type { Sound } from '../../audio/sound.js';
-import { energyOf } from '../numeric/vector.js';
+import { energyOf } from '../dsp/vector.js';
 
 /** By stage, such as `features`. */
 export type Probe = Record<string, Float32Array>;

@@ -1,17 +1,17 @@
 import { openAudioFile } from '../../audio/file.js';
 import type { IntakeOptions } from '../../audio/intake/intake.js';
 import type { AudioBlock, Sound } from '../../audio/sound.js';
-import { Detector, type DetectorOptions, type Segment, type Segmenter } from '../detect/detector.js';
-import { FixedWindows } from '../detect/fixed-windows.js';
-import { StreamSegmenter } from '../detect/stream-segmenter.js';
+import { Sensitivity, type SensitivityInput } from '../decide/sensitivity.js';
+import { Detector, type DetectorOptions, type Segment, type Segmenter } from '../find/energy/detector.js';
+import { FixedWindows } from '../find/fixed-windows.js';
+import { RoomListener } from '../find/onset/listener.js';
+import { StreamSegmenter } from '../find/stream-segmenter.js';
 import type { MicrophoneArray } from '../locate/array.js';
 import { DirectionHistory } from '../locate/history.js';
 import { type SoundDirection, soundDirection } from '../locate/sound-direction.js';
 import type { Recipe } from '../recipe/types.js';
-import { RoomListener } from '../room/listener.js';
 import type { Classification } from './classification.js';
 import type { Model } from './model.js';
-import { Sensitivity, type SensitivityInput } from './sensitivity.js';
 
 /** A sound in a recording. Times are in seconds from its start. */
 export interface RecognizedEvent extends Classification, SoundDirection {

@@ -1,12 +1,12 @@
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
-import { type ClipFeatures, describeWithCopies } from '../augment/copies.js';
-import { calibrate, UNCALIBRATED } from '../classify/calibration.js';
-import type { Fit } from '../classify/classifier.js';
+import type { Matrix } from '../dsp/matrix.js';
 import { FeaturePipeline } from '../features/pipeline.js';
-import type { Matrix } from '../numeric/matrix.js';
+import { calibrate, UNCALIBRATED } from '../name/calibration.js';
+import type { Fit } from '../name/classifier.js';
 import { classifiers } from '../recipe/parts.js';
 import { gramWeights } from '../recipe/recipe.js';
+import { type ClipFeatures, describeWithCopies } from '../train/augment/copies.js';
 import type { ModelData } from './data.js';
 
 export type Lesson = { learn: string; example: Sound | Matrix } | { forget: string };

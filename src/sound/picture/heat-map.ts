@@ -1,4 +1,4 @@
-import { largest } from '../numeric/statistics.js';
+import { largest } from '../dsp/statistics.js';
 import { type Axis, linearAxis, type Tick } from './axes.js';
 import { Canvas, CHARACTER_WIDTH, TEXT_HEIGHT, textWidth } from './canvas.js';
 import { heat, INK } from './colours.js';

@@ -1,7 +1,7 @@
 // The recipe that a command's or a component's flags ask for.
 import { InputError } from '../../errors.js';
 import { readAimcConfig } from '../features/auditory/aimcconfig.js';
-import { progressBar } from '../pretrained/progress-bar.js';
+import { progressBar } from '../features/pretrained/progress-bar.js';
 import { readRecipe } from './file.js';
 import { withNetwork } from './network.js';
 import { resolveRecipe } from './recipe.js';

@@ -1,6 +1,6 @@
 import { onnx } from '../features/extractors/onnx.js';
-import type { DownloadOptions } from '../pretrained/download.js';
-import { readNetwork } from '../pretrained/file.js';
+import type { DownloadOptions } from '../features/pretrained/download.js';
+import { readNetwork } from '../features/pretrained/file.js';
 import { NETWORK_GRAM } from './presets.js';
 import { networkGrams, resolveRecipe } from './recipe.js';
 import type { Recipe, RecipeInput } from './types.js';

@@ -1,16 +1,5 @@
 // Every part that a recipe can name.
-import type { Augmentation } from '../augment/augmentation.js';
-import { colour } from '../augment/colour.js';
-import { bandwidth, echo, gain } from '../augment/microphone.js';
-import { noise } from '../augment/noise.js';
-import { reverberation } from '../augment/reverberation.js';
-import { shift, speed } from '../augment/timing.js';
-import { anomaly } from '../classify/anomaly.js';
-import type { Classifier } from '../classify/classifier.js';
-import { gmm } from '../classify/gmm.js';
-import { nearest, quantized } from '../classify/nearest.js';
-import { network } from '../classify/network.js';
-import { kernel, linear } from '../classify/ridge/ridge.js';
+
 import { auditoryImage } from '../features/extractors/auditory.js';
 import { pitch, tonality } from '../features/extractors/harmonic.js';
 import { modulation } from '../features/extractors/modulation.js';
@@ -23,7 +12,19 @@ import { pool } from '../features/processors/pool.js';
 import { log, normalise } from '../features/processors/scaling.js';
 import { gate, merge, weigh } from '../features/processors/selection.js';
 import type { Extractor, Processor } from '../features/stages.js';
+import { anomaly } from '../name/anomaly.js';
+import type { Classifier } from '../name/classifier.js';
+import { gmm } from '../name/gmm.js';
+import { nearest, quantized } from '../name/nearest.js';
+import { network } from '../name/network.js';
+import { kernel, linear } from '../name/ridge/ridge.js';
 import { Registry } from '../parts/registry.js';
+import type { Augmentation } from '../train/augment/augmentation.js';
+import { colour } from '../train/augment/colour.js';
+import { bandwidth, echo, gain } from '../train/augment/microphone.js';
+import { noise } from '../train/augment/noise.js';
+import { reverberation } from '../train/augment/reverberation.js';
+import { shift, speed } from '../train/augment/timing.js';
 
 /** The augmentations that a recipe can name. `define(type, { options, create })` adds one for this process. */
 export const augmentations = new Registry<Augmentation>('augmentation', {

@@ -1,6 +1,6 @@
 // Synthetic things that go on in a room: music, talk and motors. No two calls give the same.
-import { Random } from '../numeric/random.js';
-import { indices } from '../numeric/statistics.js';
+import { Random } from '../dsp/random.js';
+import { indices } from '../dsp/statistics.js';
 
 export type Background = (seconds: number, rate: number, random: Random) => Float32Array;
 

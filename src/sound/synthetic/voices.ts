@@ -1,5 +1,5 @@
 // Synthetic household sounds. No two of a kind are alike: pitch, pace and length vary.
-import type { Random } from '../numeric/random.js';
+import type { Random } from '../dsp/random.js';
 
 /** A sound's value `time` seconds after it began. It is asked for each sample in turn. */
 type Wave = (time: number) => number;

@@ -2,12 +2,12 @@
 import { openAudioFile } from '../../audio/file.js';
 import { resample } from '../../audio/resample.js';
 import { joinSamples, type Sound } from '../../audio/sound.js';
-import { copiesFor } from '../augment/copies.js';
-import { readClip } from '../dataset/clip.js';
-import type { AnnotatedRecording } from '../dataset/recordings.js';
-import { thinned } from '../numeric/statistics.js';
-import { peakOf } from '../numeric/vector.js';
+import { thinned } from '../dsp/statistics.js';
+import { peakOf } from '../dsp/vector.js';
 import type { Recipe } from '../recipe/types.js';
+import { copiesFor } from './augment/copies.js';
+import { readClip } from './dataset/clip.js';
+import type { AnnotatedRecording } from './dataset/recordings.js';
 import { MOST_NOISE_SECONDS, usesNoise } from './noise.js';
 import type { TrainOptions } from './options.js';
 

@@ -4,8 +4,8 @@ import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'n
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import type { SignalFault } from '../../audio/intake/faults.js';
-import type { ClipFeatures } from '../augment/copies.js';
 import { pack, unpack } from '../model/container.js';
+import type { ClipFeatures } from './augment/copies.js';
 
 const MOST_BYTES = 2 ** 30;
 /** Nothing else is ever deleted, in case the folder is shared with other files. */

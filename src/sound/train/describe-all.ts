@@ -2,16 +2,16 @@ import { availableParallelism } from 'node:os';
 import { checkChoice } from '../../audio/intake/channel-choice.js';
 import { InputError } from '../../errors.js';
 import { packageVersion } from '../../files/package.js';
-import { copiesFor, describeWithCopies } from '../augment/copies.js';
-import { readingOrder } from '../dataset/clip.js';
-import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable.js';
+import { indices } from '../dsp/statistics.js';
 import { FeaturePipeline } from '../features/pipeline.js';
-import { indices } from '../numeric/statistics.js';
 import { option, readOption } from '../parts/options.js';
 import { isBuiltIn, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import { JobThread } from '../threads.js';
+import { copiesFor, describeWithCopies } from './augment/copies.js';
 import { defaultCacheFolder, FeatureCache } from './cache.js';
+import { readingOrder } from './dataset/clip.js';
+import { type UnreadableFile, UnreadableFilesError } from './dataset/unreadable.js';
 import {
   type ClipSource,
   clipDescriber,

@@ -5,12 +5,12 @@ import type { SignalFault } from '../../audio/intake/faults.js';
 import type { Sound } from '../../audio/sound.js';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
-import { type ClipFeatures, describeWithCopies } from '../augment/copies.js';
-import { type Clip, readClip } from '../dataset/clip.js';
-import type { UnreadableFile } from '../dataset/unreadable.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import type { Recipe } from '../recipe/types.js';
+import { type ClipFeatures, describeWithCopies } from './augment/copies.js';
 import { FeatureCache } from './cache.js';
+import { type Clip, readClip } from './dataset/clip.js';
+import type { UnreadableFile } from './dataset/unreadable.js';
 
 export interface DescribeSetup {
   recipe: Recipe;

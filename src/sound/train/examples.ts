@@ -1,6 +1,6 @@
 import { groupBy } from '../../group-by.js';
-import type { Example } from '../classify/classifier.js';
-import { sum } from '../numeric/statistics.js';
+import { sum } from '../dsp/statistics.js';
+import type { Example } from '../name/classifier.js';
 import type { DescribedClip } from './describe-clip.js';
 
 /** With fewer recordings of a class, or more pieces in one, calibration holds out parts of recordings. */

@@ -1,10 +1,10 @@
 import { InputError } from '../../errors.js';
 import { groupBy } from '../../group-by.js';
-import { FEWEST_WINDOWS } from '../classify/anomaly.js';
-import { calibrate, FEWEST_RECORDINGS } from '../classify/calibration.js';
-import { heldOutByFolds } from '../classify/held-out.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import type { ModelData } from '../model/data.js';
+import { FEWEST_WINDOWS } from '../name/anomaly.js';
+import { calibrate, FEWEST_RECORDINGS } from '../name/calibration.js';
+import { heldOutByFolds } from '../name/held-out.js';
 import { classifiers } from '../recipe/parts.js';
 import { gramWeights } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';

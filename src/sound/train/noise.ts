@@ -5,10 +5,10 @@ import { takeIn } from '../../audio/intake/whole-sound.js';
 import { resample } from '../../audio/resample.js';
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
-import { audioFilesBelow } from '../dataset/audio-files.js';
-import { indices } from '../numeric/statistics.js';
+import { indices } from '../dsp/statistics.js';
 import type { Recipe } from '../recipe/types.js';
 import { syntheticBackground } from '../synthetic/backgrounds.js';
+import { audioFilesBelow } from './dataset/audio-files.js';
 
 /** Every thread holds a copy of the noise, so only this much of it is used, shared among the recordings. */
 export const MOST_NOISE_SECONDS = 300;

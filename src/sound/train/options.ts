@@ -1,7 +1,7 @@
 import type { SignalFault } from '../../audio/intake/faults.js';
 import type { Sound } from '../../audio/sound.js';
-import type { Clip, DatasetOptions, LabelledSound } from '../dataset/dataset.js';
 import type { RecipeInput } from '../recipe/types.js';
+import type { Clip, DatasetOptions, LabelledSound } from './dataset/dataset.js';
 
 /** The path of a data set; or clips from `readDataset`; or sounds in memory. */
 export type TrainingSource = string | readonly Clip[] | readonly LabelledSound[];

@@ -1,8 +1,8 @@
 import { InputError } from '../../errors.js';
-import { type Clip, chooseLabel, readDataset } from '../dataset/dataset.js';
-import { type DatasetOptions, warn } from '../dataset/options.js';
-import { type AnnotatedRecording, annotatedRecordings } from '../dataset/recordings.js';
 import type { Recipe } from '../recipe/types.js';
+import { type Clip, chooseLabel, readDataset } from './dataset/dataset.js';
+import { type DatasetOptions, warn } from './dataset/options.js';
+import { type AnnotatedRecording, annotatedRecordings } from './dataset/recordings.js';
 import { describeAll } from './describe-all.js';
 import type { ClipSource } from './describe-clip.js';
 import type { LabelledFeatures } from './fit.js';

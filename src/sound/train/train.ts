@@ -1,14 +1,14 @@
-import { warn } from '../dataset/options.js';
-import { testSplit } from '../dataset/splits.js';
 import type { ModelData } from '../model/data.js';
 import { Model } from '../model/model.js';
 import { resolveRecipe, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import { JobThread } from '../threads.js';
 import { withBackgrounds } from './backgrounds.js';
+import { warn } from './dataset/options.js';
+import { testSplit } from './dataset/splits.js';
 import { fitModel, type LabelledFeatures } from './fit.js';
+import { withRoom } from './onset/from-clips.js';
 import type { TrainingSource, TrainOptions } from './options.js';
-import { withRoom } from './room.js';
 import { itemsOf, labelledFeatures, recordingsOf } from './source.js';
 
 /** On another thread where possible, so that the caller's stays free and can abort. */

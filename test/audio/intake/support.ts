@@ -1,6 +1,6 @@
 import { AudioIntake } from '../../../src/audio/intake/intake.js';
 import { joinSamples } from '../../../src/audio/sound.js';
-import { StreamSegmenter } from '../../../src/sound/detect/stream-segmenter.js';
+import { StreamSegmenter } from '../../../src/sound/find/stream-segmenter.js';
 import { mix, noise, piecesOf, sine } from '../signals.js';
 
 export const RATE = 16_000;

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { rowOf } from '../../../src/sound/dsp/matrix.js';
+import { Random } from '../../../src/sound/dsp/random.js';
+import { indexOfLargest, largest, mean } from '../../../src/sound/dsp/statistics.js';
+import { logOnePlus } from '../../../src/sound/dsp/vector.js';
 import { SubWindows } from '../../../src/sound/features/sub-windows.js';
 import { FeaturePipeline } from '../../../src/sound/index.js';
-import { rowOf } from '../../../src/sound/numeric/matrix.js';
-import { Random } from '../../../src/sound/numeric/random.js';
-import { indexOfLargest, largest, mean } from '../../../src/sound/numeric/statistics.js';
-import { logOnePlus } from '../../../src/sound/numeric/vector.js';
 
 import { hum, synthetic, tone } from '../../support/labelled-sounds.js';
 

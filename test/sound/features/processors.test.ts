@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { fromRows, rowsOf, tabulate } from '../../../src/sound/dsp/matrix.js';
 import { SubWindows } from '../../../src/sound/features/sub-windows.js';
 import { processors } from '../../../src/sound/index.js';
-import { fromRows, rowsOf, tabulate } from '../../../src/sound/numeric/matrix.js';
 import { tone } from '../../support/labelled-sounds.js';
 
 const processed = (spec, gram, windows?) =>

@@ -5,11 +5,11 @@ import { readScenes, channelsOf as signalsOf } from '../../../scripts/bench/dire
 import { convolved, randomRoom, responsesTo } from '../../../scripts/bench/direction/room.js';
 import { InputError } from '../../../src/errors.js';
 import { openArray } from '../../../src/hearing/locate/options.js';
+import { Random } from '../../../src/sound/dsp/random.js';
 import { channelsOf, checkArray } from '../../../src/sound/locate/array.js';
 import { readArray } from '../../../src/sound/locate/array-file.js';
 import { layoutOf } from '../../../src/sound/locate/layout.js';
 import { ARRAY_PRESETS } from '../../../src/sound/locate/presets.js';
-import { Random } from '../../../src/sound/numeric/random.js';
 import { mixed } from '../../../src/sound/synthetic/placing.js';
 import { scratchFolder } from '../../support/folders.js';
 import { needShared } from '../../support/needs.js';

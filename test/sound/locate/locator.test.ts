@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { quantile } from '../../../src/sound/dsp/statistics.js';
 import { Locator, locate, readArray } from '../../../src/sound/index.js';
 import { apart, rotated } from '../../../src/sound/locate/geometry.js';
 import { DirectionHistory } from '../../../src/sound/locate/history.js';
-import { quantile } from '../../../src/sound/numeric/statistics.js';
 import { needShared } from '../../support/needs.js';
 import { bursts, heard, hiss, near, RATE, SQUARE, tracksOf } from './support.js';
 

@@ -1,7 +1,7 @@
+import { Random } from '../../../src/sound/dsp/random.js';
 import { apart } from '../../../src/sound/locate/geometry.js';
 import { locate } from '../../../src/sound/locate/locate.js';
 import { ARRAY_PRESETS } from '../../../src/sound/locate/presets.js';
-import { Random } from '../../../src/sound/numeric/random.js';
 import { mixed, placed } from '../../../src/sound/synthetic/placing.js';
 
 export const RATE = 16_000;

@@ -1,10 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
 import { joinSamples } from '../../../src/audio/sound.js';
-import { calibrate } from '../../../src/sound/classify/calibration.js';
+import { Random } from '../../../src/sound/dsp/random.js';
+import { indices, sum } from '../../../src/sound/dsp/statistics.js';
 import { FeaturePipeline, Model, RecipeMismatchError, recognize, train } from '../../../src/sound/index.js';
 import { teach } from '../../../src/sound/model/teach.js';
-import { Random } from '../../../src/sound/numeric/random.js';
-import { indices, sum } from '../../../src/sound/numeric/statistics.js';
+import { calibrate } from '../../../src/sound/name/calibration.js';
 import { hum, LOCALLY, labelledSounds, sceneOf, synthetic } from '../../support/labelled-sounds.js';
 
 const KINDS = ['falling', 'hiss', 'knock', 'rising'];

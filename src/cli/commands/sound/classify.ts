@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { escapeControls } from '../../../printable.js';
-import { readClip } from '../../../sound/dataset/clip.js';
 import { loadModel } from '../../../sound/model/file.js';
+import { readClip } from '../../../sound/train/dataset/clip.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine, reportFailure } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { InputError } from '../../../errors.js';
-import { labelKey } from '../../../sound/dataset/clip.js';
+import { labelKey } from '../../../sound/train/dataset/clip.js';
 import {
   type Annotation,
   type EventScore,
   readAnnotations,
   scoreEvents,
-} from '../../../sound/evaluate/event-score.js';
+} from '../../../sound/train/evaluate/event-score.js';
 import { examples, numberIn } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
 

@@ -3,7 +3,7 @@ import { toMono } from '../../../audio/sound.js';
 import { type Bus, type BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
 import { isWithin, normalScope } from '../../../event/scope.js';
 import { MARKS } from '../../../hearing/scopes.js';
-import { LONGEST_SECONDS } from '../../../sound/detect/segment.js';
+import { LONGEST_SECONDS } from '../../../sound/find/segment.js';
 import type { HearingScopes, Teacher } from '../../protocol.js';
 import { problemOf, randomName } from '../format.js';
 import { closeOn } from '../hooks.js';

@@ -1,6 +1,6 @@
 // The stage `fv`: reduces all the frames of a sound to one vector.
 import type { Sound } from '../../../audio/sound.js';
-import { dot, largest, sum } from '../../numeric/statistics.js';
+import { dot, largest, sum } from '../../dsp/statistics.js';
 import { poolBoxes } from './boxes.js';
 import { type AuditoryParameters, auditoryParameters } from './parameters.js';
 

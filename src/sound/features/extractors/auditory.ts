@@ -1,4 +1,4 @@
-import { fromRows } from '../../numeric/matrix.js';
+import { fromRows } from '../../dsp/matrix.js';
 import type { Option, Options } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import { auditoryFeatureVector } from '../auditory/feature-vector.js';

@@ -1,11 +1,11 @@
 import { InputError } from '../../../errors.js';
-import { fromRows } from '../../numeric/matrix.js';
-import { amplified, peakOf } from '../../numeric/vector.js';
+import { fromRows } from '../../dsp/matrix.js';
+import { amplified, peakOf } from '../../dsp/vector.js';
 import { type Option, shown } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
-import { describePorts, type Graph } from '../../pretrained/graph.js';
-import { INPUT_OPTIONS, outputBy, widthOf } from '../../pretrained/input.js';
-import { networkOf } from '../../pretrained/store.js';
+import { describePorts, type Graph } from '../pretrained/graph.js';
+import { INPUT_OPTIONS, outputBy, widthOf } from '../pretrained/input.js';
+import { networkOf } from '../pretrained/store.js';
 import type { Extractor } from '../stages.js';
 
 /** Every sound is brought to this peak, so that loudness does not matter, unless it is all but silent. */

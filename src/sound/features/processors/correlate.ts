@@ -1,7 +1,7 @@
-import { dotProducts } from '../../numeric/algebra.js';
-import { fromRows, rowOf, rowRange, transpose, zeros } from '../../numeric/matrix.js';
-import { dot, indices } from '../../numeric/statistics.js';
-import { momentsOf } from '../../numeric/vector.js';
+import { dotProducts } from '../../dsp/algebra.js';
+import { fromRows, rowOf, rowRange, transpose, zeros } from '../../dsp/matrix.js';
+import { dot, indices } from '../../dsp/statistics.js';
+import { momentsOf } from '../../dsp/vector.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import { type Gram, type Processor, weightsOf } from '../stages.js';

@@ -1,4 +1,4 @@
-import { join, type Matrix, zeros } from '../../numeric/matrix.js';
+import { join, type Matrix, zeros } from '../../dsp/matrix.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import type { Processor } from '../stages.js';

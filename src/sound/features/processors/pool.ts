@@ -1,7 +1,7 @@
 import { joinSamples } from '../../../audio/sound.js';
-import { fromRows, type Matrix, rowRange, rowsOf, tabulate, transpose } from '../../numeric/matrix.js';
-import { indices, quantileOfSorted } from '../../numeric/statistics.js';
-import { amplified, momentsOf } from '../../numeric/vector.js';
+import { fromRows, type Matrix, rowRange, rowsOf, tabulate, transpose } from '../../dsp/matrix.js';
+import { indices, quantileOfSorted } from '../../dsp/statistics.js';
+import { amplified, momentsOf } from '../../dsp/vector.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import { type Gram, type Processor, weightsOf } from '../stages.js';

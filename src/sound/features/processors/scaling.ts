@@ -1,5 +1,5 @@
-import { type Matrix, rowsOf, transpose } from '../../numeric/matrix.js';
-import { dot, mean } from '../../numeric/statistics.js';
+import { type Matrix, rowsOf, transpose } from '../../dsp/matrix.js';
+import { dot, mean } from '../../dsp/statistics.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import type { Processor } from '../stages.js';

@@ -1,7 +1,7 @@
 // Which rows and columns of a gram count.
-import { pickRows } from '../../numeric/matrix.js';
-import { indices, sum } from '../../numeric/statistics.js';
-import { amplified } from '../../numeric/vector.js';
+import { pickRows } from '../../dsp/matrix.js';
+import { indices, sum } from '../../dsp/statistics.js';
+import { amplified } from '../../dsp/vector.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import { byRow, loudness, relativePowers } from '../loudness.js';

@@ -1,0 +1,56 @@
+import { groupBy } from '../../group-by.js';
+import { squaredDistances, squaredNorms } from '../dsp/distances.js';
+import { type Matrix, rowOf, rowsOf, tabulate } from '../dsp/matrix.js';
+import { dot, indices, largest, mean } from '../dsp/statistics.js';
+import type { Verdict } from './classifier.js';
+
+export type Metric = 'l1' | 'l2' | 'cosine';
+
+/** Keeps the logarithm finite for a sound that is one of the examples. */
+const NEAREST = 1e-3;
+
+function manhattan(a: Float32Array, b: Float32Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += Math.abs(a[i] - b[i]);
+  return total;
+}
+
+/** Between unit vectors, Euclidean distance ranks neighbours as the cosine does. */
+function directions(points: Matrix): Matrix {
+  const lengths = rowsOf(points).map((row) => Math.sqrt(dot(row, row)) || 1);
+  return {
+    ...points,
+    values: points.values.map((value, at) => value / lengths[Math.floor(at / points.columns)]),
+  };
+}
+
+/** Gives the function that measures from each of some rows to each of `points`. */
+export function distancesTo(points: Matrix, metric: Metric): (queries: Matrix) => Matrix {
+  if (metric === 'l1') {
+    const rows = rowsOf(points);
+    return (queries) =>
+      tabulate(queries.rows, points.rows, (query, row) => manhattan(rowOf(queries, query), rows[row]));
+  }
+  const prepared = (matrix: Matrix): Matrix => (metric === 'cosine' ? directions(matrix) : matrix);
+  const targets = prepared(points);
+  const norms = squaredNorms(targets);
+  return (queries) => {
+    const squared = squaredDistances(prepared(queries), targets, norms);
+    return { ...squared, values: squared.values.map(Math.sqrt) };
+  };
+}
+
+/** Scores each class by the mean distance of its `count` nearest examples. Infinite distances are passed over. */
+export function neighbourVerdict(
+  labels: readonly number[],
+  count: number,
+): (distances: Float32Array) => Verdict {
+  const members = groupBy(indices(labels.length), (row) => labels[row]);
+  return (distances) => {
+    const scores = indices(members.size).map((label) => {
+      const sorted = Float32Array.from(members.get(label) ?? [], (row) => distances[row]).sort();
+      return -Math.log(NEAREST + mean(sorted.subarray(0, count).filter(Number.isFinite)));
+    });
+    return { scores, familiarity: largest(scores) };
+  };
+}

@@ -1,4 +1,0 @@
-import { serveJobs } from '../threads.js';
-import { learner } from './learner.js';
-
-serveJobs(learner);

@@ -1,0 +1,58 @@
+import { InputError } from '../../../errors.js';
+import { readTextFile } from '../../../files/text.js';
+import { groupBy } from '../../../group-by.js';
+import type { Annotation, Entry } from './annotation-entry.js';
+import {
+  looksLikeJson,
+  looksLikeJsonInTable,
+  parseAnnotationJson,
+  parseJsonInTable,
+} from './annotation-json.js';
+import { parseAnnotationTable } from './annotation-table.js';
+import { looksLikeEaf, looksLikeTextGrid, parseEaf, parseTextGrid } from './annotation-tiers.js';
+
+export type { Annotation };
+
+const MAX_BYTES = 64 * 2 ** 20;
+
+function parseEntries(text: string, source: string): Entry[] {
+  if (looksLikeJson(text)) return parseAnnotationJson(text, source);
+  if (looksLikeEaf(text)) return parseEaf(text, source);
+  if (looksLikeTextGrid(text)) return parseTextGrid(text, source);
+  return (looksLikeJsonInTable(text) ? parseJsonInTable : parseAnnotationTable)(text, source);
+}
+
+function checked({ onset, offset, label }: Annotation, place: string): Annotation {
+  if (!Number.isFinite(onset + offset)) {
+    throw new InputError(
+      `${place}: an event has a time that is not a number. Give onset and offset in seconds.`,
+    );
+  }
+  if (offset >= onset) return label ? { onset, offset, label } : { onset, offset };
+  throw new InputError(
+    `${place}: the event ends at ${offset} s, before it begins at ${onset} s. Give onset, then offset.`,
+  );
+}
+
+/** The events of each recording that the text names, or of `undefined` if it names none. */
+export function parseAnnotations(text: string, source: string): Map<string | undefined, Annotation[]> {
+  const groups = [...groupBy(parseEntries(text, source), ({ recording }) => recording)];
+  const eventsIn = ({ event, line }: Entry): Annotation[] =>
+    event ? [checked(event, line ? `${source}, line ${line}` : source)] : [];
+  return new Map(groups.map(([recording, entries]) => [recording, entries.flatMap(eventsIn)]));
+}
+
+/**
+ * Reads the events of one recording from a table of onset, offset and label, from JSON with those keys,
+ * or from a file of Audacity, Raven, ELAN, Praat or Label Studio. `-` is standard input.
+ */
+export async function readAnnotations(path: string): Promise<Annotation[]> {
+  const source = path === '-' ? 'standard input' : path;
+  const recordings = parseAnnotations(
+    await readTextFile(path === '-' ? '/dev/stdin' : path, MAX_BYTES),
+    source,
+  );
+  if (recordings.size > 1)
+    throw new InputError(`${source} describes several recordings. Keep the rows of one.`);
+  return [...recordings.values()][0] ?? [];
+}

@@ -1,0 +1,195 @@
+import { availableParallelism } from 'node:os';
+import { InputError } from '../../../errors.js';
+import { Sensitivity, type SensitivityInput } from '../../decide/sensitivity.js';
+import { stack } from '../../dsp/matrix.js';
+import { indices } from '../../dsp/statistics.js';
+import { Model } from '../../model/model.js';
+import { option, readOption } from '../../parts/options.js';
+import { resolveRecipe } from '../../recipe/recipe.js';
+import type { Recipe } from '../../recipe/types.js';
+import { withBackgrounds } from '../backgrounds.js';
+import { chooseLabel } from '../dataset/clip.js';
+import { type AnnotatedRecording, annotatedRecordings } from '../dataset/recordings.js';
+import type { LabelledFeatures } from '../fit.js';
+import { withRoom } from '../onset/from-clips.js';
+import type { TrainingSource, TrainOptions } from '../options.js';
+import { type Item, itemsOf, labelledFeatures, recordingsOf } from '../source.js';
+import { fit } from '../train.js';
+import { defaultFolds, givenFolds, stratifiedFolds } from './folds.js';
+import { type Evaluation, type Prediction, summarise } from './metrics.js';
+import { type EventEvaluation, type Hearing, hear, needsRecordings, summariseEvents } from './recordings.js';
+
+/** How the models of an evaluation are trained, and on which clips they are tested. */
+export interface EvaluateOptions extends TrainOptions {
+  /** How many stratified folds to make. The default is 5, unless the clips have a test split. */
+  folds?: number;
+  /** The label or tag that gives each clip's fold instead. */
+  foldLabel?: string;
+  /** For annotated recordings: how readily their sounds are named. */
+  sensitivity?: SensitivityInput;
+}
+
+/** Each fold in training holds a copy of the features, so few run at once. */
+const MOST_FOLDS_AT_ONCE = 4;
+
+function foldsByLabel(items: Item[], { foldLabel, folds, label }: EvaluateOptions): number[][] {
+  if (folds !== undefined) throw new InputError('Give either a number of folds or a fold label, not both.');
+  const tagged = items.map((item) => ({ ...item, labels: { ...item.tags, ...item.labels } }));
+  const names = [...new Set(tagged.flatMap((item) => Object.keys(item.labels)))];
+  if (!names.some((name) => name.toLowerCase() === foldLabel?.toLowerCase())) {
+    throw new InputError(
+      `The sounds have no label or tag "${foldLabel}" to take folds from. They have: ${names.join(', ')}.`,
+    );
+  }
+  const name = chooseLabel(tagged, foldLabel);
+  if (name === chooseLabel(items, label))
+    throw new InputError(`"${name}" cannot give both the classes and the folds. Name another label.`);
+  return givenFolds(tagged.map(({ file, labels }) => ({ file, fold: String(labels[name]) })));
+}
+
+function predictionOf(model: Model, item: Item, clip: LabelledFeatures, fold: number): Prediction {
+  const { ranking: _, ...result } = model.classify({
+    ...stack(clip.features[0]),
+    fingerprint: model.fingerprint,
+  });
+  return { file: item.file, ...(item.range && { range: item.range }), fold, truth: clip.label, ...result };
+}
+
+async function evaluateClips(
+  items: Item[],
+  recipe: Recipe,
+  count: number,
+  options: EvaluateOptions,
+): Promise<Evaluation> {
+  const unasked = options.folds === undefined && options.foldLabel === undefined;
+  const own = unasked ? defaultFolds(items, options) : undefined;
+  const given = options.foldLabel === undefined ? own : foldsByLabel(items, options);
+  const clips = await labelledFeatures(items, recipe, options);
+  const folds = given ?? stratifiedFolds(clips, count, recipe.seed);
+  const predictions: Prediction[] = [];
+  const progress = {
+    stage: 'fit' as const,
+    done: 0,
+    total: folds.length,
+    cached: clips.filter(({ cached }) => cached).length,
+  };
+  options.onProgress?.({ ...progress });
+
+  async function test(fold: number): Promise<void> {
+    const tested = new Set(folds[fold].map((index) => clips[index].recording));
+    const training = clips.filter(({ recording }) => !tested.has(recording));
+    if (training.length === 0)
+      throw new InputError(
+        'The folds hold the same recordings, so nothing is left to train on. Add other recordings.',
+      );
+    // A room model names a clip with its classifier alone, so its network is not trained here.
+    const model = new Model(await fit(recipe, training, options));
+    for (const index of folds[fold])
+      predictions[index] = predictionOf(model, items[index], clips[index], fold);
+    progress.done++;
+    options.onProgress?.({ ...progress });
+  }
+
+  const waiting = indices(folds.length);
+  const lanes = Math.max(1, Math.min(MOST_FOLDS_AT_ONCE, options.threads ?? availableParallelism()));
+  await Promise.all(
+    indices(lanes).map(async () => {
+      for (let fold = waiting.shift(); fold !== undefined; fold = waiting.shift()) await test(fold);
+    }),
+  );
+  return summarise(predictions.filter(Boolean));
+}
+
+/** The files of each fold. Recordings of background alone are dealt out too. */
+function recordingFolds(
+  items: Item[],
+  recordings: AnnotatedRecording[],
+  count: number,
+  options: EvaluateOptions,
+): Set<string>[] {
+  const labelled = [...new Set(items.map(({ file }) => file))];
+  if (labelled.length < 2) {
+    throw new InputError(
+      'Only one recording has labelled sounds, so none is left to test on. Add another, or judge a trained model with --model.',
+    );
+  }
+  const folds =
+    options.foldLabel === undefined
+      ? indices(Math.min(count, labelled.length)).map((fold) =>
+          labelled.filter((_, index) => index % count === fold),
+        )
+      : foldsByLabel(items, options).map((members) => members.map((index) => items[index].file));
+  const unlabelled = recordings.filter(({ file }) => !labelled.includes(file));
+  for (const [index, { file }] of unlabelled.entries()) folds[index % folds.length].push(file);
+  return folds.map((files) => new Set(files));
+}
+
+/** Each fold's model learns from the other recordings alone, their backgrounds included, and then hears its own. */
+async function evaluateRecordings(
+  items: Item[],
+  recordings: AnnotatedRecording[],
+  recipe: Recipe,
+  count: number,
+  given: EvaluateOptions,
+): Promise<Evaluation> {
+  const label = chooseLabel(items, given.label);
+  new Sensitivity().set(given.sensitivity, [...new Set(items.map(({ labels }) => String(labels[label])))]);
+  const folds = recordingFolds(items, recordings, count, given);
+  const predictions: Prediction[] = [];
+  const hearings: Hearing[] = [];
+  for (const [fold, files] of folds.entries()) {
+    const isTested = ({ file }: { file: string }): boolean => files.has(file);
+    const options = await withBackgrounds(
+      given,
+      recordings.filter((recording) => !isTested(recording)),
+      recipe,
+    );
+    const clips = await labelledFeatures(items, recipe, options);
+    const data = await fit(
+      recipe,
+      clips.filter((_, index) => !isTested(items[index])),
+      options,
+    );
+    const model = new Model(
+      await withRoom(
+        data,
+        items.filter((item) => !isTested(item)),
+        options,
+      ),
+    );
+    for (const [index, item] of items.entries()) {
+      if (isTested(item)) predictions[index] = predictionOf(model, item, clips[index], fold);
+    }
+    for (const recording of recordings.filter(isTested)) hearings.push(await hear(model, recording, options));
+    options.onProgress?.({ stage: 'fit', done: fold + 1, total: folds.length, cached: 0 });
+  }
+  return { ...summarise(predictions), events: summariseEvents(hearings) };
+}
+
+/**
+ * Cross-validates a recipe. No model is tested on a recording that it was trained on, in any piece or copy.
+ * For annotated recordings, the result also has `events`.
+ */
+export async function evaluate(source: TrainingSource, options: EvaluateOptions = {}): Promise<Evaluation> {
+  const recipe = resolveRecipe(options.recipe);
+  const items = await itemsOf(source, options);
+  const count = readOption(option.integer(5, 2, 10_000), options.folds, 'folds');
+  const recordings = await recordingsOf(source, options);
+  if (recordings.length > 0) return evaluateRecordings(items, recordings, recipe, count, options);
+  if (options.sensitivity !== undefined) throw needsRecordings('A sensitivity');
+  return evaluateClips(items, recipe, count, options);
+}
+
+/** Judges a model that is already trained, on annotated recordings. */
+export async function evaluateModel(
+  model: Model,
+  source: string,
+  options: EvaluateOptions,
+): Promise<EventEvaluation> {
+  const recordings = await annotatedRecordings(source, options);
+  if (!recordings) throw needsRecordings('Judging a trained model');
+  new Sensitivity().set(options.sensitivity, model.labels);
+  const hearings: Hearing[] = [];
+  for (const recording of recordings) hearings.push(await hear(model, recording, options));
+  return summariseEvents(hearings);
+}

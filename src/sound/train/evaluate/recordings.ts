@@ -1,0 +1,162 @@
+// Judges a model as a robot would meet it: on whole recordings, by the events that it reports and when.
+
+import { openAudioFile } from '../../../audio/file.js';
+import { InputError } from '../../../errors.js';
+import { groupBy } from '../../../group-by.js';
+import { ALL_CLASSES, Sensitivity, type SensitivityInput } from '../../decide/sensitivity.js';
+import { indices, quantile, sum } from '../../dsp/statistics.js';
+import { StreamSegmenter } from '../../find/stream-segmenter.js';
+import { UNKNOWN } from '../../model/classification.js';
+import type { Model } from '../../model/model.js';
+import { nameOf, segmenterFor } from '../../model/recognize.js';
+import { labelKey } from '../dataset/clip.js';
+import type { AnnotatedRecording } from '../dataset/recordings.js';
+import type { TrainOptions } from '../options.js';
+import { type EventScore, scoreEvents, TOLERANCE } from './event-score.js';
+
+/** A score, with its false alarms set against the length of the audio. */
+export interface EventFigures extends EventScore {
+  /** Named events that match no true one. */
+  falseAlarmsPerMinute: number;
+}
+
+/** An event counts if it has the right label and its onset is within 200 ms. `unknown` events are left out. */
+export interface EventEvaluation extends EventFigures {
+  /** The length of the recordings that were judged. */
+  minutes: number;
+  /** The median seconds of audio from a true onset to the first name given to it; absent if none was found. */
+  delay?: number;
+  /** The figures of each class alone. */
+  classes: (EventFigures & { label: string })[];
+  /** The figures at each sensitivity, from 0.05 to 1. */
+  tradeOff: (EventFigures & { sensitivity: number })[];
+}
+
+interface NamedEvent {
+  onset: number;
+  label: string;
+  confidence: number;
+  /** How much of the recording had been heard when it was first named. */
+  namedAt: number;
+}
+
+/** What a model made of a recording: at the chosen sensitivity, and at the highest. */
+export interface Hearing {
+  seconds: number;
+  truth: { onset: number; label: string }[];
+  events: NamedEvent[];
+  candidates: NamedEvent[];
+}
+
+/** As a microphone would deliver it, which the delay depends on. */
+const BLOCK_SECONDS = 0.02;
+const TRADE_OFF_POINTS = 20;
+
+export const needsRecordings = (subject: string): InputError =>
+  new InputError(
+    `${subject} needs long recordings with their annotation files, such as Audacity's labels. Give a folder of those as the source.`,
+  );
+
+/** A sensitivity for a class that the model lacks, as that of one fold may, is passed over. */
+export async function hear(
+  model: Model,
+  { file, annotations }: Pick<AnnotatedRecording, 'file' | 'annotations'>,
+  { sensitivity, useChannels, signal }: TrainOptions & { sensitivity?: SensitivityInput },
+): Promise<Hearing> {
+  let seconds = 0;
+  const isKnown = ([name]: [string, number]): boolean =>
+    name === ALL_CLASSES || model.labels.some((label) => labelKey(label) === labelKey(name));
+  const own =
+    typeof sensitivity === 'object'
+      ? Object.fromEntries(Object.entries(sensitivity).filter(isKnown))
+      : sensitivity;
+  const [chosen, highest] = [own, 1].map((value) => {
+    const setting = new Sensitivity().set(value, model.labels);
+    const stream = new StreamSegmenter({ segmenter: segmenterFor(model, {}, setting), useChannels });
+    return { setting, stream, events: [] as NamedEvent[], early: new WeakMap<object, number>() };
+  });
+  const take = (segmentsOf: (stream: StreamSegmenter) => ReturnType<StreamSegmenter['push']>): void => {
+    for (const { setting, stream, events, early } of [chosen, highest]) {
+      for (const segment of segmentsOf(stream)) {
+        const { onset, named } = segment;
+        const { label, confidence } = nameOf(segment, model, setting);
+        if (named?.early) early.set(named.identity, seconds);
+        else if (label !== UNKNOWN)
+          events.push({ onset, label, confidence, namedAt: (named && early.get(named.identity)) ?? seconds });
+      }
+    }
+  };
+  for await (const block of (await openAudioFile(file)).blocks()) {
+    signal?.throwIfAborted();
+    const size = Math.ceil(BLOCK_SECONDS * block.rate) * block.channels;
+    for (let at = 0; at < block.samples.length; at += size) {
+      const samples = block.samples.subarray(at, at + size);
+      seconds += samples.length / block.channels / block.rate;
+      take((stream) => stream.push({ ...block, samples }));
+    }
+  }
+  take((stream) => stream.flush());
+  const spelling = (label: string): string =>
+    model.labels.find((known) => labelKey(known) === labelKey(label)) ?? label;
+  const truth = annotations.flatMap(({ onset, label }) =>
+    label && label !== UNKNOWN ? { onset, label: spelling(label) } : [],
+  );
+  return { seconds, truth, events: chosen.events, candidates: highest.events };
+}
+
+function figuresOf(hearings: readonly Pick<Hearing, 'seconds' | 'truth' | 'events'>[]): EventFigures {
+  const starts = [0];
+  // One after the other, with room between them, they are scored as one recording.
+  for (const { seconds } of hearings) starts.push((starts.at(-1) as number) + seconds + 1);
+  const [truth, events] = (['truth', 'events'] as const).map((list) =>
+    hearings.flatMap((hearing, index) =>
+      hearing[list].map(({ onset, label }) => ({ onset: onset + starts[index], label })),
+    ),
+  );
+  const { labelled } = scoreEvents(truth, events);
+  return {
+    ...labelled,
+    falseAlarmsPerMinute: (60 * labelled.extra) / sum(hearings.map(({ seconds }) => seconds)),
+  };
+}
+
+function delaysOf({ truth, events }: Hearing): number[] {
+  const byLabel = groupBy(events, ({ label }) => label);
+  return truth.flatMap(({ onset, label }) => {
+    const found = byLabel.get(label)?.find((event) => Math.abs(event.onset - onset) <= TOLERANCE);
+    return found ? found.namedAt - onset : [];
+  });
+}
+
+export function summariseEvents(hearings: readonly Hearing[]): EventEvaluation {
+  const delays = hearings.flatMap(delaysOf);
+  const labels = new Set(
+    hearings.flatMap(({ truth, events }) => [...truth, ...events].map(({ label }) => label)),
+  );
+  const classes = [...labels].sort().map((label) => {
+    const own = <Event extends { label: string }>(list: Event[]): Event[] =>
+      list.filter((event) => event.label === label);
+    return {
+      label,
+      ...figuresOf(
+        hearings.map(({ seconds, truth, events }) => ({ seconds, truth: own(truth), events: own(events) })),
+      ),
+    };
+  });
+  const tradeOff = indices(TRADE_OFF_POINTS).map((index) => {
+    const sensitivity = (index + 1) / TRADE_OFF_POINTS;
+    const named = ({ confidence }: NamedEvent): boolean => confidence >= 1 - sensitivity;
+    return {
+      sensitivity,
+      ...figuresOf(hearings.map((hearing) => ({ ...hearing, events: hearing.candidates.filter(named) }))),
+    };
+  });
+  const minutes = sum(hearings.map(({ seconds }) => seconds)) / 60;
+  return {
+    ...figuresOf(hearings),
+    minutes,
+    ...(delays.length > 0 && { delay: quantile(delays, 0.5) }),
+    classes,
+    tradeOff,
+  };
+}

@@ -1,0 +1,92 @@
+// Training and teaching of the network.
+import { setImmediate } from 'node:timers/promises';
+import type { Sound } from '../../../audio/sound.js';
+import { groupBy } from '../../../group-by.js';
+import { Random } from '../../dsp/random.js';
+import { indices, thinned } from '../../dsp/statistics.js';
+import type { RoomData } from '../../find/onset/data.js';
+import { initialWeights, withClasses } from '../../find/onset/network/layers.js';
+import { generatedBackground } from '../mixing/backgrounds.js';
+import { type Codes, FALSE_ALARM, type Material, type Sample, sampleOf } from '../mixing/material.js';
+import { practise, type Schedule } from './training-loop.js';
+
+const RATE = 0.01;
+const MOST_BACKGROUNDS = 300;
+/** Samples of each class that a model keeps, to rehearse while it is taught. */
+const KEPT_SAMPLES = 24;
+/** A lesson moves only the last layers, and gently. */
+const LESSON = { steps: 72, rate: 0.006, firstLayer: 6, backgrounds: 20 };
+
+/** More classes take longer to tell apart. */
+export const usualSteps = (classes: number): number => 1600 + 200 * classes;
+
+async function generatedBackgrounds(count: number, seed: number, signal?: AbortSignal): Promise<Codes[]> {
+  const backgrounds: Codes[] = [];
+  while (backgrounds.length < count) {
+    backgrounds.push(generatedBackground(backgrounds.length, seed));
+    await setImmediate(undefined, { signal });
+  }
+  return backgrounds;
+}
+
+function kept(samples: readonly Sample[], choose: (own: Sample[]) => Sample[]): Sample[] {
+  return [...groupBy(samples, ({ label }) => label).values()].flatMap(choose);
+}
+
+export async function fitRoom(
+  material: Material,
+  classes: number,
+  seed: number,
+  schedule: Omit<Schedule, 'rate'>,
+): Promise<RoomData> {
+  const count = Math.min(MOST_BACKGROUNDS, 5 + Math.ceil(schedule.steps / 10));
+  const generated = await generatedBackgrounds(count, seed, schedule.signal);
+  const start = initialWeights(classes, new Random(seed));
+  const weights = await practise({ classes, material, generated, firstLayer: 0, seed }, start, {
+    ...schedule,
+    rate: RATE,
+  });
+  return {
+    weights,
+    material: { ...material, samples: kept(material.samples, (own) => thinned(own, KEPT_SAMPLES)) },
+  };
+}
+
+/** Practises on one more sound, of a class or `FALSE_ALARM`. A new class has the index `classes`. */
+export async function teachRoom(
+  room: RoomData,
+  classes: number,
+  label: number,
+  sound: Sound,
+  seed: number,
+): Promise<RoomData> {
+  const lesson = sampleOf(sound, label);
+  const samples = kept([...room.material.samples, lesson], (own) => own.slice(-KEPT_SAMPLES));
+  const material = { ...room.material, samples };
+  const isNew = label === classes;
+  const start = isNew ? withClasses(room.weights, classes, [...indices(classes), -1]) : room.weights;
+  // Each lesson hears other backgrounds.
+  const ownSeed = lesson.codes.reduce((hash, code) => Math.imul(hash, 31) + code, seed);
+  const generated = await generatedBackgrounds(LESSON.backgrounds, ownSeed);
+  const setup = {
+    classes: classes + Number(isNew),
+    material,
+    generated,
+    lesson,
+    firstLayer: LESSON.firstLayer,
+    seed: ownSeed,
+  };
+  return { weights: await practise(setup, start, LESSON), material };
+}
+
+export function roomWithout({ weights, material }: RoomData, classes: number, gone: number): RoomData {
+  const samples = material.samples
+    .filter(({ label }) => label !== gone)
+    .map((sample) =>
+      sample.label !== FALSE_ALARM && sample.label > gone ? { ...sample, label: sample.label - 1 } : sample,
+    );
+  return {
+    weights: withClasses(weights, classes, indices(classes).toSpliced(gone, 1)),
+    material: { ...material, samples },
+  };
+}

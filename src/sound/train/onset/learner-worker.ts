@@ -1,0 +1,4 @@
+import { serveJobs } from '../../threads.js';
+import { learner } from './learner.js';
+
+serveJobs(learner);

@@ -1,0 +1,10 @@
+import { wavHeader } from '../../../../src/audio/wav/write.js';
+
+/** A file with a frame for each millisecond. */
+export const wav = (frames) =>
+  Buffer.concat([
+    wavHeader({ rate: 1000, channels: 1 }, { kind: 'signed', bytes: 2 }, 2 * frames),
+    Buffer.alloc(2 * frames),
+  ]);
+
+export const WAV = wav(4000);
