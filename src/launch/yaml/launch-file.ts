@@ -1,5 +1,6 @@
 import { basename, dirname, extname, resolve } from 'node:path';
 import { parseScope } from '../../event/scope.js';
+import { YamlField } from '../../files/yaml-field.js';
 import { parseUri } from '../../transport/uri.js';
 import {
   ALL,
@@ -12,7 +13,6 @@ import {
   RESTART_POLICIES,
   type Readiness,
 } from '../plan.js';
-import { YamlField } from './field.js';
 import { ValueReader } from './value-reader.js';
 import { Variables } from './variables.js';
 

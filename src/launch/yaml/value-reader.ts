@@ -1,5 +1,5 @@
+import type { YamlField } from '../../files/yaml-field.js';
 import type { CommandLine, Environment } from '../plan.js';
-import type { YamlField } from './field.js';
 import { checkedVariableName, type Variables } from './variables.js';
 
 const MAX_SECONDS = 86_400;

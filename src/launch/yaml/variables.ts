@@ -1,11 +1,9 @@
 import { InputError } from '../../errors.js';
+import { fromEnvironment, type YamlField } from '../../files/yaml-field.js';
 import type { Environment } from '../plan.js';
-import type { YamlField } from './field.js';
 
-const REFERENCE = /\$\$\{|\$\{(\w+)(?::-([^}]*))?\}|\$\{/g;
 // Escapes, quotations, arithmetic and comments are matched only to be passed over.
 const SHELL_PART = /\\.|'[^']*'|"(?:\\.|[^"\\])*"|\$\(\(.{0,500}?\)\)|(?<=^|\s)#[^\n]*|\$\{(\w+)\}|\$(\w+)/gs;
-const MAX_VALUE = 65_536;
 const MAX_TOTAL = 2 ** 24;
 
 export function checkedVariableName(name: string): string {
@@ -39,24 +37,14 @@ export class Variables {
     return Object.fromEntries(this.#values);
   }
 
-  /** The field's text with each reference replaced by its value. Values are not searched again. */
+  /** The field's text with each reference replaced by its value. */
   expand(field: YamlField): string {
-    let size = 0;
-    return field.text().replace(REFERENCE, (whole, name?: string, fallback?: string) => {
-      if (whole === '$${') return '${';
-      if (name === undefined)
-        throw field.error(`Write a variable as \${NAME}, or a literal "\${" as "$\${".`);
-      const found = this.#values.get(name) ?? fromEnvironment(name);
-      const value = found || (fallback ?? found);
-      if (value === undefined)
-        throw field.error(`There is no variable "${name}". Declare it under "variables".`);
-      size += value.length;
-      if (size > MAX_VALUE) throw field.error(`${field.name} grows beyond ${MAX_VALUE} characters.`);
-      this.#total += value.length;
-      if (this.#total > MAX_TOTAL)
-        throw field.error(`The variables make the file grow beyond ${MAX_TOTAL} characters.`);
-      return value;
-    });
+    return field.expand((name) => {
+      const value = this.#values.get(name) ?? fromEnvironment(name);
+      this.#total += value?.length ?? 0;
+      if (this.#total <= MAX_TOTAL) return value;
+      throw field.error(`The variables make the file grow beyond ${MAX_TOTAL} characters.`);
+    }, 'Declare it under "variables".');
   }
 
   /** The shell expands variables itself, so no value is ever code. Quoting keeps each one a single word. */
@@ -66,8 +54,4 @@ export class Variables {
       this.#values.has(braced ?? bare ?? '') ? `"${whole}"` : whole,
     );
   }
-}
-
-function fromEnvironment(name: string): string | undefined {
-  return Object.hasOwn(process.env, name) ? process.env[name] : undefined;
 }

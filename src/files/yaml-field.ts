@@ -1,8 +1,13 @@
 import { isAlias, isMap, isScalar, isSeq, type Node } from 'yaml';
-import { InputError } from '../../errors.js';
-import { parseYaml, type YamlFile } from '../../files/yaml.js';
+import { InputError } from '../errors.js';
+import { parseYaml, type YamlFile } from './yaml.js';
 
 const MAX_MERGES = 8;
+const REFERENCE = /\$\$\{|\$\{(\w+)(?::-([^}]*))?\}|\$\{/g;
+const MAX_EXPANSION = 65_536;
+
+export const fromEnvironment = (name: string): string | undefined =>
+  Object.hasOwn(process.env, name) ? process.env[name] : undefined;
 
 /** A value in a YAML file that knows its line. Scalars are the text as written, so 010 stays 010. */
 export class YamlField {
@@ -31,12 +36,14 @@ export class YamlField {
     return isMap(this.#node);
   }
 
+  /** Whether it is a single value without quotes. */
+  get isPlain(): boolean {
+    return isScalar(this.#node) && this.#node.type === 'PLAIN';
+  }
+
   /** Whether nothing was written, not even "". */
   get isEmpty(): boolean {
-    const node = this.#node;
-    return (
-      !node || (isScalar(node) && node.type === 'PLAIN' && /^(?:|~|null)$/.test(String(node.value ?? '')))
-    );
+    return !this.#node || (this.isPlain && /^(?:|~|null)$/.test(this.text()));
   }
 
   error(message: string): InputError {
@@ -59,6 +66,24 @@ export class YamlField {
     const text = String(isScalar(this.#node) ? (this.#node.value ?? '') : '');
     if (text.includes('\0')) throw this.error(`${this.name} holds a NUL character. Remove it.`);
     return text;
+  }
+
+  /**
+   * Its text, or a part of that, with each `${NAME}` or `${NAME:-DEFAULT}` replaced. Values are not searched
+   * again. `remedy` follows the error for a variable that `lookUp` lacks.
+   */
+  expand(lookUp: (name: string) => string | undefined, remedy: string, text = this.text()): string {
+    let size = 0;
+    return text.replace(REFERENCE, (whole, name?: string, fallback?: string) => {
+      if (whole === '$${') return '${';
+      if (name === undefined) throw this.error(`Write a variable as \${NAME}, or a literal "\${" as "$\${".`);
+      const found = lookUp(name);
+      const value = found || (fallback ?? found);
+      if (value === undefined) throw this.error(`There is no variable "${name}". ${remedy}`);
+      size += value.length;
+      if (size > MAX_EXPANSION) throw this.error(`${this.name} grows beyond ${MAX_EXPANSION} characters.`);
+      return value;
+    });
   }
 
   /** The items of a list; a single value counts as a list of one. */
