@@ -43,4 +43,5 @@ export type { Handler, Listener } from './listener.js';
 export type { Reader } from './reader.js';
 export type { ListenOptions } from './receiver.js';
 export type { LocalServer, Methods } from './rpc/local-server.js';
+export type { CallProgress, MethodRequest } from './rpc/method-request.js';
 export type { CallOptions, RemoteServer } from './rpc/remote-server.js';

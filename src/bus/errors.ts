@@ -7,18 +7,36 @@ export class ClosedError extends RsbError {
   }
 }
 
+const UNKNOWN_CAUSE =
+  'Check the scope and method name, that the server runs on this bus, or allow a longer timeout.';
+
 /** Nobody answered a call in time. The method may still have run. */
 export class TimeoutError extends RsbError {
-  constructor(scope: string, milliseconds: number) {
+  /** @internal */
+  readonly scope: string;
+  /** @internal */
+  readonly milliseconds: number;
+  /** @internal The method is known to be there. */
+  readonly busy: boolean;
+
+  constructor(scope: string, milliseconds: number);
+  /** @internal With how it is known that the method is there, or that it is not. */
+  constructor(scope: string, milliseconds: number, known: { busy?: string; absent?: string });
+  constructor(scope: string, milliseconds: number, { busy = '', absent = UNKNOWN_CAUSE } = {}) {
+    const time = `${milliseconds / 1000} s`;
     super(
       'TIMEOUT',
-      `Nobody answered on ${scope} within ${milliseconds / 1000} s. Check the scope and method name, ` +
-        'that the server runs on this bus, or allow a longer timeout.',
+      busy
+        ? `${scope} is busy: ${busy}, but no answer came within ${time}. It may still finish. Allow a longer timeout.`
+        : `Nobody answered on ${scope} within ${time}. ${absent}`,
     );
+    this.scope = scope;
+    this.milliseconds = milliseconds;
+    this.busy = busy !== '';
   }
 }
 
-/** The caller's signal ended a call; `cause` is the signal's reason. The method may still have run. */
+/** The caller's signal ended a call; `cause` is the signal's reason. The method is told, and may still finish. */
 export class AbortError extends RsbError {
   constructor(scope: string, cause: unknown) {
     super('ABORTED', `The call of ${scope} was aborted.`, { cause });

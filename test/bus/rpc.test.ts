@@ -1,9 +1,10 @@
 import { getEventListeners } from 'node:events';
 import { expect, test } from 'vitest';
+import { explainTimeout } from '../../src/bus/rpc/timeout-cause.js';
 import { AbortError, ClosedError, PayloadError, RemoteError, TimeoutError } from '../../src/index.js';
-import { openBus, serverBus } from '../support/buses.js';
+import { collect, openBus, serverBus } from '../support/buses.js';
 import { frameBytes, SENDER } from '../support/frames.js';
-import { startScript } from '../support/processes.js';
+import { startRsb, startScript } from '../support/processes.js';
 import { rawClient } from '../support/raw-peers.js';
 import { until } from '../support/waiting.js';
 
@@ -135,4 +136,91 @@ test('the argument of a first call is copied at once, though its request waits',
   const result = robot.call('first', argument);
   argument[0] = 2;
   expect(await result).toBe(1);
+});
+
+/** A method that reports one step, and ends when it is aborted. */
+const untilAborted = (reasons) => (name, request) => {
+  request.progress({ message: name });
+  return new Promise((resolve) =>
+    request.signal.addEventListener('abort', () => resolve(reasons.push([name, request.signal.reason.code]))),
+  );
+};
+
+test('progress reaches its own caller in order, before the result and never after it', async () => {
+  let late = (_) => {};
+  const { robot, caller } = await served({
+    async count(name, { progress }) {
+      for (const fraction of [0, 0.5, 7]) await progress({ fraction, message: name });
+      progress({ fraction: 0 / 0 });
+      late = progress;
+      return name;
+    },
+  });
+  const heard = { a: [], b: [] };
+  const call = (name) => robot.call('count', name, { onProgress: (step) => heard[name].push(step) });
+  expect(await Promise.all([call('a'), call('b')])).toEqual(['a', 'b']);
+  expect(heard.a).toEqual([...[0, 0.5, 1].map((fraction) => ({ fraction, message: 'a' })), {}]);
+  const events = await collect(caller, '/robot');
+  late({ message: 'too late' });
+  await robot.call('count', 'c');
+  // Who does not ask, as an original peer never does, sees an ordinary call.
+  expect(events.map(({ method }) => method)).toEqual(['REQUEST', 'REPLY']);
+  expect(() => late(0.5)).toThrow(/progress must be a plain object/);
+});
+
+test('of a flood of progress only the newest is kept, and a report starts the timeout anew', async () => {
+  const { robot } = await served({
+    flood(_, { progress }) {
+      for (let step = 1; step <= 10_000; step++) progress({ fraction: step / 10_000 });
+      return never();
+    },
+  });
+  const heard = [];
+  const onProgress = ({ fraction }) => heard.push([fraction, performance.now()]);
+  await expect(robot.call('flood', 1, { onProgress, timeout: 800 })).rejects.toThrow(
+    /is busy: it has reported/,
+  );
+  const [fraction, time] = heard.at(-1);
+  expect([heard.length, fraction]).toEqual([11, 1]);
+  expect(performance.now() - time).toBeGreaterThan(790);
+});
+
+test("a caller's signal aborts that call alone, a timeout none, and closing the server all", async () => {
+  const reasons = [];
+  const { robot, provider } = await served({ work: untilAborted(reasons) });
+  await expect(robot.call('work', 'patient', { timeout: 20 })).rejects.toThrow(TimeoutError);
+  const cancel = new AbortController();
+  const options = { signal: cancel.signal, onProgress: () => cancel.abort() };
+  await expect(robot.call('work', 'cancelled', options)).rejects.toThrow(AbortError);
+  await until(() => reasons.length > 0);
+  await provider.close();
+  expect(reasons).toEqual([
+    ['cancelled', 'ABORTED'],
+    ['patient', 'CLOSED'],
+  ]);
+});
+
+test('Ctrl-C in rsb call reaches the method, whose progress it has shown', async () => {
+  const reasons = [];
+  const { hub } = await served({ work: untilAborted(reasons) });
+  const call = startRsb(['call', '-t', '60', '/robot/work("lifting")'], { env: hub.env });
+  await call.printed(/lifting/);
+  expect(await call.stop('SIGINT')).toMatchObject({
+    signal: 'SIGINT',
+    stdout: '',
+    stderr: expect.stringContaining('to cancel'),
+  });
+  await until(() => reasons.length > 0);
+  expect(reasons).toEqual([['lifting', 'ABORTED']]);
+});
+
+test('a timeout is explained: the method is busy, misspelt or absent', async () => {
+  const { caller } = await served({ hang: never, walk: never });
+  const explain = async (scope) => (await explainTimeout(caller, new TimeoutError(scope, 1000))).message;
+  const [busy, misspelt, absent] = await Promise.all(
+    ['/robot/hang/', '/robot/hnag/', '/arm/hang/'].map(explain),
+  );
+  expect(busy).toContain(`/robot/hang/ is busy: process ${process.pid}`);
+  expect(misspelt).toContain('/robot/ has no such method. Use one of: hang, walk.');
+  expect(absent).toContain('No process says that it offers this method');
 });

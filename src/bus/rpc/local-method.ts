@@ -1,26 +1,25 @@
 import { encodeUtf8 } from '../../bytes.js';
 import { messageOf } from '../../errors.js';
-import { now } from '../../event/clock.js';
-import { BusEvent } from '../../event/event.js';
-import { EventId } from '../../event/event-id.js';
+import { EventId, type EventKey } from '../../event/event-id.js';
 import type { PayloadType } from '../../payload/converters.js';
 import { atMost } from '../../schedule.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
-import { HandlerError } from '../errors.js';
+import { AbortError, ClosedError, HandlerError } from '../errors.js';
 import { isPromise } from '../is-promise.js';
 import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';
 import { type Details, Sender } from '../sender.js';
 import { REPEATED, SequenceTracker } from '../sequence-tracker.js';
-import { ERROR_KEY, REPLY, REPLY_GRACE_MS, REQUEST } from './protocol.js';
+import { type CallProgress, MethodRequest } from './method-request.js';
+import { CANCEL, ERROR_KEY, FRACTION_KEY, PROGRESS, REPLY, REPLY_GRACE_MS, REQUEST } from './protocol.js';
 
-interface Signature {
+interface Handling {
   // Declared as a method, so that a handler may annotate its argument with the type that it expects.
-  handle(argument: unknown, request: BusEvent): unknown;
+  handle(argument: unknown, request: MethodRequest): unknown;
 }
 
 /** Returns the result or a promise of it. What it throws reaches the caller as a RemoteError. */
-export type MethodHandler = Signature['handle'];
+export type MethodHandler = Handling['handle'];
 
 /** A method with fixed wire schemas. */
 export interface TypedMethod {
@@ -32,12 +31,18 @@ export interface TypedMethod {
 
 const MAX_RUNNING = 10_000;
 
+const causedBy = ({ senderId, sequenceNumber }: EventKey): EventId[] => [
+  new EventId(senderId, sequenceNumber),
+];
+
 /** Answers the requests of one method. They run side by side. */
 export class LocalMethod extends Participant {
   readonly #method: TypedMethod;
   readonly #subscription: Subscription;
   readonly #sender: Sender;
   readonly #tracker: SequenceTracker;
+  /** The requests whose handlers have returned a promise. */
+  readonly #unfinished = new Set<MethodRequest>();
   #running = 0;
   #onIdle: (() => void) | undefined;
 
@@ -50,6 +55,7 @@ export class LocalMethod extends Participant {
       scope,
       deliver: (frame) => {
         if (frame.method === REQUEST && this.#tracker.observe(frame) !== REPEATED) void this.#answer(frame);
+        else if (frame.method === CANCEL) this.#cancel(frame);
       },
     };
   }
@@ -64,55 +70,74 @@ export class LocalMethod extends Participant {
       const idle = new Promise<void>((resolve) => {
         this.#onIdle = resolve;
       });
+      for (const request of this.#unfinished) request.abort(new ClosedError('its server has closed.'));
       await atMost(REPLY_GRACE_MS, idle);
       if (this.#running > 0) this.membership.awaitReply(idle);
     }
     await this.#sender.close();
   }
 
-  async #answer(request: Frame): Promise<void> {
+  #cancel({ causes: [cause] }: Frame): void {
+    for (const request of this.#unfinished) {
+      if (request.senderId !== cause?.senderId || request.sequenceNumber !== cause.sequenceNumber) continue;
+      request.finish();
+      request.abort(new AbortError(this.scope, undefined));
+    }
+  }
+
+  async #answer(frame: Frame): Promise<void> {
     const { router } = this.membership;
-    const details = { method: REPLY, causes: [new EventId(request.senderId, request.sequenceNumber)] };
+    const details = { method: REPLY, causes: causedBy(frame) };
+    let request: MethodRequest | undefined;
     this.#running++;
     try {
-      let result = this.#run(request);
+      request = this.#requestOf(frame);
+      const { handler } = this.#method;
+      let result = handler(request.data, request);
       // `terminate: () => bus.close()` would wait for the very close that waits for its reply.
       if (result === this.membership.closing()) result = undefined;
       // Awaiting only real promises gets a quick method's reply into the current write.
-      if (isPromise(result)) result = await result;
+      if (isPromise(result)) {
+        this.#unfinished.add(request);
+        result = await result;
+      }
       const converter = router.converters.forValue(result, this.#method.resultType);
       this.#reply(converter.wireSchema, converter.encode(result), details);
     } catch (error) {
-      this.#replyError(error, details);
+      this.#tell(messageOf(error), { ...details, userInfos: { [ERROR_KEY]: '1' } });
     }
+    request?.finish();
+    if (request) this.#unfinished.delete(request);
     if (--this.#running === 0) this.#onIdle?.();
   }
 
-  #run(request: Frame): unknown {
+  #requestOf(request: Frame): MethodRequest {
     if (this.#running > MAX_RUNNING)
       throw new Error(`it is busy with ${MAX_RUNNING} calls. Try again later.`);
     const { converters } = this.membership.router;
-    const { handler, argumentType } = this.#method;
+    const { argumentType } = this.#method;
     const expected = argumentType === undefined ? undefined : converters.resolve(argumentType);
     if (expected && expected.wireSchema !== request.wireSchema) {
       throw new Error(`its argument must be of schema ${expected.wireSchema}, not ${request.wireSchema}.`);
     }
     const payload = payloadOf(request);
     const argument = expected ? expected.decode(payload) : converters.decode(request.wireSchema, payload);
-    return handler(argument, new BusEvent(request, argument, now()));
+    return new MethodRequest(request, argument, this.#sendProgress);
   }
+
+  readonly #sendProgress = (request: MethodRequest, { fraction, message = '' }: CallProgress): void => {
+    const userInfos = fraction === undefined ? undefined : { [FRACTION_KEY]: String(fraction) };
+    this.#tell(message, { method: PROGRESS, causes: causedBy(request), userInfos });
+  };
 
   #reply(wireSchema: string, payload: Uint8Array, details: Details): void {
     // Only closing rejects this, and the caller's timeout covers that.
     this.#sender.send(this.#sender.frame(this.scope, wireSchema, payload, details))?.catch(() => {});
   }
 
-  #replyError(error: unknown, details: Details): void {
+  #tell(text: string, details: Details): void {
     try {
-      this.#reply('utf-8-string', encodeUtf8(messageOf(error)), {
-        ...details,
-        userInfos: { [ERROR_KEY]: '1' },
-      });
+      this.#reply('utf-8-string', encodeUtf8(text), details);
     } catch (failure) {
       this.membership.router.report(new HandlerError(this.scope, failure));
     }

@@ -1,9 +1,9 @@
 import { InputError } from '../../errors.js';
-import type { BusEvent } from '../../event/event.js';
 import type { PayloadType } from '../../payload/converters.js';
 import { checkedObject } from '../option-checks.js';
 import { type Membership, Participant } from '../participant.js';
 import { LocalMethod, type MethodHandler, type TypedMethod } from './local-method.js';
+import type { MethodRequest } from './method-request.js';
 import { methodScope } from './protocol.js';
 
 /**
@@ -21,7 +21,7 @@ export type TypedMethods<Arguments> = {
     | {
         argumentType?: Arguments[Name];
         resultType?: PayloadType;
-        handler(argument: MessageOf<Arguments[Name]>, request: BusEvent): unknown;
+        handler(argument: MessageOf<Arguments[Name]>, request: MethodRequest): unknown;
       };
 };
 
@@ -32,7 +32,7 @@ function typedMethod(methods: Methods, name: string): TypedMethod {
   throw new InputError(`The method "${name}" must be a function, or an object with a "handler" function.`);
 }
 
-/** Offers methods below a scope. On close, calls that are running get a moment to reply. */
+/** Offers methods below a scope. On close, calls that are running are aborted, and get a moment to reply. */
 export class LocalServer extends Participant {
   readonly #methods: LocalMethod[];
 

@@ -4,6 +4,15 @@ import { parseScope } from '../../event/scope.js';
 export const REQUEST = 'REQUEST';
 export const REPLY = 'REPLY';
 
+// A long call adds two kinds of event on the method's scope, each with the request as its cause. The original
+// implementations pick events by their method, and so pass over both.
+/** From the server: the message as a string, and FRACTION_KEY. Sent only if the request has WANTS_PROGRESS_KEY. */
+export const PROGRESS = 'PROGRESS';
+/** From the caller, without a payload. */
+export const CANCEL = 'CANCEL';
+export const WANTS_PROGRESS_KEY = 'rsb:progress?';
+export const FRACTION_KEY = 'rsb:fraction';
+
 /** The user info that marks a reply as an error. Its value differs between implementations. */
 export const ERROR_KEY = 'rsb:error?';
 

@@ -1,9 +1,12 @@
-import type { Frame } from '../../wire/frame.js';
-import { AbortError, ClosedError, TimeoutError } from '../errors.js';
+import { decodeUtf8 } from '../../bytes.js';
+import { EventId } from '../../event/event-id.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
+import { AbortError, ClosedError, HandlerError, TimeoutError } from '../errors.js';
 import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';
 import { type Details, Sender } from '../sender.js';
-import { REPLY } from './protocol.js';
+import type { CallProgress } from './method-request.js';
+import { CANCEL, FRACTION_KEY, PROGRESS, REPLY } from './protocol.js';
 
 export interface Request {
   readonly wireSchema: string;
@@ -12,18 +15,28 @@ export interface Request {
   /** Milliseconds. */
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
+  readonly onProgress: ((progress: CallProgress) => void) | undefined;
 }
 
 type Settle = (outcome: Frame | Error) => void;
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
+function progressOf(frame: Frame): CallProgress {
+  const fraction = Number(frame.userInfos[FRACTION_KEY]);
+  const message = decodeUtf8(payloadOf(frame));
+  return {
+    ...(!Number.isNaN(fraction) && { fraction: Math.min(Math.max(fraction, 0), 1) }),
+    ...(message && { message }),
+  };
+}
+
 /** Sends the requests of one method and matches each with its first reply. */
 export class RemoteMethod extends Participant {
   readonly #subscription: Subscription;
   readonly #sender: Sender;
   readonly #unsettled = new Set<Settle>();
-  readonly #bySequenceNumber = new Map<number, Settle>();
+  readonly #bySequenceNumber = new Map<number, (answer: Frame) => void>();
   /** Requests wait for this until replies are sure to be heard. */
   #starting: Promise<unknown> | undefined;
 
@@ -41,14 +54,28 @@ export class RemoteMethod extends Participant {
   }
 
   /** Resolves with the reply, which may be an error reply. */
-  request({ wireSchema, payload, details, timeout, signal }: Request): Promise<Frame> {
+  request({ wireSchema, payload, details, timeout, signal, onProgress }: Request): Promise<Frame> {
     // The caller may reuse its bytes while the request waits.
     const bytes = this.#starting ? new Uint8Array(payload) : payload;
     return new Promise((resolve, reject) => {
       let frame: Frame | undefined;
-      const abort = (): void => settle(new AbortError(this.scope, signal?.reason));
-      const expire = (): void => settle(new TimeoutError(this.scope, timeout));
-      const timer = timeout > MAX_TIMER_MS ? undefined : setTimeout(expire, timeout);
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      const abort = (): void => {
+        settle(new AbortError(this.scope, signal?.reason));
+        if (frame) this.#cancel(frame);
+      };
+      const wait = (busy?: string): void => {
+        clearTimeout(timer);
+        if (timeout <= MAX_TIMER_MS)
+          timer = setTimeout(() => settle(new TimeoutError(this.scope, timeout, { busy })), timeout);
+      };
+      const hear = (answer: Frame): void => {
+        if (answer.method === REPLY) settle(answer);
+        else if (onProgress) {
+          wait('it has reported progress');
+          this.#report(answer, onProgress);
+        }
+      };
       const settle: Settle = (outcome) => {
         clearTimeout(timer);
         signal?.removeEventListener('abort', abort);
@@ -64,13 +91,14 @@ export class RemoteMethod extends Participant {
         if (!this.#unsettled.has(settle)) return;
         try {
           frame = this.#sender.frame(this.scope, wireSchema, bytes, details);
-          this.#bySequenceNumber.set(frame.sequenceNumber, settle);
+          this.#bySequenceNumber.set(frame.sequenceNumber, hear);
           this.#sender.send(frame)?.catch(settle);
         } catch (error) {
           settle(error as Error);
         }
       };
       this.#unsettled.add(settle);
+      wait();
       signal?.addEventListener('abort', abort);
       if (signal?.aborted) abort();
       if (this.#starting) this.#starting.then(send, settle);
@@ -95,8 +123,25 @@ export class RemoteMethod extends Participant {
     return this.#sender.close();
   }
 
+  #report(frame: Frame, onProgress: (progress: CallProgress) => void): void {
+    try {
+      onProgress(progressOf(frame));
+    } catch (error) {
+      this.membership.router.report(new HandlerError(this.scope, error));
+    }
+  }
+
+  #cancel({ sequenceNumber }: Frame): void {
+    const details = { method: CANCEL, causes: [new EventId(this.id, sequenceNumber)] };
+    try {
+      this.#sender.send(this.#sender.frame(this.scope, 'void', new Uint8Array(), details))?.catch(() => {});
+    } catch {
+      // The queue is full, so the request still waits in it, and is withdrawn.
+    }
+  }
+
   #onFrame(frame: Frame): void {
-    if (frame.method !== REPLY) return;
+    if (frame.method !== REPLY && frame.method !== PROGRESS) return;
     for (const { senderId, sequenceNumber } of frame.causes) {
       if (senderId === this.id) this.#bySequenceNumber.get(sequenceNumber)?.(frame);
     }

@@ -6,18 +6,21 @@ import type { ArgumentOf, DataOf, PayloadType } from '../../payload/converters.j
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { ClosedError, PayloadError, RemoteError } from '../errors.js';
 import { checkedDetails, type EventOptions } from '../event-options.js';
-import { checkedObject, checkedSignal } from '../option-checks.js';
+import { checkedFunction, checkedObject, checkedSignal } from '../option-checks.js';
 import { type Membership, Participant } from '../participant.js';
-import { ERROR_KEY, methodScope, REQUEST } from './protocol.js';
+import type { CallProgress } from './method-request.js';
+import { ERROR_KEY, methodScope, REQUEST, WANTS_PROGRESS_KEY } from './protocol.js';
 import { RemoteMethod } from './remote-method.js';
 
 /** For one call of a remote method. */
 export interface CallOptions<Result extends PayloadType | undefined = PayloadType | undefined>
   extends Omit<EventOptions, 'method'> {
-  /** Milliseconds; 10,000 unless given. `Infinity` waits for ever. */
+  /** Milliseconds; 10,000 unless given. `Infinity` waits for ever. Each report of progress starts it anew. */
   timeout?: number;
-  /** Rejects the call with an `AbortError`. The method may still run. */
+  /** Rejects the call with an `AbortError`, and aborts the `signal` of the method's request. */
   signal?: AbortSignal;
+  /** Told what the method reports with its request's `progress`. */
+  onProgress?: (progress: CallProgress) => void;
   /** The wire schema of the argument. */
   type?: PayloadType;
   /** The wire schema that the result must have. */
@@ -79,18 +82,20 @@ export class RemoteServer extends Participant {
   }
 
   #exchange(name: string, argument: unknown, options: CallOptions): Promise<Frame> {
-    const { timeout = DEFAULT_TIMEOUT_MS, signal, type } = checkedObject(options, 'The options');
+    const { timeout = DEFAULT_TIMEOUT_MS, signal, type, onProgress } = checkedObject(options, 'The options');
     if (this.closed) throw new ClosedError(`The remote server on ${this.scope} is closed.`);
     if (!(timeout > 0)) throw new InputError(`A timeout must be above 0 milliseconds, not ${timeout}.`);
     const converter = this.membership.router.converters.forValue(argument, type);
     const payload = converter.encode(argument);
     const details = { ...checkedDetails(options), method: REQUEST };
+    if (onProgress) details.userInfos = { ...details.userInfos, [WANTS_PROGRESS_KEY]: '1' };
     return this.#method(name).request({
       wireSchema: converter.wireSchema,
       payload,
       details,
       timeout,
       signal: checkedSignal(signal),
+      onProgress: onProgress && checkedFunction(onProgress, 'onProgress'),
     });
   }
 

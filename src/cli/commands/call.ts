@@ -1,12 +1,9 @@
 import type { Command } from 'commander';
-import { type CallTarget, parseCallTarget } from '../../bus/rpc/call-target.js';
+import { parseCallTarget } from '../../bus/rpc/call-target.js';
 import { REQUEST } from '../../bus/rpc/protocol.js';
-import type { BusEvent } from '../../event/event.js';
-import { rawConverter } from '../../payload/converters.js';
 import { readPayload } from '../../payload/files/read-payload.js';
-import type { Payload } from '../../payload/text/parse-payload.js';
 import { examples, numberIn } from '../arguments.js';
-import { openBriefBus, sendOnce } from '../tools/brief-bus.js';
+import { callOnce, sendOnce } from '../tools/brief-bus.js';
 import { PAYLOAD_HELP } from '../tools/payload-help.js';
 import { printResult, type ResultOptions } from '../tools/print-result.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
@@ -17,39 +14,28 @@ interface Options extends ToolOptions, TypeOptions, ResultOptions {
   wait: boolean;
 }
 
-async function request(
-  tool: Tool,
-  target: CallTarget,
-  argument: Payload,
-  seconds: number,
-): Promise<BusEvent> {
-  const bus = await openBriefBus(tool, target.uri, target.scope, { ...tool.busOptions, patience: seconds });
-  try {
-    const server = await bus.remote(target.serverScope);
-    tool.log('debug', `calling ${target.scope} with ${argument.wireSchema}, ${argument.bytes.length} bytes`);
-    const options = { type: rawConverter(argument.wireSchema), timeout: seconds * 1000 };
-    return await tool.until(server.request(target.method, argument.bytes, options));
-  } finally {
-    await bus.close();
-  }
-}
-
 async function call(tool: Tool, text: string, options: Options): Promise<void> {
   const target = parseCallTarget(text);
   const types = await typesOnDemand(options);
   const argument = await readPayload(target.argument, types);
   if (!options.wait) return sendOnce(tool, target, argument, { method: REQUEST });
-  await printResult(tool, await request(tool, target, argument, options.timeout), types, options);
+  await printResult(tool, await callOnce(tool, target, argument, options.timeout), types, options);
 }
 
 export function define(command: Command): void {
   command
     .argument('<call>', 'URI/METHOD(ARGUMENT), in single quotes')
-    .option('-t, --timeout <seconds>', 'how long to wait for the result', numberIn({ above: 0 }), 5)
+    .option(
+      '-t, --timeout <seconds>',
+      'how long to wait for the result, or for progress',
+      numberIn({ above: 0 }),
+      5,
+    )
     .option('--no-wait', 'send the request, and wait for no result')
     .option('--json', 'print the whole reply, as "rsb logger --style json" does')
     .addOption(command.createOption('--raw', "write the result's bytes as they are").conflicts('json'));
   addToolOptions(addTypeOptions(command))
+    .addHelpText('after', '\nA long method shows its progress on stderr, and Ctrl-C cancels it.')
     .addHelpText('after', PAYLOAD_HELP)
     .addHelpText(
       'after',

@@ -1,10 +1,15 @@
 import type { Bus, BusOptions } from '../../bus/bus.js';
 import { Configuration } from '../../bus/configuration/configuration.js';
+import { TimeoutError } from '../../bus/errors.js';
 import type { EventOptions } from '../../bus/event-options.js';
 import { openBus } from '../../bus/open-bus.js';
+import type { CallTarget } from '../../bus/rpc/call-target.js';
+import type { CallProgress } from '../../bus/rpc/method-request.js';
 import type { RsbError } from '../../errors.js';
+import type { BusEvent } from '../../event/event.js';
 import { rawConverter } from '../../payload/converters.js';
 import type { Payload } from '../../payload/text/parse-payload.js';
+import { escapeControls } from '../../printable.js';
 import { delay } from '../../schedule.js';
 import { TRANSPORTS } from '../../transport/catalog.js';
 import { ConnectionError, HeldUpError } from '../../transport/errors.js';
@@ -37,7 +42,7 @@ function silenceTimeouts(patience = Number.POSITIVE_INFINITY): Record<string, nu
 }
 
 /** A bus for one event or call on `scope`, without introspection or message types. Rejects if nobody is on it. */
-export async function openBriefBus(
+async function openBriefBus(
   tool: Tool,
   uri: string,
   scope: string,
@@ -50,6 +55,60 @@ export async function openBriefBus(
   tool.log('debug', `connected to ${bus.urls.join(' and ')}`);
   await requirePeers(bus, scope);
   return bus;
+}
+
+/** A terminal shows one line that changes, and a pipe gets each new line. */
+function progressDisplay(tool: Tool): { show(progress: CallProgress): void; clear(): void } {
+  const { stderr } = process;
+  let shown = '';
+  return {
+    show({ fraction, message = '' }) {
+      const line = `${fraction === undefined ? '' : `${Math.floor(fraction * 100)}%`} ${message}`.trim();
+      if (line === shown || !tool.logs('info')) return;
+      shown = line;
+      if (stderr.isTTY) stderr.write(`\r${escapeControls(line).slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
+      else if (line) tool.log('info', line);
+    },
+    clear: () => void (shown && stderr.isTTY && stderr.write('\r\x1b[K')),
+  };
+}
+
+/** Calls one method, shows its progress, and disconnects. SIGINT and SIGTERM cancel it, and then end the process. */
+export async function callOnce(
+  tool: Tool,
+  target: Omit<CallTarget, 'argument'>,
+  { wireSchema, bytes }: Payload,
+  seconds: number,
+): Promise<BusEvent> {
+  const bus = await openBriefBus(tool, target.uri, target.scope, { ...tool.busOptions, patience: seconds });
+  const display = progressDisplay(tool);
+  const interruption = new AbortController();
+  const { signal } = interruption;
+  const interrupt = (name: NodeJS.Signals): void => interruption.abort(name);
+  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+  try {
+    const server = await bus.remote(target.serverScope);
+    tool.log('debug', `calling ${target.scope} with ${wireSchema}, ${bytes.length} bytes`);
+    const options = {
+      type: rawConverter(wireSchema),
+      timeout: seconds * 1000,
+      signal,
+      onProgress: display.show,
+    };
+    return await tool.until(server.request(target.method, bytes, options));
+  } catch (error) {
+    if (!(error instanceof TimeoutError)) throw error;
+    throw await (await import('../../bus/rpc/timeout-cause.js')).explainTimeout(bus, error);
+  } finally {
+    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+    display.clear();
+    await bus.close();
+    if (signal.aborted) {
+      tool.log('info', `asked ${target.scope} to cancel`);
+      // A shell stops its script only if the command died of the signal.
+      process.kill(process.pid, signal.reason);
+    }
+  }
 }
 
 /** Publishes one event and disconnects. Rejects unless the event has left this process. */

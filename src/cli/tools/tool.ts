@@ -47,8 +47,12 @@ export class Tool {
     return busReports({ fault, loss: fault, news: (message) => this.log('info', message) });
   }
 
+  logs(level: Exclude<LogLevel, 'off'>): boolean {
+    return LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(this.#options.logLevel);
+  }
+
   log(level: Exclude<LogLevel, 'off'>, message: string): void {
-    if (LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(this.#options.logLevel)) printNote(message);
+    if (this.logs(level)) printNote(message);
   }
 
   /** Something went wrong that the tool can survive. */

@@ -1,0 +1,50 @@
+// Finds out why a call timed out, for those who read the error: `rsb call`, the console and HTTP clients.
+import { randomUuid } from '../../event/uuid.js';
+import { Hello } from '../../payload/generated/messages.js';
+import { delay } from '../../schedule.js';
+import type { Bus } from '../bus.js';
+import { TimeoutError } from '../errors.js';
+import { PARTICIPANTS_SCOPE, SURVEY } from '../introspection/scopes.js';
+import { Sender } from '../sender.js';
+
+const SURVEY_MS = 400;
+
+const serverOf = (method: string): string => method.replace(/[^/]+\/$/, '');
+
+/** The scope of each method on the bus, with the process that offers it. It returns early once it has `wanted`. */
+async function surveyMethods(bus: Bus, wanted: string): Promise<Map<string, string>> {
+  const methods = new Map<string, string>();
+  const found = new AbortController();
+  const listener = await bus.listen(
+    PARTICIPANTS_SCOPE,
+    ({ data: { kind, scope, process, host } }) => {
+      if (kind === 'local-method') methods.set(scope, `process ${process.id} on ${host.hostname}`);
+      if (methods.has(wanted)) found.abort();
+    },
+    { type: Hello },
+  );
+  const sender = new Sender(bus.router, randomUuid());
+  await sender.send(sender.frame(PARTICIPANTS_SCOPE, 'void', new Uint8Array(), { method: SURVEY }));
+  await delay(SURVEY_MS, found.signal);
+  await listener.close();
+  return methods;
+}
+
+/** The timeout, worded for a method that is offered but busy, for a misspelt one, or for no server at all. */
+export async function explainTimeout(bus: Bus, error: TimeoutError): Promise<TimeoutError> {
+  const { scope, milliseconds } = error;
+  if (error.busy || !bus.connected) return error;
+  const methods = await surveyMethods(bus, scope);
+  const owner = methods.get(scope);
+  if (owner) return new TimeoutError(scope, milliseconds, { busy: `${owner} offers it` });
+  const server = serverOf(scope);
+  const others = [...methods.keys()]
+    .filter((other) => serverOf(other) === server)
+    .map((other) => other.slice(server.length, -1))
+    .sort();
+  const absent =
+    others.length > 0
+      ? `${server} has no such method. Use one of: ${others.join(', ')}.`
+      : 'No process says that it offers this method. Check the scope, and that its server runs on this bus and is not frozen.';
+  return new TimeoutError(scope, milliseconds, { absent });
+}
