@@ -1,6 +1,8 @@
 // The entry point `rsb-node/component`.
 export { Microphone } from './audio/capture/microphone.js';
 export { defineComponent } from './component/definition.js';
+export type { HealthChecks } from './component/health/checks.js';
+export { type HealthWatch, type HealthWatchOptions, watchHealth } from './component/health/watch.js';
 export type { OptionSpec } from './component/options.js';
 export type {
   ComponentContext,
@@ -29,4 +31,4 @@ export type { Stream } from './hearing/streams/follower.js';
 export { openTagger, taggerOptions } from './hearing/tagger-options.js';
 export { type TestedComponent, testComponent } from './hearing/testing.js';
 export { warmUp } from './hearing/warm-up.js';
-export { SoundFeatures } from './payload/generated/messages.js';
+export { Health, SoundFeatures } from './payload/generated/messages.js';

@@ -4,11 +4,13 @@ import type { Methods } from '../bus/rpc/local-server.js';
 import { InputError, RsbError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { messageWithPlace, placeOf } from '../files/place.js';
+import { Health } from '../payload/generated/messages.js';
 import { atMost } from '../schedule.js';
 import { addressOf } from './addresses.js';
 import { ConfiguredConnections, type Connections } from './connections.js';
 import { serveOnEach } from './control.js';
 import { checkKeys, checkName, checkPort, optionsOfPort } from './definition.js';
+import { HealthReporter } from './health/reporter.js';
 import { Intake } from './intake.js';
 import { createLog, Warnings } from './log.js';
 import { Outlet } from './outlet.js';
@@ -49,6 +51,7 @@ class Runtime {
   readonly #surroundings: Surroundings;
   readonly #log: Logger;
   readonly #warnings: Warnings;
+  readonly #health: HealthReporter;
   readonly #connections: Connections;
   readonly #context: ComponentContext;
   readonly #intakes: Intake[] = [];
@@ -68,6 +71,7 @@ class Runtime {
     this.#surroundings = surroundings;
     this.#log = createLog(name, logLevel, surroundings.log);
     this.#warnings = new Warnings(this.#log);
+    this.#health = new HealthReporter(name, this.#log, definition.output);
     const uris = [definition.input && input, definition.output && output].filter((uri) => uri !== undefined);
     const connections = surroundings.connections ?? ((options) => new ConfiguredConnections(options, uris));
     this.#connections = connections(this.#busOptions());
@@ -78,6 +82,7 @@ class Runtime {
       output: undefined,
       log: this.#log,
       signal: this.#stop.signal,
+      health: this.#health.checks,
       warn: (topic, message, details) => this.#warnings.add(topic, message, details),
       print: (line) => surroundings.print(line),
       addInput: (port, address) =>
@@ -102,6 +107,8 @@ class Runtime {
       await Promise.race([working, this.#stopped.then(() => atMost(FINISH_MS, working))]);
     } finally {
       this.#stop.abort();
+      if (this.#failure) this.#health.end(`It has failed: ${messageWithPlace(this.#failure.error)}`);
+      else this.#health.end(this.#done ? undefined : 'It was stopped.');
       await this.#connections.close();
       this.#warnings.flush();
     }
@@ -111,6 +118,9 @@ class Runtime {
 
   /** The first error that ended the work. It counts even if the rest of the stop takes too long. */
   #failure: { error: unknown } | undefined;
+
+  /** Whether its work came to an end unasked, so that nobody need miss it. */
+  #done = false;
 
   get #ownUri(): string | undefined {
     const { input, output } = this.#definition;
@@ -138,6 +148,7 @@ class Runtime {
     await this.#announce(work);
     const own = async (): Promise<void> => {
       await (work.run ? work.run() : this.#stopped);
+      this.#done = !this.#stop.signal.aborted;
       this.#stop.abort();
     };
     await Promise.all(
@@ -149,6 +160,7 @@ class Runtime {
   async #announce(work: Work): Promise<void> {
     const control = parseScope(`/${this.#settings.name}/control/`);
     const buses = await this.#connections.all();
+    await this.#health.start(buses);
     await serveOnEach(buses, control, this.#methods(work.methods ?? {}), (method, error) => {
       // An error of ours is an answer to the caller, not a fault of the component.
       if (error instanceof RsbError || !placeOf(error)) return;
@@ -169,6 +181,7 @@ class Runtime {
     if (taken) throw new InputError(`Every component has the method ${taken}(). Give yours another name.`);
     const ownDrain = typeof own.drain === 'function' ? own.drain : own.drain?.handler;
     return {
+      health: { resultType: Health, handler: () => this.#health.now() },
       ...Object.assign({}, ...this.#intakes.map(({ methods }) => methods).reverse()),
       ...own,
       status: () => 'running',

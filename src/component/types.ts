@@ -5,6 +5,7 @@ import type { Methods } from '../bus/rpc/local-server.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventId, EventKey } from '../event/event-id.js';
 import type { DataOf, InputOf, PayloadType } from '../payload/converters.js';
+import type { HealthChecks } from './health/checks.js';
 import type { OptionSpecs, OptionValues } from './options.js';
 
 /** Where something came from. Pass it to `publish`, and the result keeps its branch, its time and its causes. */
@@ -89,6 +90,8 @@ export interface ComponentContext<Options = unknown, In = unknown, Out = unknown
   readonly log: Log;
   /** Aborts when the component is to stop. */
   readonly signal: AbortSignal;
+  /** Says whether the component can do its work, and if not, why. */
+  readonly health: HealthChecks;
   /** For a fault that may recur with every event: logs the first of a topic, and then a count every 10 s. */
   warn(topic: string, message: string, details?: object): void;
   /** Writes a line of results to stdout. */
@@ -103,7 +106,7 @@ export interface ComponentContext<Options = unknown, In = unknown, Out = unknown
 
 /** What `start` may return. */
 export interface Work {
-  /** Served beside `status`, `terminate` and `drain`. A `drain` of your own runs after the inputs are drained. */
+  /** Served beside `status`, `health`, `terminate` and `drain`. A `drain` of your own runs after the inputs are drained. */
   methods?: Methods;
   /** Words the log's line "running: …". `route` is such as "from /a/ to /b/". */
   describe?(route: string): string;

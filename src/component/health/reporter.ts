@@ -1,0 +1,125 @@
+import { hostname } from 'node:os';
+import type { Bus } from '../../bus/bus.js';
+import type { Informer } from '../../bus/informer.js';
+import { parseScope } from '../../event/scope.js';
+import { randomUuid } from '../../event/uuid.js';
+import { Health, SoundChunk, SoundEvent, SoundFeatures } from '../../payload/generated/messages.js';
+import type { Log, Port } from '../types.js';
+import { Checks } from './checks.js';
+import { absent, BEAT_MS, isLive } from './roster.js';
+import { gistOf, HEALTH_SCOPE, Watcher } from './watch.js';
+
+const CHECKS_PER_BEAT = 2;
+/** Surveys that come together, as when a system starts, get one answer. */
+const ANSWER_DELAY_MS = 20;
+
+const HEARING = new Map<unknown, string>([
+  [SoundEvent, 'names'],
+  [SoundChunk, 'feeds'],
+  [SoundFeatures, 'feeds'],
+]);
+
+/** A bus that is closed or away takes nothing, and the next heartbeat says it all again. */
+const ignore = (): void => {};
+
+/** Tells the buses of a component how it is, and remembers the other components for those who ask later. */
+export class HealthReporter {
+  readonly checks = new Checks();
+  readonly #identity: Pick<Health, 'name' | 'hearing' | 'run' | 'host' | 'pid'>;
+  readonly #log: Pick<Log, 'info' | 'warn'>;
+  readonly #links: { watcher: Watcher; changes: Informer }[] = [];
+  #began = performance.now();
+  #told: Health | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(name: string, log: Pick<Log, 'info' | 'warn'>, output?: Port) {
+    const hearing = HEARING.get(output?.type) ?? '';
+    this.#identity = { name, hearing, run: randomUuid(), host: hostname(), pid: process.pid };
+    this.#log = log;
+  }
+
+  /** Runs the checks. */
+  now(): Health {
+    const measures = this.checks.measures();
+    const problems = this.checks.problems();
+    const ok = problems.length === 0;
+    return {
+      ...this.#identity,
+      ok,
+      problem: problems.map(({ text }) => text).join(' '),
+      state: ok ? 'well' : 'unwell',
+      problems,
+      uptime: (performance.now() - this.#began) / 1000,
+      silence: 0,
+      measures,
+    };
+  }
+
+  async start(buses: readonly Bus[]): Promise<void> {
+    await Promise.all(buses.map((bus) => this.#join(bus)));
+    // A predecessor may have run for as long as this one took to start.
+    this.#began = performance.now();
+    let rounds = 0;
+    this.#timer = setInterval(
+      () => this.#tell(this.now(), ++rounds % CHECKS_PER_BEAT === 0),
+      BEAT_MS / CHECKS_PER_BEAT,
+    ).unref();
+    this.#tell(this.now(), true);
+  }
+
+  /** With a `cause`, the component is missed from now on. Without one, its work is done. */
+  end(cause?: string): void {
+    clearInterval(this.#timer);
+    if (!this.#told || !isLive(this.#told)) return;
+    const last = { ...this.now(), ok: true, problem: '', problems: [], state: 'done' };
+    this.#tell(cause ? absent(last, 'gone', cause) : last, true);
+  }
+
+  async #join(bus: Bus): Promise<void> {
+    const watcher = new Watcher(bus);
+    const changes = await bus.informer(HEALTH_SCOPE, { type: Health, live: { maxAge: 60_000 } });
+    let answering = false;
+    watcher.onSurvey = () => {
+      if (answering) return;
+      answering = true;
+      setTimeout(() => {
+        answering = false;
+        if (!this.#told || !isLive(this.#told)) return;
+        const others = watcher.roster.told.map((health) => ({ ...health, measures: [] }));
+        watcher.beat(this.#tell(this.now(), false), others).catch(ignore);
+      }, ANSWER_DELAY_MS).unref();
+    };
+    watcher.onMissed = (health) => {
+      // All notice it, and one says so.
+      const [first] = watcher.components
+        .filter(isLive)
+        .map(({ run }) => run)
+        .sort();
+      if (first === this.#identity.run) announce(changes, health);
+    };
+    await watcher.start();
+    this.#links.push({ watcher, changes });
+  }
+
+  #tell(health: Health, beatIsDue: boolean): Health {
+    const before = this.#told;
+    const changed = !before || gistOf(before) !== gistOf(health);
+    this.#told = health;
+    for (const { watcher, changes } of this.#links) {
+      if (changed || beatIsDue) watcher.beat(health).catch(ignore);
+      if (changed) announce(changes, health);
+    }
+    if (changed && health.state === 'unwell') this.#log.warn({ code: 'UNWELL' }, `unwell: ${health.problem}`);
+    if (changed && health.state === 'well' && before) this.#log.info('well again');
+    return health;
+  }
+}
+
+function announce(changes: Informer, health: Health): void {
+  const publish = async (): Promise<unknown> =>
+    changes.publish(
+      { ...health, measures: [] },
+      { scope: parseScope(HEALTH_SCOPE + health.name.replace(/^\/+/, '')) },
+    );
+  publish().catch(ignore);
+}

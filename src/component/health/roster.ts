@@ -1,0 +1,123 @@
+import { hostname } from 'node:os';
+import type { Health } from '../../payload/generated/messages.js';
+
+/** A component sends a heartbeat this often. */
+export const BEAT_MS = 2000;
+const SILENT_MS = 3 * BEAT_MS;
+/** Bounds the memory that a long life, or peers, can make a watcher use. */
+const MAX_RUNS = 256;
+
+interface Entry {
+  health: Health;
+  /** Milliseconds since it was last heard from, and since it started. */
+  silence: number;
+  age: number;
+  /** False while only others have told of it. */
+  heard: boolean;
+}
+
+export const isLive = ({ state }: Health): boolean => state === 'well' || state === 'unwell';
+
+/** What is said of a component that can say nothing itself. */
+export function absent(health: Health, state: 'silent' | 'gone', cause: string): Health {
+  const remedy =
+    state === 'silent'
+      ? 'Restart it, or check its machine and the network.'
+      : `Start it again, or run "rsb health --forget ${health.name}".`;
+  const problem = `${cause} ${remedy}`;
+  return { ...health, state, ok: false, problem, problems: [{ check: state, text: problem }], measures: [] };
+}
+
+function hasEnded({ host, pid }: Health): boolean {
+  if (host !== hostname() || !(pid > 0)) return false;
+  try {
+    return !process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ESRCH';
+  }
+}
+
+/** Why no sound would be named now, or undefined if sounds would be. */
+export function deafness(components: readonly Health[]): string | undefined {
+  const hearing = components.filter(({ hearing, state }) => hearing && state !== 'done');
+  // A fault of the microphone shows in the recognizer too, but the microphone knows the cause.
+  const [worst] = hearing.filter(({ ok }) => !ok).sort((a, b) => a.hearing.localeCompare(b.hearing));
+  if (worst) return `${worst.name}: ${worst.problem}`;
+  if (hearing.some(({ hearing }) => hearing === 'names')) return undefined;
+  return 'No component names sounds. Start "rsb hear" or "rsb run recognizer".';
+}
+
+/** The components that have been seen on a bus. It has no clock of its own. */
+export class Roster {
+  readonly #runs = new Map<string, Entry>();
+
+  /** By name. */
+  get components(): Health[] {
+    return this.told.filter(({ state }) => state !== 'done').sort((a, b) => a.name.localeCompare(b.name));
+  }
+
+  /** As it is told to a newcomer. */
+  get told(): Health[] {
+    return Array.from(this.#runs.values(), ({ health, silence, age }) => ({
+      ...health,
+      uptime: age / 1000,
+      silence: silence / 1000,
+    }));
+  }
+
+  /** Whether each component that others have told of has been heard from, or is known to be missing. */
+  get confirmed(): boolean {
+    return [...this.#runs.values()].every(({ heard, health }) => heard || !isLive(health));
+  }
+
+  /** Takes what a component says of itself or, without `heard`, what another says of it. */
+  take(health: Health, heard = true): void {
+    const known = this.#runs.get(health.run);
+    const entry = { health, heard, silence: heard ? 0 : health.silence * 1000, age: health.uptime * 1000 };
+    if (!heard && known && (known.heard || !isLive(known.health) || isLive(health))) return;
+    const namesakes = [...this.#runs].filter(
+      ([run, other]) => run !== health.run && other.health.name === health.name,
+    );
+    // A run takes the place of those that were last heard before it began, or that were stopped beside it.
+    if (!heard && namesakes.some(([, other]) => other.age < entry.silence)) return;
+    for (const [run, other] of namesakes) if (entry.age < other.silence) this.#runs.delete(run);
+    const relieved =
+      heard &&
+      !isLive(health) &&
+      namesakes.some(([run, other]) => this.#runs.has(run) && isLive(other.health));
+    if (relieved) entry.health = { ...health, state: 'done' };
+    if (!known && this.#runs.size >= MAX_RUNS) this.#dropLongestSilent();
+    this.#runs.set(health.run, entry);
+  }
+
+  /** Lets time pass in which heartbeats would have arrived. Returns those that are newly missed. */
+  wait(milliseconds: number): Health[] {
+    const missed: Health[] = [];
+    for (const entry of this.#runs.values()) {
+      const before = entry.health;
+      entry.age += milliseconds;
+      entry.silence += milliseconds;
+      if (before.state === 'gone' || before.state === 'done') continue;
+      // Containers may share a host name but no process ids, so the heartbeat must be overdue as well.
+      if (entry.silence > 2 * BEAT_MS && hasEnded(before))
+        entry.health = absent(before, 'gone', 'It has gone: its process was killed or crashed.');
+      else if (entry.silence > SILENT_MS && isLive(before))
+        entry.health = absent(before, 'silent', 'It does not answer: it is frozen, or cut off from the bus.');
+      if (entry.health !== before) missed.push(entry.health);
+    }
+    return missed;
+  }
+
+  /** No longer misses the components of this name. */
+  forget(name: string): void {
+    for (const entry of this.#runs.values()) {
+      if (entry.health.name === name && !isLive(entry.health))
+        entry.health = { ...entry.health, state: 'done' };
+    }
+  }
+
+  #dropLongestSilent(): void {
+    const [[run]] = [...this.#runs].sort(([, a], [, b]) => b.silence - a.silence);
+    this.#runs.delete(run);
+  }
+}
