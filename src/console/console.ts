@@ -18,6 +18,8 @@ export interface ConsoleOptions {
   bus: string;
   /** Where and to whom the page is served: the options of a `ws` or `wss` server. */
   listen: TransportOptions;
+  /** A second token, with which HTTP clients may only watch. */
+  watchToken?: string;
   scopes: HearingScopes;
   types: MessageTypes;
   onError(error: RsbError): void;
@@ -42,7 +44,7 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
     for (const part of parts.splice(0)) await part.close();
   };
   try {
-    const web = own(await startWebServer(options.listen));
+    const web = own(await startWebServer(options.listen, options.watchToken));
     let bus: Bus | undefined;
     const onStatus = (status: ConnectionStatus): void => {
       bus?.router.status(status);

@@ -16,6 +16,7 @@ const BUS: HubMember = { send() {} };
 export class Relay extends Hub {
   readonly #ports: Port[] = [];
   readonly #listeners = new Map<string, Set<HubMember>>();
+  readonly #subscribing = new Map<string, Promise<unknown>>();
   readonly #report: (error: RsbError) => void;
 
   private constructor(report: (error: RsbError) => void) {
@@ -53,7 +54,16 @@ export class Relay extends Hub {
     super.add(scope, member);
     const members = this.#listeners.get(scope);
     this.#listeners.set(scope, (members ?? new Set<HubMember>()).add(member));
-    if (!members) for (const port of this.#ports) port.subscribe(scope).catch(this.#report);
+    if (members) return;
+    this.#subscribing.set(
+      scope,
+      Promise.all(this.#ports.map((port) => port.subscribe(scope).catch(this.#report))),
+    );
+  }
+
+  /** Resolves once the bus sends what is published on a scope that was added. */
+  async subscribed(scope: string): Promise<void> {
+    await this.#subscribing.get(scope);
   }
 
   override delete(scope: string, member: HubMember): void {
@@ -61,6 +71,7 @@ export class Relay extends Hub {
     const members = this.#listeners.get(scope);
     if (!members?.delete(member) || members.size > 0) return;
     this.#listeners.delete(scope);
+    this.#subscribing.delete(scope);
     for (const port of this.#ports) port.unsubscribe(scope);
   }
 

@@ -21,6 +21,7 @@ interface Options extends ToolOptions, TypeOptions, Partial<Record<(typeof SERVE
   sounds: string;
   onsets: string;
   directions: string;
+  watchToken?: string;
   open?: boolean;
 }
 
@@ -52,6 +53,7 @@ async function run(tool: Tool, uri: string, options: Options): Promise<void> {
   const running = await startConsole({
     bus: uri,
     listen: await listenOptions(options),
+    watchToken: options.watchToken,
     scopes: hearingScopes(uri, options),
     types: await loadTypes(options),
     ...tool.busOptions,
@@ -81,7 +83,12 @@ export function define(command: Command): void {
       4444,
     )
     .option('--token <secret>', 'what a page must present; RSB_TRANSPORT_WS_TOKEN is safer')
-    .option('--origins <list>', 'other pages that may use the WebSocket, separated by commas')
+    .addOption(
+      command
+        .createOption('--watch-token <secret>', 'a second token, for HTTP clients that may only watch')
+        .env('RSB_WEB_WATCH_TOKEN'),
+    )
+    .option('--origins <list>', 'other pages that may use the WebSocket and HTTP, separated by commas')
     .option('--hosts <list>', 'further names by which browsers reach this machine, separated by commas')
     .option('--certfile <pem>', 'serve HTTPS, which the microphone needs beyond localhost')
     .option('--keyfile <pem>', 'the key of that certificate')

@@ -11,6 +11,8 @@ export interface AdmissionRules {
   readonly host: string;
   /** What every client must present. Only a server on loopback may go without. */
   readonly token?: string;
+  /** What an HTTP client may present instead, if it only watches. */
+  readonly watchToken?: string;
   /** Pages that may connect besides the server's own: origins, or the words `loopback`, `null` and `*`. */
   readonly origins?: readonly string[];
   /** Further names by which clients reach the server. */
@@ -54,14 +56,16 @@ function presentedToken(headers: IncomingHttpHeaders): Buffer | undefined {
 /** Decides who may use a server. A refusal is a sentence for the client, and never holds a token. */
 export class Admission {
   readonly #tokenDigest: Buffer | undefined;
+  readonly #watchDigest: Buffer | undefined;
   readonly #origins: ReadonlySet<string>;
   readonly #names: ReadonlySet<string>;
 
   /** Throws if the rules would leave the server open to the network or to any website. */
-  constructor({ host, token, origins = [], hosts = [] }: AdmissionRules) {
+  constructor({ host, token, watchToken, origins = [], hosts = [] }: AdmissionRules) {
     const [machine] = hostname().split('.');
     const ownNames = [host, hostname(), machine, `${machine}.local`].map((name) => name.toLowerCase());
     this.#tokenDigest = token ? digest(token) : undefined;
+    this.#watchDigest = watchToken ? digest(watchToken) : undefined;
     this.#origins = new Set(origins.map(allowedOrigin));
     this.#names = new Set([...ownNames, ...hosts.map(allowedHost)]);
     const exposure = [
@@ -76,6 +80,10 @@ export class Admission {
           'and give it to the server and its clients as the option token.',
       );
     }
+    if (watchToken && (!token || token === watchToken))
+      throw new InputError(
+        'A watch token limits nobody unless the server also has a different token. Give one.',
+      );
   }
 
   /** Why an HTTP request is refused, if it is: a name that is not ours may have been rebound in DNS. */
@@ -96,6 +104,26 @@ export class Admission {
     // Browsers always send an origin. A program that has the token may use any name, such as a container's.
     if (headers.origin === undefined && this.#tokenDigest) return this.#tokenRefusal(headers);
     return this.hostRefusal(headers) ?? this.#originRefusal(headers) ?? this.#tokenRefusal(headers);
+  }
+
+  /** Why an HTTP request is refused, if it is. What is `open` needs no token, and to `watch` either will do. */
+  requestRefusal(
+    headers: IncomingHttpHeaders,
+    access: 'open' | 'watch' | 'act',
+  ): { status: 401 | 403; reason: string } | undefined {
+    const reason = access === 'open' ? this.hostRefusal(headers) : this.socketRefusal(headers);
+    if (!reason) return undefined;
+    if (reason !== this.#tokenRefusal(headers)) return { status: 403, reason };
+    const token = presentedToken(headers);
+    if (!token)
+      return { status: 401, reason: 'The server needs a token. Send "Authorization: Bearer TOKEN".' };
+    if (!this.#watchDigest || !timingSafeEqual(digest(token), this.#watchDigest))
+      return { status: 401, reason };
+    return access === 'watch' ? undefined : { status: 403, reason: 'This token may only watch.' };
+  }
+
+  allowsOrigin(headers: IncomingHttpHeaders): boolean {
+    return this.#originRefusal(headers) === undefined;
   }
 
   #originRefusal({ origin, host }: IncomingHttpHeaders): string | undefined {
