@@ -11,6 +11,8 @@ for (const name of Object.keys(process.env)) {
   if (name.startsWith('RSB_') && name !== 'RSB_PYTHON_PATH') delete process.env[name];
 }
 process.env.RSB_CONFIG_FILES = devNull;
+// A test that forgets to name a network must fail, not download one.
+process.env.RSB_NETWORK = devNull;
 
 // Nor may a test write to the developer's feature cache or launcher state.
 const home = mkdtempSync(join(tmpdir(), 'rsb-home-'));

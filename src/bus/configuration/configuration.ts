@@ -52,7 +52,7 @@ async function fileSettings(path: string): Promise<Map<string, Setting>> {
 
 function environmentSettings({ env }: Surroundings): [string, Setting][] {
   return Object.entries(env).flatMap(([name, value]): [string, Setting][] =>
-    name.startsWith('RSB_') && !name.startsWith('RSB_CONFIG_') && value
+    name.startsWith('RSB_') && !/^RSB_(CONFIG_|NETWORK$)/.test(name) && value
       ? [
           [
             name.slice('RSB_'.length).toLowerCase().replaceAll('_', '.'),

@@ -11,11 +11,13 @@ export const FEATURE_OPTIONS = {
     conflicts: ['recipe'],
   },
   recipe: { type: 'string', value: 'file', help: 'a recipe in YAML or JSON, instead of a preset' },
-  onnx: {
+  network: {
     type: 'string',
-    value: 'file|url',
-    help: 'a pretrained network whose embedding is added to the features; a URL ends in #sha256=CHECKSUM',
+    value: 'name|file|url',
+    help: 'a pretrained network: mn04, mn10, a .pt or .onnx file, or its URL (default: $RSB_NETWORK, or mn04)',
+    conflicts: ['onnx'],
   },
+  onnx: { type: 'string', value: 'file|url', help: 'another name for --network' },
   window: {
     type: 'number',
     value: 'seconds',

@@ -4,12 +4,13 @@ import { readAimcConfig } from '../features/auditory/aimcconfig.js';
 import { progressBar } from '../features/pretrained/progress-bar.js';
 import { readRecipe } from './file.js';
 import { withNetwork } from './network.js';
-import { resolveRecipe } from './recipe.js';
+import { networkGrams, resolveRecipe } from './recipe.js';
 import type { Recipe } from './types.js';
 
 export interface RecipeFlags {
   preset?: string;
   recipe?: string;
+  network?: string;
   onnx?: string;
   quiet?: boolean;
   window?: number;
@@ -64,7 +65,7 @@ function windowsWith(
 }
 
 export async function recipeFrom(flags: RecipeFlags): Promise<Recipe> {
-  const { onnx, quiet, preset = onnx === undefined ? undefined : 'pretrained' } = flags;
+  const { onnx, network = onnx, quiet, preset = network === undefined ? undefined : 'pretrained' } = flags;
   const base = flags.recipe === undefined ? resolveRecipe(preset) : await readRecipe(flags.recipe);
   const recipe = resolveRecipe({
     ...base,
@@ -75,5 +76,6 @@ export async function recipeFrom(flags: RecipeFlags): Promise<Recipe> {
     unknown: flags.unknown ?? base.unknown,
     seed: flags.seed ?? base.seed,
   });
-  return onnx === undefined ? recipe : withNetwork(onnx, recipe, quiet ? {} : { onDownload: progressBar() });
+  if (network === undefined && networkGrams(recipe).length === 0) return recipe;
+  return withNetwork(network, recipe, quiet ? {} : { onDownload: progressBar() });
 }

@@ -6,11 +6,12 @@ import { networkGrams, resolveRecipe } from './recipe.js';
 import type { Recipe, RecipeInput } from './types.js';
 
 /**
- * `recipe`, with the pretrained network in an ONNX file, or at a URL that ends in `#sha256=CHECKSUM`. A recipe
+ * `recipe`, with a pretrained network: `mn04`, `mn10`, a checkpoint or ONNX file, or the URL of one. The default is
+ * `RSB_NETWORK`, or else `mn04`, which is downloaded once. A recipe
  * without an `onnx` gram gets one. The result serves in this process; a saved model holds the network itself.
  */
 export async function withNetwork(
-  source: string,
+  source?: string,
   recipe: RecipeInput = 'pretrained',
   options: DownloadOptions = {},
 ): Promise<Recipe> {

@@ -133,6 +133,7 @@ const TRAINING_ONLY = [
   'mistakes',
   'preset',
   'recipe',
+  'network',
   'onnx',
   'noise',
   'copies',

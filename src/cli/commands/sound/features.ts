@@ -46,6 +46,7 @@ export function define(command: Command): void {
       new Option('--model <file>', "use this model's recipe").conflicts([
         'preset',
         'recipe',
+        'network',
         'onnx',
         'window',
         'hop',

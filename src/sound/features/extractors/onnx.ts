@@ -1,17 +1,13 @@
 import { InputError } from '../../../errors.js';
 import { fromRows } from '../../dsp/matrix.js';
-import { amplified, peakOf } from '../../dsp/vector.js';
 import { type Option, shown } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import { describePorts, type Graph } from '../pretrained/graph.js';
-import { INPUT_OPTIONS, outputBy, widthOf } from '../pretrained/input.js';
+import { atOnePeak, INPUT_OPTIONS, outputBy, widthOf } from '../pretrained/input.js';
 import { networkOf } from '../pretrained/store.js';
 import type { Extractor } from '../stages.js';
 
-/** Every sound is brought to this peak, so that loudness does not matter, unless it is all but silent. */
-const PEAK = 0.5;
-const SILENT_PEAK = 1e-6;
-const AUDIOSET_CLASSES = 527;
+export const AUDIOSET_CLASSES = 527;
 
 const text = (expected: string, pattern: RegExp): Option<string> => ({
   fallback: '',
@@ -21,7 +17,7 @@ const text = (expected: string, pattern: RegExp): Option<string> => ({
 });
 
 /** Unless it is named, it is the one that is called so, or else the only one beside AudioSet's classes. */
-function embeddingOf({ outputs }: Graph, name: string): string {
+export function embeddingOf({ outputs }: Graph, name: string): string {
   const usable = outputs.filter(({ isFloat }) => isFloat);
   const choices = name
     ? [usable.filter((output) => output.name === name)]
@@ -40,14 +36,13 @@ function embeddingOf({ outputs }: Graph, name: string): string {
 /** The embedding of a pretrained network: one row for the whole sound. */
 export const onnx = part({
   options: {
-    network: text('left out, since --onnx gives the file', /^([0-9a-f]{64})?$/),
+    network: text('left out, since --network gives the file', /^([0-9a-f]{64})?$/),
     output: text("an output's name", /^.*$/),
     ...INPUT_OPTIONS,
   },
   create({ network: digest, output, ...settings }): Extractor {
     const network = networkOf(digest);
     const embed = outputBy(network, settings, embeddingOf(network.graph, output));
-    return ({ sound: { samples, rate } }) =>
-      fromRows([embed({ samples: amplified(samples, PEAK / Math.max(SILENT_PEAK, peakOf(samples))), rate })]);
+    return ({ sound }) => fromRows([embed(atOnePeak(sound))]);
   },
 });

@@ -1,10 +1,11 @@
-// Reads a network with its weights, from a file or a URL.
+// Reads a network with its weights, by its name or from a file or a URL.
 import { realpath, stat } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { InputError } from '../../../errors.js';
 import { fileError } from '../../../files/file-error.js';
 import { readBytes } from '../../../files/text.js';
 import { shown } from '../../parts/options.js';
+import { isCheckpoint } from './checkpoint.js';
 import { type DownloadOptions, downloaded, downloadOf, shownUrl } from './download.js';
 import { readGraph } from './graph.js';
 import { openNetwork } from './runtime.js';
@@ -12,6 +13,23 @@ import { keepNetwork, type Network, type NetworkFiles } from './store.js';
 
 /** Of all its files together. */
 const MOST_BYTES = 2 ** 29;
+
+const RELEASE = 'https://github.com/fschmid56/EfficientAT/releases/download/v0.0.1';
+
+/** EfficientAT's official checkpoints. */
+export const NAMED_NETWORKS = new Map([
+  [
+    'mn04',
+    `${RELEASE}/mn04_as_mAP_432.pt#sha256=899a8c6217063f6941793102a2780b3dd788ab11fce468d9cf5f0577c453321c`,
+  ],
+  [
+    'mn10',
+    `${RELEASE}/mn10_as_mAP_471.pt#sha256=0bd7dc2443af498c289a2e739f02ebb515d6aa3fd3ab9db539c86123ae368a4e`,
+  ],
+]);
+
+/** The name, file or URL of the network that is used unless another is given. */
+export const defaultNetwork = (): string => process.env.RSB_NETWORK?.trim() || 'mn04';
 
 /** A model would carry any file that its network names to wherever it is sent. */
 const outside = (name: string, location: string): InputError =>
@@ -27,7 +45,9 @@ function partsOf(location: string, name: string): string[] {
 
 async function readLimited(path: string, mostBytes: number): Promise<Buffer> {
   const { size } = await stat(path).catch((error: unknown) => {
-    throw fileError('read', path, error);
+    if (!/^\w+$/.test(path)) throw fileError('read', path, error);
+    const names = [...NAMED_NETWORKS.keys()].join(', ');
+    throw new InputError(`There is no network called ${shown(path)}. Give ${names}, a file or a URL.`);
   });
   if (size <= mostBytes) return readBytes(path, mostBytes);
   throw new InputError(
@@ -49,16 +69,19 @@ async function weightsBeside(path: string, location: string, parts: string[]): P
 }
 
 /** Checks that the runtime can open it, too. */
-export async function readNetwork(source: string, options: DownloadOptions = {}): Promise<Network> {
-  const download = downloadOf(source);
+export async function readNetwork(
+  source = defaultNetwork(),
+  options: DownloadOptions = {},
+): Promise<Network> {
+  const download = downloadOf(NAMED_NETWORKS.get(source) ?? source);
   const name = download ? shownUrl(download.url) : source;
   const onnx = await (download
     ? downloaded(download.url, download.checksums[0], MOST_BYTES, options)
     : readLimited(source, MOST_BYTES));
-  const graph = readGraph(onnx, name);
+  if (isCheckpoint(onnx)) return keepNetwork({ onnx, weights: [] }, name);
   const weights: NetworkFiles['weights'] = [];
   let room = MOST_BYTES - onnx.length;
-  for (const [location, size] of graph.weightFiles) {
+  for (const [location, size] of readGraph(onnx, name).weightFiles) {
     const parts = partsOf(location, name);
     const checksum = download?.checksums[weights.length + 1];
     if (download && !checksum) {
@@ -77,7 +100,7 @@ export async function readNetwork(source: string, options: DownloadOptions = {})
     room -= data.length;
     weights.push({ path: location, data });
   }
-  const network = keepNetwork({ onnx, weights }, graph);
+  const network = keepNetwork({ onnx, weights }, name);
   await openNetwork(network);
   return network;
 }

@@ -85,9 +85,10 @@ const portOf = ({ name, type }: ValueMessage): Port => ({
 function remedyFor(bytes: Uint8Array): string {
   const beginning = Buffer.from(bytes.subarray(0, 40)).toString('latin1');
   if (beginning.startsWith('version https://git-lfs')) return 'It is a Git LFS pointer. Run "git lfs pull"';
-  if (/^(PK|\x80)/.test(beginning)) return 'It looks like PyTorch weights or an archive. Export it to ONNX';
+  if (beginning.startsWith('\x80'))
+    return 'It looks like weights of PyTorch before 1.6. Save them with a later one';
   if (beginning.startsWith('RSBSOUND')) return 'It is a sound model. Give it with --model';
-  return 'Name the .onnx file, or copy it again';
+  return 'Name a .pt or .onnx file, or copy it again';
 }
 
 /** `source` names the file in an error. */

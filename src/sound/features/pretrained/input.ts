@@ -4,9 +4,11 @@ import type { Sound } from '../../../audio/sound.js';
 import { InputError } from '../../../errors.js';
 import { type Matrix, transpose, zeros } from '../../dsp/matrix.js';
 import { indices } from '../../dsp/statistics.js';
+import { amplified, peakOf } from '../../dsp/vector.js';
 import { type Options, option } from '../../parts/options.js';
 import { describePorts, type Graph } from './graph.js';
-import { runNetwork, type Tensor } from './runtime.js';
+import type { Tensor } from './onnx-runtime.js';
+import { runNetwork } from './runtime.js';
 import { type SpectrogramSettings, spectrogramBy } from './spectrogram.js';
 import type { Network } from './store.js';
 
@@ -93,14 +95,14 @@ function meanRow(tensors: (Tensor | undefined)[], name: string): Float32Array {
 }
 
 /**
- * Gives the function from a sound to one of the network's outputs. If that has a row for each moment, or the
+ * Gives the function from a sound to the named outputs, in one pass. If one has a row for each moment, or the
  * sound is longer than an input of fixed length, the result is the mean.
  */
-export function outputBy(
+export function outputsBy(
   network: Network,
   settings: InputSettings,
-  name: string,
-): (sound: Sound) => Float32Array {
+  names: string[],
+): (sound: Sound) => Float32Array[] {
   const { shape, time, bandsFirst } = checkedLayout(network.graph, settings);
   const { input, rate, hop, seconds } = settings;
   const rowsOf =
@@ -117,8 +119,31 @@ export function outputBy(
     const outputs = indices(count).map((index) => {
       const piece = repeated(all, index && Math.round((index * (all.rows - length)) / (count - 1)), length);
       const { values } = bandsFirst ? transpose(piece) : piece;
-      return runNetwork(network, { shape: shape.map((size) => size || 1).with(time, length), values })[name];
+      return runNetwork(network, { shape: shape.map((size) => size || 1).with(time, length), values });
     });
-    return meanRow(outputs, name);
+    return names.map((name) =>
+      meanRow(
+        outputs.map((output) => output[name]),
+        name,
+      ),
+    );
   };
 }
+
+export function outputBy(
+  network: Network,
+  settings: InputSettings,
+  name: string,
+): (sound: Sound) => Float32Array {
+  const outputs = outputsBy(network, settings, [name]);
+  return (sound) => outputs(sound)[0];
+}
+
+/** Every sound is brought to this peak, so that loudness does not matter, unless it is all but silent. */
+const PEAK = 0.5;
+const SILENT_PEAK = 1e-6;
+
+export const atOnePeak = ({ samples, rate }: Sound): Sound => ({
+  samples: amplified(samples, PEAK / Math.max(SILENT_PEAK, peakOf(samples))),
+  rate,
+});

@@ -1,11 +1,14 @@
 // The networks that this process has read. A recipe names one by its digest alone, and so stays plain JSON.
 import { createHash } from 'node:crypto';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
-import { InputError } from '../../../errors.js';
-import { type Graph, readGraph } from './graph.js';
+import { InputError, messageOf } from '../../../errors.js';
+import { isCheckpoint, readCheckpoint } from './checkpoint.js';
+import { type Graph, type Port, readGraph } from './graph.js';
+import { BANDS, MobileNet } from './mobilenet.js';
 
-/** An ONNX file and the files of weights that it names. */
+/** A network's file and the files of weights that it names, as saved models hold them. */
 export interface NetworkFiles {
+  /** In ONNX, or else a checkpoint. */
   onnx: Uint8Array;
   weights: { path: string; data: Uint8Array }[];
 }
@@ -27,14 +30,39 @@ function shared(bytes: Uint8Array): Uint8Array {
   return copy;
 }
 
+/** Each thread has its own, by digest. */
+const mobileNets = new Map<string, MobileNet>();
+
+export function mobileNetOf({ digest, onnx }: Pick<Network, 'digest' | 'onnx'>): MobileNet {
+  const mobileNet = mobileNets.get(digest) ?? new MobileNet(readCheckpoint(onnx));
+  mobileNets.set(digest, mobileNet);
+  return mobileNet;
+}
+
+/** A checkpoint has the inputs and outputs of its export to ONNX. */
+function graphOf(digest: string, onnx: Uint8Array, source: string): Graph {
+  if (!isCheckpoint(onnx)) return readGraph(onnx, source);
+  const port = (name: string, ...shape: number[]): Port => ({ name, isFloat: true, shape: [1, ...shape] });
+  try {
+    const { classes, embeddingWidth } = mobileNetOf({ digest, onnx });
+    const outputs = [port('logits', classes), port('features', embeddingWidth)];
+    return { inputs: [port('spec', 1, BANDS, 0)], outputs, weightFiles: new Map() };
+  } catch (cause) {
+    throw new InputError(
+      `${source} is not a checkpoint of EfficientAT's MobileNet: ${messageOf(cause)}. Copy it again, or export another kind of network to ONNX.`,
+      { cause },
+    );
+  }
+}
+
 /** Makes a network available to this thread, and to those that it starts from now on. */
-export function keepNetwork({ onnx, weights }: NetworkFiles, graph?: Graph): Network {
+export function keepNetwork({ onnx, weights }: NetworkFiles, source = 'Its network'): Network {
   const hash = createHash('sha256').update(onnx);
   for (const { data } of weights) hash.update(data);
   const digest = hash.digest('hex');
   const network = networks.get(digest) ?? {
     digest,
-    graph: graph ?? readGraph(onnx, 'Its network'),
+    graph: graphOf(digest, onnx, source),
     onnx: shared(onnx),
     weights: weights.map(({ path, data }) => ({ path, data: shared(data) })),
   };
@@ -46,6 +74,6 @@ export function networkOf(digest: string): Network {
   const network = networks.get(digest);
   if (network) return network;
   throw new InputError(
-    'This recipe needs a pretrained network. Give its file with --onnx FILE, or in code with withNetwork(). docs/pretrained.md says where to get one.',
+    'This recipe needs a pretrained network. Name it with --network or --onnx, or in code with withNetwork().',
   );
 }

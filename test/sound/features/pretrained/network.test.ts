@@ -147,10 +147,10 @@ test('a model is trained on a thread and from the cache, taught, and used by a p
 });
 
 test.for([
-  ['text', { 'tiny.onnx': 'hello' }, /is not an ONNX network.*Name the \.onnx file/],
+  ['text', { 'tiny.onnx': 'hello' }, /is not an ONNX network.*Name a \.pt or \.onnx file/],
   ['an empty file', { 'tiny.onnx': '' }, /is not an ONNX network/],
   ['half a file', { 'tiny.onnx': tinyNetwork().onnx.subarray(0, 900) }, /or is cut short/],
-  ['PyTorch weights', { 'tiny.onnx': 'PK\x03\x04' }, /PyTorch.*Export it/],
+  ['PyTorch weights', { 'tiny.onnx': 'PK\x03\x04' }, /not a checkpoint.*cut short/],
   ['an LFS pointer', { 'tiny.onnx': 'version https://git-lfs.github.com/spec/v1' }, /git lfs pull/],
   ['short weights', { 'tiny.onnx.data': 'abcd' }, /needs 1536 bytes of weights.*has 4/],
   [

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { InferenceSession } from 'onnxruntime-web';
 import { messageOf } from '../../../errors.js';
-import type { Answer, Request, RuntimeSetup, Tensor } from './runtime.js';
+import type { Answer, Request, RuntimeSetup, Tensor } from './onnx-runtime.js';
 import type { NetworkFiles } from './store.js';
 
 const { port, answered } = workerData as RuntimeSetup;

@@ -1,0 +1,27 @@
+// One pass of EfficientAT over a short window, which serves built-in and taught sounds alike.
+import type { Sound } from '../../../audio/sound.js';
+import { AUDIOSET_CLASSES, embeddingOf } from '../extractors/onnx.js';
+import { atOnePeak, INPUT_OPTIONS, type InputSettings, outputsBy, widthOf } from './input.js';
+import type { Network } from './store.js';
+
+export interface Analysis {
+  /** The log-odds of AudioSet's classes. It is empty if the network has other classes. */
+  logits: Float32Array;
+  embedding: Float32Array;
+}
+
+const EFFICIENTAT = Object.fromEntries(
+  Object.entries(INPUT_OPTIONS).map(([name, { fallback }]) => [name, fallback]),
+) as unknown as InputSettings;
+
+/** Gives the function from a sound, scaled to one peak level and not repeated, to what the network makes of it. */
+export function analyserOf(network: Network): (sound: Sound) => Analysis {
+  const { graph } = network;
+  const classes = graph.outputs.filter(({ shape }) => widthOf(shape) === AUDIOSET_CLASSES);
+  const names = [embeddingOf(graph, ''), ...classes.slice(0, 1).map(({ name }) => name)];
+  const outputs = outputsBy(network, { ...EFFICIENTAT, seconds: 0 }, names);
+  return (sound) => {
+    const [embedding, logits = new Float32Array()] = outputs(atOnePeak(sound));
+    return { logits, embedding };
+  };
+}
