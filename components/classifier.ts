@@ -1,10 +1,10 @@
 import {
   defineComponent,
+  inputs,
   modelOptions,
   openModel,
   outputs,
   SCOPES,
-  SoundFeatures,
   warmUp,
 } from 'rsb-node/component';
 import type { Features } from 'rsb-node/sound';
@@ -12,9 +12,17 @@ import type { Features } from 'rsb-node/sound';
 export default defineComponent({
   name: 'classifier',
   summary: 'name each sound by its features, and publish a SoundEvent',
-  input: { scope: SCOPES.features, type: SoundFeatures, shared: true },
+  input: { ...inputs.features, shared: true },
   output: outputs.soundEvents,
-  options: modelOptions,
+  options: {
+    onsets: {
+      type: 'string',
+      value: 'scope|uri',
+      help: `where to publish early names (default: ${SCOPES.onsets}, unless -o names another scope)`,
+      off: 'publish no early names',
+    },
+    ...modelOptions,
+  },
   examples: [
     'rsb run classifier --model sounds.model',
     'rsb run classifier --model sounds.model -i nats://lab --group classifiers --json',
@@ -22,31 +30,24 @@ export default defineComponent({
   ],
 
   async start(component) {
-    const { input, output } = component;
+    const { input, output, options, addOutput } = component;
     const model = await openModel(component);
-    if (model.recipe.room) {
-      component.log.warn(
-        'Separate stages carry only part of a room model: no early names, no teaching, and more wrong names. Run the recognizer for all of it.',
-      );
-    }
+    const onsetsAt = options.onsets ?? (output.scope === SCOPES.soundEvents ? undefined : false);
+    const onsets = onsetsAt === false ? undefined : addOutput(outputs.onsets, onsetsAt);
     let rehearsed: Features | undefined;
     warmUp((sound) => {
       rehearsed ??= model.current.features(sound);
       model.current.classify(rehearsed);
     });
 
-    input.onEvent(async (event, origin) => {
-      const { fingerprint, rows, columns, values, duration, direction, directionConfidence } = event.data;
-      const features = { fingerprint, rows, columns, values: Float32Array.from(values) };
-      const source = event.data.source || event.scope;
-      const sourceId = event.data.sourceId || event.senderId;
-      const causes = [...origin.causes, ...event.causes];
-      const id = await output.publish(
-        { ...origin, causes, duration, source, sourceId, direction, directionConfidence },
-        model.classify(features),
-      );
-      model.remember(features, source, [id, ...causes]);
-    });
+    input.onSound(
+      async (heard) => {
+        const causes = [...heard.causes, ...heard.early];
+        const id = await output.publish({ ...heard, causes }, heard.classification);
+        model.remember(heard.example, heard.source, [id, ...causes]);
+      },
+      { model, onOnset: (heard) => onsets?.publish(heard, heard.classification) },
+    );
     const { labels, fingerprint } = model.current;
     return {
       methods: model.methods,

@@ -14,7 +14,7 @@ export default defineComponent({
   input: inputs.sounds,
   output: outputs.segments,
   options: { ...recipeOptions, ...arrayOptions },
-  help: 'A model or recipe matters here only if it asks for fixed windows, or is a room model.',
+  help: 'Give it the model of the later stages: a model chooses how its sounds are found.',
   examples: [
     'rsb run detector',
     'rsb run detector -i socket://nao:55555/nao/audio/all -o nats://lab --threshold 6',
@@ -24,9 +24,8 @@ export default defineComponent({
 
   async start(component) {
     const { input, output } = component;
-    input.onSound((sound) => output.publish(sound), {
-      model: await openRecipe(component),
-      array: await openArray(component),
-    });
+    const model = await openRecipe(component);
+    input.onCandidate((candidate) => output.publish(candidate), { model, array: await openArray(component) });
+    return { methods: model.methods };
   },
 });

@@ -1,19 +1,11 @@
-import {
-  defineComponent,
-  inputs,
-  openRecipe,
-  recipeOptions,
-  SCOPES,
-  SoundFeatures,
-  warmUp,
-} from 'rsb-node/component';
-import { FeaturePipeline, type Sound } from 'rsb-node/sound';
+import { defineComponent, inputs, openRecipe, outputs, recipeOptions, warmUp } from 'rsb-node/component';
+import { Model } from 'rsb-node/sound';
 
 export default defineComponent({
   name: 'features',
   summary: 'describe each sound that the detector has cut',
   input: { ...inputs.segments, shared: true },
-  output: { scope: SCOPES.features, type: SoundFeatures },
+  output: outputs.features,
   options: recipeOptions,
   examples: [
     'rsb run features --model sounds.model',
@@ -23,24 +15,14 @@ export default defineComponent({
 
   async start(component) {
     const { input, output } = component;
-    const { recipe, methods, onChange } = await openRecipe(component);
-    let pipeline = new FeaturePipeline(recipe);
-    onChange((reloaded) => {
-      pipeline = new FeaturePipeline(reloaded);
-    });
-    const featuresOf = (sound: Sound) => {
-      const features = pipeline.extract(sound);
-      return { ...features, values: Array.from(features.values) };
+    const inUse = await openRecipe(component);
+    const first = inUse.current ?? Model.empty(inUse.recipe);
+    const model = () => inUse.current ?? first;
+    warmUp((sound) => model().features(sound));
+    input.onCandidate((candidate) => output.publish(candidate, model().features(candidate.sound)));
+    return {
+      methods: inUse.methods,
+      describe: (route) => `${route}, with the recipe ${model().fingerprint}`,
     };
-    warmUp((sound) => SoundFeatures.encode(featuresOf(sound)));
-
-    input.onSound((heard) => {
-      const { sound, duration, source, sourceId, direction, directionConfidence } = heard;
-      return output.publish(
-        { ...featuresOf(sound), duration, source, sourceId, direction, directionConfidence },
-        heard,
-      );
-    });
-    return { methods, describe: (route) => `${route}, with the recipe ${pipeline.fingerprint}` };
   },
 });

@@ -1,6 +1,5 @@
 import {
   arrayOptions,
-  type Detection,
   defineComponent,
   inputs,
   modelOptions,
@@ -26,7 +25,7 @@ export default defineComponent({
     onsets: {
       type: 'string',
       value: 'scope|uri',
-      help: `where a room model publishes early names (default: ${SCOPES.onsets}, unless -o names another scope)`,
+      help: `where to publish early names (default: ${SCOPES.onsets}, unless -o names another scope)`,
       off: 'publish no early names',
     },
     ...modelOptions,
@@ -50,14 +49,18 @@ export default defineComponent({
     const [segmentsAt, onsetsAt] = [options.segments ?? usual, options.onsets ?? usual];
     const segments = segmentsAt === false ? undefined : addOutput(outputs.segments, segmentsAt);
     const onsets = onsetsAt === false ? undefined : addOutput(outputs.onsets, onsetsAt);
-    const nameOf = (heard: Detection) => heard.classification ?? model.classify(heard.sound);
 
-    async function recognize(heard: Detection): Promise<void> {
-      const own = [...(segments ? [await segments.publish(heard)] : []), ...heard.early];
-      const id = await output.publish({ ...heard, causes: [...own, ...heard.causes] }, nameOf(heard));
-      model.remember(heard.sound, heard.source, [id, ...own]);
-    }
-    input.onSound(recognize, { model, array, onOnset: (heard) => onsets?.publish(heard, nameOf(heard)) });
+    input.onSound(
+      async (heard) => {
+        const own = [...(segments ? [await segments.publish(heard)] : []), ...heard.early];
+        const id = await output.publish(
+          { ...heard, causes: [...own, ...heard.causes] },
+          heard.classification,
+        );
+        model.remember(heard.sound, heard.source, [id, ...own]);
+      },
+      { model, array, onOnset: (heard) => onsets?.publish(heard, heard.classification) },
+    );
     return {
       methods: model.methods,
       describe: (route) => `${route}, with ${model.current.labels.length} class(es)`,

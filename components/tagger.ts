@@ -22,16 +22,11 @@ export default defineComponent({
   ],
 
   async start(component) {
-    const { input, output, options } = component;
+    const { input, output } = component;
     const tagger = await openTagger(component);
     // A network that cannot run should stop the component now, not lose every sound.
-    warmUp((sound) => tagger.tags(sound));
-    input.onSound(
-      async (heard) => {
-        for (const tag of tagger.tags(heard.sound)) await output.publish(heard, tag);
-      },
-      { segmenter: (rate) => tagger.segmenter(rate, options) },
-    );
+    warmUp((sound) => tagger.classify(sound));
+    input.onSound((heard) => output.publish(heard, heard.classification), { model: tagger });
     return { describe: (route) => `${route}, listening for ${tagger.labels.length} sound(s)` };
   },
 });

@@ -15,6 +15,7 @@ export type {
 } from './component/types.js';
 export type { AudioOutput } from './hearing/audio-output.js';
 export type { SoundInput } from './hearing/detect/sound-input.js';
+export type { DescribedSound, FeatureInput, FeatureOutput } from './hearing/features.js';
 export type { Detection, Excerpt, Occurrence } from './hearing/heard.js';
 export { arrayOptions, locatorOptions, openArray } from './hearing/locate/options.js';
 export type { ModelInUse, RecipeInUse } from './hearing/model/in-use.js';

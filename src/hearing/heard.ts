@@ -21,13 +21,15 @@ export interface Excerpt extends Occurrence {
   readonly onset: number;
   /** In samples from the first. It lies past the end of `sound` if that holds only the beginning. */
   readonly offset: number;
+  /** @internal Of a candidate: the finder's evidence, packed. */
+  readonly finding?: Uint8Array;
 }
 
 /** An excerpt that was cut in this process. Its cause is the audio event that holds the onset. */
 export interface Detection extends Excerpt {
   /** The audio events that it was cut from, in order. */
   readonly chunks: readonly EventKey[];
-  /** A room model names each sound as it finds it, which is better than classifying `sound` afterwards. */
+  /** Given with a model. It may rest on more than `sound`, so it is better than classifying that afterwards. */
   readonly classification?: Classification;
   /** The event that `onOnset` published for this sound, if there is one. */
   readonly early: readonly EventKey[];

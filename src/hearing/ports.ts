@@ -1,10 +1,11 @@
 // The usual inputs and outputs of the hearing pipeline.
 import type { Intake } from '../component/intake.js';
 import type { SpecialPort } from '../component/types.js';
-import { SoundChunk, SoundEvent } from '../payload/generated/messages.js';
+import { SoundChunk, SoundEvent, SoundFeatures } from '../payload/generated/messages.js';
 import { type AudioOutput, audioOutput } from './audio-output.js';
 import { DETECTOR_OPTIONS } from './detect/options.js';
 import { SoundInput } from './detect/sound-input.js';
+import { type FeatureInput, type FeatureOutput, featureInput, featureOutput } from './features.js';
 import { onsetOutput, RESULT_OPTIONS, type SoundEventOutput, soundEventOutput } from './results.js';
 import { SCOPES } from './scopes.js';
 import { type SegmentInput, type SegmentOutput, segmentInput, segmentOutput } from './segments.js';
@@ -14,6 +15,7 @@ type NoOptions = Record<never, never>;
 
 const AUDIO = { scope: SCOPES.audio, type: SoundChunk, options: {} };
 const SEGMENTS = { scope: SCOPES.segments, type: SoundChunk, options: {} };
+const FEATURES = { scope: SCOPES.features, type: SoundFeatures, options: {} };
 
 /** What a component can hear. For another usual scope, write `{ ...inputs.audio, scope: '/mine/' }`. */
 export const inputs: {
@@ -23,6 +25,8 @@ export const inputs: {
   readonly sounds: SpecialPort<SoundInput, typeof DETECTOR_OPTIONS & typeof STREAM_OPTIONS>;
   /** The sounds that a detector or a recognizer has cut. */
   readonly segments: SpecialPort<SegmentInput, NoOptions>;
+  /** The sounds that a feature stage has described. */
+  readonly features: SpecialPort<FeatureInput, NoOptions>;
   /** The sounds that have been named. */
   readonly soundEvents: { readonly scope: string; readonly type: typeof SoundEvent };
 } = {
@@ -33,6 +37,7 @@ export const inputs: {
     adapt: (intake: Intake) => new SoundInput(intake),
   },
   segments: { ...SEGMENTS, adapt: segmentInput },
+  features: { ...FEATURES, adapt: featureInput },
   soundEvents: { scope: SCOPES.soundEvents, type: SoundEvent },
 };
 
@@ -42,6 +47,8 @@ export const outputs: {
   readonly audio: SpecialPort<AudioOutput, NoOptions>;
   /** The audio of single sounds. */
   readonly segments: SpecialPort<SegmentOutput, NoOptions>;
+  /** The features of single sounds. */
+  readonly features: SpecialPort<FeatureOutput, NoOptions>;
   /** One SoundEvent for each sound that has ended, and a line on stdout. */
   readonly soundEvents: SpecialPort<SoundEventOutput, typeof RESULT_OPTIONS>;
   /** SoundEvents without a duration, for sounds that have only begun. */
@@ -49,6 +56,7 @@ export const outputs: {
 } = {
   audio: { ...AUDIO, adapt: audioOutput },
   segments: { ...SEGMENTS, adapt: segmentOutput },
+  features: { ...FEATURES, adapt: featureOutput },
   soundEvents: { ...inputs.soundEvents, options: RESULT_OPTIONS, adapt: soundEventOutput },
   onsets: { scope: SCOPES.onsets, type: SoundEvent, options: {}, adapt: onsetOutput },
 };

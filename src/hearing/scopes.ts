@@ -8,7 +8,7 @@ export const SCOPES = {
   features: '/nao/audition/features/',
   /** One SoundEvent for each sound, once it has ended. */
   soundEvents: '/nao/audition/soundevent/',
-  /** A room model's early names: SoundEvents without a duration. */
+  /** Early names: SoundEvents without a duration. */
   onsets: '/nao/audition/onset/',
   /** A tagger's SoundEvents, named by a pretrained network alone. */
   tags: '/nao/audition/tag/',
@@ -28,6 +28,8 @@ export const MARKS = {
   /** On a segment: the scope and the informer of the audio that it was cut from. */
   source: 'soundrec:source',
   sourceId: 'soundrec:source-id',
+  /** On a segment from a finder with a first opinion: its evidence, in base 64. The sound may only have begun. */
+  finding: 'soundrec:finding',
   /** On a segment that an array has located: azimuth and elevation in radians, and confidence, between spaces. */
   direction: 'soundrec:direction',
 } as const;

@@ -10,6 +10,7 @@ import type { EventId } from '../event/event-id.js';
 import { EndianNess, SampleType, SoundChunk } from '../payload/generated/messages.js';
 import { LONGEST_SECONDS } from '../sound/find/segment.js';
 import { fromWire, type WireDirection } from '../sound/locate/sound-direction.js';
+import { readFinding } from './findings.js';
 import { type Detection, type Excerpt, excerptOf } from './heard.js';
 import { MARKS } from './scopes.js';
 import { warmUp } from './warm-up.js';
@@ -28,10 +29,12 @@ export interface SegmentInput {
   readonly scope: string;
   /** Calls `handler` with each sound that a detector has published, under the rules of `onEvent`. */
   onSound(handler: (sound: Excerpt) => unknown): void;
+  /** In its place: the same, and also sounds that have only begun, for a stage that hands all on to a classifier. */
+  onCandidate(handler: (candidate: Excerpt) => unknown): void;
 }
 
-/** In 16 bits if they hold it exactly. The mean of two 16-bit channels already has 17. */
-function segmentChunk(sound: Sound): SoundChunk {
+/** @internal In 16 bits if they hold it exactly. The mean of two 16-bit channels already has 17. */
+export function segmentChunk(sound: Sound): SoundChunk {
   const { samples, rate } = sound;
   const view = new DataView(new ArrayBuffer(2 * samples.length));
   for (let i = 0; i < samples.length; i++) {
@@ -65,6 +68,7 @@ export function segmentOutput(output: Output<SoundChunk>): SegmentOutput {
       chunks,
       direction,
       directionConfidence,
+      finding,
     }) =>
       output.publish(segmentChunk(sound), {
         branch,
@@ -75,6 +79,7 @@ export function segmentOutput(output: Output<SoundChunk>): SegmentOutput {
           [MARKS.offset]: String(offset),
           [MARKS.source]: source,
           [MARKS.sourceId]: sourceId,
+          ...(finding && { [MARKS.finding]: Buffer.from(finding).toString('base64') }),
           ...(direction && {
             [MARKS.direction]: `${direction.azimuth} ${direction.elevation} ${directionConfidence}`,
           }),
@@ -105,17 +110,23 @@ function readSegment(event: BusEvent<SoundChunk>, { branch, causes }: Origin): E
   return {
     ...excerptOf(stream, sound, event.createTime, from, to),
     ...markedDirection(userInfos[MARKS.direction]),
+    ...(MARKS.finding in userInfos && { finding: Buffer.from(userInfos[MARKS.finding], 'base64') }),
     causes,
   };
 }
 
 /** @internal */
 export function segmentInput(intake: Intake<SoundChunk>): SegmentInput {
+  function onCandidate(handler: (candidate: Excerpt) => unknown): void {
+    checkHandler(handler, 'onCandidate');
+    intake.onEvent((event, origin) => handler(readSegment(event, origin)));
+  }
   return {
     scope: intake.scope,
+    onCandidate,
     onSound(handler) {
       checkHandler(handler, 'onSound');
-      intake.onEvent((event, origin) => handler(readSegment(event, origin)));
+      onCandidate((candidate) => readFinding(candidate.finding)?.ended === false || handler(candidate));
     },
   };
 }

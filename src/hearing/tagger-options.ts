@@ -1,6 +1,7 @@
 // The options that set a tagger, for the component and for "rsb sound tag".
 import type { OptionSpecs, OptionValues } from '../component/options.js';
 import { progressBar } from '../sound/features/pretrained/progress-bar.js';
+import type { Model } from '../sound/model/model.js';
 import { loadTagger, type Tagger } from '../sound/name/tag/tagger.js';
 import { readRecipe } from '../sound/recipe/file.js';
 
@@ -32,7 +33,7 @@ export async function openTagger({
   options: { onnx, sounds, minConfidence, classes, recipe },
 }: {
   options: OptionValues<typeof taggerOptions>;
-}): Promise<Tagger> {
+}): Promise<Tagger & Model> {
   return loadTagger(onnx, {
     sounds,
     minConfidence,

@@ -34,7 +34,6 @@ export type { Classification } from './model/classification.js';
 export { ModelFileError, RecipeMismatchError } from './model/errors.js';
 export { loadModel } from './model/file.js';
 export { Model } from './model/model.js';
-export { type RecognizedEvent, type RecognizeOptions, recognize } from './model/recognize.js';
 export type { Classifier, Example, Fit, HeldOut, TrainingSet, Verdict } from './name/classifier.js';
 export { loadTagger, type Tagger, type TaggerOptions } from './name/tag/tagger.js';
 export { option } from './parts/options.js';
@@ -42,6 +41,7 @@ export { readRecipe } from './recipe/file.js';
 export { withNetwork } from './recipe/network.js';
 export { augmentations, classifiers, extractors, processors } from './recipe/parts.js';
 export type { Recipe, RecipeInput, RecipeSettings } from './recipe/types.js';
+export { type RecognizedEvent, type RecognizeOptions, recognize } from './recognize.js';
 export type { Augmentation, AugmentContext } from './train/augment/augmentation.js';
 export {
   type Clip,

@@ -96,8 +96,8 @@ test('a false alarm that is marked by its early name stops, and the class is sti
   ]).toEqual([['rising'], ['rising']]);
 });
 
-test('the separate stages carry overlapping and lasting sounds, and say what they cannot', async () => {
-  const { start, hear, drain, call, events, log } = await rig();
+test('the separate stages carry overlapping and lasting sounds', async () => {
+  const { start, hear, drain, events } = await rig();
   for (const stage of ['detector', 'features', 'classifier']) await start(stage, { model: ROOM_MODEL });
   const alarm = joinSamples(new Array(50).fill(synthetic('rising', 3).samples)).subarray(0, 10 * 16_000);
   await hear(
@@ -107,7 +107,8 @@ test('the separate stages carry overlapping and lasting sounds, and say what the
     ]),
   );
   await drain('detector', 'features', 'classifier');
-  expect(events.map(({ data }) => data.duration > 9)).toEqual([false, true]);
-  expect(log.some(({ msg }) => /only part of a room model/.test(msg))).toBe(true);
-  await expect(call('classifier', 'learn', 'x')).rejects.toThrow(/Teach it in the recognizer/);
+  expect(events.map(({ data }) => [data.name, data.duration > 9])).toEqual([
+    ['hiss', false],
+    ['rising', true],
+  ]);
 });

@@ -2,7 +2,7 @@
 import type { OptionSpecs } from '../../component/options.js';
 import { InputError } from '../../errors.js';
 import type { DetectorOptions } from '../../sound/find/energy/detector.js';
-import type { Model } from '../../sound/model/model.js';
+import type { Finder } from '../../sound/find/finder.js';
 
 export type DetectorFlags = Pick<DetectorOptions, 'threshold' | 'hangOver' | 'maxLength'>;
 
@@ -32,18 +32,8 @@ export const DETECTOR_OPTIONS = {
 /** @internal */
 export function detectorFrom(
   { threshold, hangOver, maxLength }: DetectorFlags,
-  { recipe, room }: Partial<Pick<Model, 'recipe' | 'room'>>,
+  { noDetector }: Finder,
 ): DetectorOptions {
-  const isSet = (threshold ?? hangOver ?? maxLength) !== undefined;
-  if (isSet && room) {
-    throw new InputError(
-      'A room model finds sounds itself, so it has no detector to set. Use --sensitivity instead.',
-    );
-  }
-  if (isSet && recipe?.windows) {
-    throw new InputError(
-      "This recipe judges fixed windows, so it has no detector to set. Leave the detector's options out.",
-    );
-  }
+  if (noDetector && (threshold ?? hangOver ?? maxLength) !== undefined) throw new InputError(noDetector);
   return { threshold, hangOver, maxLength };
 }

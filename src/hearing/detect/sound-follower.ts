@@ -1,88 +1,79 @@
-import type { IntakeOptions } from '../../audio/intake/intake.js';
+// Carries one stream's audio to a recognizer, and its sounds back. It is loaded on use, since most components cut none.
 import { frameCount } from '../../audio/sound.js';
 import type { EventKey } from '../../event/event-id.js';
-import type { Segment, Segmenter } from '../../sound/find/segment.js';
-import { StreamSegmenter } from '../../sound/find/stream-segmenter.js';
-import type { MicrophoneArray } from '../../sound/locate/array.js';
-import { DirectionHistory } from '../../sound/locate/history.js';
 import { toWire } from '../../sound/locate/sound-direction.js';
+import { pack } from '../../sound/model/container.js';
+import type { Found, Named, Recognizer, RecognizerOptions } from '../../sound/recognizer.js';
+import { Deliveries, type SoundHandlers } from '../findings.js';
 import { type Detection, excerptOf } from '../heard.js';
 import type { Arrival, Follower, Stream } from '../streams/follower.js';
+import { warmUp } from '../warm-up.js';
 import { ChunkTrail } from './chunk-trail.js';
-import { muted } from './muting.js';
 
-export interface SoundHandlers {
-  onSound(sound: Detection): Promise<unknown>;
-  onOnset(sound: Detection): Promise<EventKey | undefined>;
+export { plainFinder } from '../../sound/find/finder.js';
+export { Recognizer } from '../../sound/recognizer.js';
+
+export type MakeRecognizer = (options: RecognizerOptions) => Recognizer<Found & Partial<Named>>;
+
+/** 20 ms at the rate of `warmUp`. */
+const CHUNK_FRAMES = 960;
+/** Longer than the two seconds that a detector first listens for. */
+const STREAM_CHUNKS = 125;
+
+/** Takes in a few streams of noise. Hundreds of real ones that begin together would otherwise fall a second behind. */
+export function warmUpStreams(make: MakeRecognizer): void {
+  warmUp(({ samples, rate }) => {
+    const recognizer = make({});
+    for (let index = 0; index < STREAM_CHUNKS; index++) {
+      const start = (index * CHUNK_FRAMES) % samples.length;
+      const block = { samples: samples.subarray(start, start + CHUNK_FRAMES), rate, channels: 1 };
+      recognizer.push(block, { time: (index * CHUNK_FRAMES) / rate, lost: 0 });
+    }
+  });
 }
 
-/** Cuts one stream into sounds, with the very code that cuts a file. Its segmenter may keep no array that it is given. */
 export class SoundFollower implements Follower {
   readonly #stream: Stream;
   readonly #epoch: number;
-  readonly #handlers: SoundHandlers;
-  /** The event that announced each open sound. */
-  readonly #announced = new WeakMap<object, EventKey | undefined>();
-  readonly #segmenter: StreamSegmenter;
-  readonly #directions: DirectionHistory | undefined;
+  readonly #recognizer: ReturnType<MakeRecognizer>;
+  readonly #deliveries: Deliveries<Omit<Detection, 'early'>>;
   readonly #trail = new ChunkTrail();
-  #paused = false;
 
-  constructor(
-    stream: Stream,
-    epoch: number,
-    segmenter: (rate: number) => Segmenter,
-    handlers: SoundHandlers,
-    intake: IntakeOptions,
-    array?: MicrophoneArray,
-  ) {
+  constructor(stream: Stream, epoch: number, make: MakeRecognizer, handlers: SoundHandlers<Detection>) {
     this.#stream = stream;
     this.#epoch = epoch;
-    this.#handlers = handlers;
-    this.#directions = array && new DirectionHistory(array, intake.useChannels);
-    this.#segmenter = new StreamSegmenter({
-      ...intake,
-      lends: true,
-      channelsIn: this.#directions?.channelsIn,
-      segmenter: (rate) => this.#trail.follow(muted(segmenter(rate), rate, () => this.#paused)),
-    });
+    this.#recognizer = make({ watch: (segmenter) => this.#trail.follow(segmenter) });
+    this.#deliveries = new Deliveries(handlers);
   }
 
   push({ block, timing, origin, paused }: Arrival): Promise<void> | undefined {
-    this.#paused = paused;
     this.#trail.next = { sequenceNumber: origin.causes[0].sequenceNumber, frames: frameCount(block) };
-    this.#directions?.push(block, (origin.createTime - this.#epoch) / 1e6);
-    const segments = this.#segmenter.push(block, timing);
-    return segments.length > 0 ? this.#deliver(segments) : undefined;
+    const steadyTime = (origin.createTime - this.#epoch) / 1e6;
+    const results = this.#recognizer.push(block, { ...timing, steadyTime, paused });
+    return results.length > 0 ? this.#deliver(results) : undefined;
   }
 
   flush(): Promise<void> {
-    this.#directions?.flush();
-    return this.#deliver(this.#segmenter.flush());
+    return this.#deliver(this.#recognizer.flush());
   }
 
-  async #deliver(segments: Segment[]): Promise<void> {
-    for (const segment of segments) {
-      const [{ named }, detection] = [segment, this.#detection(segment)];
-      if (named?.early) this.#announced.set(named.identity, await this.#handlers.onOnset(detection));
-      else await this.#handlers.onSound(detection);
-    }
+  async #deliver(results: (Found & Partial<Named>)[]): Promise<void> {
+    for (const result of results)
+      await this.#deliveries.deliver(this.#detection(result), result.early ?? false, result.finding);
   }
 
-  #detection(segment: Segment): Detection {
-    const { sound, start, onset, offset, named } = segment;
-    const early = named && this.#announced.get(named.identity);
-    const trail = this.#trail.of(segment);
+  #detection(result: Found & Partial<Named>): Omit<Detection, 'early'> {
+    const { sound, start, onset, offset, bearing, classification, finding } = result;
+    const trail = this.#trail.of(result);
     const chunk = (sequenceNumber: number): EventKey => ({ senderId: this.#stream.sourceId, sequenceNumber });
     const sample = (time: number): number => Math.round((time - start) * sound.rate);
     const startTime = Math.max(0, this.#epoch + Math.round(start * 1e6));
     return {
       ...excerptOf(this.#stream, sound, startTime, sample(onset), sample(offset)),
-      ...toWire(this.#directions?.directionOfSegment(segment)),
+      ...toWire(bearing),
+      ...(classification ? { classification } : finding && { finding: pack(finding) }),
       causes: [chunk(trail.onset)],
       chunks: trail.all.map(chunk),
-      classification: named?.classification,
-      early: early ? [early] : [],
     };
   }
 }

@@ -5,37 +5,43 @@ import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
 import type { EventKey } from '../../event/event-id.js';
 import { messageWithPlace } from '../../files/place.js';
+import type { Finder } from '../../sound/find/finder.js';
 import type { Segmenter } from '../../sound/find/segment.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
-import type { segmenterFor } from '../../sound/model/recognize.js';
+import type { Classification } from '../../sound/model/classification.js';
+import type { Model } from '../../sound/model/model.js';
+import type { ModelSource } from '../../sound/namer.js';
 import type { Detection } from '../heard.js';
-import type { RecipeInUse } from '../model/in-use.js';
+import type { ModelInUse, RecipeInUse } from '../model/in-use.js';
 import { AudioInput } from '../streams/audio-input.js';
 import { type DETECTOR_OPTIONS, detectorFrom } from './options.js';
+import type { MakeRecognizer } from './sound-follower.js';
 
-/** What cuts the sounds. Without a model or a segmenter, it is a detector with the component's options. */
-export interface Cutting {
-  /** Cut as this model or recipe asks, also after it is reloaded. */
-  model?: RecipeInUse;
-  /** Makes the segmenter of each stream, and again when its format changes. */
+/** How sounds are heard. Without a model or a segmenter, a detector with the component's options finds them. */
+export interface SoundOptions<Heard = Detection> {
+  /** Hear as this model or recipe asks, also after it is reloaded or taught. A model names each sound too. */
+  model?: RecipeInUse | Model;
+  /** Makes the segmenter of each stream, and again when its format changes. Its sounds are not named. */
   segmenter?: (rate: number) => Segmenter;
   /** Listen to this array's microphones, and give each sound its direction. */
   array?: MicrophoneArray;
-  /** With a room model, takes each sound as soon as it has a name. The event that it publishes is handed on as `early`. */
-  onOnset?: (sound: Detection) => Promise<EventKey> | undefined;
+  /** Takes each sound that has a name before its end. The event that it publishes is handed on as `early`. */
+  onOnset?: (sound: Heard) => Promise<EventKey> | undefined;
 }
 
+type NamedDetection = Detection & { readonly classification: Classification };
+
 /** A user's segmenter may keep what it is given. */
-const withOwnSamples = (segmenter: Segmenter): Segmenter => ({
-  push: (samples) => segmenter.push(samples.slice()),
-  flush: () => segmenter.flush(),
+const finderOf = (create: (rate: number) => Segmenter): Finder => ({
+  create(rate) {
+    const segmenter = create(rate);
+    return { push: (samples) => segmenter.push(samples.slice()), flush: () => segmenter.flush() };
+  },
 });
 
 /** Audio, cut into sounds in this process. */
 export class SoundInput extends AudioInput {
   readonly #component: ComponentContext;
-  /** Loaded before the first audio is taken. */
-  #code!: typeof import('./cutting.js');
 
   /** @internal */
   constructor(intake: Intake) {
@@ -47,46 +53,73 @@ export class SoundInput extends AudioInput {
    * Calls `handler` with each sound when it has ended, one at a time. No sound spans a gap, and one that is
    * open when its stream ends or the component stops is still handed over. If it throws, only that sound is lost.
    */
-  onSound(handler: (sound: Detection) => unknown, { model, segmenter, array, onOnset }: Cutting = {}): void {
+  onSound(
+    handler: (sound: NamedDetection) => unknown,
+    options: SoundOptions<NamedDetection> & { model: ModelInUse | Model; segmenter?: undefined },
+  ): void;
+  /** Without a model file or with a segmenter, the sounds have no `classification`. */
+  onSound(handler: (sound: Detection) => unknown, options?: SoundOptions): void;
+  onSound(handler: (sound: never) => unknown, options: SoundOptions<never> = {}): void {
     checkHandler(handler, 'onSound');
-    const cut = segmenter ? (rate: number) => withOwnSamples(segmenter(rate)) : this.#segmenterOf(model);
-    this.prepare(async () => {
-      this.#code = await import('./cutting.js');
-      if (!segmenter && !model?.recipe.room) this.#code.warmUpDetector(cut);
-    });
-    this.follow(
-      (stream, epoch) =>
-        new this.#code.SoundFollower(
-          stream,
-          epoch,
-          cut,
-          {
-            onSound: (sound) => this.#deliver(sound, handler),
-            onOnset: (sound) => this.#deliver(sound, onOnset),
-          },
-          {
-            useChannels: this.useChannels,
-            onFault: (fault) => this.#warnOf(fault, stream.source),
-          },
-          array,
-        ),
-    );
+    this.#hear(handler as (sound: Detection) => unknown, options as SoundOptions, !options.segmenter);
   }
 
-  #segmenterOf(model: RecipeInUse | undefined): (rate: number) => Segmenter {
-    const flags = this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>;
-    const source = (): Parameters<typeof segmenterFor>[0] => model?.current ?? { recipe: model?.recipe };
-    const detector = detectorFrom(flags, source());
-    model?.onChange((recipe, previous) => {
-      const listens = (recipe.room ?? previous.room) !== undefined;
-      if (listens || !isDeepStrictEqual(recipe.windows, previous.windows)) void this.restart();
+  /**
+   * Like `onSound`, but leaves naming and deciding to later stages. So it also gives what a model would pass
+   * over, and sounds that have only begun.
+   */
+  onCandidate(handler: (candidate: Detection) => unknown, options: Omit<SoundOptions, 'onOnset'> = {}): void {
+    checkHandler(handler, 'onCandidate');
+    this.#hear(handler, options, false);
+  }
+
+  #hear(handler: (sound: Detection) => unknown, options: SoundOptions, names: boolean): void {
+    const { model, segmenter, array, onOnset } = options;
+    const inUse = model && 'onChange' in model ? model : undefined;
+    const source = (inUse ? inUse.current && inUse : model && { current: model }) as ModelSource | undefined;
+    let code: typeof import('./sound-follower.js');
+    let make: MakeRecognizer;
+    this.prepare(async () => {
+      code = await import('./sound-follower.js');
+      const finder = (): Finder =>
+        segmenter ? finderOf(segmenter) : (source?.current.parts.finder ?? code.plainFinder(inUse?.recipe));
+      const detector = detectorFrom(
+        this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>,
+        finder(),
+      );
+      make = (own) =>
+        source && names
+          ? code.Recognizer.of(source, { detector, ...own })
+          : code.Recognizer.finding(finder(), source, { detector, ...own });
+      let { identity } = finder();
+      inUse?.onChange(() => {
+        if (!isDeepStrictEqual(identity, finder().identity)) void this.restart();
+        identity = finder().identity;
+      });
+      if (!segmenter) code.warmUpStreams(make);
     });
-    return (rate) => this.#code.segmenterFor(source(), detector, model?.sensitivity)(rate);
+    this.follow((stream, epoch) => {
+      const own = {
+        array,
+        useChannels: this.useChannels,
+        onFault: (fault: SignalFault) => this.#warnOf(fault, stream.source),
+        onError: (error: unknown) => this.#warnOfLoss(error, stream.source),
+      };
+      return new code.SoundFollower(stream, epoch, (watching) => make({ ...own, ...watching }), {
+        onSound: (sound) => this.#deliver(sound, handler),
+        onOnset: (sound) => this.#deliver(sound, onOnset),
+      });
+    });
   }
 
   #warnOf({ kind, channels, rate, message }: SignalFault, scope: string): void {
     const details = { code: 'SIGNAL_FAULT', scope, kind, channels, rate };
     this.#component.warn(`${kind} ${scope}`, `On ${scope}: ${message}`, details);
+  }
+
+  #warnOfLoss(error: unknown, scope: string): void {
+    const message = `Lost a sound of ${scope}: ${messageWithPlace(error)}`;
+    this.#component.warn(`sound ${scope}`, message, { code: 'HANDLER_FAILED', scope });
   }
 
   async #deliver<Result>(
@@ -99,8 +132,7 @@ export class SoundInput extends AudioInput {
     try {
       return await handler(sound);
     } catch (error) {
-      const message = `Lost a sound of ${scope}: ${messageWithPlace(error)}`;
-      this.#component.warn(`sound ${scope}`, message, { code: 'HANDLER_FAILED', scope });
+      this.#warnOfLoss(error, scope);
       return undefined;
     }
   }

@@ -3,6 +3,7 @@
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext, Log } from '../../component/types.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
+import { heldTo } from '../../sound/decide/decider.js';
 import { parseSensitivity, Sensitivity } from '../../sound/decide/sensitivity.js';
 import type { Recipe } from '../../sound/recipe/types.js';
 import type { ModelInUse, RecipeInUse } from './in-use.js';
@@ -84,7 +85,8 @@ export async function openModel({
     },
     sensitivity,
     methods: { ...teachingMethods(live, recent, log, group), ...sensitivityMethod(live, sensitivity, log) },
-    classify: (example) => sensitivity.applyTo(live.model.classify(example)),
+    classify: (example) =>
+      heldTo(live.model.classify(example), (label) => sensitivity.leastConfidence(label, 1)),
     onChange: changesOf(live),
     remember(example, source, events) {
       if (group === undefined) recent.add({ example, source, events });

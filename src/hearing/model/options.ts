@@ -1,5 +1,4 @@
 import type { OptionSpecs } from '../../component/options.js';
-import { USUAL_SENSITIVITY } from '../../sound/decide/sensitivity.js';
 import { PRESETS } from '../../sound/recipe/presets.js';
 
 /** The options that decide the features, for components and for the commands that train. */
@@ -51,7 +50,7 @@ export const SENSITIVITY_OPTIONS = {
     type: 'string',
     value: '[class=]0..1',
     multiple: true,
-    help: `higher misses fewer sounds, lower raises fewer false alarms (repeatable; a room model's default: ${USUAL_SENSITIVITY})`,
+    help: "higher misses fewer sounds, lower raises fewer false alarms (repeatable; default: the model's own)",
   },
 } as const satisfies OptionSpecs;
 

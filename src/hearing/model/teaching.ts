@@ -5,7 +5,7 @@ import type { Log } from '../../component/types.js';
 import { InputError, messageOf } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { KnownSounds, Lesson, SoundChunk } from '../../payload/generated/messages.js';
-import { parseSensitivity, type Sensitivity, USUAL_SENSITIVITY } from '../../sound/decide/sensitivity.js';
+import { parseSensitivity, type Sensitivity } from '../../sound/decide/sensitivity.js';
 import type { Model } from '../../sound/model/model.js';
 import type { LiveModel } from './live-model.js';
 import type { Example, RecentSounds } from './recent-sounds.js';
@@ -76,9 +76,9 @@ export function teachingMethods(live: LiveModel, recent: RecentSounds, log: Log,
 export function sensitivityMethod(live: LiveModel, sensitivity: Sensitivity, log: Log): Methods {
   return {
     sensitivity(argument) {
-      const { labels, room } = live.model;
+      const { labels, parts } = live.model;
       if (argument !== undefined) sensitivity.set(parseSensitivity([String(argument)]), labels);
-      const settings = sensitivity.describe(room ? USUAL_SENSITIVITY : 1);
+      const settings = sensitivity.describe(parts.sensitivity);
       if (argument !== undefined) log.info(`the sensitivity is now ${settings}`);
       return settings;
     },

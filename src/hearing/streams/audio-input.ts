@@ -99,6 +99,8 @@ export class AudioInput {
   /** @internal `work` is done before any audio is taken. */
   protected prepare(work: () => Promise<void>): void {
     this.#queue = Promise.all([this.#queue, work()]);
+    // A failure stops the component once it opens its input.
+    this.#queue.catch(() => {});
   }
 
   /** @internal Closes all that is open. Streams go on with new followers. */

@@ -1,5 +1,4 @@
 import { InputError } from '../../errors.js';
-import { type Classification, UNKNOWN } from '../model/classification.js';
 import { isRecord, shown } from '../parts/options.js';
 import { labelKey } from '../train/dataset/clip.js';
 
@@ -7,8 +6,6 @@ import { labelKey } from '../train/dataset/clip.js';
 export type SensitivityInput = number | Readonly<Record<string, number>>;
 
 export const ALL_CLASSES = '*';
-/** That of a room model. Any other model names every sound that it does not find strange, which is 1. */
-export const USUAL_SENSITIVITY = 0.4;
 
 /** Reads settings such as `0.6` and `doorbell=0.8`. */
 export function parseSensitivity(settings: readonly string[]): SensitivityInput {
@@ -53,11 +50,6 @@ export class Sensitivity {
   /** `usual` is the model's own sensitivity, which counts until another is set. */
   leastConfidence(label: string, usual: number): number {
     return 1 - (this.#byClass.get(label)?.value ?? this.#general ?? usual);
-  }
-
-  /** For a model that names every sound which it does not find strange. */
-  applyTo(named: Classification): Classification {
-    return named.confidence < this.leastConfidence(named.best, 1) ? { ...named, label: UNKNOWN } : named;
   }
 
   describe(usual: number): string {

@@ -1,6 +1,5 @@
 import type { Sound } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
-import type { Classification } from '../model/classification.js';
 
 /** A piece cut out of a stream. Times are seconds on the stream's clock. */
 export interface Segment {
@@ -17,13 +16,6 @@ export interface Segment {
   onset: number;
   /** When it ends. */
   offset: number;
-  /** @internal From a segmenter that names sounds itself. Its `sound` may end before `offset`. */
-  named?: {
-    classification: Classification;
-    /** The sound has only begun. It will come once more, with the same `identity`. */
-    early: boolean;
-    identity: object;
-  };
 }
 
 /** No sound lasts longer. */

@@ -14,7 +14,7 @@ export interface StreamSegmenterOptions extends IntakeOptions {
   /** Seconds by which a capture time may be off before it counts as a jump. The default is 0.5. */
   maxJitter?: number;
   /** @internal The segmenter keeps no array that it is given, so their memory can be used again. */
-  lends?: boolean;
+  reusesMemory?: boolean;
   /** @internal Replaces `useChannels` where the choice depends on the format, as an array's does. */
   channelsIn?: (format: AudioFormat) => readonly number[];
 }
@@ -37,7 +37,7 @@ export class StreamSegmenter {
   readonly #createSegmenter: (rate: number) => Segmenter;
   readonly #onGap: ((gap: Gap) => void) | undefined;
   readonly #gaps: GapTracker;
-  readonly #lends: boolean;
+  readonly #reusesMemory: boolean;
   readonly #intakeOptions: Pick<StreamSegmenterOptions, 'useChannels' | 'onFault' | 'channelsIn'>;
   #current: { intake: AudioIntake; segmenter: Segmenter; frames: number } | undefined;
   /** While `segments` runs, faults are kept for its end: those of the formats that are over. */
@@ -57,7 +57,7 @@ export class StreamSegmenter {
     checkOption('maxJitter', maxJitter, 0.001, Infinity);
     this.#createSegmenter = segmenter;
     this.#onGap = onGap;
-    this.#lends = options.lends ?? false;
+    this.#reusesMemory = options.reusesMemory ?? false;
     this.#intakeOptions = { useChannels, onFault, channelsIn };
     this.#gaps = new GapTracker(maxJitter);
   }
@@ -78,7 +78,7 @@ export class StreamSegmenter {
     this.#current ??= { intake, segmenter: this.#createSegmenter(rate), frames: 0 };
     this.#anchor(this.#current.frames / rate, start);
     this.#current.frames += frames;
-    const found = this.#current.segmenter.push(intake.push(block, time, this.#lends));
+    const found = this.#current.segmenter.push(intake.push(block, time, this.#reusesMemory));
     return found.length === 0 ? closed : [...closed, ...this.#onStreamClock(found)];
   }
 

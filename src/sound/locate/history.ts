@@ -4,7 +4,7 @@ import type { IntakeOptions } from '../../audio/intake/intake.js';
 import { Tally } from '../../audio/intake/tally.js';
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
-import type { Segment } from '../find/segment.js';
+import type { Candidate } from '../find/finder.js';
 import { channelsOf, checkArray, isMasked, type MicrophoneArray } from './array.js';
 import { CellPicker, type FrameCells } from './cells.js';
 import { BIN_HERTZ, END_BIN, FRAME_SECONDS, Frames } from './frames.js';
@@ -49,7 +49,7 @@ export class DirectionHistory {
   readonly scorer: Scorer;
   readonly #array: MicrophoneArray;
   readonly #useChannels: IntakeOptions['useChannels'];
-  readonly #early = new WeakMap<object, Bearing | undefined>();
+  readonly #early = new Map<string, Bearing | undefined>();
   #frames: Frame[] = [];
   #run: Run | undefined;
   #end = 0;
@@ -63,10 +63,11 @@ export class DirectionHistory {
   }
 
   /** A sound that outlasts the history keeps the direction that it had when it was first named. */
-  directionOfSegment({ onset, offset, named }: Segment): Bearing | undefined {
-    const forgotten = named && !named.early && onset < this.#end - KEPT_FRAMES * FRAME_SECONDS + BEFORE;
-    const bearing = forgotten ? this.#early.get(named.identity) : this.directionOf(onset, offset);
-    if (named?.early) this.#early.set(named.identity, bearing);
+  directionOfCandidate({ onset, offset, finding }: Candidate): Bearing | undefined {
+    const forgotten = finding?.ended && onset < this.#end - KEPT_FRAMES * FRAME_SECONDS + BEFORE;
+    const bearing = forgotten ? this.#early.get(finding.id) : this.directionOf(onset, offset);
+    if (finding?.ended) this.#early.delete(finding.id);
+    else if (finding) this.#early.set(finding.id, bearing);
     return bearing;
   }
 

@@ -1,5 +1,6 @@
 import type { RoomData } from '../find/onset/data.js';
 import type { Calibration } from '../name/calibration.js';
+import type { TagData } from '../name/tag/scores.js';
 import type { Recipe } from '../recipe/types.js';
 import type { Probe } from './probe.js';
 
@@ -17,6 +18,8 @@ export interface ModelData {
   };
   /** Present once a room model has been trained on a data set. */
   room?: RoomData;
+  /** Present in a tagger, whose classes are its network's own. */
+  tags?: TagData;
   /** What the program that wrote the model made of the probe sound. The first release kept none. */
   probe?: Probe;
 }

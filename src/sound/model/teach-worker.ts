@@ -1,5 +1,5 @@
 import { serveJobs } from '../threads.js';
 import type { ModelData } from './data.js';
-import { type Lesson, teach } from './teach.js';
+import { type Change, teach } from './teach.js';
 
-serveJobs((data: ModelData) => (lesson: Lesson) => teach(data, lesson));
+serveJobs((data: ModelData) => (change: Change) => teach(data, change));

@@ -9,7 +9,7 @@ import { gramWeights } from '../recipe/recipe.js';
 import { type ClipFeatures, describeWithCopies } from '../train/augment/copies.js';
 import type { ModelData } from './data.js';
 
-export type Lesson = { learn: string; example: Sound | Matrix } | { forget: string };
+export type Change = { learn: string; example: Sound | Matrix } | { forget: string };
 
 function cannotTeach({ recipe }: ModelData): InputError {
   return new InputError(
@@ -73,7 +73,7 @@ function forget(data: ModelData, name: string): ModelData {
   return withFit(data, classes, trained.columns, fit);
 }
 
-/** Blocks its thread. The lesson must already have been checked against the model. */
-export function teach(data: ModelData, lesson: Lesson): ModelData {
-  return 'learn' in lesson ? learn(data, lesson.learn, lesson.example) : forget(data, lesson.forget);
+/** Blocks its thread. The change must already have been checked against the model. */
+export function teach(data: ModelData, change: Change): ModelData {
+  return 'learn' in change ? learn(data, change.learn, change.example) : forget(data, change.forget);
 }

@@ -6,7 +6,7 @@ import { escapeControls } from '../../../printable.js';
 import { parseSensitivity } from '../../../sound/decide/sensitivity.js';
 import { directionCells } from '../../../sound/locate/sound-direction.js';
 import { loadModel } from '../../../sound/model/file.js';
-import { recognize } from '../../../sound/model/recognize.js';
+import { recognize } from '../../../sound/recognize.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { addDetectorOptions, type DetectorFlags, detectorFrom } from '../../sound/detector-options.js';
@@ -22,7 +22,12 @@ async function run(file: string, { model: path, json, ...flags }: Flags): Promis
   const model = await loadModel(path);
   const array = await openArray({ options: flags });
   const sensitivity = parseSensitivity(flags.sensitivity ?? []);
-  const options = { array, sensitivity, ...detectorFrom(flags, model), ...intakeFrom(flags, file) };
+  const options = {
+    array,
+    sensitivity,
+    ...detectorFrom(flags, model.parts.finder),
+    ...intakeFrom(flags, file),
+  };
   for await (const event of recognize(model, file, options)) {
     const { onset, offset, label, confidence } = event;
     const cells = [onset.toFixed(3), offset.toFixed(3), escapeControls(label), confidence.toFixed(2)];

@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
-import { openAudioFile } from '../../../audio/file.js';
 import { addOptions, type OptionValues } from '../../../component/options.js';
 import { InputError } from '../../../errors.js';
 import { openTagger, taggerOptions } from '../../../hearing/tagger-options.js';
 import { escapeControls } from '../../../printable.js';
-import { StreamSegmenter } from '../../../sound/find/stream-segmenter.js';
-import type { Tagger } from '../../../sound/name/tag/tagger.js';
+import type { Model } from '../../../sound/model/model.js';
+import { recognize } from '../../../sound/recognize.js';
 import { readClip } from '../../../sound/train/dataset/clip.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine, reportFailure } from '../../output.js';
@@ -16,7 +15,7 @@ type Flags = OptionValues<typeof taggerOptions> &
 
 const printCells = (...cells: string[]): void => printLine(cells.map(escapeControls).join('\t'));
 
-async function tagWhole(tagger: Tagger, file: string, flags: Flags): Promise<void> {
+async function tagWhole(tagger: Model, file: string, flags: Flags): Promise<void> {
   const { label, best, confidence, ranking } = tagger.classify(
     await readClip({ file }, intakeFrom(flags, file)),
   );
@@ -26,20 +25,18 @@ async function tagWhole(tagger: Tagger, file: string, flags: Flags): Promise<voi
   printCells(file, label, confidence.toFixed(2), ...(label === best ? next : [`best known: ${best}`]));
 }
 
-async function tagEvents(tagger: Tagger, file: string, flags: Flags, isAlone: boolean): Promise<void> {
-  const stream = new StreamSegmenter({ segmenter: tagger.segmenter, ...intakeFrom(flags, file) });
-  for await (const { sound, onset, offset } of stream.segments((await openAudioFile(file)).blocks())) {
-    for (const { label, confidence, ranking } of tagger.tags(sound)) {
-      if (flags.json) printJson({ file, onset, offset, label, confidence, ranking });
-      else
-        printCells(
-          onset.toFixed(3),
-          offset.toFixed(3),
-          label,
-          confidence.toFixed(2),
-          ...(isAlone ? [] : [file]),
-        );
-    }
+async function tagEvents(tagger: Model, file: string, flags: Flags, isAlone: boolean): Promise<void> {
+  for await (const event of recognize(tagger, file, intakeFrom(flags, file))) {
+    const { onset, offset, label, confidence, ranking } = event;
+    if (flags.json) printJson({ file, onset, offset, label, confidence, ranking });
+    else
+      printCells(
+        onset.toFixed(3),
+        offset.toFixed(3),
+        label,
+        confidence.toFixed(2),
+        ...(isAlone ? [] : [file]),
+      );
   }
 }
 

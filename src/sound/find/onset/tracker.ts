@@ -1,7 +1,6 @@
 // From the network's scores, hop by hop, to sounds with a beginning and an end.
 
 import { indexOfLargest, indices, largest, sum } from '../../dsp/statistics.js';
-import { AUDIBLE } from '../../train/mixing/material.js';
 import { LONGEST_SECONDS } from '../segment.js';
 import { BANDS, HOP } from './bands.js';
 import {
@@ -14,8 +13,9 @@ import {
   SOUNDING_DELAY,
 } from './network/layers.js';
 import { shares, sigmoid } from './network/loss.js';
-import { outlineOf, SHAPE_BEFORE, SHAPE_HOPS, shapeOf } from './shape.js';
-import { Signature } from './signature.js';
+import type { RoomParameters } from './parameters.js';
+import { loudnessPattern, PATTERN_BEFORE, PATTERN_HOPS, peakPattern } from './patterns.js';
+import { RaisedBands } from './raised-bands.js';
 
 /** A sound that the network believes to have begun. Times are in hops. */
 export interface Track {
@@ -26,10 +26,10 @@ export interface Track {
   belief: Float32Array;
   /** That of its loudest hop before an early name is due. */
   readonly power: number;
-  readonly signature: Signature;
+  readonly raised: RaisedBands;
   /** How it began, for telling whether it has been heard before. */
-  readonly shape: Float32Array;
-  readonly outline: Float32Array;
+  readonly loudnessPattern: Float32Array;
+  readonly peakPattern: Float32Array;
 }
 
 interface OpenTrack extends Track {
@@ -41,6 +41,7 @@ interface OpenTrack extends Track {
 }
 
 export interface TrackerOptions {
+  parameters: RoomParameters;
   /** By class: the seconds of silence that can lie within one sound. */
   pauses: readonly number[];
   /** Whether a belief is firm enough to name a sound before it ends. */
@@ -56,19 +57,6 @@ const hopsIn = (seconds: number): number => Math.round(seconds / HOP);
 const MEMORY = 64;
 /** Onsets that are no more hops apart than this are one. */
 const SAME_ONSET = 4;
-/** An overlap of no more hops than this is none. */
-const BRIEF = 2;
-/** A weaker onset is not worth a second opinion. */
-const LEAST_ONSET = 0.1;
-const LATE_SHARE = 0.75;
-const SOUNDING = 0.3;
-/** With less belief in all classes together, a sound lasts while it is this many times above the background. */
-const STRANGE = 0.4;
-const LOUD = 6;
-const SHORTEST_PAUSE = 0.16;
-/** From this age on, a sound may have sunk into the noise floor, and is followed by its signature too. */
-const LASTING = hopsIn(3);
-const LASTING_PAUSE = hopsIn(1);
 /** What goes on for longer is background. */
 const LONGEST = hopsIn(LONGEST_SECONDS);
 /** The hops after its onset by which every sound is known. */
@@ -100,6 +88,9 @@ class Ring {
 
 export class Tracker {
   readonly #options: TrackerOptions;
+  readonly #parameters: RoomParameters;
+  /** Hops. */
+  readonly #lasting: number;
   readonly #kinds: number;
   /** By the hop that they speak of: first the early head's belief, and later that of both. */
   readonly #beliefs: Ring;
@@ -113,6 +104,8 @@ export class Tracker {
 
   constructor(options: TrackerOptions) {
     this.#options = options;
+    this.#parameters = options.parameters;
+    this.#lasting = hopsIn(options.parameters.lastingSeconds);
     this.#kinds = FIRST_CLASS + options.pauses.length;
     this.#beliefs = new Ring(this.#kinds);
     this.#sounding = new Ring(this.#kinds);
@@ -131,14 +124,15 @@ export class Tracker {
     for (let kind = OTHER; kind < this.#kinds; kind++) sounding[kind] = sigmoid(scores.sounding[kind]);
     shares(scores.early, this.#kinds, this.#beliefs.at(now - EARLY_DELAY));
     const [both, late] = [this.#beliefs.at(now - LATE_DELAY), shares(scores.late, this.#kinds, this.#late)];
-    for (let kind = 0; kind < this.#kinds; kind++) both[kind] += LATE_SHARE * (late[kind] - both[kind]);
+    const { lateShare } = this.#parameters;
+    for (let kind = 0; kind < this.#kinds; kind++) both[kind] += lateShare * (late[kind] - both[kind]);
     this.#findEarly(now - EARLY_DELAY);
     this.#settle(now - LATE_DELAY - SAME_ONSET);
     this.#findLate(now - LATE_DELAY - 2);
     for (const track of this.#open) {
       if (!this.#follow(track) && track.settled) this.#end(track);
     }
-    this.#recent = this.#recent.filter(({ offset }) => offset > now - 2 * LASTING);
+    this.#recent = this.#recent.filter(({ offset }) => offset > now - 2 * this.#lasting);
   }
 
   /** Ends every track. Those of the last `LOOK_AHEAD` hops have not been heard out. */
@@ -165,16 +159,19 @@ export class Tracker {
   }
 
   #findLate(hop: number): void {
-    if (hop < 0 || strengthOf(this.#beliefs.at(hop)) < LEAST_ONSET / 2) return;
+    const { leastOnset } = this.#parameters;
+    if (hop < 0 || strengthOf(this.#beliefs.at(hop)) < leastOnset / 2) return;
     const belief = this.#beliefAround(hop);
-    const isPeak = strengthOf(belief) >= Math.max(LEAST_ONSET, strengthOf(this.#beliefAround(hop + 1)));
+    const isPeak = strengthOf(belief) >= Math.max(leastOnset, strengthOf(this.#beliefAround(hop + 1)));
     if (isPeak) this.#begin(hop, belief, true);
   }
 
   #begin(onset: number, belief: Float32Array, settled: boolean): void {
     const kind = kindOf(belief);
     for (const other of [...this.#open, ...this.#recent]) {
-      const outweighs = other.announced || strengthOf(other.belief) >= Math.min(0.5, strengthOf(belief));
+      const outweighs =
+        other.announced ||
+        strengthOf(other.belief) >= Math.min(this.#parameters.likelyOnset, strengthOf(belief));
       if (!outweighs) continue;
       if (Math.abs(other.onset - onset) <= SAME_ONSET) return;
       const goesOn = other.onset < onset && onset <= other.offset + this.#pauseOf(other);
@@ -185,47 +182,48 @@ export class Tracker {
     const earlier = Math.min(onset, MEMORY - LOOK_AHEAD - 2);
     const before = this.#powers.mean(onset - earlier, Math.max(0, earlier - 1));
     const announced = this.#options.isSure(belief);
-    const hops = indices(SHAPE_HOPS).map((hop) => this.#powers.at(onset - SHAPE_BEFORE + hop));
-    const [shape, power] = [shapeOf(hops), largest(hops.slice(SHAPE_BEFORE).map(sum))];
+    const hops = indices(PATTERN_HOPS).map((hop) => this.#powers.at(onset - PATTERN_BEFORE + hop));
     const track = {
       onset,
       offset: onset + 1,
       belief,
-      shape,
-      power,
+      power: largest(hops.slice(PATTERN_BEFORE).map(sum)),
       settled,
       announced,
       cursor: onset,
-      outline: outlineOf(hops, before),
-      signature: new Signature(before),
+      loudnessPattern: loudnessPattern(hops),
+      peakPattern: peakPattern(hops, before),
+      raised: new RaisedBands(before, this.#parameters),
     };
     this.#open.push(track);
     if (announced) this.#options.onSure(track);
   }
 
   #pauseOf({ belief, onset, offset }: OpenTrack): number {
-    const own = hopsIn(SHORTEST_PAUSE + (this.#options.pauses[kindOf(belief) - FIRST_CLASS] ?? 0));
-    return offset - onset > LASTING ? Math.max(own, LASTING_PAUSE) : own;
+    const { shortestPause, lastingPause } = this.#parameters;
+    const own = hopsIn(shortestPause + (this.#options.pauses[kindOf(belief) - FIRST_CLASS] ?? 0));
+    return offset - onset > this.#lasting ? Math.max(own, hopsIn(lastingPause)) : own;
   }
 
   /** Moves a track up to the present. False once it has ended. */
   #follow(track: OpenTrack): boolean {
-    const { belief, signature, onset } = track;
+    const { belief, raised, onset } = track;
+    const { strangeBelow, strangeOverBackground, strangeUnderPeak, leastSounding } = this.#parameters;
     const likeliest = belief[kindOf(belief)];
-    const isStrange = sum(belief.subarray(FIRST_CLASS)) < STRANGE;
+    const isStrange = sum(belief.subarray(FIRST_CLASS)) < strangeBelow;
     for (; track.cursor <= this.#now - SOUNDING_DELAY; track.cursor++) {
       const age = track.cursor - onset;
       if (track.cursor > track.offset + this.#pauseOf(track) || age >= LONGEST) return false;
       const [sounding, powers] = [this.#sounding.at(track.cursor), this.#powers.at(track.cursor)];
       let heard = 0;
       for (let kind = OTHER; kind < this.#kinds; kind++) heard += (sounding[kind] * belief[kind]) / likeliest;
-      if (age > LASTING / 2 && age < LASTING) signature.add(powers);
+      if (age > this.#lasting / 2 && age < this.#lasting) raised.add(powers);
       // The network cannot say how long a sound of no class lasts, but its level can.
       const isLoud =
         isStrange &&
-        age < LASTING &&
-        sum(powers) > Math.max(LOUD * signature.background, track.power * AUDIBLE);
-      if (heard >= SOUNDING || isLoud || (age >= LASTING && signature.isIn(powers)))
+        age < this.#lasting &&
+        sum(powers) > Math.max(strangeOverBackground * raised.background, track.power * strangeUnderPeak);
+      if (heard >= leastSounding || isLoud || (age >= this.#lasting && raised.isIn(powers)))
         track.offset = track.cursor + 1;
     }
     return true;
@@ -233,8 +231,9 @@ export class Tracker {
 
   #end(track: OpenTrack): void {
     this.#open = this.#open.filter((other) => other !== track);
+    const brief = hopsIn(this.#parameters.briefOverlap);
     const rivals = [...this.#open, ...this.#recent].filter(
-      ({ onset, offset }) => onset < track.offset - BRIEF && offset > track.onset + BRIEF,
+      ({ onset, offset }) => onset < track.offset - brief && offset > track.onset + brief,
     );
     this.#recent.push(track);
     this.#options.onEnd(track, Math.max(0, ...rivals.map(({ belief }) => strengthOf(belief))));

@@ -5,10 +5,9 @@ import { InputError } from '../../../errors.js';
 import { groupBy } from '../../../group-by.js';
 import { ALL_CLASSES, Sensitivity, type SensitivityInput } from '../../decide/sensitivity.js';
 import { indices, quantile, sum } from '../../dsp/statistics.js';
-import { StreamSegmenter } from '../../find/stream-segmenter.js';
 import { UNKNOWN } from '../../model/classification.js';
 import type { Model } from '../../model/model.js';
-import { nameOf, segmenterFor } from '../../model/recognize.js';
+import { type Named, Recognizer } from '../../recognizer.js';
 import { labelKey } from '../dataset/clip.js';
 import type { AnnotatedRecording } from '../dataset/recordings.js';
 import type { TrainOptions } from '../options.js';
@@ -72,17 +71,16 @@ export async function hear(
       : sensitivity;
   const [chosen, highest] = [own, 1].map((value) => {
     const setting = new Sensitivity().set(value, model.labels);
-    const stream = new StreamSegmenter({ segmenter: segmenterFor(model, {}, setting), useChannels });
-    return { setting, stream, events: [] as NamedEvent[], early: new WeakMap<object, number>() };
+    const recognizer = Recognizer.of(model, { sensitivity: setting, useChannels });
+    return { recognizer, events: [] as NamedEvent[], begun: new Map<string | undefined, number>() };
   });
-  const take = (segmentsOf: (stream: StreamSegmenter) => ReturnType<StreamSegmenter['push']>): void => {
-    for (const { setting, stream, events, early } of [chosen, highest]) {
-      for (const segment of segmentsOf(stream)) {
-        const { onset, named } = segment;
-        const { label, confidence } = nameOf(segment, model, setting);
-        if (named?.early) early.set(named.identity, seconds);
+  const take = (step: (recognizer: Recognizer<Named>) => Named[]): void => {
+    for (const { recognizer, events, begun } of [chosen, highest]) {
+      for (const { onset, early, finding, classification } of step(recognizer)) {
+        const { label, confidence } = classification;
+        if (early) begun.set(finding?.id, seconds);
         else if (label !== UNKNOWN)
-          events.push({ onset, label, confidence, namedAt: (named && early.get(named.identity)) ?? seconds });
+          events.push({ onset, label, confidence, namedAt: begun.get(finding?.id) ?? seconds });
       }
     }
   };
@@ -92,10 +90,10 @@ export async function hear(
     for (let at = 0; at < block.samples.length; at += size) {
       const samples = block.samples.subarray(at, at + size);
       seconds += samples.length / block.channels / block.rate;
-      take((stream) => stream.push({ ...block, samples }));
+      take((recognizer) => recognizer.push({ ...block, samples }));
     }
   }
-  take((stream) => stream.flush());
+  take((recognizer) => recognizer.flush());
   const spelling = (label: string): string =>
     model.labels.find((known) => labelKey(known) === labelKey(label)) ?? label;
   const truth = annotations.flatMap(({ onset, label }) =>

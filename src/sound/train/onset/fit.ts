@@ -6,9 +6,10 @@ import { Random } from '../../dsp/random.js';
 import { indices, thinned } from '../../dsp/statistics.js';
 import type { RoomData } from '../../find/onset/data.js';
 import { initialWeights, withClasses } from '../../find/onset/network/layers.js';
+import { PARAMETERS } from '../../find/onset/parameters.js';
 import { generatedBackground } from '../mixing/backgrounds.js';
 import { type Codes, FALSE_ALARM, type Material, type Sample, sampleOf } from '../mixing/material.js';
-import { practise, type Schedule } from './training-loop.js';
+import { type Schedule, trainNetwork } from './training-loop.js';
 
 const RATE = 0.01;
 const MOST_BACKGROUNDS = 300;
@@ -42,17 +43,18 @@ export async function fitRoom(
   const count = Math.min(MOST_BACKGROUNDS, 5 + Math.ceil(schedule.steps / 10));
   const generated = await generatedBackgrounds(count, seed, schedule.signal);
   const start = initialWeights(classes, new Random(seed));
-  const weights = await practise({ classes, material, generated, firstLayer: 0, seed }, start, {
+  const weights = await trainNetwork({ classes, material, generated, firstLayer: 0, seed }, start, {
     ...schedule,
     rate: RATE,
   });
   return {
     weights,
+    parameters: PARAMETERS,
     material: { ...material, samples: kept(material.samples, (own) => thinned(own, KEPT_SAMPLES)) },
   };
 }
 
-/** Practises on one more sound, of a class or `FALSE_ALARM`. A new class has the index `classes`. */
+/** Trains on one more sound, of a class or `FALSE_ALARM`. A new class has the index `classes`. */
 export async function teachRoom(
   room: RoomData,
   classes: number,
@@ -76,16 +78,18 @@ export async function teachRoom(
     firstLayer: LESSON.firstLayer,
     seed: ownSeed,
   };
-  return { weights: await practise(setup, start, LESSON), material };
+  return { ...room, weights: await trainNetwork(setup, start, LESSON), material };
 }
 
-export function roomWithout({ weights, material }: RoomData, classes: number, gone: number): RoomData {
+export function roomWithout(room: RoomData, classes: number, gone: number): RoomData {
+  const { weights, material } = room;
   const samples = material.samples
     .filter(({ label }) => label !== gone)
     .map((sample) =>
       sample.label !== FALSE_ALARM && sample.label > gone ? { ...sample, label: sample.label - 1 } : sample,
     );
   return {
+    ...room,
     weights: withClasses(weights, classes, indices(classes).toSpliced(gone, 1)),
     material: { ...material, samples },
   };

@@ -1,10 +1,10 @@
 // The work of one thread in training: mix a scene, listen to it, and find how the weights should change.
 import { Random } from '../../dsp/random.js';
 import { BANDS } from '../../find/onset/bands.js';
-import { Contrast } from '../../find/onset/contrast.js';
 import { FIRST_CLASS } from '../../find/onset/network/layers.js';
 import { lossOf } from '../../find/onset/network/loss.js';
 import { Network } from '../../find/onset/network/network.js';
+import { NoiseNormaliser } from '../../find/onset/noise-normaliser.js';
 import type { Codes, Material, Sample } from '../mixing/material.js';
 import { type MixedScene, Mixer } from '../mixing/mixer.js';
 
@@ -19,7 +19,7 @@ export interface LearnerSetup {
 }
 
 /** One step's work. Each of the streams is always given to the same thread. The arrays are shared. */
-export interface Exercise {
+export interface Batch {
   weights: Float32Array;
   streams: { number: number; gradient: Float32Array }[];
 }
@@ -27,7 +27,7 @@ export interface Exercise {
 /** A scene that is being listened to, a stretch at each step. */
 interface Listening extends MixedScene {
   hop: number;
-  contrast: Contrast;
+  normaliser: NoiseNormaliser;
   history: Float32Array[];
 }
 
@@ -35,8 +35,8 @@ const STRETCH_HOPS = 192;
 const STRETCHES_A_SCENE = 3;
 const DROPOUT = 0.1;
 
-/** Gives the function that fills in the gradients of an exercise, and answers with its loss. */
-export function learner(setup: LearnerSetup): (exercise: Exercise) => number {
+/** Gives the function that fills in the gradients of a batch, and answers with its loss. */
+export function learner(setup: LearnerSetup): (batch: Batch) => number {
   const { classes, material, generated, lesson, firstLayer, seed } = setup;
   const mixer = new Mixer(material, generated, lesson);
   const network = new Network(classes, STRETCH_HOPS);
@@ -44,7 +44,7 @@ export function learner(setup: LearnerSetup): (exercise: Exercise) => number {
 
   function newScene(stretches: number, random: Random): Listening {
     const scene = mixer.scene(stretches * STRETCH_HOPS, random);
-    return { ...scene, hop: 0, contrast: new Contrast(), history: network.newHistory() };
+    return { ...scene, hop: 0, normaliser: new NoiseNormaliser(), history: network.newHistory() };
   }
 
   function listen(number: number, gradient: Float32Array): number {
@@ -64,7 +64,7 @@ export function learner(setup: LearnerSetup): (exercise: Exercise) => number {
     scene.powers = powers.subarray(size);
     scene.hop += STRETCH_HOPS;
     network.dropOut(DROPOUT, random);
-    const scores = network.forward(scene.contrast.push(powers.subarray(0, size)), scene.history);
+    const scores = network.forward(scene.normaliser.push(powers.subarray(0, size)), scene.history);
     const loss = lossOf(scores, network.errors(), FIRST_CLASS + classes, sounds);
     gradient.set(network.backward(firstLayer));
     return loss;

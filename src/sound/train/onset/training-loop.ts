@@ -5,7 +5,7 @@ import { indices, sum } from '../../dsp/statistics.js';
 import { layersFor } from '../../find/onset/network/layers.js';
 import { Optimizer } from '../../find/onset/network/optimizer.js';
 import { JobThread } from '../../threads.js';
-import { type Exercise, type LearnerSetup, learner } from './learner.js';
+import { type Batch, type LearnerSetup, learner } from './learner.js';
 
 export interface Schedule {
   steps: number;
@@ -17,7 +17,7 @@ export interface Schedule {
   onStep?: (done: number, loss: number) => void;
 }
 
-type Lane = Pick<JobThread<Exercise, number>, 'run' | 'close'>;
+type Lane = Pick<JobThread<Batch, number>, 'run' | 'close'>;
 
 const STREAMS = 8;
 
@@ -27,7 +27,7 @@ function openLanes(setup: LearnerSetup, threads = availableParallelism()): Lane[
   if (threads > 0)
     return indices(Math.min(threads, STREAMS)).map(() => new JobThread('train/onset/learner-worker', setup));
   const work = learner(setup);
-  return [{ run: (exercise) => setImmediate().then(() => work(exercise)), close: async () => {} }];
+  return [{ run: (batch) => setImmediate().then(() => work(batch)), close: async () => {} }];
 }
 
 /** Up for a moment, level, and down to nothing over the last 60%. */
@@ -37,7 +37,7 @@ const rateAt = (progress: number): number => Math.min(1, progress / 0.02 + 0.05,
  * The weights after some steps. The threads work on one step while this one applies the last, and gradients
  * are summed in the order of their streams, so the result is the same on any number of threads.
  */
-export async function practise(
+export async function trainNetwork(
   setup: LearnerSetup,
   start: Float32Array,
   schedule: Schedule,

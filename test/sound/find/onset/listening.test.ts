@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { joinSamples } from '../../../../src/audio/sound.js';
 import { Habituation } from '../../../../src/sound/decide/habituation.js';
 import { Random } from '../../../../src/sound/dsp/random.js';
-import { shapeOf } from '../../../../src/sound/find/onset/shape.js';
+import { FIRST_PARAMETERS } from '../../../../src/sound/find/onset/parameters.js';
+import { loudnessPattern } from '../../../../src/sound/find/onset/patterns.js';
 import { loadModel, Model, recognize, train } from '../../../../src/sound/index.js';
 import { talk } from '../../../../src/sound/synthetic/backgrounds.js';
 import { scratchFolder } from '../../../support/folders.js';
@@ -114,20 +115,19 @@ test('a sensitivity moves the bar for all classes or one, and is checked', async
 
 test('a doubtful sound that comes back is background, unless it stands out or is beyond doubt', () => {
   const random = new Random(1);
-  const shape = () =>
-    shapeOf(Array.from({ length: 14 }, () => new Float32Array(64).map(() => random.next() ** 4)));
-  const habituation = new Habituation();
-  habituation.push(Float32Array.of(1));
+  const pattern = () =>
+    loudnessPattern(Array.from({ length: 14 }, () => new Float32Array(64).map(() => random.next() ** 4)));
+  const habituation = new Habituation(FIRST_PARAMETERS);
   const [beat, doubtful] = [
-    { onset: 0, power: 4, shape: shape() },
+    { time: 0, prominence: 6, loudnessPattern: pattern() },
     { confidence: 0.8, novelty: 0.7 },
   ];
   expect(habituation.judge(beat, doubtful)).toBe(false);
-  expect(habituation.judge({ ...beat, onset: 50 }, doubtful)).toBe(true);
-  expect(habituation.judge({ ...beat, onset: 60, shape: shape() }, doubtful)).toBe(false);
-  expect(habituation.judge({ ...beat, onset: 70 }, { confidence: 0.99, novelty: 0 })).toBe(false);
-  expect(habituation.judge({ ...beat, onset: 80, power: 100 }, doubtful)).toBe(false);
-  expect(habituation.judge({ ...beat, onset: 5000 }, doubtful)).toBe(false);
+  expect(habituation.judge({ ...beat, time: 50 }, doubtful)).toBe(true);
+  expect(habituation.judge({ ...beat, time: 60, loudnessPattern: pattern() }, doubtful)).toBe(false);
+  expect(habituation.judge({ ...beat, time: 70 }, { confidence: 0.99, novelty: 0 })).toBe(false);
+  expect(habituation.judge({ ...beat, time: 80, prominence: 20 }, doubtful)).toBe(false);
+  expect(habituation.judge({ ...beat, time: 5000 }, doubtful)).toBe(false);
 });
 
 test('training gives the same model for a seed on any number of threads, and reports its steps', async () => {
@@ -135,13 +135,13 @@ test('training gives the same model for a seed on any number of threads, and rep
   const weightsOf = async (threads, seed) => {
     const recipe = { ...QUICK_RECIPE, augment: false, room: { steps: 3 }, seed };
     const onProgress = ({ stage, done, total }) => stage === 'network' && progress.push(`${done}/${total}`);
-    const { room } = await train(labelledSounds(['hiss', 'rising'], 2), {
+    const { data } = await train(labelledSounds(['hiss', 'rising'], 2), {
       recipe,
       threads,
       cache: false,
       onProgress,
     });
-    return room.network.forward(new Float32Array(384).fill(1), room.network.newHistory()).late.values.slice();
+    return data.room.weights;
   };
   const first = await weightsOf(0, 1);
   expect(progress).toEqual(['0/3', '1/3', '2/3', '3/3']);

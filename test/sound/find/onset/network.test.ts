@@ -3,10 +3,10 @@ import { expect, test } from 'vitest';
 import { joinSamples } from '../../../../src/audio/sound.js';
 import { Random } from '../../../../src/sound/dsp/random.js';
 import { BANDS, BandStream, bandsOf, levelsOf } from '../../../../src/sound/find/onset/bands.js';
-import { Contrast, INPUTS_A_BAND } from '../../../../src/sound/find/onset/contrast.js';
 import { initialWeights, layersFor, withClasses } from '../../../../src/sound/find/onset/network/layers.js';
 import { lossOf } from '../../../../src/sound/find/onset/network/loss.js';
 import { Network } from '../../../../src/sound/find/onset/network/network.js';
+import { INPUTS_A_BAND, NoiseNormaliser } from '../../../../src/sound/find/onset/noise-normaliser.js';
 import { sceneOf } from '../../../support/labelled-sounds.js';
 
 const HOPS = 40;
@@ -87,7 +87,7 @@ test('a click lies in the frame of its time', () => {
 test("the network's input does not depend on the gain", () => {
   const powers = bandsOf(sceneOf(['rising']));
   const [soft, loud] = [1, 1e4].map((gain) =>
-    new Contrast().push(powers.map((power) => gain * power)).slice(),
+    new NoiseNormaliser().push(powers.map((power) => gain * power)).slice(),
   );
   expect(Math.max(...soft.map((value, at) => Math.abs(value - loud[at])))).toBeLessThan(0.01);
 });

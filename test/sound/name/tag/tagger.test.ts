@@ -13,7 +13,7 @@ import {
 } from '../../../../src/sound/index.js';
 import { chooseClasses } from '../../../../src/sound/name/tag/choice.js';
 import { parseClassNames } from '../../../../src/sound/name/tag/class-names.js';
-import { SoundsAndStretches } from '../../../../src/sound/name/tag/stretches.js';
+import { SoundsAndStretches } from '../../../../src/sound/find/stretches.js';
 import { scratchFolder } from '../../../support/folders.js';
 import { LOCALLY, tone } from '../../../support/labelled-sounds.js';
 import { needShared } from '../../../support/needs.js';

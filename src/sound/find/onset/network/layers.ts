@@ -1,7 +1,7 @@
 // The network's shape. Stored weights depend on every number here.
 import type { Random } from '../../../dsp/random.js';
 import { BANDS } from '../bands.js';
-import { INPUTS_A_BAND } from '../contrast.js';
+import { INPUTS_A_BAND } from '../noise-normaliser.js';
 
 /**
  * A convolution over time, and perhaps over frequency. It sees only the past, and gives a row of `outputs`

@@ -1,7 +1,7 @@
 import type { Matrix } from '../../../dsp/matrix.js';
 import type { Random } from '../../../dsp/random.js';
 import { BANDS } from '../bands.js';
-import { INPUTS_A_BAND } from '../contrast.js';
+import { INPUTS_A_BAND } from '../noise-normaliser.js';
 import { networkMemory } from './kernels.js';
 import { biasRow, HEADS, type Head, type Layer, layersFor, weightCount } from './layers.js';
 

@@ -1,6 +1,6 @@
-import { SampleHistory } from '../../../audio/sample-history.js';
-import { Detector, type DetectorOptions } from '../../find/energy/detector.js';
-import type { Segment, Segmenter } from '../../find/segment.js';
+import { SampleHistory } from '../../audio/sample-history.js';
+import { Detector, type DetectorOptions } from './energy/detector.js';
+import type { Segment, Segmenter } from './segment.js';
 
 /** Seconds: a lasting sound is judged this often, and less background than the shortest is not judged. */
 const LONGEST = 5;

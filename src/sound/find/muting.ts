@@ -1,4 +1,4 @@
-import type { Segment, Segmenter } from '../../sound/find/segment.js';
+import type { Segment, Segmenter } from './segment.js';
 
 /** Seconds after a pause in which a sound still counts as part of it: audio on its way, and the room's echo. */
 const SETTLING = 0.25;

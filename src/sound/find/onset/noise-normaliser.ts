@@ -10,10 +10,10 @@ export const INPUTS_A_BAND = 6;
 /** By then the stream's age no longer matters. */
 const MATURE_HOPS = 1000;
 
-const scratch = new Scratch<Kernels>('contrast');
+const scratch = new Scratch<Kernels>('noise-normaliser');
 
-/** Sets a stream's band powers against its own background; assembly/contrast.ts says how. */
-export class Contrast {
+/** Sets a stream's band powers against its own background; assembly/noise-normaliser.ts says how. */
+export class NoiseNormaliser {
   readonly #state = new Float32Array(2 * BANDS);
   #hops = 0;
 

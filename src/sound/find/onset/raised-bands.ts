@@ -1,20 +1,16 @@
 import { sum } from '../../dsp/statistics.js';
 import { BANDS } from './bands.js';
-
-/** A band belongs to a sound if the sound raised it by more than this factor. */
-const LEAST_RISE = 4;
-/** A band within this factor of its peak is as loud as it was. */
-const SLACK = 3;
-/** Under a half, since an alarm of two tones has only one at a time. */
-const LEAST_SHARE = 0.4;
+import type { RoomParameters } from './parameters.js';
 
 /** The bands that a sound raised. They show that it goes on after the noise floor has risen to meet it. */
-export class Signature {
+export class RaisedBands {
+  readonly #parameters: RoomParameters;
   readonly #before: Float32Array;
   readonly #peaks = new Float32Array(BANDS);
 
   /** `before` has the band powers before the onset. */
-  constructor(before: Float32Array) {
+  constructor(before: Float32Array, parameters: RoomParameters) {
+    this.#parameters = parameters;
     this.#before = before;
   }
 
@@ -28,14 +24,15 @@ export class Signature {
   }
 
   isIn(powers: Float32Array): boolean {
+    const { raisedBy, raisedSlack, raisedShare } = this.#parameters;
     let [found, total] = [0, 0];
     for (let band = 0; band < BANDS; band++) {
       const [peak, before] = [this.#peaks[band], this.#before[band] + 1e-6 * this.#peaks[band]];
-      if (!(peak > LEAST_RISE * before)) continue;
-      const weight = Math.log(peak / before / LEAST_RISE) ** 2;
+      if (!(peak > raisedBy * before)) continue;
+      const weight = Math.log(peak / before / raisedBy) ** 2;
       total += weight;
-      found += weight * Math.min(1, (SLACK * Math.max(0, powers[band] - 2 * before)) / peak);
+      found += weight * Math.min(1, (raisedSlack * Math.max(0, powers[band] - 2 * before)) / peak);
     }
-    return found > LEAST_SHARE * total;
+    return found > raisedShare * total;
   }
 }

@@ -1,0 +1,12 @@
+import type { ModelData } from '../data.js';
+import type { Parts } from './parts.js';
+import { withOnsetNetwork } from './room.js';
+import { tagParts } from './tags.js';
+import { trainedParts } from './trained.js';
+
+/** The one place where what a model holds decides how it hears. */
+export function partsOf(data: ModelData): Parts {
+  if (data.tags) return tagParts(data, data.tags);
+  const parts = trainedParts(data);
+  return data.room ? withOnsetNetwork(parts, data, data.room) : parts;
+}

@@ -1,0 +1,26 @@
+import type { Sound } from '../../../audio/sound.js';
+import type { Decider, LeastConfidence } from '../../decide/decider.js';
+import type { Matrix } from '../../dsp/matrix.js';
+import type { Features } from '../../features/pipeline.js';
+import type { Finder } from '../../find/finder.js';
+import type { Classification } from '../classification.js';
+import type { ModelData } from '../data.js';
+import type { Probe } from '../probe.js';
+
+/** What a model puts into each step of a sound's way, and how those parts are taught. Inputs are checked before. */
+export interface Parts {
+  finder: Finder;
+  describe(sound: Sound): Features;
+  /** That of the features which `describe` gives. */
+  fingerprint: string;
+  name(features: Matrix): Classification;
+  decider(leastConfidence: LeastConfidence): Decider;
+  /** The sensitivity until a user sets another. */
+  sensitivity: number;
+  /** The label is spelt as the model spells it, or is new. */
+  learn(label: string, example: Sound | Matrix): Promise<ModelData>;
+  ignore(example: Sound | Matrix): Promise<ModelData>;
+  forget(label: string): Promise<ModelData>;
+  /** What each part computes from a sound. */
+  probe(sound: Sound): Probe;
+}

@@ -1,0 +1,48 @@
+import type { Sound } from '../../../audio/sound.js';
+import { InputError } from '../../../errors.js';
+import { onsetDecider } from '../../decide/onset-decider.js';
+import type { Matrix } from '../../dsp/matrix.js';
+import { openRoom, type RoomData, scoresOf } from '../../find/onset/data.js';
+import { OnsetFinder } from '../../find/onset/finder.js';
+import { FALSE_ALARM } from '../../train/mixing/material.js';
+import { roomWithout, teachRoom } from '../../train/onset/fit.js';
+import type { ModelData } from '../data.js';
+import type { Parts } from './parts.js';
+
+/** `base`, with the onset network to find sounds and give a first opinion of them. */
+export function withOnsetNetwork(base: Parts, data: ModelData, stored: RoomData): Parts {
+  const labels = data.classes.map(({ label }) => label);
+  const room = openRoom(stored, labels);
+
+  function taught(label: number, example: Sound | Matrix): Promise<RoomData> {
+    if ('samples' in example) return teachRoom(stored, labels.length, label, example, data.recipe.seed);
+    throw new InputError(
+      'A room model learns from audio, not from features. Teach it in the recognizer, or give it the sound itself.',
+    );
+  }
+
+  return {
+    ...base,
+    finder: {
+      create: (rate, settings) => new OnsetFinder(rate, room, settings),
+      identity: [stored.weights, labels, room.pauses, room.parameters],
+      noDetector:
+        'A room model finds sounds itself, so it has no detector to set. Use --sensitivity instead.',
+    },
+    decider: (leastConfidence) => onsetDecider(room, leastConfidence),
+    sensitivity: room.parameters.sensitivity,
+    async learn(label, example) {
+      const index = labels.includes(label) ? labels.indexOf(label) : labels.length;
+      const [room, rest] = await Promise.all([taught(index, example), base.learn(label, example)]);
+      return { ...rest, room };
+    },
+    ignore: async (example) => ({ ...data, room: await taught(FALSE_ALARM, example) }),
+    async forget(label) {
+      const rest = await base.forget(label);
+      return rest.trained
+        ? { ...rest, room: roomWithout(stored, labels.length, labels.indexOf(label)) }
+        : rest;
+    },
+    probe: (sound) => ({ ...base.probe(sound), network: scoresOf(room, sound) }),
+  };
+}

@@ -1,0 +1,47 @@
+import { plainDecider } from '../../decide/decider.js';
+import { FeaturePipeline } from '../../features/pipeline.js';
+import { plainFinder } from '../../find/finder.js';
+import { classifiers } from '../../recipe/parts.js';
+import { runsOnThreads } from '../../recipe/recipe.js';
+import { JobThread } from '../../threads.js';
+import { classificationOf, NOTHING_KNOWN, UNKNOWN } from '../classification.js';
+import type { ModelData } from '../data.js';
+import { type Change, teach } from '../teach.js';
+import type { Parts } from './parts.js';
+
+/** A recipe's features, and the classifier that was trained on them. A false alarm is an example of `unknown`. */
+export function trainedParts({ recipe, classes, trained }: ModelData): Parts {
+  const pipeline = new FeaturePipeline(recipe);
+  const labels = classes.map(({ label }) => label);
+  const judge = trained && classifiers.create(recipe.classifier).judge(trained.state);
+
+  async function taught(change: Change): Promise<ModelData> {
+    if (!runsOnThreads(recipe)) return teach({ recipe, classes, trained }, change);
+    const thread = new JobThread<Change, ModelData>('model/teach-worker', { recipe, classes, trained });
+    return thread.run(change).finally(() => thread.close());
+  }
+
+  return {
+    finder: plainFinder(recipe),
+    describe: (sound) => pipeline.extract(sound),
+    fingerprint: pipeline.fingerprint,
+    name: (features) =>
+      trained && judge
+        ? classificationOf(judge(features), labels, trained.calibration)
+        : structuredClone(NOTHING_KNOWN),
+    decider: plainDecider,
+    sensitivity: 1,
+    learn: (label, example) => taught({ learn: label, example }),
+    ignore: (example) =>
+      taught({ learn: labels.find((label) => label.toLowerCase() === UNKNOWN) ?? UNKNOWN, example }),
+    forget: (label) => taught({ forget: label }),
+    probe(sound) {
+      const features = pipeline.extract(sound);
+      const verdict = judge?.(features);
+      return {
+        features: features.values,
+        ...(verdict && { classifier: Float32Array.of(...verdict.scores, verdict.familiarity) }),
+      };
+    },
+  };
+}
