@@ -1,3 +1,4 @@
+import { InputError } from 'rsb-node';
 import { defineComponent, Microphone, outputs } from 'rsb-node/component';
 
 export default defineComponent({
@@ -26,6 +27,13 @@ export default defineComponent({
       help: 'read standard input instead: raw PCM, or a WAV stream, whose header sets the format',
       conflicts: ['device', 'program'],
     },
+    url: {
+      type: 'string',
+      value: '[name=]url',
+      multiple: true,
+      help: "read a camera's or another RTSP or HTTP stream instead, in its own format; repeatable",
+      conflicts: ['device', 'program', 'stdin'],
+    },
     chunk: {
       type: 'number',
       value: 'seconds',
@@ -44,30 +52,49 @@ export default defineComponent({
     'rsb run microphone',
     'rsb run microphone --device plughw:1 --rate 16000 --channels 2',
     'rsb run microphone --rate 16000 --channels 6 --use-channels 1-4',
+    'rsb run microphone --url door=rtsp://user:password@door.local/stream1',
     'ssh nao arecord -f S16_LE -r 48000 | rsb run microphone --stdin -o /nao/audio/all/nao1',
   ],
 
-  async start({ options, output, bus, signal, warn }) {
-    const microphone = new Microphone(options);
+  async start({ name, options, output, bus, signal, warn, log }) {
+    const urls = options.url.length > 0 ? options.url : [undefined];
+    // Each stream gets a scope of its own, so that its sounds say where they were heard.
+    const ownName = options.url.length > 0 && name !== 'microphone' && output.scope === outputs.audio.scope;
+    const streams = urls.map((url, index) => {
+      const microphone = new Microphone({ ...options, url });
+      const place = microphone.name ?? (urls.length > 1 ? `stream${index + 1}` : ownName && name);
+      return { microphone, branch: place ? `${place}/` : '' };
+    });
+    if (new Set(streams.map(({ branch }) => branch)).size < streams.length)
+      throw new InputError('Two streams have the same name. Give each --url a name of its own.');
     // Audio would pile up, and get the wrong times, while the bus connects.
     await bus();
-    await microphone.open({
-      signal,
-      onRemark: (line) => warn('capture', line),
-      onFault: ({ kind, channels, rate, message }) =>
-        warn(`${kind} ${rate}`, message, { code: 'SIGNAL_FAULT', kind, channels, rate }),
-    });
-    const { format } = microphone;
+    for (const { microphone, branch } of streams) {
+      const where = branch && `On ${output.scope}${branch}: `;
+      await microphone.open({
+        signal,
+        onRemark: (line) => warn(`capture ${branch}`, line),
+        onFault: ({ kind, channels, rate, message }) =>
+          warn(`${kind} ${rate} ${branch}`, where + message, { code: 'SIGNAL_FAULT', kind, channels, rate }),
+        onOutage: (problem) =>
+          problem
+            ? warn(`outage ${branch}`, where + problem, { code: 'CAPTURE_FAILED' })
+            : log.info(`audio comes from ${microphone.source}`),
+      });
+    }
+    const { format } = streams[0].microphone;
+    const publish = async ({ microphone, branch }: (typeof streams)[number]): Promise<void> => {
+      for await (const { block, ...timing } of microphone.blocks())
+        await output.publish(block, { ...timing, branch });
+    };
     return {
       describe: (route) =>
         [
-          `from ${microphone.source} ${route}`,
+          `from ${streams.map(({ microphone }) => microphone.source).join(' and ')} ${route}`,
           ...(format ? [`${format.rate} Hz`, `${format.channels} channel(s)`] : []),
         ].join(', '),
-      async run() {
-        for await (const { block, ...timing } of microphone.blocks()) await output.publish(block, timing);
-      },
-      stop: () => output.end(),
+      run: () => Promise.all(streams.map(publish)),
+      stop: () => Promise.all(streams.map(({ branch }) => output.end(branch))),
     };
   },
 });

@@ -1,4 +1,4 @@
-const SECRET_NAME = '(?:password|pass|token|secret|seed|jwt)';
+const SECRET_NAME = '(?:password|passwd|pwd|loginpas|pass|token|secret|seed|jwt)';
 const SECRET_OPTION = new RegExp(`(?:^|[.-])${SECRET_NAME}$`, 'i');
 const SECRET_ASSIGNMENT = new RegExp(`(${SECRET_NAME}=)[^&\\s]*`, 'gi');
 const CREDENTIALS = /(:\/\/)[^\s]*@/g;

@@ -38,6 +38,11 @@ test('audio that comes faster than real time is timed by its samples alone', () 
   expect(worst(times.map((time, n) => time - times[0] - 0.02 * n))).toBeLessThan(1e-6);
 });
 
+test('audio that ran ahead of the clock, and then keeps to it, is dated now again', () => {
+  const times = stamps(1000, (n) => (n < 400 ? 0.01 * n : 0.02 * n - 4));
+  expect(times[999]).toBeCloseTo(0.02 * 998 - 4, 2);
+});
+
 test('raw PCM gives the same samples however it is split', () => {
   const formats = fc.constantFrom('u8', 's16le', 's24be', 's32le', 'f32le').map(parsePcmFormat);
   fc.assert(

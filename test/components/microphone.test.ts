@@ -119,3 +119,15 @@ test('a muted card with a rate of its own is published at that rate, and both ar
   expect(new Set(audio.map(({ data }) => data.rate))).toEqual(new Set([8000]));
   expect(audio[0].userInfos['soundrec:rate-fault']).toMatch(/8000 Hz/);
 });
+
+test('a pipe that begins with a burst is dated by its end, and one that stalls fails like a device', async () => {
+  const { audio, running } = await microphone({}, ['--stdin', '--rate', '16000']);
+  running.child.stdin.write(Buffer.alloc(2 * 16_000 * 5));
+  expect(await running.exited).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/standard input is open, but gave no audio for 10 s/),
+  });
+  await ended(audio);
+  expect(audio).toHaveLength(251);
+  expect(audio.filter(({ createTime, sendTime }) => createTime > sendTime)).toEqual([]);
+});

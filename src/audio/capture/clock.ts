@@ -6,6 +6,9 @@ const MAX_SLEW = 0.01;
 /** Seconds. Audio that is later than this has had a break; audio that is this early is not live. */
 const MAX_LATE = 0.5;
 const MAX_EARLY = 2;
+/** Audio that is ahead of the clock is live all the same once it has kept this near to real time for so many windows. */
+const STEADY = 0.02;
+const STEADY_WINDOWS = 2;
 
 /**
  * Capture times for audio that arrives through a pipe, in seconds on the caller's monotonic clock.
@@ -19,6 +22,8 @@ export class CaptureClock {
   #slew = 0;
   #received = 0;
   #stamped = 0;
+  #lastEarliest = Infinity;
+  #steadyWindows = 0;
   #window = { time: 0, received: 0, earliest: Infinity };
 
   constructor(rate: number) {
@@ -37,8 +42,12 @@ export class CaptureClock {
     window.earliest = Math.min(window.earliest, origin);
     if (time - window.time < WINDOW || this.#received - window.received < WINDOW * this.#rate) return;
     const error = window.earliest - this.#origin;
-    const steerable = error <= MAX_LATE && error >= -MAX_EARLY;
-    if (error > MAX_LATE) this.#origin = window.earliest;
+    const isSteady = Math.abs(window.earliest - this.#lastEarliest) < STEADY * WINDOW;
+    this.#steadyWindows = isSteady ? this.#steadyWindows + 1 : 0;
+    this.#lastEarliest = window.earliest;
+    const jumps = error > MAX_LATE || (error < -MAX_LATE && this.#steadyWindows >= STEADY_WINDOWS);
+    const steerable = !jumps && error >= -MAX_EARLY;
+    if (jumps) this.#origin = window.earliest;
     this.#slew = steerable ? Math.max(-MAX_SLEW, Math.min(MAX_SLEW, GAIN * error)) : 0;
     this.#window = { time, received: this.#received, earliest: Infinity };
   }

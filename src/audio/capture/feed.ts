@@ -1,16 +1,67 @@
 import { now } from '../../event/clock.js';
 import { type AudioBlock, frameCount } from '../sound.js';
 import { CaptureClock } from './clock.js';
+import { unlessLate } from './process.js';
 import type { RateCheck } from './rate-check.js';
 import { PcmSplitter, type RawFormat } from './raw-pcm.js';
 
 /** Live samples as bytes. */
 export interface PcmFeed {
+  /** Only a device is sure to keep time. A pipe may carry a recording at any speed. */
+  readonly kind: 'device' | 'pipe' | 'network';
   /** Its rate may change on the way. */
   readonly format: RawFormat;
   /** Whether they were decoded from audio with a header. */
   readonly hasHeader?: boolean;
   bytes(): AsyncIterable<Uint8Array>;
+  /** Why `bytes` ended, for a feed that should never end. */
+  failure?(): Promise<Error>;
+}
+
+/** What decoded audio is handed on as. */
+export const FLOATS = { kind: 'float', bytes: 4, bigEndian: false } as const;
+
+interface Read {
+  bytes: Uint8Array;
+  /** Seconds on the monotonic clock. */
+  time: number;
+}
+
+/** Seconds. A burst is over when the audio has not gained `BURST_GAIN` on the clock for `BURST_LULL`. */
+const BURST_GAIN = 0.1;
+const BURST_LULL = 0.3;
+/** Seconds of audio, and of time. What goes on for longer is a recording that is being poured in. */
+const LONGEST_BURST = 30;
+const SLOWEST_BURST = 2;
+
+/**
+ * A server often begins with seconds of audio that it had in store. They are given as one read, so that it is
+ * their end which is dated now, and not their beginning.
+ */
+async function* readsOf(feed: PcmFeed, bytesASecond: number): AsyncGenerator<Read> {
+  const pieces = feed.bytes()[Symbol.asyncIterator]();
+  const next = async (): Promise<Read | undefined> => {
+    const { done, value } = await pieces.next();
+    return done ? undefined : { bytes: value, time: performance.now() / 1000 };
+  };
+  let coming = next();
+  const burst: Read[] = [];
+  let [seconds, origin, lullEnd] = [0, Infinity, 0];
+  for (let read = await coming; read && feed.kind !== 'device'; ) {
+    burst.push(read);
+    coming = next();
+    seconds += read.bytes.length / bytesASecond;
+    if (read.time - seconds < origin - BURST_GAIN)
+      [origin, lullEnd] = [read.time - seconds, read.time + BURST_LULL];
+    const { time } = read;
+    const waited = unlessLate(Promise.allSettled([coming]), 1000 * Math.max(0, lullEnd - time));
+    if (seconds > LONGEST_BURST || time - burst[0].time > SLOWEST_BURST) break;
+    const [outcome] = (time < lullEnd && (await waited)) || [];
+    if (!outcome) yield { bytes: Buffer.concat(burst.splice(0).map(({ bytes }) => bytes)), time };
+    read = outcome?.status === 'fulfilled' ? outcome.value : undefined;
+  }
+  yield* burst;
+  for (let read = await coming; read; read = await next()) yield read;
 }
 
 /** Microseconds. A larger difference between the two clocks means that the system's was set. */
@@ -39,9 +90,9 @@ export async function* timedBlocks(
   const stamped = (blocks: AudioBlock[]): { block: AudioBlock; createTime: number }[] =>
     blocks.map((block) => ({ block, createTime: dateOf(clock.stamp(frameCount(block))) }));
   try {
-    for await (const bytes of feed.bytes()) {
+    for await (const { bytes, time } of readsOf(feed, splitter.frameBytes * splitter.rate)) {
       if (signal.aborted) break;
-      const [frames, time] = [bytes.length / splitter.frameBytes, performance.now() / 1000];
+      const frames = bytes.length / splitter.frameBytes;
       check.arrived(frames, time, feed.format.rate);
       if (check.rate !== splitter.rate) {
         yield* stamped(splitter.flush());

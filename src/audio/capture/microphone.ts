@@ -3,9 +3,16 @@ import { delay } from '../../schedule.js';
 import { type ChannelChoice, chosenChannels, parseChannels, pickChannels } from '../intake/channel-choice.js';
 import type { SignalFault } from '../intake/faults.js';
 import { AudioIntake } from '../intake/intake.js';
-import { type AudioBlock, type AudioFormat, checkFormat } from '../sound.js';
+import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../sound.js';
 import { Capture, type CaptureOptions } from './capture.js';
 import { type PcmFeed, timedBlocks } from './feed.js';
+import {
+  LOGIN_REFUSED,
+  openNetworkStream,
+  parseStreamAddress,
+  type StreamAddress,
+} from './network-stream.js';
+import { CaptureError } from './process.js';
 import { CAPTURE_PROGRAMS, type CaptureProgram, type CaptureRequest } from './programs.js';
 import { RateCheck } from './rate-check.js';
 import { parsePcmFormat } from './raw-pcm.js';
@@ -23,6 +30,8 @@ export interface MicrophoneOptions {
   program?: CaptureProgram;
   /** Read standard input instead: raw PCM, or audio with a header, which then sets the format. */
   stdin?: boolean;
+  /** Read an RTSP or HTTP stream instead, given as `URL` or `NAME=URL`. It sets the format. */
+  url?: string;
   /** The channels to give, such as `0-3,5`. */
   useChannels?: string;
 }
@@ -35,35 +44,55 @@ export interface CapturedBlock {
   bits: 16 | 24;
   /** On one block a second while the rate is not the one asked for: the warning. */
   rateFault?: string;
+  /** On the empty block that tells that a network stream has broken off. */
+  last?: boolean;
 }
 
 export interface ListeningOptions extends CaptureOptions {
   /** Takes what is wrong with the signal or its rate, as it shows. */
   onFault?: (fault: SignalFault) => void;
+  /** With it, a network stream is tried for ever. It takes why there is no audio, and undefined once there is. */
+  onOutage?: (problem: string | undefined) => void;
 }
 
 /** Ctrl-C reaches the capture program too, and its end may be seen before the signal. */
 const SIGNAL_LAG_MS = 200;
+/** Between two tries of a network stream. */
+const FIRST_PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 4000;
+/** Cameras lock an account after a few failed logins in quick succession. */
+const LOGIN_PAUSE_MS = 30_000;
 
 const fits16Bits = ({ samples }: AudioBlock): boolean =>
   samples.every((sample) => Number.isInteger(sample * 2 ** 15));
 
-/** Live audio with the device's own samples, from a capture program or from standard input. */
+/** Listeners close what is open at the end of a stream, and learn the background anew after it. */
+const endAfter = ({ block, createTime, bits }: CapturedBlock): CapturedBlock => ({
+  block: { ...block, samples: new Float32Array(0) },
+  createTime: createTime + (frameCount(block) / block.rate) * 1e6,
+  bits,
+  last: true,
+});
+
+/** Live audio with the device's own samples, from a capture program, standard input or a network stream. */
 export class Microphone {
   readonly #options: MicrophoneOptions;
   readonly #request: CaptureRequest;
   readonly #useChannels: ChannelChoice;
+  readonly #address: StreamAddress | undefined;
   #capture: Capture | undefined;
-  #signal!: AbortSignal;
-  #onFault: ListeningOptions['onFault'];
+  #connected: PcmFeed | undefined;
+  #listening!: ListeningOptions;
   #check: RateCheck | undefined;
 
   /** Checks the options, and records nothing yet. */
   constructor(options: MicrophoneOptions) {
-    const { rate, channels, device, format, stdin } = options;
+    const { rate, channels, device, format, stdin, url } = options;
     checkFormat(options, 'The microphone');
     this.#useChannels = parseChannels(options.useChannels);
-    if (!stdin) chosenChannels(this.#useChannels, channels, `With --channels ${channels}, the microphone`);
+    this.#address = url === undefined ? undefined : parseStreamAddress(url);
+    if (!stdin && !url)
+      chosenChannels(this.#useChannels, channels, `With --channels ${channels}, the microphone`);
     if (stdin && process.stdin.isTTY) {
       throw new InputError('Standard input is a terminal. Pipe raw PCM into it, or leave --stdin out.');
     }
@@ -71,12 +100,17 @@ export class Microphone {
     this.#request = { rate, channels, device, encoding: parsePcmFormat(format) };
   }
 
-  /** Once it is open: the program's name, or "standard input". */
-  get source(): string {
-    return this.#capture?.program ?? 'standard input';
+  /** What `url` calls the stream, if it is given as `NAME=URL`. */
+  get name(): string | undefined {
+    return this.#address?.name;
   }
 
-  /** Once it is open, as the program gives it. That of standard input shows only in its blocks. */
+  /** Once it is open: the program's name, the stream's URL without its secrets, or "standard input". */
+  get source(): string {
+    return this.#address?.shown ?? this.#capture?.program ?? 'standard input';
+  }
+
+  /** Once it is open, as the program gives it. That of standard input or a stream shows only in its blocks. */
   get format(): AudioFormat | undefined {
     const { rate, channels } = this.#capture?.format ?? {};
     return rate && channels ? { rate, channels: this.#useChannels?.length ?? channels } : undefined;
@@ -90,25 +124,67 @@ export class Microphone {
   /** Resolves once a program gives audio, or the signal aborts. Rejects with what each program said if none does. */
   async open(options: ListeningOptions): Promise<void> {
     const { program, stdin } = this.#options;
-    this.#signal = options.signal;
-    this.#onFault = options.onFault;
-    if (!stdin)
+    this.#listening = options;
+    if (this.#address && !options.onOutage) this.#connected = await this.#connect(this.#address);
+    else if (!this.#address && !stdin)
       this.#capture = await Capture.start(program ? [program] : CAPTURE_PROGRAMS, this.#request, options);
   }
 
-  /** Ends with the signal or with standard input. If the program ends, it throws after the last block. */
+  /**
+   * Ends with the signal or with standard input. If the program ends or the audio stalls, it throws after the
+   * last block, unless `onOutage` has a network stream tried again.
+   */
   async *blocks(): AsyncGenerator<CapturedBlock> {
-    const signal = this.#signal;
-    const feed = await this.#feed();
-    if (!feed) return;
-    const [useChannels, onFault] = [this.#useChannels, this.#onFault];
+    const { signal, onOutage } = this.#listening;
+    if (this.#address && onOutage) return yield* this.#reconnecting(this.#address, onOutage);
+    try {
+      const feed = this.#options.stdin
+        ? await openStandardInput(this.#request, signal)
+        : (this.#capture ?? this.#connected);
+      if (feed) yield* this.#blocksOf(feed);
+    } catch (error) {
+      if (!signal.aborted) throw error;
+    }
+  }
+
+  #connect(address: StreamAddress): Promise<PcmFeed> {
+    return openNetworkStream(address, this.#listening.signal, this.#listening.onRemark);
+  }
+
+  async *#reconnecting(
+    address: StreamAddress,
+    onOutage: (problem: string | undefined) => void,
+  ): AsyncGenerator<CapturedBlock> {
+    const { signal } = this.#listening;
+    let outage: string | undefined;
+    for (let pause = FIRST_PAUSE_MS; !signal.aborted; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+      let last: CapturedBlock | undefined;
+      const began = performance.now();
+      try {
+        for await (last of this.#blocksOf(await this.#connect(address))) {
+          if (outage) onOutage(undefined);
+          outage = undefined;
+          yield last;
+        }
+      } catch (error) {
+        if (signal.aborted) return;
+        if (!(error instanceof CaptureError)) throw error;
+        if (error.message !== outage) onOutage(error.message);
+        outage = error.message;
+      }
+      if (last) yield endAfter(last);
+      if (last && performance.now() - began > 2 * LONGEST_PAUSE_MS) pause = FIRST_PAUSE_MS;
+      await delay(outage?.endsWith(LOGIN_REFUSED) ? LOGIN_PAUSE_MS : pause, signal);
+    }
+  }
+
+  async *#blocksOf(feed: PcmFeed): AsyncGenerator<CapturedBlock> {
+    const { signal, onFault } = this.#listening;
+    const useChannels = this.#useChannels;
     const subject = `The audio from ${this.source}`;
     const intake = new AudioIntake(feed.format, { useChannels, onFault, subject });
-    const check = new RateCheck(
-      feed.hasHeader ? feed.format.rate : this.#request.rate,
-      this.#capture ? 'device' : 'pipe',
-      onFault,
-    );
+    const asked = feed.hasHeader ? feed.format.rate : this.#request.rate;
+    const check = new RateCheck(asked, feed.kind === 'device' ? 'device' : 'pipe', onFault);
     this.#check = check;
     // Decoded audio does not tell its depth, so it is sent in 16 bits until a sample needs more.
     let bits: 16 | 24 = feed.hasHeader || feed.format.encoding.bytes <= 2 ? 16 : 24;
@@ -121,16 +197,8 @@ export class Microphone {
       yield { block: pickChannels(block, useChannels, subject), bits, createTime, rateFault };
     }
     intake.flush();
-    if (!this.#capture) return;
+    if (!feed.failure) return;
     await delay(SIGNAL_LAG_MS, signal);
-    if (!signal.aborted) throw await this.#capture.failure();
-  }
-
-  async #feed(): Promise<PcmFeed | undefined> {
-    if (!this.#options.stdin) return this.#capture;
-    return openStandardInput(this.#request, this.#signal).catch((error: unknown) => {
-      if (!this.#signal.aborted) throw error;
-      return undefined;
-    });
+    if (!signal.aborted) throw await feed.failure();
   }
 }

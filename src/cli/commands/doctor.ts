@@ -65,7 +65,7 @@ async function examineRobot(
 ): Promise<number> {
   const { seconds = SECONDS * Math.max(1, clap.length) } = flags;
   const microphone = new Microphone({ ...flags, chunk: CHUNK_SECONDS });
-  if (!flags.stdin)
+  if (!flags.stdin && !flags.url)
     chosenChannels(useChannels, flags.channels, `With --channels ${flags.channels}, the microphone`);
   const address = addressOf(input, undefined, SCOPES.audio);
   const equipment = await findEquipment();
@@ -115,6 +115,7 @@ export function define(command: Command): void {
   addChannelOption(
     addOptions(command, {
       ...Object.fromEntries(options),
+      url: { type: 'string', value: 'url', help: 'check an RTSP or HTTP stream instead of a device' },
       array: arrayOptions.array,
       rotation: arrayOptions.rotation,
     }),
