@@ -32,4 +32,4 @@ export type { Stream } from './hearing/streams/follower.js';
 export { openTagger, taggerOptions } from './hearing/tagger-options.js';
 export { type TestedComponent, testComponent } from './hearing/testing.js';
 export { warmUp } from './hearing/warm-up.js';
-export { Health, SoundFeatures } from './payload/generated/messages.js';
+export { Health, Parameter, ParameterList, SoundFeatures } from './payload/generated/messages.js';

@@ -47,3 +47,28 @@ export async function atMost(
     finish();
   });
 }
+
+/** Runs jobs one after another, in the order in which they were given. One that fails does not stop the next. */
+export class JobQueue {
+  #last: Promise<unknown> = Promise.resolve();
+  #length = 0;
+
+  /** The jobs that run or wait. */
+  get length(): number {
+    return this.#length;
+  }
+
+  /** Resolves when the jobs given so far have ended, however they ended. */
+  get settled(): Promise<unknown> {
+    return this.#last;
+  }
+
+  /** Settles as the job does. */
+  run<Result>(job: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.#last.then(job);
+    const leave = (): number => this.#length--;
+    this.#length++;
+    this.#last = result.then(leave, leave);
+    return result;
+  }
+}

@@ -1,4 +1,4 @@
-export { numberIn } from '../component/numbers.js';
+export { numberIn } from '../component/options.js';
 
 /** A commander parser for an option that may be given several times. */
 export function repeated(value: string, earlier: string[] = []): string[] {

@@ -13,6 +13,7 @@ const rsb: CommandGroup = {
     launch: 'start, watch and stop a whole system',
     web: 'serve the console in a browser',
     call: 'call a method and print its result',
+    param: "list, read and set a running component's parameters",
     send: 'publish one event',
     logger: 'print events as they arrive',
     introspect: 'list the hosts, processes and participants on a bus',

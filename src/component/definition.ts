@@ -1,3 +1,4 @@
+import { checkKeys } from '../checks.js';
 import { describeValue, InputError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { flagOf, type OptionSpec, type OptionSpecs } from './options.js';
@@ -7,22 +8,10 @@ import type { AnyComponent, ComponentDefinition, Port } from './types.js';
 const DEFINITION_KEYS = ['name', 'summary', 'help', 'examples', 'input', 'output', 'options', 'start'];
 const PORT_KEYS = ['scope', 'type', 'shared', 'live', 'retain', 'options', 'adapt'];
 const OPTION_KEYS =
-  'type help default required value short choices multiple off conflicts min max above'.split(' ');
+  'type help default required value short choices multiple off conflicts min max above adjustable'.split(' ');
 const VALUE_TYPES = { string: 'string', number: 'number', integer: 'number', boolean: 'boolean' };
 /** Flags that `rsb run` gives every component. */
 const RESERVED = ['help', 'version', 'plugin'];
-
-/** A misspelt key would otherwise be ignored in silence. */
-export function checkKeys(given: unknown, keys: readonly string[], subject: string): void {
-  if (typeof given !== 'object' || given === null) {
-    throw new InputError(
-      `${subject} is ${describeValue(given)}. Give an object with any of: ${keys.join(', ')}.`,
-    );
-  }
-  const unknown = Object.keys(given).find((key) => !keys.includes(key));
-  if (unknown)
-    throw new InputError(`${subject} has the unknown key "${unknown}". Use any of: ${keys.join(', ')}.`);
-}
 
 export function checkName(name: unknown): void {
   if (typeof name === 'string' && /^[\w-]+(\/[\w-]+)*$/.test(name.replace(/^\/+|\/+$/g, ''))) return;
@@ -90,7 +79,7 @@ export function allOptions({ name, input, output, options = {} }: AnyComponent):
     optionsOfPort(output),
     {
       name: { type: 'string', value: 'name', help: 'serve the methods at /NAME/control/', default: name },
-      logLevel: LOG_LEVEL_OPTION,
+      logLevel: { ...LOG_LEVEL_OPTION, adjustable: true },
     } satisfies OptionSpecs,
   ].flatMap((specs) => Object.entries<OptionSpec>(specs));
   const flags = entries.flatMap(([key, { short }]) => [`--${flagOf(key)}`, ...(short ? [`-${short}`] : [])]);

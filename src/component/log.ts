@@ -15,12 +15,14 @@ const forTerminal: DestinationStream = {
   },
 };
 
+export const pinoLevel = (level: LogLevel): string => (level === 'off' ? 'silent' : level);
+
 export function createLog(
   name: string,
   level: LogLevel,
   destination: DestinationStream = process.stderr.isTTY ? forTerminal : process.stderr,
 ): Logger {
-  return pino({ name, level: level === 'off' ? 'silent' : level }, destination);
+  return pino({ name, level: pinoLevel(level) }, destination);
 }
 
 /** Logs faults that may come with every event: of each topic the first, and then a count every ten seconds. */

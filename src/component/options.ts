@@ -1,6 +1,6 @@
 // Options as data, from which come their flags, their help, their checks and their types.
-import { type Command, Option } from 'commander';
-import { type NumberRange, numberIn } from './numbers.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { aWrittenNumber, type NumberRange } from '../checks.js';
 
 /** One option. Its key `maxLength` gives the flag `--max-length`. The bounds apply to numbers and integers. */
 export interface OptionSpec extends NumberRange {
@@ -24,6 +24,8 @@ export interface OptionSpec extends NumberRange {
   off?: string;
   /** The keys of options that cannot be given with it. */
   conflicts?: readonly string[];
+  /** Makes it a parameter: `rsb param` and the console can set it while the component runs. */
+  adjustable?: boolean;
 }
 
 export type OptionSpecs = Readonly<Record<string, OptionSpec>>;
@@ -45,6 +47,16 @@ export type OptionValues<Specs> = {
 };
 
 export const flagOf = (key: string): string => key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** A commander parser for a finite number within `range`. */
+export function numberIn(range: NumberRange & { integer?: boolean }): (text: string) => number {
+  const { expected, read } = aWrittenNumber(range);
+  return (text) => {
+    const value = read(text);
+    if (value === undefined) throw new InvalidArgumentError(`Give ${expected}.`);
+    return value;
+  };
+}
 
 function optionOf(key: string, spec: OptionSpec): Option {
   const { type, help, short, choices, multiple } = spec;

@@ -1,6 +1,7 @@
 import type { DestinationStream, Logger } from 'pino';
 import type { BusOptions } from '../bus/bus.js';
 import type { Methods } from '../bus/rpc/local-server.js';
+import { checkKeys } from '../checks.js';
 import { InputError, RsbError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { messageWithPlace, placeOf } from '../files/place.js';
@@ -9,11 +10,12 @@ import { atMost } from '../schedule.js';
 import { addressOf } from './addresses.js';
 import { ConfiguredConnections, type Connections } from './connections.js';
 import { serveOnEach } from './control.js';
-import { checkKeys, checkName, checkPort, optionsOfPort } from './definition.js';
+import { allOptions, checkName, checkPort, optionsOfPort } from './definition.js';
 import { HealthReporter } from './health/reporter.js';
-import { Intake } from './intake.js';
-import { createLog, Warnings } from './log.js';
+import { checkHandler, Intake } from './intake.js';
+import { createLog, pinoLevel, Warnings } from './log.js';
 import { Outlet } from './outlet.js';
+import { AdjustableOptions } from './parameters.js';
 import { busReports, type LogLevel } from './reports.js';
 import type { AnyComponent, ComponentContext, Port, SpecialPort, Work } from './types.js';
 
@@ -37,7 +39,8 @@ export interface Surroundings {
   print(line: string): void;
   log?: DestinationStream;
   connections?(options: BusOptions): Connections;
-  onReady?(): void;
+  /** Told the methods once they are served. */
+  onReady?(methods: Methods): void;
 }
 
 /** How long a stopping component may wait for a bus that does not take its last events. */
@@ -52,6 +55,7 @@ class Runtime {
   readonly #log: Logger;
   readonly #warnings: Warnings;
   readonly #health: HealthReporter;
+  readonly #parameters: AdjustableOptions;
   readonly #connections: Connections;
   readonly #context: ComponentContext;
   readonly #intakes: Intake[] = [];
@@ -72,6 +76,8 @@ class Runtime {
     this.#log = createLog(name, logLevel, surroundings.log);
     this.#warnings = new Warnings(this.#log);
     this.#health = new HealthReporter(name, this.#log, definition.output);
+    this.#parameters = new AdjustableOptions(name, allOptions(definition), options, this.#log);
+    this.#parameters.onAdjust(() => Object.assign(this.#log, { level: pinoLevel(settings.logLevel) }));
     const uris = [definition.input && input, definition.output && output].filter((uri) => uri !== undefined);
     const connections = surroundings.connections ?? ((options) => new ConfiguredConnections(options, uris));
     this.#connections = connections(this.#busOptions());
@@ -84,6 +90,11 @@ class Runtime {
       signal: this.#stop.signal,
       health: this.#health.checks,
       warn: (topic, message, details) => this.#warnings.add(topic, message, details),
+      onAdjust: (handler) => {
+        checkHandler(handler, 'onAdjust');
+        this.#parameters.onAdjust(handler);
+      },
+      adjust: async (key, value) => void (await this.#parameters.adjust(key, value)),
       print: (line) => surroundings.print(line),
       addInput: (port, address) =>
         this.#addInput(port, address, (definition.input && input) ?? this.#ownUri) as never,
@@ -161,7 +172,8 @@ class Runtime {
     const control = parseScope(`/${this.#settings.name}/control/`);
     const buses = await this.#connections.all();
     await this.#health.start(buses);
-    await serveOnEach(buses, control, this.#methods(work.methods ?? {}), (method, error) => {
+    const methods = { ...this.#parameters.methodsOn(buses), ...this.#methods(work.methods ?? {}) };
+    await serveOnEach(buses, control, methods, (method, error) => {
       // An error of ours is an answer to the caller, not a fault of the component.
       if (error instanceof RsbError || !placeOf(error)) return;
       this.#warnings.add(`method ${method}`, `${method}() failed: ${messageWithPlace(error)}`, {
@@ -173,7 +185,7 @@ class Runtime {
       { buses: buses.flatMap((bus) => bus.urls), control },
       `running: ${work.describe?.(route) ?? route}`,
     );
-    this.#surroundings.onReady?.();
+    this.#surroundings.onReady?.(methods);
   }
 
   #methods(own: Methods): Methods {

@@ -80,7 +80,7 @@ export type Log = Record<
 export interface ComponentContext<Options = unknown, In = unknown, Out = unknown> {
   /** What `--name` says. The methods are served at `/NAME/control/`. */
   readonly name: string;
-  /** The checked values of the options, with their defaults filled in. */
+  /** The checked values of the options, with their defaults filled in. Those that are `adjustable` change in place. */
   readonly options: Options;
   /** The declared input, with `-i` applied. */
   readonly input: In;
@@ -94,6 +94,13 @@ export interface ComponentContext<Options = unknown, In = unknown, Out = unknown
   readonly health: HealthChecks;
   /** For a fault that may recur with every event: logs the first of a topic, and then a count every 10 s. */
   warn(topic: string, message: string, details?: object): void;
+  /**
+   * For what was built from an `adjustable` option. `handler` runs after each change, with `options` up to date.
+   * If it throws, the old value is put back, and whoever set the new one gets the error.
+   */
+  onAdjust(handler: (key: string, value: unknown) => unknown): void;
+  /** Sets an `adjustable` option as `rsb param` does. Do not await it in a handler of `onAdjust`. */
+  adjust(key: string, value: unknown): Promise<void>;
   /** Writes a line of results to stdout. */
   print(line: string): void;
   /** A further input, on the bus of the first unless `address`, a scope or URI, names another. Call it in `start`. */
@@ -106,7 +113,7 @@ export interface ComponentContext<Options = unknown, In = unknown, Out = unknown
 
 /** What `start` may return. */
 export interface Work {
-  /** Served beside `status`, `health`, `terminate` and `drain`. A `drain` of your own runs after the inputs are drained. */
+  /** Served beside the methods that every component has. A `drain` of your own runs after the inputs are drained. */
   methods?: Methods;
   /** Words the log's line "running: …". `route` is such as "from /a/ to /b/". */
   describe?(route: string): string;

@@ -3,6 +3,9 @@ import { openAudioFile } from '../audio/file.js';
 import { type AudioBlock, frameCount, type Sound } from '../audio/sound.js';
 import { Bus, type BusOptions } from '../bus/bus.js';
 import type { PublishOptions } from '../bus/informer.js';
+import type { TypedMethod } from '../bus/rpc/local-method.js';
+import type { Methods } from '../bus/rpc/local-server.js';
+import type { CallOptions } from '../bus/rpc/remote-server.js';
 import { addressOf } from '../component/addresses.js';
 import type { Connections } from '../component/connections.js';
 import { checkDefinition } from '../component/definition.js';
@@ -31,8 +34,8 @@ export interface TestedComponent {
   send(data: unknown, options?: Omit<PublishOptions, 'scope'> & { branch?: string }): Promise<void>;
   /** The same for an audio file or samples, as one whole stream in chunks of 20 ms, without waiting for real time. */
   hear(audio: string | Sound | AudioBlock, options?: { branch?: string; createTime?: number }): Promise<void>;
-  /** Calls one of its methods, and resolves with the result. */
-  call(method: string, argument?: unknown): Promise<unknown>;
+  /** Calls one of its methods, and resolves with the result. The types that the method declares need not be given. */
+  call(method: string, argument?: unknown, options?: CallOptions): Promise<unknown>;
   /** Stops it as a signal would. Rejects if it has failed. */
   stop(): Promise<void>;
 }
@@ -47,6 +50,15 @@ function join(hub: Hub, options: BusOptions): Promise<Bus> {
 function connectionsTo(hub: Hub, options: BusOptions): Connections {
   const bus = join(hub, { ...options, types: bundledTypes });
   return { open: () => bus, all: async () => [await bus], close: async () => (await bus).close() };
+}
+
+/** Only a value that implies no schema, or several, takes the declared one. So a wrong argument is refused as on any bus. */
+function declaredTypes(method: Methods[string] | undefined, argument: unknown): CallOptions {
+  const { argumentType, resultType }: Partial<TypedMethod> = typeof method === 'object' ? method : {};
+  const isFields = argument?.constructor === Object;
+  const isNumeric =
+    ['number', 'bigint'].includes(typeof argument) && /^(u?int\d+|float)$/.test(String(argumentType));
+  return { type: isFields || isNumeric ? argumentType : undefined, resultType };
 }
 
 async function play(
@@ -84,8 +96,8 @@ export async function testComponent(
   const scopeOf = (key: string, usual: string): string =>
     addressOf(settings[key] as string | undefined, undefined, usual).scope;
   const hub = new Hub();
-  const outputTypes = typeof output?.type === 'object' ? [output.type] : [];
-  const bus = await join(hub, { types: [...bundledTypes, ...outputTypes] });
+  const ownTypes = [input?.type, output?.type].filter((type) => typeof type === 'object');
+  const bus = await join(hub, { types: [...bundledTypes, ...ownTypes] });
   const events: BusEvent[] = [];
   const logged: TestedComponent['logged'][number][] = [];
   const printed: string[] = [];
@@ -95,7 +107,7 @@ export async function testComponent(
 
   const stop = new AbortController();
   let ended!: Promise<void>;
-  await new Promise<void>((onReady, onFailure) => {
+  const methods = await new Promise<Methods>((onReady, onFailure) => {
     ended = runComponent(definition, settings, {
       signal: stop.signal,
       print: (line) => printed.push(line),
@@ -110,9 +122,13 @@ export async function testComponent(
     Promise.reject(new InputError(`${settings.name} has stopped, so it cannot answer.`)),
   );
   gone.catch(() => {});
-  const call: TestedComponent['call'] = (method, argument) =>
+  const call: TestedComponent['call'] = (method, argument, options) =>
     Promise.race([
-      control.call(method, argument, method === 'drain' ? { timeout: DRAIN_TIMEOUT_MS } : {}),
+      control.call(method, argument, {
+        ...declaredTypes(methods[method], argument),
+        ...(method === 'drain' && { timeout: DRAIN_TIMEOUT_MS }),
+        ...options,
+      }),
       gone,
     ]);
   let sender: Outlet | undefined;

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
+import { Gaze } from '../../examples/head/messages.mjs';
 import { defineComponent, inputs, testComponent } from '../../src/component-api.js';
 import { until } from '../support/waiting.js';
 
@@ -141,7 +142,7 @@ test('options get their defaults and their types', async () => {
 test.for([
   [{}, /required option '--count <n>'/],
   [{ count: 1.5 }, /Give a whole number/],
-  [{ count: 1, maxSpeed: 3 }, /--max-speed.*at most 2/],
+  [{ count: 1, maxSpeed: 3 }, /--max-speed.* 2\./],
   [{ count: 1, side: ['left', 'up'] }, /left, right/],
   [{ count: 1, quiet: true, store: 'a' }, /cannot be used with/],
   [{ count: 1, speed: 1 }, /no option "speed". Use any of: .*maxSpeed/],
@@ -169,4 +170,17 @@ test.for([
   ['a status of its own', { start: () => ({ methods: { status() {} } }) }, /has the method status/],
 ])('a component with %s is refused', async ([, definition, message]) => {
   await expect(started({ start() {}, ...definition })).rejects.toThrow(message);
+});
+
+test("a test calls a method with the types that it declares, or that the call's options name", async () => {
+  const turn = ({ yaw }) => Gaze.create({ yaw: -yaw });
+  const methods = {
+    turn: { argumentType: Gaze, resultType: Gaze, handler: turn },
+    count: { argumentType: 'int32', handler: (count) => count + 1 },
+    home: () => Gaze.create({ yaw: 1 }),
+  };
+  const { call } = await started({ start: () => ({ methods }) });
+  expect(await call('turn', { yaw: 5 })).toMatchObject({ yaw: -5 });
+  expect(await call('count', 2)).toBe(3);
+  expect(await call('home', undefined, { resultType: Gaze })).toMatchObject({ yaw: 1 });
 });

@@ -24,6 +24,7 @@ const LAYERS = [
   ['event'],
   ['reconnect'],
   GROUND_FLOOR,
+  ['checks'],
   ['errors'],
 ];
 const FORBIDDEN = { bus: ['audio'], sound: ['transport'] };
