@@ -11,4 +11,6 @@ export const BUNDLED: readonly string[] = [
   'tagger',
   'locator',
   'history',
+  'rules',
+  'mqtt',
 ];

@@ -9,6 +9,7 @@ const rsb: CommandGroup = {
     sound: 'train, evaluate and apply sound models',
     run: 'run one component of the hearing pipeline',
     history: 'list and count the sounds that were heard',
+    rules: 'check rules, and try them on a recording or a history',
     doctor: 'find out why the robot hears nothing',
     launch: 'start, watch and stop a whole system',
     web: 'serve the console in a browser',

@@ -13,7 +13,7 @@ const LAYERS = [
   ['components'],
   ['component-api', 'demo'],
   ['console', 'launch', 'recording'],
-  ['history', 'ros'],
+  ['history', 'mqtt', 'ros', 'rules'],
   ['hearing'],
   ['component'],
   ['index', 'browser'],

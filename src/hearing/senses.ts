@@ -1,0 +1,81 @@
+import type { Bus } from '../bus/bus.js';
+import { isLive } from '../component/health/roster.js';
+import { watchHealth } from '../component/health/watch.js';
+import { parseScope } from '../event/scope.js';
+import { type Health, KnownSounds } from '../payload/generated/messages.js';
+import { atMost, delay } from '../schedule.js';
+
+/** What the robot can hear at present. */
+export interface Senses {
+  readonly components: readonly (Pick<Health, 'name' | 'ok' | 'problem'> & Partial<Health>)[];
+  /** Why sounds may be missed. */
+  readonly deaf?: string;
+  /** The labels of each running component that names sounds, by its name. Undefined while it has not said. */
+  readonly models?: ReadonlyMap<string, readonly string[] | undefined>;
+}
+
+/** A lesson's reply tells of a change at once. Asking finds those that came through the model's file. */
+const ASK_EVERY_MS = 30_000;
+const TELL_EVERY_MS = 1000;
+
+interface Model {
+  readonly name: string;
+  labels?: readonly string[];
+  readonly ended: AbortController;
+}
+
+async function followLabels(bus: Bus, model: Model, onChange: () => void): Promise<void> {
+  const scope = parseScope(`/${model.name}/control/`);
+  const take = ({ data }: { data: KnownSounds }): void => {
+    model.labels = data.labels.map(({ name }) => name.normalize());
+    onChange();
+  };
+  const { signal } = model.ended;
+  const replies = await bus.listen(scope, take, {
+    type: KnownSounds,
+    filters: [({ method }) => method === 'REPLY'],
+  });
+  const server = await bus.remote(scope);
+  while (!signal.aborted) {
+    // A user's own component need not have the method.
+    await server.call('labels', undefined, { signal }).catch(() => {});
+    await delay(ASK_EVERY_MS, signal);
+  }
+  await Promise.all([replies.close(), server.close()]);
+}
+
+/** Calls `onSenses` after each change and once a second, and resolves once `signal` has aborted. */
+export async function followSenses(
+  bus: Bus,
+  signal: AbortSignal,
+  onSenses: (senses: Senses) => void,
+): Promise<void> {
+  /** By run, so that a restart with another model is asked anew. */
+  const models = new Map<string, Model>();
+  const tell = (): void => {
+    if (signal.aborted) return;
+    const { components } = watch;
+    const naming = components.filter((health) => health.hearing === 'names' && isLive(health));
+    for (const [run, { ended }] of models)
+      if (!naming.some((health) => health.run === run) && models.delete(run)) ended.abort();
+    for (const { run, name } of naming.filter(({ run }) => !models.has(run))) {
+      const model = { name, ended: new AbortController() };
+      models.set(run, model);
+      // Only a bus that closes, or a name that is no scope, rejects this.
+      followLabels(bus, model, tell).catch(() => {});
+    }
+    const deaf = bus.connected ? watch.deaf : 'The bus is away. Check its server and the network.';
+    onSenses({
+      components,
+      deaf,
+      models: new Map(Array.from(models.values(), ({ name, labels }) => [name, labels])),
+    });
+  };
+  const watching = watchHealth(bus, { onChange: tell });
+  await atMost(60_000, watching, signal);
+  if (signal.aborted) return;
+  const watch = await watching;
+  // Health tells nothing of the bus's own connection, nor of a problem's new wording.
+  for (; !signal.aborted; await delay(TELL_EVERY_MS, signal)) tell();
+  for (const { ended } of models.values()) ended.abort();
+}

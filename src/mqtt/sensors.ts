@@ -1,0 +1,116 @@
+import type { Senses } from '../hearing/senses.js';
+import { remember, type SoundReport } from '../hearing/sound-reports.js';
+import { UNKNOWN } from '../sound/model/classification.js';
+import type { Device, SensorOrigin } from './topics.js';
+
+/** The shortest `ON`, so that a knock can be seen. */
+const HOLD_MS = 2000;
+const MAX_SENSORS = 1000;
+/** Home Assistant shows this as "unknown". */
+const NO_STATE = 'None';
+
+interface Sensor extends SensorOrigin {
+  /** The id of the sound that goes on, by its source. */
+  readonly open: Map<string, string>;
+  hold?: NodeJS.Timeout;
+}
+
+type SetState = (topic: string, state: string) => void;
+
+/** A state for each label: `ON` while it sounds, and otherwise `OFF`, but only while the robot can hear it. */
+export class Sensors {
+  readonly #device: Device;
+  readonly #setState: SetState;
+  readonly #setConfig: SetState;
+  readonly #sensors = new Map<string, Sensor>();
+  #senses: Senses = { components: [], deaf: 'Nothing is known yet.' };
+  #hasHeard = false;
+
+  constructor(device: Device, setState: SetState, setConfig: SetState) {
+    this.#device = device;
+    this.#setState = setState;
+    this.#setConfig = setConfig;
+  }
+
+  /** Why sounds may be missed. An older recognizer tells nothing of its health, so its sounds must speak for it. */
+  get deaf(): string | undefined {
+    const { deaf, components } = this.#senses;
+    return this.#hasHeard && !components.some(({ hearing }) => hearing) ? undefined : deaf;
+  }
+
+  hear({ id, early, label, source }: SoundReport): void {
+    const wasDeaf = this.deaf;
+    this.#hasHeard = true;
+    for (const sensor of this.#sensors.values()) {
+      const ends = !early && sensor.open.get(source) === id;
+      if (ends) sensor.open.delete(source);
+      if (ends || wasDeaf !== this.deaf) this.#show(sensor);
+    }
+    const sensor =
+      label === UNKNOWN ? undefined : (this.#sensors.get(label) ?? this.#add({ label, model: '' }));
+    if (!sensor) return;
+    if (early) remember(sensor.open, source, id);
+    else sensor.open.delete(source);
+    clearTimeout(sensor.hold);
+    sensor.hold = setTimeout(() => {
+      sensor.hold = undefined;
+      this.#show(sensor);
+    }, HOLD_MS);
+    this.#show(sensor);
+  }
+
+  /** A sensor goes only when its own model says that it is forgotten, since Home Assistant then drops its settings. */
+  sense(senses: Senses): void {
+    const wasDeaf = this.deaf;
+    this.#senses = senses;
+    if (senses.components.some(({ hearing }) => hearing)) this.#hasHeard = false;
+    const { models = new Map<string, undefined>() } = senses;
+    const known = new Map(
+      [...models].flatMap(([model, labels = []]) => labels.map((label) => [label, model] as const)),
+    );
+    for (const [label, model] of known) {
+      const sensor = this.#sensors.get(label) ?? this.#add({ label, model });
+      if (sensor && sensor.model !== model)
+        this.#setConfig(...this.#device.soundSensor(Object.assign(sensor, { model })));
+    }
+    for (const sensor of this.#sensors.values()) {
+      if (this.deaf && !wasDeaf) sensor.open.clear();
+      if (models.get(sensor.model) && !known.has(sensor.label)) this.#remove(sensor);
+      else this.#show(sensor);
+    }
+  }
+
+  /** Takes over a sensor that the broker has kept, so that it can be removed when its sound is forgotten. */
+  adopt(origin: SensorOrigin): void {
+    const sensor = this.#sensors.has(origin.label) ? undefined : this.#add(origin);
+    if (sensor) this.#show(sensor);
+  }
+
+  /** Leaves nothing `ON`. */
+  close(): void {
+    for (const sensor of this.#sensors.values()) {
+      clearTimeout(sensor.hold);
+      if (sensor.hold || sensor.open.size > 0) this.#setState(this.#device.stateTopic(sensor.label), 'OFF');
+    }
+  }
+
+  #add(origin: SensorOrigin): Sensor | undefined {
+    if (this.#sensors.size >= MAX_SENSORS) return undefined;
+    const sensor = { ...origin, open: new Map() };
+    this.#sensors.set(origin.label, sensor);
+    this.#setConfig(...this.#device.soundSensor(sensor));
+    return sensor;
+  }
+
+  #remove(sensor: Sensor): void {
+    clearTimeout(sensor.hold);
+    this.#sensors.delete(sensor.label);
+    this.#setConfig(this.#device.soundSensor(sensor)[0], '');
+    this.#setState(this.#device.stateTopic(sensor.label), '');
+  }
+
+  #show({ label, model, open, hold }: Sensor): void {
+    const canHear = !this.deaf && (model === '' || this.#senses.models?.has(model));
+    this.#setState(this.#device.stateTopic(label), hold || open.size > 0 ? 'ON' : canHear ? 'OFF' : NO_STATE);
+  }
+}
