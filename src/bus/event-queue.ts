@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import type { BusEvent } from '../event/event.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
 import { Lane, type LaneEntry, NEWEST_GRACE_MS } from '../transport/lane.js';
-import { Strain } from '../transport/strain.js';
+import { LastingCondition } from '../transport/lasting-condition.js';
 import { type Frame, frameSize } from '../wire/frame.js';
 
 const POLICIES = ['wait', 'drop-oldest', 'drop-newest'] as const;
@@ -58,11 +58,11 @@ export class EventQueue<Data> {
   readonly #entries = new Lane<Entry<Data>>();
   readonly #live = new Map<string, Lane<Entry<Data>>>();
   readonly #overflow = new Overflow();
-  readonly #holding = new Strain(
+  readonly #holding = new LastingCondition(
     () => this.#overflow.isHolding,
     (lasting) => this.#overflow.blame(this.#watcher.holding(lasting)),
   );
-  readonly #behind = new Strain(
+  readonly #behind = new LastingCondition(
     () => this.#live.size > 0,
     (lasting) => this.#watcher.behind(lasting),
   );

@@ -76,12 +76,14 @@ export class Informer<Input = unknown> extends Participant {
 
   /**
    * Resolves with the event's id once the bus has accepted it, which takes a while under
-   * back-pressure unless the informer is live. The payload is copied at once, and events keep the order of the calls.
+   * back-pressure unless the informer is live. The payload is copied at once. Events keep the order of the
+   * calls, also among the informers of one bus, unless one is live or has been held up for over a second.
    */
   publish(data: Input, options?: PublishOptions): Promise<EventId> {
     try {
       if (this.closed) throw new ClosedError(`The informer on ${this.scope} is closed.`);
-      const { converters } = this.membership.router;
+      const { router } = this.membership;
+      const { converters } = router;
       const converter =
         options?.type === undefined
           ? (this.#converter ?? converters.forValue(data, undefined))
@@ -89,10 +91,10 @@ export class Informer<Input = unknown> extends Participant {
       const scope = options?.scope === undefined ? this.scope : this.#subScope(options.scope);
       if (this.#retainer) answerScope(scope);
       const details = options && checkedDetails(options);
-      const frame = this.#sender.frame(scope, converter.wireSchema, converter.encode(data), details);
+      const frame = this.#sender.frame(scope, converter.wireSchema, router.encode(converter, data), details);
       const id = new EventId(this.id, frame.sequenceNumber);
       const accepted = this.#sender.send(frame);
-      if (this.#retainer) this.#retainer.last = frame;
+      if (this.#retainer) this.#retainer.keep(frame);
       return accepted?.then(() => id) ?? Promise.resolve(id);
     } catch (error) {
       return Promise.reject(error);
@@ -103,8 +105,9 @@ export class Informer<Input = unknown> extends Participant {
   begin(data: Input): void {
     if (!this.#retainer) return;
     const converter = this.#converter ?? this.membership.router.converters.forValue(data, undefined);
-    this.#retainer.last = this.#sender.frame(this.scope, converter.wireSchema, converter.encode(data));
-    this.#sender.count(this.#retainer.last);
+    const frame = this.#sender.frame(this.scope, converter.wireSchema, converter.encode(data));
+    this.#sender.count(frame);
+    this.#retainer.keep(frame);
     this.#retainer.answer();
   }
 

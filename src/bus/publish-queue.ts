@@ -1,9 +1,9 @@
-import { InputError } from '../errors.js';
 import { now } from '../event/clock.js';
 import { Fifo } from '../fifo.js';
 import { delay, nextTurn } from '../schedule.js';
 import { type Throttle, UNTHROTTLED } from '../transport/back-pressure.js';
-import { Strain } from '../transport/strain.js';
+import { LastingCondition } from '../transport/lasting-condition.js';
+import { keepsOrder } from '../transport/order.js';
 import { type Frame, frameSize, PREFIX_SIZE } from '../wire/frame.js';
 import { ClosedError, QueueFullError } from './errors.js';
 import type { Router } from './router.js';
@@ -24,7 +24,7 @@ export interface PublishQueueOptions {
 }
 
 interface Waiting {
-  readonly frame: Frame;
+  readonly size: number;
   resolve(): void;
   reject(error: Error): void;
 }
@@ -35,11 +35,13 @@ export class PublishQueue implements Throttle {
   readonly #slack: number;
   readonly #ownsFrames: boolean;
   readonly #onHeldUp: PublishQueueOptions['onHeldUp'];
-  readonly #heldUp = new Strain(
+  readonly #heldUp = new LastingCondition(
     () => this.#held > this.#slack,
     (lasting) => lasting || this.#onEased(),
   );
   readonly #waiting = new Fifo<Waiting>();
+  /** The frames of the last of those that wait. The others have gone ahead, for the sake of order. */
+  readonly #unsent = new Fifo<Frame>();
   #waitingBytes = 0;
   #held = 0;
   #progress = 0;
@@ -56,25 +58,33 @@ export class PublishQueue implements Throttle {
 
   /** Frames that wait. */
   get length(): number {
-    return this.#waiting.length;
+    return this.#unsent.length;
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
   pass(frame: Frame, time: number = now()): Promise<void> | undefined {
     const size = frameSize(frame);
-    if (size - PREFIX_SIZE > this.#router.maxFrameSize) {
-      throw new InputError(
-        `An event of ${size - PREFIX_SIZE} bytes exceeds this bus's limit of ${this.#router.maxFrameSize}. ` +
-          'Send it in parts, or raise the option maxframesize in every process.',
-      );
-    }
+    this.#router.checkSize(size - PREFIX_SIZE);
+    const { lastToWait } = this.#router;
+    if (lastToWait && lastToWait !== this && keepsOrder(frame)) lastToWait.sendAhead();
     if (this.#held <= this.#slack && this.#waiting.length === 0) {
       this.#publish(frame);
       return turnIsOver(time) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
     }
     if (this.#waitingBytes > MAX_WAITING_BYTES) throw new QueueFullError(MAX_WAITING_BYTES);
     this.#waitingBytes += size;
-    return new Promise((resolve, reject) => this.#waiting.push({ frame, resolve, reject }));
+    this.#unsent.push(frame);
+    if (keepsOrder(frame)) this.#router.lastToWait = this;
+    return new Promise((resolve, reject) => this.#waiting.push({ size, resolve, reject }));
+  }
+
+  /**
+   * Another informer's event must follow these frames. It cannot wait for them, since it may come from
+   * the very handler that they wait for. So they go first, and only their publisher waits on.
+   */
+  sendAhead(): void {
+    this.#router.lastToWait = undefined;
+    if (this.#culprits.size === 0) while (this.#unsent.length > 0) this.#publish(this.#unsent.shift());
   }
 
   hold(bytes: number): void {
@@ -103,7 +113,8 @@ export class PublishQueue implements Throttle {
       before = this.#progress;
       await delay(CLOSE_PATIENCE_MS, this.#emptied.signal);
     }
-    while (this.#waiting.length > 0) {
+    while (this.#waiting.length > this.#unsent.length) this.#waiting.shift()?.resolve();
+    while (this.#unsent.shift()) {
       this.#waiting.shift()?.reject(new ClosedError('The bus was closed before it could accept the event.'));
     }
   }
@@ -113,7 +124,8 @@ export class PublishQueue implements Throttle {
     this.#onHeldUp?.(undefined);
   }
 
-  #publish(frame: Frame): void {
+  #publish(frame: Frame | undefined): void {
+    if (!frame || frame.withdrawn) return;
     const done = this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
     if (done && this.#ownsFrames) frame.block?.giveBack();
   }
@@ -122,8 +134,8 @@ export class PublishQueue implements Throttle {
     while (this.#held <= this.#slack) {
       const next = this.#waiting.shift();
       if (!next) break;
-      this.#waitingBytes -= frameSize(next.frame);
-      if (!next.frame.withdrawn) this.#publish(next.frame);
+      this.#waitingBytes -= next.size;
+      if (this.#unsent.length > this.#waiting.length) this.#publish(this.#unsent.shift());
       next.resolve();
     }
     if (this.#waiting.length === 0) this.#emptied?.abort();

@@ -5,7 +5,7 @@ import { InputError, type RsbError } from '../errors.js';
 import { now } from '../event/clock.js';
 import { ASK_SCOPE, isWithin, MAX_SCOPE_LENGTH, RETAINED_SCOPE } from '../event/scope.js';
 import { randomUuid } from '../event/uuid.js';
-import { type Frame, payloadOf } from '../wire/frame.js';
+import { detached, type Frame, payloadOf } from '../wire/frame.js';
 import { encodeFrame } from '../wire/frame-encoder.js';
 import type { PublishQueue } from './publish-queue.js';
 import type { Router, Subscription } from './router.js';
@@ -38,9 +38,9 @@ export function askForRetained(router: Router, scope: string): void {
 /** Keeps an informer's last event, and hands it out. */
 export class Retainer implements Subscription {
   readonly scope = ASK_SCOPE;
-  last: Frame | undefined;
   readonly #router: Router;
   readonly #queue: PublishQueue;
+  #last: Frame | undefined;
 
   /** Answers join the informer's own `queue`, so that none passes or follows a newer event. */
   constructor(router: Router, queue: PublishQueue) {
@@ -48,17 +48,21 @@ export class Retainer implements Subscription {
     this.#queue = queue;
   }
 
+  keep(frame: Frame): void {
+    this.#last = detached(frame);
+  }
+
   deliver(question: Frame): void {
-    if (this.last && isWithin(this.last.scope, askedScope(question))) this.answer();
+    if (this.#last && isWithin(this.#last.scope, askedScope(question))) this.answer();
   }
 
   /** Listeners that have the event already pass it over. */
   answer(): void {
     // An event that still waits will reach the listener anyway, and so will an answer that does.
-    if (!this.last || this.#queue.length > 0) return;
-    const header = { ...this.last, scope: answerScope(this.last.scope), sendTime: now() };
+    if (!this.#last || this.#queue.length > 0) return;
+    const header = { ...this.#last, scope: answerScope(this.#last.scope), sendTime: now() };
     try {
-      this.#queue.pass(encodeFrame(header, payloadOf(this.last)))?.catch(() => {});
+      this.#queue.pass(encodeFrame(header, payloadOf(this.#last)))?.catch(() => {});
     } catch (error) {
       this.#router.report(error as RsbError);
     }

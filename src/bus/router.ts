@@ -1,5 +1,6 @@
 import { InputError, type RsbError } from '../errors.js';
 import { ScopeIndex } from '../event/scope-index.js';
+import type { Converter } from '../payload/converter.js';
 import type { Converters } from '../payload/converters.js';
 import { atMost } from '../schedule.js';
 import type { Throttle } from '../transport/back-pressure.js';
@@ -38,6 +39,8 @@ export class Router implements TransportHost {
   readonly report: (error: RsbError) => void;
   readonly status: (status: ConnectionStatus) => void;
   readonly transports: Transport[] = [];
+  /** The only publisher whose unsent frames a new event has to follow. */
+  lastToWait: { sendAhead(): void } | undefined;
   readonly #index = new ScopeIndex<Subscription>();
   readonly #interests = new Map<string, Interest>();
   readonly #deliverLocally = mailbox((frame, source) => this.receive(frame, source));
@@ -49,11 +52,23 @@ export class Router implements TransportHost {
     this.status = status;
   }
 
-  /** The largest notification that every transport carries. */
-  get maxFrameSize(): number {
-    let limit = Number.POSITIVE_INFINITY;
-    for (const transport of this.transports) limit = Math.min(limit, transport.maxFrameSize);
-    return limit;
+  /** Throws unless every transport carries a notification of this many bytes. */
+  checkSize(bytes: number): void {
+    for (const { maxFrameSize } of this.transports) {
+      if (bytes <= maxFrameSize) continue;
+      throw new InputError(
+        `An event of at least ${bytes} bytes exceeds this bus's limit of ${maxFrameSize}. ` +
+          'Send it in parts, or raise the option maxframesize in every process.',
+      );
+    }
+  }
+
+  /** The payload of a value. One that is far too large is refused before anything is copied. */
+  encode(converter: Converter, value: unknown): Uint8Array {
+    if (converter.leastSize) this.checkSize(converter.leastSize(value));
+    const payload = converter.encode(value);
+    this.checkSize(payload.length);
+    return payload;
   }
 
   /** Resolves once events published from now on, anywhere on the bus, will reach the subscription. */
@@ -94,7 +109,7 @@ export class Router implements TransportHost {
   }
 
   /**
-   * Lanes take turns, so an event can pass those of other informers. Nothing published after this call
+   * A call can pass events, and so can anything if they are held up. Nothing published after this call
    * passes an earlier event on its way to the server, and once it resolves, what waited there has arrived.
    */
   flush(): Promise<void> {

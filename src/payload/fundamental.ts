@@ -1,7 +1,7 @@
 import { decodeUtf8, encodeUtf8, isAscii, NO_BYTES } from '../bytes.js';
 import { describeValue, InputError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
-import type { Converter } from './converter.js';
+import { type Converter, leastSize } from './converter.js';
 import { exactInteger, realNumber } from './numbers.js';
 
 /** What each of RSB's fundamental wire schemas decodes to. */
@@ -101,6 +101,7 @@ export const FUNDAMENTAL: {
   ),
   'ascii-string': {
     wireSchema: 'ascii-string',
+    leastSize,
     encode: (value) =>
       typeof value === 'string' && isAscii(value)
         ? encodeUtf8(value)
@@ -109,6 +110,7 @@ export const FUNDAMENTAL: {
   },
   'utf-8-string': {
     wireSchema: 'utf-8-string',
+    leastSize,
     encode: (value) =>
       typeof value === 'string' ? encodeUtf8(value) : unfit('utf-8-string', 'a string', value),
     decode: decodeUtf8,

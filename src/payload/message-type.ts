@@ -1,6 +1,6 @@
 import type { Type } from 'protobufjs';
 import { InputError, messageOf } from '../errors.js';
-import type { Converter } from './converter.js';
+import { type Converter, leastSize } from './converter.js';
 import { checkedFields, createMessage, decodeMessage } from './message-fields.js';
 
 /**
@@ -20,6 +20,7 @@ function wrap(type: Type): MessageType {
   return {
     wireSchema: type.fullName,
     reflection: type,
+    leastSize,
     create: (fields) => createMessage(type, fields),
     encode: (fields) => type.encode(checkedFields(type, fields)).finish(),
     decode(bytes) {

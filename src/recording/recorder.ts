@@ -4,8 +4,8 @@ import { now } from '../event/clock.js';
 import { isWithin } from '../event/scope.js';
 import { Fifo } from '../fifo.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
+import { LastingCondition } from '../transport/lasting-condition.js';
 import { processName } from '../transport/process-name.js';
-import { Strain } from '../transport/strain.js';
 import { type Frame, frameSize } from '../wire/frame.js';
 import { BLOCK_SIZE, type Warn } from './container.js';
 import { McapEncoder } from './mcap/encoder.js';
@@ -54,7 +54,7 @@ export class Recorder {
   /** Bytes, and between those of two parts the step that changes the file. */
   readonly #unwritten = new Fifo<Uint8Array | (() => Promise<void>)>();
   readonly #overflow = new Overflow();
-  readonly #holding = new Strain(
+  readonly #holding = new LastingCondition(
     () => this.#overflow.isHolding,
     (lasting) => this.#onHolding(lasting),
   );

@@ -5,7 +5,8 @@ import { mailbox } from './mailbox.js';
 import type { Done, Transport, TransportHost } from './transport.js';
 
 export interface HubMember {
-  send(frame: Frame, source: Throttle): Done;
+  /** The frames of one `sender` keep their order. */
+  send(frame: Frame, source: Throttle, sender?: HubMember): Done;
 }
 
 /** The centre of a bus: passes each frame to every other member that listens to its scope. */
@@ -14,7 +15,7 @@ export class Hub extends ScopeIndex<HubMember> {
     const members = this.match(frame.scope);
     let done = true;
     for (let index = 0; index < members.length; index++) {
-      if (members[index] !== sender && !members[index].send(frame, source)) done = false;
+      if (members[index] !== sender && !members[index].send(frame, source, sender)) done = false;
     }
     return done;
   }

@@ -1,6 +1,7 @@
 import { detached, type Frame, frameSize, movedTo } from '../wire/frame.js';
 import { Overflow, type Throttle } from './back-pressure.js';
 import { Lane, type LaneEntry, NEWEST_GRACE_MS } from './lane.js';
+import { keepsOrder, mustFollow, Order } from './order.js';
 
 /** Bytes that one informer may send in its turn, and may queue however full the queue is. */
 export const FAIR_SHARE = 64 * 1024;
@@ -13,14 +14,6 @@ const MAX_WASTED_BYTES = 2 * 2 ** 20;
 /** No window is smaller, so a run is never cut into parts. */
 const MAX_RUN = 32 * 1024;
 
-/** Whether `other` is a cause of the frame, or comes before one. Calls wait for nothing, and nothing for live events. */
-export function mustFollow({ method, causes }: Frame, other: Frame): boolean {
-  if (method !== undefined || other.maxAge > 0) return false;
-  return causes.some(
-    (cause) => cause.senderId === other.senderId && cause.sequenceNumber >= other.sequenceNumber,
-  );
-}
-
 export interface SendQueueOptions {
   /** The frames wait for a bus that is away. */
   outage?: boolean;
@@ -32,6 +25,8 @@ interface Entry extends LaneEntry {
   readonly frame: Frame;
   /** Counts the entries of all lanes. */
   readonly arrival: number;
+  /** That of its process, unless it may pass. */
+  readonly order: Order<SendLane> | undefined;
 }
 
 class SendLane extends Lane<Entry> {
@@ -39,7 +34,9 @@ class SendLane extends Lane<Entry> {
   /** Bytes that may still be sent while the receiver holds this informer; otherwise Infinity. */
   credit = Number.POSITIVE_INFINITY;
   /** The receiver has held it for so long that it has named the culprit. */
-  isStuck = false;
+  isHeldUp = false;
+  /** It has left the lane, but is still going out in parts. */
+  unfinished: Entry | undefined;
   #buffer: Uint8Array | undefined;
   #mayWaste = MAX_WASTED_BYTES / 2;
 
@@ -51,19 +48,23 @@ class SendLane extends Lane<Entry> {
     return this.credit < Number.POSITIVE_INFINITY;
   }
 
-  add(frame: Frame, arrival: number, expires: number): void {
-    const kept = this.#compact(frame);
-    kept.block?.use();
-    this.push({ frame: kept, arrival, bytes: frameSize(frame), expires });
+  get oldest(): Entry | undefined {
+    return this.unfinished ?? this.first;
   }
 
-  /** Adds the frame to the last entry if it continues that. Those that may yet be dropped stay apart. */
-  join(frame: Frame): boolean {
+  add(frame: Frame, arrival: number, expires: number, order?: Order<SendLane>): void {
+    const kept = this.#compact(frame);
+    kept.block?.use();
+    this.push({ frame: kept, arrival, bytes: frameSize(frame), expires, order });
+    order?.add(this, arrival);
+  }
+
+  /** Adds the frame to the last entry if it continues that. */
+  join(frame: Frame, order: Order<SendLane>): boolean {
     const { last } = this;
-    if (!last || this.isHeld || last.frame.method !== undefined || last.frame.maxAge > 0) return false;
+    if (!last || this.isHeld || last.arrival !== order.newest) return false;
     const follows = last.frame.bytes === frame.bytes && last.frame.start + last.bytes === frame.start;
-    const isPlain = frame.method === undefined && frame.causes.length === 0;
-    if (!follows || !isPlain || last.bytes + frameSize(frame) > MAX_RUN) return false;
+    if (!follows || frame.causes.length > 0 || last.bytes + frameSize(frame) > MAX_RUN) return false;
     this.grow(frameSize(frame));
     return true;
   }
@@ -82,9 +83,11 @@ class SendLane extends Lane<Entry> {
 }
 
 /**
- * Frames that wait to be sent. Each informer has a lane, and the lanes take turns, so that little does not
- * wait behind much, unless that is its cause. A lane that is too long holds its source back or, if it is live,
+ * Frames that wait to be sent. Each informer has a lane. The lanes take turns, so that little does not wait
+ * behind much, as far as order.ts allows. A lane that is too long holds its source back or, if it is live,
  * loses its oldest.
+ *
+ * A frame's `origin` stands for the process that it came from. Frames without one count as of one process.
  */
 export class SendQueue {
   readonly #limit: number;
@@ -92,7 +95,12 @@ export class SendQueue {
   readonly #joins: boolean;
   /** In the order of their turns. */
   readonly #lanes = new Map<string, SendLane>();
+  readonly #orders = new WeakMap<object, Order<SendLane>>();
   #turn: SendLane | undefined;
+  /** That of the last frame. The informers of one process go on in each other's turn. */
+  #orderInTurn: Order<SendLane> | undefined;
+  #unfinished: SendLane | undefined;
+  #culprit: string | undefined;
   #sentInTurn = 0;
   #bytes = 0;
   #length = 0;
@@ -130,14 +138,15 @@ export class SendQueue {
       .scope;
   }
 
-  /** Whether a frame has to queue: behind its informer's or its causes, or because its informer is held. */
-  keeps(frame: Frame): boolean {
+  /** Whether a frame has to queue: behind one that it may not pass, or because its informer is held. */
+  keeps(frame: Frame, origin: object = this): boolean {
     if (this.#lanes.size === 0) return false;
     const { senderId } = frame;
-    return this.#turn?.senderId === senderId || this.#lanes.has(senderId) || this.#awaitsCause(frame);
+    if (this.#turn?.senderId === senderId || this.#lanes.has(senderId)) return true;
+    return this.#orderOf(frame, origin)?.next !== undefined || this.#awaitsCause(frame);
   }
 
-  add(frame: Frame, source: Throttle): void {
+  add(frame: Frame, source: Throttle, origin: object = this): void {
     const lane = this.#laneOf(frame.senderId);
     const bytes = frameSize(frame);
     if (frame.maxAge > 0) {
@@ -146,28 +155,46 @@ export class SendQueue {
       this.#dropStale(lane);
       return;
     }
-    if (!(this.#joins && lane.join(frame))) {
-      lane.add(frame, this.#arrivals++, Number.POSITIVE_INFINITY);
+    const order = this.#orderOf(frame, origin);
+    if (!(this.#joins && order && lane.join(frame, order))) {
+      lane.add(frame, this.#arrivals++, Number.POSITIVE_INFINITY, order);
       this.#length++;
     }
     this.#bytes += bytes;
     if (this.#isTooLong(lane)) lane.overflow.add(source, bytes);
   }
 
-  /** The next frame in turn. A lane is passed over if its first frame does not suit. */
-  shift(suits?: (frame: Frame) => boolean): Frame | undefined {
+  /** The next frame in turn. One of over `maxSize` bytes is waited for until `finish`, also by other such. */
+  shift(maxSize: number = Number.POSITIVE_INFINITY): Frame | undefined {
     for (;;) {
-      if (!this.#turn || this.#sentInTurn >= FAIR_SHARE || !this.#isReady(this.#turn, suits))
-        this.#nextTurn(suits);
-      if (!this.#turn) return undefined;
-      const frame = this.#take(this.#turn);
-      this.#sentInTurn += frameSize(frame);
+      let lane = this.#orderInTurn?.next ?? this.#turn;
+      if (!lane || this.#sentInTurn >= FAIR_SHARE || !this.#isReady(lane, maxSize))
+        lane = this.#nextTurn(maxSize);
+      const entry = lane?.first;
+      if (!lane || !entry) return undefined;
+      if (entry.bytes > maxSize && !entry.frame.withdrawn) {
+        lane.unfinished = entry;
+        this.#unfinished = lane;
+      }
+      this.#orderInTurn = entry.order;
+      this.#sentInTurn += entry.bytes;
+      const frame = this.#take(lane);
       if (!frame.withdrawn) return frame;
     }
   }
 
+  /** The last part of the large frame is sent. */
+  finish(): void {
+    const lane = this.#unfinished;
+    if (!lane) return;
+    lane.unfinished = undefined;
+    this.#unfinished = undefined;
+    this.#tidy(lane);
+  }
+
   /** Hands over every frame that is still wanted, held or not, and frees every source. */
   empty(send: (frame: Frame) => void): void {
+    this.finish();
     for (const senderId of [...this.#lanes.keys()]) this.free(senderId);
     for (let frame = this.shift(); frame; frame = this.shift()) send(frame);
   }
@@ -182,7 +209,7 @@ export class SendQueue {
   hold(senderId: string, credit: number, culprit: string | undefined): void {
     const lane = this.#laneOf(senderId);
     lane.credit = (lane.isHeld ? lane.credit : 0) + credit;
-    lane.isStuck = culprit !== undefined;
+    lane.isHeldUp = culprit !== undefined;
     lane.overflow.blame(culprit);
   }
 
@@ -190,13 +217,14 @@ export class SendQueue {
     const lane = this.#lanes.get(senderId);
     if (!lane) return;
     lane.credit = Number.POSITIVE_INFINITY;
-    lane.isStuck = false;
-    lane.overflow.blame(undefined);
+    lane.isHeldUp = false;
+    lane.overflow.blame(this.#culprit);
     this.#tidy(lane);
   }
 
   /** Tells the sources that are held because the queue is full whose fault that is. */
   blame(culprit: string | undefined): void {
+    this.#culprit = culprit;
     for (const lane of this.#lanes.values()) if (!lane.isHeld) lane.overflow.blame(culprit);
   }
 
@@ -208,6 +236,7 @@ export class SendQueue {
       for (const other of this.#lanes.values()) this.#dropStale(other);
     }
     lane = new SendLane(senderId);
+    lane.overflow.blame(this.#culprit);
     this.#lanes.set(senderId, lane);
     return lane;
   }
@@ -216,31 +245,38 @@ export class SendQueue {
     return lane.isHeld ? lane.length > 0 : this.#bytes > this.#limit && lane.bytes > FAIR_SHARE;
   }
 
-  #isReady(lane: SendLane, suits?: (frame: Frame) => boolean): boolean {
+  #orderOf(frame: Frame, origin: object): Order<SendLane> | undefined {
+    if (!keepsOrder(frame)) return undefined;
+    return this.#orders.get(origin) ?? this.#orders.set(origin, new Order()).get(origin);
+  }
+
+  #isReady(lane: SendLane, maxSize: number): boolean {
     if (lane.first?.frame.maxAge) this.#dropStale(lane);
     const { first } = lane;
-    if (first === undefined || lane.credit <= 0 || (suits && !suits(first.frame))) return false;
-    return !this.#awaitsCause(first.frame, first.arrival);
+    if (first === undefined || lane.credit <= 0) return false;
+    if (this.#unfinished && (lane.unfinished || first.bytes > maxSize)) return false;
+    return (first.order?.allows(first.arrival) ?? true) && !this.#awaitsCause(first.frame, first.arrival);
   }
 
   /** Only what came earlier is waited for, so frames that name each other cannot wait in a circle. */
   #awaitsCause(frame: Frame, arrival = this.#arrivals): boolean {
     if (frame.causes.length === 0) return false;
-    for (const { first, isStuck } of this.#lanes.values())
-      if (first && !isStuck && first.arrival < arrival && mustFollow(frame, first.frame)) return true;
+    for (const { oldest, isHeldUp } of this.#lanes.values())
+      if (oldest && !isHeldUp && oldest.arrival < arrival && mustFollow(frame, oldest.frame)) return true;
     return false;
   }
 
-  #nextTurn(suits?: (frame: Frame) => boolean): void {
+  #nextTurn(maxSize: number): SendLane | undefined {
     const last = this.#turn;
     if (last && this.#lanes.delete(last.senderId)) this.#lanes.set(last.senderId, last);
     this.#turn = undefined;
     this.#sentInTurn = 0;
     for (const lane of this.#lanes.values()) {
-      if (!this.#isReady(lane, suits)) continue;
+      if (!this.#isReady(lane, maxSize)) continue;
       this.#turn = lane;
-      return;
+      break;
     }
+    return this.#turn;
   }
 
   #take(lane: SendLane): Frame {
@@ -263,7 +299,7 @@ export class SendQueue {
   }
 
   #tidy(lane: SendLane): void {
-    if (lane.length > 0 || lane.isHeld) return;
+    if (lane.oldest || lane.isHeld) return;
     lane.overflow.clear();
     this.#lanes.delete(lane.senderId);
     if (this.#turn === lane) this.#turn = undefined;

@@ -1,4 +1,4 @@
-import { allocate, view } from '../bytes.js';
+import { view } from '../bytes.js';
 import type { EventId } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
 import type { Block } from './block.js';
@@ -96,7 +96,6 @@ export function movedTo(frame: Frame, bytes: Uint8Array, start: number, end: num
 
 /** The same frame in memory of its own, so that it keeps no larger buffer alive. */
 export function detached(frame: Frame): Frame {
-  const bytes = allocate(frameSize(frame));
-  bytes.set(view(frame.bytes, frame.start, frame.end));
+  const bytes = view(frame.bytes, frame.start, frame.end).slice();
   return movedTo(frame, bytes, 0, bytes.length);
 }

@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
-import { ClosedError, filters, HandlerError, PayloadError, SoundEvent } from '../../src/index.js';
+import { ClosedError, filters, HandlerError, PayloadError, SoundChunk, SoundEvent } from '../../src/index.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
 import { frameBytes } from '../support/frames.js';
 import { startScript } from '../support/processes.js';
@@ -161,6 +161,33 @@ test('a refused event is named, and takes no sequence number', async () => {
     await expect(informer.publish(data, options)).rejects.toThrow(message);
   }
   expect((await informer.publish(new Uint8Array(4000))).sequenceNumber).toBe(0);
+});
+
+test('a payload that is far too large is refused before it is copied', async () => {
+  const informer = await (await serverBus()).informer('/a');
+  // Neither takes memory until it is read.
+  const [bytes, text] = [new Uint8Array(1.5e9), 'a'.repeat(5e8)];
+  const before = process.resourceUsage().maxRSS;
+  for (const [data, type] of [[bytes], [text], [{ data: bytes, sampleCount: 1 }, SoundChunk]])
+    await expect(informer.publish(data, { type })).rejects.toThrow(/exceeds this bus's limit.*maxframesize/);
+  expect(process.resourceUsage().maxRSS - before).toBeLessThan(100_000);
+});
+
+test('retained events keep only their own bytes alive', async () => {
+  const script = `
+    import { connect } from 'rsb-node';
+    const bus = await connect('inprocess:');
+    const audio = await bus.informer('/audio');
+    for (let count = 0; count < 500; count++) {
+      await (await bus.informer('/state', { retain: true })).publish(count);
+      for (let chunk = 0; chunk < 10; chunk++) await audio.publish(new Uint8Array(30_000));
+    }
+    await new Promise(setImmediate);
+    gc(), gc();
+    console.log(process.memoryUsage().arrayBuffers);
+    await bus.close();`;
+  const { stdout } = await startScript(script, { env: { NODE_OPTIONS: '--expose-gc' } }).exited;
+  expect(Number.parseInt(stdout, 10)).toBeLessThan(2e6);
 });
 
 test('a bus on several transports reaches all, and hears a shared peer once', async () => {

@@ -6,12 +6,8 @@ import { parseSpecification } from '../../src/bus/bridge/specification.js';
 import { Configuration } from '../../src/bus/configuration/configuration.js';
 import { Lateness } from '../../src/bus/lateness.js';
 import { objectTree } from '../../src/cli/tools/object-tree.js';
-import { randomUuid } from '../../src/event/uuid.js';
 import { introspect } from '../../src/index.js';
-import { UNTHROTTLED } from '../../src/transport/back-pressure.js';
-import { SendQueue } from '../../src/transport/send-queue.js';
 import { collect, openBus, QUIET, serverBus } from '../support/buses.js';
-import { makeFrame } from '../support/frames.js';
 import { startScript } from '../support/processes.js';
 import { relayTo } from '../support/raw-peers.js';
 import { until } from '../support/waiting.js';
@@ -115,7 +111,7 @@ test('a process that is busy is named too, and told', async () => {
   await busy.stop('SIGKILL');
 });
 
-test('on a narrow link, calls and small events pass a large event, and live ones are dropped before it', async () => {
+test('on a narrow link, calls and small live events pass a large event, and stale ones are dropped before it', async () => {
   const server = await serverBus();
   const relay = await relayTo(server.port, { bytesPerTick: 40_000 });
   const far = await openBus(relay.uri, QUIET);
@@ -126,7 +122,7 @@ test('on a narrow link, calls and small events pass a large event, and live ones
   // The first call is answered before the two sides have got to know each other.
   for (let count = 0; count < 2; count++) await robot.call('status');
 
-  const [map, tick] = [await server.informer('/map'), await server.informer('/tick')];
+  const [map, tick] = [await server.informer('/map'), await server.informer('/tick', { live: true })];
   await map.publish(new Uint8Array(3e6).fill(7));
   for (let count = 1; count <= 3; count++) {
     await tick.publish(count);
@@ -142,35 +138,6 @@ test('on a narrow link, calls and small events pass a large event, and live ones
   await until(async () => (await camera.publish(undefined)) && pictures.at(-1) >= 100);
   expect(listener.lost).toBeGreaterThan(50);
   expect(pictures.length + listener.lost + listener.dropped).toBe(pictures.at(-1) + 1);
-});
-
-test('an event never passes its causes, although others do', async () => {
-  const server = await serverBus();
-  const far = await openBus((await relayTo(server.port, { bytesPerTick: 40_000 })).uri, QUIET);
-  const events = await collect(far, '/robot');
-  await server.serve('/base', { status: () => 'running' });
-  const base = await far.remote('/base');
-  for (let count = 0; count < 2; count++) await base.call('status');
-
-  const [maps, routes, ticks] = await Promise.all(
-    ['maps', 'routes', 'ticks'].map((name) => server.informer(`/robot/${name}`)),
-  );
-  for (let count = 0; count < 2; count++) {
-    const map = await maps.publish(new Uint8Array(1e6));
-    await routes.publish(count, { causes: [map] });
-  }
-  await ticks.publish(0);
-  await until(() => events.length === 5);
-  const order = events.map(({ scope, sequenceNumber }) => `${scope.split('/')[2]} ${sequenceNumber}`);
-  expect(order).toEqual(['ticks 0', 'maps 0', 'routes 0', 'maps 1', 'routes 1']);
-});
-
-test('events that name each other as causes are both sent', () => {
-  const queue = new SendQueue(1e6);
-  const [a, b] = [randomUuid(), randomUuid()].map((senderId) => ({ senderId, sequenceNumber: 0 }));
-  queue.add(makeFrame({ ...a, causes: [b] }), UNTHROTTLED);
-  queue.add(makeFrame({ ...b, causes: [a] }), UNTHROTTLED);
-  expect([queue.shift(), queue.shift()]).toMatchObject([a, b]);
 });
 
 test('across a bridge that renames, live events stay live and a retained one is found', async (context) => {

@@ -87,6 +87,22 @@ function deliveryContract(it) {
     expect(other.errors).toEqual([]);
   });
 
+  it("keeps one process's order across its informers, awaited or not", async ({ one, other }) => {
+    const events = await collect(other, '/job/');
+    const informers = await Promise.all(['a', 'b', 'c'].map((name) => one.informer(`/job/${name}/`)));
+    const sizes = [5e6, 0, 2e6, 2e6, 0, ...range(400).map((index) => (index % 50) * 99), 1e6, 0];
+    const sent = [];
+    for (const awaited of [true, false]) {
+      for (const [index, size] of sizes.entries()) {
+        sent.push(informers[size ? index % 2 : 2].publish(new Uint8Array(size)));
+        if (awaited) await sent.at(-1);
+      }
+    }
+    await arrival(events, sent.length);
+    const idsOf = (list) => list.map(({ senderId, sequenceNumber }) => `${senderId} ${sequenceNumber}`);
+    expect(idsOf(events)).toEqual(idsOf(await Promise.all(sent)));
+  });
+
   it("gives an event once to each of overlapping listeners, the sender's own too", async ({ one, other }) => {
     const scopes = ['/once/', '/once/', '/once/a/', '/once/a/b/'];
     const heard = await Promise.all(

@@ -1,6 +1,7 @@
 import { InputError, type RsbError } from '../../errors.js';
 import { type Throttle, UNTHROTTLED } from '../../transport/back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../../transport/errors.js';
+import { LastingCondition } from '../../transport/lasting-condition.js';
 import { openTransport } from '../../transport/load.js';
 import type { TransportOptions } from '../../transport/options.js';
 import { SendQueue } from '../../transport/send-queue.js';
@@ -24,6 +25,11 @@ export interface PortOptions {
 export class Port implements Throttle {
   readonly #options: PortOptions;
   readonly #waiting: SendQueue;
+  /** Until they are told, the informers that this holds keep the others of their process waiting too. */
+  readonly #holding = new LastingCondition(
+    () => this.#waiting.isHolding,
+    (lasting) => this.#waiting.blame(lasting ? `a bridge to ${this.url}, which is away` : undefined),
+  );
   #transport!: Transport;
   #state: 'connected' | 'away' | 'dropping' | 'closed' = 'connected';
   #outage: NodeJS.Timeout | undefined;
@@ -89,6 +95,7 @@ export class Port implements Throttle {
   async close(): Promise<void> {
     this.#state = 'closed';
     clearTimeout(this.#outage);
+    this.#holding.stop();
     this.#waiting.empty((frame) => this.#pass(frame, UNTHROTTLED));
     this.#reportDropped();
     await this.#transport.close();
@@ -101,6 +108,7 @@ export class Port implements Throttle {
   #keep(frame: Frame, source: Throttle): void {
     const { maxQueuedEvents, onError } = this.#options;
     this.#waiting.add(frame, source);
+    this.#holding.watch();
     if (maxQueuedEvents === undefined || this.#waiting.length <= maxQueuedEvents) return;
     this.#waiting.dropOldest();
     if (this.#dropped++ > 0) return;

@@ -6,8 +6,8 @@ import { type Frame, frameSize } from '../../wire/frame.js';
 import { FrameSplitter } from '../../wire/frame-splitter.js';
 import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
 import { ConnectionError, HeldUpError } from '../errors.js';
+import { LastingCondition } from '../lasting-condition.js';
 import { processName } from '../process-name.js';
-import { Strain } from '../strain.js';
 import type { Done, TransportHost } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { CONTROL_SCOPE, type ControlVerb, parseControl, parseHold, shortText } from './control.js';
@@ -64,7 +64,7 @@ export abstract class Link {
   readonly #splitter: FrameSplitter;
   readonly #stall: StallWatch;
   readonly #held = new HeldInformers((urgent) => this.#onHeldChange(urgent));
-  readonly #congestion = new Strain(
+  readonly #congestion = new LastingCondition(
     () => this.#isCongested(),
     (lasting) => this.#onCongestion(lasting),
   );
@@ -132,8 +132,8 @@ export abstract class Link {
     return this.#received > 0;
   }
 
-  send(frame: Frame, source: Throttle): Done {
-    if (this.#state === 'open') this.outgoing.send(frame, source);
+  send(frame: Frame, source: Throttle, origin?: object): Done {
+    if (this.#state === 'open') this.outgoing.send(frame, source, origin);
     return true;
   }
 

@@ -2,7 +2,7 @@ import { dataViewOf } from '../../bytes.js';
 import type { Block } from '../../wire/block.js';
 import { type Frame, frameSize, PART_FLAG, PREFIX_SIZE } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
-import { mustFollow, SendQueue } from '../send-queue.js';
+import { SendQueue } from '../send-queue.js';
 import { BatchWriter } from './batch-writer.js';
 import type { Channel } from './connector.js';
 import { type ControlVerb, controlFrame } from './control.js';
@@ -44,12 +44,12 @@ export class Outgoing {
     this.window.adapt();
   }
 
-  send(frame: Frame, source: Throttle): void {
-    const passes = !this.queue.keeps(frame) && this.#goesWhole(frame);
+  send(frame: Frame, source: Throttle, origin?: object): void {
+    const passes = !this.queue.keeps(frame, origin) && frameSize(frame) <= this.#maxWhole;
     if (passes && (this.window.hasRoom || this.window.spare(frameSize(frame)))) {
       this.#write(frame, frame.start, frame.end);
     } else {
-      this.queue.add(frame, source);
+      this.queue.add(frame, source, origin);
       this.pump();
     }
   }
@@ -64,8 +64,8 @@ export class Outgoing {
   /** Sends what the window has room for. The parts of a large frame take turns with as much of the others. */
   pump(): void {
     while (this.window.hasRoom) {
-      const frame = this.#cut && this.#owed <= 0 ? undefined : this.queue.shift(this.#cut && this.#goesWhole);
-      if (frame && this.#goesWhole(frame)) {
+      const frame = this.#cut && this.#owed <= 0 ? undefined : this.queue.shift(this.#maxWhole);
+      if (frame && frameSize(frame) <= this.#maxWhole) {
         this.#writeQueued(frame);
         this.#owed -= frameSize(frame);
       } else if (frame) {
@@ -96,22 +96,22 @@ export class Outgoing {
     this.queue.empty(() => {});
   }
 
-  readonly #goesWhole = (frame: Frame): boolean => {
-    if (!this.#mayCut) return true;
-    const cut = this.#cut?.frame;
-    const follows = cut && (cut.senderId === frame.senderId || mustFollow(frame, cut));
-    return !follows && frameSize(frame) <= this.window.size;
-  };
+  /** A larger frame goes out in parts. */
+  get #maxWhole(): number {
+    return this.#mayCut ? this.window.size : Number.POSITIVE_INFINITY;
+  }
 
   #writePart(cut: { frame: Frame; at: number }, maxSize: number): void {
     const { frame, at } = cut;
     cut.at = Math.min(frame.end, at + maxSize);
-    if (cut.at === frame.end) this.#cut = undefined;
     const prefix = new Uint8Array(PREFIX_SIZE);
     dataViewOf(prefix).setUint32(0, PART_FLAG + cut.at - at, true);
     this.#writeUncounted(prefix, 0, PREFIX_SIZE);
     this.#write(frame, at, cut.at);
-    if (!this.#cut) frame.block?.giveBack();
+    if (cut.at < frame.end) return;
+    this.#cut = undefined;
+    this.queue.finish();
+    frame.block?.giveBack();
   }
 
   #writeQueued(frame: Frame): void {

@@ -41,10 +41,10 @@ export class ServerLink extends Link {
     });
   }
 
-  override send(frame: Frame, source: Throttle): Done {
+  override send(frame: Frame, source: Throttle, origin?: object): Done {
     if (this.outgoing.queue.bytes > this.limits.maxFrameSize + MAX_OVERSHOOT)
       this.#dropSlow('its queue overflowed');
-    return super.send(frame, source);
+    return super.send(frame, source, origin);
   }
 
   /** Resolves once all that the client sent has been routed, and it keeps the rest for the next server. */

@@ -30,8 +30,8 @@ export function serverAddress(options: TransportOptions): ServerAddress {
 
 export interface Attempt {
   readonly url: string;
-  /** The remedy in the error. */
-  readonly advice: string;
+  /** The remedy in the error, given the code of the failure. */
+  advice(code: string): string;
   /** Milliseconds. */
   readonly timeout: number;
   readonly signal: AbortSignal;
@@ -76,7 +76,9 @@ export async function whenAdmitted(channel: Channel, attempt: Attempt): Promise<
     const error =
       failure instanceof RefusedError
         ? new RefusedError(`${url} refused this client: ${reason}`)
-        : new ConnectionError(`Cannot connect to ${url}: ${reason}. ${advice}`, { cause });
+        : new ConnectionError(`Cannot connect to ${url}: ${reason}. ${advice(codeOf(failure) ?? '')}`, {
+            cause,
+          });
     channel.destroy();
     throw error;
   }

@@ -6,13 +6,8 @@ import { openStream } from '../stream/stream-dialer.js';
 import type { OpenTransport } from '../transport.js';
 import { serverAddress, whenAdmitted } from './client.js';
 import { subprotocols } from './protocol.js';
-import { clientTls } from './tls.js';
+import { clientTls, tlsAdvice } from './tls.js';
 import { wsChannel, wsOptions } from './ws-channel.js';
-
-const HANDSHAKE_ADVICE: Readonly<Record<string, string>> = {
-  ws: 'Check that this port serves ws://, and not socket:// or wss://.',
-  wss: "Check that this port serves wss://, and name its certificate's authority in the option cafile.",
-};
 
 async function dial(options: TransportOptions, signal: AbortSignal): Promise<Channel> {
   const { host, port, url, href } = serverAddress(options);
@@ -27,7 +22,7 @@ async function dial(options: TransportOptions, signal: AbortSignal): Promise<Cha
   });
   return whenAdmitted(wsChannel(webSocket, socket, limits), {
     ...attempt,
-    advice: HANDSHAKE_ADVICE[options.scheme],
+    advice: secure ? tlsAdvice : () => 'Check that this port serves ws://, and not socket:// or wss://.',
   });
 }
 

@@ -48,7 +48,7 @@ export const open: OpenTransport = async (options, host) => {
   const { url, href } = serverAddress(options);
   const limits = streamLimits(options);
   const trust = options.scheme === 'wss' ? ', and that this browser trusts its certificate' : '';
-  const advice = `Check that "rsb server ${url}" runs${trust}.`;
+  const advice = (): string => `Check that "rsb server ${url}" runs${trust}.`;
   const createSocket = (): WebSocket => {
     try {
       return new WebSocket(href, subprotocols(options.text('token')));

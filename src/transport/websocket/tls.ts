@@ -22,6 +22,16 @@ export async function clientTls(options: TransportOptions, host: string): Promis
   return (socket) => connect({ socket, host: name, servername: isIP(name) ? undefined : name, ca });
 }
 
+/** What a client can do about a handshake that failed with this code. */
+export function tlsAdvice(code: string): string {
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID')
+    return 'Give a name that the certificate was made for in the option servername.';
+  if (code === 'CERT_HAS_EXPIRED' || code === 'CERT_NOT_YET_VALID')
+    return "Check this machine's clock, or renew the server's certificate.";
+  if (/CERT|SIGNATURE/.test(code)) return "Name the certificate's authority in the option cafile.";
+  return 'Check that this port serves wss://, and not socket:// or ws://.';
+}
+
 /** Wraps each connection of a server in TLS. */
 export async function serverTls(options: TransportOptions): Promise<Secure> {
   if (!options.text('certfile') || !options.text('keyfile'))

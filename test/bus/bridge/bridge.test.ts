@@ -196,6 +196,7 @@ test('an absent bus does not hold up the other, and what it missed is counted', 
   await until(() => statuses.length === 1);
   for (const _ of range(30)) await informer.publish(new Uint8Array(1e6));
   await until(() => passed.length === 30 && errors.length === 1);
+  expect(a.holdUps.at(-1).message).toMatch(/by a bridge to socket:.*which is away/);
 
   const events = await collect(await serve(), '/x');
   await until(() => statuses.length === 2);

@@ -203,7 +203,7 @@ test('a wss client checks the certificate’s authority and name', async (contex
   const { serve: files, trust } = certificate(context, 'DNS:robot');
   const { url } = await serve(files, { scheme: 'wss' });
   await expect(connect(`${url}?servername=robot`)).rejects.toThrow(/self.signed.*option cafile/);
-  await expect(connect(`${url}?${trust}`)).rejects.toThrow(/does not match/);
+  await expect(connect(`${url}?${trust}`)).rejects.toThrow(/does not match(?!.*cafile).*option servername/);
   expect((await openBus(`${url}?${trust}&servername=robot`)).connected).toBe(true);
 });
 

@@ -5,7 +5,7 @@ const TICKS_A_SECOND = 10;
  * Tells a condition that lasts, such as a full queue, from one that passes. It may come and go: time in
  * which it holds adds up to a second, and time in which it does not takes half as much off again.
  */
-export class Strain {
+export class LastingCondition {
   readonly #holds: () => boolean;
   readonly #onChange: (lasting: boolean) => void;
   #timer: ReturnType<typeof setInterval> | undefined;
