@@ -7,6 +7,7 @@ import { BusEvent } from '../event/event.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import { messageWithPlace } from '../files/place.js';
 import type { Converter } from '../payload/converter.js';
+import { InputChecks } from './health/ports.js';
 import type { ComponentContext, Input, Origin, Port } from './types.js';
 
 /** How long a stopping component goes on with the events that it has queued. */
@@ -41,6 +42,7 @@ export class Intake<Data = unknown> implements Input<Data> {
   #consumer: Consumer | undefined;
   /** The reader's payloads are bytes, so that those of another type are noticed instead of skipped in silence. */
   #link!: { bus: Bus; reader: Reader; converter: Converter | undefined };
+  #checks!: InputChecks;
   #taken = 0;
   #handled = 0;
 
@@ -112,6 +114,7 @@ export class Intake<Data = unknown> implements Input<Data> {
       ],
     });
     this.#link = { bus, reader, converter };
+    this.#checks = new InputChecks(this.component.health, { scope: this.scope, type: this.#type }, reader);
   }
 
   /** Returns when the component has stopped, and what was queued is handled. */
@@ -126,6 +129,7 @@ export class Intake<Data = unknown> implements Input<Data> {
     for (let event = await reader.read(); event; event = await reader.read()) {
       if (deadline !== Infinity && performance.now() > deadline) break;
       this.#taken++;
+      this.#checks.inHand = event;
       this.component.log.trace(`a ${event.wireSchema} on ${event.scope}`);
       try {
         if (converter && event.wireSchema !== converter.wireSchema) {
@@ -139,6 +143,7 @@ export class Intake<Data = unknown> implements Input<Data> {
         this.reject(event.scope, error);
       }
       this.#handled++;
+      this.#checks.inHand = undefined;
       while (this.#turns[0]?.after <= this.#handled) this.#turns.shift()?.task();
     }
     await consumer.finish?.();
@@ -166,5 +171,7 @@ export class Intake<Data = unknown> implements Input<Data> {
 
   #skip(scope: string, code: string, reason: string): void {
     this.component.warn(`${code} ${scope}`, `Skipped an event on ${scope}: ${reason}`, { code, scope });
+    // Events of another type may be meant for another listener.
+    if (code !== 'FOREIGN_PAYLOAD') this.#checks.skipped(reason);
   }
 }

@@ -28,6 +28,11 @@ export class Outlet<Data = unknown> implements Output<Data> {
     return this.#informer?.id;
   }
 
+  /** Who has been holding it up for over a second, in a sentence. */
+  get holdUp(): string | undefined {
+    return this.#informer?.info.warning;
+  }
+
   open(): Promise<Informer> {
     this.#opening ??= this.#connect();
     return this.#opening;

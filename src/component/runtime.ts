@@ -11,6 +11,7 @@ import { addressOf } from './addresses.js';
 import { ConfiguredConnections, type Connections } from './connections.js';
 import { serveOnEach } from './control.js';
 import { allOptions, checkName, checkPort, optionsOfPort } from './definition.js';
+import { checkOutput } from './health/ports.js';
 import { HealthReporter } from './health/reporter.js';
 import { checkHandler, Intake } from './intake.js';
 import { createLog, pinoLevel, Warnings } from './log.js';
@@ -228,6 +229,7 @@ class Runtime {
     const { uri, scope } = addressOf(address, other, this.#checked(port, 'output').scope);
     const outlet = new Outlet({ ...port, scope }, () => this.#connections.open(uri), this.#settings);
     this.#outlets.push(outlet);
+    checkOutput(this.#context.health, port, outlet);
     return adapted(port, outlet, this.#context);
   }
 

@@ -36,6 +36,8 @@ export interface PlannedComponent {
   /** Whether finishing with status 0 counts as becoming ready, even if its check does not pass. */
   mayFinish: boolean;
   restart: (typeof RESTART_POLICIES)[number];
+  /** For how long it may be unwell or unresponsive before it is ended as if it had crashed. */
+  watchdog?: number;
   /** Whether the system ends when this component ends by itself. */
   quit: boolean;
   /** Run before any signal is sent. */
@@ -114,7 +116,7 @@ export function planComponent(definition: ComponentEntry): PlannedComponent {
     wait: ready === 'exit' ? Infinity : 30_000,
     interval: 2000,
     mayFinish: true,
-    restart: 'never',
+    restart: definition.watchdog ? 'on-failure' : 'never',
     quit: false,
     grace: 3000,
     log: false,

@@ -1,3 +1,5 @@
+import { gistOf } from '../component/health/watch.js';
+import type { Health } from '../payload/generated/messages.js';
 import { type Check, type CheckResult, keepChecking } from './checks.js';
 import type { PlannedComponent } from './plan.js';
 import type { Condition } from './status.js';
@@ -14,6 +16,10 @@ export class ProcessHealth {
   readonly #checks = new AbortController();
   #since = performance.now();
   #state: HealthState = 'not-yet-ready';
+  /** What it last said of itself, while that is not "well". The wording is kept, so that its figures make no news. */
+  #complaint: Health | undefined;
+  /** Its age when it began to need attention, while it does. */
+  #troubledFrom: number | undefined;
 
   /** `fresh` if it was started just now. `changed` is told when a result differs from the last. */
   constructor(
@@ -34,6 +40,16 @@ export class ProcessHealth {
     return performance.now() - this.#since;
   }
 
+  /** Milliseconds until its present trouble began, or until now. */
+  get ageWhenWell(): number {
+    return this.#troubledFrom ?? this.age;
+  }
+
+  /** Whether its watchdog's time is up. */
+  get overdue(): boolean {
+    return this.age - this.ageWhenWell > (this.#component.watchdog ?? Infinity);
+  }
+
   get wasReady(): boolean {
     return this.#state !== 'not-yet-ready';
   }
@@ -45,10 +61,25 @@ export class ProcessHealth {
   get condition(): Condition {
     const { pid } = this;
     const { wait, delay } = this.#component;
+    if (this.#state === 'ready' && this.#complaint) {
+      const state = this.#complaint.state === 'unwell' ? 'running' : 'unresponsive';
+      return { state, detail: this.#complaint.problem, pid, failed: true, unwell: true };
+    }
     if (this.#state === 'ready') return { state: 'running', pid };
     if (!this.wasReady && this.age < delay + wait) return { state: 'starting', pid };
     const detail = this.wasReady ? 'fails its check' : `not ready after ${wait / 1000} s`;
     return { state: 'unresponsive', detail, pid, failed: true };
+  }
+
+  /** Takes what the bus knows of components of its name. To be called regularly. */
+  review(namesakes: readonly Health[]): void {
+    // An earlier process was last heard from before this one began.
+    const complaint = namesakes.find(
+      ({ ok, state, silence }) => !ok && state !== 'gone' && 1000 * silence < this.age,
+    );
+    if (!complaint || !this.#complaint || gistOf(complaint) !== gistOf(this.#complaint))
+      this.#complaint = complaint;
+    this.#troubledFrom = this.condition.failed ? this.ageWhenWell : undefined;
   }
 
   async checkNow(): Promise<void> {

@@ -26,14 +26,14 @@ export class Restarts {
     return this.#timer !== undefined;
   }
 
-  /** Acts on the end of a run of `age` milliseconds, and says what follows, if anything. */
-  after(failed: boolean, age: number): { outlook?: string; asking: boolean } {
+  /** Acts on the end of a run that worked for `age` milliseconds, and says what follows, if anything. */
+  after(failed: boolean, age: number): { outlook?: string; asking: boolean; restarting?: true } {
     if (this.#policy === 'ask') return { outlook: 'start it again?', asking: true };
     if (this.#policy === 'never' || (this.#policy === 'on-failure' && !failed)) return { asking: false };
     if (age > STEADY_MS) this.forgive();
     this.#wait = Math.min(Math.max(2 * this.#wait, FIRST_WAIT_MS), MAX_WAIT_MS);
     this.#timer = setTimeout(this.#restart, this.#wait);
-    return { outlook: `restarting in ${this.#wait / 1000} s`, asking: false };
+    return { outlook: `restarting in ${this.#wait / 1000} s`, asking: false, restarting: true };
   }
 
   forgive(): void {

@@ -14,6 +14,10 @@ export interface Status {
   exit?: string;
   /** Whether it waits for somebody to confirm a restart. */
   asking: boolean;
+  /** Whether it is stopped, and the launcher is about to start it again. */
+  restarting?: boolean;
+  /** Whether `detail` is what its own health says. */
+  unwell?: boolean;
 }
 
 export function describeExit(exit: string): string {

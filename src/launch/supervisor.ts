@@ -159,6 +159,7 @@ export class Supervisor {
         component,
         host,
         check: checkOf(component, host, bus),
+        namesakes: () => bus.namesakesOf(component),
         output: onOutput && new OutputFollower(host, component, (line) => onOutput(component.name, line)),
         hurry: this.#hurry.signal,
         beforeLaunch: () => bus.makeWayFor(component),

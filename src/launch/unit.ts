@@ -1,4 +1,5 @@
 import { messageOf } from '../errors.js';
+import type { Health } from '../payload/generated/messages.js';
 import type { Check } from './checks.js';
 import { HostError, LaunchError } from './errors.js';
 import type { Host } from './hosts/host.js';
@@ -13,6 +14,8 @@ export interface UnitParts {
   component: PlannedComponent;
   host: Host;
   check: Check;
+  /** What the bus knows of components of its name. */
+  namesakes(): readonly Health[];
   output?: OutputFollower;
   hurry: AbortSignal;
   beforeLaunch(): Promise<void>;
@@ -166,6 +169,8 @@ export class Unit {
       if (this.#goal === 'unasked') this.#aimAt('run');
       const health = this.#health && !this.#health.abandoned ? this.#health : this.#watch(false);
       health.pid = pid ?? health.pid;
+      health.review(this.#parts.namesakes());
+      if (health.overdue && this.wanted) return this.#giveUp(health);
       // Without a pid it is between its end and the record of it, or has yet to begin.
       if (pid || this.status.state === 'unknown') this.#show(health.condition);
     } else if (this.#health || exit) await this.#ended(exit ?? 'lost');
@@ -183,8 +188,26 @@ export class Unit {
     const { mayFinish, quit } = this.component;
     const failed =
       exit !== '0' || !(health.wasReady || mayFinish || quit || this.#passingShows === 'leftovers');
-    const { outlook, asking } = this.#restarts.after(failed, health.age);
-    this.#show({ state: 'stopped', detail: outlook ? `${cause}; ${outlook}` : cause, exit, failed, asking });
+    this.#afterRun({ detail: cause, exit, failed }, health.age);
+  }
+
+  async #giveUp(health: ProcessHealth): Promise<void> {
+    const { pid, detail } = health.condition;
+    const cause = `ended by its watchdog (${detail})`;
+    this.#show({ state: 'unknown', detail: `${cause}; stopping`, pid, failed: true });
+    await this.#clear(true);
+    if (this.wanted) this.#afterRun({ detail: cause, failed: true }, health.ageWhenWell);
+    else this.#show({ state: 'stopped' });
+  }
+
+  #afterRun(end: Pick<Status, 'detail' | 'exit' | 'failed'>, age: number): void {
+    const { outlook, ...next } = this.#restarts.after(end.failed, age);
+    this.#show({
+      state: 'stopped',
+      ...end,
+      detail: outlook ? `${end.detail}; ${outlook}` : end.detail,
+      ...next,
+    });
     this.#parts.ended(this.status);
   }
 

@@ -1,11 +1,13 @@
 import { quote } from '../../launch/hosts/host.js';
 import type { CommandLine, Plan, PlannedComponent } from '../../launch/plan.js';
 import { escapeControls } from '../../printable.js';
+import { hideSecretArguments, hideSecrets } from '../../transport/secrets.js';
 import { printJson, printLine } from '../output.js';
 import { table } from '../tools/screen.js';
 
 function commandOf({ command, origin }: PlannedComponent): CommandLine {
-  return origin ? [`component_${origin.script}`, ...origin.args] : command;
+  const line = origin ? [`component_${origin.script}`, ...origin.args] : command;
+  return typeof line === 'string' ? hideSecrets(line) : hideSecretArguments(line);
 }
 
 function describe(component: PlannedComponent): object {
@@ -17,11 +19,12 @@ function describe(component: PlannedComponent): object {
     env: origin?.env ?? component.env,
     ready: origin ? 'on_check' : (ready ?? null),
     ...{ wait: wait === Infinity ? 0 : wait / 1000, delay: delay / 1000, auto, restart, quit, log },
+    ...(component.watchdog && { watchdog: component.watchdog / 1000 }),
   };
 }
 
 function row(component: PlannedComponent): string[] {
-  const { name, host, level, groups, tab, auto, restart, quit, log, env, origin } = component;
+  const { name, host, level, groups, tab, auto, restart, watchdog, quit, log, env, origin } = component;
   const word = (text: string): string => (/^[\w@%+=:,./-]+$/.test(text) ? text : quote(text));
   const command = commandOf(component);
   const variables = Object.entries(origin?.env ?? env).map(([key, value]) => `${key}=${word(value)}`);
@@ -31,6 +34,7 @@ function row(component: PlannedComponent): string[] {
   const options = [
     !auto && 'manual',
     restart !== 'never' && `restart ${restart}`,
+    watchdog && `watchdog ${watchdog / 1000} s`,
     quit && 'quit',
     log && 'log',
   ];

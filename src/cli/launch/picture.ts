@@ -65,7 +65,7 @@ function componentLines({ plan, statuses, selected }: ScreenContent): {
       lines.push([[escapeControls(tab), BOLD]]);
     }
     if (name === selected) cursor = lines.length;
-    const colour = state === 'stopped' && failed ? RED : COLOURS[state];
+    const colour = (state === 'stopped' || state === 'running') && failed ? RED : COLOURS[state];
     lines.push([
       [`${name === selected ? '>' : ' '} ${rows[index]} `, name === selected ? INVERSE : undefined],
       [` ${state === 'stopped' && !failed ? '○' : '●'} ${state}`, colour],

@@ -1,7 +1,6 @@
 import { hostname } from 'node:os';
 import type { Bus } from '../../bus/bus.js';
 import type { Informer } from '../../bus/informer.js';
-import { parseScope } from '../../event/scope.js';
 import { randomUuid } from '../../event/uuid.js';
 import { Health, SoundChunk, SoundEvent, SoundFeatures } from '../../payload/generated/messages.js';
 import type { Log, Port } from '../types.js';
@@ -10,17 +9,12 @@ import { absent, BEAT_MS, isLive } from './roster.js';
 import { gistOf, HEALTH_SCOPE, Watcher } from './watch.js';
 
 const CHECKS_PER_BEAT = 2;
-/** Surveys that come together, as when a system starts, get one answer. */
-const ANSWER_DELAY_MS = 20;
 
 const HEARING = new Map<unknown, string>([
   [SoundEvent, 'names'],
   [SoundChunk, 'feeds'],
   [SoundFeatures, 'feeds'],
 ]);
-
-/** A bus that is closed or away takes nothing, and the next heartbeat says it all again. */
-const ignore = (): void => {};
 
 /** Tells the buses of a component how it is, and remembers the other components for those who ask later. */
 export class HealthReporter {
@@ -34,8 +28,19 @@ export class HealthReporter {
 
   constructor(name: string, log: Pick<Log, 'info' | 'warn'>, output?: Port) {
     const hearing = HEARING.get(output?.type) ?? '';
-    this.#identity = { name, hearing, run: randomUuid(), host: hostname(), pid: process.pid };
+    this.#identity = {
+      name: name.replace(/^\/+|\/+$/g, ''),
+      hearing,
+      run: randomUuid(),
+      host: hostname(),
+      pid: process.pid,
+    };
     this.#log = log;
+  }
+
+  /** All components on its buses, itself included. */
+  get components(): Health[] {
+    return this.#links.flatMap(({ watcher }) => watcher.components);
   }
 
   /** Runs the checks. */
@@ -57,6 +62,15 @@ export class HealthReporter {
 
   async start(buses: readonly Bus[]): Promise<void> {
     await Promise.all(buses.map((bus) => this.#join(bus)));
+    // With one bus, nobody could be told.
+    if (buses.length > 1) {
+      this.checks.check('bus', () => {
+        const away = buses.find(({ connected }) => !connected);
+        return (
+          away && `It has lost the bus at ${away.urls.join(' and ')}. Check that server and the network.`
+        );
+      });
+    }
     // A predecessor may have run for as long as this one took to start.
     this.#began = performance.now();
     let rounds = 0;
@@ -76,29 +90,16 @@ export class HealthReporter {
   }
 
   async #join(bus: Bus): Promise<void> {
-    const watcher = new Watcher(bus);
     const changes = await bus.informer(HEALTH_SCOPE, { type: Health, live: { maxAge: 60_000 } });
-    let answering = false;
-    watcher.onSurvey = () => {
-      if (answering) return;
-      answering = true;
-      setTimeout(() => {
-        answering = false;
-        if (!this.#told || !isLive(this.#told)) return;
-        const others = watcher.roster.told.map((health) => ({ ...health, measures: [] }));
-        watcher.beat(this.#tell(this.now(), false), others).catch(ignore);
-      }, ANSWER_DELAY_MS).unref();
-    };
-    watcher.onMissed = (health) => {
-      // All notice it, and one says so.
-      const [first] = watcher.components
-        .filter(isLive)
-        .map(({ run }) => run)
-        .sort();
-      if (first === this.#identity.run) announce(changes, health);
-    };
-    await watcher.start();
-    this.#links.push({ watcher, changes });
+    const watcher: Watcher = new Watcher(bus, {
+      own: () => (this.#told && isLive(this.#told) ? this.#tell(this.now(), false) : undefined),
+      onMissed: (health) => {
+        // All notice it, and one says so.
+        const runs = watcher.components.filter(isLive).map(({ run }) => run);
+        if (runs.sort()[0] === this.#identity.run) announce(changes, health);
+      },
+    });
+    this.#links.push({ watcher: await watcher.start(), changes });
   }
 
   #tell(health: Health, beatIsDue: boolean): Health {
@@ -106,7 +107,7 @@ export class HealthReporter {
     const changed = !before || gistOf(before) !== gistOf(health);
     this.#told = health;
     for (const { watcher, changes } of this.#links) {
-      if (changed || beatIsDue) watcher.beat(health).catch(ignore);
+      if (changed || beatIsDue) watcher.beat(health);
       if (changed) announce(changes, health);
     }
     if (changed && health.state === 'unwell') this.#log.warn({ code: 'UNWELL' }, `unwell: ${health.problem}`);
@@ -116,10 +117,6 @@ export class HealthReporter {
 }
 
 function announce(changes: Informer, health: Health): void {
-  const publish = async (): Promise<unknown> =>
-    changes.publish(
-      { ...health, measures: [] },
-      { scope: parseScope(HEALTH_SCOPE + health.name.replace(/^\/+/, '')) },
-    );
-  publish().catch(ignore);
+  const scope = HEALTH_SCOPE + health.name;
+  changes.publish({ ...health, measures: [] }, { scope }).catch(() => {});
 }

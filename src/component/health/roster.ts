@@ -7,6 +7,8 @@ const SILENT_MS = 3 * BEAT_MS;
 /** Bounds the memory that a long life, or peers, can make a watcher use. */
 const MAX_RUNS = 256;
 
+export const NOBODY_NAMES = 'No component names sounds. Start "rsb hear" or "rsb run recognizer".';
+
 interface Entry {
   health: Health;
   /** Milliseconds since it was last heard from, and since it started. */
@@ -44,7 +46,7 @@ export function deafness(components: readonly Health[]): string | undefined {
   const [worst] = hearing.filter(({ ok }) => !ok).sort((a, b) => a.hearing.localeCompare(b.hearing));
   if (worst) return `${worst.name}: ${worst.problem}`;
   if (hearing.some(({ hearing }) => hearing === 'names')) return undefined;
-  return 'No component names sounds. Start "rsb hear" or "rsb run recognizer".';
+  return NOBODY_NAMES;
 }
 
 /** The components that have been seen on a bus. It has no clock of its own. */

@@ -1,8 +1,9 @@
 import type { Bus } from '../../bus/bus.js';
-import { HandlerError } from '../../bus/errors.js';
+import { HandlerError, PayloadError } from '../../bus/errors.js';
 import type { Informer } from '../../bus/informer.js';
 import { checkedFunction, checkedObject } from '../../bus/option-checks.js';
 import type { Reader } from '../../bus/reader.js';
+import { decodeUtf8 } from '../../bytes.js';
 import type { BusEvent } from '../../event/event.js';
 import { RESERVED_SCOPE } from '../../event/scope.js';
 import { type Health, Heartbeat } from '../../payload/generated/messages.js';
@@ -16,7 +17,7 @@ const BEAT_SCOPE = `${RESERVED_SCOPE}health/`;
 const [SURVEY, FORGET] = ['SURVEY', 'FORGET'];
 
 const TICK_MS = 500;
-const POLL_MS = 50;
+const POLL_MS = 20;
 /** What components get to answer a survey, once the first has. */
 const ANSWER_MS = 250;
 
@@ -38,22 +39,29 @@ export interface HealthWatchOptions {
   onChange?: (watch: HealthWatch) => void;
 }
 
+interface WatcherParts {
+  /** How its own component is, while it runs. */
+  own?(): Health | undefined;
+  onMissed?(health: Health): void;
+}
+
 /** Equal for two reports that differ only in figures and wording. */
 export const gistOf = ({ run, state, problems }: Health): string =>
   JSON.stringify([run, state, problems.map(({ check }) => check)]);
 
-/** Follows the heartbeats. A component's own watcher also sends them. */
+/** Follows the heartbeats, and tells newcomers what it knows. A component's own watcher also sends them. */
 export class Watcher implements HealthWatch {
   readonly roster = new Roster();
-  #onChange: HealthWatchOptions['onChange'];
-  onSurvey: (() => void) | undefined;
-  onMissed: ((health: Health) => void) | undefined;
   readonly #bus: Bus;
+  readonly #parts: WatcherParts;
   #link!: { reader: Reader; informer: Informer };
+  #onChange: HealthWatchOptions['onChange'];
   #gist = '';
+  #answering = false;
 
-  constructor(bus: Bus) {
+  constructor(bus: Bus, parts: WatcherParts = {}) {
     this.#bus = bus;
+    this.#parts = parts;
   }
 
   get components(): Health[] {
@@ -64,25 +72,42 @@ export class Watcher implements HealthWatch {
     return deafness(this.components);
   }
 
-  async start(): Promise<void> {
-    const reader = await this.#bus.reader(BEAT_SCOPE);
+  async start(): Promise<this> {
+    // Not every bus knows the bundled types.
+    const reader = await this.#bus.reader(BEAT_SCOPE, { raw: true });
     const informer = await this.#bus.informer(BEAT_SCOPE, { live: { maxAge: 2 * BEAT_MS } });
     this.#link = { reader, informer };
     void this.#follow(reader);
     await informer.publish(undefined, { method: SURVEY });
+    return this;
   }
 
   /** Resolves when those who are there have answered, and those who were there are known to be missing. */
   async settle(): Promise<void> {
-    const open = (): boolean => this.#bus.connected && !this.#link.reader.closed;
-    for (let waited = 0; open() && waited < BEAT_MS && this.components.length === 0; waited += POLL_MS)
+    for (
+      let waited = 0;
+      this.#bus.connected && waited < BEAT_MS && this.components.length === 0;
+      waited += POLL_MS
+    )
       await delay(POLL_MS);
     await delay(ANSWER_MS);
-    while (open() && !this.roster.confirmed) await delay(POLL_MS);
+    await this.confirm();
   }
 
-  async beat(health: Health, others: Health[] = []): Promise<void> {
-    await this.#link.informer.publish({ health, others }, { type: Heartbeat });
+  /** Waits for those that others have told of, until each has been heard from or is known to be missing. */
+  async confirm(): Promise<void> {
+    while (this.#bus.connected && !this.roster.confirmed) await delay(POLL_MS);
+  }
+
+  /** Later changes are told to `onChange`. */
+  tellFromNow(onChange: HealthWatchOptions['onChange']): void {
+    this.#gist = this.components.map(gistOf).join();
+    this.#onChange = onChange;
+  }
+
+  /** A bus that is closed or away takes nothing, and the next heartbeat says it all again. */
+  beat(health: Health | undefined, others: Health[] = []): void {
+    this.#link.informer.publish({ health, others }, { type: Heartbeat }).catch(() => {});
   }
 
   async forget(name: string): Promise<void> {
@@ -97,24 +122,39 @@ export class Watcher implements HealthWatch {
   /** Silence is counted in ticks: time in which this process was busy, frozen or cut off says nothing of others. */
   async #follow(reader: Reader): Promise<void> {
     const ticker = setInterval(() => {
-      if (this.#bus.connected) for (const health of this.roster.wait(TICK_MS)) this.onMissed?.(health);
+      if (this.#bus.connected) for (const health of this.roster.wait(TICK_MS)) this.#parts.onMissed?.(health);
       this.#tell();
     }, TICK_MS).unref();
     for await (const event of reader) {
-      this.#take(event);
+      try {
+        this.#take(event as BusEvent<Uint8Array>);
+      } catch (error) {
+        this.#bus.router.report(new PayloadError(event.scope, error));
+      }
       if (reader.pending === 0) this.#tell();
     }
     clearInterval(ticker);
   }
 
-  #take({ method, wireSchema, data }: BusEvent): void {
-    if (method === SURVEY) this.onSurvey?.();
-    else if (method === FORGET) this.roster.forget(String(data));
+  #take({ method, wireSchema, data, senderId }: BusEvent<Uint8Array>): void {
+    if (method === SURVEY && senderId !== this.#link.informer.id) this.#answer();
+    else if (method === FORGET) this.roster.forget(decodeUtf8(data));
     else if (wireSchema === Heartbeat.wireSchema) {
-      const { health, others } = data as Heartbeat;
-      this.roster.take(health);
+      const { health, others } = Heartbeat.decode(data);
+      if (health) this.roster.take(health);
       for (const other of others) this.roster.take(other, false);
     }
+  }
+
+  /** Surveys that come together, as when a system starts, get one answer. */
+  #answer(): void {
+    if (this.#answering) return;
+    this.#answering = true;
+    setTimeout(() => {
+      this.#answering = false;
+      const others = this.roster.told.map((health) => ({ ...health, measures: [] }));
+      this.beat(this.#parts.own?.(), others);
+    }, POLL_MS).unref();
   }
 
   #tell(): void {
@@ -128,12 +168,6 @@ export class Watcher implements HealthWatch {
       this.#bus.router.report(new HandlerError(HEALTH_SCOPE, error));
     }
   }
-
-  /** Later changes are told to `onChange`. */
-  tellFromNow(onChange: HealthWatchOptions['onChange']): void {
-    this.#gist = this.components.map(gistOf).join();
-    this.#onChange = onChange;
-  }
 }
 
 /**
@@ -143,8 +177,7 @@ export class Watcher implements HealthWatch {
 export async function watchHealth(bus: Bus, options: HealthWatchOptions = {}): Promise<HealthWatch> {
   const { onChange } = checkedObject(options, 'The options');
   if (onChange) checkedFunction(onChange, 'onChange');
-  const watcher = new Watcher(bus);
-  await watcher.start();
+  const watcher = await new Watcher(bus).start();
   await watcher.settle();
   watcher.tellFromNow(onChange);
   return watcher;

@@ -3,9 +3,11 @@ import { connect } from '../../bus/connect.js';
 import type { Informer } from '../../bus/informer.js';
 import type { Methods } from '../../bus/rpc/local-server.js';
 import type { RemoteServer } from '../../bus/rpc/remote-server.js';
+import { HealthReporter } from '../../component/health/reporter.js';
+import { trouble } from '../../component/health/verdict.js';
 import { messageOf } from '../../errors.js';
 import { parseScope } from '../../event/scope.js';
-import { ComponentStatus, type ComponentStatusFields } from '../../payload/generated/messages.js';
+import { ComponentStatus, type ComponentStatusFields, Health } from '../../payload/generated/messages.js';
 import { keepTrying } from '../../reconnect.js';
 import { delay } from '../../schedule.js';
 import type { Environment, Plan, PlannedComponent } from '../plan.js';
@@ -21,10 +23,18 @@ const QUIET_MS = 10_000;
 export const HANDOVER_MS = 300;
 
 export function statusFields(component: PlannedComponent, status: Status): ComponentStatusFields {
-  const { name, state, detail, failed, pid, restarts } = status;
+  const { name, state, detail, failed, pid, restarts, restarting } = status;
   const { host, level, tab, groups } = component;
-  const unlessEmpty = Object.entries({ detail, failed, pid, restarts, host, level, tab });
+  const unlessEmpty = Object.entries({ detail, failed, pid, restarts, restarting, host, level, tab });
   return { name, state, groups, ...Object.fromEntries(unlessEmpty.filter(([, value]) => value)) };
+}
+
+/** What only the launcher knows, such as that a component crashes before it reaches the bus. */
+function failuresOf(statuses: readonly Status[]): string | undefined {
+  const failed = statuses.filter(({ failed, unwell }) => failed && !unwell);
+  if (failed.length === 0) return undefined;
+  const causes = failed.map(({ name, detail }) => `${name}: ${detail}.`).join(' ');
+  return `${causes} Its log may say why, in the console or from the launcher's log().`;
 }
 
 /** The launcher's place on the bus. It keeps trying, and nothing else waits for it. */
@@ -38,7 +48,10 @@ export class BusLink {
   readonly #note: (message: string) => void;
   readonly #closed = new AbortController();
   readonly #remotes = new Map<string, Promise<RemoteServer>>();
+  readonly #health: HealthReporter;
   #bus: Bus | undefined;
+  /** When the bus was last lost or found. */
+  #changedAt = 0;
   /** An informer for each component, so that each one's last state is retained. */
   #states: Map<string, Promise<Informer<ComponentStatusFields>>> | undefined;
   #tending: Promise<void> | undefined;
@@ -54,6 +67,8 @@ export class BusLink {
     this.#standIn = standIn && new StandIn(standIn);
     this.#scope = parseScope(scope);
     this.#note = note;
+    // Each of its problems has been shown as a change of state.
+    this.#health = new HealthReporter(this.#scope.slice(1, -1) || 'launch', { info() {}, warn() {} });
   }
 
   static async prepare(plan: Plan, scope: string, note = (_message: string): void => {}): Promise<BusLink> {
@@ -62,6 +77,11 @@ export class BusLink {
 
   /** Joins the bus now if it is there, and otherwise as soon as it is. */
   async open(system: SupervisedSystem & { serve: Methods }): Promise<void> {
+    const { checks } = this.#health;
+    checks.check('components', () => failuresOf(system.units.map(({ status }) => status)));
+    checks.measure('launcher_restarts_total', () =>
+      system.units.map(({ status }) => [status.name, status.restarts]),
+    );
     const first = this.#join(system).catch(() => {});
     this.#tending = first.then(() => this.#tend(system));
     await Promise.race([first, delay(ASK_AGAIN_MS)]);
@@ -75,6 +95,21 @@ export class BusLink {
   /** Whether the component serves the bus's port, which any caller in mode auto could snatch. */
   needsPort(component: PlannedComponent): boolean {
     return this.#standIn?.wantsPort(component) === true;
+  }
+
+  /** The health of what runs under the component's name, or under the one that its `ready` asks. */
+  namesakesOf(component: PlannedComponent): Health[] {
+    const { name, ready, watchdog } = component;
+    // A server has no heartbeat, and its port takes connections even when it is frozen.
+    if (watchdog && component.servesBus && this.#bus?.connected === false)
+      return [
+        {
+          ...trouble(name, 'Its bus does not answer.'),
+          silence: (performance.now() - this.#changedAt) / 1000,
+        },
+      ];
+    const scope = typeof ready === 'object' && 'status' in ready ? ready.status : `/${name}/control/`;
+    return this.#health.components.filter((health) => `/${health.name}/control/` === scope);
   }
 
   async makeWayFor(component: PlannedComponent): Promise<void> {
@@ -116,6 +151,7 @@ export class BusLink {
     this.#closed.abort();
     await this.#tending;
     await Promise.allSettled(this.#states?.values() ?? []);
+    this.#health.end();
     await this.#bus?.close();
     await this.#standIn?.close();
   }
@@ -146,10 +182,15 @@ export class BusLink {
       config: this.#config,
       // Losing the bus is an everyday event for a program that stops it.
       onError: () => {},
-      onStatus: ({ connected }) => connected && publishAll(),
+      onStatus: ({ connected }) => {
+        this.#changedAt = performance.now();
+        if (connected) publishAll();
+      },
     });
     this.#bus = bus;
-    await bus.serve(`${this.#scope}control/`, serve);
+    const health = { resultType: Health, handler: () => this.#health.now() };
+    await bus.serve(`${this.#scope}control/`, { ...serve, health });
+    await this.#health.start([bus]);
     this.#states = new Map();
     publishAll();
     this.#note(`control at ${this.#scope}control/ on ${bus.urls.join(' and ')}`);

@@ -56,6 +56,7 @@ const SETTINGS: Record<string, Setting> = {
   restart: (field, values) => ({
     restart: values.choice(field, POLICIES, `one of ${RESTART_POLICIES.join(', ')}`),
   }),
+  watchdog: (field, values) => ({ watchdog: values.duration(field) || undefined }),
   quit: (field, values) => ({ quit: values.boolean(field) }),
   auto: (field, values) => ({ auto: values.boolean(field) }),
   groups: (field, values) => ({ groups: field.items().map((item) => checkedName(values.text(item), item)) }),
