@@ -8,6 +8,7 @@ import type { TransportOptions } from '../transport/options.js';
 import { StreamServer } from '../transport/stream/stream-server.js';
 import type { ConnectionStatus } from '../transport/transport.js';
 import { Gateway } from './gateway.js';
+import { Monitor } from './monitor.js';
 import type { MessageTypes } from './payloads.js';
 import { CONSOLE_SCOPE, type HearingScopes } from './protocol.js';
 import { ConsoleService } from './service.js';
@@ -60,7 +61,9 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
         onStatus() {},
       }),
     );
-    await bus.serve(CONSOLE_SCOPE, own(new ConsoleService({ bus, hub, types, scopes })).methods);
+    const monitor = await new Monitor(bus).start(scopes);
+    web.add(...monitor.routes);
+    await bus.serve(CONSOLE_SCOPE, own(new ConsoleService({ bus, hub, types, scopes, monitor })).methods);
     // A slow page has held nobody up, and reconnects by itself.
     const report = (error: RsbError): void =>
       error instanceof SlowConsumerError ? undefined : onError(error);

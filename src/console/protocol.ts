@@ -1,4 +1,5 @@
 // What the page asks of `rsb web`. Arguments and results travel as JSON text; both ship together.
+import type { HealthJson } from '../component/health/verdict.js';
 
 /** Never forwarded to the bus, so consoles do not answer each other's pages. */
 export const CONSOLE_SCOPE = '/__rsb/console/';
@@ -32,6 +33,8 @@ export interface Overview {
   /** Whether the bus is on the machine of `rsb web`, where measuring it costs no network traffic. */
   readonly local: boolean;
   readonly scopes: HearingScopes;
+  /** What `rsb health` would say. Empty until the components have had time to answer. */
+  readonly health: readonly HealthJson[];
   /** False until the bus has had time to say who is on it. */
   readonly surveyed: boolean;
   readonly audioScopes: readonly string[];
@@ -121,6 +124,8 @@ export interface SoundImage {
  */
 export interface ConsoleMethods {
   overview(request: object): Overview;
+  /** Stops missing a component. */
+  forget(request: { name: string }): Promise<true>;
   survey(request: { measure: boolean }): Survey;
   /** `watcher` is any text that no other page uses. */
   events(request: { watcher: string; scope: string }): Promise<EventBatch>;

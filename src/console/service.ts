@@ -10,6 +10,7 @@ import { parseUri } from '../transport/uri.js';
 import { Census, MAX_MEMBERS } from './census.js';
 import { EventFeed } from './event-feed.js';
 import { Lease } from './lease.js';
+import type { Monitor } from './monitor.js';
 import { encodeArgument, type MessageTypes, payloadLines } from './payloads.js';
 import type {
   CallRequest,
@@ -32,6 +33,7 @@ export interface ServiceParts {
   hub: Hub & { readonly urls: string[] };
   types: MessageTypes;
   scopes: HearingScopes;
+  monitor: Monitor;
 }
 
 const isLocal = (url: string): boolean => isLoopback(parseUri(url).options.host ?? 'localhost');
@@ -57,6 +59,7 @@ export class ConsoleService implements ConsoleMethods {
       survey: inJson('survey'),
       events: inJson('events'),
       call: inJson('call'),
+      forget: inJson('forget'),
       soundbank: async (scope) =>
         (await import('./corrections.js')).zippedCorrections(this.#parts.bus, String(scope)),
       image: (bytes) => JSON.stringify(soundImage(SoundChunk.decode(bytes as Uint8Array))),
@@ -64,15 +67,21 @@ export class ConsoleService implements ConsoleMethods {
   }
 
   overview(): Overview {
-    const { bus, hub, scopes } = this.#parts;
+    const { bus, hub, scopes, monitor } = this.#parts;
     const { urls } = hub;
     return {
       urls,
       connected: bus.connected,
       local: urls.every(isLocal),
       scopes,
+      health: monitor.verdict,
       ...this.#census.use().services(),
     };
+  }
+
+  async forget({ name }: { name: string }): Promise<true> {
+    await this.#parts.monitor.forget(name);
+    return true;
   }
 
   survey({ measure }: { measure: boolean }): Survey {

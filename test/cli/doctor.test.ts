@@ -69,7 +69,9 @@ test('without a capture program it says what to install, and judges the audio on
   );
   const { code, stdout } = await running.exited;
   expect(stdout).toMatch(/Hint: Cannot record.*alsa-utils/s);
-  expect(stdout).toMatch(/\/nao\/audio\/all\/robot\/: .*Problem: The audio is silent.*1 problem found/s);
+  expect(stdout).toMatch(
+    /\/nao\/audio\/all\/robot\/: .*Problem: The audio is silent.*Problem: No component names sounds.*2 problems found/s,
+  );
   expect(code).toBe(1);
 });
 

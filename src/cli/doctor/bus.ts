@@ -1,8 +1,12 @@
 import { chunkToBlock } from '../../audio/chunk.js';
 import type { Bus } from '../../bus/bus.js';
 import { connect } from '../../bus/connect.js';
-import { introspect } from '../../bus/introspection/observer.js';
+import type { ObservedParticipant } from '../../bus/introspection/model.js';
+import { type Introspection, introspect } from '../../bus/introspection/observer.js';
 import type { Address } from '../../component/addresses.js';
+import { NOBODY_NAMES } from '../../component/health/roster.js';
+import { type HealthJson, healthToJson } from '../../component/health/verdict.js';
+import { Watcher } from '../../component/health/watch.js';
 import { messageOf } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { isWithin } from '../../event/scope.js';
@@ -19,6 +23,7 @@ export interface BusReport {
   /** How many other processes listen to the audio scope. */
   listeners: number;
   streams: SignalReport[];
+  components: HealthJson[];
   findings: Finding[];
 }
 
@@ -71,24 +76,52 @@ async function isAlone(bus: Bus): Promise<boolean> {
   return hasNobody();
 }
 
-async function watch(
+/** How many processes listen to the scope, and whether any publishes SoundEvents. */
+function audience({ hosts }: Introspection, scope: string): { listeners: number; named: boolean } {
+  const processes = hosts.flatMap((host) => host.processes).map(({ participants }) => participants);
+  const listens = (one: ObservedParticipant): boolean =>
+    /listener|reader/.test(one.kind) &&
+    one.scope !== '/' &&
+    (isWithin(scope, one.scope) || isWithin(one.scope, scope));
+  return {
+    listeners: processes.filter((participants) => participants.some(listens)).length,
+    // An older recognizer knows nothing of health.
+    named: processes.flat().some(({ kind, type = '' }) => kind === 'informer' && /SoundEvent\W*$/.test(type)),
+  };
+}
+
+async function examine(
   bus: Bus,
   scope: string,
   streams: Streams,
-  wait: () => Promise<unknown>,
-): Promise<number> {
+  wait: Promise<unknown>,
+): Promise<Partial<BusReport>> {
   await bus.listen(scope, (event) => streams.take(event), { type: SoundChunk });
-  const [view] = await Promise.all([introspect(bus), wait()]);
-  return view.hosts
-    .flatMap(({ processes }) => processes)
-    .filter(({ participants }) =>
-      participants.some(
-        (one) =>
-          /listener|reader/.test(one.kind) &&
-          one.scope !== '/' &&
-          (isWithin(scope, one.scope) || isWithin(one.scope, scope)),
-      ),
-    ).length;
+  const watcher = await new Watcher(bus).start();
+  const [view] = await Promise.all([introspect(bus), wait.then(() => watcher.confirm())]);
+  const { components } = watcher;
+  const { listeners, named } = audience(view, scope);
+  const heard = streams.finish();
+  const hasAudio = heard.streams.length > 0 || heard.findings.length > 0;
+  const findings = [
+    ...heard.findings,
+    ...components.filter(({ ok }) => !ok).map((one) => problem('health', `${one.name}: ${one.problem}`)),
+  ];
+  if (bus.connected && !hasAudio)
+    findings.push(hint('no-audio', `No audio is published on ${scope}. Start "rsb run microphone".`));
+  if (bus.connected && listeners === 0)
+    findings.push(
+      hint('no-listener', `Nobody is seen to listen to ${scope}. Start "rsb run recognizer --model FILE".`),
+    );
+  if (hasAudio && !named && !components.some(({ hearing }) => hearing === 'names'))
+    findings.push(problem('no-recognizer', NOBODY_NAMES));
+  return {
+    answers: bus.connected,
+    listeners,
+    streams: heard.streams,
+    components: components.map(healthToJson),
+    findings,
+  };
 }
 
 /** Asks who is on the bus, and listens to its audio for `seconds`. It publishes no audio. */
@@ -98,7 +131,15 @@ export async function checkBus(
   listening: Listening,
   stop: AbortSignal,
 ): Promise<BusReport> {
-  const report: BusReport = { urls: [], answers: false, scope, listeners: 0, streams: [], findings: [] };
+  const report: BusReport = {
+    urls: [],
+    answers: false,
+    scope,
+    listeners: 0,
+    streams: [],
+    components: [],
+    findings: [],
+  };
   const errors = new Set<string>();
   let bus: Bus | undefined;
   try {
@@ -111,21 +152,12 @@ export async function checkBus(
         "Start the components, the first of which becomes the server, or name the robot's bus with -i socket://HOST:55555.";
       return { ...report, findings: [hint('no-bus', `Nothing runs on the bus. ${remedy}`)] };
     }
-    const streams = new Streams(listening);
-    report.listeners = await watch(bus, scope, streams, () => delay(1000 * seconds, stop));
-    Object.assign(report, streams.finish(), { answers: bus.connected });
+    Object.assign(report, await examine(bus, scope, new Streams(listening), delay(1000 * seconds, stop)));
   } catch (error) {
     errors.add(messageOf(error));
   } finally {
     await bus?.close();
   }
-  const { findings, answers, streams, listeners } = report;
-  if (answers && streams.length === 0 && findings.length === 0)
-    findings.push(hint('no-audio', `No audio is published on ${scope}. Start "rsb run microphone".`));
-  if (answers && listeners === 0)
-    findings.push(
-      hint('no-listener', `Nobody is seen to listen to ${scope}. Start "rsb run recognizer --model FILE".`),
-    );
-  findings.push(...[...errors].map((message) => problem('bus', message)));
+  report.findings.push(...[...errors].map((message) => problem('bus', message)));
   return report;
 }

@@ -1,4 +1,5 @@
 // The doctor's report for a person.
+import type { HealthJson } from '../../component/health/verdict.js';
 import { escapeControls } from '../../printable.js';
 import { printLine } from '../output.js';
 import { counted } from '../sound/tables.js';
@@ -57,11 +58,29 @@ export function printAudio(title: string, { signal, findings }: MicrophoneReport
   printSection(title, [...(signal ? signalLines(signal) : []), ...findingLines(findings)]);
 }
 
-export function printBus({ urls, answers, scope, listeners, streams, findings }: BusReport): void {
+/** A line a component. The host shows only where there are several. */
+export function healthLines(components: readonly HealthJson[]): string[] {
+  const hosts = new Set(components.flatMap(({ host }) => host ?? []));
+  const rows = components.map(({ name, host, state, problem }) =>
+    [name, ...(hosts.size > 1 ? [host ?? ''] : []), state, problem ?? ''].map(escapeControls),
+  );
+  return table(rows).map((line) => line.trimEnd());
+}
+
+export function printBus({
+  urls,
+  answers,
+  scope,
+  listeners,
+  streams,
+  components,
+  findings,
+}: BusReport): void {
   const name = urls.length > 0 ? `The bus at ${urls.join(' and ')}` : 'The bus';
   const audience = `${counted(listeners, 'process', 'processes')} listening to ${scope}`;
   printSection('Bus', [
     answers ? `${name} answers, with ${audience}.` : `${name} does not answer.`,
+    ...healthLines(components.map((component) => ({ ...component, problem: null }))),
     ...streams.flatMap(signalLines),
     ...findingLines(findings),
   ]);

@@ -42,7 +42,7 @@ function silenceTimeouts(patience = Number.POSITIVE_INFINITY): Record<string, nu
 }
 
 /** A bus for one event or call on `scope`, without introspection or message types. Rejects if nobody is on it. */
-async function openBriefBus(
+export async function openBriefBus(
   tool: Tool,
   uri: string,
   scope: string,

@@ -13,6 +13,7 @@ import type { ViewProps } from './parts/view.js';
 import { SignIn } from './sign-in.js';
 import { SourcesView } from './sources/sources-view.js';
 import { useStore } from './store.js';
+import { Trouble } from './system/health.js';
 import { SystemView } from './system/system-view.js';
 
 function Outage({ link, overview }: { link: Link; overview: Overview | undefined }): JSX.Element {
@@ -59,6 +60,7 @@ export function App({ link }: { link: Link }): JSX.Element {
     <>
       <Header view={view} state={state} urls={overview?.urls ?? []} />
       {away && <Outage link={link} overview={overview} />}
+      <Trouble health={online && view !== 'system' ? overview.health : []} />
       <main class={away ? 'stale' : undefined}>
         {refused && <SignIn link={link} />}
         {!refused && overview && <Views view={view} link={link} overview={overview} online={online} />}

@@ -21,7 +21,7 @@ export function ComponentRow({ status, selected, disabled, onSelect, onCommand }
   const name = escapeControls(status.name);
   const state = STATES.includes(status.state) ? status.state : 'unknown';
   const facts = [detail, host && `on ${host}`, pid && `pid ${pid}`, restarts && plural(restarts, 'restart')];
-  const stopped = state === 'stopped';
+  const stopped = state === 'stopped' && !status.restarting;
   return (
     <li class={selected ? 'selected' : undefined}>
       <button type="button" class="component" aria-pressed={selected} title="Show its log" onClick={onSelect}>
@@ -34,7 +34,8 @@ export function ComponentRow({ status, selected, disabled, onSelect, onCommand }
         class="command"
         aria-label={`${stopped ? 'Start' : 'Stop'} ${name}`}
         disabled={disabled || state === 'external'}
-        onClick={() => onCommand(stopped ? 'start' : 'stop')}
+        // By the second half of a double click, the button may mean the opposite.
+        onClick={({ detail: clicks }) => clicks < 2 && onCommand(stopped ? 'start' : 'stop')}
       >
         <Icon name={stopped ? 'play' : 'stop'} /> {stopped ? 'Start' : 'Stop'}
       </button>

@@ -23,12 +23,22 @@ function recordOf(line: string): Record<string, unknown> {
   }
 }
 
+/** pino puts an error beside the message, or makes it the message if there is no other. */
+function withReason(message: string, error: unknown): string {
+  const reason = (error as { message?: unknown } | undefined)?.message ?? error;
+  return typeof reason === 'string' && !message.includes(reason) ? `${message}: ${reason}` : message;
+}
+
 /** A line of pino's JSON as its time, level and message, and any other line as it is. */
 export function readLogLine(line: string): LogLine {
-  const { time, level, msg } = recordOf(line);
+  const { time, level, msg, err, error } = recordOf(line);
   const name = typeof level === 'number' ? LEVELS[level / 10 - 1] : LEVELS.find((known) => known === level);
   if (typeof msg !== 'string' || !name) return { time: '', level: '', text: printable(line) };
   const milliseconds =
     typeof time === 'string' ? Date.parse(time) : typeof time === 'number' ? time : Number.NaN;
-  return { time: clockTime(1000 * milliseconds), level: name, text: printable(msg) };
+  return {
+    time: clockTime(1000 * milliseconds),
+    level: name,
+    text: printable(withReason(msg, err ?? error)),
+  };
 }

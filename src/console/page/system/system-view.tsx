@@ -1,15 +1,18 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { ComponentStatus } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import { Empty } from '../parts/empty.js';
 import { Panel } from '../parts/panel.js';
 import { Problem } from '../parts/problem.js';
 import type { ViewProps } from '../parts/view.js';
+import { recall, remember } from '../storage.js';
 import { ComponentRow } from './component-row.js';
+import { HealthPanel } from './health.js';
 import { useLauncher } from './launcher.js';
 import { Log } from './log.js';
 
+/** Asked while introspection, which can be off, shows none. */
 const DEFAULT_LAUNCHER = '/launch/';
 
 function byTab(components: readonly ComponentStatus[]): [string, ComponentStatus[]][] {
@@ -17,8 +20,15 @@ function byTab(components: readonly ComponentStatus[]): [string, ComponentStatus
   return tabs.map((name) => [name, components.filter(({ tab }) => tab === name)]);
 }
 
-function NoLauncher({ searching }: { searching: boolean }): JSX.Element {
+function NoLauncher({ searching, picker }: { searching: boolean; picker?: ComponentChildren }): JSX.Element {
   if (searching) return <Empty icon="system" title="Looking for a launcher…" />;
+  if (picker) {
+    return (
+      <Empty icon="system" title="This launcher does not answer">
+        {picker}
+      </Empty>
+    );
+  }
   return (
     <Empty icon="system" title="No launcher is on this bus">
       <p>Start your system with it, and each component appears here with its state and log.</p>
@@ -34,7 +44,7 @@ function System({
 }: ViewProps & { scope: string; picker: ComponentChildren }): JSX.Element {
   const { components, silent, problem, command } = useLauncher(props, scope);
   const [chosen, choose] = useState<string>();
-  if (!components) return <NoLauncher searching={!silent} />;
+  if (!components) return <NoLauncher searching={!silent} picker={picker} />;
   const selected = components.find(({ name }) => name === chosen) ?? components.at(0);
   const disabled = !props.online || silent;
   const running = components.filter(({ state }) => state === 'running' || state === 'external').length;
@@ -58,7 +68,7 @@ function System({
     </>
   );
   return (
-    <div class="view system">
+    <>
       <Panel name="Components" class="components" tools={tools}>
         <Problem text={silent ? 'The launcher does not answer. These are its last known states.' : problem} />
         <div class={silent ? 'tabs stale' : 'tabs'}>
@@ -90,20 +100,31 @@ function System({
           name={selected.name}
         />
       )}
-    </div>
+    </>
   );
 }
 
 export function SystemView(props: ViewProps): JSX.Element {
   const { launchers } = props.overview;
-  const [chosen, choose] = useState('');
-  const scope = launchers.includes(chosen) ? chosen : (launchers.at(0) ?? DEFAULT_LAUNCHER);
-  const picker = launchers.length > 1 && (
+  const [chosen, choose] = useState(() => recall('sessionStorage', 'launcher'));
+  // The launcher that is shown stays, also when it goes away: its buttons must never become another robot's.
+  const scope = chosen || launchers.at(0) || '';
+  useEffect(() => {
+    choose(scope);
+    remember('sessionStorage', 'launcher', scope);
+  }, [scope]);
+  const choices = [...new Set([...launchers, scope])].sort();
+  const picker = choices.length > 1 && (
     <select aria-label="Launcher" value={scope} onChange={(event) => choose(event.currentTarget.value)}>
-      {launchers.map((name) => (
+      {choices.map((name) => (
         <option key={name}>{name}</option>
       ))}
     </select>
   );
-  return <System {...props} key={scope} scope={scope} picker={picker} />;
+  return (
+    <div class="view system">
+      <HealthPanel {...props} />
+      <System {...props} key={scope} scope={scope || DEFAULT_LAUNCHER} picker={picker} />
+    </div>
+  );
 }
