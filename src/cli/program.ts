@@ -10,6 +10,7 @@ const rsb: CommandGroup = {
     run: 'run one component of the hearing pipeline',
     history: 'list and count the sounds that were heard',
     rules: 'check rules, and try them on a recording or a history',
+    health: 'say whether every component is well, and if not, why',
     doctor: 'find out why the robot hears nothing',
     launch: 'start, watch and stop a whole system',
     web: 'serve the console in a browser',
