@@ -50,6 +50,7 @@ export default defineComponent({
     return {
       methods: history.methods,
       describe: (route) => `${route} into ${history.name}, ${segments ? 'with' : 'without'} audio`,
+      run: history.run,
       stop: history.close,
     };
   },

@@ -7,13 +7,15 @@ import type { BusEvent } from '../event/event.js';
 import { parseSize, parseSpan } from '../files/quantities.js';
 import { SoundChunk, type SoundEvent } from '../payload/generated/messages.js';
 import { atMost } from '../schedule.js';
+import { CatchUp } from './catch-up.js';
 import { historyMethods } from './methods.js';
-import { storable } from './sound-row.js';
+import { meetNeighbours, type Neighbours } from './neighbours.js';
+import { isoTime, storable } from './sound-row.js';
 import { faultOf } from './sql/connection.js';
 import { Database } from './sql/database.js';
 import { parseLocation } from './sql/location.js';
 import { ClipMatcher } from './store/clip-matcher.js';
-import { isEarlyName, rowOf } from './store/row-of.js';
+import { isEarlyName, type Named, rowOf } from './store/row-of.js';
 import { Writer } from './store/writer.js';
 
 /** As they are typed on the command line. */
@@ -31,6 +33,8 @@ export interface History {
   /** Neither waits for the database. */
   addSound(event: BusEvent<SoundEvent>): void;
   addSegment(event: BusEvent<SoundChunk>): void;
+  /** Catches up from the recognizers until the component stops. */
+  run(): Promise<void>;
   /** Throws if sounds are left that could not be written. */
   close(): Promise<void>;
 }
@@ -39,29 +43,59 @@ export interface History {
 const FIRST_ANSWER_MS = 2000;
 
 /** Throws if the database is set up wrongly. One that is only away is tried until it is back. */
-export async function openHistory({
-  options,
-  log,
-  warn,
-}: ComponentContext<HistoryOptions>): Promise<History> {
+export async function openHistory(
+  component: ComponentContext<HistoryOptions, { scope: string }>,
+): Promise<History> {
+  const { options, input, log, warn, health } = component;
   const location = parseLocation(options.database);
   const keep = options.keep === undefined ? undefined : parseSpan(options.keep, '--keep');
   const clipLimit = options.clips === undefined ? undefined : parseSize(options.clips, '--clips');
   const robot = storable(options.robot ?? hostname());
-  const [writing, reading] = [new Database(location, 'writer'), new Database(location, 'reader')];
-  const first = writing.query('SELECT 1');
+  const writing = new Database(location, 'writer');
+  const isShared = location.kind === 'postgres';
+  let neighbours: Neighbours;
   try {
-    await (location.kind === 'sqlite' ? first : atMost(FIRST_ANSWER_MS, first));
+    const first = writing.query('SELECT 1');
+    await (isShared ? atMost(FIRST_ANSWER_MS, first) : first).catch((error) => {
+      if (faultOf(error) === 'setup') throw error;
+    });
+    const shared = isShared ? location.name.split('/').slice(3).join('/') : undefined;
+    neighbours = await meetNeighbours(component, {
+      robot,
+      scope: input.scope,
+      named: options.robot !== undefined,
+      shared,
+    });
   } catch (error) {
-    if (faultOf(error) === 'setup') throw error;
+    await writing.close();
+    throw error;
+  }
+  if (writing.isOutdated) {
+    const message = `The tables of ${location.name} cannot hold a sound’s level, count and model yet. Start a history once as their owner.`;
+    log.warn({ code: 'DATABASE_FAILED' }, message);
   }
   const writer = new Writer(writing, { robot, keep, clipLimit, log, warn });
+  health.check('database', () => writer.problem);
+  health.measure('history_waiting', () => writer.waiting);
+  health.measure('history_dropped_total', () => writer.dropped);
   const matcher = new ClipMatcher((eventId, audio) => writer.addClip(eventId, audio));
+  const catchUp = new CatchUp();
+  const isWanted = (sound: Named): boolean => !isEarlyName(sound) && !neighbours.owns(sound.scope);
+
+  function addMissed(sound: Named, clip?: SoundChunk | null): void {
+    const row = rowOf(sound, robot);
+    if (!isWanted(sound) || (keep !== undefined && row.time < isoTime(Date.now() - keep))) return;
+    writer.add(row);
+    if (clip) writer.addClip(row.eventId, SoundChunk.encode(clip));
+  }
+
+  const isNear = (name: string): boolean => !isShared || name === robot || neighbours.has(name);
   return {
     name: location.name,
-    methods: historyMethods(reading, writer, clipLimit),
+    methods: historyMethods({ writing, writer, clipLimit, isNear }),
     addSound(event) {
-      if (isEarlyName(event)) return;
+      catchUp.note(event);
+      if (!isWanted(event)) return;
       const row = rowOf(event, robot);
       writer.add(row);
       if (clipLimit) matcher.addSound(row.eventId, event.causes);
@@ -71,6 +105,11 @@ export async function openHistory({
       chunkToBlock(event.data);
       matcher.addSegment(event, SoundChunk.encode(event.data));
     },
-    close: async () => void (await Promise.all([reading.close(), writer.close()])),
+    run: () =>
+      Promise.race([
+        catchUp.run(component, { scope: input.scope, clips: !!clipLimit }, addMissed),
+        neighbours.refused,
+      ]),
+    close: () => writer.close(),
   };
 }

@@ -1,5 +1,5 @@
 import type { Methods } from '../bus/rpc/local-server.js';
-import { describeValue, InputError } from '../errors.js';
+import { describeValue, InputError, messageOf } from '../errors.js';
 import type { BusEvent } from '../event/event.js';
 import {
   HistoryQuery,
@@ -9,9 +9,11 @@ import {
   SoundCounts,
   StoredSounds,
 } from '../payload/generated/messages.js';
-import { type Count, countSounds, GROUPINGS } from './ask/counts.js';
+import { atMost } from '../schedule.js';
+import { type Count, countBetween, countSounds, GROUPINGS } from './ask/counts.js';
 import { filterOf, knownNames } from './ask/filter.js';
 import { findClip, findSounds, LARGEST_PAGE, USUAL_PAGE } from './ask/sounds.js';
+import { parseTime } from './ask/times.js';
 import { storable } from './sound-row.js';
 import type { Database } from './sql/database.js';
 import { correctLabel } from './store/tables.js';
@@ -19,6 +21,9 @@ import type { Writer } from './store/writer.js';
 
 const MAX_COUNTS = 100_000;
 const MAX_UTC_OFFSET = 24 * 60;
+const MAX_EDGES = 1000;
+/** How long summary() waits for the names, which a silent database would hold back with the news of its silence. */
+const NAMES_MS = 4000;
 
 /** Only the fields that were given. A string stands for a label. */
 function queryOf({ data, wireSchema }: BusEvent): Partial<HistoryQuery> {
@@ -30,7 +35,24 @@ function queryOf({ data, wireSchema }: BusEvent): Partial<HistoryQuery> {
 
 const idOf = (text: string): string => storable(text).trim().toLowerCase();
 
-export function historyMethods(database: Database, writer: Writer, clipLimit = 0): Methods {
+function timesOf(edges: readonly string[]): number[] {
+  if (edges.length <= MAX_EDGES) {
+    const times = edges.map((edge) => parseTime(edge, 'One of the edges'));
+    if (times.length > 1 && times.every((time, at) => at === 0 || time > times[at - 1])) return times;
+  }
+  throw new InputError(`Give from 2 to ${MAX_EDGES} edges, each later than the one before.`);
+}
+
+interface Parts {
+  writing: Database;
+  writer: Writer;
+  clipLimit?: number;
+  /** Whether that robot's recognizer is on this bus. */
+  isNear(robot: string): boolean;
+}
+
+export function historyMethods({ writing, writer, clipLimit = 0, isNear }: Parts): Methods {
+  const database = writing.reader;
   return {
     async sounds(_argument, request) {
       const { limit = USUAL_PAGE, after, ...question } = queryOf(request);
@@ -44,7 +66,11 @@ export function historyMethods(database: Database, writer: Writer, clipLimit = 0
     },
 
     async counts(_argument, request) {
-      const { by = 'label', utcOffset, ...question } = queryOf(request);
+      const { by = 'label', utcOffset, edges, ...question } = queryOf(request);
+      if (edges?.length) {
+        const counts = await countBetween(database, await filterOf(database, question), timesOf(edges));
+        return SoundCounts.create({ counts });
+      }
       const grouping = GROUPINGS.find((name) => name === by);
       if (!grouping)
         throw new InputError(`"by" is ${describeValue(by)}. Use one of: ${GROUPINGS.join(', ')}.`);
@@ -76,24 +102,39 @@ export function historyMethods(database: Database, writer: Writer, clipLimit = 0
     correct: {
       argumentType: Lesson,
       async handler(argument) {
-        const { label, sound } = argument as Lesson;
-        if (label.trim() === '') throw new InputError('The label is empty. Give the sound’s right name.');
-        if (await correctLabel(database, idOf(sound), storable(label.trim()))) return;
+        const { sound, replaces, ...given } = argument as Lesson;
+        const label = storable(given.label.trim());
+        if (label === '') throw new InputError('The label is empty. Give the sound’s right name.');
+        const present = await correctLabel(writing, idOf(sound), label, replaces ? storable(replaces) : null);
+        if (present === label) return;
         throw new InputError(
-          `No stored sound has the event id ${describeValue(sound)}. Take one from sounds().`,
+          present === undefined
+            ? `No stored sound has the event id ${describeValue(sound)}. Take one from sounds().`
+            : `Somebody else has changed this sound to ${describeValue(present)} meanwhile, so nothing was saved. Save again to overrule that.`,
         );
       },
     },
 
     async summary() {
-      const { problem, waiting, dropped } = writer;
-      const state = { database: database.location.name, problem, waiting, dropped, clipLimit };
-      // A server that is silent would hold back the very answer that says so.
-      if (problem && database.location.kind === 'postgres') return HistorySummary.create(state);
-      const [labels, sources, robots] = await Promise.all(
-        (['label', 'source', 'robot'] as const).map((column) => knownNames(database, column).catch(() => [])),
-      );
-      return HistorySummary.create({ ...state, labels, sources, robots });
+      const { kind, name } = database.location;
+      let [labels, sources, robots]: string[][] = [[], [], []];
+      let unreadable: string | undefined = `${name} does not answer. Check its server or disk.`;
+      const read = async (): Promise<void> => {
+        const columns = ['label', 'source', 'robot'] as const;
+        [labels, sources, robots] = await Promise.all(columns.map((column) => knownNames(database, column)));
+        unreadable = undefined;
+      };
+      // A long question ahead of this one is no fault.
+      const isBusy = database.silence > 0;
+      const note = (error: unknown): void => {
+        unreadable = messageOf(error);
+      };
+      if (isBusy) unreadable = undefined;
+      if (!writer.problem || kind === 'sqlite') await atMost(NAMES_MS, read().catch(note));
+      const { problem = unreadable, waiting, dropped } = writer;
+      const distantRobots = robots.filter((robot) => !isNear(robot));
+      const names = { labels, sources, robots, distantRobots };
+      return HistorySummary.create({ database: name, problem, waiting, dropped, clipLimit, ...names });
     },
 
     drain: () => writer.flush(),

@@ -10,6 +10,9 @@ export interface SoundRow {
   azimuth: number | null;
   elevation: number | null;
   directionConfidence: number | null;
+  level: number | null;
+  count: number | null;
+  model: string | null;
 }
 
 /** The column of each field. */
@@ -24,7 +27,14 @@ export const COLUMNS = {
   azimuth: 'azimuth',
   elevation: 'elevation',
   directionConfidence: 'direction_confidence',
+  level: 'level',
+  count: 'count',
+  model: 'model',
 } as const satisfies Record<keyof SoundRow, string>;
+
+/** Whether tables of that version have the field. Only a writer that owns them brings them up to date. */
+export const isStored = (field: string, version: number): boolean =>
+  version > 1 || !['level', 'count', 'model'].includes(field);
 
 /** Milliseconds since the Unix epoch. After it, times written as text would no longer sort. */
 export const LAST_TIME = Date.UTC(9999, 11, 31);

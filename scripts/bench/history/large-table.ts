@@ -9,8 +9,8 @@ const START = '2024-01-01';
 
 /** Synthetic sounds of 11 labels and 4 sources, evenly spread. The first is the only one of its kind. */
 const FILL = `
-WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n + 1 < ${ROWS})
 INSERT INTO sounds (time, label, confidence, duration, source, robot, event_id)
+WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n + 1 < ${ROWS})
 SELECT strftime('%Y-%m-%dT%H:%M:%fZ', julianday('${START}') + n * ${DAYS}.0 / ${ROWS}),
   iif(n = 0, 'rare', 'sound-' || (abs(random()) % 11)), abs(random()) % 100 / 100.0, 0.5,
   '/nao/audio/all/' || iif(n = 0, 'rare', n % 4) || '/', 'nao', lower(hex(randomblob(18)))
@@ -21,13 +21,13 @@ export async function ensureLargeTable(path: string): Promise<void> {
   if (existsSync(path)) return;
   const location = parseLocation(`${path}.partial`);
   rmSync(location.address, { force: true });
-  const connection = await openSqlite(location, true);
+  const connection = await openSqlite(location, 'writer');
   await prepareSchema(connection, location, true);
   for (const setting of ['journal_mode = OFF', 'cache_size = -500000'])
-    await connection.query(`PRAGMA ${setting}`);
-  const indexes = await connection.query("SELECT name, sql FROM sqlite_master WHERE name GLOB 'sounds_*'");
+    await connection.run([[`PRAGMA ${setting}`]]);
+  const indexes = await connection.run([["SELECT name, sql FROM sqlite_master WHERE name GLOB 'sounds_*'"]]);
   const steps = [...indexes.map(({ name }) => `DROP INDEX ${name}`), FILL, ...indexes.map(({ sql }) => sql)];
-  await connection.script(steps.join(';'));
+  await connection.run(steps.map((sql) => [String(sql)]));
   await connection.close();
   renameSync(location.address, path);
 }

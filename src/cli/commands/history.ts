@@ -1,7 +1,13 @@
 import { type Command, Option } from 'commander';
 import { countSounds, GROUPINGS, type Grouping } from '../../history/ask/counts.js';
-import { type Filter, filterOf, type NameColumn, type Question } from '../../history/ask/filter.js';
-import { findClip, pagesOf, USUAL_PAGE } from '../../history/ask/sounds.js';
+import {
+  type Filter,
+  filterOf,
+  mayExceedAscii,
+  type NameColumn,
+  type Question,
+} from '../../history/ask/filter.js';
+import { pagesOf, USUAL_PAGE } from '../../history/ask/sounds.js';
 import { Database } from '../../history/sql/database.js';
 import { parseLocation } from '../../history/sql/location.js';
 import { examples, numberIn, repeated } from '../arguments.js';
@@ -24,7 +30,13 @@ function noteUnknown(column: NameColumn, wanted: string, known: readonly string[
   if (known.length > 0) printNote(`No sound has the ${column} "${wanted}". There are: ${list}`);
 }
 
-async function listSounds(database: Database, filter: Filter, style: Style, given?: number): Promise<void> {
+async function listSounds(
+  database: Database,
+  filter: Filter,
+  style: Style,
+  marked: boolean,
+  given?: number,
+): Promise<void> {
   const limit = given ?? (style === 'table' ? USUAL_PAGE : undefined);
   let hasMore = false;
   async function* batches() {
@@ -33,7 +45,7 @@ async function listSounds(database: Database, filter: Filter, style: Style, give
       yield sounds;
     }
   }
-  await printListing(batches(), soundListing, style);
+  await printListing(batches(), soundListing, style, marked);
   if (hasMore && given === undefined) printNote(`These are the latest ${limit}. Add --limit for more.`);
 }
 
@@ -43,12 +55,9 @@ async function exportClips(
   folder: string,
   limit?: number,
 ): Promise<void> {
-  const { writeSoundbank } = await import('../../history/soundbank.js');
-  const count = await writeSoundbank(folder, {
-    pages: pagesOf(database, { ...filter, corrected: true }, limit),
-    clip: (eventId) => findClip(database, eventId),
-    labels: filter.label,
-  });
+  const { clipsIn, writeSoundbank } = await import('../../history/clips.js');
+  const clips = clipsIn(database, { ...filter, corrected: true }, limit);
+  const count = await writeSoundbank(folder, clips, filter.label);
   printNote(`wrote ${count} corrected sound(s) to ${folder}`);
 }
 
@@ -58,9 +67,10 @@ async function ask(options: Options): Promise<void> {
   const database = new Database(parseLocation(options.database), 'command');
   try {
     const filter = await filterOf(database, options, noteUnknown);
+    const marked = style === 'csv' && (await mayExceedAscii(database, filter));
     if (soundbank !== undefined) await exportClips(database, filter, soundbank, limit);
-    else if (by) await printListing(countSounds(database, filter, by), countListing(by), style);
-    else await listSounds(database, filter, style, limit);
+    else if (by) await printListing(countSounds(database, filter, by), countListing(by), style, marked);
+    else await listSounds(database, filter, style, marked, limit);
   } finally {
     await database.close();
   }

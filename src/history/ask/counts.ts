@@ -63,6 +63,15 @@ async function nextSpans(
   return spans;
 }
 
+/** How many sounds of each label lie between each of the rising `edges` and the next. */
+export function countBetween(database: Database, filter: Filter, edges: readonly number[]): Promise<Count[]> {
+  const { since = 0, until = LAST_TIME } = filter;
+  const spans = edges
+    .slice(1)
+    .map((end, at): Span => [edges[at], Math.max(edges[at], since), Math.min(end, until)]);
+  return countIn(database, filter, spans);
+}
+
 /** How many sounds of each label there were, oldest first and some periods at a time. Zeros are left out. */
 export async function* countSounds(
   database: Database,

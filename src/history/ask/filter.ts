@@ -35,6 +35,15 @@ export async function knownNames(database: Database, column: NameColumn): Promis
   return rows.map(({ name }) => String(name));
 }
 
+/** Whether a sound that passes the filter may have text beyond ASCII. */
+export async function mayExceedAscii(database: Database, filter: Filter): Promise<boolean> {
+  const earlier = await database.query('SELECT DISTINCT heard_as FROM sounds WHERE heard_as IS NOT NULL');
+  const texts = earlier.map(({ heard_as }) => heard_as);
+  for (const column of ['label', 'source', 'robot'] as const)
+    texts.push((filter[column] ?? (await knownNames(database, column))).join());
+  return /\P{ASCII}/u.test(texts.join());
+}
+
 const folded = (name: string): string => storable(name).trim().normalize().toLowerCase();
 
 /** A name stands for itself, or else for those that differ in case alone. A source includes what lies below it. */

@@ -1,5 +1,5 @@
 import { describeValue, InputError } from '../../errors.js';
-import { COLUMNS, type SoundRow } from '../sound-row.js';
+import { COLUMNS, isStored, type SoundRow } from '../sound-row.js';
 import type { Database } from '../sql/database.js';
 import { type Filter, Parameters } from './filter.js';
 
@@ -18,9 +18,10 @@ export interface Page {
 export const USUAL_PAGE = 50;
 export const LARGEST_PAGE = 10_000;
 
-const SELECTED = Object.entries({ ...COLUMNS, heardAs: 'heard_as' }).map(
-  ([field, column]) => `${column} AS "${field}"`,
-);
+const selected = (version: number): string[] =>
+  Object.entries({ ...COLUMNS, heardAs: 'heard_as' }).map(
+    ([field, column]) => `${isStored(field, version) ? column : 'NULL'} AS "${field}"`,
+  );
 const HAS_CLIP = 'EXISTS (SELECT 1 FROM clips WHERE clips.event_id = sounds.event_id)';
 
 function olderThan(place: string, parameters: Parameters): string {
@@ -45,11 +46,10 @@ export async function findSounds(
   const where = after
     ? `${olderThan(after, parameters)} AND ${parameters.where({ ...filter, until: undefined }, indexed)}`
     : parameters.where(filter, indexed);
-  const rows = await database.query(
-    `SELECT ${SELECTED}, id, ${HAS_CLIP} AS clip FROM sounds WHERE ${where}
-     ORDER BY time DESC, id DESC LIMIT ${parameters.add(limit + 1)}`,
-    parameters.values,
-  );
+  const end = `WHERE ${where} ORDER BY time DESC, id DESC LIMIT ${parameters.add(limit + 1)}`;
+  const rows = await database.run((version) => [
+    [`SELECT ${selected(version)}, id, ${HAS_CLIP} AS clip FROM sounds ${end}`, parameters.values],
+  ]);
   const last = rows[limit - 1];
   return {
     sounds: rows

@@ -4,7 +4,7 @@ import { spanOf } from '../../files/quantities.js';
 
 export type Period = 'hour' | 'day';
 
-const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+const [MINUTE, QUARTER, HOUR, DAY] = [60_000, 900_000, 3_600_000, 86_400_000];
 const MOMENT =
   /^(?:(today|yesterday)|(\d{4})[-/](\d\d?)[-/](\d\d?))?(?:(?:^|[t ])(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)? ?(z|utc|[+-]\d\d(?::?\d\d)?)?$/;
 
@@ -60,9 +60,13 @@ export function periodAround(time: number, period: Period, utcOffset?: number): 
     return [midnight(0), midnight(1)];
   }
   const length = period === 'hour' ? HOUR : DAY;
-  const shift = (utcOffset ?? offsetAt(time)) * MINUTE;
-  const start = Math.floor((time + shift) / length) * length - shift;
-  return [start, start + length];
+  const offset = utcOffset ?? offsetAt(time);
+  let start = Math.floor((time + offset * MINUTE) / length) * length - offset * MINUTE;
+  let end = start + length;
+  // Where clocks change by half an hour, or not on the hour, the change cuts an hour short.
+  while (utcOffset === undefined && start + QUARTER <= time && offsetAt(start) !== offset) start += QUARTER;
+  while (utcOffset === undefined && end - QUARTER > time && offsetAt(end - 1) !== offset) end -= QUARTER;
+  return [start, end];
 }
 
 /** As in "2027-01-15T09:00:01.502+01:00". */

@@ -1,71 +1,125 @@
-import { type Connection, DatabaseError, faultOf, type Row, type Value } from './connection.js';
+import {
+  type Connection,
+  DatabaseError,
+  faultOf,
+  type Role,
+  type Row,
+  type Statement,
+  type Value,
+} from './connection.js';
 import type { Location } from './location.js';
-import { prepareSchema } from './schema.js';
+import { prepareSchema, VERSION } from './schema.js';
+import { openSqliteThread } from './sqlite-thread.js';
 
-/** The component writes through one connection and answers through another. A command has nothing else to do. */
-export type Role = 'writer' | 'reader' | 'command';
+/** How often a statement follows a file that is replaced under it. */
+const MAX_ATTEMPTS = 4;
 
-const TIMEOUTS_MS = { writer: 15_000, reader: 60_000, command: undefined };
-
-/** A history's database. It connects on first use and anew after a failure, and runs one statement at a time. */
+/** A history's database. It connects on first use and anew after a failure, and runs one transaction at a time. */
 export class Database {
   readonly location: Location;
   readonly #role: Role;
   readonly #closed = new AbortController();
+  #writer: Database | undefined;
+  #reader: Database | undefined;
   #connection: Connection | undefined;
-  #prepared = false;
+  #version = 0;
   #queue: Promise<unknown> = Promise.resolve();
+  #failure: unknown;
+  #busySince: number | undefined;
 
   constructor(location: Location, role: Role) {
     this.location = location;
     this.#role = role;
   }
 
+  /** A writer's second connection, so that no question holds up a sound. It is closed with the writer. */
+  get reader(): Database {
+    this.#reader ??= new Database(this.location, 'reader');
+    if (this.location.kind === 'sqlite') this.#reader.#writer = this;
+    return this.#reader;
+  }
+
+  /** Milliseconds for which the present transaction has waited for its answer. */
+  get silence(): number {
+    return this.#busySince === undefined ? 0 : performance.now() - this.#busySince;
+  }
+
+  /** Whether the tables were last seen to be those of an earlier release. */
+  get isOutdated(): boolean {
+    return this.#version > 0 && this.#version < VERSION;
+  }
+
   query(sql: string, parameters?: readonly Value[]): Promise<Row[]> {
-    const result = this.#queue.then(() => this.#run(sql, parameters));
-    this.#queue = result.catch(() => {});
+    return this.run(() => [[sql, parameters]]);
+  }
+
+  /** One transaction, which must be safe to repeat. `statements` is given the version of the tables. */
+  run(statements: (version: number) => readonly Statement[]): Promise<Row[]> {
+    const failure = this.#failure;
+    const result = this.#queue.then(() => {
+      // Those behind a lock or a silent server would each wait as long, and take effect when their callers have left.
+      if (this.#failure !== failure) throw this.#failure;
+      this.#busySince = performance.now();
+      return this.#run(statements);
+    });
+    this.#queue = result
+      .catch((error) => {
+        if (['away', 'busy'].includes(faultOf(error))) this.#failure = error;
+      })
+      .finally(() => {
+        this.#busySince = undefined;
+      });
     return result;
   }
 
   /** It does not wait for a server that is silent. */
   async close(): Promise<void> {
+    await this.#reader?.close();
     if (this.location.kind === 'postgres') await this.#disconnect();
     this.#closed.abort();
     await this.#queue;
     await this.#disconnect();
   }
 
-  async #run(sql: string, parameters?: readonly Value[]): Promise<Row[]> {
+  async #run(statements: (version: number) => readonly Statement[], attempt = 1): Promise<Row[]> {
     if (this.#closed.signal.aborted) throw new DatabaseError('away', 'The history has stopped.');
-    // A server may have restarted since the last statement. Each of ours is safe to repeat.
+    // A server may have restarted since the last statement.
     const mayBeStale = this.#connection !== undefined && this.#role === 'reader';
     try {
-      this.#connection ??= await this.#connect();
-      const connection = this.#connection;
-      if (!this.#prepared) await prepareSchema(connection, this.location, this.#role === 'writer');
-      this.#prepared = true;
-      return await connection.query(sql, parameters);
+      if (!this.#connection) await this.#connect();
+      const connection = this.#connection as Connection;
+      this.#version ||= await prepareSchema(connection, this.location, this.#role === 'writer');
+      return await connection.run(statements(this.#version));
     } catch (error) {
-      if (['away', 'setup'].includes(faultOf(error))) await this.#disconnect();
-      if (mayBeStale && faultOf(error) === 'away') return this.#run(sql, parameters);
+      const fault = faultOf(error);
+      if (fault !== 'busy' && fault !== 'data') await this.#disconnect();
+      const again = fault === 'replaced' ? attempt < MAX_ATTEMPTS : mayBeStale && fault === 'away';
+      if (again) return this.#run(statements, attempt + 1);
       throw error;
     }
   }
 
-  async #connect(): Promise<Connection> {
-    const { location } = this;
-    if (location.kind === 'postgres') {
-      const { openPostgres } = await import('./postgres.js');
-      return openPostgres(location, TIMEOUTS_MS[this.#role], this.#closed.signal);
-    }
-    if (this.#role === 'command') return (await import('./sqlite.js')).openSqlite(location, false);
-    return (await import('./sqlite-thread.js')).openSqliteThread(location, this.#role === 'writer');
+  async #connect(): Promise<void> {
+    const [location, role] = [this.location, this.#role];
+    // The writer is the first to meet a new file, since it clears away the log of the old one.
+    await this.#writer?.query('SELECT 1').catch(() => {});
+    this.#version = 0;
+    if (location.kind === 'postgres')
+      this.#connection = await (await import('./postgres.js')).openPostgres(
+        location,
+        role,
+        this.#closed.signal,
+      );
+    else if (role === 'command')
+      this.#connection = await (await import('./sqlite.js')).openSqlite(location, role);
+    else this.#connection = openSqliteThread(location, role);
   }
 
   async #disconnect(): Promise<void> {
     const connection = this.#connection;
     this.#connection = undefined;
-    this.#prepared = false;
+    // The connections of one process share the index of a file's log, so the reader must not keep an old one.
+    if (this.#reader && this.location.kind === 'sqlite') await this.#reader.#disconnect();
     await connection?.close();
   }
 }

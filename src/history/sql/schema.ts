@@ -1,8 +1,8 @@
-// The tables. A later version must open this one whole, by a script that brings it up to date.
-import { type Connection, DatabaseError } from './connection.js';
+// The tables, and the steps from each version of them to the next.
+import { type Connection, DatabaseError, faultOf, type Statement } from './connection.js';
 import type { Location } from './location.js';
 
-const VERSION = 1;
+export const VERSION = 2;
 
 /** All in which the two kinds of database differ. */
 export const DIALECTS = {
@@ -12,6 +12,7 @@ export const DIALECTS = {
     bytes: 'BLOB',
     elements: 'json_each($1)',
     tables: 'SELECT name FROM sqlite_master',
+    alone: 'SELECT 1',
   },
   postgres: {
     id: 'BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY',
@@ -19,12 +20,15 @@ export const DIALECTS = {
     bytes: 'BYTEA',
     elements: 'json_array_elements($1::json)',
     tables: 'SELECT relname AS name FROM pg_class WHERE pg_table_is_visible(oid)',
+    // Any number that all robots agree on.
+    alone: `SELECT pg_advisory_xact_lock(${0x72736268})`,
   },
 } as const;
 
-function definition(kind: Location['kind']): string {
+/** Step N makes version N + 1. A released step never changes. */
+function steps(kind: Location['kind']): string[] {
   const { id, time, bytes } = DIALECTS[kind];
-  return `
+  const first = `
 CREATE TABLE IF NOT EXISTS sounds (
   id ${id},
   time ${time} NOT NULL,
@@ -55,29 +59,57 @@ CREATE TABLE IF NOT EXISTS clips (
 );
 CREATE INDEX IF NOT EXISTS clips_age ON clips (corrected, time, robot, size);
 CREATE TABLE IF NOT EXISTS history_schema (version INTEGER PRIMARY KEY);
-INSERT INTO history_schema VALUES (${VERSION}) ON CONFLICT DO NOTHING`;
+INSERT INTO history_schema SELECT 1 WHERE NOT EXISTS (SELECT 1 FROM history_schema)`;
+  const second = `
+ALTER TABLE sounds ADD COLUMN level DOUBLE PRECISION;
+ALTER TABLE sounds ADD COLUMN count INTEGER;
+ALTER TABLE sounds ADD COLUMN model TEXT;
+UPDATE history_schema SET version = 2`;
+  return [first, second];
 }
 
-/** Readers never wait for the writer, a commit survives a power cut, and the log shrinks after a burst. */
-const SQLITE_SETTINGS = ['journal_mode = WAL', 'synchronous = FULL', 'journal_size_limit = 8388608'];
+/** Readers never wait for the writer, and a commit survives a power cut. */
+const SQLITE_SETTINGS = ['journal_mode = WAL', 'synchronous = FULL'];
 
-/** Checks the version. With `create`, it makes the tables if there are none; another program's are left alone. */
+const refusal = ({ name }: Location, reason: string): DatabaseError =>
+  new DatabaseError('setup', `${name} ${reason}.`);
+
+/** 0 if there are no tables yet. */
+async function versionOf(connection: Connection, location: Location): Promise<number> {
+  const tables = (await connection.run([[DIALECTS[location.kind].tables]])).map(({ name }) => name);
+  if (!tables.includes('history_schema')) {
+    if (!tables.includes('sounds') && !tables.includes('clips')) return 0;
+    throw refusal(location, 'has a table "sounds" or "clips" of another program. Name another database');
+  }
+  const [{ version }] = await connection.run([['SELECT max(version) AS version FROM history_schema']]);
+  if (typeof version === 'number' && version >= 1 && version <= VERSION) return version;
+  throw refusal(
+    location,
+    `is a history of version ${version}, and this release knows ${VERSION}. Update rsb-node`,
+  );
+}
+
+/** Gives the version of the tables. A writer makes them or brings them up to date, in one transaction. */
 export async function prepareSchema(
   connection: Connection,
-  { kind, name }: Location,
-  create: boolean,
-): Promise<void> {
-  const refusal = (reason: string): DatabaseError => new DatabaseError('setup', `${name} ${reason}.`);
-  const tables = (await connection.query(DIALECTS[kind].tables)).map(({ name }) => name);
-  const exists = tables.includes('history_schema');
-  if (exists) {
-    const [{ version }] = await connection.query('SELECT max(version) AS version FROM history_schema');
-    if (version !== VERSION)
-      throw refusal(`is a history of version ${version}, and this release knows ${VERSION}. Update rsb-node`);
-  } else if (tables.includes('sounds') || tables.includes('clips')) {
-    throw refusal('has a table "sounds" or "clips" of another program. Name another database');
-  } else if (!create) throw refusal('holds no history yet. Start one with "rsb run history"');
-  if (!create) return;
-  if (kind === 'sqlite') for (const setting of SQLITE_SETTINGS) await connection.query(`PRAGMA ${setting}`);
-  if (!exists) await connection.script(definition(kind));
+  location: Location,
+  writes: boolean,
+): Promise<number> {
+  const { kind } = location;
+  const version = await versionOf(connection, location);
+  if (!writes && version === 0)
+    throw refusal(location, 'holds no history yet. Start one with "rsb run history"');
+  if (!writes) return version;
+  if (kind === 'sqlite') for (const setting of SQLITE_SETTINGS) await connection.run([[`PRAGMA ${setting}`]]);
+  if (version === VERSION) return version;
+  const script = [DIALECTS[kind].alone, ...steps(kind).slice(version).join(';').split(';')];
+  try {
+    await connection.run(script.map((sql): Statement => [sql]));
+    return VERSION;
+  } catch (error) {
+    // Another robot may have been quicker. A user who does not own the tables goes on with the old ones.
+    const present = faultOf(error) === 'setup' ? await versionOf(connection, location) : 0;
+    if (present === VERSION || (present > 0 && kind === 'postgres')) return present;
+    throw error;
+  }
 }

@@ -1,26 +1,27 @@
 // The far end of `openSqliteThread`.
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../errors.js';
-import { faultOf } from './connection.js';
+import { type Connection, faultOf } from './connection.js';
 import { openSqlite } from './sqlite.js';
 import type { Answer, Job } from './sqlite-thread.js';
 
-const opening = openSqlite(workerData.location, workerData.create);
-// A failure is the answer to each job.
-opening.catch(() => {});
+let connection: Connection | undefined;
+let queue: Promise<unknown> = Promise.resolve();
 
-async function answer(job: Job): Promise<Answer> {
+async function perform(job: Job): Promise<void> {
+  if (job === 'close') return connection ? connection.close().finally(end) : end();
+  const answer = (given: Answer): void => parentPort?.postMessage(given);
   try {
-    const connection = await opening;
-    if (job.kind === 'query') return { rows: await connection.query(job.sql, job.parameters) };
-    await (job.kind === 'script' ? connection.script(job.sql) : connection.close());
-    return { rows: [] };
+    connection ??= await openSqlite(workerData.location, workerData.role);
+    answer({ rows: await connection.run(job) });
   } catch (error) {
-    return { fault: faultOf(error), message: messageOf(error) };
+    answer({ fault: faultOf(error), message: messageOf(error) });
   }
 }
 
-parentPort?.on('message', async (job: Job) => {
-  parentPort?.postMessage(await answer(job));
-  if (job.kind === 'close') parentPort?.close();
+/** libsql lets go of a file only when its statements are collected, as they are when the thread ends. */
+const end = (): void => parentPort?.close();
+
+parentPort?.on('message', (job: Job) => {
+  queue = queue.then(() => perform(job)).catch(() => {});
 });

@@ -5,8 +5,14 @@ import type { SoundEvent } from '../../payload/generated/messages.js';
 import { fromWire, soundDirection } from '../../sound/locate/sound-direction.js';
 import { isoTime, LAST_TIME, type SoundRow, storable } from '../sound-row.js';
 
+/** A SoundEvent as it arrived, or as a recognizer has kept it. */
+export type Named = Pick<BusEvent<SoundEvent>, 'scope' | 'data' | 'eventId' | 'createTime' | 'receiveTime'>;
+
+/** The most that PostgreSQL's INTEGER holds. */
+const MAX_COUNT = 2 ** 31 - 1;
+
 /** Seven digits undo a float's rounding, so that a confidence of 0.9 is not less than 0.9. */
-function numberOf(data: SoundEvent, field: 'confidence' | 'duration'): number | null {
+function numberOf(data: SoundEvent, field: 'confidence' | 'duration' | 'level'): number | null {
   return Object.hasOwn(data, field) && Number.isFinite(data[field])
     ? Number(data[field].toPrecision(7))
     : null;
@@ -16,10 +22,10 @@ function numberOf(data: SoundEvent, field: 'confidence' | 'duration'): number | 
  * Whether it only announces a sound that will be published again when it has ended. On any scope, a
  * recognizer's early name has a source and no duration; an original peer's SoundEvent has neither.
  */
-export const isEarlyName = ({ scope, data }: BusEvent<SoundEvent>): boolean =>
+export const isEarlyName = ({ scope, data }: Named): boolean =>
   !Object.hasOwn(data, 'duration') && (isWithin(scope, SCOPES.onsets) || data.sourceId !== '');
 
-export function rowOf(event: BusEvent<SoundEvent>, robot: string): SoundRow {
+export function rowOf(event: Named, robot: string): SoundRow {
   const { data, createTime, receiveTime } = event;
   const { azimuth = null, elevation = null, directionConfidence = null } = soundDirection(fromWire(data));
   const isTime = createTime > 0 && createTime / 1000 < LAST_TIME;
@@ -34,5 +40,8 @@ export function rowOf(event: BusEvent<SoundEvent>, robot: string): SoundRow {
     azimuth,
     elevation,
     directionConfidence,
+    level: numberOf(data, 'level'),
+    count: Object.hasOwn(data, 'count') ? Math.min(data.count, MAX_COUNT) : null,
+    model: data.model ? storable(data.model) : null,
   };
 }

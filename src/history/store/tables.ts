@@ -1,11 +1,11 @@
 // The statements that change the tables. Each is safe to repeat, as one whose answer was lost will be.
-import { COLUMNS, type SoundRow } from '../sound-row.js';
+import { COLUMNS, isStored, type SoundRow } from '../sound-row.js';
 import type { Value } from '../sql/connection.js';
 import type { Database } from '../sql/database.js';
 import { DIALECTS } from '../sql/schema.js';
 
 const FIELDS = Object.keys(COLUMNS) as (keyof SoundRow)[];
-const TEXTS: readonly string[] = ['label', 'source', 'robot', 'eventId'];
+const TEXTS: readonly string[] = ['label', 'source', 'robot', 'eventId', 'model'];
 /** Few enough that new sounds do not wait long behind them. */
 const ROWS_A_DELETE = 1000;
 const CLIPS_A_DELETE = 50;
@@ -15,11 +15,20 @@ export async function insertSounds(database: Database, rows: readonly SoundRow[]
   const { time, elements } = DIALECTS[database.location.kind];
   const typeOf = (field: string): string =>
     field === 'time' ? time : TEXTS.includes(field) ? 'TEXT' : 'FLOAT';
-  const values = FIELDS.map((field, index) => `CAST(value->>${index} AS ${typeOf(field)})`);
-  await database.query(
-    `INSERT INTO sounds (${Object.values(COLUMNS)}) SELECT ${values} FROM ${elements} WHERE true ON CONFLICT DO NOTHING`,
-    [JSON.stringify(rows.map((row) => FIELDS.map((field) => row[field])))],
-  );
+  await database.run((version) => {
+    const fields = FIELDS.filter((field) => isStored(field, version));
+    const values = fields.map((field, index) => `CAST(value->>${index} AS ${typeOf(field)})`);
+    const sql = `INSERT INTO sounds (${fields.map((field) => COLUMNS[field])})
+      SELECT ${values} FROM ${elements} WHERE true ON CONFLICT DO NOTHING`;
+    return [[sql, [JSON.stringify(rows.map((row) => fields.map((field) => row[field])))]]];
+  });
+}
+
+/** Whether the sound is stored, and its clip is not. */
+export async function lacksClip(database: Database, eventId: string): Promise<boolean> {
+  const sql =
+    'SELECT 1 FROM sounds WHERE event_id = $1 AND NOT EXISTS (SELECT 1 FROM clips WHERE event_id = $1)';
+  return (await database.query(sql, [eventId])).length > 0;
 }
 
 /** It takes its time and robot from the sound's row, since an event that came twice has those of the first. */
@@ -77,10 +86,25 @@ export async function trimClips(
   return true;
 }
 
-/** Gives a sound a person's label, and tells whether there is such a sound. */
-export async function correctLabel(database: Database, eventId: string, label: string): Promise<boolean> {
-  await database.query('UPDATE clips SET corrected = 1 WHERE event_id = $1', [eventId]);
-  const sql =
-    'UPDATE sounds SET heard_as = coalesce(heard_as, label), label = $2 WHERE event_id = $1 RETURNING 1';
-  return (await database.query(sql, [eventId, label])).length > 0;
+/** Gives a sound a person's label, unless it no longer has the one that this `replaces`. Gives the label it then has. */
+export async function correctLabel(
+  database: Database,
+  eventId: string,
+  label: string,
+  replaces: string | null,
+): Promise<string | undefined> {
+  const [sound] = await database.run(() => [
+    [
+      `UPDATE sounds SET heard_as = coalesce(heard_as, label), label = $2
+       WHERE event_id = $1 AND label IN ($2, coalesce($3, label))`,
+      [eventId, label, replaces],
+    ],
+    [
+      `UPDATE clips SET corrected = 1
+       WHERE event_id IN (SELECT event_id FROM sounds WHERE event_id = $1 AND heard_as IS NOT NULL)`,
+      [eventId],
+    ],
+    ['SELECT label FROM sounds WHERE event_id = $1', [eventId]],
+  ]);
+  return sound && String(sound.label);
 }

@@ -6,7 +6,7 @@ import { atMost, delay } from '../../schedule.js';
 import { isoTime, type SoundRow } from '../sound-row.js';
 import { DatabaseError, faultOf } from '../sql/connection.js';
 import type { Database } from '../sql/database.js';
-import { deleteBefore, insertClip, insertSounds, trimClips } from './tables.js';
+import { deleteBefore, insertClip, insertSounds, lacksClip, trimClips } from './tables.js';
 
 export interface WriterOptions extends Pick<ComponentContext, 'log' | 'warn'> {
   robot: string;
@@ -24,13 +24,15 @@ const INTERVAL_MS = 200;
 const RETRY_MS = 1000;
 const ROWS_A_WRITE = 1000;
 const EXPIRY_INTERVAL_MS = 60_000;
+/** How often a database that is given nothing is looked at: a file may be replaced, and a server may leave. */
+const LOOK_MS = { sqlite: 0, postgres: 3000 };
+/** After this, a statement without an answer is a problem. */
+const SILENCE_MS = 5000;
 /** Within the two seconds that a component has to stop. */
 const LAST_WRITE_MS = 1500;
 
 /** Takes sounds at once, and writes them in batches whenever the database will have them. */
 export class Writer {
-  /** Why the last attempt failed, until one succeeds. */
-  problem: string | undefined;
   dropped = 0;
   readonly #database: Database;
   readonly #options: WriterOptions;
@@ -46,11 +48,24 @@ export class Writer {
   #pause = new AbortController();
   #trimmed = false;
   #nextExpiry = 0;
+  #nextLook = 0;
+  /** Why the last attempt failed, until one succeeds. */
+  #failure: string | undefined;
 
   constructor(database: Database, options: WriterOptions) {
     this.#database = database;
     this.#options = options;
     this.#running = this.#run();
+  }
+
+  /** Why nothing can be written at present. */
+  get problem(): string | undefined {
+    const { silence, location } = this.#database;
+    const part = location.kind === 'sqlite' ? 'disk' : 'server and the network';
+    return (
+      this.#failure ??
+      (silence > SILENCE_MS ? `${location.name} does not answer. Check the ${part}.` : undefined)
+    );
   }
 
   get waiting(): number {
@@ -105,18 +120,18 @@ export class Writer {
     const { signal } = this.#stop;
     const { log } = this.#options;
     const onFailure = (error: unknown): void => {
-      this.problem = messageOf(error);
+      this.#failure = messageOf(error);
       log.warn(
         { code: 'DATABASE_FAILED' },
-        `${this.problem} Meanwhile up to ${MAX_WAITING} sounds wait in memory.`,
+        `${this.#failure} Meanwhile up to ${MAX_WAITING} sounds wait in memory.`,
       );
     };
     while (!signal.aborted) {
       this.#pause = new AbortController();
       const more = await keepTrying(() => this.#write(), { signal, pause: RETRY_MS, onFailure });
       if (more === undefined) return;
-      if (this.problem) log.info(`${this.#database.location.name} can be written again`);
-      this.problem = undefined;
+      if (this.#failure) log.info(`${this.#database.location.name} can be written again`);
+      this.#failure = undefined;
       if (!more) await delay(INTERVAL_MS, this.#pause.signal);
     }
   }
@@ -126,7 +141,7 @@ export class Writer {
     // Deleting comes first, since it may make the room that a full disk lacks; but its failure stops no sound.
     const tidying = this.#tidy();
     await tidying.catch(() => {});
-    await this.#writeRows();
+    await (this.waiting > 0 ? this.#writeRows() : this.#look());
     const written = this.#added - this.waiting;
     // A clip needs its sound's row.
     const isBehind = this.#rows.length >= ROWS_A_WRITE;
@@ -136,6 +151,12 @@ export class Writer {
       this.#flushes = this.#flushes.filter(({ added }) => added > written);
     }
     return (await tidying) || !clipsDone || this.#flushes.length > 0;
+  }
+
+  async #look(): Promise<void> {
+    if (performance.now() < this.#nextLook) return;
+    await this.#database.query('SELECT 1');
+    this.#nextLook = performance.now() + LOOK_MS[this.#database.location.kind];
   }
 
   async #writeRows(): Promise<void> {
@@ -179,6 +200,8 @@ export class Writer {
   async #writeClip(eventId: string, audio: Uint8Array): Promise<void> {
     const { robot, clipLimit = 0, warn } = this.#options;
     try {
+      // One that comes twice must not push others out.
+      if (!(await lacksClip(this.#database, eventId))) return;
       if (await trimClips(this.#database, robot, clipLimit - audio.length, 'never'))
         await insertClip(this.#database, eventId, audio);
       else
