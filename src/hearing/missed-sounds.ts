@@ -1,6 +1,6 @@
 // A recognizer keeps its latest SoundEvents and their audio, for a history that has missed them.
 import type { Informer } from '../bus/informer.js';
-import type { ComponentContext } from '../component/types.js';
+import type { ComponentContext, Output } from '../component/types.js';
 import { messageOf } from '../errors.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventKey } from '../event/event-id.js';
@@ -51,23 +51,11 @@ class SoundKeeper {
     }
   }
 
-  /** `scope` is where it was published, with its branch. */
-  addSound(
-    { senderId, sequenceNumber }: EventKey,
-    event: SoundEventFields,
-    { scope, createTime, causes }: { scope: string; createTime: number; causes: readonly EventKey[] },
-  ): void {
+  addSound(senderId: string, sound: Kept): void {
     if (this.#sounds.size === 0) this.#listen().catch((error) => this.#component.log.debug(messageOf(error)));
     const sounds = this.#sounds.get(senderId) ?? [];
     this.#sounds.set(senderId, sounds);
-    // No history stores the ranking, which is most of an event.
-    sounds.push({
-      scope,
-      sequenceNumber,
-      createTime,
-      event: { ...event, ranking: [] },
-      segment: keyOf(causes[0]),
-    });
+    sounds.push(sound);
     if (sounds.length > MAX_KEPT_SOUNDS) sounds.shift();
   }
 
@@ -97,8 +85,41 @@ class SoundKeeper {
 
 const keepers = new WeakMap<ComponentContext, SoundKeeper>();
 
-/** @internal The one that a component's outputs share. It answers from the first sound on. */
-export function keeperOf(component: ComponentContext): SoundKeeper {
+/** The one that a component's outputs share. It answers from the first sound on. */
+function keeperOf(component: ComponentContext): SoundKeeper {
   if (!keepers.has(component)) keepers.set(component, new SoundKeeper(component));
   return keepers.get(component) as SoundKeeper;
 }
+
+/** @internal */
+export const keepingSegments = (
+  output: Output<SoundChunk>,
+  component: ComponentContext,
+): Output<SoundChunk> => ({
+  scope: output.scope,
+  async publish(audio, options) {
+    const id = await output.publish(audio, options);
+    keeperOf(component).addSegment(id, audio);
+    return id;
+  },
+});
+
+/** @internal */
+export const keepingSounds = (
+  output: Output<SoundEventFields>,
+  component: ComponentContext,
+): Output<SoundEventFields> => ({
+  scope: output.scope,
+  async publish(event, options = {}) {
+    const id = await output.publish(event, options);
+    keeperOf(component).addSound(id.senderId, {
+      scope: output.scope + (options.branch ?? ''),
+      sequenceNumber: id.sequenceNumber,
+      createTime: options.createTime ?? 0,
+      // No history stores the ranking, which is most of an event.
+      event: { ...event, ranking: [] },
+      segment: keyOf(options.causes?.[0]),
+    });
+    return id;
+  },
+});

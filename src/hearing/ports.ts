@@ -6,6 +6,7 @@ import { type AudioOutput, audioOutput } from './audio-output.js';
 import { DETECTOR_OPTIONS } from './detect/options.js';
 import { SoundInput } from './detect/sound-input.js';
 import { type FeatureInput, type FeatureOutput, featureInput, featureOutput } from './features.js';
+import { keepingSegments, keepingSounds } from './missed-sounds.js';
 import { onsetOutput, RESULT_OPTIONS, type SoundEventOutput, soundEventOutput } from './results.js';
 import { SCOPES } from './scopes.js';
 import { type SegmentInput, type SegmentOutput, segmentInput, segmentOutput } from './segments.js';
@@ -55,8 +56,12 @@ export const outputs: {
   readonly onsets: SpecialPort<SoundEventOutput, NoOptions>;
 } = {
   audio: { ...AUDIO, adapt: audioOutput },
-  segments: { ...SEGMENTS, adapt: segmentOutput },
+  segments: { ...SEGMENTS, adapt: (output, component) => segmentOutput(keepingSegments(output, component)) },
   features: { ...FEATURES, adapt: featureOutput },
-  soundEvents: { ...inputs.soundEvents, options: RESULT_OPTIONS, adapt: soundEventOutput },
+  soundEvents: {
+    ...inputs.soundEvents,
+    options: RESULT_OPTIONS,
+    adapt: (output, component) => soundEventOutput(keepingSounds(output, component), component),
+  },
   onsets: { scope: SCOPES.onsets, type: SoundEvent, options: {}, adapt: onsetOutput },
 };
