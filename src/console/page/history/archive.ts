@@ -1,5 +1,7 @@
 import { chunkToBlock } from '../../../audio/chunk.js';
 import { toMono } from '../../../audio/sound.js';
+import type { CallOptions } from '../../../browser.js';
+import { TimeoutError } from '../../../bus/errors.js';
 import { FALSE_ALARM } from '../../../history/false-alarm.js';
 import {
   HistoryQuery,
@@ -15,7 +17,7 @@ import { CONSOLE_SCOPE } from '../../protocol.js';
 import { Speaker } from '../hearing/speaker.js';
 import type { Link } from '../link.js';
 
-/** A lesson may wait behind others, and an export fetches every clip. */
+/** Longer than the history waits for its database, so that its own word on a failure arrives. */
 const PATIENT = { timeout: 60_000 };
 
 /** A running history, as the page uses it. */
@@ -30,23 +32,31 @@ export class Archive {
   }
 
   summary(): Promise<HistorySummary> {
-    return this.#link.call(this.#scope, 'summary', undefined, { resultType: HistorySummary });
+    return this.#ask('summary', undefined, { resultType: HistorySummary, timeout: 10_000 });
   }
 
   sounds(query: HistoryQueryFields): Promise<StoredSounds> {
-    return this.#link.call(this.#scope, 'sounds', HistoryQuery.create(query), { resultType: StoredSounds });
+    return this.#ask('sounds', HistoryQuery.create(query), { resultType: StoredSounds });
   }
 
   counts(query: HistoryQueryFields): Promise<SoundCounts> {
-    return this.#link.call(this.#scope, 'counts', HistoryQuery.create(query), { resultType: SoundCounts });
+    return this.#ask('counts', HistoryQuery.create(query), { resultType: SoundCounts });
   }
 
   async play(sound: StoredSound): Promise<void> {
     this.#speaker.play(toMono(chunkToBlock(await this.#clip(sound))));
   }
 
-  async correct({ eventId }: StoredSound, label: string): Promise<void> {
-    await this.#link.call(this.#scope, 'correct', Lesson.create({ label, sound: eventId }));
+  /** It fails if the sound no longer has the label that the page shows. */
+  async correct(sound: StoredSound, label: string): Promise<void> {
+    await this.#ask('correct', Lesson.create({ label, sound: sound.eventId, replaces: sound.label }));
+  }
+
+  /** The sound as it is stored by now. */
+  async refresh(sound: StoredSound): Promise<StoredSound> {
+    const until = new Date(Date.parse(sound.time) + 1).toISOString();
+    const { sounds } = await this.sounds({ since: sound.time, until, limit: 1000 });
+    return sounds.find(({ eventId }) => eventId === sound.eventId) ?? sound;
   }
 
   /** `teacher` is the scope of a recognizer's or classifier's methods. */
@@ -56,8 +66,9 @@ export class Archive {
     else await this.#link.call(teacher, 'learn', Lesson.create({ label, audio }), PATIENT);
   }
 
-  async downloadSoundbank(): Promise<void> {
-    const zip = await this.#link.call<Uint8Array>(CONSOLE_SCOPE, 'soundbank', this.#scope, PATIENT);
+  async downloadSoundbank(query: HistoryQueryFields): Promise<void> {
+    const request = JSON.stringify({ scope: this.#scope, query });
+    const zip = await this.#link.call<Uint8Array>(CONSOLE_SCOPE, 'soundbank', request, PATIENT);
     const href = URL.createObjectURL(new Blob([zip.slice()], { type: 'application/zip' }));
     Object.assign(document.createElement('a'), { href, download: 'corrected.zip' }).click();
     setTimeout(() => URL.revokeObjectURL(href), PATIENT.timeout);
@@ -67,7 +78,16 @@ export class Archive {
     this.#speaker.close();
   }
 
+  async #ask<Result>(method: string, argument: unknown, options?: CallOptions): Promise<Result> {
+    try {
+      return await this.#link.call(this.#scope, method, argument, { ...PATIENT, ...options });
+    } catch (error) {
+      if (!(error instanceof TimeoutError)) throw error;
+      throw new Error(`The history at ${this.#scope} does not answer. It has stopped or hangs: see its log.`);
+    }
+  }
+
   #clip({ eventId }: StoredSound): Promise<SoundChunk> {
-    return this.#link.call(this.#scope, 'clip', eventId, { resultType: SoundChunk });
+    return this.#ask('clip', eventId, { resultType: SoundChunk });
   }
 }

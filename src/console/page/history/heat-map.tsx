@@ -18,7 +18,6 @@ interface Props {
 }
 
 const MAX_ROWS = 40;
-const LONGEST_DAY = 25 * 3_600_000;
 /** With more columns than this, a cell is too narrow for its number. */
 const MAX_NUMBERED = 31;
 
@@ -26,8 +25,7 @@ const MAX_NUMBERED = 31;
 function rowsOf({ columns, counts }: Props): { label: string; cells: number[]; total: number }[] {
   const rows = new Map<string, number[]>();
   for (const { time, label, count } of counts) {
-    // Days are cut at today's offset from UTC, so in another season they begin an hour early or late.
-    const moment = Date.parse(time) + (columns[0].end - columns[0].start > LONGEST_DAY ? LONGEST_DAY / 2 : 0);
+    const moment = Date.parse(time);
     const index = columns.findIndex(({ start, end }) => start <= moment && moment < end);
     if (index < 0) continue;
     const cells = rows.get(label) ?? columns.map(() => 0);

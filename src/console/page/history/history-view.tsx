@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { HistorySummary, SoundCounts, StoredSound } from '../../../payload/generated/messages.js';
 import { plural } from '../format.js';
 import { useAction, usePoll } from '../hooks.js';
@@ -10,7 +10,7 @@ import { Panel } from '../parts/panel.js';
 import { Problem } from '../parts/problem.js';
 import type { ViewProps } from '../parts/view.js';
 import { Archive } from './archive.js';
-import { anyOr, Filters, queryOf, Select, USUAL_CHOICES } from './filters.js';
+import { anyOr, Filters, queryOf, Select, useChoices } from './filters.js';
 import { HeatMap, type Pick } from './heat-map.js';
 import { columnsOf, RANGES } from './range.js';
 import { StoredDetail } from './stored-detail.js';
@@ -50,13 +50,13 @@ function History({
   overview,
   online,
   scope,
+  absent,
   picker,
-}: ViewProps & { scope: string; picker: ComponentChildren }): JSX.Element {
+}: ViewProps & { scope: string; absent: boolean; picker: ComponentChildren }): JSX.Element {
   const archive = useMemo(() => new Archive(link, scope), []);
   useEffect(() => () => archive.close(), []);
   const [summary, setSummary] = useState<HistorySummary>();
-  const [choices, setChoices] = useState(USUAL_CHOICES);
-  const [picked, setPicked] = useState<Pick>();
+  const [choices, choose] = useChoices();
   const [selected, setSelected] = useState<StoredSound>();
   const [revision, setRevision] = useState(0);
   const [counted, setCounted] = useState<{ range: string; answer: SoundCounts }>();
@@ -67,40 +67,50 @@ function History({
   const now = new Date();
   const columns = useMemo(() => columnsOf(range, now), [range, now.getHours(), now.getDate()]);
   const query = { ...queryOf(choices), since: iso(columns[0].start) };
+  const edges = [columns[0].start, ...columns.map(({ end }) => end)].map(iso);
+  // A history of an earlier release knows no edges, and goes by `by`.
   const count = (): Promise<SoundCounts> =>
-    archive.counts({ ...query, by: by === 'month' ? 'day' : 'hour', utcOffset: -now.getTimezoneOffset() });
-  const silence = usePoll(online ? () => archive.summary() : undefined, setSummary, SUMMARY_MS, []);
+    archive.counts({ ...query, edges, by: by === 'hour' ? by : 'day' });
+  const unanswered = usePoll(online ? () => archive.summary() : undefined, setSummary, SUMMARY_MS, []);
   const failure = usePoll(
     online ? count : undefined,
     (answer) => setCounted({ range, answer }),
     range === 'day' ? COUNTS_MS : LONG_COUNTS_MS,
     [JSON.stringify(query), revision],
   );
-  if (!summary) return <Empty icon="history" title={silence || 'Asking the history…'} />;
+  const silence = absent
+    ? `The history at ${scope} is not running. The view goes on when it is back.`
+    : unanswered;
+  if (!summary)
+    return (
+      <Empty icon="history" title={silence || 'Asking the history…'}>
+        {picker}
+      </Empty>
+    );
 
   const counts = counted?.range === range ? counted.answer.counts : undefined;
-  const { label, column } = picked ?? {};
+  const { label } = choices;
+  const column = columns.find(({ start }) => iso(start) === choices.at);
+  const picked = label ? { label, column } : undefined;
+  const setPicked = (pick?: Pick): void =>
+    choose({ label: pick?.label ?? '', at: pick?.column ? iso(pick.column.start) : '' });
   const listed = {
     ...query,
     label: picked ? [picked.label] : [],
-    ...(column && { since: iso(column.start), until: iso(column.end) }),
+    ...(picked && column && { since: iso(column.start), until: iso(column.end) }),
   };
   const tools = (
     <>
       {picker}
-      <Filters
-        summary={summary}
-        choices={choices}
-        onChange={(next) => {
-          setChoices(next);
-          if (next.range !== range) setPicked(picked && { label: picked.label });
-        }}
-      />
+      <Filters summary={summary} choices={choices} onChange={choose} />
       <button
         type="button"
         disabled={!online}
+        title="The corrected clips that pass the filters, from all times"
         aria-busy={download.busy}
-        onClick={() => download.run(() => archive.downloadSoundbank())}
+        onClick={() =>
+          download.run(() => archive.downloadSoundbank({ ...queryOf(choices), label: listed.label }))
+        }
       >
         Export corrected
       </button>
@@ -115,7 +125,7 @@ function History({
       )}
       <Select
         name="Label"
-        value={label ?? ''}
+        value={label}
         options={anyOr('All labels', summary.labels)}
         onChange={(label) => setPicked(label ? { label, column } : undefined)}
       />
@@ -124,7 +134,8 @@ function History({
   return (
     <div class="view history">
       <Panel name="Counts" title={`Sounds by ${by}`} class="counts" tools={tools}>
-        <Problem text={silence || troubleOf(summary) || failure || download.problem} />
+        <Problem text={silence || troubleOf(summary) || failure} />
+        <Problem text={download.problem} />
         {!counts && !failure && <Empty icon="history" title="Counting…" />}
         {counts?.length === 0 && <Empty icon="history" title="No sound in this time" />}
         {counts?.[0] && <HeatMap columns={columns} counts={counts} picked={picked} onPick={setPicked} />}
@@ -134,6 +145,7 @@ function History({
         query={listed}
         revision={revision}
         tools={listTools}
+        namesRobots={summary.robots.length > 1 && !choices.robot}
         selected={selected}
         onSelect={setSelected}
       />
@@ -145,7 +157,7 @@ function History({
           summary={summary}
           teachers={overview.teachers}
           sound={selected}
-          onCorrected={(sound) => {
+          onChanged={(sound) => {
             setSelected((current) => (current?.eventId === sound.eventId ? sound : current));
             setRevision((last) => last + 1);
           }}
@@ -159,8 +171,11 @@ function History({
 
 export function HistoryView(props: ViewProps): JSX.Element {
   const { histories, surveyed } = props.overview;
-  const [chosen, choose] = useState('');
-  const scope = histories.includes(chosen) ? chosen : histories.at(0);
+  const [{ history: chosen }, choose] = useChoices();
+  // The view stays as it is while its history restarts, and never turns to another by itself.
+  const shown = useRef<string>(undefined);
+  shown.current ??= histories.at(0);
+  const scope = chosen || shown.current;
   if (scope === undefined && !surveyed) return <Empty icon="history" title="Looking for a history…" />;
   if (scope === undefined) {
     return (
@@ -170,8 +185,23 @@ export function HistoryView(props: ViewProps): JSX.Element {
       </Empty>
     );
   }
-  const picker = histories.length > 1 && (
-    <Select name="History" value={scope} options={histories.map((name) => [name, name])} onChange={choose} />
+  const picker = histories.some((name) => name !== scope) && (
+    <Select
+      name="History"
+      value={scope}
+      options={histories.map((name) => [name, name])}
+      onChange={(history) => choose({ history })}
+    />
   );
-  return <History {...props} key={scope} scope={scope} picker={picker} />;
+  const absent = surveyed && !histories.includes(scope);
+  return (
+    <History
+      {...props}
+      online={props.online && !absent}
+      absent={absent}
+      key={scope}
+      scope={scope}
+      picker={picker}
+    />
+  );
 }

@@ -1,4 +1,5 @@
 // The stretches of time that the view offers, in the browser's zone. Times are milliseconds since the Unix epoch.
+import { periodAround } from '../../../history/ask/times.js';
 
 export const RANGES = {
   day: { title: 'Last 24 hours', by: 'hour', columns: 24, every: 3 },
@@ -18,7 +19,6 @@ export interface Column {
   readonly tick: string;
 }
 
-const HOUR = 3_600_000;
 const format = (options: Intl.DateTimeFormatOptions) => new Intl.DateTimeFormat('en-GB', options).format;
 const clock = format({ timeStyle: 'short' });
 const month = format({ month: 'short', year: 'numeric' });
@@ -29,9 +29,10 @@ export const day = format({ weekday: 'short', day: 'numeric', month: 'short' });
 /** The last of them holds the present. */
 export function columnsOf(name: RangeName, now: Date): Column[] {
   const { by, columns, every } = RANGES[name];
-  const thisHour = now.getTime() - (now.getMinutes() * 60 + now.getSeconds()) * 1000 - now.getMilliseconds();
+  const hours = [...periodAround(now.getTime(), 'hour')];
+  while (hours.length <= columns) hours.unshift(periodAround(hours[0] - 1, 'hour')[0]);
   const startOf = (offset: number): number => {
-    if (by === 'hour') return thisHour + offset * HOUR;
+    if (by === 'hour') return hours[columns - 1 + offset];
     if (by === 'day') return new Date(now.getFullYear(), now.getMonth(), now.getDate() + offset).getTime();
     return new Date(now.getFullYear(), now.getMonth() + offset).getTime();
   };

@@ -1,11 +1,11 @@
 import { Fragment, type JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { isWithin } from '../../../event/scope.js';
+import { isWithin, superScopes } from '../../../event/scope.js';
 import { FALSE_ALARM } from '../../../history/false-alarm.js';
 import type { HistorySummary, StoredSound } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import type { Teacher } from '../../protocol.js';
-import { percent } from '../format.js';
+import { percent, problemOf } from '../format.js';
 import { Label } from '../hearing/label.js';
 import { useAction } from '../hooks.js';
 import { Form } from '../parts/form.js';
@@ -21,7 +21,18 @@ interface Props {
   summary: HistorySummary;
   teachers: readonly Teacher[];
   sound: StoredSound;
-  onCorrected(sound: StoredSound): void;
+  onChanged(sound: StoredSound): void;
+}
+
+const DIGEST_SHOWN = 12;
+
+/** The recognizer that hears the sound's source, or else a classifier, which hears no audio itself. */
+function teacherOf({ source }: StoredSound, teachers: readonly Teacher[]): Teacher | undefined {
+  const allAudio = superScopes(source)[2] ?? source;
+  return (
+    teachers.find(({ inputs }) => inputs.some((input) => isWithin(source, input))) ??
+    teachers.find(({ inputs }) => !inputs.some((input) => isWithin(input, allAudio)))
+  );
 }
 
 function factsOf(sound: StoredSound): [string, string][] {
@@ -30,30 +41,41 @@ function factsOf(sound: StoredSound): [string, string][] {
     Time: whenOf(sound),
     'Heard as': `${has('heardAs') ? sound.heardAs : sound.label}${has('confidence') ? `, ${percent(sound.confidence)}` : ''}`,
     Length: has('duration') ? `${sound.duration.toFixed(2)} s` : '',
+    Level: has('level') ? `${Math.round(sound.level)} dBFS` : '',
+    Strokes: sound.count > 1 ? String(sound.count) : '',
     Azimuth: has('azimuth') ? `${Math.round(sound.azimuth)}°` : '',
     Source: `${sound.source} of ${sound.robot}`,
+    Model: sound.model.slice(0, DIGEST_SHOWN),
   };
   return Object.entries(facts).filter(([, value]) => value);
 }
 
-export function StoredDetail({ archive, online, summary, teachers, sound, onCorrected }: Props): JSX.Element {
+export function StoredDetail({ archive, online, summary, teachers, sound, onChanged }: Props): JSX.Element {
   const [name, setName] = useState(sound.label);
   const [outcome, setOutcome] = useState('');
   const [playing, saving] = [useAction(), useAction()];
   const play = (): void => playing.run(() => archive.play(sound));
   useEffect(() => void (sound.clip && play()), []);
-  const teacher =
-    teachers.find(({ inputs }) => inputs.some((input) => isWithin(sound.source, input))) ?? teachers.at(0);
+  const isDistant = summary.distantRobots.includes(sound.robot);
+  const teacher = isDistant ? undefined : teacherOf(sound, teachers);
   const canTeach = sound.clip && teacher !== undefined;
   const label = name.trim();
 
   const save = (label: string, teach: boolean): void =>
     saving.run(async () => {
       setOutcome('');
-      await archive.correct(sound, label);
+      await archive.correct(sound, label).catch((error) => {
+        // Somebody else may have changed it.
+        archive.refresh(sound).then(onChanged, () => {});
+        throw error;
+      });
       setName(label);
-      onCorrected({ ...sound, label, heardAs: sound.heardAs || sound.label });
-      if (teach && teacher) await archive.teach(sound, label, teacher.scope);
+      onChanged({ ...sound, label, heardAs: sound.heardAs || sound.label });
+      if (teach && teacher) {
+        await archive.teach(sound, label, teacher.scope).catch((error) => {
+          throw new Error(`Saved as “${label}”, but not taught. ${problemOf(error)}`);
+        });
+      }
       setOutcome(`Saved as “${escapeControls(label)}”${teach ? `, and taught to ${teacher?.scope}` : ''}.`);
     });
 
@@ -88,19 +110,19 @@ export function StoredDetail({ archive, online, summary, teachers, sound, onCorr
               <option key={known} value={known} />
             ))}
           </datalist>
-          <button type="submit" disabled={!online}>
+          <button type="submit" disabled={!online || saving.busy}>
             Save
           </button>
           <button
             type="button"
             class="primary"
-            disabled={!online || !canTeach || !label}
+            disabled={!online || saving.busy || !canTeach || !label}
             aria-busy={saving.busy}
             onClick={() => save(label, true)}
           >
             Save and teach
           </button>
-          <button type="button" disabled={!online} onClick={() => save(FALSE_ALARM, canTeach)}>
+          <button type="button" disabled={!online || saving.busy} onClick={() => save(FALSE_ALARM, canTeach)}>
             False alarm
           </button>
         </Form>
@@ -108,7 +130,9 @@ export function StoredDetail({ archive, online, summary, teachers, sound, onCorr
           {outcome ||
             (saving.busy && 'Saving…') ||
             (!sound.clip && 'Its audio is not kept, so it can be corrected, but not played or taught.') ||
-            (!teacher && 'Teaching needs a running recognizer.')}
+            (isDistant &&
+              `${escapeControls(sound.robot)} cannot be reached on this bus, so the sound can be corrected here, but taught only in that robot’s console.`) ||
+            (!teacher && 'Teaching needs a running recognizer that hears this source.')}
         </p>
       </div>
       <Problem text={saving.problem || playing.problem} />

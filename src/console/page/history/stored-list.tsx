@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { HistoryQueryFields, StoredSound, StoredSounds } from '../../../payload/generated/messages.js';
+import { escapeControls } from '../../../printable.js';
 import { clockTime } from '../format.js';
 import { Confidence, Label } from '../hearing/label.js';
 import { usePoll } from '../hooks.js';
@@ -18,6 +19,7 @@ interface Props {
   /** Changes with each correction. */
   revision: number;
   tools: ComponentChildren;
+  namesRobots: boolean;
   selected: StoredSound | undefined;
   onSelect(sound: StoredSound): void;
 }
@@ -28,7 +30,8 @@ const REFRESH_MS = 2000;
 export const whenOf = ({ time }: StoredSound): string =>
   `${day(Date.parse(time))} ${clockTime(Date.parse(time) * 1000)}`;
 
-export function StoredList({ archive, query, revision, tools, selected, onSelect }: Props): JSX.Element {
+export function StoredList(props: Props): JSX.Element {
+  const { archive, query, revision, tools, namesRobots, selected, onSelect } = props;
   const key = JSON.stringify(query);
   const [trail, setTrail] = useState({ key, places: [] as string[] });
   const places = trail.key === key ? trail.places : [];
@@ -54,6 +57,7 @@ export function StoredList({ archive, query, revision, tools, selected, onSelect
             >
               <time dateTime={sound.time}>{whenOf(sound)}</time>
               <Label name={sound.label} />
+              {namesRobots && <span class="robot note">{escapeControls(sound.robot)}</span>}
               {sound.clip && <Icon name="play" />}
               {Object.hasOwn(sound, 'heardAs') ? (
                 <span class="confidence note">
