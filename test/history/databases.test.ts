@@ -1,5 +1,7 @@
+import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import pg from 'pg';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { Database } from '../../src/history/sql/database.js';
 import { parseLocation } from '../../src/history/sql/location.js';
@@ -48,6 +50,13 @@ async function storesAndAnswers(database) {
     '02-29T18:30 knock 2',
     '09-01T18:30 bare 1',
   ]);
+  const edges = ['2024-03-01T08:30Z', '2024-03-01T09:00Z', '2025-01-01T00:00Z'];
+  expect(await counts({ edges })).toEqual([
+    '03-01T08:30 knock 1',
+    '03-01T09:00 bare 1',
+    '03-01T09:00 knock 1',
+  ]);
+  await expect(ask('counts', { edges: edges.toReversed() })).rejects.toThrow('each later than');
   await expect(ask('counts', { by: 'week' })).rejects.toThrow('Use one of: hour, day, label');
 
   for (const label of [...ODD_LABELS, 'a\0b', 'x'.repeat(9000)]) await hear(label, '2024-10-01T00:00:00Z');
@@ -70,7 +79,10 @@ async function keepsClips(database) {
   };
   const mistaken = await withClip('knock', 9000);
   await call('correct', Lesson.create({ label: 'drawer', sound: mistaken }));
-  await call('correct', Lesson.create({ label: 'door/slam', sound: mistaken }));
+  const overrule = (replaces) =>
+    call('correct', Lesson.create({ label: 'door/slam', sound: mistaken, replaces }));
+  await expect(overrule('knock')).rejects.toThrow('Somebody else has changed this sound to "drawer"');
+  await overrule('drawer');
   await call('correct', Lesson.create({ label: 'false-alarm', sound: await withClip('cough', 8000) }));
   await withClip('old', 7000);
   // The SoundEvent overtakes its segment.
@@ -103,6 +115,82 @@ test('SQLite stores sounds, and answers questions about them', () => storesAndAn
 
 test('SQLite keeps clips within their limit, the corrected ones longest', () => keepsClips(scratchFile()));
 
+async function session(url) {
+  const client = new pg.Client({ connectionString: url, application_name: 'psql' });
+  await client.on('error', () => {}).connect();
+  onTestFinished(() => client.end());
+  return client;
+}
+
+async function namesLocks(server, { hear, call, labels }) {
+  const admin = await session(server.url);
+  const sessions = async () => (await admin.query('SELECT max(pid) FROM pg_stat_activity')).rows[0].max;
+  const { eventId } = await hear('kept');
+  await call('drain');
+  const newest = await sessions();
+  await admin.query('BEGIN; LOCK TABLE sounds');
+  const saving = call('correct', Lesson.create({ label: 'never', sound: eventId }));
+  await hear('behind the lock');
+  await expect(saving).rejects.toThrow(/psql of robot \(server process \d+\) has locked its tables/);
+  await until(async () => (await call('health')).problem.includes('has locked'));
+  await admin.query('COMMIT');
+  await call('drain');
+  expect(await sessions()).toBe(newest);
+  expect(await labels({ robot: ['b'], limit: 2 })).toEqual(['behind the lock', 'kept']);
+}
+
+async function connectsAsLibpq(server) {
+  const admin = await session(server.url);
+  await admin.query("CREATE USER guest PASSWORD 'a:b'");
+  await admin.query('CREATE DATABASE lab');
+  const passwords = join(scratchFolder(), 'pgpass');
+  vi.stubEnv('PGPASSFILE', passwords);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const open = async (query = '', host = '127.0.0.1') => {
+    const database = new Database(
+      parseLocation(`postgres://guest@${host}:${server.port}/lab${query}`),
+      'writer',
+    );
+    await database.query('SELECT 1').finally(() => database.close());
+    return database;
+  };
+  const refused = (query, reason) =>
+    expect(open(query)).rejects.toMatchObject({ fault: 'setup', message: expect.stringMatching(reason) });
+  await refused('', /asks for a password. Add the line 127.0.0.1:\d+:lab:guest:PASSWORD/);
+  writeFileSync(passwords, '# mine\n*:*:other:guest:no\n*:*:lab:guest:a\\:b\n', { mode: 0o644 });
+  await refused('', /chmod 600/);
+  chmodSync(passwords, 0o600);
+  await refused('', /GRANT USAGE, CREATE ON SCHEMA public TO "guest"/);
+  const owner = await session(server.url.replace(/postgres$/, 'lab'));
+  await owner.query('GRANT USAGE, CREATE ON SCHEMA public TO "guest"');
+  await open('?sslmode=require');
+  await open(`?sslmode=verify-ca&sslrootcert=${server.certificate}`);
+  await refused('?sslmode=disable', /pg_hba.conf/);
+  await refused('?sslmode=verify-full', /certificate is not trusted/);
+  await refused(
+    `?sslmode=verify-full&sslrootcert=${server.certificate}`,
+    /Name the host as its certificate does/,
+  );
+
+  // Tables of version 1 that belong to somebody else are used as they are, until their owner comes.
+  await owner.query(`ALTER TABLE sounds DROP level, DROP count, DROP model; UPDATE history_schema SET version = 1;
+    REASSIGN OWNED BY guest TO robot; GRANT ALL ON sounds, clips, history_schema TO guest`);
+  for (const url of [
+    `postgres://guest@127.0.0.1:${server.port}/lab`,
+    server.url.replace(/postgres$/, 'lab'),
+  ]) {
+    const { hear, call, logged, stop } = await startHistory(url);
+    await hear('knock', Date.now(), { count: 2 });
+    await call('drain');
+    expect(logged.some(({ msg }) => msg.includes('as their owner'))).toBe(url.includes('guest'));
+    await stop();
+  }
+  expect((await owner.query('SELECT count FROM sounds ORDER BY id')).rows).toEqual([
+    { count: null },
+    { count: 2 },
+  ]);
+}
+
 test('PostgreSQL does the same for many robots, and its outage loses nothing', async (context) => {
   const server = await postgresServer(context);
   // All find an empty database at once.
@@ -118,6 +206,10 @@ test('PostgreSQL does the same for many robots, and its outage loses nothing', a
   for (const robot of robots) await robot.call('drain');
   await until(async () => (await a.labels({ label: ['yesterday'] })).length === 1);
   expect(await a.labels({ robot: ['b'] })).toEqual(['yesterday']);
+
+  expect(await b.call('summary')).toMatchObject({ robots: ['b', 'nao'], distantRobots: ['nao'] });
+  await namesLocks(server, b);
+  await connectsAsLibpq(server);
 
   await server.kill();
   const late = await startHistory(server.url, { robot: 'late' });

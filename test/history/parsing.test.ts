@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { columnsOf } from '../../src/console/page/history/range.js';
 import { InputError } from '../../src/errors.js';
 import { parseSize, parseSpan } from '../../src/files/quantities.js';
 import { localTime, parseTime, periodAround } from '../../src/history/ask/times.js';
@@ -28,6 +29,19 @@ test('a printed time reads back, and lies in its hour and day', () => {
     return parseTime(localTime(time), 'It') === time && start <= time && time < end;
   });
   fc.assert(property, { seed: 1 });
+});
+
+test.for([
+  ['Australia/Lord_Howe', '2024-10-06T12:00+11:00', 30],
+  ['Australia/Lord_Howe', '2024-04-07T12:00+10:30', 30],
+  ['Pacific/Chatham', '2024-09-29T12:00+13:45', 15],
+  ['Europe/Berlin', '2024-10-27T12:00+01:00', 60],
+])('in %s the page’s hours before %s are those of the command', ([zone, now, shortest]) => {
+  vi.stubEnv('TZ', zone);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const columns = columnsOf('day', new Date(now));
+  for (const { start, end } of columns) expect(periodAround(start, 'hour')).toEqual([start, end]);
+  expect(Math.min(...columns.map(({ start, end }) => end - start)) / 60_000).toBe(shortest);
 });
 
 test('sizes and lengths of time need their units', () => {

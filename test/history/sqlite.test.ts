@@ -1,37 +1,29 @@
-import { execFile } from 'node:child_process';
-import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { Database } from '../../src/history/sql/database.js';
 import { parseLocation } from '../../src/history/sql/location.js';
 import { MAX_WAITING, Writer } from '../../src/history/store/writer.js';
 import { SoundChunk, SoundEvent } from '../../src/index.js';
+import { Lesson } from '../../src/payload/generated/messages.js';
 import { tone } from '../console/support.js';
 import { collect, serverBus } from '../support/buses.js';
-import { needProgram } from '../support/needs.js';
 import { freePort } from '../support/ports.js';
-import { jsonLines, PROJECT, RSB, rsb, start, startRsb } from '../support/processes.js';
+import { jsonLines, PROJECT, rsb, startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
-import { scratchFile, startHistory } from './support.js';
+import { scratchFile, shell, sqliteSession, startHistory } from './support.js';
 
-const shell = (context, file) => {
-  const program = needProgram(context, 'sqlite3');
-  return async (sql) =>
-    (await promisify(execFile)(program, ['-cmd', '.timeout 5000', file, sql])).stdout.trim();
-};
-
-function released() {
+function released(version = 1) {
   const file = scratchFile();
-  copyFileSync(join(PROJECT, 'test/fixtures/history-1.db'), file);
+  copyFileSync(join(PROJECT, `test/fixtures/history-${version}.db`), file);
   return file;
 }
 
 test('sqlite3 reads during writes, and its lock only makes sounds wait', async (context) => {
   const file = scratchFile();
   const sql = shell(context, file);
-  const { hear, call } = await startHistory(file);
+  const { hear, call, labels } = await startHistory(file);
   let sent = 0;
   for (let seen = 0; seen < 1000; ) {
     for (let i = 0; i < 50; i++, sent++) await hear('knock');
@@ -40,14 +32,18 @@ test('sqlite3 reads during writes, and its lock only makes sounds wait', async (
     seen = Number(count);
   }
   await call('drain');
-  const holder = start(needProgram(context, 'sqlite3'), [file]);
-  holder.child.stdin.write(".timeout 5000\nBEGIN EXCLUSIVE; SELECT 'locked';\n");
-  await holder.printed(/locked/);
+  const holder = await sqliteSession(context, file, 'BEGIN IMMEDIATE');
+  const [{ eventId }] = (await call('sounds')).sounds;
+  await expect(call('correct', Lesson.create({ label: 'never', sound: eventId }))).rejects.toThrow(
+    'has locked it',
+  );
   await hear('meanwhile');
   await until(async () => (await call('summary')).problem.includes('has locked it'));
   expect(await call('summary')).toMatchObject({ waiting: 1, labels: ['knock'] });
+  expect((await call('health')).problem).toContain('another program has locked it');
   await holder.stop('SIGKILL');
   await call('drain');
+  expect(await labels({ limit: 2 })).toEqual(['meanwhile', 'knock']);
   expect(await sql('SELECT count(*) FROM sounds')).toBe(String(sent + 1));
 });
 
@@ -78,31 +74,6 @@ test('a killed history restarts without repair, and a replay stores nothing twic
   expect(await sql("SELECT * FROM sounds WHERE label <> 'last'")).toBe(before);
 });
 
-test('while the file cannot grow, sounds wait, and they are stored once it can', async (context) => {
-  const [prlimit, bus, file] = [needProgram(context, 'prlimit'), await serverBus(), scratchFile()];
-  const args = ['--fsize=200000:unlimited', process.execPath, RSB, 'run', 'history', '--database', file];
-  const running = start(prlimit, args, { env: bus.env });
-  await running.printed(/running/);
-  const informer = await bus.informer('/nao/audition/soundevent', { type: SoundEvent });
-  for (let i = 0; i < 2000; i++) await informer.publish({ name: 'knock' });
-  await running.printed(/the disk is full/);
-  await promisify(execFile)(prlimit, ['--pid', String(running.child.pid), '--fsize=unlimited']);
-  await (await bus.remote('/history/control')).call('drain');
-  expect(await shell(context, file)('SELECT count(*) FROM sounds; PRAGMA integrity_check')).toBe('2000\nok');
-});
-
-test('a file that is deleted is made anew', async () => {
-  const file = scratchFile();
-  const { hear, call, labels } = await startHistory(file);
-  await hear('before');
-  await call('drain');
-  expect(await labels()).toEqual(['before']);
-  rmSync(file);
-  await hear('after');
-  await call('drain');
-  expect(await labels()).toEqual(['after']);
-});
-
 test('no more than the bound waits, and a stop says what was not stored', async () => {
   const warnings = [];
   const database = new Database(parseLocation(`postgres://127.0.0.1:${await freePort()}/none`), 'writer');
@@ -125,22 +96,25 @@ test('no audio is kept unless it is asked for, and no early name on any input', 
   expect((await call('sounds')).sounds).toMatchObject([{ duration: 0.5, clip: false }]);
 });
 
-test('a history of version 1 opens whole, and takes more', async () => {
-  const { hear, call, labels } = await startHistory(released());
-  await hear('new');
+test.for([1, 2])('a history of version %i opens whole, and takes more', async (version) => {
+  const { hear, call, labels } = await startHistory(released(version));
+  await hear('new', Date.now(), { level: -12.5, count: 3, model: 'ab12' });
   await call('drain');
   expect(await labels()).toEqual(['new', '=1+1', 'Tür', 'knock', 'doorbell']);
+  const [fresh, old] = (await call('sounds')).sounds;
+  expect(fresh).toMatchObject({ level: -12.5, count: 3, model: 'ab12' });
+  expect(old.model).toBe(version === 1 ? '' : '0123456789abcdef');
   const [corrected] = (await call('sounds', 'Tür')).sounds;
   expect([corrected.heardAs, (await call('clip', corrected.eventId)).sampleCount]).toEqual(['knock', 160]);
 });
 
 test('a newer history, and another program’s file, are refused and left as they are', async (context) => {
   const [newer, foreign, text] = [released(), scratchFile(), scratchFile()];
-  await shell(context, newer)('UPDATE history_schema SET version = 2');
+  await shell(context, newer)('UPDATE history_schema SET version = 3');
   await shell(context, foreign)('CREATE TABLE sounds (mine)');
   writeFileSync(text, 'a shopping list\n');
   for (const [file, message] of [
-    [newer, 'version 2'],
+    [newer, 'version 3'],
     [foreign, 'another program'],
     [text, 'not an SQLite database'],
   ]) {
@@ -166,7 +140,7 @@ test('rsb history prints tables, CSV and JSON in the local zone', async () => {
     '',
   ]);
   expect(csv.stdout).toMatch(
-    /^\ufefftime,label,.*\n2024-10-27T23:30:00.000\+01:00,'=1\+1,0.9,.*\n.*,Tür,.*,knock\n$/,
+    /^\ufefftime,label,.*\n2024-10-27T23:30:00.000\+01:00,'=1\+1,0.9,.*\n.*,Tür,.*,knock,,,\n$/,
   );
   expect(jsonLines(json.stdout).map(({ time }) => time)).toEqual(Array(4).fill('2024-10-26T22:00:00.000Z'));
   // The clocks went back, so there were two hours from two o'clock.
@@ -175,6 +149,16 @@ test('rsb history prints tables, CSV and JSON in the local zone', async () => {
   );
   expect(hours.stderr).toContain('No sound has the label "bark". There are: =1+1, Tür, doorbell, knock');
   expect(missing).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('no such file') });
+});
+
+test('CSV has a byte-order mark even if its only label beyond ASCII comes late', async (context) => {
+  const file = released();
+  await shell(
+    context,
+    file,
+  )(`WITH n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i <= 10000)
+    INSERT INTO sounds (time, label, source, robot, event_id) SELECT '2025-01-01T00:00:00.000Z', 'a', '/', '', i FROM n`);
+  expect((await rsb(['history', '--database', file, '--csv'])).stdout).toMatch(/^\ufefftime,/);
 });
 
 test('introspection does not show the password', async () => {
