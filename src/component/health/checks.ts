@@ -1,8 +1,8 @@
 import { isPromise } from '../../bus/is-promise.js';
+import { checkedFunction } from '../../bus/option-checks.js';
 import { describeValue, InputError } from '../../errors.js';
 import { messageWithPlace } from '../../files/place.js';
 import type { Measure, Problem } from '../../payload/generated/messages.js';
-import { checkHandler } from '../intake.js';
 
 /** The cause and the remedy in a sentence or two, or nothing while all is well. */
 type Finding = string | undefined | false;
@@ -44,7 +44,7 @@ export class Checks implements HealthChecks {
 
   readonly check: HealthChecks['check'] = (name, find) => {
     checkText(name, 'The name of a check');
-    checkHandler(find, 'check');
+    checkedFunction(find, 'A check');
     this.#checks.set(name, { find });
   };
 
@@ -60,7 +60,7 @@ export class Checks implements HealthChecks {
   readonly measure: HealthChecks['measure'] = (name, read) => {
     if (typeof name !== 'string' || !/^[a-z][a-z0-9_]{0,63}$/.test(name))
       throw new InputError(`${describeValue(name)} cannot name a figure. Write it like battery_volts.`);
-    checkHandler(read, 'measure');
+    checkedFunction(read, 'What reads a figure');
     this.#measures.push([name, read]);
   };
 
