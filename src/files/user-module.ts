@@ -1,4 +1,4 @@
-// Loads a user's JavaScript file, such as a component or a plugin.
+// Loads a user's JavaScript or TypeScript file, such as a component or a plugin.
 import { spawnSync } from 'node:child_process';
 import { open, realpath } from 'node:fs/promises';
 import module from 'node:module';
@@ -8,7 +8,7 @@ import { fileError } from './file-error.js';
 import { packagePath } from './package.js';
 import { placeIn, placeOf } from './place.js';
 
-let redirected = false;
+let hooked = false;
 
 function findsThisPackage(path: string): boolean {
   try {
@@ -18,14 +18,16 @@ function findsThisPackage(path: string): boolean {
   }
 }
 
-/** Makes `rsb-node` mean the running copy, for a file that has none beside it or a second with its own registries. */
-function redirectToThisPackage(): void {
-  const parent = JSON.stringify(pathToFileURL(packagePath('package.json')).href);
-  const hook = `export const resolve = (name, context, next) =>
-    next(name, /^rsb-node($|\\/)/.test(name) ? { ...context, parentURL: ${parent} } : context);`;
-  // Node has this from 20.6 on.
-  module.register?.(`data:text/javascript,${encodeURIComponent(hook)}`);
-  redirected = true;
+/** The hooks cost a thread, so a JavaScript file that finds this package goes without them. */
+function registerHooks(path: string): void {
+  const isTypeScript = /\.m?ts$/.test(path);
+  if (hooked || (!isTypeScript && findsThisPackage(path))) return;
+  if (isTypeScript && !module.register)
+    throw new InputError(
+      `Cannot load ${path}: TypeScript needs Node 20.6 or later. Install that, or compile the file.`,
+    );
+  module.register?.(pathToFileURL(packagePath('dist/src/files/module-hooks.js')));
+  hooked = true;
 }
 
 /** Node tells the line of a module's syntax error only when it prints the error itself. */
@@ -35,7 +37,7 @@ const placeOfSyntaxError = (path: string): string | undefined =>
 function reasonOf(error: unknown): string {
   const message = messageOf(error);
   if (codeOf(error) === 'ERR_UNKNOWN_FILE_EXTENSION') {
-    return 'Node cannot run this kind of file. Give a .mjs or .js file, and compile TypeScript first.';
+    return 'Node cannot run this kind of file. Give a .mjs, .js, .ts or .mts file.';
   }
   const remedy = message.includes('outside a module') ? '. Give the file the extension .mjs.' : '';
   return `${message}${remedy}`;
@@ -54,7 +56,7 @@ async function readablePath(path: string): Promise<string> {
 /** The exports of the file. What goes wrong in it becomes an InputError that names the line. */
 export async function importUserModule(path: string): Promise<Record<string, unknown>> {
   const real = await readablePath(path);
-  if (!redirected && !findsThisPackage(real)) redirectToThisPackage();
+  registerHooks(real);
   try {
     return await import(pathToFileURL(real).href);
   } catch (cause) {

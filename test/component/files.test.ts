@@ -29,6 +29,30 @@ test.for([
   expect(stderr).not.toMatch(/^\s+at /m);
 });
 
+test('TypeScript runs as it is, with its enums and imports, and its errors name their own lines', async () => {
+  const cwd = scratchFolder({
+    'package.json': '{ "type": "commonjs" }',
+    'side.ts': 'export enum Side { Left, Right }',
+    'broken.mts': 'let a: number;\nlet b: = 1;',
+    'mine.ts': `import { defineComponent, OptionSpec } from 'rsb-node/component';
+      import { Side } from './side.js';
+      import * as again from './side';
+      const speed = { type: 'number', default: 2 } as const satisfies OptionSpec;
+      export default defineComponent({ name: 'mine', options: { speed }, start({ print, options }): void {
+        print([Side[1], again.Side === Side, options.speed].join());
+        throw new Error('no legs');
+      } });`,
+  });
+  const [mine, broken] = await Promise.all(
+    ['./mine.ts', 'broken.mts'].map((file) => rsb(['run', file], { cwd })),
+  );
+  expect([mine.stdout, mine.stderr, broken.stderr]).toEqual([
+    'Right,true,2\n',
+    expect.stringMatching(/^rsb: no legs \(at mine.ts:7:\d+\)\n$/),
+    'rsb: Cannot load broken.mts:2: Unexpected token\n',
+  ]);
+});
+
 test("an error in a component's own timer stops it cleanly, although another timer is left running", async () => {
   const { code, stdout, stderr } = await run(
     component(`start: ({ print }) => ({ stop: () => print('parked'), run() {

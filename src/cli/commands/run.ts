@@ -62,7 +62,7 @@ export async function groupFor(args: readonly string[]): Promise<{ group: Comman
       extend: addPluginOption,
       commands: {
         ...commands,
-        ...(names === BUNDLED && { './FILE': 'the component that a JavaScript file exports' }),
+        ...(names === BUNDLED && { './FILE': 'the component that a JavaScript or TypeScript file exports' }),
       },
     },
     load: async () => ({ define: (command) => define(command, asked, components[0]) }),
