@@ -1,7 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
+import detector from '../../components/detector.js';
 import { runComponent } from '../../src/component/runtime.js';
 import { settingsFrom } from '../../src/component/settings.js';
 import { defineComponent, testComponent } from '../../src/component-api.js';
+import { sceneOf } from '../components/support.js';
 import { collect, serverBus } from '../support/buses.js';
 import { jsonLines, rsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
@@ -90,6 +92,19 @@ test('the level of the log is a parameter, and a method that has the name of our
   log.debug('seen');
   expect(logged.filter(({ level }) => level === 20).map(({ msg }) => msg)).toEqual(['seen']);
   expect(await call('parameters')).toBe('mine');
+});
+
+test("the detector's settings take effect while it runs", async () => {
+  const { hear, call, events, stop } = await testComponent(detector);
+  onTestFinished(stop);
+  const soundsWith = async (setting) => {
+    await call('setParameter', setting);
+    const before = events.length;
+    await hear(sceneOf('knock', 'whistle'));
+    return events.length - before;
+  };
+  expect([await soundsWith('hang-over=10'), await soundsWith('hang-over=')]).toEqual([1, 2]);
+  expect((await call('parameters')).parameters[0]).toMatchObject({ name: 'threshold', value: '3.5' });
 });
 
 test('rsb param lists, sets and reads', async () => {

@@ -14,7 +14,7 @@ import type { ModelSource } from '../../sound/namer.js';
 import type { Detection } from '../heard.js';
 import type { ModelInUse, RecipeInUse } from '../model/in-use.js';
 import { AudioInput } from '../streams/audio-input.js';
-import { type DETECTOR_OPTIONS, detectorFrom } from './options.js';
+import { DETECTOR_OPTIONS, detectorFrom } from './options.js';
 import type { MakeRecognizer } from './sound-follower.js';
 
 /** How sounds are heard. Without a model or a segmenter, a detector with the component's options finds them. */
@@ -83,10 +83,13 @@ export class SoundInput extends AudioInput {
       code = await import('./sound-follower.js');
       const finder = (): Finder =>
         segmenter ? finderOf(segmenter) : (source?.current.parts.finder ?? code.plainFinder(inUse?.recipe));
-      const detector = detectorFrom(
-        this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>,
-        finder(),
-      );
+      const flags = this.#component.options as OptionValues<typeof DETECTOR_OPTIONS>;
+      let detector = detectorFrom(flags, finder());
+      this.#component.onAdjust((key) => {
+        if (!(key in DETECTOR_OPTIONS)) return undefined;
+        detector = detectorFrom(flags, finder());
+        return this.restart();
+      });
       make = (own) =>
         source && names
           ? code.Recognizer.of(source, { detector, ...own })
