@@ -1,17 +1,19 @@
-import { type DestinationStream, type Logger, pino } from 'pino';
+import { type DestinationStream, type Logger, pino, stdSerializers } from 'pino';
 import { escapeControls } from '../printable.js';
 import type { LogLevel } from './reports.js';
 
 const REPEAT_INTERVAL_MS = 10_000;
 const MAX_TOPICS = 64;
 
-/** A person at a terminal gets the message; files and pipes get pino's JSON. */
-const forTerminal: DestinationStream = {
+/** A person at a terminal gets the message, and the reason in its `err` or `error`; files and pipes get pino's JSON. */
+export const forTerminal: DestinationStream = {
   write(line) {
-    const { time, level, name, msg } = JSON.parse(line);
+    const { time, level, name, msg = '', err, error = err } = JSON.parse(line);
+    const reason = typeof error === 'string' ? error : error?.message;
+    const text = reason && !String(msg).includes(reason) ? `${msg}: ${reason}` : String(msg);
     const clock = new Date(time).toTimeString().slice(0, 8);
     const severity = level > pino.levels.values.info ? ` ${pino.levels.labels[level]}` : '';
-    process.stderr.write(`${clock} ${name}${severity}: ${escapeControls(msg)}\n`);
+    process.stderr.write(`${clock} ${name}${severity}: ${escapeControls(text)}\n`);
   },
 };
 
@@ -22,7 +24,10 @@ export function createLog(
   level: LogLevel,
   destination: DestinationStream = process.stderr.isTTY ? forTerminal : process.stderr,
 ): Logger {
-  return pino({ name, level: pinoLevel(level) }, destination);
+  return pino(
+    { name, level: pinoLevel(level), serializers: { err: stdSerializers.err, error: stdSerializers.err } },
+    destination,
+  );
 }
 
 /** Logs faults that may come with every event: of each topic the first, and then a count every ten seconds. */

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Gaze } from '../../examples/head/messages.mjs';
+import { createLog, forTerminal } from '../../src/component/log.js';
 import { defineComponent, inputs, testComponent } from '../../src/component-api.js';
 import { until } from '../support/waiting.js';
 
@@ -183,4 +184,17 @@ test("a test calls a method with the types that it declares, or that the call's 
   expect(await call('turn', { yaw: 5 })).toMatchObject({ yaw: -5 });
   expect(await call('count', 2)).toBe(3);
   expect(await call('home', undefined, { resultType: Gaze })).toMatchObject({ yaw: 1 });
+});
+
+test('a terminal shows the reason that is logged beside a message', () => {
+  const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  const log = createLog('mine', 'info', forTerminal);
+  log.error({ err: new Error('no disk') }, 'cannot go on');
+  log.error({ error: new Error('no fan') }, 'too hot');
+  log.error(new Error('no power'));
+  const lines = write.mock.calls.map(([line]) => line.slice(9));
+  write.mockRestore();
+  expect(lines).toEqual(
+    ['cannot go on: no disk', 'too hot: no fan', 'no power'].map((text) => `mine error: ${text}\n`),
+  );
 });
