@@ -106,25 +106,20 @@ export function pointwise(
   }
 }
 
-/** `input` is the first pixel under the kernel in frame 0, and `centre` the frame under its middle. */
+/** `input` is the first pixel under the kernel. Only `rows` of the kernel's rows, from `skipped` on, lie on the map. */
 function depthwiseFrame(
   input: usize,
-  frames: i32,
   frameBytes: i32,
   pixel: i32,
   weights: usize,
   size: i32,
-  centre: i32,
-  isLoop: bool,
+  skipped: i32,
+  rows: i32,
   stride: i32,
   output: usize,
   bands: i32,
   ending: i32,
 ): void {
-  const reach = size >> 1;
-  const skipped = isLoop ? 0 : max(0, reach - centre);
-  const rows = isLoop ? size : min(size, frames - centre + reach) - skipped;
-  const first = (centre - reach + skipped + reach * frames) % frames;
   const step = stride * pixel;
   for (let channel = 0; channel < pixel; channel += PANEL, weights += (1 + size * size) * PANEL) {
     for (let band = 0; band < bands; band += 4) {
@@ -137,8 +132,8 @@ function depthwiseFrame(
       let left3 = left0;
       let right3 = right0;
       let weight = weights + (1 + skipped * size) * PANEL;
-      for (let row = 0, frame = first; row < rows; row++, frame = frame + 1 < frames ? frame + 1 : 0) {
-        let from = input + frame * frameBytes + band * step + channel;
+      for (let row = 0; row < rows; row++) {
+        let from = input + row * frameBytes + band * step + channel;
         const end = weight + size * PANEL;
         do {
           const left = v128.load(weight);
@@ -164,7 +159,7 @@ function depthwiseFrame(
   }
 }
 
-/** Convolves each channel with its own kernel of `size` × `size`, padded by half of that. In a loop, the first frame follows the last. */
+/** Convolves each channel with its own kernel of `size` × `size`, padded by half of that. */
 export function depthwise(
   input: usize,
   frames: i32,
@@ -173,30 +168,20 @@ export function depthwise(
   weights: usize,
   size: i32,
   stride: i32,
-  isLoop: bool,
   output: usize,
   ending: i32,
 ): void {
   const pixel = 4 * channels;
   const frameBytes = (bands + GAP) * pixel;
-  const from = frameOf(input, 0, bands, pixel) - (size >> 1) * pixel;
+  const reach = size >> 1;
   for (let frame = 0; frame <= frames; frame++) memory.fill(input + frame * frameBytes, 0, GAP * pixel);
   for (let centre = 0; centre < frames; centre += stride) {
+    const first = max(0, centre - reach);
+    const rows = min(frames, centre + reach + 1) - first;
+    const from = frameOf(input, first, bands, pixel) - reach * pixel;
     const to = frameOf(output, centre / stride, bands / stride, pixel);
-    depthwiseFrame(
-      from,
-      frames,
-      frameBytes,
-      pixel,
-      weights,
-      size,
-      centre,
-      isLoop,
-      stride,
-      to,
-      bands / stride,
-      ending,
-    );
+    const skipped = first - centre + reach;
+    depthwiseFrame(from, frameBytes, pixel, weights, size, skipped, rows, stride, to, bands / stride, ending);
   }
 }
 

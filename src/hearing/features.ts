@@ -5,6 +5,7 @@ import { checkHandler, type Intake } from '../component/intake.js';
 import type { Output } from '../component/types.js';
 import type { EventId, EventKey } from '../event/event-id.js';
 import type { SoundFeatures, SoundFeaturesFields } from '../payload/generated/messages.js';
+import { levelAndCount } from '../sound/dsp/strokes.js';
 import type { Features } from '../sound/features/pipeline.js';
 import type { Classification } from '../sound/model/classification.js';
 import { Namer } from '../sound/namer.js';
@@ -84,10 +85,13 @@ export function featureInput(intake: Intake<SoundFeatures>): FeatureInput {
 
         const features = { fingerprint, rows, columns, values: Float32Array.from(data.values) };
         const finding = readFinding(data.finding);
+        const sound = audio ? toMono(chunkToBlock(audio)) : undefined;
+        const offset = sound && data.onset + Math.round(duration * sound.rate);
         const heard = {
+          ...(finding?.loudness ?? (sound && levelAndCount(sound, data.onset, offset))),
           ...{ ...origin, duration, source, sourceId, direction, directionConfidence },
           causes: [...origin.causes, ...causes],
-          example: audio ? toMono(chunkToBlock(audio)) : features,
+          example: sound ?? features,
         };
         for (const { classification, early } of namer.name(features, finding))
           await deliveries.deliver({ ...heard, classification }, early, finding);

@@ -1,12 +1,13 @@
 import type { Sound } from '../audio/sound.js';
 import type { Origin } from '../component/types.js';
 import type { EventKey } from '../event/event-id.js';
+import { type Loudness, levelAndCount } from '../sound/dsp/strokes.js';
 import type { WireDirection } from '../sound/locate/sound-direction.js';
 import type { Classification } from '../sound/model/classification.js';
 import type { Stream } from './streams/follower.js';
 
 /** When and where a sound was heard. Every stage hands this on. Its `createTime` is the capture time of the onset. */
-export interface Occurrence extends Stream, Origin, WireDirection {
+export interface Occurrence extends Stream, Origin, WireDirection, Partial<Loudness> {
   /** Seconds from onset to offset. */
   readonly duration: number;
 }
@@ -43,5 +44,15 @@ export function excerptOf(
   offset: number,
 ): Omit<Excerpt, 'causes'> {
   const createTime = start + Math.round((onset / sound.rate) * 1e6);
-  return { ...stream, sound, start, onset, offset, createTime, duration: (offset - onset) / sound.rate };
+  const duration = (offset - onset) / sound.rate;
+  return {
+    ...stream,
+    sound,
+    start,
+    onset,
+    offset,
+    createTime,
+    duration,
+    ...levelAndCount(sound, onset, offset),
+  };
 }

@@ -23,7 +23,7 @@ export interface SoundEventOutput {
 }
 
 function lineFor(heard: Occurrence, named: Classification, { eventId }: EventId, json?: boolean): string {
-  const { createTime, duration, source, sourceId } = heard;
+  const { createTime, duration, level, count, source, sourceId } = heard;
   const { label, confidence, best, novelty, ranking } = named;
   const time = new Date(createTime / 1000).toISOString();
   const where = soundDirection(fromWire(heard));
@@ -31,7 +31,19 @@ function lineFor(heard: Occurrence, named: Classification, { eventId }: EventId,
   if (!json)
     return [...cells, ...(heard.direction ? directionCells(where) : [])].map(escapeControls).join('\t');
   const origin = { source, sourceId, eventId, createTime };
-  return JSON.stringify({ time, label, confidence, duration, best, novelty, ...where, ...origin, ranking });
+  return JSON.stringify({
+    time,
+    label,
+    confidence,
+    duration,
+    level,
+    count,
+    best,
+    novelty,
+    ...where,
+    ...origin,
+    ranking,
+  });
 }
 
 function publish(
@@ -40,14 +52,14 @@ function publish(
   classification: Classification,
   duration?: number,
 ): Promise<EventId> {
-  const { createTime, source, sourceId, branch, causes } = heard;
+  const { createTime, level, count, source, sourceId, branch, causes } = heard;
   const { label: name, confidence, novelty } = classification;
   const ranking = classification.ranking.map(({ label, confidence }) => ({ name: label, confidence }));
   const where = heard.direction && {
     direction: heard.direction,
     directionConfidence: heard.directionConfidence,
   };
-  const event = { name, confidence, duration, ranking, novelty, source, sourceId, ...where };
+  const event = { name, confidence, duration, ranking, novelty, level, count, source, sourceId, ...where };
   return output.publish(event, { branch, createTime, causes });
 }
 

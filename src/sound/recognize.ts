@@ -2,6 +2,7 @@ import { openAudioFile } from '../audio/file.js';
 import type { IntakeOptions } from '../audio/intake/intake.js';
 import type { AudioBlock, Sound } from '../audio/sound.js';
 import { Sensitivity, type SensitivityInput } from './decide/sensitivity.js';
+import { type Loudness, levelAndCount } from './dsp/strokes.js';
 import type { DetectorOptions } from './find/energy/detector.js';
 import type { MicrophoneArray } from './locate/array.js';
 import { type SoundDirection, soundDirection } from './locate/sound-direction.js';
@@ -10,7 +11,7 @@ import type { Model } from './model/model.js';
 import { Recognizer } from './recognizer.js';
 
 /** A sound in a recording. Times are in seconds from its start. */
-export interface RecognizedEvent extends Classification, SoundDirection {
+export interface RecognizedEvent extends Classification, Loudness, SoundDirection {
   /** When the sound begins. */
   onset: number;
   /** When it ends. */
@@ -44,8 +45,11 @@ export async function* recognize(
 ): AsyncGenerator<RecognizedEvent> {
   const sensitivity = new Sensitivity().set(given, model.labels);
   const recognizer = Recognizer.of(model, { useChannels, onFault, array, sensitivity, detector });
-  for await (const { onset, offset, early, classification, bearing } of recognizer.hear(
-    await blocksOf(audio),
-  ))
-    if (!early) yield { onset, offset, ...classification, ...soundDirection(bearing) };
+  for await (const named of recognizer.hear(await blocksOf(audio))) {
+    const { sound, start, onset, offset, finding, classification, bearing } = named;
+    if (named.early) continue;
+    const [from, to] = [onset, offset].map((time) => Math.round((time - start) * sound.rate));
+    const loudness = finding?.loudness ?? levelAndCount(sound, from, to);
+    yield { onset, offset, ...classification, ...loudness, ...soundDirection(bearing) };
+  }
 }

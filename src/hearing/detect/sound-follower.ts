@@ -70,6 +70,7 @@ export class SoundFollower implements Follower {
     const startTime = Math.max(0, this.#epoch + Math.round(start * 1e6));
     return {
       ...excerptOf(this.#stream, sound, startTime, sample(onset), sample(offset)),
+      ...finding?.loudness,
       ...toWire(bearing),
       ...(classification ? { classification } : finding && { finding: pack(finding) }),
       causes: [chunk(trail.onset)],

@@ -16,10 +16,11 @@ const SILENCE = -120;
 /** Hz. Below it, a door or a fan rumbles on between the strokes. */
 const RUMBLE = 200;
 
+/** How loud a sound was, and how often it struck. */
 export interface Loudness {
-  /** Of the loudest 50 ms, in dB below full scale. */
+  /** Of the loudest 50 ms, in dB below full scale: a negative number. */
   level: number;
-  /** Distinct strokes. A steady sound has one. */
+  /** Distinct strokes, such as three knocks. A steady sound has one. */
   count: number;
 }
 
@@ -47,7 +48,7 @@ export function envelopeOf({ samples, rate }: Sound, cutoff = RUMBLE): number[] 
 }
 
 /** In dB, each over the `steps` that end with it. */
-function levelsOf(envelope: readonly number[], steps: number): number[] {
+export function levelsOf(envelope: readonly number[], steps: number): number[] {
   return envelope.map((_, last) => {
     const first = Math.max(0, last + 1 - steps);
     let sum = 0;
@@ -77,12 +78,14 @@ export function strokesIn(envelope: readonly number[]): number {
   return Math.max(1, count);
 }
 
-export function levelOf(sound: Sound): number {
-  const level = highestOf(levelsOf(envelopeOf(sound, 0), LEVEL_STEPS));
+/** The envelope is that of the whole sound, with no cutoff. */
+export function levelIn(envelope: readonly number[]): number {
+  const level = highestOf(levelsOf(envelope, LEVEL_STEPS));
   return Math.min(-0.1, Math.round(10 * level) / 10);
 }
 
-export const levelAndCount = (sound: Sound): Loudness => ({
-  level: levelOf(sound),
-  count: strokesIn(envelopeOf(sound)),
-});
+/** Of the samples from `onset` to `offset`. */
+export function levelAndCount({ samples, rate }: Sound, onset = 0, offset = samples.length): Loudness {
+  const sound = { samples: samples.subarray(Math.max(0, onset), offset), rate };
+  return { level: levelIn(envelopeOf(sound, 0)), count: strokesIn(envelopeOf(sound)) };
+}

@@ -1,3 +1,4 @@
+import type { Loudness } from '../dsp/strokes.js';
 import type { Recipe } from '../recipe/types.js';
 import { Detector, type DetectorOptions } from './energy/detector.js';
 import { FixedWindows } from './fixed-windows.js';
@@ -10,6 +11,8 @@ export interface Finding {
   /** A sound may come twice under this id: when it has begun, and when it has ended. */
   id: string;
   ended: boolean;
+  /** Of the whole sound, if its audio may stop before its end. */
+  loudness?: Loudness;
   /** JSON values and `Float32Array`s, for the decider that knows this `kind`. */
   evidence: { kind: string };
 }

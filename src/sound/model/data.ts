@@ -1,4 +1,6 @@
 import type { RoomData } from '../find/onset/data.js';
+import type { WindowParameters } from '../find/windows/parameters.js';
+import type { BuiltInSound, Rivals } from '../name/built-in/confidence.js';
 import type { Calibration } from '../name/calibration.js';
 import type { TagData } from '../name/tag/scores.js';
 import type { Recipe } from '../recipe/types.js';
@@ -8,7 +10,7 @@ import type { Probe } from './probe.js';
 export interface ModelData {
   recipe: Recipe;
   /** In the order of the classifier's scores, each with the number of clips that it was taught by. */
-  classes: { label: string; examples: number }[];
+  classes: { label: string; examples: number; builtIn?: BuiltInSound }[];
   /** Absent while there are no classes. */
   trained?: {
     /** The width of the features. */
@@ -18,6 +20,10 @@ export interface ModelData {
   };
   /** Present once a room model has been trained on a data set. */
   room?: RoomData;
+  /** Present in a model that hears through a pretrained network's windows. */
+  windows?: WindowParameters;
+  /** Present if a class is built in. */
+  rivals?: Rivals;
   /** Present in a tagger, whose classes are its network's own. */
   tags?: TagData;
   /** What the program that wrote the model made of the probe sound. The first release kept none. */

@@ -1,11 +1,16 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { addOptions } from '../../../component/options.js';
+import { InputError } from '../../../errors.js';
+import { BUILT_IN_OPTIONS } from '../../../hearing/built-in-options.js';
 import { type ArrayFlags, arrayOptions, openArray } from '../../../hearing/locate/options.js';
 import { SENSITIVITY_OPTIONS } from '../../../hearing/model/options.js';
 import { escapeControls } from '../../../printable.js';
 import { parseSensitivity } from '../../../sound/decide/sensitivity.js';
+import { progressBar } from '../../../sound/features/pretrained/progress-bar.js';
 import { directionCells } from '../../../sound/locate/sound-direction.js';
+import { builtInModel } from '../../../sound/model/built-in.js';
 import { loadModel } from '../../../sound/model/file.js';
+import type { Model } from '../../../sound/model/model.js';
 import { recognize } from '../../../sound/recognize.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
@@ -13,13 +18,23 @@ import { addDetectorOptions, type DetectorFlags, detectorFrom } from '../../soun
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 
 interface Flags extends DetectorFlags, IntakeFlags, ArrayFlags {
-  model: string;
+  model?: string;
+  sounds?: string[];
+  network?: string;
   sensitivity?: string[];
   json?: boolean;
 }
 
-async function run(file: string, { model: path, json, ...flags }: Flags): Promise<void> {
-  const model = await loadModel(path);
+function modelOf({ model, sounds, network }: Flags): Promise<Model> {
+  if (model !== undefined) return loadModel(model);
+  if (sounds?.length) return builtInModel(sounds, { network, onDownload: progressBar() });
+  throw new InputError(
+    'Give --model FILE, or built-in sounds such as --sounds dog,doorbell or --sounds all.',
+  );
+}
+
+async function run(file: string, { json, ...flags }: Flags): Promise<void> {
+  const model = await modelOf(flags);
   const array = await openArray({ options: flags });
   const sensitivity = parseSensitivity(flags.sensitivity ?? []);
   const options = {
@@ -39,12 +54,16 @@ async function run(file: string, { model: path, json, ...flags }: Flags): Promis
 export function define(command: Command): void {
   command
     .argument('<file>', 'a recording of any length')
-    .requiredOption('--model <file>', 'a model from "rsb sound train"');
+    .addOption(
+      new Option('--model <file>', 'a model from "rsb sound train"').conflicts(['sounds', 'network']),
+    );
+  addOptions(command, BUILT_IN_OPTIONS);
   addOptions(addChannelOption(addDetectorOptions(command)), { ...SENSITIVITY_OPTIONS, ...arrayOptions })
     .option('--json', 'print one JSON object an event, instead of onset, offset, label and confidence')
     .addHelpText(
       'after',
       examples(
+        'rsb sound recognize --sounds dog,doorbell night.flac',
         'rsb sound recognize --model sounds.model scene.wav',
         'rsb sound recognize --model sounds.model --json scene.wav > events.jsonl',
         'rsb sound recognize --model sounds.model --array respeaker-usb scene.wav',

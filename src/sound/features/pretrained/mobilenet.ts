@@ -12,15 +12,7 @@ interface Kernels {
     ...values: [...FeatureMap, weights: number, output: number, outputs: number, ending: number]
   ): void;
   depthwise(
-    ...values: [
-      ...FeatureMap,
-      weights: number,
-      size: number,
-      stride: number,
-      isLoop: boolean,
-      output: number,
-      ending: number,
-    ]
+    ...values: [...FeatureMap, weights: number, size: number, stride: number, output: number, ending: number]
   ): void;
   average(...values: [...FeatureMap, means: number]): void;
   excite(...values: [...FeatureMap, gates: number]): void;
@@ -204,7 +196,7 @@ export class MobileNet {
   }
 
   /** `spectrogram` goes by frame and band, and has at least one frame. */
-  run({ rows, values }: Matrix, isLoop = false): { logits: Float32Array; embedding: Float32Array } {
+  run({ rows, values }: Matrix): { logits: Float32Array; embedding: Float32Array } {
     const { kernels } = this.#wasm;
     const [trunk, wide, filtered] = this.#mapsFor(rows);
     const [first, second] = this.#vectors;
@@ -224,7 +216,7 @@ export class MobileNet {
       to: number,
       ending: number,
     ): FeatureMap => {
-      kernels.depthwise(...map, layer.weights, layer.size, stride, isLoop, to, ending);
+      kernels.depthwise(...map, layer.weights, layer.size, stride, to, ending);
       return [to, Math.ceil(map[1] / stride), map[2] / stride, map[3]];
     };
     /** From the first vector back to it. */

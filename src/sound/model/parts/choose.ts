@@ -3,10 +3,12 @@ import type { Parts } from './parts.js';
 import { withOnsetNetwork } from './room.js';
 import { tagParts } from './tags.js';
 import { trainedParts } from './trained.js';
+import { windowParts } from './windows.js';
 
 /** The one place where what a model holds decides how it hears. */
 export function partsOf(data: ModelData): Parts {
   if (data.tags) return tagParts(data, data.tags);
+  if (data.windows) return windowParts(data, data.windows);
   const parts = trainedParts(data);
   return data.room ? withOnsetNetwork(parts, data, data.room) : parts;
 }

@@ -5,7 +5,7 @@ import { shown } from '../../parts/options.js';
 
 const MOST_SUGGESTIONS = 5;
 
-const keyOf = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+export const keyOf = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 const partsOf = (name: string): string[] => name.split(',');
 
 /** Two letters that have changed places count as one slip. */
@@ -48,33 +48,50 @@ function suggestionsFor(wanted: string, names: readonly string[]): string[] {
 const either = (names: string[]): string =>
   new Intl.ListFormat('en', { type: 'disjunction' }).format(names.slice(0, MOST_SUGGESTIONS).map(shown));
 
-function byPart(wanted: string, names: readonly string[]): string {
-  const found = names.filter((name) => partsOf(name).some((part) => keyOf(part) === keyOf(wanted)));
-  if (found.length === 1) return found[0];
-  if (found.length > 1)
-    throw new InputError(`${shown(wanted)} could be ${either(found)}. Give the whole name.`);
+export function didYouMean(wanted: string, names: readonly string[]): string {
   const similar = suggestionsFor(wanted, names);
-  const hint = similar.length > 0 ? ` Did you mean ${either(similar)}?` : '';
-  throw new InputError(
-    `The network knows no sound ${shown(wanted)}.${hint} "rsb sound tag --onnx FILE --list" prints all that it knows.`,
-  );
+  return similar.length > 0 ? ` Did you mean ${either(similar)}?` : '';
 }
 
-/** The indices of the classes that `lists` name. Each list has commas between its names, which may hold commas too. */
-export function chooseClasses(lists: readonly string[], names: readonly string[]): number[] {
-  const whole = new Map(names.map((name) => [keyOf(name), name]));
-  const longest = Math.max(...names.map((name) => name.split(',').length));
-  const chosen = new Set<string>();
+/** The index of the class with that name, or with that part of a name. */
+export function classCalled(wanted: string, names: readonly string[]): number | undefined {
+  const whole = names.findLastIndex((name) => keyOf(name) === keyOf(wanted));
+  if (whole >= 0) return whole;
+  const found = names.filter((name) => partsOf(name).some((part) => keyOf(part) === keyOf(wanted)));
+  if (found.length > 1)
+    throw new InputError(`${shown(wanted)} could be ${either(found)}. Give the whole name.`);
+  return found.length === 1 ? names.indexOf(found[0]) : undefined;
+}
+
+/** The entries of `lists`, as they are written. Commas part them, except within one of `names`. */
+export function namesIn(lists: readonly string[], names: readonly string[]): string[] {
+  const whole = new Set(names.map(keyOf));
+  const longest = Math.max(1, ...names.map((name) => partsOf(name).length));
+  const listed: string[] = [];
   for (const list of lists) {
     const items = list.split(/[,;\n]/).filter(keyOf);
     while (items.length > 0) {
-      const nameOf = (count: number): string | undefined => whole.get(keyOf(items.slice(0, count).join()));
-      const count = indices(longest + 1).findLast((count) => count > 0 && nameOf(count)) ?? 1;
-      chosen.add(nameOf(count) ?? byPart(items[0].trim(), names));
-      items.splice(0, count);
+      const count = indices(longest + 1).findLast((count) => whole.has(keyOf(items.slice(0, count).join())));
+      listed.push(
+        items
+          .splice(0, count || 1)
+          .join()
+          .trim(),
+      );
     }
   }
-  if (chosen.size === 0)
-    throw new InputError('The list of sounds is empty. Name some, such as "dog,doorbell".');
-  return [...chosen].map((name) => names.indexOf(name));
+  if (listed.length > 0) return listed;
+  throw new InputError('The list of sounds is empty. Name some, such as "dog,doorbell".');
+}
+
+/** The indices of the classes that `lists` name. */
+export function chooseClasses(lists: readonly string[], names: readonly string[]): number[] {
+  const chosen = namesIn(lists, names).map((wanted) => {
+    const index = classCalled(wanted, names);
+    if (index !== undefined) return index;
+    throw new InputError(
+      `The network knows no sound ${shown(wanted)}.${didYouMean(wanted, names)} "rsb sound tag --list" prints all that it knows.`,
+    );
+  });
+  return [...new Set(chosen)];
 }

@@ -1,4 +1,4 @@
-// The names of a network's classes, which an ONNX file does not hold.
+// The names of a network's classes, which its file does not hold.
 import { readdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../../errors.js';
@@ -9,10 +9,14 @@ import {
   downloadOf,
   shownUrl,
 } from '../../features/pretrained/download.js';
+import { NAMED_NETWORKS } from '../../features/pretrained/file.js';
 import { plainKey } from '../../parts/options.js';
 import { DELIMITERS, parseTable, rowError } from '../../train/dataset/table.js';
 
 const USUAL_FILE = 'class_labels_indices.csv';
+/** AudioSet's names, as EfficientAT keeps them. */
+const OFFICIAL = `https://raw.githubusercontent.com/fschmid56/EfficientAT/a425fdce92572e602a1d5634799bd9f1f2efa806/metadata/${USUAL_FILE}`;
+const CHECKSUM = '#sha256=cdd1049833c4b86127c2773ac0d14a2754b6a6d0d1798002ed5c66e699708429';
 const MOST_BYTES = 2 ** 20;
 
 const isNameColumn = (cell: string): boolean => plainKey(cell) === 'displayname';
@@ -41,11 +45,14 @@ export function parseClassNames(text: string, source: string): string[] {
 }
 
 async function fileBeside(network: string): Promise<string> {
-  const names = downloadOf(network) ? [] : await readdir(dirname(network));
+  if (NAMED_NETWORKS.has(network)) return OFFICIAL + CHECKSUM;
+  const url = downloadOf(network)?.url;
+  if (url && /\.pth?$/i.test(url.pathname)) return new URL(USUAL_FILE + CHECKSUM, url).href;
+  const names = url ? [] : await readdir(dirname(network)).catch(() => []);
   const found = names.find((name) => name.toLowerCase() === USUAL_FILE);
   if (found) return join(dirname(network), found);
   throw new InputError(
-    `The names of the network's classes are missing. Put AudioSet's ${USUAL_FILE} beside its file, or give a list with --classes.`,
+    `The names of the network's classes are missing. Put ${OFFICIAL} beside its file, or for a tagger give a list with --classes.`,
   );
 }
 
