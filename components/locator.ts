@@ -28,42 +28,45 @@ export default defineComponent({
     const { input, output, options, print } = component;
     const array = await openArray(component);
 
-    input.onStream(({ source }) => {
-      const locator = new Locator(array, { hold: options.hold });
-      let epoch: number | undefined;
-      let latest: Origin | undefined;
-      let newestId = 0;
+    input.onStream(
+      ({ source }) => {
+        const locator = new Locator(array, { hold: options.hold });
+        let epoch: number | undefined;
+        let latest: Origin | undefined;
+        let newestId = 0;
 
-      async function publish(updates: SourceUpdate[]): Promise<void> {
-        for (const { time, sources } of updates) {
-          const createTime = Math.max(0, Math.round((epoch ?? 0) + time * 1e6));
-          await output.publish({ sources: sources.map(fieldsOf), source }, { ...latest, createTime });
-          for (const { id, azimuth, elevation, confidence } of sources.filter(({ id }) => id > newestId)) {
-            newestId = id;
-            const when = new Date(createTime / 1000).toISOString();
-            print(
-              [
-                when,
-                azimuth.toFixed(1),
-                elevation?.toFixed(1) ?? '-',
-                confidence.toFixed(2),
-                id,
-                source,
-              ].join('\t'),
-            );
+        async function publish(updates: SourceUpdate[]): Promise<void> {
+          for (const { time, sources } of updates) {
+            const createTime = Math.max(0, Math.round((epoch ?? 0) + time * 1e6));
+            await output.publish({ sources: sources.map(fieldsOf), source }, { ...latest, createTime });
+            for (const { id, azimuth, elevation, confidence } of sources.filter(({ id }) => id > newestId)) {
+              newestId = id;
+              const when = new Date(createTime / 1000).toISOString();
+              print(
+                [
+                  when,
+                  azimuth.toFixed(1),
+                  elevation?.toFixed(1) ?? '-',
+                  confidence.toFixed(2),
+                  id,
+                  source,
+                ].join('\t'),
+              );
+            }
           }
         }
-      }
 
-      return {
-        push(block, origin) {
-          epoch ??= origin.createTime;
-          latest = origin;
-          return publish(locator.push(block, (origin.createTime - epoch) / 1e6));
-        },
-        flush: () => publish(locator.flush()),
-      };
-    });
+        return {
+          push(block, origin) {
+            epoch ??= origin.createTime;
+            latest = origin;
+            return publish(locator.push(block, (origin.createTime - epoch) / 1e6));
+          },
+          flush: () => publish(locator.flush()),
+        };
+      },
+      { array },
+    );
     return { describe: (route) => `${route}, with ${array.microphones.length} microphones` };
   },
 });

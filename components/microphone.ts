@@ -56,7 +56,7 @@ export default defineComponent({
     'ssh nao arecord -f S16_LE -r 48000 | rsb run microphone --stdin -o /nao/audio/all/nao1',
   ],
 
-  async start({ name, options, output, bus, signal, warn, log }) {
+  async start({ name, options, output, bus, signal, warn, log, health }) {
     const urls = options.url.length > 0 ? options.url : [undefined];
     // Each stream gets a scope of its own, so that its sounds say where they were heard.
     const ownName = options.url.length > 0 && name !== 'microphone' && output.scope === outputs.audio.scope;
@@ -71,6 +71,7 @@ export default defineComponent({
     await bus();
     for (const { microphone, branch } of streams) {
       const where = branch && `On ${output.scope}${branch}: `;
+      health.check(`audio ${branch}`.trim(), () => microphone.problem && where + microphone.problem);
       await microphone.open({
         signal,
         onRemark: (line) => warn(`capture ${branch}`, line),

@@ -17,6 +17,8 @@ const STALL_MS = 10_000;
 
 /** What an intake hands its events to. */
 export interface Consumer {
+  /** Runs when events can begin to come. */
+  begin?(): void;
   /** It decodes the payload, and may throw to reject the event. */
   take(event: BusEvent<Uint8Array>): unknown;
   /** Resolves when what it does before the first event, or between events, is done. */
@@ -121,6 +123,7 @@ export class Intake<Data = unknown> implements Input<Data> {
   async run(stopped: Promise<void>): Promise<void> {
     const { reader, converter } = this.#link;
     const consumer = this.#consumer as Consumer;
+    consumer.begin?.();
     let deadline = Infinity;
     void stopped.then(() => {
       deadline = performance.now() + DRAIN_MS;

@@ -27,6 +27,8 @@ export type Named = Found & Decision;
 export interface RecognizerOptions extends IntakeOptions {
   detector?: DetectorOptions;
   array?: MicrophoneArray;
+  /** Hears mono audio too, such as a browser's, though `array` or `useChannels` asks for more channels. */
+  acceptsMono?: boolean;
   /** Stands around each segmenter, as one does who counts its samples. */
   watch?: (segmenter: Segmenter) => Segmenter;
   /** With it, a sound that cannot be named costs only itself. */
@@ -46,22 +48,34 @@ export class Recognizer<Result extends Found = Found> {
   readonly #directions: DirectionHistory | undefined;
   readonly #judge: (candidate: Candidate) => Result[];
   readonly #onError: RecognizerOptions['onError'];
+  readonly #acceptsMono: boolean;
   #paused = false;
 
   private constructor(
     finder: Finder,
     source: ModelSource | undefined,
     judge: (candidate: Candidate) => Result[],
-    { detector = {}, array, watch = (segmenter) => segmenter, onError, ...intake }: RecognizerOptions,
+    {
+      detector = {},
+      array,
+      watch = (segmenter) => segmenter,
+      onError,
+      acceptsMono = false,
+      ...intake
+    }: RecognizerOptions,
   ) {
     const leastConfidence = (label: string): number => (source ? leastConfidenceOf(source, label) : 0);
     this.#judge = judge;
     this.#onError = onError;
+    this.#acceptsMono = acceptsMono;
     this.#directions = array && new DirectionHistory(array, intake.useChannels);
     this.#stream = new StreamSegmenter({
       ...intake,
       reusesMemory: true,
-      channelsIn: this.#directions?.channelsIn,
+      channelsIn: (format) =>
+        acceptsMono && format.channels === 1
+          ? {}
+          : { useChannels: this.#directions?.channelsIn(format) ?? intake.useChannels, isArray: !!array },
       segmenter: (rate) =>
         watch(muted(finder.create(rate, { detector, leastConfidence }), rate, () => this.#paused)),
     });
@@ -86,7 +100,7 @@ export class Recognizer<Result extends Found = Found> {
 
   push(block: AudioBlock, { paused = false, steadyTime, ...timing }: Arrival = {}): Result[] {
     this.#paused = paused;
-    this.#directions?.push(block, steadyTime ?? timing.time);
+    if (block.channels > 1 || !this.#acceptsMono) this.#directions?.push(block, steadyTime ?? timing.time);
     return this.#stream.push(block, timing).flatMap((candidate) => this.#resultsOf(candidate));
   }
 

@@ -13,6 +13,7 @@ function twoAtMost() {
     maxSources: 2,
     idleTimeout: 1,
     follows: [({ sourceId }) => ({ push() {}, flush: () => flushed.push(sourceId) })],
+    channelsIn: () => ({ channels: [0] }),
     missing: () => 0,
     onChange() {},
   });

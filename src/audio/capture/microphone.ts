@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { delay } from '../../schedule.js';
 import { type ChannelChoice, chosenChannels, parseChannels, pickChannels } from '../intake/channel-choice.js';
-import type { SignalFault } from '../intake/faults.js';
+import { CUT_SHOWN_MS, type SignalFault } from '../intake/faults.js';
 import { AudioIntake } from '../intake/intake.js';
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../sound.js';
 import { Capture, type CaptureOptions } from './capture.js';
@@ -57,6 +57,8 @@ export interface ListeningOptions extends CaptureOptions {
 
 /** Ctrl-C reaches the capture program too, and its end may be seen before the signal. */
 const SIGNAL_LAG_MS = 200;
+/** Without audio for this long, a device or a pipe has a problem. A network stream says so itself. */
+const STALLED_MS = 5000;
 /** Between two tries of a network stream. */
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 4000;
@@ -84,6 +86,11 @@ export class Microphone {
   #connected: PcmFeed | undefined;
   #listening!: ListeningOptions;
   #check: RateCheck | undefined;
+  #intake: AudioIntake | undefined;
+  #outage: string | undefined;
+  /** On the monotonic clock: since when it has waited for audio, and when the audio last cut out. */
+  #waitingSince: number | undefined;
+  #lastCut: { message: string; time: number } | undefined;
 
   /** Checks the options, and records nothing yet. */
   constructor(options: MicrophoneOptions) {
@@ -121,6 +128,22 @@ export class Microphone {
     return { measuredRate: this.#check?.measured, fault: this.#check?.fault };
   }
 
+  /** Why it gives no audio to hear with, and the remedy. Undefined while all is well. It needs `onFault`. */
+  get problem(): string | undefined {
+    if (this.#outage) return this.#outage;
+    const now = performance.now();
+    if (!this.#address && now - (this.#waitingSince ?? now) > STALLED_MS + 1000 * this.#options.chunk) {
+      const remedy = this.#capture ? 'that the microphone is still connected' : 'the program that feeds it';
+      return `No audio comes from ${this.source}. Check ${remedy}.`;
+    }
+    // A channel that is dead here, such as an array's spare one, may be left out by those who listen.
+    const fault = this.#intake?.currentFaults.find(
+      ({ kind }) => kind === 'silence' || kind === 'noisy-channel',
+    );
+    const cut = this.#lastCut && now - this.#lastCut.time < CUT_SHOWN_MS ? this.#lastCut : undefined;
+    return (fault ?? this.#check?.uncorrected ?? cut)?.message;
+  }
+
   /** Resolves once a program gives audio, or the signal aborts. Rejects with what each program said if none does. */
   async open(options: ListeningOptions): Promise<void> {
     const { program, stdin } = this.#options;
@@ -137,6 +160,7 @@ export class Microphone {
   async *blocks(): AsyncGenerator<CapturedBlock> {
     const { signal, onOutage } = this.#listening;
     if (this.#address && onOutage) return yield* this.#reconnecting(this.#address, onOutage);
+    this.#waitingSince = performance.now();
     try {
       const feed = this.#options.stdin
         ? await openStandardInput(this.#request, signal)
@@ -156,36 +180,39 @@ export class Microphone {
     onOutage: (problem: string | undefined) => void,
   ): AsyncGenerator<CapturedBlock> {
     const { signal } = this.#listening;
-    let outage: string | undefined;
     for (let pause = FIRST_PAUSE_MS; !signal.aborted; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
       let last: CapturedBlock | undefined;
       const began = performance.now();
       try {
         for await (last of this.#blocksOf(await this.#connect(address))) {
-          if (outage) onOutage(undefined);
-          outage = undefined;
+          if (this.#outage) onOutage(undefined);
+          this.#outage = undefined;
           yield last;
         }
       } catch (error) {
         if (signal.aborted) return;
         if (!(error instanceof CaptureError)) throw error;
-        if (error.message !== outage) onOutage(error.message);
-        outage = error.message;
+        if (error.message !== this.#outage) onOutage(error.message);
+        this.#outage = error.message;
       }
       if (last) yield endAfter(last);
       if (last && performance.now() - began > 2 * LONGEST_PAUSE_MS) pause = FIRST_PAUSE_MS;
-      await delay(outage?.endsWith(LOGIN_REFUSED) ? LOGIN_PAUSE_MS : pause, signal);
+      await delay(this.#outage?.endsWith(LOGIN_REFUSED) ? LOGIN_PAUSE_MS : pause, signal);
     }
   }
 
   async *#blocksOf(feed: PcmFeed): AsyncGenerator<CapturedBlock> {
     const { signal, onFault } = this.#listening;
+    const note = (fault: SignalFault): void => {
+      if (fault.kind === 'cuts') this.#lastCut = { message: fault.message, time: performance.now() };
+      onFault?.(fault);
+    };
     const useChannels = this.#useChannels;
     const subject = `The audio from ${this.source}`;
-    const intake = new AudioIntake(feed.format, { useChannels, onFault, subject });
+    const intake = new AudioIntake(feed.format, { useChannels, onFault: note, subject });
     const asked = feed.hasHeader ? feed.format.rate : this.#request.rate;
     const check = new RateCheck(asked, feed.kind === 'device' ? 'device' : 'pipe', onFault);
-    this.#check = check;
+    [this.#check, this.#intake] = [check, intake];
     // Decoded audio does not tell its depth, so it is sent in 16 bits until a sample needs more.
     let bits: 16 | 24 = feed.hasHeader || feed.format.encoding.bytes <= 2 ? 16 : 24;
     let marked = -Infinity;
@@ -194,7 +221,9 @@ export class Microphone {
       if (feed.hasHeader && bits === 16 && !fits16Bits(block)) bits = 24;
       const rateFault = Math.abs(createTime - marked) >= 1e6 ? check.fault?.message : undefined;
       if (rateFault) marked = createTime;
+      this.#waitingSince = undefined;
       yield { block: pickChannels(block, useChannels, subject), bits, createTime, rateFault };
+      this.#waitingSince = performance.now();
     }
     intake.flush();
     if (!feed.failure) return;

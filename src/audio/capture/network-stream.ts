@@ -57,7 +57,7 @@ function argumentsFor(url: string, withVideo: boolean): string[] {
   // UDP loses packets on Wi-Fi, and a camera's video would be most of the traffic.
   const media = withVideo ? '' : ' -allowed_media_types audio';
   const rtsp = url.startsWith('rtsp') ? ` -rtsp_flags prefer_tcp${media}` : '';
-  const input = `-nostdin -v error -protocol_whitelist ${PROTOCOLS} -analyzeduration 1000000${rtsp} -i`;
+  const input = `-nostdin -v error -protocol_whitelist ${PROTOCOLS} -analyzeduration 1000000 -fpsprobesize 0${rtsp} -i`;
   return [...input.split(' '), url, ...TO_WAV.split(' ')];
 }
 

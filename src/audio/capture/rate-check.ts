@@ -24,6 +24,11 @@ export class RateCheck {
     return this.#meter.measured?.rate;
   }
 
+  /** The fault, unless it has been put right by publishing the true rate. */
+  get uncorrected(): SignalFault | undefined {
+    return this.#isOffClock ? this.fault : undefined;
+  }
+
   /** Notes that `frames` more had been captured by `time`, in seconds, and the rate that the program states. */
   arrived(frames: number, time: number, stated: number): void {
     if (stated !== this.#stated) this.#settle(stated);

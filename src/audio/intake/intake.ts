@@ -1,7 +1,8 @@
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../sound.js';
 import { type ChannelChoice, chosenChannels } from './channel-choice.js';
 import { ChannelConditioner, type Reading } from './conditioner.js';
-import { rateOffClock, type SignalFault } from './faults.js';
+import { CutFiller } from './cuts.js';
+import { cuts, rateOffClock, type SignalFault } from './faults.js';
 import { ChannelMixer } from './mixer.js';
 import { RateMeter } from './rate-meter.js';
 import { type ChannelLevel, Tally } from './tally.js';
@@ -19,6 +20,10 @@ export interface AudioIntakeOptions extends IntakeOptions {
   subject?: string;
   /** Seconds at the start that are looked at before any of them is given out. */
   preview?: number;
+  /** The channels are an array's microphones, in their order. */
+  isArray?: boolean;
+  /** It is one sound and no stream, so a silence in it is no cut. */
+  isClip?: boolean;
 }
 
 /** Seconds of a live stream that are judged together. */
@@ -28,7 +33,7 @@ const keyOf = ({ kind, channels }: SignalFault): string => `${kind} ${channels}`
 
 /**
  * Where audio of one format comes in, from a file or live. It gives the chosen channels as mono, without
- * offsets, dropouts or cancelling, and finds what is wrong with them. Clean audio comes out as exactly the
+ * offsets, dropouts, cuts or cancelling, and finds what is wrong with them. Clean audio comes out as exactly the
  * mean of its channels. The samples do not depend on how the audio is cut into blocks.
  */
 export class AudioIntake {
@@ -36,18 +41,22 @@ export class AudioIntake {
   readonly #channels: readonly number[];
   readonly #conditioner: ChannelConditioner;
   readonly #mixer: ChannelMixer;
+  readonly #filler: CutFiller | undefined;
+  readonly #isArray: boolean;
   readonly #onFault: IntakeOptions['onFault'];
   readonly #meter = new RateMeter();
   readonly #whole: Tally;
   #period: Tally;
   #ended: Tally[] = [];
+  /** Of the slices that are yet to be mixed. */
+  readonly #powers: number[] = [];
   #current: SignalFault[] = [];
   /** The totals of the counted faults when they were last reported. */
   readonly #totals = new Map<SignalFault['kind'], number>();
   #lastFrames = 0;
 
   constructor({ rate, channels }: AudioFormat, options: AudioIntakeOptions = {}) {
-    const { useChannels, subject = 'The stream', preview, onFault } = options;
+    const { useChannels, subject = 'The stream', preview, onFault, isArray = false, isClip } = options;
     this.format = { rate, channels };
     checkFormat(this.format, subject);
     this.#channels = chosenChannels(useChannels, channels, subject);
@@ -55,8 +64,10 @@ export class AudioIntake {
     this.#conditioner = new ChannelConditioner(rate, this.#channels, { preview, onSlice });
     this.#mixer = new ChannelMixer(rate, this.#channels.length, preview);
     this.#onFault = onFault;
-    this.#whole = new Tally(this.#channels);
-    this.#period = new Tally(this.#channels);
+    this.#filler = isClip ? undefined : new CutFiller(rate);
+    this.#isArray = isArray;
+    this.#whole = new Tally(this.#channels, isArray);
+    this.#period = new Tally(this.#channels, isArray);
   }
 
   /** Of all the audio so far. */
@@ -66,10 +77,14 @@ export class AudioIntake {
 
   /** Of all the audio so far, taken as one recording: a pause in it is no fault. */
   get faults(): SignalFault[] {
-    return this.#whole.faults(this.#mixer.inverted);
+    const count = this.#filler?.count;
+    return [
+      ...this.#whole.faults(this.#mixer.inverted),
+      ...(count ? [cuts([...this.#channels], count)] : []),
+    ];
   }
 
-  /** The lasting faults of the last two seconds that were judged. Dropouts and clipping are not among them. */
+  /** The lasting faults of the last two seconds that were judged. Those with a count are not among them. */
   get currentFaults(): readonly SignalFault[] {
     return this.#current;
   }
@@ -86,6 +101,8 @@ export class AudioIntake {
     const frames = frameCount(block);
     if (time !== undefined) this.#meter.arrived(this.#lastFrames, time);
     this.#lastFrames = frames;
+    this.#whole.glanceAtDevice(block);
+    this.#period.glanceAtDevice(block);
     return this.#mix(this.#conditioner.push(block, lent));
   }
 
@@ -99,15 +116,18 @@ export class AudioIntake {
   }
 
   #note(readings: Reading[], frames: number): void {
+    this.#powers.push(readings.reduce((sum, { variance }) => sum + variance, 0) / readings.length);
     this.#whole.add(readings, frames);
     this.#period.add(readings, frames);
     if (this.#period.frames < PERIOD * this.format.rate) return;
     this.#ended.push(this.#period);
-    this.#period = new Tally(this.#channels);
+    this.#period = new Tally(this.#channels, this.#isArray);
   }
 
   #mix(channels: Float32Array[]): Float32Array {
     const mono = this.#mixer.mix(channels);
+    this.#filler?.fill(mono, this.#powers);
+    this.#powers.length = 0;
     if (this.#ended.length > 0) for (const period of this.#ended.splice(0)) this.#judge(period);
     return mono;
   }

@@ -112,12 +112,13 @@ function diagnose(claps: readonly Clap[], array: MicrophoneArray, channels: read
 
 /** Takes the blocks of one source. */
 export class ClapCheck {
+  /** Of the microphones, if the audio has them. */
+  channels: readonly number[] | undefined;
   readonly #test: ClapTest;
   readonly #useChannels: ChannelChoice;
   readonly #locator: Locator;
   /** Each at its most confident. */
   readonly #sources = new Map<number, TrackedSource>();
-  #channels: readonly number[] = [];
   #refusal: string | undefined;
 
   constructor(test: ClapTest, useChannels: ChannelChoice) {
@@ -128,9 +129,10 @@ export class ClapCheck {
 
   push(block: AudioBlock): void {
     try {
-      this.#channels = channelsOf(this.#test.array, block.channels, this.#useChannels);
+      this.channels = channelsOf(this.#test.array, block.channels, this.#useChannels);
       this.#note(this.#locator.push(block));
     } catch (error) {
+      this.channels = undefined;
       this.#refusal = messageOf(error);
     }
   }
@@ -162,7 +164,7 @@ export class ClapCheck {
       claps,
       findings:
         claps.length > 0
-          ? diagnose(claps, array, this.#channels)
+          ? diagnose(claps, array, this.channels ?? [])
           : [hint('no-side', 'The array has its channels. Check its geometry with --clap.')],
     };
   }

@@ -61,12 +61,17 @@ export class SignalCheck {
 
   /** `time` is the capture time in seconds. A rate that is put right on the way changes nothing in the samples. */
   push(block: AudioBlock, time?: number): void {
+    this.#claps?.push(block);
     if (this.#intake?.format.channels !== block.channels) {
-      this.#intake = new AudioIntake(block, { useChannels: this.#useChannels, subject: this.#source });
+      const microphones = this.#claps?.channels;
+      this.#intake = new AudioIntake(block, {
+        useChannels: microphones ?? this.#useChannels,
+        isArray: microphones !== undefined,
+        subject: this.#source,
+      });
       this.#frames = 0;
     }
     this.#intake.push(block, this.#intake.accepts(block) ? time : undefined);
-    this.#claps?.push(block);
     this.#frames += frameCount(block);
     this.#rate = block.rate;
   }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { SignalFault } from '../../audio/intake/faults.js';
+import { CUT_SHOWN_MS, type SignalFault } from '../../audio/intake/faults.js';
 import { checkHandler, type Intake } from '../../component/intake.js';
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
@@ -101,9 +101,15 @@ export class SoundInput extends AudioInput {
       });
       if (!segmenter) code.warmUpStreams(make);
     });
-    this.follow((stream, epoch) => {
+    this.follow((stream, epoch, { channels }) => {
+      if (channels === 1 && (array || this.useChannels?.some((channel) => channel > 0))) {
+        const lack = array ? 'without a direction' : 'whole, whatever --use-channels says';
+        const message = `The audio on ${stream.source} has one channel, so it is heard ${lack}.`;
+        this.#component.warn(`mono ${stream.source}`, message, { code: 'MONO_AUDIO', scope: stream.source });
+      }
       const own = {
         array,
+        acceptsMono: true,
         useChannels: this.useChannels,
         onFault: (fault: SignalFault) => this.#warnOf(fault, stream.source),
         onError: (error: unknown) => this.#warnOfLoss(error, stream.source),
@@ -112,12 +118,14 @@ export class SoundInput extends AudioInput {
         onSound: (sound) => this.#deliver(sound, handler),
         onOnset: (sound) => this.#deliver(sound, onOnset),
       });
-    });
+    }, array);
   }
 
   #warnOf({ kind, channels, rate, message }: SignalFault, scope: string): void {
     const details = { code: 'SIGNAL_FAULT', scope, kind, channels, rate };
     this.#component.warn(`${kind} ${scope}`, `On ${scope}: ${message}`, details);
+    if (kind === 'cuts')
+      this.#component.health.report(`cuts ${scope}`, `On ${scope}: ${message}`, CUT_SHOWN_MS);
   }
 
   #warnOfLoss(error: unknown, scope: string): void {

@@ -1,13 +1,16 @@
 import type { Gap } from '../../audio/gaps/gap-tracker.js';
-import { type ChannelChoice, parseChannels } from '../../audio/intake/channel-choice.js';
+import { type ChannelChoice, chosenChannels, parseChannels } from '../../audio/intake/channel-choice.js';
 import { checkHandler, type Intake } from '../../component/intake.js';
 import type { OptionSpecs, OptionValues } from '../../component/options.js';
 import type { BusEvent } from '../../event/event.js';
+import { channelsOf, type MicrophoneArray } from '../../sound/locate/array.js';
 import { MARKS } from '../scopes.js';
 import { AudioStreams } from './audio-streams.js';
 import { BlockFollower, type StreamHandler } from './blocks.js';
 import type { Follow, Stream } from './follower.js';
+import { checkAudio } from './health.js';
 import { pauseMethods } from './pause.js';
+import type { ChannelsIn } from './stream-watch.js';
 
 export const STREAM_OPTIONS = {
   useChannels: {
@@ -46,6 +49,7 @@ export class AudioInput {
   readonly #intake: Intake;
   readonly #follows: Follow[] = [];
   readonly #streams: AudioStreams;
+  #array: MicrophoneArray | undefined;
   #queue: Promise<unknown> = Promise.resolve();
   #queued = 0;
   #caughtUp = false;
@@ -60,6 +64,7 @@ export class AudioInput {
     this.#streams = new AudioStreams({
       ...(options as OptionValues<typeof STREAM_OPTIONS>),
       follows: this.#follows,
+      channelsIn: (format) => this.#channelsIn(format.channels),
       missing: () => intake.missing,
       onChange: (scope, change) => log.info({ scope }, `the audio on ${scope} ${change}`),
       onFailure: (scope, error) => intake.reject(scope, error),
@@ -73,26 +78,36 @@ export class AudioInput {
 
   /**
    * Calls `begin` for each new stream. It returns what handles that stream: a StreamHandler, or only its
-   * `push`. What a handler throws is logged, and the next block is still handed over.
+   * `push`. What a handler throws is logged, and the next block is still handed over. With `array`,
+   * the component's health covers that array's channels, and whether they can tell a direction.
    */
-  onStream(begin: (stream: Stream) => StreamHandler | StreamHandler['push']): void {
+  onStream(
+    begin: (stream: Stream) => StreamHandler | StreamHandler['push'],
+    { array }: { array?: MicrophoneArray } = {},
+  ): void {
     checkHandler(begin, 'onStream');
-    this.follow((stream) => new BlockFollower(begin(stream), this.useChannels));
+    this.follow((stream) => new BlockFollower(begin(stream), this.useChannels), array);
   }
 
   /** @internal Followers get each block in the order in which they were added. */
-  protected follow(follow: Follow): void {
+  protected follow(follow: Follow, array?: MicrophoneArray): void {
+    this.#array ??= array;
     if (this.#follows.push(follow) > 1) return;
+    const { component } = this.#intake;
+    checkAudio(component.health, this.scope, this.#streams);
     const setPaused = (paused: boolean): Promise<void> =>
       this.#intake.inTurn(() => void this.#enqueue(() => this.#streams.setPaused(paused)));
     this.#intake.consume({
+      begin: () => {
+        this.#ticker = setInterval(() => this.#tick(), TICK_MS).unref();
+      },
       take: (event) => this.#take(event),
       settle: () => this.#queue,
       finish: () => {
         clearInterval(this.#ticker);
         return this.restart();
       },
-      methods: pauseMethods(setPaused, this.#intake.component.log),
+      methods: pauseMethods(setPaused, component),
     });
   }
 
@@ -108,8 +123,17 @@ export class AudioInput {
     return this.#enqueue(() => this.#streams.endAll());
   }
 
+  #channelsIn(total: number): ReturnType<ChannelsIn> {
+    try {
+      if (this.#array) return { channels: channelsOf(this.#array, total, this.useChannels), isArray: true };
+      return { channels: chosenChannels(this.useChannels, total, 'The stream') };
+    } catch {
+      // The followers say why they cannot hear it, or hear it whole.
+      return { channels: chosenChannels(undefined, total, 'The stream') };
+    }
+  }
+
   #take(event: BusEvent<Uint8Array>): Promise<void> | undefined {
-    this.#ticker ??= setInterval(() => this.#tick(), TICK_MS).unref();
     this.#caughtUp ||= this.#intake.pending === 0;
     // A detector's segment repeats audio that has been heard already.
     if (MARKS.onset in event.userInfos) return undefined;

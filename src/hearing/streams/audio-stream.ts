@@ -1,9 +1,10 @@
 import { ChunkLosses } from '../../audio/gaps/chunk-losses.js';
 import { GapTracker } from '../../audio/gaps/gap-tracker.js';
-import { type AudioBlock, frameCount } from '../../audio/sound.js';
+import { type AudioBlock, type AudioFormat, frameCount } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 import type { BusEvent } from '../../event/event.js';
 import type { Arrival, Follow, Follower } from './follower.js';
+import { type ChannelsIn, StreamWatch } from './stream-watch.js';
 
 /** Microseconds by which a capture time that was computed from a sample count can be off. */
 const ROUNDING = 2;
@@ -14,6 +15,7 @@ const EXACT_CHUNKS = 8;
 export class AudioStream {
   readonly scope: string;
   readonly followers: readonly Follower[];
+  readonly watch: StreamWatch;
   readonly losses = new ChunkLosses();
   /** Milliseconds for which it is known to have sent nothing. */
   silence = 0;
@@ -27,12 +29,19 @@ export class AudioStream {
   #expectedTime: number | undefined;
   #exactChunks = 0;
 
-  constructor(first: BusEvent, branch: string, follows: readonly Follow[]) {
+  constructor(
+    first: BusEvent,
+    format: AudioFormat,
+    branch: string,
+    follows: readonly Follow[],
+    channelsIn: ChannelsIn,
+  ) {
+    this.watch = new StreamWatch(channelsIn);
     this.scope = first.scope;
     this.#epoch = first.createTime;
     this.losses.advanceTo(first.sequenceNumber);
     const stream = { source: first.scope, sourceId: first.senderId, branch };
-    this.followers = follows.map((follow) => follow(stream, this.#epoch));
+    this.followers = follows.map((follow) => follow(stream, this.#epoch, format));
   }
 
   /** Places the next block on the stream's clock. */

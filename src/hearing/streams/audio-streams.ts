@@ -1,20 +1,22 @@
 import { chunkToBlockIn } from '../../audio/chunk.js';
 import type { Gap } from '../../audio/gaps/gap-tracker.js';
 import { SampleRoom } from '../../audio/sample-room.js';
-import type { AudioBlock } from '../../audio/sound.js';
+import { type AudioBlock, type AudioFormat, frameCount } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 import { InputError } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { SoundChunk } from '../../payload/generated/messages.js';
 import { MARKS } from '../scopes.js';
 import { AudioStream } from './audio-stream.js';
-import type { Follow, Follower } from './follower.js';
+import type { Arrival, Follow, Follower } from './follower.js';
+import type { ChannelsIn } from './stream-watch.js';
 
 export interface AudioStreamsOptions {
   /** Seconds without a chunk, beyond twice the length of the last, after which what is open is closed. */
   idleTimeout: number;
   maxSources: number;
   follows: readonly Follow[];
+  channelsIn: ChannelsIn;
   /** How many events the bus has lost or dropped so far. */
   missing: () => number;
   onGap: (scope: string, gap: Gap) => void;
@@ -26,10 +28,17 @@ export interface AudioStreamsOptions {
 /** Milliseconds for which a silent stream's background noise is remembered. */
 const RETIREMENT_MS = 60_000;
 
+/** Further scopes are counted together, under none. */
+const COUNTED_SCOPES = 31;
+
 const keyOf = ({ senderId, scope }: BusEvent): string => `${senderId} ${scope}`;
 
 /** The streams below an input scope. Wait for each call before the next. */
 export class AudioStreams {
+  /** Seconds of audio, by scope. */
+  readonly totals = new Map<string, { received: number; lost: number }>();
+  /** Milliseconds for which no stream is known to have sent anything. */
+  silence = 0;
   readonly #options: AudioStreamsOptions;
   readonly #streams = new Map<string, AudioStream>();
   readonly #room = new SampleRoom();
@@ -44,6 +53,10 @@ export class AudioStreams {
     return this.#streams.size;
   }
 
+  get all(): AudioStream[] {
+    return [...this.#streams.values()];
+  }
+
   /** Rejects if the chunk is unusable, or if its stream is one too many. */
   async push(event: BusEvent<Uint8Array>, origin: Origin): Promise<void> {
     const key = keyOf(event);
@@ -51,8 +64,11 @@ export class AudioStreams {
     if (known) this.#noteLosses(known, event);
     const block = this.#decode(event, known);
     if (block.samples.length > 0) {
-      const stream = known ?? this.#admit(event, origin.branch);
+      const stream = known ?? this.#admit(event, block, origin.branch);
       const arrival = stream.arrive(block, origin, this.#paused);
+      this.silence = 0;
+      this.#count(stream.scope, arrival);
+      stream.watch.push(arrival, (event.createTime - event.receiveTime) / 1e6);
       if (arrival.gap) this.#options.onGap(stream.scope, arrival.gap);
       await this.#tell(stream, (follower) => follower.push(arrival));
     }
@@ -61,6 +77,7 @@ export class AudioStreams {
 
   /** Tells all streams that `milliseconds` have passed in which their chunks would have been taken. */
   async wait(milliseconds: number): Promise<void> {
+    this.silence += milliseconds;
     for (const [key, stream] of this.#streams) {
       stream.silence += milliseconds;
       const idleFor = stream.silence - 1000 * this.#options.idleTimeout - (2 * stream.chunkDuration) / 1000;
@@ -92,6 +109,14 @@ export class AudioStreams {
     }
   }
 
+  #count(scope: string, { block, gap, timing }: Arrival): void {
+    const key = this.totals.has(scope) || this.totals.size < COUNTED_SCOPES ? scope : '';
+    const totals = this.totals.get(key) ?? { received: 0, lost: 0 };
+    this.totals.set(key, totals);
+    totals.received += frameCount(block) / block.rate;
+    if (gap && timing.lost) totals.lost += Math.max(0, gap.duration);
+  }
+
   #flush(stream: AudioStream): Promise<void> {
     return this.#tell(stream, (follower) => follower.flush());
   }
@@ -114,9 +139,9 @@ export class AudioStreams {
     }
   }
 
-  #admit(event: BusEvent, branch: string): AudioStream {
+  #admit(event: BusEvent, format: AudioFormat, branch: string): AudioStream {
     if (this.#streams.size >= this.#options.maxSources) this.#makeRoom();
-    const stream = new AudioStream(event, branch, this.#options.follows);
+    const stream = new AudioStream(event, format, branch, this.#options.follows, this.#options.channelsIn);
     this.#streams.set(keyOf(event), stream);
     this.#options.onChange(event.scope, 'began');
     return stream;

@@ -1,5 +1,5 @@
 import type { BlockTiming, Gap } from '../../audio/gaps/gap-tracker.js';
-import type { AudioBlock } from '../../audio/sound.js';
+import type { AudioBlock, AudioFormat } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 
 /** Which stream some audio belongs to. A stream is what one informer sends on one scope. */
@@ -31,5 +31,5 @@ export interface Follower {
   flush(): unknown;
 }
 
-/** `epoch` is the capture time at which the stream's clock is 0, in microseconds since the Unix epoch. */
-export type Follow = (stream: Stream, epoch: number) => Follower;
+/** `epoch` is the capture time at which the stream's clock is 0, in microseconds since the Unix epoch. `format` is its first. */
+export type Follow = (stream: Stream, epoch: number, format: AudioFormat) => Follower;

@@ -1,9 +1,11 @@
 import { numberArgument } from '../../bus/media/controls.js';
 import type { Methods } from '../../bus/rpc/local-server.js';
-import type { Log } from '../../component/types.js';
+import type { ComponentContext } from '../../component/types.js';
 import { InputError } from '../../errors.js';
 
 const MAX_SECONDS = 86_400;
+/** A pause with a time limit, as while the robot speaks, is no problem unless it lasts longer. */
+const BRIEF_MS = 10_000;
 const REMEDY = `Give the most seconds that the pause may last, up to ${MAX_SECONDS}, as in pause(5).`;
 
 function limitOf(argument: unknown): number | undefined {
@@ -14,11 +16,23 @@ function limitOf(argument: unknown): number | undefined {
 }
 
 /** `pause`, `resume` and `paused`. Each call replaces the time limit of the one before. */
-export function pauseMethods(apply: (paused: boolean) => Promise<void>, log: Log): Methods {
+export function pauseMethods(
+  apply: (paused: boolean) => Promise<void>,
+  { name, log, health }: ComponentContext,
+): Methods {
   let paused = false;
+  /** When the pause counts as deafness, on the monotonic clock. */
+  let deafFrom = Infinity;
   let timer: NodeJS.Timeout | undefined;
+  health.check(
+    'paused',
+    () =>
+      performance.now() >= deafFrom &&
+      `It is paused, so it hears nothing. Resume it with: rsb call "/${name}/control/resume()"`,
+  );
   const set = async (wanted: boolean, news: string): Promise<boolean> => {
     clearTimeout(timer);
+    if (!wanted) deafFrom = Infinity;
     await apply(wanted);
     if (wanted !== paused) log.info(news);
     paused = wanted;
@@ -27,6 +41,7 @@ export function pauseMethods(apply: (paused: boolean) => Promise<void>, log: Log
   return {
     pause(argument) {
       const seconds = limitOf(argument);
+      deafFrom = Math.min(deafFrom, performance.now() + (seconds === undefined ? 0 : BRIEF_MS));
       const applied = set(true, seconds === undefined ? 'paused' : `paused for at most ${seconds} s`);
       if (seconds !== undefined) {
         timer = setTimeout(

@@ -1,7 +1,7 @@
 import { type BlockTiming, type Gap, GapTracker } from '../../audio/gaps/gap-tracker.js';
 import { checkChoice } from '../../audio/intake/channel-choice.js';
 import type { SignalFault } from '../../audio/intake/faults.js';
-import { AudioIntake, type IntakeOptions } from '../../audio/intake/intake.js';
+import { AudioIntake, type AudioIntakeOptions, type IntakeOptions } from '../../audio/intake/intake.js';
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
 import { Detector } from './energy/detector.js';
@@ -16,7 +16,7 @@ export interface StreamSegmenterOptions extends IntakeOptions {
   /** @internal The segmenter keeps no array that it is given, so their memory can be used again. */
   reusesMemory?: boolean;
   /** @internal Replaces `useChannels` where the choice depends on the format, as an array's does. */
-  channelsIn?: (format: AudioFormat) => readonly number[];
+  channelsIn?: (format: AudioFormat) => Pick<AudioIntakeOptions, 'useChannels' | 'isArray'>;
 }
 
 /** From `position` seconds on the segmenter's clock, the stream's clock is `shift` seconds ahead of it. */
@@ -112,7 +112,7 @@ export class StreamSegmenter {
   #intakeFor(format: AudioFormat): AudioIntake {
     const { useChannels, onFault, channelsIn } = this.#intakeOptions;
     return new AudioIntake(format, {
-      useChannels: channelsIn?.(format) ?? useChannels,
+      ...(channelsIn?.(format) ?? { useChannels }),
       onFault: (fault) => {
         if (!this.#keptFaults) onFault?.(fault);
       },

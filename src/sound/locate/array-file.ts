@@ -37,7 +37,12 @@ export async function readArray(presetOrPath: string): Promise<MicrophoneArray> 
       `There is no array ${describeValue(presetOrPath)}. Name a file of positions, or one of: ${Object.keys(ARRAY_PRESETS).join(', ')}.`,
     );
   }
-  const { document } = parseYaml(await readTextFile(presetOrPath, MAX_BYTES), presetOrPath);
+  // Editors allow // comments in JSON, and YAML would take one for a key.
+  const text = (await readTextFile(presetOrPath, MAX_BYTES)).replace(
+    /^[ \t]*\/\/.*|(?<=[,[\]{}])[ \t]*\/\/[^"\n]*$/gm,
+    '',
+  );
+  const { document } = parseYaml(text, presetOrPath);
   const array = withKnownKeys(document.toJS(), presetOrPath);
   checkArray(array, `The array in ${presetOrPath}`);
   try {

@@ -11,7 +11,7 @@ export interface MicrophoneArray {
   microphones: readonly Point[];
   /** The channel of each microphone, counted from 0, if the device has further channels or another order. */
   channels?: readonly number[];
-  /** How many channels that device has. Audio with one channel a microphone is accepted as well. */
+  /** How many channels the device has; without `channels`, the microphones are its first. Audio with one channel a microphone is accepted as well. */
   channelCount?: number;
   /**
    * Whether the microphones lie on a head, which sound must bend around. Left out, it is false, except that
@@ -79,9 +79,9 @@ function settingsProblem({
     return `"channels" must list ${microphones.length} different channels, one for each microphone, counted from 0.`;
   if (
     channelCount !== undefined &&
-    !(channels && isChannel(channelCount) && channelCount > Math.max(...channels))
+    !(isChannel(channelCount) && channelCount > Math.max(microphones.length - 1, ...(channels ?? [])))
   )
-    return '"channelCount" must be a whole number above each of "channels". Correct it or leave it out.';
+    return `"channelCount" must be a whole number, no less than the microphones and above each of "channels", which are counted from 0. Correct it or leave it out.`;
   if (head !== undefined && typeof head !== 'boolean')
     return `"head" is ${describeValue(head)}. Give true or false.`;
   if (rotation !== undefined && !Number.isFinite(rotation) && !areNumbers(rotation, 3))
@@ -101,15 +101,27 @@ export function checkArray(value: unknown, subject = 'The array'): asserts value
   if (problem) throw new InputError(`${subject} is not usable: ${problem}`);
 }
 
+const isRising = (channels: readonly number[]): boolean =>
+  channels.every((channel, index) => index === 0 || channel > channels[index - 1]);
+
 /** The channel of each microphone in audio of `total` channels. The array sees only the chosen ones. */
 export function channelsOf(array: MicrophoneArray, total: number, choice: ChannelChoice): readonly number[] {
-  const { microphones, channels, channelCount } = array;
+  const { microphones, channelCount } = array;
+  const channels = array.channels ?? (channelCount ? microphones.map((_, index) => index) : undefined);
   const chosen = chosenChannels(choice, total, 'The audio');
   const count = chosen.length;
   const least = Math.max(...(channels ?? [])) + 1;
   if (channels && (channelCount ? count === channelCount : count >= least))
     return channels.map((channel) => chosen[channel]);
-  if (count === microphones.length) return chosen;
+  if (count === microphones.length) {
+    if (!channels || isRising(channels)) return chosen;
+    // A plain range says which channels, and leaves their order to the array.
+    if (choice && isRising(choice) && channels.every((channel) => choice.includes(channel))) return channels;
+    if (choice || channelCount || least > count + 1 || channels.includes(0)) return chosen;
+    throw new InputError(
+      `The array names channel ${count}, but the audio has only ${count}, counted from 0. If its "channels" are counted from 1, as in ODAS, write [${channels.map((channel) => channel - 1).join(', ')}].`,
+    );
+  }
   const device = channels ? `, on a device with ${channelCount ?? `at least ${least}`} channels` : '';
   const remedy =
     total >= microphones.length ? 'Choose theirs with --use-channels' : 'Record a channel for each';

@@ -28,6 +28,9 @@ interface Run extends AudioFormat {
   /** Seconds of audio that have been taken, and that have been given out as frames. */
   taken: number;
   given: number;
+  /** Whether the microphones are on other channels, as last judged at `judged` seconds of audio. */
+  isShifted: boolean;
+  judged: number;
 }
 
 const KEPT_FRAMES = Math.round(30 / FRAME_SECONDS);
@@ -78,7 +81,7 @@ export class DirectionHistory {
 
   /** Of the microphones' channels, in the audio of the latest format. */
   get faults(): SignalFault[] {
-    return this.#run?.tally.faults([]) ?? [];
+    return this.#run?.tally.faults() ?? [];
   }
 
   /** The channel of each microphone in audio of this format. */
@@ -98,6 +101,7 @@ export class DirectionHistory {
     this.#run = run;
     this.#end = time + seconds;
     run.taken += seconds;
+    run.tally.glanceAtDevice(block);
     return this.#take(run, block);
   }
 
@@ -171,11 +175,11 @@ export class DirectionHistory {
 
   #runOf({ rate, channels }: AudioFormat): Run {
     const used = this.channelsIn({ rate, channels });
-    const tally = new Tally(used);
+    const tally = new Tally(used, true);
     const frames = new Frames(rate, used, (readings, count) => tally.add(readings, count));
     const highest = Math.min(0.45 * rate, this.scorer.grid.highest);
     const picker = new CellPicker(Math.min(END_BIN, Math.floor(highest / BIN_HERTZ)));
-    return { rate, channels, frames, picker, tally, taken: 0, given: 0 };
+    return { rate, channels, frames, picker, tally, taken: 0, given: 0, isShifted: false, judged: 0 };
   }
 
   #take(run: Run, block: AudioBlock | undefined): Frame[] {
@@ -186,6 +190,12 @@ export class DirectionHistory {
       frames.push(frame);
       if (this.#frames.push(frame) > KEPT_FRAMES) this.#frames.shift();
     }
-    return frames;
+    // Often at first, so that not even the first sound gets a wrong direction.
+    if (run.taken > Math.min(2 * run.judged, run.judged + 1)) {
+      run.judged = run.taken;
+      run.isShifted = this.faults.some(({ kind }) => kind === 'shifted-channels');
+    }
+    if (run.isShifted) this.#frames = [];
+    return run.isShifted ? [] : frames;
   }
 }

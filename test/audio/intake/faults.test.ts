@@ -21,7 +21,11 @@ test.for([
     () => [in16Bits(noise(RATE, 3, 4e-5)), live()],
     [{ kind: 'dead-channel', channels: [0] }],
   ],
-  ['an overdriven channel', () => [live(), overdriven()], [{ kind: 'clipping', channels: [1] }]],
+  [
+    'an overdriven channel',
+    () => [live(), overdriven()],
+    [{ kind: 'noisy-channel' }, { kind: 'clipping', channels: [1] }],
+  ],
   ['a tone that just reaches full scale', () => [in16Bits(sine(RATE, 3, 440, 0.9999))], []],
   [
     'a high tone that is cut off',
@@ -29,6 +33,24 @@ test.for([
     [{ kind: 'clipping' }],
   ],
   ['the last bit alone', () => [in16Bits(noise(RATE, 3, 2e-5))], [{ kind: 'silence' }]],
+  [
+    'a channel of loud noise',
+    () => [live(), live(3, 2), noise(RATE, 3, 0.3, 3), zeros()],
+    [
+      { kind: 'dead-channel', channels: [3] },
+      { kind: 'noisy-channel', channels: [2], message: expect.stringMatching(/--use-channels 0-1/) },
+    ],
+  ],
+  [
+    'loud noise beside a very quiet room',
+    () => [noise(RATE, 3, 0.3), noise(RATE, 3, 1e-4, 2)],
+    [{ kind: 'noisy-channel', channels: [0] }],
+  ],
+  [
+    'a talker who is near one microphone',
+    () => [noise(RATE, 3, 0.3).map((x, i) => x * Math.sin(i / 1000) ** 4), noise(RATE, 3, 0.002, 2)],
+    [],
+  ],
   ['faint noise', () => [noise(RATE, 3, 1e-5)], []],
   ['channels 20 dB apart', () => [live(), noise(RATE, 3, 0.001, 2)], []],
 ])('the faults of %s', ([, channels, faults]) => {

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readScenes, channelsOf as signalsOf } from '../../../scripts/bench/direction/recordings.js';
 import { convolved, randomRoom, responsesTo } from '../../../scripts/bench/direction/room.js';
+import { parseChannels } from '../../../src/audio/intake/channel-choice.js';
 import { InputError } from '../../../src/errors.js';
 import { openArray } from '../../../src/hearing/locate/options.js';
 import { Random } from '../../../src/sound/dsp/random.js';
@@ -11,6 +12,7 @@ import { readArray } from '../../../src/sound/locate/array-file.js';
 import { layoutOf } from '../../../src/sound/locate/layout.js';
 import { ARRAY_PRESETS } from '../../../src/sound/locate/presets.js';
 import { mixed } from '../../../src/sound/synthetic/placing.js';
+import { blockOf } from '../../audio/intake/support.js';
 import { scratchFolder } from '../../support/folders.js';
 import { needShared } from '../../support/needs.js';
 import { bursts, heard, hiss, near, RATE, SQUARE, tracksOf } from './support.js';
@@ -131,4 +133,32 @@ test('a pair is taken for ears only if there is a head between them', async (con
   const dummy = mixed(RATE, convolved(CLAPS, signalsOf(audio)));
   expect((await tracksOf(dummy, pair))[0]).toEqual(near(-65, 6));
   expect((await tracksOf(dummy, { ...pair, head: false }))[0]).not.toEqual(near(-65, 10));
+});
+
+test('a file may give channelCount alone, and have // comments', async () => {
+  const array = await read(
+    `// the "front" board\n{${PAIR}, // left, right\n"channelCount": 3, "see": "a, // b"}`,
+  );
+  expect([2, 3].map((total) => channelsOf(array, total, undefined))).toEqual([
+    [0, 1],
+    [0, 1],
+  ]);
+});
+
+test('channels that are counted from 1 are refused with the list to write, and a range keeps their order', () => {
+  const array = { ...ARRAY_PRESETS['respeaker-4mic'], channels: [3, 4, 1, 2] };
+  expect(() => channelsOf(array, 4, undefined)).toThrow(/counted from 1.*write \[2, 3, 0, 1\]/);
+  expect(channelsOf(array, 6, [1, 2, 3, 4])).toEqual([3, 4, 1, 2]);
+});
+
+test('channels that a driver has shifted give no direction, but advice that does', async () => {
+  const array = ARRAY_PRESETS['respeaker-6mic'];
+  const signals = signalsOf(heard(array.microphones, [[CLAPS, 60]]));
+  const spare = new Float32Array(signals[0].length);
+  const block = blockOf([...signals.slice(4), spare, spare, ...signals.slice(0, 4)], RATE);
+  const faults = [];
+  expect(await tracksOf(block, array, { onFault: (fault) => faults.push(fault) })).toEqual([]);
+  expect(faults).toMatchObject([{ kind: 'shifted-channels', channels: [2, 3] }]);
+  const useChannels = parseChannels(/--use-channels ([\d,-]*\d)/.exec(faults[0].message)[1]);
+  expect(await tracksOf(block, array, { useChannels })).toEqual([near(60, 3)]);
 });

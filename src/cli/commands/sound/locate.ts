@@ -1,6 +1,7 @@
 import { basename, extname } from 'node:path';
 import type { Command } from 'commander';
 import { openAudioFile } from '../../../audio/file.js';
+import type { SignalFault } from '../../../audio/intake/faults.js';
 import { addOptions } from '../../../component/options.js';
 import { InputError } from '../../../errors.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
@@ -11,7 +12,7 @@ import { directionCells, soundDirection } from '../../../sound/locate/sound-dire
 import { trackPlotPng } from '../../../sound/picture/track-plot.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
-import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
+import { addChannelOption, type IntakeFlags, printFault } from '../../sound/intake-options.js';
 
 interface Flags extends ArrayFlags, IntakeFlags {
   array: string;
@@ -33,14 +34,18 @@ function print(track: SourceTrack, json: boolean | undefined): void {
 }
 
 async function run(file: string, options: Flags): Promise<void> {
-  const { hold, image, json } = options;
+  const { hold, image, json, useChannels } = options;
   if (image !== undefined && extname(image).toLowerCase() !== '.png')
     throw new InputError(`The picture cannot be written to ${image}. Give a name that ends in .png.`);
   const array = await openArray({ options });
   const audio = await openAudioFile(file);
   const tracks: SourceTrack[] = [];
   let end = 0;
-  for await (const track of locate(audio.blocks(), array, { hold, ...intakeFrom(options, file) })) {
+  const onFault = (fault: SignalFault): void => {
+    if (fault.kind === 'shifted-channels') throw new InputError(`${file}: ${fault.message}`);
+    printFault(fault, file);
+  };
+  for await (const track of locate(audio.blocks(), array, { hold, useChannels, onFault })) {
     print(track, json);
     end = Math.max(end, track.offset);
     if (image) tracks.push(track);
