@@ -1,5 +1,5 @@
 // What the `rules` component is made of.
-import { unwatchFile, watchFile } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import type { Methods } from '../bus/rpc/local-server.js';
 import type { ComponentContext, Input, Output } from '../component/types.js';
 import { describeValue, InputError, messageOf } from '../errors.js';
@@ -7,7 +7,7 @@ import { followSenses, type Senses } from '../hearing/senses.js';
 import { onSoundReport } from '../hearing/sound-reports.js';
 import { type AlertFields, RuleList, type SoundEvent } from '../payload/generated/messages.js';
 import { escapeControls } from '../printable.js';
-import { JobQueue } from '../schedule.js';
+import { delay, JobQueue } from '../schedule.js';
 import { cooledAt, type Firing, Judge } from './judge.js';
 import { ANY, describe, type Rule, sameName } from './rule.js';
 import { loadRules, type RulesFile } from './rules-file.js';
@@ -19,10 +19,16 @@ export { Alert } from '../payload/generated/messages.js';
 type Component = ComponentContext<{ file: string }, Input<SoundEvent>, Output<AlertFields>>;
 
 const KEPT_ALERTS = 100;
-/** Polling also follows a file that is renamed into place, and a link that is changed. */
 const WATCH_MS = 500;
 /** A component that a rule names has this long to appear, before it counts as unwell. */
 const START_MS = 60_000;
+
+/** A pipe can be read only once, so it never changes. */
+const versionOf = (path: string): Promise<string> =>
+  stat(path).then(
+    (file) => (file.isFile() ? `${file.ino} ${file.size} ${file.ctimeMs}` : 'a pipe'),
+    messageOf,
+  );
 
 /** The rules of a file, at work on a bus. */
 export class LiveRules {
@@ -31,6 +37,7 @@ export class LiveRules {
   readonly #runner: Runner;
   readonly #began = performance.now();
   #file!: RulesFile;
+  #version = '';
   readonly #reloads = new JobQueue();
   /** Why the file as it stands is not in use. */
   #fileProblem: string | undefined;
@@ -80,12 +87,8 @@ export class LiveRules {
 
   /** Follows the file and the other components until the component stops. */
   async run(): Promise<void> {
-    const { options, signal, bus } = this.#component;
-    const reload = (): void => void this.#reload().catch(() => {});
-    watchFile(options.file, { interval: WATCH_MS, persistent: false }, reload);
-    await followSenses(await bus(), signal, (senses) => this.#sense(senses)).finally(() =>
-      unwatchFile(options.file, reload),
-    );
+    const { signal, bus } = this.#component;
+    await Promise.all([this.#watch(), followSenses(await bus(), signal, (senses) => this.#sense(senses))]);
   }
 
   async stop(): Promise<void> {
@@ -93,7 +96,15 @@ export class LiveRules {
     await this.#runner.stop();
   }
 
+  /** Polling also follows a file that is renamed into place, and a link that is changed. */
+  async #watch(): Promise<void> {
+    const { signal, options } = this.#component;
+    for (; !signal.aborted; await delay(WATCH_MS, signal))
+      if ((await versionOf(options.file)) !== this.#version) await this.#reload().catch(() => {});
+  }
+
   async #load(): Promise<void> {
+    this.#version = await versionOf(this.#component.options.file);
     this.#file = await loadRules(this.#component.options.file);
     this.#judge.use(this.#file.rules, performance.now());
   }

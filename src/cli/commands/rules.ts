@@ -64,7 +64,8 @@ async function stored(location: string, question: Question): Promise<Happening[]
           onset: Date.parse(row.time),
           age: 0,
           duration: 1000 * (row.duration ?? 0),
-          count: 1,
+          count: row.count ?? 1,
+          level: row.level ?? undefined,
           confidence: row.confidence ?? undefined,
           azimuth: row.azimuth ?? undefined,
         };
