@@ -53,14 +53,14 @@ function publish(
   duration?: number,
 ): Promise<EventId> {
   const { createTime, level, count, source, sourceId, branch, causes } = heard;
-  const { label: name, confidence, novelty } = classification;
+  const { label: name, confidence, novelty, endDelay } = classification;
   const ranking = classification.ranking.map(({ label, confidence }) => ({ name: label, confidence }));
   const where = heard.direction && {
     direction: heard.direction,
     directionConfidence: heard.directionConfidence,
   };
   const event = { name, confidence, duration, ranking, novelty, level, count, source, sourceId, ...where };
-  return output.publish(event, { branch, createTime, causes });
+  return output.publish({ ...event, endDelay }, { branch, createTime, causes });
 }
 
 /** @internal Publishes sounds that have only begun: without a duration, and without a line. */

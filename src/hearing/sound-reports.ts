@@ -20,6 +20,8 @@ export interface SoundReport {
   readonly onset: number;
   /** How long after the onset an early name was sent. */
   readonly age: number;
+  /** The most that an early name's final event can lag behind the end of the sound. */
+  readonly endDelay?: number;
   readonly duration: number;
   /** Its strokes: at least 1. */
   readonly count: number;
@@ -34,6 +36,7 @@ const MAX_ENTRIES = 1000;
 const MAX_LABEL = 500;
 /** No early name takes this long, so a greater age is the difference between two machines' clocks. */
 const MAX_AGE_MS = 10_000;
+const MAX_END_DELAY_MS = 60_000;
 
 /** Sets an entry and makes it the newest. The oldest goes if there are over 1,000, since peers choose the keys. */
 export function remember<Value>(map: Map<string, Value>, key: string, value: Value): void {
@@ -81,6 +84,7 @@ export class SoundReports {
         (data.source.slice(0, MAX_LABEL) || scope.replace(SCOPES.onsets, SCOPES.soundEvents)),
       onset: createTime / 1000,
       age: age > 0 && age < MAX_AGE_MS ? age : 0,
+      endDelay: data.endDelay > 0 ? Math.min(1000 * data.endDelay, MAX_END_DELAY_MS) : 0,
       duration: Math.max(0, 1000 * (numberOf(data, 'duration') ?? 0)),
       count: Math.max(1, data.count),
       confidence: numberOf(data, 'confidence'),

@@ -121,7 +121,9 @@ class Lasting implements Trigger {
     if (!matches(this.#when, sound)) return;
     const episode = last && this.#continues(last, sound) ? last : this.#begin(sound, last);
     episode.sounds = [...episode.sounds.filter(({ id }) => id !== sound.id), sound].slice(-MAX_CAUSES);
-    const due = now - sound.age + (episode.start + this.#length - sound.onset);
+    // That no final event has come proves only that it still sounded `endDelay` ago.
+    const lacking = episode.start + this.#length - sound.onset;
+    const due = now - sound.age + lacking + (lacking > 0 ? (sound.endDelay ?? 0) : 0);
     if (sound.early) episode.open = { id: sound.id, due };
     else episode.end = Math.max(episode.end, sound.onset + sound.duration);
     if (!episode.fired && episode.end - episode.start >= this.#length) this.#complete = episode;

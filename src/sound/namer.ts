@@ -38,6 +38,8 @@ export class Namer {
     if (finding?.ended) this.#announced.delete(finding.id);
     const decisions = this.#state.decide({ finding, announced, classify: () => model.classify(example) });
     if (finding?.ended === false && decisions.length > 0) this.#announced.add(finding.id);
-    return decisions;
+    const endDelay = finding?.endDelay;
+    if (!endDelay) return decisions;
+    return decisions.map((each) => ({ ...each, classification: { ...each.classification, endDelay } }));
   }
 }

@@ -101,6 +101,14 @@ test('a lasting sound fires while it sounds, counted from its onset, and once', 
   expect(fired).toEqual([15, 206]);
 });
 
+test('a short sound whose end is reported late has not lasted', () => {
+  const { begin, send, fired } = robot('sound: alarm, for: 5s');
+  const early = send(1, 0, { name: 'alarm', endDelay: 3 });
+  send(7.5, 0, { name: 'alarm', duration: 4.5 }, [early]);
+  begin(100, 'alarm', { endDelay: 3 })(200);
+  expect(fired).toEqual([108]);
+});
+
 test('short pauses do not interrupt a lasting sound, and a long one does', () => {
   const usual = robot('sound: cry, for: 1m');
   const strict = robot('sound: cry, for: 1m, gap: 2s');

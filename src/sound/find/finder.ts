@@ -11,6 +11,8 @@ export interface Finding {
   /** A sound may come twice under this id: when it has begun, and when it has ended. */
   id: string;
   ended: boolean;
+  /** Of one that has begun: the most seconds from its end until that is reported, if they are many. */
+  endDelay?: number;
   /** Of the whole sound, if its audio may stop before its end. */
   loudness?: Loudness;
   /** JSON values and `Float32Array`s, for the decider that knows this `kind`. */

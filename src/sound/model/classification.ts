@@ -17,6 +17,8 @@ export interface Classification {
   novelty: number;
   /** Every class, likeliest first. The confidences sum to 1. */
   ranking: { label: string; confidence: number }[];
+  /** @internal Of an early name, as in `Finding`. */
+  endDelay?: number;
 }
 
 export const NOTHING_KNOWN: Classification = {

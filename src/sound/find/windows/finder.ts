@@ -175,10 +175,12 @@ export class WindowFinder implements Segmenter {
     const samples = this.#beginnings.get(track) ?? this.#audioOf(track, offset);
     const evidence = this.#evidence(confidences, this.#judge.classes[index].label);
     const loudness = this.#levels.loudnessOf([onset, offset]);
+    const { classes, parameters } = this.#judge;
+    const endDelay = ended ? 0 : (classes[index].pause ?? parameters.pause) + parameters.hop;
     return {
       sound: { samples, rate: this.#rate },
       ...this.#timesOf(track),
-      finding: { run: this.#run.id, id: `${index} ${onset}`, ended, loudness, evidence },
+      finding: { run: this.#run.id, id: `${index} ${onset}`, ended, endDelay, loudness, evidence },
     };
   }
 }
