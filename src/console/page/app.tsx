@@ -1,16 +1,18 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
+import type { Bus } from '../../browser.js';
 import type { Overview } from '../protocol.js';
 import { BusView } from './bus/bus-view.js';
 import { Header, VIEWS } from './header.js';
 import { Hearing } from './hearing/hearing.js';
 import { HearingView } from './hearing/hearing-view.js';
 import { HistoryView } from './history/history-view.js';
-import { useBrowserValue, usePoll } from './hooks.js';
+import { useBrowserValue, usePoll, useWhileVisible } from './hooks.js';
 import type { Link } from './link.js';
 import { Empty } from './parts/empty.js';
 import type { ViewProps } from './parts/view.js';
 import { SignIn } from './sign-in.js';
+import { Directions } from './sources/directions.js';
 import { SourcesView } from './sources/sources-view.js';
 import { useStore } from './store.js';
 import { Trouble } from './system/health.js';
@@ -28,12 +30,14 @@ function Outage({ link, overview }: { link: Link; overview: Overview | undefined
   );
 }
 
-/** Hearing goes on behind the other views, so that no sound is missed and the microphone stays on. */
+/** Hearing and Sources go on behind the other views, so that no sound is missed and the microphone stays on. */
 function Views({ view, ...props }: ViewProps & { view: string }): JSX.Element {
   const { link, overview } = props;
   const hearing = useMemo(() => new Hearing(link, overview.scopes), [JSON.stringify(overview.scopes)]);
   useEffect(() => () => hearing.close(), [hearing]);
-  if (view === 'sources') return <SourcesView {...props} />;
+  const directions = useMemo(() => new Directions(overview.scopes), [hearing]);
+  useWhileVisible((signal) => directions.listen(link.bus as Bus, overview.scopes, signal), [directions]);
+  if (view === 'sources') return <SourcesView {...props} directions={directions} />;
   if (view === 'history') return <HistoryView {...props} />;
   if (view === 'bus') return <BusView {...props} />;
   if (view === 'system') return <SystemView {...props} />;

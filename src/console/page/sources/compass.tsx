@@ -32,7 +32,7 @@ function Name({ azimuth, name }: { azimuth: number; name: string }): JSX.Element
 }
 
 /** The less sure the direction, the wider its beam. */
-function Beam({ source: { id, azimuth, confidence, active, name } }: { source: Source }): JSX.Element {
+function Beam({ source: { id, azimuth, confidence, active, name, sure } }: { source: Source }): JSX.Element {
   const { x, y } = pointAt(azimuth, RING);
   return (
     <g class={active ? 'source active' : 'source'} style={name === undefined ? {} : toneOf(name)}>
@@ -41,7 +41,7 @@ function Beam({ source: { id, azimuth, confidence, active, name } }: { source: S
       <text class="id" x={x} y={y}>
         {id}
       </text>
-      {name !== undefined && <Name azimuth={azimuth} name={name} />}
+      {name !== undefined && <Name azimuth={azimuth} name={sure ? name : `${name}?`} />}
     </g>
   );
 }

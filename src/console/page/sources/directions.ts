@@ -19,7 +19,7 @@ export class Directions extends Store {
   }
 
   /** Until `signal` aborts. */
-  listen(bus: Bus, { directions, sounds }: HearingScopes, signal: AbortSignal): void {
+  listen(bus: Bus, { directions, sounds, onsets }: HearingScopes, signal: AbortSignal): void {
     const queue = { size: 100, overflow: 'drop-oldest' } as const;
     closeOn(
       signal,
@@ -29,13 +29,18 @@ export class Directions extends Store {
         { type: SoundSources, queue },
       ),
     );
-    for (const scope of sounds) {
+    for (const scope of [...sounds, ...onsets]) {
       closeOn(
         signal,
         bus.listen(
           scope,
-          ({ data, eventId, createTime }) =>
-            data.direction && this.#of(data.source)?.add(data, eventId, createTime, performance.now()),
+          (event) =>
+            this.#of(event.data.source, !!event.data.direction)?.add(
+              event.data,
+              event,
+              performance.now(),
+              onsets.includes(scope),
+            ),
           { type: SoundEvent, queue },
         ),
       );
@@ -47,9 +52,9 @@ export class Directions extends Store {
     signal.addEventListener('abort', () => clearInterval(timer));
   }
 
-  #of(given: string): Surroundings | undefined {
+  #of(given: string, hasDirection = true): Surroundings | undefined {
     const scope = normalScope(given) ?? this.#usual;
-    if (!this.streams.has(scope) && this.streams.size < MAX_STREAMS)
+    if (hasDirection && !this.streams.has(scope) && this.streams.size < MAX_STREAMS)
       this.streams.set(scope, new Surroundings());
     return this.streams.get(scope);
   }

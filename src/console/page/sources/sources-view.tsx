@@ -1,17 +1,15 @@
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
-import type { Bus } from '../../../browser.js';
+import { useState } from 'preact/hooks';
 import { type Bearing, wrapped } from '../../../sound/locate/geometry.js';
 import { clockTime } from '../format.js';
 import { Confidence, Label } from '../hearing/label.js';
-import { useWhileVisible } from '../hooks.js';
 import { Command } from '../parts/command.js';
 import { Empty } from '../parts/empty.js';
 import { Panel } from '../parts/panel.js';
 import type { ViewProps } from '../parts/view.js';
 import { useStore } from '../store.js';
 import { Compass } from './compass.js';
-import { Directions } from './directions.js';
+import type { Directions } from './directions.js';
 import { Surroundings } from './surroundings.js';
 
 function Where({ azimuth, elevation = 0, confidence }: Bearing): JSX.Element {
@@ -45,6 +43,11 @@ function SourceList({ around: { sources } }: { around: Surroundings }): JSX.Elem
             ) : (
               <Label name={source.name} />
             )}
+            {source.name !== undefined && !source.sure && (
+              <span class="note" title="It sounded while this was heard, but the sound was not placed here.">
+                perhaps
+              </span>
+            )}
             {!source.active && <span class="note">paused</span>}
             <Where {...source} />
           </li>
@@ -76,9 +79,10 @@ function PlacedSounds({ around: { sounds } }: { around: Surroundings }): JSX.Ele
   );
 }
 
-export function SourcesView({ link, overview: { scopes } }: ViewProps): JSX.Element {
-  const directions = useMemo(() => new Directions(scopes), [JSON.stringify(scopes)]);
-  useWhileVisible((signal) => directions.listen(link.bus as Bus, scopes, signal), [directions]);
+export function SourcesView({
+  overview: { scopes },
+  directions,
+}: ViewProps & { directions: Directions }): JSX.Element {
   useStore(directions);
   const [chosen, choose] = useState(scopes.audio);
   const known = [...directions.streams.keys()];
