@@ -1,3 +1,5 @@
+import { ANSWER_PREFIX, answered, answerScope, askForRetained } from '../bus/retained.js';
+import type { Router } from '../bus/router.js';
 import { eventUuid } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import { Fifo } from '../fifo.js';
@@ -34,7 +36,11 @@ function headerOf(frame: Frame): Entry[] {
   ];
 }
 
-async function summarise(frame: Frame, types: MessageTypes): Promise<EventSummary> {
+const isAnswer = ({ scope }: Frame): boolean => scope.startsWith(`${ANSWER_PREFIX}/`);
+
+async function summarise(given: Frame, types: MessageTypes): Promise<EventSummary> {
+  const retained = isAnswer(given);
+  const frame = retained ? answered(given) : given;
   const { scope, wireSchema, createTime, method = '' } = frame;
   const bytes = payloadOf(frame);
   const lines = await payloadLines({ wireSchema, bytes }, types);
@@ -46,12 +52,13 @@ async function summarise(frame: Frame, types: MessageTypes): Promise<EventSummar
     size: bytes.length,
     createTime,
     method,
+    retained,
     header: headerOf(frame),
     lines,
   };
 }
 
-/** The newest events of a scope, as text. However large or frequent they are, a batch stays small. */
+/** The newest events of a scope, and those that were retained, as text. However large or frequent they are, a batch stays small. */
 export class EventFeed implements HubMember {
   readonly #bus: Hub;
   readonly #scope: string;
@@ -59,14 +66,17 @@ export class EventFeed implements HubMember {
   #bytes = 0;
   #skipped = 0;
 
-  constructor(bus: Hub, scope: string) {
+  constructor(bus: Hub, router: Router, scope: string) {
     this.#bus = bus;
     this.#scope = scope;
     bus.add(scope, this);
+    bus.add(answerScope(scope), this);
+    askForRetained(router, scope);
   }
 
   send(frame: Frame): void {
-    if (this.#scope === '/' && isWithin(frame.scope, RESERVED_SCOPE)) return;
+    const { scope } = isAnswer(frame) ? answered(frame) : frame;
+    if (this.#scope === '/' && isWithin(scope, RESERVED_SCOPE)) return;
     this.#frames.push(frame);
     this.#bytes += frameSize(frame);
     while (this.#frames.length > (this.#bytes > MAX_BYTES ? 1 : MAX_EVENTS)) {
@@ -83,7 +93,7 @@ export class EventFeed implements HubMember {
   }
 
   close(): void {
-    this.#bus.delete(this.#scope, this);
+    for (const scope of [this.#scope, answerScope(this.#scope)]) this.#bus.delete(scope, this);
     while (this.#frames.length > 0) this.#takeOldest();
   }
 

@@ -80,6 +80,8 @@ export interface EventSummary {
   /** Microseconds since the Unix epoch. */
   readonly createTime: number;
   readonly method: string;
+  /** It was published earlier, and its informer has kept it. */
+  readonly retained: boolean;
   readonly header: readonly (readonly [name: string, value: string])[];
   readonly lines: readonly string[];
 }
@@ -101,6 +103,7 @@ export interface CallRequest {
 }
 
 export interface CallResult {
+  readonly method: string;
   readonly wireSchema: string;
   readonly lines: readonly string[];
   readonly milliseconds: number;
@@ -129,5 +132,6 @@ export interface ConsoleMethods {
   survey(request: { measure: boolean }): Survey;
   /** `watcher` is any text that no other page uses. */
   events(request: { watcher: string; scope: string }): Promise<EventBatch>;
+  /** Passes on the method's progress, and a cancellation. */
   call(request: CallRequest): Promise<CallResult>;
 }

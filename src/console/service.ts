@@ -1,8 +1,8 @@
 import type { Bus } from '../bus/bus.js';
 import type { Methods } from '../bus/rpc/local-server.js';
+import type { MethodRequest } from '../bus/rpc/method-request.js';
 import { InputError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
-import { rawConverter } from '../payload/converters.js';
 import { SoundChunk } from '../payload/generated/messages.js';
 import type { Hub } from '../transport/hub.js';
 import { isLoopback } from '../transport/loopback.js';
@@ -11,7 +11,7 @@ import { Census, MAX_MEMBERS } from './census.js';
 import { EventFeed } from './event-feed.js';
 import { Lease } from './lease.js';
 import type { Monitor } from './monitor.js';
-import { encodeArgument, type MessageTypes, payloadLines } from './payloads.js';
+import { callMethod, encodeArgument, type MessageTypes, resultLines } from './payloads.js';
 import type {
   CallRequest,
   CallResult,
@@ -58,7 +58,7 @@ export class ConsoleService implements ConsoleMethods {
       overview: inJson('overview'),
       survey: inJson('survey'),
       events: inJson('events'),
-      call: inJson('call'),
+      call: async (text, request) => JSON.stringify(await this.call(JSON.parse(String(text)), request)),
       forget: inJson('forget'),
       soundbank: async (scope) =>
         (await import('./corrections.js')).zippedCorrections(this.#parts.bus, String(scope)),
@@ -97,22 +97,17 @@ export class ConsoleService implements ConsoleMethods {
     return lease.use().take(this.#parts.types);
   }
 
-  async call({ method, argument, timeout }: CallRequest): Promise<CallResult> {
+  async call({ method, argument, timeout }: CallRequest, page?: MethodRequest): Promise<CallResult> {
     const { bus, types } = this.#parts;
-    const [, scope, name] = /^(.*\/)([^/]+)\/$/.exec(parseScope(method)) ?? [];
-    if (!name) throw new InputError('Name a method after its scope, as in /recognizer/control/status.');
-    const { wireSchema, bytes } = await encodeArgument(argument, types);
-    const remote = await bus.remote(scope);
-    try {
-      const start = performance.now();
-      const reply = await remote.request(name, bytes, { type: rawConverter(wireSchema), timeout });
-      const milliseconds = performance.now() - start;
-      const result = bus.router.converters.resolve(reply.wireSchema).encode(reply.data);
-      const lines = await payloadLines({ wireSchema: reply.wireSchema, bytes: result }, types);
-      return { wireSchema: reply.wireSchema, lines, milliseconds };
-    } finally {
-      await remote.close();
-    }
+    const payload = await encodeArgument(argument, types);
+    const start = performance.now();
+    const reply = await callMethod(bus, method, payload, {
+      timeout,
+      signal: page?.signal,
+      onProgress: page?.progress,
+    });
+    const milliseconds = performance.now() - start;
+    return { method, wireSchema: reply.wireSchema, lines: await resultLines(reply, types), milliseconds };
   }
 
   close(): void {
@@ -126,6 +121,9 @@ export class ConsoleService implements ConsoleMethods {
     if (this.#feeds.size === MAX_WATCHERS) {
       throw new InputError(`${MAX_WATCHERS} pages are watching events already. Close one of them.`);
     }
-    this.#feeds.set(watcher, { scope, lease: new Lease(() => new EventFeed(this.#parts.hub, scope)) });
+    this.#feeds.set(watcher, {
+      scope,
+      lease: new Lease(() => new EventFeed(this.#parts.hub, this.#parts.bus.router, scope)),
+    });
   }
 }

@@ -8,6 +8,7 @@ import { writeWav } from '../../src/audio/file.js';
 import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
 import { KnownSounds } from '../../src/payload/generated/messages.js';
 
+import { rig } from '../components/support.js';
 import { launchBrowser, openPage } from '../support/browser.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
@@ -201,6 +202,48 @@ test('the Bus view shows a camera without receiving it, and works by keyboard', 
   await page.keyboard.press('Enter');
   await page.shows('Text needs double quotes', 'Call a method');
   expect(await page.locator('main img').count()).toBe(0);
+});
+
+test('the Bus view sets parameters, and a call shows its progress, is cancelled, and ends with rsb web', async (context) => {
+  const bus = await serverBus();
+  const signals = [];
+  await bus.serve('/robot', {
+    poem: () => 'la '.repeat(1000),
+    walk: (_, { progress, signal }) =>
+      new Promise(() => [signals.push(signal), progress({ fraction: 0.5, message: HOSTILE })]),
+  });
+  await (await bus.informer('/robot', { retain: true })).publish('asleep', { scope: '/robot/walk' });
+  await (await rig(bus.uri)).start('detector');
+  const changes = await collect(bus, '/rsb/parameters/detector');
+  const web = await startWeb(bus);
+  const page = await visit(context, `${web.url}#bus`);
+  await page.getByLabel('Component', { exact: true }).selectOption('detector');
+  for (const value of ['0', '6']) {
+    await page.getByLabel('threshold').fill(value);
+    await page.keyboard.press('Enter');
+    if (value === '0') await page.shows('threshold must be a number from 1 to 100', 'Parameters');
+  }
+  await until(() => changes[0]?.data.value === '6');
+
+  const call = page.getByRole('button', { name: 'Call', exact: true });
+  await page.getByLabel('Method', { exact: true }).fill('/robot/poem');
+  await page.getByLabel('Timeout').selectOption('300');
+  await call.click();
+  await page.shows(`"${'la '.repeat(1000)}"`, 'Call a method');
+  await page.getByLabel('Filter the scopes').fill('walk');
+  await page.getByRole('treeitem', { name: /^walk/ }).click();
+  await page.locator('.call output').waitFor({ state: 'detached' });
+  await page.shows('retained"asleep"', 'Events');
+  await page.shows('publishes', 'Participants');
+
+  await call.click();
+  await page.shows(HOSTILE, 'Call a method');
+  await page.getByRole('button', { name: 'Cancel' }).click();
+  await until(() => signals[0].aborted);
+  await call.click();
+  await until(() => signals.length === 2);
+  await web.stop('SIGKILL');
+  await page.shows('The connection to rsb web was lost', 'Call a method');
 });
 
 test("the System view starts and stops a launcher's components, and shows their logs", async (context) => {

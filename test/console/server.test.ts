@@ -107,16 +107,22 @@ test("a page gets the audio of its own scope alone, and the console's methods st
 test("events and calls use the user's types, and no file is read", async () => {
   const cwd = scratchFolder({
     'demo/Pose.proto': 'syntax = "proto2"; package demo; message Pose { required double x = 1; }',
+    'demo/Speed.proto':
+      'syntax = "proto3"; package demo; message Speed { double x = 1; repeated bool on = 2; }',
     'private.txt': 'private',
   });
   const bus = await serverBus();
   const calls = [];
   await bus.serve('/arm', {
     move: { handler: (pose) => calls.push(pose) && pose, resultType: '.demo.Pose' },
+    speed: { handler: (bytes) => bytes, resultType: '.demo.Speed' },
   });
   const page = await joinAsPage(await startWeb(bus, ['-I', '.'], { cwd }));
   const call = (argument, method = '/arm/move') => page.ask('call', { method, argument, timeout: 60_000 });
   expect(await call('pb:.demo.Pose:{x: 1.5}')).toMatchObject({ wireSchema: '.demo.Pose', lines: ['x: 1.5'] });
+  const speed = async (fields) => (await call(`pb:.demo.Speed:{${fields}}`, '/arm/speed')).lines;
+  expect(await speed('')).toEqual(['x: 0']);
+  expect((await speed('on: true '.repeat(200))).join().match(/true/g)).toHaveLength(200);
   await expect(call('#P"private.txt"')).rejects.toThrow(/reads no file/);
   await expect(call('', '/')).rejects.toThrow(/Name a method/);
   expect(calls).toHaveLength(1);

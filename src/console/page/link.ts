@@ -6,6 +6,8 @@ import { Store } from './store.js';
 import { keepToken } from './token.js';
 
 const RETRY_MS = 1000;
+const LOST =
+  'The connection to rsb web was lost before the answer came. What was asked may still have been done.';
 
 type Answer<Name extends keyof ConsoleMethods> = Awaited<ReturnType<ConsoleMethods[Name]>>;
 
@@ -16,6 +18,7 @@ export class Link extends Store {
   refusal = '';
   bus: Bus | undefined;
   readonly #remotes = new Map<string, Promise<RemoteServer>>();
+  readonly #asking = new Set<(error: Error) => void>();
 
   /** Tries until the server admits or refuses the page. From then on the bus reconnects by itself. */
   async open(token: string): Promise<void> {
@@ -52,13 +55,18 @@ export class Link extends Store {
     return (await (await remote).call(method, argument, options)) as Result;
   }
 
-  /** Asks `rsb web` itself. `timeout` is in milliseconds. */
-  async ask<Name extends keyof ConsoleMethods>(
+  /** Asks `rsb web` itself. It rejects as soon as that is lost, since one that comes back knows of no question. */
+  ask<Name extends keyof ConsoleMethods>(
     method: Name,
     request: Parameters<ConsoleMethods[Name]>[0],
-    timeout?: number,
+    options?: CallOptions,
   ): Promise<Answer<Name>> {
-    return JSON.parse(await this.call<string>(CONSOLE_SCOPE, method, JSON.stringify(request), { timeout }));
+    return new Promise((resolve, reject) => {
+      this.#asking.add(reject);
+      this.call<string>(CONSOLE_SCOPE, method, JSON.stringify(request), options)
+        .then((text) => resolve(JSON.parse(text)), reject)
+        .finally(() => this.#asking.delete(reject));
+    });
   }
 
   #noteRefusal(error: unknown): boolean {
@@ -70,6 +78,7 @@ export class Link extends Store {
 
   #enter(state: Link['state']): void {
     this.state = state;
+    if (state !== 'connected') for (const reject of this.#asking) reject(new Error(LOST));
     this.changed();
   }
 }

@@ -1,8 +1,10 @@
 // Events as JSON values: 64-bit integers are decimal strings, bytes are hexadecimal, enums are
 // numbers, and a real number that JSON lacks is "NaN", "Infinity" or "-Infinity".
 import type { Field, Type } from 'protobufjs';
+import { refuse } from '../../checks.js';
 import type { BusEvent } from '../../event/event.js';
 import type { Fields } from '../message-fields.js';
+import { isMessageType } from '../reflection.js';
 import { typeOfMessage } from './format-value.js';
 import { toHex } from './literals.js';
 
@@ -34,6 +36,34 @@ export function payloadToJson(data: unknown): Json {
   const type = typeOfMessage(data);
   if (type) return messageToJson(type, data as Fields);
   return typeof data === 'boolean' ? data : String(data);
+}
+
+/** The way back, for a fundamental schema or a field's type. What does not fit is left for the encoder to refuse. */
+export function valueFromJson(json: unknown, kind: string): unknown {
+  if (typeof json !== 'string') return json;
+  if (kind.endsWith('64') && /^-?\d{1,20}$/.test(json)) return BigInt(json);
+  if (/^(?:float|double)$/.test(kind) && /^(?:NaN|-?Infinity)$/.test(json)) return Number(json);
+  if (kind !== 'bytes') return json;
+  const bytes = Buffer.from(json, 'hex');
+  return 2 * bytes.length === json.length ? bytes : refuse('Bytes', 'pairs of hexadecimal digits', json);
+}
+
+const isRecord = (json: unknown): json is object =>
+  typeof json === 'object' && json !== null && !Array.isArray(json);
+
+const mapRecord = (record: object, convert: (value: unknown, key: string) => unknown): Fields =>
+  Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value, key)]));
+
+export function messageFromJson(json: unknown, type: Type): unknown {
+  if (!isRecord(json)) return json;
+  return mapRecord(json, (content, name) => {
+    if (!Object.hasOwn(type.fields, name)) return content;
+    const { map, resolvedType, type: kind } = type.fields[name].resolve() as Field;
+    const convert = (value: unknown): unknown =>
+      isMessageType(resolvedType) ? messageFromJson(value, resolvedType) : valueFromJson(value, kind);
+    if (map && isRecord(content)) return mapRecord(content, convert);
+    return Array.isArray(content) ? content.map(convert) : convert(content);
+  });
 }
 
 /** `payload` stands in for that of an event that was received raw. */

@@ -8,6 +8,7 @@ import { Problem } from '../parts/problem.js';
 import type { ViewProps } from '../parts/view.js';
 import { CallForm } from './call-form.js';
 import { Events } from './events.js';
+import { componentsIn, Parameters } from './parameters.js';
 import { Participants } from './participants.js';
 import { ScopeTree } from './scope-tree.js';
 import type { ScopeNode } from './tree.js';
@@ -21,12 +22,14 @@ export function BusView(props: ViewProps): JSX.Element {
   const [filter, setFilter] = useState('');
   const [scope, setScope] = useState<string>();
   const [method, setMethod] = useState('');
+  const [component, setComponent] = useState('');
   const problem = usePoll(online ? () => link.ask('survey', { measure }) : undefined, setSurvey, 1000, [
     measure,
   ]);
   const select = (node: ScopeNode): void => {
     setScope(node.scope);
     if (node.isMethod) setMethod(node.scope.slice(0, -1));
+    setComponent(componentsIn(survey.members).findLast((name) => node.scope.startsWith(name)) ?? component);
   };
   const tools = (
     <>
@@ -64,6 +67,7 @@ export function BusView(props: ViewProps): JSX.Element {
       )}
       <Participants members={survey.members} scope={scope ?? '/'} />
       <CallForm {...props} members={survey.members} method={method} onMethod={setMethod} />
+      <Parameters {...props} members={survey.members} chosen={component} onChoose={setComponent} />
     </div>
   );
 }

@@ -42,7 +42,8 @@ function Details({ event }: { event: EventSummary }): JSX.Element {
 }
 
 function Summary({ event, scope }: { event: EventSummary; scope: string }): JSX.Element {
-  const origin = `${event.scope.slice(scope.length)} ${escapeControls(event.method)}`.trim();
+  const origin =
+    `${event.scope.slice(scope.length)} ${event.retained ? 'retained' : escapeControls(event.method)}`.trim();
   const text = event.lines.map((line) => line.trimStart()).join(' ');
   return (
     <>
@@ -64,7 +65,9 @@ export function Events({ link, online, scope }: ViewProps & { scope: string }): 
   const held = paused || opened !== undefined;
   const take = (batch: EventBatch): void =>
     setFeed((feed) => {
-      const added = batch.events.map((event, index) => ({
+      const isNew = ({ retained, eventId }: EventSummary): boolean =>
+        !retained || !feed.rows.some((row) => row.eventId === eventId);
+      const added = batch.events.filter(isNew).map((event, index) => ({
         ...event,
         key: (feed.rows[0]?.key ?? 0) + 1 + index,
       }));

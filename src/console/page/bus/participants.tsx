@@ -16,9 +16,9 @@ const ROLES = new Map([
 ]);
 const ORDER = [...ROLES.keys()];
 
-/** Those on the scope and below it, and those above it that hear it or serve it. */
+/** Those on the scope and below it, and those above it which hear it, serve it or may publish on it. */
 function concerns({ kind, scope: own }: Member, scope: string): boolean {
-  return ROLES.has(kind) && (isWithin(own, scope) || (kind !== 'informer' && isWithin(scope, own)));
+  return ROLES.has(kind) && (isWithin(own, scope) || isWithin(scope, own));
 }
 
 export function Participants({ members, scope }: { members: readonly Member[]; scope: string }): JSX.Element {
