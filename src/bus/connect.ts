@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { bundledTypes } from '../payload/generated/messages.js';
-import type { Bus, BusOptions } from './bus.js';
+import type { Bus, BusOptions, BusParts } from './bus.js';
 import { Configuration } from './configuration/configuration.js';
 import { IntrospectionAnnouncer } from './introspection/announcer.js';
 import { ownIdentity } from './introspection/identity.js';
@@ -29,18 +29,22 @@ export async function connect(
   return connectConfigured(uris, await Configuration.load(config), options);
 }
 
+/** None if introspection is switched off. */
+export function announcerFor(configuration: Configuration): BusParts['announcer'] {
+  if (!configuration.boolean('introspection.enabled')) return undefined;
+  const identity = ownIdentity(configuration.text('introspection.displayname'));
+  return (router) => new IntrospectionAnnouncer(router, identity);
+}
+
 /** Like `connect`, for a caller that has read the configuration already. */
 export function connectConfigured(
   uris: readonly string[],
   configuration: Configuration,
   options: BusOptions,
 ): Promise<Bus> {
-  const identity = configuration.boolean('introspection.enabled')
-    ? ownIdentity(configuration.text('introspection.displayname'))
-    : undefined;
   return openBus(uris, configuration, {
     ...options,
     types: [...bundledTypes, ...checkedList(options.types, 'types')],
-    announcer: identity && ((router) => new IntrospectionAnnouncer(router, identity)),
+    announcer: announcerFor(configuration),
   });
 }

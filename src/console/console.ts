@@ -1,12 +1,15 @@
 import { Relay } from '../bus/bridge/relay.js';
 import { Bus } from '../bus/bus.js';
+import { Configuration } from '../bus/configuration/configuration.js';
+import { announcerFor } from '../bus/connect.js';
 import type { RsbError } from '../errors.js';
 import { Bye, Hello } from '../payload/generated/messages.js';
 import { SlowConsumerError } from '../transport/errors.js';
 import { joinHub } from '../transport/hub.js';
 import type { TransportOptions } from '../transport/options.js';
 import { StreamServer } from '../transport/stream/stream-server.js';
-import type { ConnectionStatus } from '../transport/transport.js';
+import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
+import { Api } from './api.js';
 import { Gateway } from './gateway.js';
 import { Monitor } from './monitor.js';
 import type { MessageTypes } from './payloads.js';
@@ -33,6 +36,20 @@ export interface RunningConsole {
   close(): Promise<void>;
 }
 
+/** Unlike the pages', its listeners get all audio, are active once they resolve, and show in introspection. */
+async function openApiBus(relay: Relay, onError: (error: RsbError) => void): Promise<Bus> {
+  const join = async (host: TransportHost): Promise<Transport> => {
+    const member = joinHub(relay, host, relay.urls[0]);
+    return { ...member, subscribe: (scope) => member.subscribe(scope).then(() => relay.subscribed(scope)) };
+  };
+  return Bus.open({
+    transports: [join],
+    announcer: announcerFor(await Configuration.load()),
+    onError,
+    onStatus() {},
+  });
+}
+
 /** Serves the page, and joins each copy of it to the bus. All of it starts, or nothing. */
 export async function startConsole(options: ConsoleOptions): Promise<RunningConsole> {
   const { scopes, types, onError } = options;
@@ -47,8 +64,10 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
   try {
     const web = own(await startWebServer(options.listen, options.watchToken));
     let bus: Bus | undefined;
+    let apiBus: Promise<Bus> | undefined;
     const onStatus = (status: ConnectionStatus): void => {
       bus?.router.status(status);
+      void apiBus?.then(({ router }) => router.status(status));
       options.onStatus(status);
     };
     const hub = own(await Relay.open(options.bus, { onError, onStatus }));
@@ -64,6 +83,13 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
     const monitor = await new Monitor(bus).start(scopes);
     web.add(...monitor.routes);
     await bus.serve(CONSOLE_SCOPE, own(new ConsoleService({ bus, hub, types, scopes, monitor })).methods);
+    const api = new Api({
+      bus: () => (apiBus ??= openApiBus(hub, onError).then(own)),
+      isConnected: () => bus?.connected === true,
+      types,
+      maxSize: web.connector.limits.maxFrameSize,
+    });
+    web.add(...api.routes);
     // A slow page has held nobody up, and reconnects by itself.
     const report = (error: RsbError): void =>
       error instanceof SlowConsumerError ? undefined : onError(error);
