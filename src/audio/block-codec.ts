@@ -2,6 +2,7 @@
 import type { Container } from './container.js';
 import { decodePcm, type PcmEncoding } from './pcm.js';
 import { type AudioFormat, joinSamples } from './sound.js';
+import { goesOn, type SampleData } from './stated-length.js';
 
 /** Turns bytes into samples, in units that decode on their own: frames, or ADPCM blocks. */
 export interface BlockCodec {
@@ -64,19 +65,12 @@ export function g711Codec(law: 'alaw' | 'ulaw', channels: number): BlockCodec {
   return frameCodec(channels, (data) => new Float32Array(data).map((byte) => table[byte]));
 }
 
-export interface SampleData {
-  dataOffset: number;
-  /** Infinite for a pipe whose header gives no length. */
-  dataBytes: number;
-}
-
 export function blockContainer(
   { rate, channels }: AudioFormat,
   codec: BlockCodec,
-  { dataOffset, dataBytes }: SampleData,
+  { dataOffset, dataBytes, mayGoOn }: SampleData,
 ): Container {
   const unitFrames = codec.framesIn(codec.unitBytes);
-  const dataEnd = dataOffset + dataBytes;
   return {
     rate,
     channels,
@@ -86,7 +80,10 @@ export function blockContainer(
       return { offset: dataOffset + units * codec.unitBytes, frame: units * unitFrames };
     },
     async *decode(reader) {
-      while (reader.position < dataEnd) {
+      for (let dataEnd = dataOffset + dataBytes; ; ) {
+        const left = dataEnd - reader.position;
+        if (mayGoOn && left < codec.unitBytes && (await goesOn(reader, left))) dataEnd = Infinity;
+        if (reader.position >= dataEnd) return;
         const data = await reader.readAvailable(codec.unitBytes, dataEnd - reader.position);
         if (data.length === 0) return;
         yield codec.decode(data);

@@ -2,6 +2,10 @@ import { InputError } from '../errors.js';
 import type { ByteReader } from './byte-reader.js';
 import type { AudioFormat } from './sound.js';
 
+/** Seconds. Where a file's times leap by between these, packets were lost, and silence takes their place. */
+export const SHORTEST_GAP = 0.1;
+export const LONGEST_GAP = 600;
+
 /** A file whose header has been read. */
 export interface Container extends AudioFormat {
   /** The length of a regular file, from a reader at `seek(0)`, if that can be told without decoding. */

@@ -5,10 +5,15 @@ import { resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, InputError } from '../errors.js';
 import { ByteReader, type ByteStream } from './byte-reader.js';
-import type { Container } from './container.js';
+import { type Container, LONGEST_GAP, SHORTEST_GAP } from './container.js';
 import { openWav } from './wav/read.js';
 
-const TO_WAV = '-map 0:a:0 -map_metadata -1 -bitexact -c:a pcm_f32le -f wav pipe:1'.split(' ');
+const JUMPS = ['-dts_delta_threshold', `${LONGEST_GAP}`, '-dts_error_threshold', `${LONGEST_GAP}`];
+const FILL_GAPS = `-af aresample=async=1:min_hard_comp=${SHORTEST_GAP}:first_pts=0`;
+/** Without an output for the picture, a transport stream's time would count from its first sound. */
+const KEEP_START = '-map 0:a:0 -map 0:V:0? -c copy -f null -';
+const TO_WAV =
+  `-map 0:a:0 ${FILL_GAPS} -map_metadata -1 -bitexact -c:a pcm_f32le -f wav pipe:1 ${KEEP_START}`.split(' ');
 /** More than the header that ffmpeg writes even if it finds no samples. */
 const HEADER_BYTES = 128;
 const MAX_COMPLAINT = 2000;
@@ -32,7 +37,9 @@ function convert(path: string, what: string, pipe?: ByteReader): ByteStream {
   // With one protocol allowed, no content can make ffmpeg reach the network.
   const [protocol, name] = pipe ? ['pipe', '0'] : ['file', resolve(path)];
   const input = ['-protocol_whitelist', protocol, '-i', `${protocol}:${name}`];
-  const child = spawn('ffmpeg', ['-nostdin', '-v', 'error', ...input, ...TO_WAV], { windowsHide: true });
+  const child = spawn('ffmpeg', ['-nostdin', '-v', 'error', ...JUMPS, ...input, ...TO_WAV], {
+    windowsHide: true,
+  });
   let complaint = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
     complaint = (complaint + text).slice(0, MAX_COMPLAINT);

@@ -1,6 +1,7 @@
 import { codeOf } from '../errors.js';
+import { showNoticesWith } from '../files/notice.js';
 import { type CommandGroup, dispatch, type LoadCommand } from './dispatch.js';
-import { reportFailure } from './output.js';
+import { printNote, reportFailure } from './output.js';
 
 const rsb: CommandGroup = {
   summary: "A robotics component bus that speaks RSB, and a robot's sense of hearing.",
@@ -37,5 +38,6 @@ export function runProgram(load: LoadCommand): void {
     if (codeOf(error) !== 'EPIPE') reportFailure(error);
     process.exit();
   });
+  showNoticesWith(printNote);
   dispatch(load, rsb, [], process.argv.slice(2)).catch(reportFailure);
 }

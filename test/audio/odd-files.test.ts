@@ -1,6 +1,7 @@
 // Valid files of unusual make, and what happens to formats that need ffmpeg.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -8,6 +9,7 @@ import { unlace } from '../../src/audio/compressed/ebml.js';
 import { describeAudioFile, openAudioFile, readSound, writeWav } from '../../src/audio/file.js';
 import { wavHeader } from '../../src/audio/wav/write.js';
 import { InputError } from '../../src/errors.js';
+import { showNoticesWith } from '../../src/files/notice.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
 import { startScript } from '../support/processes.js';
@@ -52,6 +54,78 @@ test.for([
   const path = await make(context, ...commands);
   withoutFfmpeg();
   await expectTone(path, tolerance);
+});
+
+const LOSE = "-c copy -bsf:a noise=drop='between(pts*tb,1.1,1.9)'";
+const BURST = 'ffmpeg -i a.wav -af volume=0:enable=lt(t\\,2)';
+const onsetIn = (samples) => samples.findIndex((sample) => Math.abs(sample) > 0.1) / RATE;
+
+test.for([
+  ['mp4', ''],
+  ['ts', '-c:a aac '],
+  ['webm', ''],
+  ['mka', '-c:a libvorbis '],
+  ['opus', ''],
+  ['ogg', ''],
+])('a sound after lost packets keeps its time in %s', async ([extension, codec], context) => {
+  const whole = `whole.${extension}`;
+  const path = await make(context, `${BURST} ${codec}${whole}`, `ffmpeg -i ${whole} ${LOSE} x.${extension}`);
+  const samples = await samplesOf(path);
+  expect(Math.abs(onsetIn(samples) - onsetIn(await samplesOf(join(path, '..', whole))))).toBeLessThan(0.03);
+  expect((await openAudioFile(path)).frames).toBe(samples.length);
+});
+
+test.for([
+  ['webm', '-c:v libvpx'],
+  ['ts', '-c:a aac'],
+])('sound that starts after the picture keeps its time in %s', async ([extension, codecs], context) => {
+  const late = AFTER_VIDEO.replace('r=2 -i', 'r=25 -itsoffset 1 -i');
+  expect(onsetIn(await samplesOf(await make(context, `${late} ${codecs} x.${extension}`)))).toBeCloseTo(1, 1);
+});
+
+function notices() {
+  const given = [];
+  showNoticesWith((message) => given.push(message));
+  return given;
+}
+
+test.for(['-ss 0.5', '-t 1'])(
+  'FLAC cut by %s under its old header is read, with a warning',
+  async (cut, context) => {
+    const [path, given] = [
+      await make(context, 'ffmpeg -i a.wav a.flac', `ffmpeg ${cut} -i a.flac -c copy x.flac`),
+      notices(),
+    ];
+    const samples = await samplesOf(path);
+    const kept = cut === '-t 1' ? TONE.slice(0, samples.length) : TONE.slice(-samples.length);
+    expect(largestDifference(samples, kept)).toBe(0);
+    expect([samples.length >= RATE, (await openAudioFile(path)).frames]).toEqual([true, samples.length]);
+    expect(given).toEqual([expect.stringContaining(`holds ${samples.length} of the 120000 frames`)]);
+  },
+);
+
+test.for(['wav', 'aiff'])(
+  'a %s header that states too little loses nothing, in a file or a pipe',
+  async (extension, context) => {
+    const [path, given] = [await make(context, `ffmpeg -i a.wav x.${extension}`), notices()];
+    const bytes = readFileSync(path);
+    if (extension === 'wav') bytes.writeUInt32LE(32_000, bytes.indexOf('data') + 4);
+    else bytes.writeUInt32BE(32_008, bytes.indexOf('SSND') + 4);
+    writeFileSync(path, bytes);
+    await expectTone(path, 0);
+    execFileSync('mkfifo', [`${path}.pipe`]);
+    const [piped] = await Promise.all([samplesOf(`${path}.pipe`), writeFile(`${path}.pipe`, bytes)]);
+    expect(largestDifference(piped, TONE)).toBe(0);
+    expect(given).toEqual(Array(2).fill(expect.stringContaining('more audio than its header states')));
+  },
+);
+
+test('a WAV file past 4 GiB, whose size has wrapped round, ends before its tags', async (context) => {
+  const path = await make(context, 'ffmpeg -i a.wav x.wav');
+  truncateSync(path, statSync(path).size + 2 ** 32);
+  appendFileSync(path, 'LIST'.padEnd(5000, '\0'));
+  notices();
+  expect((await openAudioFile(path)).frames).toBe(TONE.length + 2 ** 31);
 });
 
 test('FLAC at a rate that its frames cannot name is read', async (context) => {

@@ -1,7 +1,8 @@
-import { type BlockCodec, blockContainer, type SampleData } from '../block-codec.js';
+import { type BlockCodec, blockContainer } from '../block-codec.js';
 import { type ContainerOpener, damagedFile } from '../container.js';
 import type { PcmEncoding } from '../pcm.js';
 import { type AudioFormat, checkFormat } from '../sound.js';
+import { type SampleData, samplesAt } from '../stated-length.js';
 import { appleCodec } from './codecs.js';
 
 /** How each uncompressed kind of AIFF-C differs from big-endian integers of the stated width. */
@@ -41,9 +42,12 @@ export const openAiff: ContainerOpener = async (reader, fileBytes) => {
     if (name === 'COMM') format = parseCommon(reader.path, body, isAifc);
     if (name === 'SSND' && body.length === 8) {
       const dataOffset = reader.position + 8 + body.readUInt32BE(0);
-      // A writer to a pipe leaves the size at zero.
-      const end = Math.min(size === 0 ? Infinity : reader.position + size, fileBytes);
-      data = { dataOffset, dataBytes: Math.max(0, end - dataOffset) };
+      data = await samplesAt(
+        reader.path,
+        dataOffset,
+        Math.max(0, reader.position + size - dataOffset),
+        fileBytes,
+      );
     }
     if (format && data) return blockContainer(format, format.codec, data);
     await reader.skip(size + (size % 2));

@@ -1,7 +1,8 @@
-import type { ByteReader } from '../byte-reader.js';
+import { notice } from '../../files/notice.js';
+import { ByteReader } from '../byte-reader.js';
 import { type ContainerOpener, damagedFile } from '../container.js';
 import { FLAC_HEAD_BYTES, flacCodec } from './flac.js';
-import { blockSizeOf, findHeader, frameEnd, possibleEnds } from './flac-frames.js';
+import { blockSizeOf, findHeader, firstSampleOf, frameEnd, possibleEnds } from './flac-frames.js';
 import { decodeRuns, type Run } from './packets.js';
 
 const [FIRST_WINDOW, LARGEST_WINDOW] = [4096, 2 ** 20];
@@ -59,7 +60,12 @@ async function* runsOf(reader: ByteReader, statedFrames: number): AsyncGenerator
 
 /** A file of no stated length may be cut short, but sound frames in its `rest` mean a bad one before them. */
 function checkEnd(path: string, rest: Buffer, frames: number, statedFrames: number): void {
-  if (frames < statedFrames) {
+  // Cutting without encoding anew leaves whole frames under the old header.
+  if (frames > 0 && frames < statedFrames && AFTER_AUDIO.test(rest.toString('latin1', 0, 8))) {
+    notice(
+      `${path} holds ${frames} of the ${statedFrames} frames that its header states. It may have been cut.`,
+    );
+  } else if (frames < statedFrames) {
     throw damagedFile(path, `only ${frames} of its ${statedFrames} frames can be decoded`);
   }
   const next = findHeader(rest, 1);
@@ -67,7 +73,30 @@ function checkEnd(path: string, rest: Buffer, frames: number, statedFrames: numb
     throw damagedFile(path, `it cannot be decoded after frame ${frames}`);
 }
 
-export const openFlac: ContainerOpener = async (header) => {
+/** Whether the first and the last frame are numbered as in a whole stream of the stated length. */
+async function isWhole(
+  reader: ByteReader,
+  fileBytes: number,
+  head: Buffer,
+  stated: number,
+): Promise<boolean> {
+  const [usualSize, largestBytes] = [head.readUInt16BE(10), head.readUIntBE(15, 3)];
+  if (firstSampleOf(await reader.peek(FIRST_WINDOW), usualSize) !== 0) return false;
+  const length = Math.min(
+    FIRST_WINDOW + (largestBytes || Infinity),
+    LARGEST_WINDOW,
+    fileBytes - reader.position,
+  );
+  const tail = new ByteReader(reader.path, fileBytes - length);
+  const bytes = await tail.read(length).finally(() => tail.close());
+  for (let at = findHeader(bytes, 0); at >= 0; at = findHeader(bytes, at + 1)) {
+    const frame = bytes.subarray(at);
+    if (firstSampleOf(frame, usualSize) + blockSizeOf(frame) === stated) return true;
+  }
+  return false;
+}
+
+export const openFlac: ContainerOpener = async (header, size) => {
   const { path } = header;
   const head = await header.peek(FLAC_HEAD_BYTES);
   const codec = flacCodec([head], path);
@@ -80,7 +109,8 @@ export const openFlac: ContainerOpener = async (header) => {
   return {
     rate,
     channels,
-    countFrames: async () => statedFrames || undefined,
+    countFrames: async (reader) =>
+      statedFrames && (await isWhole(reader, size, head, statedFrames)) ? statedFrames : undefined,
     seek: () => ({ offset, frame: 0 }),
     decode: (reader) => decodeRuns(codec, runsOf(reader, statedFrames), { path, channels }),
   };

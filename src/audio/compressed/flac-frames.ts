@@ -35,6 +35,14 @@ function headerAt(bytes: Buffer, at: number): { end: number; blockSize: number }
 /** The samples per channel of a frame, or 0 if it does not begin with a header. */
 export const blockSizeOf = (frame: Buffer): number => headerAt(frame, 0)?.blockSize ?? 0;
 
+/** The number of a frame's first sample. A stream whose blocks all have `usualSize` counts blocks instead. */
+export function firstSampleOf(frame: Buffer, usualSize: number): number {
+  const length = Math.clz32(~(frame[4] << 24));
+  const more = frame.subarray(5, 4 + length);
+  const number = more.reduce((sum, byte) => 64 * sum + (byte & 63), frame[4] & (0x7f >> length));
+  return frame[1] & 1 ? number : number * usualSize;
+}
+
 /**
  * A frame may leave its rate or depth to the file's header, which the decoder is never given. Such a
  * frame is copied with the depth filled in, and any rate, since decoding does not depend on that.

@@ -4,11 +4,13 @@ import { type ContainerOpener, damagedFile, OtherFormatError } from '../containe
 import { childrenOf, elementAt, MAX_HEAD_BYTES, numberAt, unlace, unsignedOf } from './ebml.js';
 import { flacCodec } from './flac.js';
 import { opusCodec } from './opus.js';
-import { decodeRuns, type PacketCodec, type Run } from './packets.js';
+import { decodeRuns, type PacketCodec, type Run, Timeline } from './packets.js';
 import { vorbisCodec } from './vorbis.js';
 
 const ID = {
   segment: 0x18538067,
+  info: 0x1549a966,
+  timestampScale: 0x2ad7b1,
   tracks: 0x1654ae6b,
   trackEntry: 0xae,
   trackNumber: 0xd7,
@@ -17,6 +19,7 @@ const ID = {
   codecHeaders: 0x63a2,
   contentEncodings: 0x6d80,
   cluster: 0x1f43b675,
+  clusterTimestamp: 0xe7,
   simpleBlock: 0xa3,
   blockGroup: 0xa0,
   block: 0xa1,
@@ -26,6 +29,7 @@ const ID = {
 const CLUSTER_MARKER = Buffer.from(ID.cluster.toString(16), 'hex');
 const AUDIO_TYPE = 2;
 const MAX_ELEMENT_BYTES = 16 * 2 ** 20;
+const USUAL_TICK_NS = 1e6;
 const LACINGS = [undefined, 'xiph', 'fixed', 'ebml'] as const;
 
 interface Track {
@@ -73,32 +77,47 @@ function trimOf(padding: Buffer, rate: number): Run['trim'] {
   return (frames) => (nanoseconds < 0 ? [Math.min(frames, cut), frames] : [0, Math.max(0, frames - cut)]);
 }
 
-async function* runsOf(reader: ByteReader, { number, codec }: Track): AsyncGenerator<Run> {
-  for await (const { id, body } of elementsOf(reader, [ID.simpleBlock, ID.blockGroup])) {
+/** `tick` is the unit of the file's times, in nanoseconds. */
+async function* runsOf(reader: ByteReader, { number, codec }: Track, tick: number): AsyncGenerator<Run> {
+  let [clusterTime, isFirst] = [0, true];
+  for await (const { id, body } of elementsOf(reader, [ID.clusterTimestamp, ID.simpleBlock, ID.blockGroup])) {
+    if (id === ID.clusterTimestamp) {
+      clusterTime = unsignedOf(body);
+      continue;
+    }
     const block = id === ID.simpleBlock ? body : childrenOf(body, ID.block).at(0);
     const track = block && numberAt(block, 0);
-    if (!block || track?.value !== number) continue;
+    if (!block || !track || block.length < track.length + 3) continue;
+    const start = Math.round(((clusterTime + block.readInt16BE(track.length)) * tick * codec.rate) / 1e9);
+    // Time counts from the first block of any track.
+    if (isFirst) yield { packets: [], start };
+    isFirst = false;
+    if (track.value !== number) continue;
     const lacing = LACINGS[(block[track.length + 2] >> 1) & 3];
     const data = block.subarray(track.length + 3);
     const padding = id === ID.blockGroup ? childrenOf(body, ID.discardPadding).at(0) : undefined;
     const packets = (lacing ? unlace(data, lacing) : [data]).filter((packet) => packet.length > 0);
-    yield { packets, trim: padding && trimOf(padding, codec.rate) };
+    yield { packets, start, trim: padding && trimOf(padding, codec.rate) };
   }
 }
 
-async function countFrames(reader: ByteReader, track: Track): Promise<number> {
+async function countFrames(reader: ByteReader, track: Track, tick: number): Promise<number> {
+  const timeline = new Timeline(reader.path, track.codec.rate);
   let total = -track.codec.delay;
-  for await (const { packets, trim } of runsOf(reader, track)) {
+  for await (const { packets, trim, start: time } of runsOf(reader, track, tick)) {
     const frames = packets.reduce((sum, packet) => sum + track.codec.framesIn(packet)[0], 0);
     const [start, end] = trim?.(frames) ?? [0, frames];
-    total += end - start;
+    total += timeline.add(end - start, time) + end - start;
   }
   return Math.max(0, total);
 }
 
 export const openMatroska: ContainerOpener = async (header) => {
   const { path } = header;
-  const tracks = await elementsOf(header, [ID.tracks]).next();
+  const heads = elementsOf(header, [ID.info, ID.tracks]);
+  let [tracks, tick] = [await heads.next(), USUAL_TICK_NS];
+  for (; tracks.value?.id === ID.info; tracks = await heads.next())
+    tick = unsignedOf(childrenOf(tracks.value.body, ID.timestampScale)[0]) || tick;
   if (tracks.done) throw damagedFile(path, 'it has no list of tracks');
   const track = firstAudioTrack(tracks.value.body, path);
   const { rate, channels } = track.codec;
@@ -106,8 +125,8 @@ export const openMatroska: ContainerOpener = async (header) => {
   return {
     rate,
     channels,
-    countFrames: track.isCountable ? (reader) => countFrames(reader, track) : undefined,
+    countFrames: track.isCountable ? (reader) => countFrames(reader, track, tick) : undefined,
     seek: () => ({ offset, frame: 0 }),
-    decode: (reader) => decodeRuns(track.codec, runsOf(reader, track), { path, channels }),
+    decode: (reader) => decodeRuns(track.codec, runsOf(reader, track, tick), { path, channels }),
   };
 };

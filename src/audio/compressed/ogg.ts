@@ -83,6 +83,7 @@ async function openTrack(reader: ByteReader, first: OggPage, mapping: Mapping): 
         packets,
         trim: trimOf(page, before, mapping),
         granule: page.granule,
+        end: page.granule < 0 ? undefined : page.granule,
         isLast: page.isLast,
         follows,
       };

@@ -1,4 +1,6 @@
 // The decoders are given single packets. Their own parsers misread valid files, so the containers are read here.
+import { notice } from '../../files/notice.js';
+import { LONGEST_GAP, SHORTEST_GAP } from '../container.js';
 import type { AudioFormat } from '../sound.js';
 import { type Decoded, decodingError, interleave } from './decoded.js';
 
@@ -20,14 +22,52 @@ export interface Run {
   packets: Buffer[];
   /** The start and end of what counts as audio, among the frames that the packets give. */
   trim?(frames: number): [number, number];
+  /** When it begins or when it ends, in frames on the file's clock. */
+  start?: number;
+  end?: number;
+}
+
+/** Keeps the audio at the file's own times, so that a sound after lost packets lies where a player has it. */
+export class Timeline {
+  readonly #path: string;
+  readonly #rate: number;
+  /** The file's time for the next frame. */
+  #next: number | undefined;
+
+  constructor(path: string, rate: number) {
+    this.#path = path;
+    this.#rate = rate;
+  }
+
+  /** Whether a run that ends then must be decoded as one, to tell where it begins. */
+  mayLeap(end: number, fewestFrames: number): boolean {
+    return this.#next === undefined || end - fewestFrames - this.#next > SHORTEST_GAP * this.#rate;
+  }
+
+  /** Takes the next frames, and gives how many of silence belong before them. */
+  add(frames: number, start = this.#next): number {
+    if (start === undefined) return 0;
+    const next = this.#next ?? start;
+    const leap = (start - next) / this.#rate;
+    this.#next = (Math.abs(leap) > SHORTEST_GAP ? start : next) + frames;
+    if (leap <= LONGEST_GAP) return leap > SHORTEST_GAP ? start - next : 0;
+    notice(
+      `The time in ${this.#path} jumps by ${Math.round(leap)} s, which is left out. Later sounds are that much early.`,
+    );
+    return 0;
+  }
 }
 
 /** Few, because a few kilobytes of compressed silence hold minutes of samples. */
 const PACKETS_AT_ONCE = 16;
 
-function* batchesOf({ packets, trim }: Run): Generator<Buffer[]> {
-  const size = trim ? packets.length : PACKETS_AT_ONCE;
+function* batchesOf(packets: Buffer[], whole: boolean): Generator<Buffer[]> {
+  const size = whole ? packets.length : PACKETS_AT_ONCE;
   for (let at = 0; at < packets.length; at += size) yield packets.slice(at, at + size);
+}
+
+function* silence(frames: number, { rate, channels }: AudioFormat): Generator<Float32Array> {
+  for (let left = frames; left > 0; left -= rate) yield new Float32Array(Math.min(left, rate) * channels);
 }
 
 /** The interleaved samples of a track of the file at `path`. */
@@ -38,12 +78,21 @@ export async function* decodeRuns(
 ): AsyncGenerator<Float32Array> {
   let decoder: PacketDecoder | undefined;
   let { delay } = codec;
+  const format = { rate: codec.rate, channels };
+  const timeline = new Timeline(path, codec.rate);
   try {
     decoder = await codec.createDecoder();
     for await (const run of runs) {
-      for (const packets of batchesOf(run)) {
+      yield* silence(timeline.add(0, run.start), format);
+      const fewest = (): number => run.packets.reduce((sum, packet) => sum + codec.framesIn(packet)[0], 0);
+      const ends = run.end !== undefined && timeline.mayLeap(run.end, fewest()) ? run.end : undefined;
+      for (const packets of batchesOf(run.packets, run.trim !== undefined || ends !== undefined)) {
         const decoded = await decoder.decode(packets);
         const [start, end] = run.trim?.(decoded.samplesDecoded) ?? [0, decoded.samplesDecoded];
+        yield* silence(
+          timeline.add(end - start, ends === undefined ? undefined : ends - (end - start)),
+          format,
+        );
         const first = start + delay;
         delay = Math.max(0, first - end);
         if (end > first) yield interleave(decoded, channels).subarray(first * channels, end * channels);

@@ -1,6 +1,6 @@
-import type { SampleData } from '../block-codec.js';
 import type { ByteReader } from '../byte-reader.js';
 import { damagedFile } from '../container.js';
+import { isChunkName, type SampleData, samplesAt } from '../stated-length.js';
 
 /** The `fmt ` chunk, with an extensible format resolved to its subformat. */
 export interface WavFormat {
@@ -26,8 +26,6 @@ const LONGEST_FORMAT = 2048;
 const isPlaceholder = (size: number): boolean =>
   (size >= 0x7fff0000 && size <= 0x80000000) || size >= 0xffff0000;
 
-const isChunkName = (bytes: Buffer): boolean => /^\w[\w ]{3}$/.test(bytes.toString('latin1', 0, 4));
-
 const unsigned = (bytes: Buffer, at: number, length: number, bigEndian: boolean): number =>
   bigEndian ? bytes.readUIntBE(at, length) : bytes.readUIntLE(at, length);
 
@@ -52,13 +50,6 @@ async function skipPadding(reader: ByteReader, chunkBytes: number): Promise<void
   if (chunkBytes % 2 === 1 && !isChunkName(await reader.peek(4))) await reader.skip(1);
 }
 
-/** Whether a chunk that fits the file comes next, as opposed to samples. */
-async function chunkFollows(reader: ByteReader, fileBytes: number, bigEndian: boolean): Promise<boolean> {
-  const next = await reader.peek(8);
-  if (next.length < 8 || !isChunkName(next)) return false;
-  return fileBytes < Infinity && reader.position + 8 + unsigned(next, 4, 4, bigEndian) <= fileBytes;
-}
-
 /** Walks the chunks of a RIFF, RIFX, RF64 or BW64 file until it has found format and data. */
 export async function readWavHeader(reader: ByteReader, fileBytes: number): Promise<WavHeader> {
   const bigEndian = (await reader.read(12)).toString('latin1', 0, 4) === 'RIFX';
@@ -75,9 +66,7 @@ export async function readWavHeader(reader: ByteReader, fileBytes: number): Prom
     if (name === 'ds64' && body.length >= 16) longDataBytes = Number(body.readBigUInt64LE(8));
     if (name === 'data') {
       const stated = isPlaceholder(size) ? (longDataBytes ?? Infinity) : size;
-      const unfinished = stated === 0 && !(await chunkFollows(reader, fileBytes, bigEndian));
-      const dataBytes = Math.min(unfinished ? Infinity : stated, fileBytes - reader.position);
-      data = { dataOffset: reader.position, dataBytes };
+      data = await samplesAt(reader.path, reader.position, stated, fileBytes);
     }
     if (format && data) return { format, ...data };
     await reader.skip(size);

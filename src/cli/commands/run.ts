@@ -2,9 +2,12 @@ import type { Command } from 'commander';
 import { BUNDLED } from '../../../components/index.js';
 import { allOptions } from '../../component/definition.js';
 import { loadComponent } from '../../component/load.js';
+import { createLog } from '../../component/log.js';
 import { addOptions, valuesOf } from '../../component/options.js';
+import type { LogLevel } from '../../component/reports.js';
 import { runComponent } from '../../component/runtime.js';
 import type { AnyComponent } from '../../component/types.js';
+import { showNoticesWith } from '../../files/notice.js';
 import { examples } from '../arguments.js';
 import type { CommandGroup, LoadCommand } from '../dispatch.js';
 import { printLine, reportFailure } from '../output.js';
@@ -40,6 +43,8 @@ function define(command: Command, name: string, component: AnyComponent): void {
     .addHelpText('after', examples(...(component.examples ?? [`rsb run ${name}`])))
     .action(() => {
       const settings = valuesOf(command, specs);
+      const { name: own, logLevel } = settings as { name: string; logLevel: LogLevel };
+      showNoticesWith((message) => createLog(own, logLevel).warn(message));
       if (isFile(name)) return runUsers(component, settings);
       return runComponent(component, settings, { signal: stopSignal(), print: printLine });
     });
