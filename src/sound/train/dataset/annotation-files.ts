@@ -3,7 +3,7 @@ import { basename, dirname, extname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../errors.js';
 import { groupBy } from '../../../group-by.js';
-import { type Annotation, readAnnotations } from '../evaluate/annotations.js';
+import { type Annotation, readAnnotationFile } from '../evaluate/annotations.js';
 import { AUDIO_EXTENSION, type FolderContent, listFolder } from './audio-files.js';
 import { foldName } from './locate.js';
 import type { Listed } from './metadata.js';
@@ -13,7 +13,7 @@ import { inFolders, lackClassFolders } from './splits.js';
 /** The annotation files of each recording. */
 type Pairs = Map<string, string[]>;
 
-const ANNOTATION_EXTENSION = /\.(txt|csv|tsv|jsonl?|ndjson|ann|lab|eaf|textgrid|jams)$/i;
+const ANNOTATION_EXTENSION = /\.(txt|csv|tsv|jsonl?|ndjson|ann|lab|eaf|textgrid|jams|srt|vtt)$/i;
 
 /** What tools and people put between the recording's name and the extension. */
 const ANNOTATION_SUFFIX = /(\.table\.\d+)?[._ -](labels?|annotations?|selections|events)$/;
@@ -40,22 +40,55 @@ function pair(sounds: string[], others: string[]): Pairs {
   );
 }
 
-/** A file of the same name that holds something else, such as notes, is passed over if another fits. */
-async function annotationsIn(paths: string[], recording: string): Promise<Annotation[]> {
-  const results = await Promise.allSettled(paths.map((path) => readAnnotations(path)));
-  const read = results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
-  if (read.length === 0) throw (results[0] as PromiseRejectedResult).reason;
-  if (read.every((annotations) => isDeepStrictEqual(annotations, read[0]))) return read[0];
-  throw new InputError(`${someOf(paths)} all annotate ${recording}, and they differ. Keep one of them.`);
+/** The events of each recording that the file at `path` speaks of. It is named after `own`, but may list others. */
+async function eventsIn(path: string, own: string, pairs: Pairs): Promise<[string, Annotation[]][]> {
+  const groups = [...(await readAnnotationFile(path))];
+  const find = (name = ''): string | undefined => {
+    const stem = stemOf(name.replaceAll('\\', '/'));
+    const fitting =
+      stem === stemOf(own) ? [own] : [...pairs.keys()].filter((sound) => stemOf(sound) === stem);
+    return fitting.length > 1 ? fitting.find((sound) => dirname(sound) === dirname(own)) : fitting[0];
+  };
+  const found = groups.map(([name, events]): [string, Annotation[]] => {
+    const sound = find(name);
+    // The only name may be the one from before the recording was renamed or copied.
+    if (groups.length === 1 && (!sound || pairs.get(sound)?.length)) return [own, events];
+    if (sound) return [sound, events];
+    throw new InputError(
+      `${path} also annotates ${name || 'a recording without a name'}, which is not beside it. Put it there, or remove its rows.`,
+    );
+  });
+  return found.some(([sound]) => sound === own) ? found : [[own, []], ...found];
 }
 
-async function readPairs(pairs: Pairs, options: DatasetOptions): Promise<Listed[] | undefined> {
-  const rows: Listed[] = [];
-  const lacking: string[] = [];
-  for (const [file, paths] of pairs) {
-    if (paths.length === 0) lacking.push(basename(file));
-    else rows.push({ file, labels: {}, tags: {}, annotations: await annotationsIn(paths, file) });
+/** `wanted` are the recordings whose annotation files are read, if not all. */
+async function readPairs(
+  pairs: Pairs,
+  options: DatasetOptions,
+  wanted = pairs,
+): Promise<Listed[] | undefined> {
+  const found = new Map<string, { path: string; annotations: Annotation[] }>();
+  for (const [own, paths] of wanted) {
+    const results = await Promise.allSettled(paths.map((path) => eventsIn(path, own, pairs)));
+    // A file of the same name that holds something else, such as notes, is passed over if another fits.
+    if (results[0]?.status === 'rejected' && results.every(({ status }) => status === 'rejected'))
+      throw results[0].reason;
+    for (const [at, result] of results.entries()) {
+      for (const [file, annotations] of result.status === 'fulfilled' ? result.value : []) {
+        const other = found.get(file) ?? { path: paths[at], annotations };
+        found.set(file, other);
+        if (!isDeepStrictEqual(other.annotations, annotations))
+          throw new InputError(
+            `${other.path}, ${paths[at]} all annotate ${file}, and they differ. Keep one of them.`,
+          );
+      }
+    }
   }
+  const rows = [...wanted.keys()].flatMap((file): Listed[] => {
+    const annotations = found.get(file)?.annotations;
+    return annotations ? [{ file, labels: {}, tags: {}, annotations }] : [];
+  });
+  const lacking = [...wanted.keys()].filter((file) => !found.has(file)).map((file) => basename(file));
   if (rows.length === 0) return undefined;
   if (lacking.length > 0) {
     warn(
@@ -103,5 +136,5 @@ export async function rowsOfOneRecording(path: string): Promise<Listed[] | undef
     if (sound === path) return [[sound, paths]];
     return paths.includes(path) ? [[sound, [path]]] : [];
   });
-  return readPairs(new Map(own), {});
+  return readPairs(new Map(pairs), {}, new Map(own));
 }

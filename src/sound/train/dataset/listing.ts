@@ -3,11 +3,13 @@ import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../../errors.js';
 import { rowsOfAnnotationFiles, rowsOfOneRecording } from './annotation-files.js';
 import { AUDIO_EXTENSION, type FolderContent, filesBelow, listFolder } from './audio-files.js';
+import { INFO_FILE, rowsOfInfoFiles } from './edge-impulse.js';
 import { followCorrections, readExportRecord } from './export-record.js';
 import { locateRows, resolveRows } from './find-audio.js';
 import { rowsOfFolder } from './find-table.js';
 import { isMetadataName, type Listed, readMetadata } from './metadata.js';
 import type { DatasetOptions } from './options.js';
+import { lackClassFolders } from './splits.js';
 
 /** Rows with absolute paths; or, where nothing lists the sounds of a folder, those sounds. */
 export type Listing = { rows: Listed[] } | Pick<FolderContent, 'sounds'>;
@@ -24,6 +26,7 @@ async function rowsOfTable(path: string, { audio }: DatasetOptions): Promise<Lis
 
 async function listFile(path: string, options: DatasetOptions): Promise<Listed[] | undefined> {
   if (AUDIO_EXTENSION.test(path)) return rowsOfOneRecording(path);
+  if (basename(path) === INFO_FILE) return rowsOfInfoFiles([path], options);
   return rowsOfTable(path, options).catch(async (error: unknown) => {
     const rows = await rowsOfOneRecording(path).catch(() => undefined);
     if (rows) return rows;
@@ -35,6 +38,16 @@ async function listInFolder(folder: string, options: DatasetOptions): Promise<Li
   const metadata = (await listFolder(folder)).findLast(isMetadataName);
   if (metadata) return { rows: await rowsOfTable(join(folder, metadata), options) };
   const content = await filesBelow(folder);
+  const infos = content.others.filter((parts) => parts.at(-1) === INFO_FILE && lackClassFolders([parts]));
+  // The one at the top repeats those in the splits.
+  const highest = infos.filter(({ length }) => infos.every((other) => other.length >= length));
+  if (highest.length > 0)
+    return {
+      rows: await rowsOfInfoFiles(
+        highest.map((parts) => join(folder, ...parts)),
+        options,
+      ),
+    };
   if (options.audio !== undefined) {
     const way = relative(folder, resolve(options.audio)).split(sep).filter(Boolean);
     content.sounds = (await filesBelow(options.audio)).sounds.map((parts) => [...way, ...parts]);

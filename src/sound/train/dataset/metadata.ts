@@ -129,7 +129,8 @@ export interface Listed extends Clip {
 export async function readMetadata(path: string): Promise<Listed[]> {
   const text = await readTextFile(path, MAX_BYTES);
   const table = parseMetadataTable(text, path);
-  const events = listsEvents(table) && parseAnnotations(text, path);
+  const isRavens = table.names?.some((name) => /^begin (file|path)$/i.test(name));
+  const events = (isRavens || listsEvents(table)) && parseAnnotations(text, path);
   if (events && !events.has(undefined)) {
     return [...events].map(([file = '', annotations]) => ({ file, labels: {}, tags: {}, annotations }));
   }

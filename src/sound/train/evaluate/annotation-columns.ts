@@ -8,6 +8,8 @@ export interface Columns {
   offset: number;
   duration: number;
   file: number;
+  /** Raven's times run on through a sequence of files, and this is the onset within the row's own. */
+  fileOnset: number;
   /** Raven lists a selection once for each view and channel, under one number. */
   selection: number;
   /** A row's label is in the first of these that is filled. */
@@ -20,6 +22,8 @@ const UNIT = '( (in )?(s|secs?|seconds|ms|msec|milliseconds|(hh mm )?ss (ms|msec
 const ONSET = new RegExp(`^(event )?(onset|start|begin)( ?time)?${UNIT}`);
 const OFFSET = new RegExp(`^(event )?(offset|end|stop)( ?time)?${UNIT}`);
 const DURATION = new RegExp(`^(duration|length|delta time)${UNIT}`);
+/** Sonic Visualiser's word for the onset. Beside a better one, it is likely the time of day. */
+const TIME_HEADING = new RegExp(`^time${UNIT}`);
 const MILLISECONDS = /(?<! ss) (ms|msec|milliseconds)$/;
 const FILE = /^((audio|sound|wav) ?)?file ?(name)?$|^(fname|segment id)$/;
 
@@ -54,7 +58,7 @@ const words = (heading: string): string =>
 export function isHeader(cells: string[]): boolean {
   const headings = cells.map(words);
   const has = (pattern: RegExp): boolean => headings.some((heading) => pattern.test(heading));
-  return has(ONSET) && [OFFSET, DURATION, LABELS[0]].some(has);
+  return (has(ONSET) || TIME_HEADING.test(headings[0])) && [OFFSET, DURATION, LABELS[0]].some(has);
 }
 
 /** Failing a known heading, the label is in the only text of each row, as with a column for each of ELAN's tiers. */
@@ -71,12 +75,15 @@ function labelColumns(headings: string[], rows: string[][]): number[] {
 
 export function columnsByHeading(header: string[], rows: string[][]): Columns {
   const headings = header.map(words);
-  const find = (pattern: RegExp): number => headings.findIndex((heading) => pattern.test(heading));
+  const find = (...patterns: RegExp[]): number =>
+    patterns.map((pattern) => headings.findIndex((heading) => pattern.test(heading))).find((at) => at >= 0) ??
+    -1;
   return {
-    onset: find(ONSET),
+    onset: find(ONSET, TIME_HEADING),
     offset: find(OFFSET),
     duration: find(DURATION),
-    file: find(FILE),
+    file: find(FILE, /^begin file$/, /^begin path$/),
+    fileOnset: find(/^begin (file|path)$/) < 0 ? -1 : find(/^file offset( s)?$/),
     selection: find(/^(view|channel)$/) < 0 ? -1 : find(/^selection$/),
     labels: labelColumns(headings, rows),
     milliseconds: [...headings.keys()].filter((column) => MILLISECONDS.test(headings[column])),
@@ -105,6 +112,21 @@ function countNotations(rows: string[][], onset: number): number {
 const firstTime = (cells: string[]): number =>
   cells.findIndex((cell, at) => isTime(cell) && isTime(cells[at + 1]));
 
+/** Sonic Visualiser's regions are time, value and duration, and its boxes two times and two frequencies. */
+function columnsOfLayer(rows: string[][]): Pick<Columns, 'offset' | 'duration' | 'labels'> | undefined {
+  const isText = (cell?: string): boolean => cell !== undefined && !isTime(cell);
+  const isExact = (cell = ''): boolean => /\.\d{9}$/.test(cell);
+  if (!holdsForMost(rows, (cells) => isTime(cells[2] ?? ''))) return undefined;
+  const label = [3, 4].find((column) => holdsForMost(rows, (cells) => isText(cells[column])));
+  const areRegions =
+    holdsForMost(rows, ([time, value, duration]) => isExact(time) && !isExact(value) && isExact(duration)) ||
+    (label === 3 && !holdsForMost(rows, ([time, value]) => timeIn(value) >= timeIn(time)));
+  if (areRegions) return { offset: -1, duration: 2, labels: [label ?? 3] };
+  // A lone whole number is a class, and what follows it a note.
+  const isClass = label === 3 && rows.every((cells) => /^\d+$/.test(cells[2]));
+  return label === undefined || isClass ? undefined : { offset: 1, duration: -1, labels: [label] };
+}
+
 /** Without a header, the times are the first numbers side by side, and the label follows or leads. */
 export function columnsByPlace(all: string[][]): Columns {
   const byPlace = [...groupBy(all, firstTime)].filter(([place]) => place >= 0);
@@ -118,7 +140,10 @@ export function columnsByPlace(all: string[][]): Columns {
     holdsForMost(rows, (row) => near(timeIn(row[next]), timeIn(row[offset]) - timeIn(row[onset])));
   const label = hasDuration ? next + notations : next;
   const named = cells.findIndex((cell) => AUDIO_EXTENSION.test(cell) || /\.eaf$/i.test(cell));
-  const columns = { onset, offset, duration: -1, selection: -1 };
+  const columns = { onset, offset, duration: -1, fileOnset: -1, selection: -1 };
+  const layer = onset === 0 && notations === 1 && rows.length > 0 && columnsOfLayer(rows);
+  if (layer && (layer.offset < 0 || !hasDuration))
+    return { ...columns, ...layer, file: -1, milliseconds: [] };
   // ELAN begins a row with its tier and participant, and writes whole numbers only for milliseconds.
   if (onset > 0 && named !== 0 && (notations > 1 || hasDuration || (cells[0] && cells[onset - 1] === ''))) {
     const areWhole = rows.every((row) => /^\d+ \d+$/.test(`${row[onset]} ${row[offset]}`));

@@ -1,4 +1,5 @@
-import { describeValue } from '../../../errors.js';
+import { describeValue, InputError } from '../../../errors.js';
+import { groupBy } from '../../../group-by.js';
 import { AUDIO_EXTENSION } from '../dataset/audio-files.js';
 import { DELIMITERS, isTotal, parseTable, type Row, rowError } from '../dataset/table.js';
 import {
@@ -82,7 +83,9 @@ function parseRow(row: Row, layout: Layout): Entry {
   const onset = seconds(columns.onset);
   const duration = columns.offset < 0 && columns.duration >= 0 ? seconds(columns.duration) : 0;
   const offset = columns.offset < 0 ? onset + duration : seconds(columns.offset);
-  return { line, recording, event: { onset, offset, label } };
+  if (columns.fileOnset < 0) return { line, recording, event: { onset, offset, label } };
+  const own = seconds(columns.fileOnset);
+  return { line, recording, event: { onset: own, offset: Number((own + offset - onset).toFixed(9)), label } };
 }
 
 /** The header, if there is one, and the rows below it and below any title. */
@@ -112,14 +115,31 @@ function withoutRepeats(rows: Row[], { selection, onset, labels }: Columns): Row
   return [...kept.values()];
 }
 
+/** Raven's times may run on from file to file. They do not if a later file's events lie among an earlier one's. */
+function checkOwnTimes(entries: Entry[], source: string): void {
+  const onsets = [...groupBy(entries, ({ recording }) => recording).values()].map((own) =>
+    own.flatMap(({ event }) => event?.onset ?? []).sort((a, b) => a - b),
+  );
+  const spans = onsets.filter(({ length }) => length > 0).sort(([a], [b]) => a - b);
+  if (spans.length < 2 || spans.some(([first], at) => at > 0 && first <= (spans[at - 1].at(-1) as number)))
+    return;
+  throw new InputError(
+    `${source} covers several recordings, and its times may run on from one to the next. In Raven, add the measurement "File Offset (s)" and save it again.`,
+  );
+}
+
 export function parseAnnotationTable(text: string, source: string): Entry[] {
   const table = parseTable(text, source, delimitersFor(text), scoreDelimiter);
   const { headings, rows } = splitHead(table.rows);
+  if (!headings && /^frame$/i.test(table.rows[0]?.cells[0] ?? ''))
+    throw new InputError(`${source} counts in frames. Export it again with times in seconds.`);
   // Anywhere else, or more than once, the word is a label.
   if (rows.length > 1 && rows.findIndex(isTotal) === rows.length - 1) rows.pop();
   if (rows.length === 0) return [];
   const cells = rows.map((row) => row.cells);
   const columns = headings ? columnsByHeading(headings, cells) : columnsByPlace(cells);
   const layout = { source, delimiter: table.delimiter, columns, headings };
-  return withoutRepeats(rows, columns).map((row) => parseRow(row, layout));
+  const entries = withoutRepeats(rows, columns).map((row) => parseRow(row, layout));
+  if (/^begin/i.test(headings?.[columns.file] ?? '') && columns.fileOnset < 0) checkOwnTimes(entries, source);
+  return entries;
 }

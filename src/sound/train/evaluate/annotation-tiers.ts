@@ -1,5 +1,6 @@
-// The files in which ELAN and Praat keep their own work. The events of all tiers count.
+// The files in which ELAN and Praat keep their own work, where the events of all tiers count; and subtitles.
 import { InputError } from '../../../errors.js';
+import { parseSeconds } from './annotation-columns.js';
 import type { Entry } from './annotation-entry.js';
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
@@ -58,4 +59,30 @@ export function parseTextGrid(text: string, source: string): Entry[] {
     }
   }
   return entries;
+}
+
+const CUE_TIMES = /^\s*([\d:.,]+)\s*-->\s*(\S*)/;
+
+export const looksLikeSubtitles = (text: string): boolean =>
+  /^\s*WEBVTT|^[ \t]*\d+:[\d:.,]+[ \t]*-->/m.test(text.slice(0, 1000));
+
+/** SubRip and WebVTT: a cue is a line of times, and the text below it up to an empty line. */
+export function parseSubtitles(text: string): Entry[] {
+  const lines = text.split('\n').map((line) => line.trim());
+  // The number of the next cue, where the empty line before it is missing.
+  const isNumber = (at: number): boolean => /^\d+$/.test(lines[at]) && CUE_TIMES.test(lines[at + 1] ?? '');
+  return lines.flatMap((line, index) => {
+    if (!line.includes('-->')) return [];
+    const [, from, to] = CUE_TIMES.exec(line) ?? [];
+    let end = index + 1;
+    while (lines[end] && !lines[end].includes('-->') && !isNumber(end)) end++;
+    const label = unescapeXml(
+      lines
+        .slice(index + 1, end)
+        .join(' ')
+        .replace(/<[^<>]*>/g, ''),
+    ).trim();
+    const [onset, offset] = [from, to].map((time) => parseSeconds(time) ?? Number.NaN);
+    return { line: index + 1, event: { onset, offset, label } };
+  });
 }

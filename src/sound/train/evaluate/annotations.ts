@@ -9,7 +9,14 @@ import {
   parseJsonInTable,
 } from './annotation-json.js';
 import { parseAnnotationTable } from './annotation-table.js';
-import { looksLikeEaf, looksLikeTextGrid, parseEaf, parseTextGrid } from './annotation-tiers.js';
+import {
+  looksLikeEaf,
+  looksLikeSubtitles,
+  looksLikeTextGrid,
+  parseEaf,
+  parseSubtitles,
+  parseTextGrid,
+} from './annotation-tiers.js';
 
 export type { Annotation };
 
@@ -19,6 +26,7 @@ function parseEntries(text: string, source: string): Entry[] {
   if (looksLikeJson(text)) return parseAnnotationJson(text, source);
   if (looksLikeEaf(text)) return parseEaf(text, source);
   if (looksLikeTextGrid(text)) return parseTextGrid(text, source);
+  if (looksLikeSubtitles(text)) return parseSubtitles(text);
   return (looksLikeJsonInTable(text) ? parseJsonInTable : parseAnnotationTable)(text, source);
 }
 
@@ -42,17 +50,20 @@ export function parseAnnotations(text: string, source: string): Map<string | und
   return new Map(groups.map(([recording, entries]) => [recording, entries.flatMap(eventsIn)]));
 }
 
+const nameOf = (path: string): string => (path === '-' ? 'standard input' : path);
+
+/** As `parseAnnotations`, from a file. */
+export const readAnnotationFile = async (path: string): Promise<Map<string | undefined, Annotation[]>> =>
+  parseAnnotations(await readTextFile(path === '-' ? '/dev/stdin' : path, MAX_BYTES), nameOf(path));
+
 /**
  * Reads the events of one recording from a table of onset, offset and label, from JSON with those keys,
- * or from a file of Audacity, Raven, ELAN, Praat or Label Studio. `-` is standard input.
+ * from subtitles, or from a file of Audacity, Raven, Sonic Visualiser, ELAN, Praat or Label Studio. `-` is
+ * standard input.
  */
 export async function readAnnotations(path: string): Promise<Annotation[]> {
-  const source = path === '-' ? 'standard input' : path;
-  const recordings = parseAnnotations(
-    await readTextFile(path === '-' ? '/dev/stdin' : path, MAX_BYTES),
-    source,
-  );
+  const recordings = await readAnnotationFile(path);
   if (recordings.size > 1)
-    throw new InputError(`${source} describes several recordings. Keep the rows of one.`);
+    throw new InputError(`${nameOf(path)} describes several recordings. Keep the rows of one.`);
   return [...recordings.values()][0] ?? [];
 }
