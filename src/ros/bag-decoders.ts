@@ -23,8 +23,10 @@ function usualDefinition(type: string, ros2: boolean): string {
     AudioInfo: 'uint8 channels;uint32 sample_rate;string sample_format;uint32 bitrate;string coding_format',
     RawAudio: `${time} timestamp;uint8[] data;string format;uint32 sample_rate;uint32 number_of_channels`,
   };
+  const fields = own[plainType(type).split('/')[1]];
+  if (!fields) throw new Error('their fields differ between versions, and the bag does not define them');
   return [
-    own[plainType(type).split('/')[1]],
+    fields,
     `MSG: std_msgs/Header;${ros2 ? '' : 'uint32 seq;'}${time} stamp;string frame_id`,
     `MSG: audio_common_msgs/AudioData;${own.AudioData}`,
   ]

@@ -1,6 +1,14 @@
 // Finds the audio topic by asking the node rosapi, which is launched with the bridge.
 import { InputError, messageOf, RsbError } from '../errors.js';
-import { AUDIO_TYPES, type AudioTopic, audioTopics, isAudio, type Topic, withInfo } from './audio/topics.js';
+import {
+  AUDIO_TYPES,
+  type AudioTopic,
+  audioTopics,
+  isAudio,
+  isExcerpt,
+  type Topic,
+  withInfo,
+} from './audio/topics.js';
 import type { BridgeConnection } from './bridge/connection.js';
 import { fieldsOf } from './fields.js';
 
@@ -27,7 +35,7 @@ const listed = (topics: readonly Topic[]): string =>
 
 /** Throws an InputError if waiting cannot help, and another error if the topic may yet appear. */
 export function chooseTopic(all: readonly Topic[], wanted: string | undefined): AudioTopic {
-  const sources = audioTopics(all);
+  const sources = audioTopics(all).filter((topic) => !isExcerpt(topic, all));
   const named = all.find(({ name }) => name === wanted);
   const others = sources.length > 0 ? ` The robot has audio on ${listed(sources)}.` : '';
   if (named && isAudio(named)) return withInfo(named, all);

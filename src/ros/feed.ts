@@ -1,5 +1,8 @@
+import { RateCheck } from '../audio/capture/rate-check.js';
 import type { RawFormat } from '../audio/capture/raw-pcm.js';
 import { type ChannelChoice, pickChannels } from '../audio/intake/channel-choice.js';
+import { rateOffClock } from '../audio/intake/faults.js';
+import { type AudioBlock, frameCount } from '../audio/sound.js';
 import type { ComponentContext } from '../component/types.js';
 import { codeOf, messageOf } from '../errors.js';
 import { now } from '../event/clock.js';
@@ -8,7 +11,7 @@ import { keepTrying } from '../reconnect.js';
 import { delay } from '../schedule.js';
 import { type CapturedBlock, RosAudio } from './audio/stream.js';
 import { type AudioTopic, INFO_TYPE } from './audio/topics.js';
-import type { BridgeConnection } from './bridge/connection.js';
+import type { BridgeConnection, Delivery } from './bridge/connection.js';
 import { chooseTopic, listTopics } from './discovery.js';
 
 export interface FeedOptions extends Pick<ComponentContext, 'log' | 'warn'> {
@@ -26,6 +29,16 @@ const SEARCH_PAUSE_MS = 1000;
 /** Seconds. A publisher that does not latch its AudioInfo may repeat it every five. */
 const INFO_WAIT = 6;
 const CHECKS_PER_TIMEOUT = 4;
+const ROS_1: Delivery = { cbor: true, queued: true };
+/**
+ * Tried in turn while nothing comes, since no bridge says why: before 2.0.0 its CBOR is broken, and a
+ * best-effort publisher does not match a reliable subscription.
+ */
+const ROS_2: readonly Delivery[] = [{ cbor: true, reliable: true }, {}];
+/** Seconds that the first of them is given at first. */
+const FIRST_TRY = 3;
+const RATE_REMEDY =
+  'Give the true format with --pcm, or correct it on the robot, and check that the network keeps up.';
 
 /** Seconds since the Unix epoch, on a clock that is never set. */
 const steadyNow = (): number => (performance.timeOrigin + performance.now()) / 1000;
@@ -38,6 +51,8 @@ export class AudioFeed {
   hasHeard = false;
   /** Whether the robot has shown itself to run ROS 2. */
   isRos2 = false;
+  /** Why there is no good audio, until there is. */
+  problem: string | undefined;
   readonly #options: FeedOptions;
   #audio: RosAudio | undefined;
   /** The topic that was last heard, which is kept to when others appear. */
@@ -45,7 +60,12 @@ export class AudioFeed {
   /** The last AudioInfo of each topic, since it may be published only once. */
   readonly #infos = new Map<string | undefined, unknown>();
   #source: AudioTopic | undefined;
+  #isRos1 = false;
+  /** How many subscriptions on this connection have brought nothing. */
+  #failures = 0;
   #isSilent = false;
+  #rateCheck: RateCheck | undefined;
+  #markedAt = -Infinity;
 
   constructor(options: FeedOptions) {
     this.#options = options;
@@ -67,6 +87,7 @@ export class AudioFeed {
     const { signal } = bridge;
     const retry = { signal, pause: SEARCH_PAUSE_MS, onFailure: this.#options.onFault };
     const infoTopics = new Set<string>();
+    this.#failures = 0;
     while (!signal.aborted) {
       const source = await keepTrying(() => this.#find(bridge), retry);
       if (!source) return;
@@ -75,7 +96,7 @@ export class AudioFeed {
       if (info !== undefined && !(infoTopics.has(info) && this.#infos.has(info))) {
         infoTopics.add(info);
         bridge.unsubscribe(info);
-        bridge.subscribe(info, source.type ? INFO_TYPE : undefined, (message) =>
+        bridge.subscribe(info, source.type ? INFO_TYPE : undefined, {}, (message) =>
           this.#describe(info, message),
         );
       }
@@ -91,6 +112,7 @@ export class AudioFeed {
     });
     if (!all) return { name: known as string, type: '', info: `${known?.replace(/_stamped$/, '')}_info` };
     this.isRos2 = all.some(({ type }) => type.includes('/msg/'));
+    this.#isRos1 = all.length > 0 && !this.isRos2;
     return chooseTopic(all, topic ?? all.find(({ name }) => name === known)?.name);
   }
 
@@ -112,6 +134,8 @@ export class AudioFeed {
     if (this.#infos.has(source.info)) audio.describe(this.#infos.get(source.info));
     let quietChecks = 0;
     let isFirst = true;
+    let hasMessages = false;
+    this.#rateCheck = undefined;
     const pass = (decode: () => CapturedBlock[]): void => {
       try {
         for (const captured of decode()) {
@@ -123,17 +147,23 @@ export class AudioFeed {
       }
     };
     this.#audio = audio;
-    bridge.subscribe(source.name, source.type || undefined, (message) => {
+    const delivery = this.#isRos1 ? ROS_1 : ROS_2[this.#failures % ROS_2.length];
+    const isTrial = (): boolean => !this.#isRos1 && this.#failures === 0 && !hasMessages && !this.#isSilent;
+    bridge.subscribe(source.name, source.type || undefined, delivery, (message) => {
       quietChecks = 0;
+      hasMessages = true;
       pass(() => audio.push(message, steadyNow()));
     });
-    while (quietChecks++ <= CHECKS_PER_TIMEOUT && !bridge.signal.aborted)
-      await delay((timeout * 1000) / CHECKS_PER_TIMEOUT, bridge.signal);
+    while (quietChecks++ <= CHECKS_PER_TIMEOUT && !bridge.signal.aborted) {
+      const seconds = isTrial() ? Math.min(timeout, FIRST_TRY) : timeout;
+      await delay((seconds * 1000) / CHECKS_PER_TIMEOUT, bridge.signal);
+    }
     bridge.unsubscribe(source.name);
     pass(() => audio.flush());
     audio.close();
     await output.end();
-    if (!bridge.signal.aborted) this.#reportSilence(source);
+    if (!bridge.signal.aborted && !isTrial()) this.#reportSilence(source);
+    if (!hasMessages) this.#failures++;
   }
 
   #publish({ block, bits, createTime }: CapturedBlock, { name, type }: AudioTopic, isFirst: boolean): void {
@@ -144,21 +174,33 @@ export class AudioFeed {
     this.hasHeard = true;
     this.#heard = name;
     this.#isSilent = false;
+    const rateFault = this.#checkRate(block, name);
     // The informer is live, so nothing piles up behind this.
     output
-      .publish(chosen, { createTime: createTime + clockStep(), bits })
+      .publish(chosen, { createTime: createTime + clockStep(), bits, rateFault })
       .catch((error) => warn('publish', messageOf(error), { code: codeOf(error) }));
   }
 
+  /** An AudioInfo or --pcm may be wrong. Gives the warning for the bus, once a second. */
+  #checkRate(block: AudioBlock, topic: string): string | undefined {
+    const time = steadyNow();
+    if (this.#rateCheck?.rate !== block.rate) this.#rateCheck = new RateCheck(block.rate, 'pipe');
+    this.#rateCheck.arrived(frameCount(block), time, block.rate);
+    const rate = this.#rateCheck.fault?.rate;
+    this.problem = rate ? `On ${topic}: ${rateOffClock(block.rate, rate, RATE_REMEDY).message}` : undefined;
+    if (!this.problem || time - this.#markedAt < 1) return undefined;
+    this.#markedAt = time;
+    this.#options.warn('rate', this.problem, { code: 'SIGNAL_FAULT', kind: 'rate', channels: [], rate });
+    return this.problem;
+  }
+
   #reportSilence({ name, type }: AudioTopic): void {
-    if (this.#isSilent) return;
-    this.#isSilent = true;
     const { log, timeout } = this.#options;
-    log.warn(
-      { code: 'ROS_SILENT' },
+    this.problem =
       `No audio has come on ${name} for ${timeout} s. Check on the robot that it is published, with "` +
-        `${this.isRos2 ? 'ros2 topic' : 'rostopic'} hz ${name}". If it is, start rosbridge in a shell that has ` +
-        `sourced the package of ${type || 'its type'}, and look at the bridge's log and its topics_glob.`,
-    );
+      `${this.isRos2 ? 'ros2 topic' : 'rostopic'} hz ${name}". If it is, start rosbridge in a shell that has ` +
+      `sourced the package of ${type || 'its type'}, and look at the bridge's log and its topics_glob.`;
+    if (!this.#isSilent) log.warn({ code: 'ROS_SILENT' }, this.problem);
+    this.#isSilent = true;
   }
 }

@@ -56,6 +56,7 @@ export class RosLink {
       channels: parseChannels(options.useChannels),
       onFault: (error) => this.#fault(error),
     });
+    component.health.check('audio', () => this.#feed.problem);
     this.#requests = new Requests({
       ...{ teach, pause, timeout, log, warn, bus },
       prefix: this.#prefix,
@@ -123,6 +124,7 @@ export class RosLink {
       dial: () => this.#dial(),
       onLost: (reason) => {
         const message = `Lost ${name}: ${reason}. Connecting again; if that fails, check rosbridge and the network.`;
+        this.#feed.problem = message;
         warn('lost', message, { code: 'ROS_BRIDGE' });
         void this.#requests.release();
       },
@@ -157,6 +159,7 @@ export class RosLink {
   }
 
   #fault(error: unknown): void {
+    this.#feed.problem = messageOf(error);
     if (error instanceof InputError && !this.#feed.hasHeard) this.#stop.abort(error);
     else
       this.#component.warn(messageOf(error).replace(/\d+/g, ''), messageOf(error), { code: codeOf(error) });

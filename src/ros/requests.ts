@@ -43,7 +43,7 @@ export class Requests {
     const since = performance.now();
     const on = (request: string, type: string, act: (data: unknown) => Promise<unknown>): void => {
       let latched = request === 'pause' ? undefined : this.#lastData.get(request);
-      bridge.subscribe(`${prefix}/${request}`, type, (message) => {
+      bridge.subscribe(`${prefix}/${request}`, type, { reliable: true }, (message) => {
         const { data } = fieldsOf(message);
         const isRepeat = data === latched && performance.now() - since < LATCHED_MS;
         latched = undefined;

@@ -5,6 +5,7 @@ import { parsePcm } from '../../src/ros/audio/coding.js';
 import { RosAudio } from '../../src/ros/audio/stream.js';
 import { audioTopics } from '../../src/ros/audio/topics.js';
 import { bridgeAddress } from '../../src/ros/bridge/address.js';
+import { chooseTopic } from '../../src/ros/discovery.js';
 import { noise } from '../recording/support.js';
 import {
   audioBuffers,
@@ -230,6 +231,30 @@ test('each source counts once, and gets its own AudioInfo', () => {
     ['/a/audio_stamped', '/a/audio_info'],
     ['/b/raw', '/b/format'],
     ['/c/audio', undefined],
+  ]);
+});
+
+const topicsOf = (types) => Object.entries(types).map(([name, type]) => ({ name, type }));
+
+test.for([
+  ['/a/mic', '/a/audio_stamped'],
+  ['/a/audio', '/a/mic_with_time'],
+])("audio_capture's topics are one source, also as %s and %s", ([plain, stamped]) => {
+  const all = topicsOf({ [plain]: DATA, [stamped]: STAMPED, '/a/audio_info': INFO });
+  expect(chooseTopic(all, undefined)).toMatchObject({ name: stamped, info: '/a/audio_info' });
+  expect(chooseTopic(all, plain)).toMatchObject({ name: plain, info: '/a/audio_info' });
+});
+
+test("respeaker_ros's channels and speech are no sources of their own, and its raw audio has its own AudioInfo", () => {
+  const basic = { '/audio': DATA, '/audio/channel0': DATA, '/audio/channel1': DATA, '/speech_audio': DATA };
+  expect(chooseTopic(topicsOf(basic), undefined).name).toBe('/audio');
+  const raw = { '/audio_raw': DATA, '/speech_audio_raw': DATA, '/audio_info': INFO, '/audio_info_raw': INFO };
+  const all = topicsOf({ ...basic, ...raw });
+  expect(() => chooseTopic(all, undefined)).toThrow(/--topic: \/audio \(\S+\), \/audio_raw \(\S+\)\.$/);
+  expect(['/audio', '/audio_raw', '/audio/channel1'].map((name) => chooseTopic(all, name).info)).toEqual([
+    '/audio_info',
+    '/audio_info_raw',
+    undefined,
   ]);
 });
 

@@ -115,6 +115,78 @@ test.for([1, 2])(
   },
 );
 
+test.for([1, 2])('ROS %i is asked for what its bridge does well', async (version) => {
+  const { bridge } = await robot({ version, topics: CAPTURE });
+  const [audio, info, pause] = await Promise.all(
+    ['/audio_stamped', '/audio_info', '/hearing/pause'].map(bridge.subscribed),
+  );
+  expect(
+    [audio, info, pause].map(({ compression, queue_length, qos }) => [
+      compression,
+      queue_length,
+      qos?.reliability,
+    ]),
+  ).toEqual([
+    version === 1 ? ['cbor', 500, undefined] : ['cbor', undefined, 'reliable'],
+    [undefined, undefined, undefined],
+    [undefined, undefined, 'reliable'],
+  ]);
+});
+
+test.for([{ cbor: 'broken' }, { bestEffort: true }])(
+  'audio is heard through a bridge with %o, and nobody is blamed',
+  async (form) => {
+    const { bridge, speak, samples, warnings, call } = await robot(
+      { ...form, topics: NAOQI },
+      { timeout: 1 },
+    );
+    await until(async () => !(await bridge.subscribed('/audio')).qos);
+    await speak();
+    expect(digest(samples())).toBe(digest(BLOCK.samples));
+    expect(warnings('ROS_SILENT')).toEqual([]);
+    expect((await call('ros', 'health')).problem).toBe('');
+  },
+);
+
+test.for([
+  [8, 'int16_data', int16, true],
+  [1, 'float32_data', (samples) => samples, true],
+  [1, 'float32_data', (samples) => samples, false],
+])("an AudioStamped of PortAudio's format %i is heard", async ([format, field, convert, cbor]) => {
+  const { bridge, chunks, samples } = await robot({
+    cbor,
+    topics: { '/audio': 'audio_common_msgs/AudioStamped' },
+  });
+  await bridge.subscribed('/audio');
+  const audio = {
+    audio_data: { [field]: convert(BLOCK.samples) },
+    info: { format, channels: 2, rate: 16_000 },
+  };
+  bridge.publish('/audio', { header: header(2, Date.now() / 1000), audio });
+  expect((await until(() => chunks[0])).data).toMatchObject({ rate: 16_000, channels: 2 });
+  expect(digest(samples())).toBe(digest(BLOCK.samples));
+});
+
+test('an AudioInfo that disagrees with the clock is a problem, and so are silence and a lost bridge', async () => {
+  const { bridge, call, chunks } = await robot({ version: 1, topics: CAPTURE }, { timeout: 2 });
+  const problem = async () => (await call('ros', 'health')).problem;
+  await bridge.subscribed('/audio_stamped');
+  bridge.publish('/audio_info', audioInfo('wave', 8000));
+  const began = performance.now();
+  let sent = 0;
+  await until(() => {
+    const due = 64 * Math.floor(performance.now() - began);
+    if (due - sent < 6400) return false;
+    bridge.publish('/audio_stamped', { audio: { data: new Uint8Array(due - sent) } });
+    sent = due;
+    return chunks.some(({ userInfos }) => 'soundrec:rate-fault' in userInfos);
+  });
+  expect(await problem()).toMatch(/is said to be 8000 Hz.*--pcm/);
+  await until(async () => /No audio has come/.test(await problem()));
+  bridge.drop();
+  await until(async () => /^Lost ws:/.test(await problem()));
+});
+
 test('a listener that reads nothing holds up no other', async () => {
   const { bus, bridge, chunks, samples } = await robot({ topics: NAOQI });
   await bus.reader(SCOPES.audio, { queue: { size: 1, stallTimeout: 3_600_000 } });

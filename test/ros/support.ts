@@ -63,6 +63,7 @@ export function mp3Of(context, { samples, rate }) {
 
 function converted(value, form) {
   if (value instanceof Int16Array) return form === 'cbor' ? new Tagged(77, bytesOf(value)) : [...value];
+  if (value instanceof Float32Array) return form === 'cbor' ? new Tagged(85, bytesOf(value)) : [...value];
   if (value instanceof Uint8Array) return form === 'cbor' ? value : Buffer.from(value).toString('base64');
   if (typeof value !== 'object') return value;
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, converted(inner, form)]));
@@ -71,8 +72,16 @@ function converted(value, form) {
 /**
  * A stand-in for rosbridge and rosapi of ROS 1 or 2. Like the real one, it answers no bad request, and
  * publishes only on topics that were advertised. `topics` has the types by name, and may be changed.
+ * With `cbor: 'broken'` it sends nothing when asked for that, and with `bestEffort` nothing when asked to be reliable.
  */
-export async function standIn({ version = 2, topics = {}, rosapi = true, cbor = true, tls } = {}) {
+export async function standIn({
+  version = 2,
+  topics = {},
+  rosapi = true,
+  cbor = true,
+  bestEffort = false,
+  tls,
+} = {}) {
   const server = tls ? createTlsServer(tls) : createServer();
   const sockets = new WebSocketServer({ server, autoPong: false });
   const typeName = (type) => (version === 2 ? type.replace('/', '/msg/') : type);
@@ -88,7 +97,8 @@ export async function standIn({ version = 2, topics = {}, rosapi = true, cbor = 
     publish(topic, msg, { latch } = {}) {
       if (latch) latched.set(topic, msg);
       const subscription = client?.subscriptions.get(topic);
-      if (!subscription) return;
+      if (!subscription || (bestEffort && subscription.qos?.reliability === 'reliable')) return;
+      if (cbor === 'broken' && subscription.compression === 'cbor') return;
       const form = cbor && subscription.compression === 'cbor' ? 'cbor' : 'json';
       const operation = { op: 'publish', topic, msg: converted(msg, form) };
       client.socket.send(form === 'cbor' ? encode(operation) : JSON.stringify(operation));

@@ -103,9 +103,13 @@ export const otherRate = (asked: number, rate: number): SignalFault => ({
   message: `The device records at ${rate} Hz, not at the ${asked} Hz asked for, so its true rate is used. Give --rate ${rate}, or a device that converts, such as plughw:1.`,
 });
 
-export const rateOffClock = (stated: number, rate: number): SignalFault => ({
+export const rateOffClock = (
+  stated: number,
+  rate: number,
+  remedy = "Give the device's own --rate, --channels and --format, and check that the machine keeps up.",
+): SignalFault => ({
   kind: 'rate',
   channels: [],
   rate,
-  message: `The sample rate disagrees with the clock: audio comes at about ${rate} Hz, but is said to be ${stated} Hz, so pitch and times are wrong. Give the device's own --rate, --channels and --format, and check that the machine keeps up.`,
+  message: `The sample rate disagrees with the clock: audio comes at about ${rate} Hz, but is said to be ${stated} Hz, so pitch and times are wrong. ${remedy}`,
 });

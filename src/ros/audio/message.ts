@@ -1,5 +1,5 @@
 // Brings the audio messages of ROS 1, ROS 2 and Foxglove into one form, whether from JSON, CBOR or a bag.
-import type { RawFormat } from '../../audio/capture/raw-pcm.js';
+import { parsePcmFormat, type RawFormat } from '../../audio/capture/raw-pcm.js';
 import { checkFormat } from '../../audio/sound.js';
 import { describeValue, InputError } from '../../errors.js';
 import { fieldsOf } from '../fields.js';
@@ -18,10 +18,19 @@ export interface AudioMessage {
   readonly frame?: string;
 }
 
-const S16LE = { kind: 'signed', bytes: 2, bigEndian: false } as const;
+type ArrayKind = new (values: number[]) => ArrayBufferView;
+
+/** By PortAudio's number for the format: the field of an AudioStamped that has the samples, and how. */
+const PORTAUDIO = new Map<number, [field: string, Kind: ArrayKind, format: string]>([
+  [1, ['float32_data', Float32Array, 'f32le']],
+  [2, ['int32_data', Int32Array, 's32le']],
+  [8, ['int16_data', Int16Array, 's16le']],
+  [16, ['int8_data', Int8Array, 's8']],
+  [32, ['uint8_data', Uint8Array, 'u8']],
+]);
 
 /** Numbers are elements of the array type `Kind`, and text is base64. */
-function bytesOf(value: unknown, Kind: typeof Uint8Array | typeof Int16Array = Uint8Array) {
+function bytesOf(value: unknown, Kind: ArrayKind = Uint8Array) {
   if (typeof value === 'string') return Buffer.from(value, 'base64');
   const array = Array.isArray(value) ? new Kind(value) : value;
   return ArrayBuffer.isView(array)
@@ -45,19 +54,41 @@ function headerOf(header: unknown): Pick<AudioMessage, 'stamp' | 'sequence' | 'f
   };
 }
 
-function formatOf(rate: unknown, channels: unknown, bytes: Uint8Array, topic: string): RawFormat {
-  const format = { rate: Number(rate), channels: Number(channels), encoding: S16LE };
+function formatOf(
+  rate: unknown,
+  channels: unknown,
+  bytes: Uint8Array,
+  topic: string,
+  samples = 's16le',
+): RawFormat {
+  const format = { rate: Number(rate), channels: Number(channels), encoding: parsePcmFormat(samples) };
   checkFormat(format, `A message on ${topic}`);
-  if (bytes.length % (S16LE.bytes * format.channels) === 0) return format;
+  if (bytes.length % (format.encoding.bytes * format.channels) === 0) return format;
   throw new InputError(
     `A message on ${topic} has ${bytes.length} bytes of audio, which do not divide into ${format.channels} ` +
-      'channel(s) of 16 bits. Its publisher must send whole frames, and name every channel.',
+      `channel(s) of ${8 * format.encoding.bytes} bits. Its publisher must send whole frames, and name every channel.`,
+  );
+}
+
+/** The `audio` of an AudioStamped. Earlier versions call its samples `audio` too. */
+function readPortAudio(
+  { audio_data, audio, info }: Readonly<Record<string, unknown>>,
+  topic: string,
+): AudioMessage {
+  const { format, rate, channels } = fieldsOf(info);
+  const [field = '', Kind, samples] = PORTAUDIO.get(Number(format)) ?? [];
+  const bytes = bytesOf(fieldsOf(audio_data ?? audio)[field], Kind);
+  if (bytes) return { bytes, format: formatOf(rate, channels, bytes, topic, samples) };
+  throw new InputError(
+    `${topic} has the format ${describeValue(format)}, which cannot be decoded. Set its publisher's format to 8, for 16 bits.`,
   );
 }
 
 /** It goes by the fields, since a bridge without rosapi tells no types. Throws if they hold no audio. */
 export function readAudioMessage(message: unknown, topic: string): AudioMessage {
   const fields = fieldsOf(message);
+  if ('info' in fieldsOf(fields.audio))
+    return { ...readPortAudio(fieldsOf(fields.audio), topic), ...headerOf(fields.header) };
   const isNaoqi = 'frequency' in fields;
   const bytes = bytesOf(fieldsOf(fields.audio).data ?? fields.data, isNaoqi ? Int16Array : Uint8Array);
   if (bytes && isNaoqi) {

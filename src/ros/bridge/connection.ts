@@ -12,8 +12,24 @@ export interface ConnectionOptions {
   warn(message: string): void;
 }
 
-/** Messages that the bridge keeps for us while the link is slow: some seconds of the shortest audio buffers. */
+/** How a topic's messages are to come. By default it is as JSON, and as reliably as the bridge likes. */
+export interface Delivery {
+  cbor?: boolean;
+  /** Asks ROS 2 to lose nothing. A publisher that is itself best-effort then gives nothing at all. */
+  reliable?: boolean;
+  /** Only for ROS 1: up to 2.1.0, ROS 2's bridge resends for ever what is queued when we leave. */
+  queued?: boolean;
+}
+
+/** Messages that are kept for us while the link is slow: some seconds of the shortest audio buffers. */
 const QUEUE_LENGTH = 500;
+/** A bridge that does not know `qos` ignores it. */
+const RELIABLE = {
+  reliability: 'reliable',
+  durability: 'volatile',
+  history: 'keep_last',
+  depth: QUEUE_LENGTH,
+};
 const MAX_UNSENT_BYTES = 2 ** 20;
 const PINGS_PER_TIMEOUT = 4;
 const CLOSE_MS = 500;
@@ -74,9 +90,22 @@ export class BridgeConnection {
   }
 
   /** Without a type, the bridge takes the topic's present one. `handler` must not throw. */
-  subscribe(topic: string, type: string | undefined, handler: (message: unknown) => void): void {
+  subscribe(
+    topic: string,
+    type: string | undefined,
+    delivery: Delivery,
+    handler: (message: unknown) => void,
+  ): void {
     this.#subscribers.set(topic, handler);
-    this.#send({ op: 'subscribe', id: topic, topic, type, compression: 'cbor', queue_length: QUEUE_LENGTH });
+    this.#send({
+      op: 'subscribe',
+      id: topic,
+      topic,
+      type,
+      compression: delivery.cbor ? 'cbor' : undefined,
+      queue_length: delivery.queued ? QUEUE_LENGTH : undefined,
+      qos: delivery.reliable ? RELIABLE : undefined,
+    });
   }
 
   unsubscribe(topic: string): void {
