@@ -6,9 +6,13 @@ import type { Frame } from '../wire/frame.js';
 /** Somebody waits for a request or a reply, so it passes other events, even its own causes. */
 const isCall = ({ method }: Frame): boolean => method === 'REQUEST' || method === 'REPLY';
 
+/** It is on its way to a call that runs, or back from one. */
+const steersCall = ({ method, causes }: Frame): boolean =>
+  (method === 'PROGRESS' || method === 'CANCEL') && causes.length > 0;
+
 /** Whether a frame keeps its place among those of its process. The bus's own must pass, to show a jam. */
 export const keepsOrder = (frame: Frame): boolean =>
-  frame.maxAge === 0 && !isCall(frame) && !isWithin(frame.scope, RESERVED_SCOPE);
+  frame.maxAge === 0 && !isCall(frame) && !steersCall(frame) && !isWithin(frame.scope, RESERVED_SCOPE);
 
 /** Whether `other` is a cause of the frame, or comes before one. Nothing waits for a live event. */
 export function mustFollow(frame: Frame, other: Frame): boolean {
