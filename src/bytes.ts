@@ -30,6 +30,11 @@ export function allocate(size: number): Uint8Array {
   return NodeBuffer ? NodeBuffer.allocUnsafe(size) : new Uint8Array(size);
 }
 
+/** Like `allocate`, but in a buffer of its own, where Node would share one among small pieces. */
+export function allocateApart(size: number): Uint8Array {
+  return NodeBuffer ? NodeBuffer.allocUnsafeSlow(size) : new Uint8Array(size);
+}
+
 export function encodeUtf8(text: string): Uint8Array {
   return NodeBuffer ? NodeBuffer.from(text) : encoder.encode(text);
 }

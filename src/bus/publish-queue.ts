@@ -17,8 +17,6 @@ const CLOSE_PATIENCE_MS = 4000;
 export interface PublishQueueOptions {
   /** Bytes that it may add to full queues before it waits. */
   slack?: number;
-  /** Its frames are made for it, and are not read again once they are passed. */
-  ownsFrames?: boolean;
   /** Told who has been holding the publisher for over a second, and undefined when that is over. */
   onHeldUp?(culprit: string | undefined): void;
 }
@@ -33,7 +31,6 @@ interface Waiting {
 export class PublishQueue implements Throttle {
   readonly #router: Router;
   readonly #slack: number;
-  readonly #ownsFrames: boolean;
   readonly #onHeldUp: PublishQueueOptions['onHeldUp'];
   readonly #heldUp = new LastingCondition(
     () => this.#held > this.#slack,
@@ -49,8 +46,7 @@ export class PublishQueue implements Throttle {
   readonly #culprits = new Set<string>();
   #emptied: AbortController | undefined;
 
-  constructor(router: Router, { slack = 0, ownsFrames = false, onHeldUp }: PublishQueueOptions = {}) {
-    this.#ownsFrames = ownsFrames;
+  constructor(router: Router, { slack = 0, onHeldUp }: PublishQueueOptions = {}) {
     this.#onHeldUp = onHeldUp;
     this.#router = router;
     this.#slack = slack;
@@ -126,8 +122,7 @@ export class PublishQueue implements Throttle {
 
   #publish(frame: Frame | undefined): void {
     if (!frame || frame.withdrawn) return;
-    const done = this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
-    if (done && this.#ownsFrames) frame.block?.giveBack();
+    this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
   }
 
   #passWaiting(): void {

@@ -2,7 +2,7 @@ import { now } from '../event/clock.js';
 import type { Header } from '../event/header.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES } from '../wire/frame.js';
 import { encodeNextFrame } from '../wire/frame-encoder.js';
-import { StencilCutter } from '../wire/stencil.js';
+import { TemplateKeeper } from '../wire/header-template.js';
 import { PublishQueue } from './publish-queue.js';
 import type { Router } from './router.js';
 
@@ -18,7 +18,7 @@ const CONVERSATION_SLACK = 64 * 1024;
 export class Sender {
   readonly id: string;
   readonly #queue: PublishQueue;
-  readonly #cutter = new StencilCutter();
+  readonly #keeper = new TemplateKeeper();
   readonly #maxAge: number;
   #sequenceNumber = 0;
   #lastScope: string | undefined;
@@ -26,7 +26,7 @@ export class Sender {
   constructor(
     router: Router,
     id: string,
-    queue = new PublishQueue(router, { slack: CONVERSATION_SLACK, ownsFrames: true }),
+    queue = new PublishQueue(router, { slack: CONVERSATION_SLACK }),
     maxAge = 0,
   ) {
     this.id = id;
@@ -51,7 +51,7 @@ export class Sender {
       scopeChanged: this.#lastScope !== undefined && this.#lastScope !== scope,
       maxAge: this.#maxAge,
     };
-    return encodeNextFrame(header, payload, this.#cutter);
+    return encodeNextFrame(header, payload, this.#keeper);
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */

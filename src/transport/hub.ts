@@ -2,22 +2,17 @@ import { ScopeIndex } from '../event/scope-index.js';
 import { DEFAULT_MAX_FRAME_SIZE, type Frame } from '../wire/frame.js';
 import type { Throttle } from './back-pressure.js';
 import { mailbox } from './mailbox.js';
-import type { Done, Transport, TransportHost } from './transport.js';
+import type { Transport, TransportHost } from './transport.js';
 
 export interface HubMember {
   /** The frames of one `sender` keep their order. */
-  send(frame: Frame, source: Throttle, sender?: HubMember): Done;
+  send(frame: Frame, source: Throttle, sender?: HubMember): void;
 }
 
 /** The centre of a bus: passes each frame to every other member that listens to its scope. */
 export class Hub extends ScopeIndex<HubMember> {
-  route(frame: Frame, sender: HubMember, source: Throttle): Done {
-    const members = this.match(frame.scope);
-    let done = true;
-    for (let index = 0; index < members.length; index++) {
-      if (members[index] !== sender && !members[index].send(frame, source, sender)) done = false;
-    }
-    return done;
+  route(frame: Frame, sender: HubMember, source: Throttle): void {
+    for (const member of this.match(frame.scope)) if (member !== sender) member.send(frame, source, sender);
   }
 }
 

@@ -53,9 +53,7 @@ class SendLane extends Lane<Entry> {
   }
 
   add(frame: Frame, arrival: number, expires: number, order?: Order<SendLane>): void {
-    const kept = this.#compact(frame);
-    kept.block?.use();
-    this.push({ frame: kept, arrival, bytes: frameSize(frame), expires, order });
+    this.push({ frame: this.#compact(frame), arrival, bytes: frameSize(frame), expires, order });
     order?.add(this, arrival);
   }
 
@@ -106,7 +104,7 @@ export class SendQueue {
   #length = 0;
   #arrivals = 0;
 
-  /** Beyond `limit` bytes, sources are held. Each frame comes out with a use of its block. */
+  /** Beyond `limit` bytes, sources are held. */
   constructor(limit: number, { outage = false, joins = false }: SendQueueOptions = {}) {
     this.#joins = joins;
     this.#limit = limit;
@@ -289,9 +287,7 @@ export class SendQueue {
     if (this.#isTooLong(lane)) lane.overflow.drain(bytes);
     else lane.overflow.clear();
     this.#tidy(lane);
-    return bytes === frameSize(frame)
-      ? frame
-      : movedTo(frame, frame.bytes, frame.start, frame.start + bytes, frame.block);
+    return bytes === frameSize(frame) ? frame : movedTo(frame, frame.bytes, frame.start, frame.start + bytes);
   }
 
   #dropStale(lane: SendLane): void {

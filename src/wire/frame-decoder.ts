@@ -4,9 +4,8 @@ import { allocate, dataViewOf, decodeUtf8, isAscii, view } from '../bytes.js';
 import { EventId } from '../event/event-id.js';
 import { MAX_SCOPE_LENGTH, normalScope } from '../event/scope.js';
 import { formatUuid } from '../event/uuid.js';
-import type { Block } from './block.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES, PREFIX_SIZE, Tag } from './frame.js';
-import { CREATE_TIME_AT, SEND_TIME_AT, SEQUENCE_NUMBER_AT, StencilCutter } from './stencil.js';
+import { CREATE_TIME_AT, SEND_TIME_AT, SEQUENCE_NUMBER_AT, TemplateKeeper } from './header-template.js';
 import { TextCache } from './text-cache.js';
 import { unescapeText } from './text-escape.js';
 import { malformed, WireReader } from './wire-reader.js';
@@ -48,29 +47,29 @@ function toRecord<Value>(entries: [string, Value][] | undefined, escaped: boolea
 /** Turns bytes into frames. It remembers the names that it has met, so keep one for each source of frames. */
 export class FrameDecoder {
   readonly #reader = new WireReader();
-  readonly #cutter = new StencilCutter();
+  readonly #keeper = new TemplateKeeper();
   readonly #scopes = new TextCache(decodeScope);
   readonly #schemas = new TextCache(decodeName);
   readonly #methods = new TextCache(decodeName);
   readonly #senders = new TextCache(decodeSender);
 
   /** Decodes the frame whose length prefix is at `start`. Throws a ProtocolError if it is malformed. */
-  decode(bytes: Uint8Array, start: number, end: number, block?: Block): Frame {
+  decode(bytes: Uint8Array, start: number, end: number): Frame {
     const reader = this.#reader;
-    const { stencil } = this.#cutter;
+    const { template } = this.#keeper;
     reader.moveTo(bytes, start);
-    if (!stencil?.matches(reader.data, start, end)) {
-      const frame = this.#decodeFields(bytes, start, end, block);
-      this.#cutter.note(frame);
+    if (!template?.matches(reader.data, start, end)) {
+      const frame = this.#decodeFields(bytes, start, end);
+      this.#keeper.note(frame);
       return frame;
     }
-    const tail = start + stencil.payloadEnd;
+    const tail = start + template.payloadEnd;
     reader.position = tail + CREATE_TIME_AT;
     const createTime = reader.time(end);
     reader.position = tail + SEND_TIME_AT;
     const sendTime = reader.time(end);
     reader.position = tail + SEQUENCE_NUMBER_AT;
-    return stencil.frame(bytes, start, block?.use(), reader.integer(end) >>> 0, createTime, sendTime);
+    return template.frame(bytes, start, reader.integer(end) >>> 0, createTime, sendTime);
   }
 
   /** Decodes a notification that came without a length prefix. The bytes are copied. */
@@ -81,7 +80,7 @@ export class FrameDecoder {
     return this.decode(bytes, 0, bytes.length);
   }
 
-  #decodeFields(bytes: Uint8Array, start: number, end: number, block: Block | undefined): Frame {
+  #decodeFields(bytes: Uint8Array, start: number, end: number): Frame {
     const meta: MetaData = { createTime: 0, sendTime: 0, userInfos: undefined, userTimes: undefined };
     let id: EventId | undefined;
     let scope: string | undefined;
@@ -136,7 +135,6 @@ export class FrameDecoder {
       userTimes: toRecord(meta.userTimes, escaped),
       scopeChanged,
       maxAge,
-      block: block?.use(),
       withdrawn: false,
     };
   }

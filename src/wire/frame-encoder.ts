@@ -1,18 +1,17 @@
-import { encodeUtf8, NO_BYTES } from '../bytes.js';
+import { allocate, encodeUtf8, NO_BYTES } from '../bytes.js';
 import type { EventKey } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
 import { uuidBytes } from '../event/uuid.js';
-import { Block } from './block.js';
 import { type Frame, PREFIX_SIZE, Tag } from './frame.js';
-import { PackedBytes } from './packed-bytes.js';
 import {
   CREATE_TIME_AT,
+  type HeaderTemplate,
   isPlain,
   SEND_TIME_AT,
   SEQUENCE_NUMBER_AT,
-  type Stencil,
-  type StencilCutter,
-} from './stencil.js';
+  type TemplateKeeper,
+} from './header-template.js';
+import { PackedBytes } from './packed-bytes.js';
 import { encodeUserEntries } from './user-entries.js';
 import { fieldSize, varintSize, WireWriter } from './wire-writer.js';
 
@@ -22,24 +21,21 @@ const SENDER_FIELD_SIZE = 18;
 const FLAG_SIZE = 3;
 
 const writer = new WireWriter();
-let slab: Block | undefined;
+let slab: Uint8Array = NO_BYTES;
 let slabUsed = 0;
 
 /** Moves the writer to room for a frame: in a slab shared with its neighbours, unless it is large. */
-function reserve(size: number): Block {
+function reserve(size: number): void {
   if (size > SLAB_SIZE / 8) {
-    const own = Block.take(size);
-    writer.moveTo(own.bytes, 0);
-    return own;
+    writer.moveTo(allocate(size), 0);
+    return;
   }
-  if (!slab || slabUsed + size > SLAB_SIZE) {
-    slab?.giveBack();
-    slab = Block.take(SLAB_SIZE);
+  if (slabUsed + size > slab.length) {
+    slab = allocate(SLAB_SIZE);
     slabUsed = 0;
   }
-  writer.moveTo(slab.bytes, slabUsed);
+  writer.moveTo(slab, slabUsed);
   slabUsed += size;
-  return slab.use();
 }
 
 /** Encodes each recurring text only once. */
@@ -82,7 +78,7 @@ const wireTime = (time: number): number => Math.min(Math.max(time, 0), Number.MA
 const takesEightBytes = (time: number): boolean => time >= 2 ** 49 && time <= Number.MAX_SAFE_INTEGER;
 
 function fits(
-  { like, size, payloadStart, payloadEnd }: Stencil,
+  { like, size, payloadStart, payloadEnd }: HeaderTemplate,
   header: Header,
   payload: Uint8Array,
 ): boolean {
@@ -98,26 +94,26 @@ function fits(
   );
 }
 
-/** Like `encodeFrame`, and quicker for an informer whose events are alike. Each keeps its own `cutter`. */
-export function encodeNextFrame(header: Header, payload: Uint8Array, cutter: StencilCutter): Frame {
-  const { stencil } = cutter;
-  if (!stencil || !fits(stencil, header, payload)) {
+/** Like `encodeFrame`, and quicker for an informer whose events are alike. Each keeps its own `keeper`. */
+export function encodeNextFrame(header: Header, payload: Uint8Array, keeper: TemplateKeeper): Frame {
+  const { template } = keeper;
+  if (!template || !fits(template, header, payload)) {
     const frame = encodeFrame(header, payload);
-    cutter.note(frame);
+    keeper.note(frame);
     return frame;
   }
-  const block = reserve(stencil.size);
+  reserve(template.size);
   const { bytes, position: start } = writer;
-  const tail = start + stencil.payloadEnd;
-  stencil.writeTo(writer.data, start);
-  bytes.set(payload, start + stencil.payloadStart);
+  const tail = start + template.payloadEnd;
+  template.writeTo(writer.data, start);
+  bytes.set(payload, start + template.payloadStart);
   writer.position = tail + CREATE_TIME_AT;
   writer.largeVarint(header.createTime);
   writer.position = tail + SEND_TIME_AT;
   writer.largeVarint(header.sendTime);
   writer.position = tail + SEQUENCE_NUMBER_AT;
   writer.varint(header.sequenceNumber);
-  return stencil.frame(bytes, start, block, header.sequenceNumber, header.createTime, header.sendTime);
+  return template.frame(bytes, start, header.sequenceNumber, header.createTime, header.sendTime);
 }
 
 /** Encodes an event with its fields in ascending order, as the original implementations do. */
@@ -138,7 +134,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   if (entries.escaped) length += FLAG_SIZE;
   if (maxAge > 0) length += 2 + varintSize(maxAge);
 
-  const block = reserve(PREFIX_SIZE + length);
+  reserve(PREFIX_SIZE + length);
   const { bytes, position: start } = writer;
   writer.fixed32(length);
   writer.shortField(Tag.scope, scope);
@@ -177,7 +173,6 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
     userTimes: header.userTimes,
     scopeChanged,
     maxAge,
-    block,
     withdrawn: false,
   };
 }

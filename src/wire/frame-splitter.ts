@@ -1,10 +1,9 @@
-import { allocate, view } from '../bytes.js';
-import { Block } from './block.js';
+import { allocate, allocateApart, view } from '../bytes.js';
 import { ProtocolError } from './errors.js';
 import { DEFAULT_MAX_FRAME_SIZE, type Frame, PART_FLAG, PREFIX_SIZE } from './frame.js';
 import { FrameDecoder } from './frame-decoder.js';
 
-/** A frame of this size gets a block, and a socket can read straight into that. */
+/** A frame of this size has a buffer to itself, and is worth a read of its own. */
 const LARGE_FRAME = 32 * 1024;
 
 /** Cuts a byte stream into frames. It copies only a frame that spans chunks. */
@@ -15,7 +14,6 @@ export class FrameSplitter {
   readonly #prefix = allocate(PREFIX_SIZE);
   /** What is being filled across chunks: the prefix, then the whole frame. */
   #partial = this.#prefix;
-  #partialBlock: Block | undefined;
   #filled = 0;
   /** Parts form a stream of their own. */
   #parts: FrameSplitter | undefined;
@@ -31,22 +29,10 @@ export class FrameSplitter {
     return this.#parts ? this.#parts.#filled : 0;
   }
 
-  /** In the middle of a large frame: where the next bytes belong. Call `fillGap` if they are put there. */
+  /** In the middle of a large frame: where the next bytes belong. A chunk that lies there is not copied. */
   get gap(): Uint8Array | undefined {
     if (this.#leftOfPart > 0) return this.#parts?.gap?.subarray(0, this.#leftOfPart);
-    return this.#partialBlock && view(this.#partial, this.#filled, this.#partial.length);
-  }
-
-  fillGap(count: number): void {
-    if (this.#leftOfPart > 0) {
-      this.#leftOfPart -= count;
-      this.#parts?.fillGap(count);
-      return;
-    }
-    this.#filled += count;
-    if (this.#filled < this.#partial.length) return;
-    if (this.#partial === this.#prefix) this.#beginPartial();
-    else this.#finishPartial();
+    return this.#partial.length < LARGE_FRAME ? undefined : this.#partial.subarray(this.#filled);
   }
 
   /** From now on the peer may send frames in parts. */
@@ -54,39 +40,40 @@ export class FrameSplitter {
     this.#parts ??= new FrameSplitter(this.#onFrame, this.#maxFrameSize);
   }
 
-  /**
-   * Frames keep referring to `chunk`, which may lie in a `block`. After a ProtocolError the rest of the
-   * stream is meaningless.
-   */
-  push(chunk: Uint8Array, block?: Block): void {
+  /** Frames keep referring to `chunk`. After a ProtocolError the rest of the stream is meaningless. */
+  push(chunk: Uint8Array): void {
     let at = 0;
     while (at < chunk.length) {
-      if (this.#leftOfPart > 0) at = this.#passPart(chunk, at, block);
+      if (this.#leftOfPart > 0) at = this.#passPart(chunk, at);
       else if (this.#filled > 0 || at + PREFIX_SIZE > chunk.length) at = this.#collect(chunk, at);
-      else at = this.#begin(chunk, at, block);
+      else at = this.#begin(chunk, at);
     }
   }
 
   /** Takes what starts with the prefix at `at`. */
-  #begin(chunk: Uint8Array, at: number, block: Block | undefined): number {
+  #begin(chunk: Uint8Array, at: number): number {
     const end = at + this.#readPrefix(chunk, at);
     if (this.#leftOfPart > 0) return end;
     if (end > chunk.length) return this.#collect(chunk, at);
-    this.#onFrame(this.#decoder.decode(chunk, at, end, block));
+    this.#onFrame(this.#decoder.decode(chunk, at, end));
     return end;
   }
 
-  #passPart(chunk: Uint8Array, at: number, block: Block | undefined): number {
+  #passPart(chunk: Uint8Array, at: number): number {
     const end = Math.min(chunk.length, at + this.#leftOfPart);
     this.#leftOfPart -= end - at;
-    this.#parts?.push(view(chunk, at, end), block);
+    this.#parts?.push(view(chunk, at, end));
     return end;
   }
 
   #collect(chunk: Uint8Array, at: number): number {
     const end = Math.min(chunk.length, at + this.#partial.length - this.#filled);
-    this.#partial.set(view(chunk, at, end), this.#filled);
-    this.fillGap(end - at);
+    const isInGap = this.#partial.length >= LARGE_FRAME && chunk.buffer === this.#partial.buffer;
+    if (!isInGap) this.#partial.set(view(chunk, at, end), this.#filled);
+    this.#filled += end - at;
+    if (this.#filled < this.#partial.length) return end;
+    if (this.#partial === this.#prefix) this.#beginPartial();
+    else this.#finishPartial();
     return end;
   }
 
@@ -96,18 +83,15 @@ export class FrameSplitter {
       this.#filled = 0;
       return;
     }
-    this.#partialBlock = size >= LARGE_FRAME ? Block.take(size) : undefined;
-    this.#partial = this.#partialBlock?.bytes.subarray(0, size) ?? allocate(size);
+    this.#partial = size < LARGE_FRAME ? allocate(size) : allocateApart(size);
     this.#partial.set(this.#prefix);
   }
 
   #finishPartial(): void {
-    const [bytes, block] = [this.#partial, this.#partialBlock];
+    const bytes = this.#partial;
     this.#partial = this.#prefix;
-    this.#partialBlock = undefined;
     this.#filled = 0;
-    this.#onFrame(this.#decoder.decode(bytes, 0, bytes.length, block));
-    block?.giveBack();
+    this.#onFrame(this.#decoder.decode(bytes, 0, bytes.length));
   }
 
   /** The size of the frame with its prefix. For a part, it notes the length and returns that of the prefix. */

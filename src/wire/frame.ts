@@ -1,7 +1,6 @@
-import { view } from '../bytes.js';
+import { allocateApart, view } from '../bytes.js';
 import type { EventId } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
-import type { Block } from './block.js';
 
 /** Bytes of the little-endian length before each notification. */
 export const PREFIX_SIZE = 4;
@@ -30,8 +29,6 @@ export interface Frame extends Header {
   readonly payloadEnd: number;
   readonly scopeChanged: boolean;
   readonly maxAge: number;
-  /** What `bytes` are a part of, if that can be used again. Whoever made the frame has one use of it. */
-  readonly block: Block | undefined;
   /** Set on a request whose caller has given up: a queue that still holds it does not send it. */
   withdrawn: boolean;
 }
@@ -70,7 +67,7 @@ export const Tag = {
 } as const;
 
 /** The frame's header on other bytes. Spelt out, because spreading gives another shape, which slows all code. */
-export function movedTo(frame: Frame, bytes: Uint8Array, start: number, end: number, block?: Block): Frame {
+export function movedTo(frame: Frame, bytes: Uint8Array, start: number, end: number): Frame {
   return {
     bytes,
     start,
@@ -89,13 +86,13 @@ export function movedTo(frame: Frame, bytes: Uint8Array, start: number, end: num
     userTimes: frame.userTimes,
     scopeChanged: frame.scopeChanged,
     maxAge: frame.maxAge,
-    block,
     withdrawn: false,
   };
 }
 
 /** The same frame in memory of its own, so that it keeps no larger buffer alive. */
 export function detached(frame: Frame): Frame {
-  const bytes = view(frame.bytes, frame.start, frame.end).slice();
+  const bytes = allocateApart(frameSize(frame));
+  bytes.set(view(frame.bytes, frame.start, frame.end));
   return movedTo(frame, bytes, 0, bytes.length);
 }

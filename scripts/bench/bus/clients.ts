@@ -2,11 +2,14 @@
 import { connect as connectNats } from '@nats-io/transport-node';
 import { connect } from '../../../src/index.js';
 
-export type System = 'rsb' | 'nats';
+/** With `direct`, the subscriber is the server, so an event takes one hop and not two. */
+export type System = 'rsb' | 'direct' | 'nats';
 
 export type Topic = 'events' | 'camera' | 'ticks';
 
 export interface Client {
+  /** That of the server. */
+  readonly port: number;
   publishMany(payload: Uint8Array, count: number): Promise<void>;
   /** For data that comes at its own pace, and is not waited for. */
   sensor(topic: Topic): Promise<(payload: Uint8Array) => void>;
@@ -18,12 +21,14 @@ export interface Client {
 /** NATS has no back-pressure, so its publisher flushes after this many bytes. Less slows it; more gains nothing. */
 const NATS_FLUSH_BYTES = 2 * 1024 * 1024;
 
+/** Given port 0, it is the server itself. */
 async function rsbClient(port: number): Promise<Client> {
   // Floods and slow listeners are warned of, and here they are meant. Every delivery is counted instead.
-  const bus = await connect(`socket://127.0.0.1:${port}?server=0`, { onError() {} });
+  const bus = await connect(`socket://127.0.0.1:${port}?server=${port === 0}`, { onError() {} });
   const informer = await bus.informer('/bench/events');
   const remote = await bus.remote('/bench/rpc');
   return {
+    port: Number(new URL(bus.urls[0]).port),
     async publishMany(payload, count) {
       for (let sent = 0; sent < count; sent++) await informer.publish(payload);
     },
@@ -44,6 +49,7 @@ async function rsbClient(port: number): Promise<Client> {
 async function natsClient(port: number): Promise<Client> {
   const nats = await connectNats({ servers: `127.0.0.1:${port}` });
   return {
+    port,
     async publishMany(payload, count) {
       const batch = Math.ceil(NATS_FLUSH_BYTES / payload.length);
       for (let sent = 1; sent <= count; sent++) {
@@ -65,5 +71,5 @@ async function natsClient(port: number): Promise<Client> {
 }
 
 export function openClient(system: System, port: number): Promise<Client> {
-  return system === 'rsb' ? rsbClient(port) : natsClient(port);
+  return system === 'nats' ? natsClient(port) : rsbClient(port);
 }

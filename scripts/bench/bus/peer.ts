@@ -94,4 +94,4 @@ process.on('message', async (tasks: Task[]) => {
   process.send?.(Number(first ?? 0));
 });
 process.on('disconnect', () => process.exit());
-process.send?.(0);
+process.send?.(client.port);

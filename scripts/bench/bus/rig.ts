@@ -21,14 +21,13 @@ function ask(peer: ChildProcess, ...tasks: Task[]): Promise<number> {
   return answerOf(peer);
 }
 
-async function startPeer(system: System, port: number): Promise<ChildProcess> {
+async function startPeer(system: System, port: number): Promise<RunningServer> {
   const peer = fork(new URL('peer.js', import.meta.url), [system, String(port)]);
   killAtExit(peer);
-  await answerOf(peer);
-  return peer;
+  return { process: peer, port: await answerOf(peer) };
 }
 
-/** Publisher → server → subscriber, in three processes. */
+/** Publisher → server → subscriber, in three processes. In the system `direct`, the last two are one. */
 export class Rig {
   private constructor(
     private readonly server: RunningServer,
@@ -39,8 +38,9 @@ export class Rig {
 
   /** The subscribing process opens `connections` connections, each of which gets every event. */
   static async start(system: System, connections = 1): Promise<Rig> {
-    const server = await (system === 'rsb' ? startRsbServer() : startNatsServer());
-    const subscriber = await startPeer(system, server.port);
+    const startServer = { rsb: startRsbServer, nats: startNatsServer, direct: () => startPeer(system, 0) };
+    const server = await startServer[system]();
+    const subscriber = (system === 'direct' ? server : await startPeer(system, server.port)).process;
     await ask(subscriber, { verb: 'subscribe', connections });
     await ask(subscriber, { verb: 'serve' });
     await ask(
@@ -48,7 +48,11 @@ export class Rig {
       { verb: 'watch', topic: 'camera', pause: 0 },
       { verb: 'watch', topic: 'ticks', pause: 0 },
     );
-    return new Rig(server, await startPeer(system, server.port), subscriber, connections);
+    return new Rig(server, (await startPeer(system, server.port)).process, subscriber, connections);
+  }
+
+  get #processes(): ChildProcess[] {
+    return [...new Set([this.publisher, this.subscriber, this.server.process])];
   }
 
   /** Timed until the last delivery is counted; it throws if one is missing. */
@@ -76,7 +80,7 @@ export class Rig {
 
   /** Milliseconds: the longest delay of a picture, beside and in a listener that takes 100 ms for each. */
   async delaysWithSlowListener(count: number): Promise<[healthy: number, slow: number]> {
-    const slow = await startPeer('rsb', this.server.port);
+    const { process: slow } = await startPeer('rsb', this.server.port);
     await ask(slow, { verb: 'watch', topic: 'camera', pause: 100 });
     await ask(this.publisher, { ...CAMERA, count });
     const longest = { verb: 'delay', topic: 'camera', fraction: 1 } as const;
@@ -88,9 +92,9 @@ export class Rig {
     return delays;
   }
 
-  /** What the three processes have used so far, on Linux. Other load on the machine changes this little. */
+  /** What the processes have used so far, on Linux. Other load on the machine changes this little. */
   cpuSeconds(): number {
-    const ticks = [this.server.process, this.publisher, this.subscriber].flatMap(({ pid }) =>
+    const ticks = this.#processes.flatMap(({ pid }) =>
       readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ')[1].split(' ').slice(11, 13),
     );
     return ticks.reduce((sum, value) => sum + Number(value), 0) / 100;
@@ -98,7 +102,7 @@ export class Rig {
 
   /** Of the three processes together. */
   residentMegabytes(): number {
-    const pids = [this.server.process, this.publisher, this.subscriber].map(({ pid }) => pid).join(',');
+    const pids = this.#processes.map(({ pid }) => pid).join(',');
     const kilobytes = execFileSync('ps', ['-o', 'rss=', '-p', pids], { encoding: 'utf8' })
       .trim()
       .split(/\s+/);
@@ -106,6 +110,6 @@ export class Rig {
   }
 
   stop(): void {
-    for (const child of [this.publisher, this.subscriber, this.server.process]) child.kill('SIGKILL');
+    for (const child of this.#processes) child.kill('SIGKILL');
   }
 }

@@ -163,8 +163,7 @@ export function fuzzVerbs(seed: number, numRuns: number): Promise<void> {
         if ('verb' in next) {
           say(next.verb, next.argument);
         } else {
-          const frame = event(next.send, count(sent, next.send), next.size);
-          if (link.send(frame, source)) frame.block?.giveBack();
+          link.send(event(next.send, count(sent, next.send), next.size), source);
         }
         await undefined;
       }

@@ -29,7 +29,7 @@ const bus = await connect(uri, {
 const account: Account = { handled: 0, lost: 0, dropped: 0, retained: 0, calls: 0, peakMegabytes: 0 };
 let running = true;
 
-/** Every byte follows from the event's number, so that memory which was used again too early shows. */
+/** Every byte follows from the event's number, so that any damage shows. */
 const payloadFor = (number: number): Buffer => Buffer.alloc(SIZES[number % SIZES.length], 1 + (number % 251));
 
 function orderCheck(where: string): (event: BusEvent) => void {
@@ -54,7 +54,6 @@ function noteArrival({ senderId, sequenceNumber, scope, method }: BusEvent): boo
   return true;
 }
 
-// Nobody hears itself, since a frame that stays in its process never gives its memory back.
 const others = Array.from({ length: count }, (_, other) => other).filter((other) => other !== index);
 const listeners = await Promise.all(
   others.map((other) => {

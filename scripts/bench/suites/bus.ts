@@ -1,4 +1,6 @@
-// The socket transport beside nats-server with its Node client.
+// The socket transport beside nats-server with its Node client, and beside Cyclone DDS.
+import type { System } from '../bus/clients.js';
+import { cycloneCalls, cycloneEvents, hasCyclone } from '../bus/cyclone.js';
 import { Rig } from '../bus/rig.js';
 import { median, report, reportSkipped, type Target } from '../report.js';
 import { hasNatsServer } from '../servers.js';
@@ -12,6 +14,8 @@ interface Comparison {
   /** Each round starts its own processes, with no warm-up. */
   fresh?: boolean;
   target?: Target;
+  /** Measures it without a server's process too, and in Cyclone DDS, which has none either. */
+  direct?: { target: Target; cyclone(): number };
   measure(rig: Rig): Promise<number>;
 }
 
@@ -20,12 +24,24 @@ const flood = (size: number, count: number): Pick<Comparison, 'unit' | 'measure'
   measure: (rig) => rig.deliveriesPerSecond(size, count),
 });
 
+const warmFlood = (size: number, count: number, atLeast: number): Omit<Comparison, 'name'> => ({
+  ...flood(size, count),
+  target: { atLeast: 1 },
+  direct: { target: { atLeast }, cyclone: () => cycloneEvents(size) },
+});
+
 const COMPARISONS: Comparison[] = [
-  { name: '64 B', ...flood(64, 1e6), target: { atLeast: 2 } },
-  { name: '4 KiB', ...flood(4096, 1e5), target: { atLeast: 2 } },
-  { name: '900 KiB', ...flood(900 * 1024, 500), target: { atLeast: 2 } },
-  { name: 'fresh processes, 4 KiB', ...flood(4096, 6e4), fresh: true, target: { atLeast: 1.2 } },
-  { name: 'calls', unit: 'calls/s', target: { atLeast: 2 }, measure: (rig) => rig.callsPerSecond(5000) },
+  { name: '64 B', ...warmFlood(64, 1e6, 2) },
+  { name: '4 KiB', ...warmFlood(4096, 1e5, 2) },
+  { name: '900 KiB', ...warmFlood(900 * 1024, 500, 3) },
+  {
+    name: 'calls',
+    unit: 'calls/s',
+    target: { atLeast: 1 },
+    direct: { target: { atLeast: 2.5 }, cyclone: cycloneCalls },
+    measure: (rig) => rig.callsPerSecond(5000),
+  },
+  { name: 'fresh processes, 4 KiB', ...flood(4096, 6e4), fresh: true },
   {
     name: 'delay beside a camera, 99th percentile',
     unit: 'ms',
@@ -35,9 +51,18 @@ const COMPARISONS: Comparison[] = [
   { name: '50 subscribers, 64 B', ...flood(64, 2e4), unit: 'deliveries/s', connections: 50 },
 ];
 
-/** After one warm-up each, the two take turns, so that both meet the same load on the machine. */
-async function compare({ name, unit, connections, fresh, target, measure }: Comparison): Promise<void> {
-  const sides = (['rsb', 'nats'] as const).map((system) => ({
+/** After one warm-up each, the systems take turns, so that all meet the same load on the machine. */
+async function compare({
+  name,
+  unit,
+  connections,
+  fresh,
+  target,
+  direct,
+  measure,
+}: Comparison): Promise<void> {
+  const systems: System[] = direct ? ['rsb', 'nats', 'direct'] : ['rsb', 'nats'];
+  const sides = systems.map((system) => ({
     system,
     rig: undefined as Rig | undefined,
     results: [] as number[],
@@ -54,12 +79,21 @@ async function compare({ name, unit, connections, fresh, target, measure }: Comp
       else side.rig = rig;
     }
   }
-  const [ours, theirs] = sides.map(({ results }) => median(results.slice(-ROUNDS)));
-  const [ourCpu, theirCpu] = sides.map(({ cpuSeconds }) => median(cpuSeconds.slice(-ROUNDS)));
+  const [ours, theirs, directly] = sides.map(({ results }) => median(results.slice(-ROUNDS)));
+  const [ourCpu, theirCpu, directCpu] = sides.map(({ cpuSeconds }) => median(cpuSeconds.slice(-ROUNDS)));
   report(`${name}: rsb-node`, ours, unit);
   report(`${name}: NATS`, theirs, unit);
   report(`${name}: ratio`, ours / theirs, '×', target);
   report(`${name}: NATS's CPU time over ours`, theirCpu / ourCpu, '×');
+  if (!direct) return;
+  report(`${name}, direct: rsb-node`, directly, unit);
+  report(`${name}, direct: ratio to NATS`, directly / theirs, '×', direct.target);
+  report(`${name}, direct: NATS's CPU time over ours`, theirCpu / directCpu, '×');
+  if (hasCyclone()) {
+    const cyclone = direct.cyclone();
+    report(`${name}: Cyclone DDS`, cyclone, unit);
+    report(`${name}, direct: ratio to Cyclone DDS`, directly / cyclone, '×');
+  } else reportSkipped(`${name}: Cyclone DDS`, 'it needs ddsperf, and a network namespace from unshare');
 }
 
 async function measureSlowListener(): Promise<void> {

@@ -27,10 +27,8 @@ const library = Notification.reflection;
 const message = library.decode(Buffer.from(notificationOf(encodeFrame(header, payload))));
 
 function ownRoundTrip(): void {
-  const { bytes, start, end, block } = encodeFrame(header, payload);
+  const { bytes, start, end } = encodeFrame(header, payload);
   decoder.decode(bytes, start, end);
-  // As a link does once the frame is written.
-  block?.giveBack();
 }
 
 function nanoseconds(roundTrip: () => unknown): number {

@@ -1,22 +1,38 @@
 import { type OnReadOpts, Socket } from 'node:net';
+import { allocate, NO_BYTES, view } from '../../bytes.js';
 import type { ChannelEvents } from '../stream/connector.js';
 
-const FIRST_READ_SIZE = 16 * 1024;
+const SLAB_SIZE = 256 * 1024;
+const MIN_ROOM = 64 * 1024;
+/** Less is copied out, so that a small event that is kept does not keep a slab alive. */
+const SMALL_READ = 16 * 1024;
 
-/** The `onread` option of a socket: it reads into a link's own memory, where Node would allocate each time. */
+/**
+ * The `onread` option of a socket. Node would read 64 KiB at a time, each into new memory. This reads more at
+ * once, and a large frame straight into its place. Memory that it has handed on is never written again.
+ */
 export class DirectReads implements OnReadOpts {
   /** Set before the first read, but after the socket has asked for its first buffer. */
   events: ChannelEvents | undefined;
-  #direct: ChannelEvents['direct'];
+  /** The rest of the slab. */
+  #free: Uint8Array = NO_BYTES;
+  #inGap = false;
 
   readonly buffer = (): Uint8Array => {
-    this.#direct = this.events?.direct;
-    return this.#direct?.room() ?? Buffer.allocUnsafe(FIRST_READ_SIZE);
+    const afterGap = this.#inGap;
+    const gap = this.events?.gap?.();
+    this.#inGap = gap !== undefined;
+    if (gap) return gap;
+    if (this.#free.length < MIN_ROOM) this.#free = allocate(SLAB_SIZE);
+    // After one large frame another is likely, whose beginning will have to be copied.
+    return afterGap ? this.#free.subarray(0, SMALL_READ) : this.#free;
   };
 
   readonly callback = (count: number, buffer: Uint8Array): boolean => {
-    if (this.#direct) this.#direct.filled(count);
-    else this.events?.data(buffer.subarray(0, count));
+    const chunk = view(buffer, 0, count);
+    const isCopied = !this.#inGap && count < SMALL_READ;
+    if (!this.#inGap && !isCopied) this.#free = this.#free.subarray(count);
+    this.events?.data(isCopied ? Buffer.from(chunk) : chunk);
     return true;
   };
 }

@@ -1,6 +1,5 @@
 import { allocate, view } from '../../bytes.js';
 import { afterThisTask } from '../../schedule.js';
-import type { Block } from '../../wire/block.js';
 import type { Channel } from './connector.js';
 
 const BATCH_SIZE = 256 * 1024;
@@ -10,7 +9,6 @@ const MIN_SHARED_RUN = 16 * 1024;
 /** Frames that follow each other in memory. */
 interface Run {
   readonly bytes: Uint8Array;
-  readonly block: Block | undefined;
   readonly start: number;
   end: number;
 }
@@ -39,12 +37,11 @@ export class BatchWriter {
     return this.#size + this.#unwritten;
   }
 
-  /** It keeps a use of the `block` until the bytes are written. */
-  add(bytes: Uint8Array, start: number, end: number, block?: Block): void {
+  add(bytes: Uint8Array, start: number, end: number): void {
     if (this.#last?.bytes === bytes && this.#last.end === start) {
       this.#last.end = end;
     } else {
-      this.#last = { bytes, block: block?.use(), start, end };
+      this.#last = { bytes, start, end };
       this.#runs.push(this.#last);
     }
     this.#size += end - start;
@@ -84,25 +81,23 @@ export class BatchWriter {
     }
   }
 
-  #writeShared({ bytes, block, start, end }: Run): void {
-    this.#write(view(bytes, start, end), block);
+  #writeShared({ bytes, start, end }: Run): void {
+    this.#write(view(bytes, start, end));
   }
 
   #writeCopy(runs: readonly Run[]): void {
     const joined = allocate(sizeOf(runs));
     let at = 0;
-    for (const { bytes, block, start, end } of runs) {
+    for (const { bytes, start, end } of runs) {
       joined.set(view(bytes, start, end), at);
       at += end - start;
-      block?.giveBack();
     }
-    this.#write(joined, undefined);
+    this.#write(joined);
   }
 
-  #write(bytes: Uint8Array, block: Block | undefined): void {
+  #write(bytes: Uint8Array): void {
     const { length } = bytes;
     this.#channel.write(bytes, () => {
-      block?.giveBack();
       this.#unwritten -= length;
       this.#onWritten(length);
     });

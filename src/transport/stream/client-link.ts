@@ -1,6 +1,5 @@
 import type { RsbError } from '../../errors.js';
 import { atMost } from '../../schedule.js';
-import type { Block } from '../../wire/block.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
@@ -83,9 +82,9 @@ export class ClientLink extends Link implements Session {
     return failure ?? new ConnectionError('the server closed the connection');
   }
 
-  protected override onBytes(chunk: Uint8Array, block?: Block): void {
+  protected override onBytes(chunk: Uint8Array): void {
     if (this.#greetingLeft === 0) {
-      super.onBytes(chunk, block);
+      super.onBytes(chunk);
       return;
     }
     const greeting = chunk.subarray(0, this.#greetingLeft);
@@ -95,7 +94,7 @@ export class ClientLink extends Link implements Session {
     this.#stage = 'joined';
     this.tell('hello');
     this.#onGreeted?.();
-    super.onBytes(chunk.subarray(greeting.length), block);
+    super.onBytes(chunk.subarray(greeting.length));
   }
 
   protected onEvent(frame: Frame, source: Throttle): void {

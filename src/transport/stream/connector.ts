@@ -2,8 +2,8 @@ import type { TransportOptions } from '../options.js';
 
 export interface ChannelEvents {
   data(chunk: Uint8Array): void;
-  /** In place of `data`, a channel may read into `room()` and then say how much it has `filled`. */
-  readonly direct?: { room(): Uint8Array; filled(count: number): void };
+  /** Where the next bytes belong, if that is known. To read them into this spares `data` a copy. */
+  gap?(): Uint8Array | undefined;
   /** The peer will send no more, and waits for this side to end too. */
   end(): void;
   close(error?: Error): void;

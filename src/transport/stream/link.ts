@@ -1,6 +1,5 @@
 import { messageOf, type RsbError } from '../../errors.js';
 import { afterThisTask } from '../../schedule.js';
-import type { Block } from '../../wire/block.js';
 import { ProtocolError } from '../../wire/errors.js';
 import { type Frame, frameSize } from '../../wire/frame.js';
 import { FrameSplitter } from '../../wire/frame-splitter.js';
@@ -8,13 +7,12 @@ import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
 import { ConnectionError, HeldUpError } from '../errors.js';
 import { LastingCondition } from '../lasting-condition.js';
 import { processName } from '../process-name.js';
-import type { Done, TransportHost } from '../transport.js';
+import type { TransportHost } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { CONTROL_SCOPE, type ControlVerb, parseControl, parseHold, shortText } from './control.js';
 import { HeldInformers } from './held-informers.js';
 import { Outgoing } from './outgoing.js';
 import { PrefixGuard } from './prefix-guard.js';
-import { ReadBuffer } from './read-buffer.js';
 import { StallWatch } from './stall-watch.js';
 
 /** The server opens each connection with these bytes. */
@@ -95,12 +93,11 @@ export abstract class Link {
       this.#stall.progressed();
       if (this.#dialect === 'plain') this.#onTaken(total);
     });
-    const buffer = new ReadBuffer(this.#splitter, (chunk, block) => this.onBytes(chunk, block));
     const ticker = setInterval(() => this.#tick(), TICK_MS);
     this.closed = new Promise((resolve) => {
       channel.start({
-        data: (chunk) => this.#onData(() => this.onBytes(chunk)),
-        direct: { room: () => buffer.room(), filled: (count) => this.#onData(() => buffer.filled(count)) },
+        data: (chunk) => this.#onData(chunk),
+        gap: () => this.#splitter.gap,
         end: () => this.finish(),
         close: (cause) => {
           clearInterval(ticker);
@@ -132,9 +129,8 @@ export abstract class Link {
     return this.#received > 0;
   }
 
-  send(frame: Frame, source: Throttle, origin?: object): Done {
+  send(frame: Frame, source: Throttle, origin?: object): void {
     if (this.#state === 'open') this.outgoing.send(frame, source, origin);
-    return true;
   }
 
   /** Resolves once each side has all that waited for it at the other, or nothing more can be sent. */
@@ -169,8 +165,8 @@ export abstract class Link {
     return failure;
   }
 
-  protected onBytes(chunk: Uint8Array, block?: Block): void {
-    this.#splitter.push(chunk, block);
+  protected onBytes(chunk: Uint8Array): void {
+    this.#splitter.push(chunk);
   }
 
   /** The peer has shown itself to be rsb-node. */
@@ -228,11 +224,11 @@ export abstract class Link {
     for (const { resolve } of this.#flushes.splice(0)) resolve();
   }
 
-  #onData(split: () => void): void {
+  #onData(chunk: Uint8Array): void {
     if (this.#state === 'closed') return;
     this.#silence = 0;
     try {
-      split();
+      this.onBytes(chunk);
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
       this.destroy(error);
@@ -249,7 +245,6 @@ export abstract class Link {
       return;
     }
     const [verb, argument] = parseControl(frame);
-    frame.block?.giveBack();
     if (!this.isNative) this.onControl(verb, argument);
     else if (verb === 'taken') this.#onTaken(Number(argument));
     else if (verb === 'ask') this.#confirmSoon();

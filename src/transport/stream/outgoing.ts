@@ -1,5 +1,4 @@
 import { dataViewOf } from '../../bytes.js';
-import type { Block } from '../../wire/block.js';
 import { type Frame, frameSize, PART_FLAG, PREFIX_SIZE } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { SendQueue } from '../send-queue.js';
@@ -47,7 +46,7 @@ export class Outgoing {
   send(frame: Frame, source: Throttle, origin?: object): void {
     const passes = !this.queue.keeps(frame, origin) && frameSize(frame) <= this.#maxWhole;
     if (passes && (this.window.hasRoom || this.window.spare(frameSize(frame)))) {
-      this.#write(frame, frame.start, frame.end);
+      this.#write(frame);
     } else {
       this.queue.add(frame, source, origin);
       this.pump();
@@ -56,9 +55,8 @@ export class Outgoing {
 
   /** Control messages pass everything that is queued. */
   tell(verb: ControlVerb, argument = ''): void {
-    const { bytes, start, end, block } = controlFrame(verb, argument);
-    this.#writeUncounted(bytes, start, end, block);
-    block?.giveBack();
+    const { bytes, start, end } = controlFrame(verb, argument);
+    this.#writeUncounted(bytes, start, end);
   }
 
   /** Sends what the window has room for. The parts of a large frame take turns with as much of the others. */
@@ -66,7 +64,7 @@ export class Outgoing {
     while (this.window.hasRoom) {
       const frame = this.#cut && this.#owed <= 0 ? undefined : this.queue.shift(this.#maxWhole);
       if (frame && frameSize(frame) <= this.#maxWhole) {
-        this.#writeQueued(frame);
+        this.#write(frame);
         this.#owed -= frameSize(frame);
       } else if (frame) {
         this.#cut = { frame, at: frame.start };
@@ -83,7 +81,7 @@ export class Outgoing {
   /** Writes all that waits, whatever the window and the peer say. */
   writeAll(): void {
     if (this.#cut) this.#writePart(this.#cut, Number.POSITIVE_INFINITY);
-    this.queue.empty((frame) => this.#writeQueued(frame));
+    this.queue.empty((frame) => this.#write(frame));
   }
 
   flush(): void {
@@ -111,22 +109,16 @@ export class Outgoing {
     if (cut.at < frame.end) return;
     this.#cut = undefined;
     this.queue.finish();
-    frame.block?.giveBack();
   }
 
-  #writeQueued(frame: Frame): void {
-    this.#write(frame, frame.start, frame.end);
-    frame.block?.giveBack();
-  }
-
-  #write({ bytes, block }: Frame, start: number, end: number): void {
-    this.#writer.add(bytes, start, end, block);
+  #write(frame: Frame, start = frame.start, end = frame.end): void {
+    this.#writer.add(frame.bytes, start, end);
     if (this.window.add(end - start)) this.tell('ask');
   }
 
   /** The window counts events only. */
-  #writeUncounted(bytes: Uint8Array, start: number, end: number, block?: Block): void {
+  #writeUncounted(bytes: Uint8Array, start: number, end: number): void {
     this.#written -= end - start;
-    this.#writer.add(bytes, start, end, block);
+    this.#writer.add(bytes, start, end);
   }
 }

@@ -37,8 +37,8 @@ function isVarint(bytes: Uint8Array, at: number, size: number): boolean {
  * The bytes that the frames of a steady informer have in common: all but the payload, the two times and
  * the sequence number. Comparing or copying those is twice as quick as going through the fields.
  */
-export class Stencil {
-  /** The frame that it was cut from, without its bytes. */
+export class HeaderTemplate {
+  /** The frame that it was made from, without its bytes. */
   readonly like: Pick<Frame, 'scope' | 'wireSchema' | 'senderId'>;
   readonly size: number;
   readonly payloadStart: number;
@@ -68,7 +68,7 @@ export class Stencil {
   }
 
   /** Undefined unless the frame is a plain event in the usual layout. */
-  static of(frame: Frame): Stencil | undefined {
+  static of(frame: Frame): HeaderTemplate | undefined {
     const { bytes, payloadEnd, end } = frame;
     const numberSize = end - payloadEnd - SEQUENCE_NUMBER_AT;
     const fits =
@@ -79,7 +79,7 @@ export class Stencil {
       isVarint(bytes, payloadEnd + CREATE_TIME_AT, 8) &&
       isVarint(bytes, payloadEnd + SEND_TIME_AT, 8) &&
       isVarint(bytes, payloadEnd + SEQUENCE_NUMBER_AT, numberSize);
-    return fits ? new Stencil(frame) : undefined;
+    return fits ? new HeaderTemplate(frame) : undefined;
   }
 
   matches(data: DataView, start: number, end: number): boolean {
@@ -101,7 +101,6 @@ export class Stencil {
   frame(
     bytes: Uint8Array,
     start: number,
-    block: Frame['block'],
     sequenceNumber: number,
     createTime: number,
     sendTime: number,
@@ -125,7 +124,6 @@ export class Stencil {
       userTimes: NO_ENTRIES,
       scopeChanged: false,
       maxAge: 0,
-      block,
       withdrawn: false,
     };
   }
@@ -143,20 +141,20 @@ export function isPlain(header: Header): boolean {
   );
 }
 
-/** Cutting a stencil takes as long as many frames, so it waits for this many of one size in a row. */
+/** Making a template takes as long as many frames, so it waits for this many of one size in a row. */
 const STEADY_AFTER = 32;
 
-/** Keeps a stencil of the frames that were last steady. */
-export class StencilCutter {
-  stencil: Stencil | undefined;
+/** Keeps a template of the frames that were last steady. */
+export class TemplateKeeper {
+  template: HeaderTemplate | undefined;
   #size = 0;
   #count = 0;
 
-  /** Shows it a frame that the stencil did not fit. */
+  /** Shows it a frame that the template did not fit. */
   note(frame: Frame): void {
     const size = frameSize(frame);
     this.#count = size === this.#size ? this.#count + 1 : 0;
     this.#size = size;
-    if (this.#count === STEADY_AFTER) this.stencil = Stencil.of(frame) ?? this.stencil;
+    if (this.#count === STEADY_AFTER) this.template = HeaderTemplate.of(frame) ?? this.template;
   }
 }

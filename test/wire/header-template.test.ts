@@ -3,11 +3,11 @@ import { expect, test } from 'vitest';
 import { ProtocolError } from '../../src/index.js';
 import { FrameDecoder } from '../../src/wire/frame-decoder.js';
 import { encodeFrame, encodeNextFrame } from '../../src/wire/frame-encoder.js';
-import { StencilCutter } from '../../src/wire/stencil.js';
+import { TemplateKeeper } from '../../src/wire/header-template.js';
 import { bytesOf, frameBytes, makeFrame } from '../support/frames.js';
 
 const SEEDED = { seed: 14, numRuns: 2000 };
-const fieldsOf = ({ bytes, block, start, end, payloadStart, payloadEnd, ...header }) => ({
+const fieldsOf = ({ bytes, start, end, payloadStart, payloadEnd, ...header }) => ({
   ...header,
   offsets: [payloadStart - start, payloadEnd - start, end - start],
 });
@@ -41,15 +41,15 @@ test('a steady informer writes the same bytes as any other, whatever changes nex
     },
     { requiredKeys: [] },
   );
-  const cutter = new StencilCutter();
-  for (let count = 0; count < 40; count++) encodeNextFrame(steady, Buffer.from('text'), cutter);
-  expect(cutter.stencil).toBeDefined();
+  const keeper = new TemplateKeeper();
+  for (let count = 0; count < 40; count++) encodeNextFrame(steady, Buffer.from('text'), keeper);
+  expect(keeper.template).toBeDefined();
   const property = fc.property(
     change,
     fc.uint8Array({ minLength: 4, maxLength: 5 }),
     ({ other, ...numbers }, payload) => {
       const header = { ...steady, ...numbers, ...other };
-      const [quick, usual] = [encodeNextFrame(header, payload, cutter), encodeFrame(header, payload)];
+      const [quick, usual] = [encodeNextFrame(header, payload, keeper), encodeFrame(header, payload)];
       expect([bytesOf(quick), fieldsOf(quick)]).toEqual([bytesOf(usual), fieldsOf(usual)]);
     },
   );
