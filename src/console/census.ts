@@ -91,7 +91,8 @@ export class Census {
             kind,
             scope,
             type,
-            warning: warning?.slice(0, MAX_WARNING_LENGTH),
+            // One that has died is listed a while longer, but holds nobody up.
+            warning: process.state === 'crashed' ? undefined : warning?.slice(0, MAX_WARNING_LENGTH),
             ...owner,
           }));
       }),
