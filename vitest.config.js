@@ -15,6 +15,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
+    // Transformed sources are kept between runs.
+    experimental: { fsModuleCache: true },
     // Tests wait on conditions; these only bound a hang, even on a busy machine.
     testTimeout: 90_000,
     hookTimeout: 90_000,

@@ -44,7 +44,7 @@ export default defineComponent({
       async (heard) => {
         const causes = [...heard.causes, ...heard.early];
         const id = await output.publish({ ...heard, causes }, heard.classification);
-        model.remember(heard.example, heard.source, [id, ...causes]);
+        model.remember(heard.example, heard.source, [id, ...causes], heard.classification);
       },
       { model, onOnset: (heard) => onsets?.publish(heard, heard.classification) },
     );

@@ -57,7 +57,7 @@ export default defineComponent({
           { ...heard, causes: [...own, ...heard.causes] },
           heard.classification,
         );
-        model.remember(heard.sound, heard.source, [id, ...own]);
+        model.remember(heard.sound, heard.source, [id, ...own], heard.classification);
       },
       { model, array, onOnset: (heard) => onsets?.publish(heard, heard.classification) },
     );

@@ -90,6 +90,8 @@ class Runtime {
       log: this.#log,
       signal: this.#stop.signal,
       health: this.#health.checks,
+      details: new Map(),
+      hasNamesake: () => this.#health.hasNamesake,
       warn: (topic, message, details) => this.#warnings.add(topic, message, details),
       onAdjust: (handler) => {
         checkHandler(handler, 'onAdjust');
@@ -172,7 +174,7 @@ class Runtime {
   async #announce(work: Work): Promise<void> {
     const control = parseScope(`/${this.#settings.name}/control/`);
     const buses = await this.#connections.all();
-    await this.#health.start(buses);
+    await this.#health.start(buses, this.#settings.group !== undefined);
     const methods = { ...this.#parameters.methodsOn(buses), ...this.#methods(work.methods ?? {}) };
     await serveOnEach(buses, control, methods, (method, error) => {
       // An error of ours is an answer to the caller, not a fault of the component.
@@ -197,7 +199,12 @@ class Runtime {
       health: { resultType: Health, handler: () => this.#health.now() },
       ...Object.assign({}, ...this.#intakes.map(({ methods }) => methods).reverse()),
       ...own,
-      status: () => 'running',
+      status: (_argument, request) => {
+        request.replyInfos = Object.fromEntries(
+          [...this.#context.details].map(([key, read]) => [key, read()]),
+        );
+        return 'running';
+      },
       terminate: () => this.#stop.abort(),
       drain: async (argument, request) => {
         // A call passes events that wait at the server, and so would its reply.

@@ -92,6 +92,10 @@ export interface ComponentContext<Options = unknown, In = unknown, Out = unknown
   readonly signal: AbortSignal;
   /** Says whether the component can do its work, and if not, why. */
   readonly health: HealthChecks;
+  /** @internal What the reply of `status()` carries as user infos. */
+  readonly details: Map<string, () => string>;
+  /** @internal Whether another component answers under this one's name. */
+  hasNamesake(): boolean;
   /** For a fault that may recur with every event: logs the first of a topic, and then a count every 10 s. */
   warn(topic: string, message: string, details?: object): void;
   /**

@@ -12,6 +12,7 @@ import { Namer } from '../sound/namer.js';
 import { Deliveries, readFinding } from './findings.js';
 import type { Excerpt, Occurrence } from './heard.js';
 import type { ModelInUse } from './model/in-use.js';
+import { shareSensitivity } from './model/sensitivity.js';
 import { segmentChunk } from './segments.js';
 
 /** What `outputs.features` gives a component. */
@@ -70,6 +71,7 @@ export function featureInput(intake: Intake<SoundFeatures>): FeatureInput {
     scope: intake.scope,
     onSound(onSound, { model, onOnset }) {
       checkHandler(onSound, 'onSound');
+      shareSensitivity(intake.component, model).catch(() => {});
       const streams = new Map<string, [Namer, Deliveries<Heard>]>();
       intake.onEvent(async ({ data, scope, senderId, causes }, origin) => {
         const { fingerprint, rows, columns, audio, duration, direction, directionConfidence } = data;
@@ -93,8 +95,8 @@ export function featureInput(intake: Intake<SoundFeatures>): FeatureInput {
           causes: [...origin.causes, ...causes],
           example: sound ?? features,
         };
-        for (const { classification, early } of namer.name(features, finding))
-          await deliveries.deliver({ ...heard, classification }, early, finding);
+        for (const { early, ...naming } of namer.name(features, finding))
+          await deliveries.deliver({ ...heard, ...naming }, early, finding);
       });
     },
   };

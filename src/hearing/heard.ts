@@ -10,6 +10,8 @@ import type { Stream } from './streams/follower.js';
 export interface Occurrence extends Stream, Origin, WireDirection, Partial<Loudness> {
   /** Seconds from onset to offset. */
   readonly duration: number;
+  /** The digest of the model that named it. */
+  readonly model?: string;
 }
 
 /** A sound with some of the audio around it. */

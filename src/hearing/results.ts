@@ -60,7 +60,7 @@ function publish(
     directionConfidence: heard.directionConfidence,
   };
   const event = { name, confidence, duration, ranking, novelty, level, count, source, sourceId, ...where };
-  return output.publish({ ...event, endDelay }, { branch, createTime, causes });
+  return output.publish({ ...event, model: heard.model, endDelay }, { branch, createTime, causes });
 }
 
 /** @internal Publishes sounds that have only begun: without a duration, and without a line. */

@@ -35,6 +35,8 @@ export { type BuiltInOptions, builtInModel } from './model/built-in.js';
 export type { Classification } from './model/classification.js';
 export { ModelFileError, RecipeMismatchError } from './model/errors.js';
 export { loadModel } from './model/file.js';
+export type { LessonInfo } from './model/lessons/lesson.js';
+export type { LessonOptions } from './model/lessons/record.js';
 export { Model } from './model/model.js';
 export type { Classifier, Example, Fit, HeldOut, TrainingSet, Verdict } from './name/classifier.js';
 export { loadTagger, type Tagger, type TaggerOptions } from './name/tag/tagger.js';

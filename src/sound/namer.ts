@@ -3,7 +3,11 @@ import type { Decider, Decision } from './decide/decider.js';
 import type { Sensitivity } from './decide/sensitivity.js';
 import type { Features } from './features/pipeline.js';
 import type { Finding } from './find/finder.js';
+import type { Classification } from './model/classification.js';
 import type { Model } from './model/model.js';
+
+/** A decision, and the digest of the model that made it. */
+export type Naming = Decision & { model: string };
 
 /** The model of the moment, and how readily it names. */
 export interface ModelSource {
@@ -19,27 +23,36 @@ export function leastConfidenceOf({ current, sensitivity }: ModelSource, label: 
 /** The last two steps, name and decide, for the candidates of one stream, in their order. */
 export class Namer {
   readonly #source: ModelSource;
-  readonly #announced = new Set<string>();
-  #state: { model: Model; run: string | undefined; decide: Decider } | undefined;
+  #run = { id: undefined as string | undefined, announced: new Set<string | undefined>(), isFirst: true };
+  #decider: { model: Model; decide: Decider } | undefined;
 
   constructor(source: ModelSource) {
     this.#source = source;
   }
 
   /** A sound and its features give the same decisions. */
-  name(example: Sound | Features, finding?: Finding): Decision[] {
+  name(example: Sound | Features, finding?: Finding): Naming[] {
     const model = this.#source.current;
-    if (this.#state?.run !== finding?.run) this.#announced.clear();
-    if (this.#state?.model !== model || this.#state.run !== finding?.run) {
-      const decide = model.parts.decider((label) => leastConfidenceOf(this.#source, label));
-      this.#state = { model, run: finding?.run, decide };
+    if (this.#run.id !== finding?.run) {
+      this.#run = { id: finding?.run, announced: new Set(), isFirst: true };
+      this.#decider = undefined;
     }
-    const announced = finding !== undefined && this.#announced.has(finding.id);
-    if (finding?.ended) this.#announced.delete(finding.id);
-    const decisions = this.#state.decide({ finding, announced, classify: () => model.classify(example) });
-    if (finding?.ended === false && decisions.length > 0) this.#announced.add(finding.id);
+    if (this.#decider?.model !== model)
+      this.#decider = {
+        model,
+        decide: model.parts.decider((label) => leastConfidenceOf(this.#source, label)),
+      };
+    const run = this.#run;
+    const announced = run.announced.delete(finding?.id);
+    const classify = (): Classification => model.classify(example);
+    const decisions = this.#decider.decide({ finding, announced, isFirst: run.isFirst, classify });
+    if (finding?.ended === false && (announced || decisions.length > 0)) run.announced.add(finding.id);
+    run.isFirst &&= decisions.every(({ early }) => early);
     const endDelay = finding?.endDelay;
-    if (!endDelay) return decisions;
-    return decisions.map((each) => ({ ...each, classification: { ...each.classification, endDelay } }));
+    return decisions.map(({ classification, early }) => ({
+      classification: endDelay ? { ...classification, endDelay } : classification,
+      early,
+      model: model.digest,
+    }));
   }
 }

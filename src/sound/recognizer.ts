@@ -2,7 +2,6 @@
 import type { BlockTiming } from '../audio/gaps/gap-tracker.js';
 import type { IntakeOptions } from '../audio/intake/intake.js';
 import type { AudioBlock } from '../audio/sound.js';
-import type { Decision } from './decide/decider.js';
 import type { Sensitivity } from './decide/sensitivity.js';
 import type { DetectorOptions } from './find/energy/detector.js';
 import type { Candidate, Finder } from './find/finder.js';
@@ -13,7 +12,7 @@ import type { MicrophoneArray } from './locate/array.js';
 import type { Bearing } from './locate/geometry.js';
 import { DirectionHistory } from './locate/history.js';
 import type { Model } from './model/model.js';
-import { leastConfidenceOf, type ModelSource, Namer } from './namer.js';
+import { leastConfidenceOf, type ModelSource, Namer, type Naming } from './namer.js';
 
 /** Times are seconds on the stream's clock. */
 export interface Found extends Candidate {
@@ -22,7 +21,7 @@ export interface Found extends Candidate {
 }
 
 /** A sound that began or ended. */
-export type Named = Found & Decision;
+export type Named = Found & Naming;
 
 export interface RecognizerOptions extends IntakeOptions {
   detector?: DetectorOptions;

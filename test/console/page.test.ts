@@ -8,7 +8,8 @@ import { writeWav } from '../../src/audio/file.js';
 import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
 import { KnownSounds } from '../../src/payload/generated/messages.js';
 
-import { rig } from '../components/support.js';
+import { loadModel } from '../../src/sound/index.js';
+import { quickModel, rig, saved, sceneOf } from '../components/support.js';
 import { launchBrowser, openPage } from '../support/browser.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
@@ -139,6 +140,35 @@ test('a sound is marked where it was heard, plays when clicked, and its names st
   await page.shows(`refused ${HOSTILE}`);
   expect(lessons).toMatchObject([{ label: 'bell', sound: eventId }]);
   expect(await page.locator('main img').count()).toBe(0);
+});
+
+test('on a phone, sounds are reviewed and lessons undone, and every request shows how it ended', async (context) => {
+  const [bus, model] = [await serverBus(), await saved(await quickModel())];
+  const { start, hear, events } = await rig(bus.uri);
+  await start('recognizer', { model, sensitivity: ['0'] });
+  await hear(sceneOf('doorbell', 'doorbell', 'doorbell'));
+  await until(() => events.length === 3);
+  const page = await visit(context, `${(await startWeb(bus)).url}#lessons`);
+  await page.setViewportSize({ width: 390, height: 760 });
+  page.on('dialog', (dialog) => dialog.accept(dialog.type() === 'prompt' ? '*' : undefined));
+  await page.shows('heard 3 times', 'To review');
+  await page.getByLabel('Teach sound 2 too').uncheck();
+  await page.getByLabel('Name of these sounds').fill(HOSTILE);
+  await page.keyboard.press('Enter');
+  for (const name of ['Forget knock', 'Forget alarm', 'Rename whistle']) await page.getByLabel(name).click();
+  await page.shows('stands for all classes');
+  await until(async () => (await page.panel('Lessons').locator('li').count()) === 4);
+  await page.getByLabel(`Play ${HOSTILE}`).first().click();
+  await page.getByLabel('Undo forgot knock').click();
+  await page.shows('Undo “forgot knock”: done.');
+  expect((await loadModel(model)).lessons.map(({ label }) => label)).toEqual([HOSTILE, HOSTILE, 'alarm']);
+  expect(
+    await page
+      .getByRole('alert')
+      .filter({ hasText: /play|clip/i })
+      .count(),
+  ).toBe(0);
+  expect(await page.locator('main').evaluate((main) => main.scrollWidth - main.clientWidth)).toBe(0);
 });
 
 test('a hidden page takes no audio, a denied microphone is explained, and the theme is kept', async (context) => {
@@ -321,7 +351,11 @@ test('sounds are named in lanes as they begin, and can be tuned and marked as fa
   const bus = await serverBus();
   const robot = await openBus(bus.uri);
   const [ignored, settings] = [[], ['0.4']];
-  const labels = () => KnownSounds.create({ labels: [{ name: 'door bell', examples: 1 }] });
+  const labels = () =>
+    KnownSounds.create({
+      labels: [{ name: 'door bell', examples: 1, sensitivity: Number(settings.at(-1).split('=').at(-1)) }],
+      sensitivity: 0.4,
+    });
   await robot.serve('/recognizer/control', {
     labels,
     learn: labels,

@@ -3,11 +3,16 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, linkSync, renameSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { blockToChunk } from '../../src/audio/chunk.js';
 import { runComponent } from '../../src/component/runtime.js';
 import { outputs } from '../../src/hearing/ports.js';
 import { Lesson } from '../../src/payload/generated/messages.js';
+import { loadModel, train } from '../../src/sound/index.js';
+import { saveOver } from '../../src/sound/model/replacing.js';
+import { saved } from '../components/support.js';
 import { tone } from '../console/support.js';
 import { serverBus } from '../support/buses.js';
+import { LOCALLY, labelledSounds, QUICK_RECIPE, synthetic } from '../support/labelled-sounds.js';
 import { needProgram } from '../support/needs.js';
 import { rsb, startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
@@ -52,7 +57,65 @@ async function startRecognizer(bus) {
   };
 }
 
-test('every confirmed row outlasts kills, replaced files and a full disk, and the missed ones follow', async (context) => {
+/** Steps that befall a model's file and the process that is taught, and the check that follows every step. */
+async function teachingSteps(bus, prlimit) {
+  const trained = (seed) =>
+    train(labelledSounds(['hiss', 'rising'], 2), { ...LOCALLY, recipe: { ...QUICK_RECIPE, seed } });
+  const [path, control] = [await saved(await trained(0)), await bus.remote('/taught/control')];
+  const confirmed = new Set();
+  let [count, running] = [0, null];
+  const begin = async () => {
+    running = startRsb(['run', 'classifier', '--name', 'taught', '-o', '/taught', '--model', path], {
+      env: bus.env,
+    });
+    await running.printed(/running/);
+  };
+  const lesson = async (options?) => {
+    const [label, audio] = [`lesson ${++count}`, blockToChunk(synthetic('buzz', count))];
+    await control.call('learn', Lesson.create({ label, audio }), { timeout: 60_000, ...options });
+    confirmed.add(label);
+  };
+  const limit = (bytes) => execFileSync(prlimit, ['--pid', String(running.child.pid), `--fsize=${bytes}:`]);
+  await begin();
+  await lesson();
+  const steps = {
+    async undo() {
+      await lesson();
+      await control.call('undo', undefined, { timeout: 60_000 });
+      confirmed.delete(`lesson ${count}`);
+      expect((await loadModel(path)).labels).not.toContain(`lesson ${count}`);
+    },
+    retrainDuringLesson: async () => Promise.all([lesson(), saveOver(path, await trained(count), false)]),
+    async modelMovedOver() {
+      await (await trained(100 + count)).save(`${path}.new`);
+      renameSync(`${path}.new`, path);
+      await lesson();
+    },
+    async killDuringLesson() {
+      const given = new AbortController();
+      const lessons = [lesson({ signal: given.signal }), lesson({ signal: given.signal })];
+      await Promise.race(lessons);
+      await running.stop('SIGKILL');
+      given.abort();
+      await Promise.allSettled(lessons);
+      await begin();
+    },
+    async lessonOnFullDisk() {
+      limit(8192);
+      await expect(lesson()).rejects.toThrow(/Cannot write/);
+      limit('unlimited');
+    },
+  };
+  async function lost() {
+    const { lessons, labels } = await loadModel(path);
+    return [...confirmed].filter(
+      (name) => !labels.includes(name) || !lessons.some(({ label }) => label === name),
+    );
+  }
+  return { steps, lost };
+}
+
+test('every confirmed row and lesson outlasts kills, retraining, replaced files and a full disk, and the missed ones follow', async (context) => {
   const [prlimit, bus, file] = [needProgram(context, 'prlimit'), await serverBus(), scratchFile()];
   const [name, control] = [await startRecognizer(bus), await bus.remote('/history/control')];
   const files = [file];
@@ -97,7 +160,9 @@ test('every confirmed row outlasts kills, replaced files and a full disk, and th
     move(file, files.at(-1));
   };
 
+  const teaching = await teachingSteps(bus, prlimit);
   const steps = {
+    ...teaching.steps,
     async correction() {
       await store();
       const sound = [...heard.keys()].at(-1);
@@ -137,7 +202,7 @@ test('every confirmed row outlasts kills, replaced files and a full disk, and th
     .sample(shuffled, { seed: Number(RSB_TEST_SEED), numRuns: Number(RSB_TEST_ROUNDS) })
     .flat()) {
     await steps[step]();
-    expect(await lacking(), step).toEqual([]);
+    expect([await lacking(), await teaching.lost()], step).toEqual([[], []]);
   }
   expect(await history.stop()).toMatchObject({ code: 0 });
 }, 600_000);

@@ -102,7 +102,10 @@ export class LocalMethod extends Participant {
         result = await result;
       }
       const converter = router.converters.forValue(result, this.#method.resultType);
-      this.#reply(converter.wireSchema, converter.encode(result), details);
+      this.#reply(converter.wireSchema, converter.encode(result), {
+        ...details,
+        userInfos: request.replyInfos,
+      });
     } catch (error) {
       this.#tell(messageOf(error), { ...details, userInfos: { [ERROR_KEY]: '1' } });
     }

@@ -28,6 +28,8 @@ function checkedProgress(progress: CallProgress): CallProgress {
 
 /** The second argument of a method: the request's event, and the means of a long call. */
 export class MethodRequest extends BusEvent {
+  /** @internal The user infos of its reply. */
+  declare replyInfos?: Record<string, string>;
   /** Undefined once the caller no longer waits. */
   #send: SendProgress | undefined;
   /** Made on first use, since it costs more than a whole quick call. */

@@ -1,15 +1,13 @@
 import type { Command } from 'commander';
-import { RemoteError } from '../../bus/errors.js';
 import { encodeUtf8 } from '../../bytes.js';
 import { flagOf } from '../../component/options.js';
 import { InputError } from '../../errors.js';
 import { Parameter, ParameterList } from '../../payload/generated/messages.js';
 import { escapeControls } from '../../printable.js';
-import { parseUri } from '../../transport/uri.js';
 import { alignRows } from '../align.js';
 import { examples, numberIn } from '../arguments.js';
 import { printJson, printLine } from '../output.js';
-import { callOnce } from '../tools/brief-bus.js';
+import { callComponent } from '../tools/brief-bus.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
 
 interface Options extends ToolOptions {
@@ -17,29 +15,14 @@ interface Options extends ToolOptions {
   json?: boolean;
 }
 
-/** `component` is a name, or a URI whose path is the name or the scope of its methods. */
-async function ask(
+const ask = (
   tool: Tool,
   component: string,
   method: string,
   text: string,
   seconds: number,
-): Promise<Uint8Array> {
-  const uri = /^[\w-]+:|^\//.test(component) ? component : `/${component}`;
-  const serverScope = `${parseUri(uri).scope.replace(/(?<=.\/)control\/$/, '')}control/`;
-  const target = { uri, serverScope, method, scope: `${serverScope}${method}/` };
-  try {
-    const reply = await callOnce(
-      tool,
-      target,
-      { wireSchema: 'utf-8-string', bytes: encodeUtf8(text) },
-      seconds,
-    );
-    return reply.data as Uint8Array;
-  } catch (error) {
-    throw error instanceof RemoteError ? new InputError(error.remoteMessage) : error;
-  }
-}
+): Promise<Uint8Array> =>
+  callComponent(tool, component, method, { wireSchema: 'utf-8-string', bytes: encodeUtf8(text) }, seconds);
 
 const isSet = (parameter: Parameter): boolean => Object.hasOwn(parameter, 'value');
 

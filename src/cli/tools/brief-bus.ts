@@ -1,11 +1,11 @@
 import type { Bus, BusOptions } from '../../bus/bus.js';
 import { Configuration } from '../../bus/configuration/configuration.js';
-import { TimeoutError } from '../../bus/errors.js';
+import { RemoteError, TimeoutError } from '../../bus/errors.js';
 import type { EventOptions } from '../../bus/event-options.js';
 import { openBus } from '../../bus/open-bus.js';
 import type { CallTarget } from '../../bus/rpc/call-target.js';
 import type { CallProgress } from '../../bus/rpc/method-request.js';
-import type { RsbError } from '../../errors.js';
+import { InputError, type RsbError } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { rawConverter } from '../../payload/converters.js';
 import type { Payload } from '../../payload/text/parse-payload.js';
@@ -13,6 +13,7 @@ import { escapeControls } from '../../printable.js';
 import { delay } from '../../schedule.js';
 import { TRANSPORTS } from '../../transport/catalog.js';
 import { ConnectionError, HeldUpError } from '../../transport/errors.js';
+import { parseUri } from '../../transport/uri.js';
 import type { Tool } from './tool.js';
 
 /** Long enough for clients that have lost their server to find the new one. */
@@ -58,7 +59,7 @@ export async function openBriefBus(
 }
 
 /** A terminal shows one line that changes, and a pipe gets each new line. */
-function progressDisplay(tool: Tool): { show(progress: CallProgress): void; clear(): void } {
+export function progressDisplay(tool: Tool): { show(progress: CallProgress): void; clear(): void } {
   const { stderr } = process;
   let shown = '';
   return {
@@ -108,6 +109,24 @@ export async function callOnce(
       // A shell stops its script only if the command died of the signal.
       process.kill(process.pid, signal.reason);
     }
+  }
+}
+
+/** `component` is a name, or a URI whose path is the name or the scope of its methods. Gives an encoded message. */
+export async function callComponent(
+  tool: Tool,
+  component: string,
+  method: string,
+  payload: Payload,
+  seconds: number,
+): Promise<Uint8Array> {
+  const uri = /^[\w-]+:|^\//.test(component) ? component : `/${component}`;
+  const serverScope = `${parseUri(uri).scope.replace(/(?<=.\/)control\/$/, '')}control/`;
+  const target = { uri, serverScope, method, scope: `${serverScope}${method}/` };
+  try {
+    return (await callOnce(tool, target, payload, seconds)).data as Uint8Array;
+  } catch (error) {
+    throw error instanceof RemoteError ? new InputError(error.remoteMessage) : error;
   }
 }
 

@@ -43,6 +43,11 @@ export class HealthReporter {
     return this.#links.flatMap(({ watcher }) => watcher.components);
   }
 
+  get hasNamesake(): boolean {
+    const { name, run } = this.#identity;
+    return this.components.some((other) => other.name === name && other.run !== run && isLive(other));
+  }
+
   /** Runs the checks. */
   now(): Health {
     const measures = this.checks.measures();
@@ -60,7 +65,7 @@ export class HealthReporter {
     };
   }
 
-  async start(buses: readonly Bus[]): Promise<void> {
+  async start(buses: readonly Bus[], sharesName = false): Promise<void> {
     await Promise.all(buses.map((bus) => this.#join(bus)));
     // With one bus, nobody could be told.
     if (buses.length > 1) {
@@ -74,10 +79,13 @@ export class HealthReporter {
     // A predecessor may have run for as long as this one took to start.
     this.#began = performance.now();
     let rounds = 0;
-    this.#timer = setInterval(
-      () => this.#tell(this.now(), ++rounds % CHECKS_PER_BEAT === 0),
-      BEAT_MS / CHECKS_PER_BEAT,
-    ).unref();
+    this.#timer = setInterval(() => {
+      this.#tell(this.now(), ++rounds % CHECKS_PER_BEAT === 0);
+      if (sharesName || !this.hasNamesake) return;
+      sharesName = true;
+      const message = `Another component is also named ${this.#identity.name}, so both get every call, and the first to answer counts. Give each its own name with --name.`;
+      this.#log.warn({ code: 'NAME_TAKEN' }, message);
+    }, BEAT_MS / CHECKS_PER_BEAT).unref();
     this.#tell(this.now(), true);
   }
 

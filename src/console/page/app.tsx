@@ -6,8 +6,10 @@ import { BusView } from './bus/bus-view.js';
 import { Header, VIEWS } from './header.js';
 import { Hearing } from './hearing/hearing.js';
 import { HearingView } from './hearing/hearing-view.js';
+import { RequestList } from './hearing/request-list.js';
 import { HistoryView } from './history/history-view.js';
 import { useBrowserValue, usePoll, useWhileVisible } from './hooks.js';
+import { LessonsView } from './lessons/lessons-view.js';
 import type { Link } from './link.js';
 import { Empty } from './parts/empty.js';
 import type { ViewProps } from './parts/view.js';
@@ -37,11 +39,20 @@ function Views({ view, ...props }: ViewProps & { view: string }): JSX.Element {
   useEffect(() => () => hearing.close(), [hearing]);
   const directions = useMemo(() => new Directions(overview.scopes), [hearing]);
   useWhileVisible((signal) => directions.listen(link.bus as Bus, overview.scopes, signal), [directions]);
-  if (view === 'sources') return <SourcesView {...props} directions={directions} />;
-  if (view === 'history') return <HistoryView {...props} />;
-  if (view === 'bus') return <BusView {...props} />;
-  if (view === 'system') return <SystemView {...props} />;
-  return <HearingView {...props} hearing={hearing} />;
+  function shown(): JSX.Element {
+    if (view === 'sources') return <SourcesView {...props} directions={directions} />;
+    if (view === 'history') return <HistoryView {...props} />;
+    if (view === 'bus') return <BusView {...props} />;
+    if (view === 'system') return <SystemView {...props} />;
+    if (view === 'lessons') return <LessonsView {...props} hearing={hearing} />;
+    return <HearingView {...props} hearing={hearing} />;
+  }
+  return (
+    <>
+      {shown()}
+      <RequestList requests={hearing.requests} />
+    </>
+  );
 }
 
 export function App({ link }: { link: Link }): JSX.Element {

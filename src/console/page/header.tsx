@@ -6,6 +6,7 @@ import { recall, remember } from './storage.js';
 
 export const VIEWS = {
   hearing: 'Hearing',
+  lessons: 'Lessons',
   sources: 'Sources',
   history: 'History',
   bus: 'Bus',

@@ -13,6 +13,7 @@ import type { Model } from '../../sound/model/model.js';
 import type { ModelSource } from '../../sound/namer.js';
 import type { Detection } from '../heard.js';
 import type { ModelInUse, RecipeInUse } from '../model/in-use.js';
+import { followSensitivity } from '../model/sensitivity.js';
 import { AudioInput } from '../streams/audio-input.js';
 import { DETECTOR_OPTIONS, detectorFrom } from './options.js';
 import type { MakeRecognizer } from './sound-follower.js';
@@ -99,6 +100,7 @@ export class SoundInput extends AudioInput {
         if (!isDeepStrictEqual(identity, finder().identity)) void this.restart();
         identity = finder().identity;
       });
+      if (inUse?.current && !names && !segmenter) await followSensitivity(this.#component, inUse);
       if (!segmenter) code.warmUpStreams(make);
     });
     this.follow((stream, epoch, { channels }) => {

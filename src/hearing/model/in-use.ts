@@ -6,7 +6,7 @@ import type { Model } from '../../sound/model/model.js';
 import type { Recipe } from '../../sound/recipe/types.js';
 import type { Example } from './recent-sounds.js';
 
-/** The recipe that a component's options name. That of a model file changes when the file is reloaded. */
+/** The recipe that a component's options name. A model file is followed while it is taught, and else when it is reloaded. */
 export interface RecipeInUse {
   /** The recipe as it is now. */
   readonly recipe: Recipe;
@@ -24,10 +24,15 @@ export interface RecipeInUse {
 export interface ModelInUse extends RecipeInUse {
   /** The model as it is now. */
   readonly current: Model;
-  /** To be served: `learn`, `ignore`, `forget`, `labels`, `sensitivity` and `reload`. */
+  /** To be served: `learn`, `undo`, `labels`, `sensitivity` and all else that teaches a model or looks into it. */
   readonly methods: Methods;
   /** As the current model does, at the current sensitivity. */
   classify(example: Example): Classification;
-  /** Keeps a sound for `learn`, which finds it as the last of its `source`, or by the id of any of `events`. */
-  remember(example: Example, source: string, events: readonly EventKey[]): void;
+  /** Keeps a sound for `learn`, which finds it as the last of its `source`, or by the id of any of `events`. With its `classification`, a doubtful one is also put up for review. */
+  remember(
+    example: Example,
+    source: string,
+    events: readonly EventKey[],
+    classification?: Classification,
+  ): void;
 }

@@ -3,15 +3,17 @@
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext, Log } from '../../component/types.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
+import { SoundChunk } from '../../payload/generated/messages.js';
 import { heldTo } from '../../sound/decide/decider.js';
-import { parseSensitivity, Sensitivity } from '../../sound/decide/sensitivity.js';
+import { Sensitivity } from '../../sound/decide/sensitivity.js';
+import type { Model } from '../../sound/model/model.js';
 import type { Recipe } from '../../sound/recipe/types.js';
 import type { ModelInUse, RecipeInUse } from './in-use.js';
 import type { LiveModel } from './live-model.js';
 import { FEATURE_OPTIONS, type modelOptions, type recipeOptions } from './options.js';
-import { RecentSounds } from './recent-sounds.js';
+import { openSensitivity } from './sensitivity.js';
 import { modelOfConfig, overruledKeys, readSoundrecConfig } from './soundrec-config.js';
-import { reportChange, sensitivityMethod, teachingMethods } from './teaching.js';
+import type { TeachingMethods } from './teaching.js';
 
 type ModelFlags = Partial<OptionValues<typeof modelOptions>>;
 
@@ -33,8 +35,16 @@ async function open(flags: ModelFlags, log: Log): Promise<LiveModel> {
   checkRecipeFlags(flags);
   const config = flags.config === undefined ? {} : await readSoundrecConfig(flags.config);
   const path = flags.model ?? modelOfConfig(config, flags.config ?? '');
-  const { LiveModel } = await import('./live-model.js');
-  const live = await LiveModel.open(path, flags.create ? await recipeFrom(flags) : undefined);
+  const [{ LiveModel }, { Model }] = await Promise.all([
+    import('./live-model.js'),
+    import('../../sound/model/model.js'),
+  ]);
+  const recipe = flags.create ? await recipeFrom(flags) : undefined;
+  const live = await LiveModel.open(
+    path,
+    (message) => log.warn({ code: 'LESSONS_SET_ASIDE' }, message),
+    recipe && (async () => Model.empty(recipe)),
+  );
   const overruled = overruledKeys(config, live.model.recipe);
   if (overruled.length > 0) {
     log.warn(
@@ -63,19 +73,17 @@ function isMissingModel(error: unknown, { config }: ModelFlags): boolean {
   return codeOf(cause) === 'ENOENT' && cause?.path !== config;
 }
 
-function changesOf(live: LiveModel): RecipeInUse['onChange'] {
-  return (listener) => void live.listeners.push((model, previous) => listener(model.recipe, previous.recipe));
-}
+const HISTORY = '/history/control/';
+const HISTORY_MS = 1000;
 
-/** Opens the model that `modelOptions` name. In a `--group`, it refuses to be taught. */
-export async function openModel({
-  options,
-  log,
-}: ComponentContext<OptionValues<typeof modelOptions>>): Promise<ModelInUse> {
-  const live = await modelFrom(options, log);
-  const { group } = options as { group?: string };
-  const recent = new RecentSounds();
-  const sensitivity = new Sensitivity().set(parseSensitivity(options.sensitivity), live.model.labels);
+/** What every stage does with a model file. */
+function inUse(
+  live: LiveModel,
+  { signal, details }: ComponentContext,
+  { reload }: TeachingMethods,
+): RecipeInUse & { current: Model } {
+  live.watch(signal);
+  details.set('model', () => live.model.digest);
   return {
     get current() {
       return live.model;
@@ -83,34 +91,66 @@ export async function openModel({
     get recipe() {
       return live.model.recipe;
     },
-    sensitivity,
-    methods: { ...teachingMethods(live, recent, log, group), ...sensitivityMethod(live, sensitivity, log) },
-    classify: (example) =>
-      heldTo(live.model.classify(example), (label) => sensitivity.leastConfidence(label, 1)),
-    onChange: changesOf(live),
-    remember(example, source, events) {
-      if (group === undefined) recent.add({ example, source, events });
-    },
+    methods: { reload, drain: () => live.follow() },
+    onChange: (listener) =>
+      void live.listeners.push((model, previous) => listener(model.recipe, previous.recipe)),
   };
 }
 
+/** Opens the model that `modelOptions` name. In a `--group`, it refuses to be taught. */
+export async function openModel(
+  component: ComponentContext<OptionValues<typeof modelOptions>>,
+): Promise<ModelInUse> {
+  const { options, log, signal, hasNamesake } = component;
+  const live = await modelFrom(options, log);
+  const [{ teachingMethods }, { RecentSounds }] = await Promise.all([
+    import('./teaching.js'),
+    import('./recent-sounds.js'),
+  ]);
+  const inGroup = (options as { group?: string }).group !== undefined;
+  const recent = new RecentSounds();
+  const { sensitivity, methods } = openSensitivity(component, live);
+  async function storedClip(eventId: string): Promise<SoundChunk> {
+    const history = await (await component.bus()).remote(HISTORY);
+    const asked = history.call('clip', eventId, { resultType: SoundChunk, timeout: HISTORY_MS });
+    return (await asked.finally(() => history.close())) as SoundChunk;
+  }
+  const teaching = teachingMethods(live, {
+    log,
+    signal,
+    recent,
+    sensitivity,
+    storedClip,
+    hasNamesake,
+    inGroup,
+  });
+  const file = inUse(live, component, teaching);
+  return Object.assign(file, {
+    sensitivity,
+    methods: { ...file.methods, ...teaching, ...methods },
+    classify: (example) =>
+      heldTo(live.model.classify(example), (label) => sensitivity.leastConfidence(label, 1)),
+    remember(example, source, events, classification) {
+      if (!inGroup) recent.add({ example, source, events }, classification);
+    },
+  } satisfies Partial<ModelInUse>);
+}
+
 /** Gives the recipe that `recipeOptions` name, which is the default preset if none is given. */
-export async function openRecipe({
-  options,
-  log,
-}: ComponentContext<OptionValues<typeof recipeOptions>>): Promise<RecipeInUse> {
+export async function openRecipe(
+  component: ComponentContext<OptionValues<typeof recipeOptions>>,
+): Promise<RecipeInUse> {
+  const { options, log, signal } = component;
   if ((options.model ?? options.config) === undefined) {
     return { recipe: await recipeFrom(options), methods: {}, onChange: () => {} };
   }
   const live = await open(options, log);
-  return {
-    get current() {
-      return live.model;
-    },
-    get recipe() {
-      return live.model.recipe;
-    },
-    methods: { reload: () => reportChange(log, 'reload', live.reload()) },
-    onChange: changesOf(live),
-  };
+  const { teachingMethods } = await import('./teaching.js');
+  const teaching = teachingMethods(live, { log, signal });
+  const { install, restore, lessons } = teaching;
+  const file = inUse(live, component, teaching);
+  return Object.assign(file, {
+    sensitivity: new Sensitivity(),
+    methods: { ...file.methods, install, restore, lessons },
+  });
 }

@@ -50,6 +50,7 @@ export const SENSITIVITY_OPTIONS = {
     type: 'string',
     value: '[class=]0..1',
     multiple: true,
+    adjustable: true,
     help: "higher misses fewer sounds, lower raises fewer false alarms (repeatable; default: the model's own)",
   },
 } as const satisfies OptionSpecs;

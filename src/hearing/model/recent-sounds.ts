@@ -3,6 +3,8 @@ import { InputError } from '../../errors.js';
 import { type EventKey, eventUuid } from '../../event/event-id.js';
 import { isWithin, parseScope } from '../../event/scope.js';
 import type { Features } from '../../sound/features/pipeline.js';
+import type { Classification } from '../../sound/model/classification.js';
+import { ReviewQueue } from '../../sound/model/review.js';
 
 export type Example = Sound | Features;
 
@@ -19,12 +21,16 @@ const MAX_BYTES = 64 * 2 ** 20;
 const sizeOf = (example: Example): number =>
   ('samples' in example ? example.samples : example.values).byteLength;
 
-/** The last sounds that were named, from which `learn` takes its example. */
+/** The last sounds that were named, and those that wait for review. `learn` takes its example from these. */
 export class RecentSounds {
+  readonly review = new ReviewQueue();
   readonly #entries: Entry[] = [];
   #bytes = 0;
 
-  add(entry: Entry): void {
+  add(entry: Entry, classification?: Classification): void {
+    const { example: sound, events } = entry;
+    if (classification && 'samples' in sound && events.length > 0)
+      this.review.add({ id: eventUuid(events[0]), time: Date.now(), sound, classification });
     this.#entries.push(entry);
     this.#bytes += sizeOf(entry.example);
     while (this.#entries.length > MAX_SOUNDS || (this.#bytes > MAX_BYTES && this.#entries.length > 1)) {
@@ -35,9 +41,10 @@ export class RecentSounds {
   withId(eventId: string): Example {
     const wanted = eventId.trim().toLowerCase();
     const entry = this.#entries.findLast(({ events }) => events.some((key) => eventUuid(key) === wanted));
-    if (entry) return entry.example;
+    const example = entry?.example ?? this.review.soundWithId(wanted);
+    if (example) return example;
     throw new InputError(
-      `None of the last ${this.#entries.length} sound(s) has the event id "${eventId}". Give the id of a recent SoundEvent, or make the sound again.`,
+      `None of the last ${this.#entries.length} sound(s) has the event id "${eventId}". Give the id of a recent SoundEvent or of one whose clip the history keeps, or make the sound again.`,
     );
   }
 

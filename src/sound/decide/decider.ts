@@ -9,6 +9,8 @@ export interface Case {
   finding?: Finding;
   /** Whether it has had an early name. If so, its end must be reported. */
   announced: boolean;
+  /** Whether no sound of its run has been reported to have ended. */
+  isFirst: boolean;
   /** Describes and names its audio, which is the costly part. */
   classify(): Classification;
 }

@@ -18,8 +18,8 @@ export function onsetDecider(
   leastConfidence: LeastConfidence,
 ): Decider {
   const habituation = new Habituation(parameters);
-  /** Whether a sound of this run was reported, or known for a false alarm. Then the stream is no bare clip. */
-  let isExplained = false;
+  /** A stream in which a sound was reported, or known for a false alarm, is no bare clip. */
+  let hadFalseAlarm = false;
 
   // A finder in another process may be behind in its classes and its sensitivity.
   const isEnough = ({ best, confidence }: Opinion): boolean =>
@@ -30,7 +30,7 @@ export function onsetDecider(
     const found = falseAlarms.some(
       (marked) => difference(peakPattern, marked) < parameters.falseAlarmDifference,
     );
-    isExplained ||= found;
+    hadFalseAlarm ||= found;
     return found;
   }
 
@@ -52,13 +52,12 @@ export function onsetDecider(
     const isBackground = habituation.judge(evidence, opinion) || isFalseAlarm(evidence);
     const isNamed = !isBackground && opinion.novelty <= 1 && isEnough(opinion);
     if (!isNamed && !announced && (isBackground || !isSomething(evidence))) return [];
-    isExplained = true;
     const last = decision(isNamed ? opinion.best : UNKNOWN, opinion, false);
     return isNamed && !announced ? [{ ...last, early: true }, last] : [last];
   }
 
-  function clip(evidence: ClipEvidence, { classify }: Case): Decision[] {
-    if (isExplained || isFalseAlarm(evidence)) return [];
+  function clip(evidence: ClipEvidence, { classify, isFirst }: Case): Decision[] {
+    if (!isFirst || hadFalseAlarm || isFalseAlarm(evidence)) return [];
     const classification = classify();
     if (classification.novelty > parameters.clipNovelty || !isEnough(classification)) return [];
     return [true, false].map((early) => ({ classification, early }));

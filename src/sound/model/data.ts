@@ -4,6 +4,7 @@ import type { BuiltInSound, Rivals } from '../name/built-in/confidence.js';
 import type { Calibration } from '../name/calibration.js';
 import type { TagData } from '../name/tag/scores.js';
 import type { Recipe } from '../recipe/types.js';
+import { digestOfContent } from './container.js';
 import type { Probe } from './probe.js';
 
 /** All that a model is: plain data, as stored in its file and as posted to a worker thread. */
@@ -29,3 +30,7 @@ export interface ModelData {
   /** What the program that wrote the model made of the probe sound. The first release kept none. */
   probe?: Probe;
 }
+
+/** The probe is left out, since another machine rounds it otherwise. */
+export const digestOf = (data: ModelData): string =>
+  digestOfContent({ ...data, probe: undefined }).slice(0, 12);

@@ -38,14 +38,14 @@ test('the features of that model are still computed as they were', async () => {
 test('saving loses nothing, also of a model without classes', async () => {
   const path = join(scratchFolder(), 'copy.model');
   await (await loadModel(FIXTURE)).save(path);
-  expect(readFileSync(path).equals(bytes)).toBe(true);
+  expect(unpack(readFileSync(path)).content).toMatchObject(unpack(bytes).content);
   await Model.empty('gmm').save(path);
   expect(await loadModel(path)).toMatchObject({ labels: [], recipe: { classifier: { type: 'gmm' } } });
 });
 
 test('each way of not being a usable model has its own message', async () => {
   const newer = Buffer.from(bytes);
-  newer.writeUInt32LE(2, 8);
+  newer.writeUInt32LE(3, 8);
   const { content } = unpack(bytes);
   const cases = [
     ['RIFF....WAVE', /is not a sound model/],
@@ -67,7 +67,7 @@ test('each way of not being a usable model has its own message', async () => {
 test('no changed bit and no cut goes unnoticed', () => {
   const content = { name: 'é', arrays: [Uint8Array.of(1, 2, 3), Float32Array.of(0.5), Int32Array.of(-1)] };
   const packed = pack(content);
-  expect(unpack(packed)).toEqual({ content });
+  expect(unpack(packed)).toEqual({ content, version: 2 });
   fc.assert(
     fc.property(fc.nat(packed.length - 1), fc.nat(7), (at, bit) => {
       expect(

@@ -55,12 +55,23 @@ async function showDataset(file: string, flags: Flags): Promise<void> {
 }
 
 async function showModel(file: string, json: boolean): Promise<void> {
-  const { labels, examples, fingerprint, recipe } = await loadModel(file);
-  if (json) return printJson({ kind: 'model', file, labels, examples, fingerprint, recipe });
+  const { labels, examples, fingerprint, recipe, digest, lessons } = await loadModel(file);
+  if (json)
+    return printJson({
+      kind: 'model',
+      file,
+      labels,
+      examples,
+      fingerprint,
+      digest,
+      lessons: lessons.length,
+      recipe,
+    });
   const input = recipe.windows ? `windows of ${recipe.windows.length} s` : 'detected events';
   printText(
     `${file}: a model of ${counted(labels.length, 'class', 'classes')} for ${input}, with features ${fingerprint}`,
   );
+  printLine(`Its digest is ${digest}, and it lists ${counted(lessons.length, 'lesson')}.`);
   printLine('');
   printTable([['Class', 'Examples'], ...labels.map((label, index) => [label, examples[index]])]);
   const grams = recipe.grams.map(({ extractor, processors }) =>

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../../../errors.js';
-import { labelKey } from '../../../sound/train/dataset/clip.js';
+import { labelKey } from '../../../sound/labels.js';
 import {
   type Annotation,
   type EventScore,

@@ -4,9 +4,10 @@ import { InputError } from '../../../errors.js';
 import { escapeControls } from '../../../printable.js';
 import { sum } from '../../../sound/dsp/statistics.js';
 import { isModelFile } from '../../../sound/model/file.js';
+import { previousOf, saveOver } from '../../../sound/model/replacing.js';
 import { train } from '../../../sound/train/train.js';
 import { examples } from '../../arguments.js';
-import { printJson, printLine } from '../../output.js';
+import { printJson, printLine, printNote } from '../../output.js';
 import { counted } from '../../sound/tables.js';
 import {
   addTrainingOptions,
@@ -24,24 +25,39 @@ async function checkReplaceable(path: string): Promise<void> {
   }
 }
 
-async function run(source: string, flags: TrainingFlags & { output: string }): Promise<void> {
+async function run(
+  source: string,
+  flags: TrainingFlags & { output: string; dropLessons?: boolean },
+): Promise<void> {
   const options = await trainOptionsFrom(flags);
   await checkReplaceable(flags.output);
-  const model = await train(source, options);
-  await model.save(flags.output);
-  const { labels, fingerprint } = model;
-  const clips = sum(model.examples);
-  if (flags.json) printJson({ model: flags.output, labels, clips, fingerprint });
+  const trained = await train(source, options);
+  const onProgress = (done: number, total: number): void => {
+    if (done === 0) printNote(`Learning the ${counted(total, 'lesson')} of the old model again.`);
+  };
+  const { model, leftBehind } = await saveOver(flags.output, trained, flags.dropLessons ?? false, {
+    onProgress,
+  });
+  if (leftBehind) printNote(`${leftBehind} The old model is now ${previousOf(flags.output)}.`);
+  const { labels, fingerprint, digest } = model;
+  const [clips, lessons] = [sum(trained.examples), model.lessons.length];
+  const from = counted(clips, 'clip') + (lessons > 0 ? ` and ${counted(lessons, 'lesson')}` : '');
+  if (flags.json) printJson({ model: flags.output, labels, clips, lessons, fingerprint, digest });
   else
     printLine(
       escapeControls(
-        `Wrote ${flags.output}: ${counted(labels.length, 'class', 'classes')} from ${counted(clips, 'clip')} (${labels.join(', ')}).`,
+        `Wrote ${flags.output}: ${counted(labels.length, 'class', 'classes')} from ${from} (${labels.join(', ')}).`,
       ),
     );
 }
 
 export function define(command: Command): void {
-  command.requiredOption('-o, --output <model>', 'the model file to write');
+  command
+    .requiredOption(
+      '-o, --output <model>',
+      'the model file to write; the lessons of one that is there are kept',
+    )
+    .option('--drop-lessons', 'do not keep them');
   addTrainingOptions(command)
     .addHelpText(
       'after',

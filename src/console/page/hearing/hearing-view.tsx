@@ -47,7 +47,7 @@ export function HearingView({ hearing, ...props }: ViewProps & { hearing: Hearin
       </Panel>
       <SoundList hearing={hearing} recognizing={teaching.scope !== undefined || !overview.surveyed} />
       <SoundDetail link={link} online={online} hearing={hearing} teaching={teaching} />
-      <KnownSounds teaching={teaching} surveyed={overview.surveyed} online={online} />
+      <KnownSounds teaching={teaching} hearing={hearing} surveyed={overview.surveyed} online={online} />
     </div>
   );
 }

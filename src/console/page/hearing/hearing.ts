@@ -10,6 +10,7 @@ import { closeOn } from '../hooks.js';
 import type { Link } from '../link.js';
 import { Store } from '../store.js';
 import { Microphone } from './microphone.js';
+import { Requests } from './requests.js';
 import { FALSE_ALARM, type HeardSound, SoundLog } from './sound-log.js';
 import { Speaker } from './speaker.js';
 
@@ -32,6 +33,9 @@ export class Hearing extends Store {
   microphone: Microphone | undefined;
   /** What the microphone has taught, and whether each has been recognised since. */
   readonly lessons = new Map<string, boolean>();
+  readonly requests = new Requests();
+  /** The recognizer that the user has chosen, until a sound is selected, whose own it is then. */
+  teacher: string | undefined;
   problem = '';
   readonly #bus: Bus;
   readonly #scopes: HearingScopes;
@@ -79,23 +83,29 @@ export class Hearing extends Store {
   select(sound: HeardSound): void {
     const audio = (this.selected?.sound === sound && this.selected.audio) || this.log.audioOf(sound);
     this.selected = { sound, audio };
+    this.teacher = undefined;
     this.problem = '';
     try {
-      if (audio) this.#speaker.play(toMono(chunkToBlock(audio)));
+      if (audio) this.play(audio);
     } catch (error) {
       this.problem = `This sound cannot be played. ${problemOf(error)}`;
     }
     this.changed();
   }
 
-  noteLesson(sound: HeardSound, label: string): void {
-    sound.taught = label;
-    if (sound.source === this.microphoneScope && !this.lessons.has(label)) this.lessons.set(label, false);
+  play(audio: SoundChunk): void {
+    this.#speaker.play(toMono(chunkToBlock(audio)));
+  }
+
+  chooseTeacher(scope: string): void {
+    this.teacher = scope;
     this.changed();
   }
 
-  noteFalseAlarm(sound: HeardSound): void {
-    sound.taught = FALSE_ALARM;
+  noteLesson(sound: HeardSound, label: string): void {
+    sound.taught = label;
+    const isNew = label !== FALSE_ALARM && !this.lessons.has(label);
+    if (sound.source === this.microphoneScope && isNew) this.lessons.set(label, false);
     this.changed();
   }
 

@@ -5,12 +5,6 @@ import { problemOf } from '../format.js';
 import { Problem } from '../parts/problem.js';
 import type { Teaching } from './teacher.js';
 
-/** From settings such as `0.4 door bell=0.8`: that of one class, or without a name the general one. */
-function valueIn(settings: string, name: string): number {
-  const own = [...settings.matchAll(/ (.+?)=([\d.e-]+)(?= |$)/g)].find(([, label]) => label === name);
-  return Number.parseFloat(own?.[2] ?? settings);
-}
-
 export function Sensitivity({
   teaching,
   online,
@@ -22,9 +16,11 @@ export function Sensitivity({
   // What the slider shows while it is moved, and until the recognizer has answered.
   const [wanted, setWanted] = useState<number>();
   const [problem, setProblem] = useState('');
-  if (teaching.sensitivity === undefined || !teaching.known?.length) return null;
-  const name = teaching.known.some((known) => known.name === chosen) ? chosen : '';
-  const value = wanted ?? valueIn(teaching.sensitivity, name);
+  const { known } = teaching;
+  if (!teaching.tunable || !known?.labels.length || !Object.hasOwn(known, 'sensitivity')) return null;
+  const own = known.labels.find(({ name }) => name === chosen);
+  const name = own?.name ?? '';
+  const value = wanted ?? (own ?? known).sensitivity;
   const apply = async (to: number): Promise<void> => {
     setProblem(await teaching.setSensitivity(to, name).then(() => '', problemOf));
     setWanted((latest) => (latest === to ? undefined : latest));
@@ -38,9 +34,9 @@ export function Sensitivity({
         onChange={(event) => choose(event.currentTarget.value)}
       >
         <option value="">all sounds</option>
-        {teaching.known.map((known) => (
-          <option key={known.name} value={known.name}>
-            {escapeControls(known.name)}
+        {known.labels.map(({ name }) => (
+          <option key={name} value={name}>
+            {escapeControls(name)}
           </option>
         ))}
       </select>

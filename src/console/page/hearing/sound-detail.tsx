@@ -1,18 +1,17 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import type { SoundChunk } from '../../../browser.js';
+import { Lesson } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
+import { meansFalseAlarm, spelling } from '../../../sound/labels.js';
 import { clockTime } from '../format.js';
-import { useAction } from '../hooks.js';
 import type { Link } from '../link.js';
 import { Empty } from '../parts/empty.js';
-import { Form } from '../parts/form.js';
 import { Icon } from '../parts/icon.js';
 import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
 import { AuditoryImage } from './auditory-image.js';
 import type { Hearing } from './hearing.js';
 import { Confidence, Label } from './label.js';
+import { NamingForm, titleOfLesson } from './naming-form.js';
 import { FALSE_ALARM, type HeardSound } from './sound-log.js';
 import type { Teaching } from './teacher.js';
 
@@ -53,10 +52,32 @@ function Ranking({ sound }: { sound: HeardSound }): JSX.Element {
   );
 }
 
-function Naming({ sound, hearing, teaching, online }: Props & { sound: HeardSound }): JSX.Element {
-  const [name, setName] = useState('');
-  const { busy, problem, run } = useAction();
-  const teach = (label: string): void => run(() => teaching.learn(sound, label));
+function Naming({
+  sound,
+  audio,
+  hearing,
+  teaching,
+  online,
+}: Props & NonNullable<Hearing['selected']>): JSX.Element {
+  // With the audio, a recognizer that was restarted since can learn it too.
+  const teach = (label: string): void =>
+    teaching.change({
+      title: titleOfLesson(label),
+      subject: sound.key,
+      ...(label === FALSE_ALARM
+        ? { method: 'ignore', argument: audio ?? sound.id }
+        : { method: 'learn', argument: Lesson.create({ label, sound: sound.id, audio }) }),
+      onDone: ({ labels }) =>
+        hearing.noteLesson(
+          sound,
+          meansFalseAlarm(label)
+            ? FALSE_ALARM
+            : spelling(
+                label,
+                labels.map(({ name }) => name),
+              ),
+        ),
+    });
   // The recognizer has a sound's audio only once it has ended.
   const disabled = !teaching.scope || !online || sound.state !== 'ended';
   // Typing makes sounds of its own, so names that were taught before take one click.
@@ -73,26 +94,12 @@ function Naming({ sound, hearing, teaching, online }: Props & { sound: HeardSoun
   }
   return (
     <div class="naming">
-      <Form onSubmit={() => teach(name.trim())}>
-        <input
-          aria-label="Name of this sound"
-          placeholder={teaching.scope ? PROMPTS[sound.state] : 'Teaching needs a recognizer'}
-          list="known-sounds"
-          autocomplete="off"
-          autocapitalize="none"
-          required
-          disabled={disabled}
-          value={name}
-          onInput={(event) => setName(event.currentTarget.value)}
-        />
-        <datalist id="known-sounds">
-          {teaching.known?.map((known) => (
-            <option key={known.name} value={known.name} />
-          ))}
-        </datalist>
-        <button type="submit" class="primary" disabled={disabled} aria-busy={busy}>
-          {busy ? 'Learning…' : 'Teach'}
-        </button>
+      <NamingForm
+        {...{ teaching, teach, disabled }}
+        name="Name of this sound"
+        prompt={teaching.scope ? PROMPTS[sound.state] : 'Teaching needs a recognizer'}
+        busy={teaching.isPending(sound.key)}
+      >
         {suggestions.slice(-MAX_SUGGESTIONS).map((label) => (
           <button
             type="button"
@@ -104,18 +111,7 @@ function Naming({ sound, hearing, teaching, online }: Props & { sound: HeardSoun
             <Label name={label} />
           </button>
         ))}
-        {teaching.canIgnore && (
-          <button
-            type="button"
-            title="Teach the model to leave sounds like this one unnamed"
-            disabled={disabled}
-            onClick={() => run(() => teaching.ignore(sound))}
-          >
-            False alarm
-          </button>
-        )}
-      </Form>
-      <Problem text={problem} />
+      </NamingForm>
     </div>
   );
 }
@@ -153,7 +149,7 @@ export function SoundDetail(props: Props): JSX.Element {
         <AuditoryImage link={link} audio={audio} sounding={sound.state === 'sounding'} />
         <Ranking sound={sound} />
       </div>
-      <Naming {...props} key={sound.key} sound={sound} />
+      <Naming {...props} key={sound.key} sound={sound} audio={audio} />
     </Panel>
   );
 }

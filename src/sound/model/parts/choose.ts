@@ -1,3 +1,4 @@
+import { resolveRecipe } from '../../recipe/recipe.js';
 import type { ModelData } from '../data.js';
 import type { Parts } from './parts.js';
 import { withOnsetNetwork } from './room.js';
@@ -6,7 +7,8 @@ import { trainedParts } from './trained.js';
 import { windowParts } from './windows.js';
 
 /** The one place where what a model holds decides how it hears. */
-export function partsOf(data: ModelData): Parts {
+export function partsOf(stored: ModelData): Parts {
+  const data = { ...stored, recipe: resolveRecipe(stored.recipe) };
   if (data.tags) return tagParts(data, data.tags);
   if (data.windows) return windowParts(data, data.windows);
   const parts = trainedParts(data);

@@ -18,9 +18,9 @@ export interface Parts {
   /** The sensitivity until a user sets another. */
   sensitivity: number;
   /** The label is spelt as the model spells it, or is new. */
-  learn(label: string, example: Sound | Matrix): Promise<ModelData>;
-  ignore(example: Sound | Matrix): Promise<ModelData>;
-  forget(label: string): Promise<ModelData>;
+  learn(label: string, example: Sound | Matrix, signal?: AbortSignal): Promise<ModelData>;
+  ignore(example: Sound | Matrix, signal?: AbortSignal): Promise<ModelData>;
+  forget(label: string, signal?: AbortSignal): Promise<ModelData>;
   /** What each part computes from a sound. */
   probe(sound: Sound): Probe;
 }

@@ -14,8 +14,9 @@ export function withOnsetNetwork(base: Parts, data: ModelData, stored: RoomData)
   const labels = data.classes.map(({ label }) => label);
   const room = openRoom(stored, labels);
 
-  function taught(label: number, example: Sound | Matrix): Promise<RoomData> {
-    if ('samples' in example) return teachRoom(stored, labels.length, label, example, data.recipe.seed);
+  function taught(label: number, example: Sound | Matrix, signal?: AbortSignal): Promise<RoomData> {
+    if ('samples' in example)
+      return teachRoom(stored, labels.length, label, example, data.recipe.seed, signal);
     throw new InputError(
       'A room model learns from audio, not from features. Teach it in the recognizer, or give it the sound itself.',
     );
@@ -31,14 +32,17 @@ export function withOnsetNetwork(base: Parts, data: ModelData, stored: RoomData)
     },
     decider: (leastConfidence) => onsetDecider(room, leastConfidence),
     sensitivity: room.parameters.sensitivity,
-    async learn(label, example) {
+    async learn(label, example, signal) {
       const index = labels.includes(label) ? labels.indexOf(label) : labels.length;
-      const [room, rest] = await Promise.all([taught(index, example), base.learn(label, example)]);
+      const [room, rest] = await Promise.all([
+        taught(index, example, signal),
+        base.learn(label, example, signal),
+      ]);
       return { ...rest, room };
     },
-    ignore: async (example) => ({ ...data, room: await taught(FALSE_ALARM, example) }),
-    async forget(label) {
-      const rest = await base.forget(label);
+    ignore: async (example, signal) => ({ ...data, room: await taught(FALSE_ALARM, example, signal) }),
+    async forget(label, signal) {
+      const rest = await base.forget(label, signal);
       return rest.trained
         ? { ...rest, room: roomWithout(stored, labels.length, labels.indexOf(label)) }
         : rest;

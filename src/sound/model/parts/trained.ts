@@ -15,10 +15,10 @@ export function trainedParts({ recipe, classes, trained }: ModelData): Parts {
   const labels = classes.map(({ label }) => label);
   const judge = trained && classifiers.create(recipe.classifier).judge(trained.state);
 
-  async function taught(change: Change): Promise<ModelData> {
+  async function taught(change: Change, signal?: AbortSignal): Promise<ModelData> {
     if (!runsOnThreads(recipe)) return teach({ recipe, classes, trained }, change);
     const thread = new JobThread<Change, ModelData>('model/teach-worker', { recipe, classes, trained });
-    return thread.run(change).finally(() => thread.close());
+    return thread.run(change, signal).finally(() => thread.close());
   }
 
   return {
@@ -31,10 +31,10 @@ export function trainedParts({ recipe, classes, trained }: ModelData): Parts {
         : structuredClone(NOTHING_KNOWN),
     decider: plainDecider,
     sensitivity: 1,
-    learn: (label, example) => taught({ learn: label, example }),
-    ignore: (example) =>
-      taught({ learn: labels.find((label) => label.toLowerCase() === UNKNOWN) ?? UNKNOWN, example }),
-    forget: (label) => taught({ forget: label }),
+    learn: (label, example, signal) => taught({ learn: label, example }, signal),
+    ignore: (example, signal) =>
+      taught({ learn: labels.find((label) => label.toLowerCase() === UNKNOWN) ?? UNKNOWN, example }, signal),
+    forget: (label, signal) => taught({ forget: label }, signal),
     probe(sound) {
       const features = pipeline.extract(sound);
       const verdict = judge?.(features);

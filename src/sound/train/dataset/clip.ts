@@ -3,7 +3,7 @@ import type { IntakeOptions } from '../../../audio/intake/intake.js';
 import { takeIn } from '../../../audio/intake/whole-sound.js';
 import type { Sound } from '../../../audio/sound.js';
 import { InputError } from '../../../errors.js';
-import { foldName } from './locate.js';
+import { labelKey } from '../../labels.js';
 
 /** One labelled example: a file, or a range of it. */
 export interface Clip {
@@ -69,9 +69,6 @@ function namedLabel(names: string[], wanted: string): string | undefined {
   const alike = names.filter((name) => name.toLowerCase() === wanted.toLowerCase());
   return alike.length === 1 ? alike[0] : undefined;
 }
-
-/** The same for labels that differ only in letter case, spaces or how accents are stored. */
-export const labelKey = (label: string): string => foldName(label).replace(/\s+/g, '');
 
 /** Such values are nearly always one class typed in two ways, which would be trained against itself. */
 function refuseLookalikes(clips: readonly Clip[], name: string): void {

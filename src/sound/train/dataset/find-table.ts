@@ -1,8 +1,9 @@
 // A published data set keeps its table under any name and in any folder. It is known by the sounds that it lists.
 import { dirname, join, relative } from 'node:path';
 import { InputError, messageOf } from '../../../errors.js';
+import { labelKey } from '../../labels.js';
 import type { FolderContent } from './audio-files.js';
-import { classLabelIn, labelKey } from './clip.js';
+import { classLabelIn } from './clip.js';
 import { findRows, resolveRows, SoundIndex } from './find-audio.js';
 import { type Listed, readMetadata } from './metadata.js';
 import { type DatasetOptions, someOf, warn } from './options.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../../../errors.js';
-import { labelKey } from '../dataset/clip.js';
+import { labelKey } from '../../labels.js';
 import type { Annotation } from './annotations.js';
 
 export { type Annotation, readAnnotations } from './annotations.js';

@@ -3,12 +3,12 @@
 import { openAudioFile } from '../../../audio/file.js';
 import { InputError } from '../../../errors.js';
 import { groupBy } from '../../../group-by.js';
-import { ALL_CLASSES, Sensitivity, type SensitivityInput } from '../../decide/sensitivity.js';
+import { Sensitivity, type SensitivityInput, settingsFor } from '../../decide/sensitivity.js';
 import { indices, quantile, sum } from '../../dsp/statistics.js';
+import { spelling } from '../../labels.js';
 import { UNKNOWN } from '../../model/classification.js';
 import type { Model } from '../../model/model.js';
 import { type Named, Recognizer } from '../../recognizer.js';
-import { labelKey } from '../dataset/clip.js';
 import type { AnnotatedRecording } from '../dataset/recordings.js';
 import type { TrainOptions } from '../options.js';
 import { type EventScore, scoreEvents, TOLERANCE } from './event-score.js';
@@ -63,13 +63,7 @@ export async function hear(
   { sensitivity, useChannels, signal }: TrainOptions & { sensitivity?: SensitivityInput },
 ): Promise<Hearing> {
   let seconds = 0;
-  const isKnown = ([name]: [string, number]): boolean =>
-    name === ALL_CLASSES || model.labels.some((label) => labelKey(label) === labelKey(name));
-  const own =
-    typeof sensitivity === 'object'
-      ? Object.fromEntries(Object.entries(sensitivity).filter(isKnown))
-      : sensitivity;
-  const [chosen, highest] = [own, 1].map((value) => {
+  const [chosen, highest] = [settingsFor(sensitivity, model.labels), 1].map((value) => {
     const setting = new Sensitivity().set(value, model.labels);
     const recognizer = Recognizer.of(model, { sensitivity: setting, useChannels });
     return { recognizer, events: [] as NamedEvent[], begun: new Map<string | undefined, number>() };
@@ -94,10 +88,8 @@ export async function hear(
     }
   }
   take((recognizer) => recognizer.flush());
-  const spelling = (label: string): string =>
-    model.labels.find((known) => labelKey(known) === labelKey(label)) ?? label;
   const truth = annotations.flatMap(({ onset, label }) =>
-    label && label !== UNKNOWN ? { onset, label: spelling(label) } : [],
+    label && label !== UNKNOWN ? { onset, label: spelling(label, model.labels) } : [],
   );
   return { seconds, truth, events: chosen.events, candidates: highest.events };
 }

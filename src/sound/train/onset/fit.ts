@@ -61,6 +61,7 @@ export async function teachRoom(
   label: number,
   sound: Sound,
   seed: number,
+  signal?: AbortSignal,
 ): Promise<RoomData> {
   const lesson = sampleOf(sound, label);
   const samples = kept([...room.material.samples, lesson], (own) => own.slice(-KEPT_SAMPLES));
@@ -69,7 +70,7 @@ export async function teachRoom(
   const start = isNew ? withClasses(room.weights, classes, [...indices(classes), -1]) : room.weights;
   // Each lesson hears other backgrounds.
   const ownSeed = lesson.codes.reduce((hash, code) => Math.imul(hash, 31) + code, seed);
-  const generated = await generatedBackgrounds(LESSON.backgrounds, ownSeed);
+  const generated = await generatedBackgrounds(LESSON.backgrounds, ownSeed, signal);
   const setup = {
     classes: classes + Number(isNew),
     material,
@@ -78,7 +79,7 @@ export async function teachRoom(
     firstLayer: LESSON.firstLayer,
     seed: ownSeed,
   };
-  return { ...room, weights: await trainNetwork(setup, start, LESSON), material };
+  return { ...room, weights: await trainNetwork(setup, start, { ...LESSON, signal }), material };
 }
 
 export function roomWithout(room: RoomData, classes: number, gone: number): RoomData {

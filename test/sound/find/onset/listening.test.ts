@@ -7,6 +7,7 @@ import { FIRST_PARAMETERS } from '../../../../src/sound/find/onset/parameters.js
 import { loudnessPattern } from '../../../../src/sound/find/onset/patterns.js';
 import { loadModel, Model, recognize, train } from '../../../../src/sound/index.js';
 import { talk } from '../../../../src/sound/synthetic/backgrounds.js';
+import { FALSE_ALARM, sampleOf } from '../../../../src/sound/train/mixing/material.js';
 import { scratchFolder } from '../../../support/folders.js';
 import { labelledSounds, QUICK_RECIPE, synthetic } from '../../../support/labelled-sounds.js';
 import { ROOM_MODEL, roomScene } from '../../../support/room.js';
@@ -98,6 +99,15 @@ test('a strange sound is unknown, and is named once it has been taught', async (
     [1, 'buzzer'],
     [3, 'falling'],
   ]);
+});
+
+test('a marked false alarm is not named as a bare clip either', async () => {
+  const sound = synthetic('rising', 2);
+  const { room } = model.data;
+  const samples = [...room.material.samples, sampleOf(sound, FALSE_ALARM)];
+  const marked = new Model({ ...model.data, room: { ...room, material: { ...room.material, samples } } });
+  for (const audio of [sound, roomScene(3, [[1, sound.samples]])])
+    expect([named(await eventsIn(audio)).length, await eventsIn(audio, {}, marked)]).toEqual([1, []]);
 });
 
 test('a sensitivity moves the bar for all classes or one, and is checked', async () => {
