@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { defineComponent, testComponent, watchHealth } from '../../src/component-api.js';
+import { SoundChunk } from '../../src/index.js';
 import { collect } from '../support/buses.js';
 import { until } from '../support/waiting.js';
 
@@ -48,4 +49,62 @@ test('a change is an event, and a watcher is told of it', async () => {
   await until(() => states.length > 0 && events.length > 0);
   expect(states).toEqual(['unwell']);
   expect(events).toMatchObject([{ scope: '/rsb/health/mine/', data: { ok: false, problem: 'Stuck.' } }]);
+});
+
+test('a check that throws or rejects is a problem, and a report can end by itself', async () => {
+  const { call, health } = await started(({ health: { check } }) => {
+    check('arm', () => JSON.parse('{'));
+    check('leg', () => Promise.reject(new Error('no leg')));
+  });
+  health.report('bump', 'It has hit something.', 1);
+  await until(async () => !(await call('health')).problem.includes('hit'));
+  expect((await call('health')).problem).toMatch(/^The check "arm" failed: .*"leg" failed: no leg/);
+  expect(() => health.report('bump')).toThrow(/A problem must be a text/);
+  expect(() => health.measure('Volts!', () => 1)).toThrow(/battery_volts/);
+});
+
+test('a method health() of its own is served as before', async () => {
+  const { call } = await started(() => ({ methods: { health: () => 'fine' } }));
+  expect(await call('health')).toBe('fine');
+});
+
+test('one bad event is no problem, but a handler that keeps failing is', async () => {
+  const fail = () => Promise.reject(new Error('no such word'));
+  const { call, send } = await started(({ input }) => input.onEvent(fail), { input: { scope: '/in' } });
+  await send('a');
+  expect((await call('health')).ok).toBe(true);
+  await Promise.all([send('b'), send('c')]);
+  expect((await call('health')).problem).toMatch(/skips events on \/in\/.*no such word/);
+});
+
+test('a component whose handler hangs on audio is behind, until it goes on', async () => {
+  const gate = {};
+  const stuck = new Promise((open) => Object.assign(gate, { open }));
+  const input = { scope: '/in', type: SoundChunk };
+  const { bus, call } = await started(({ input }) => input.onEvent(() => stuck), { input });
+  const informer = await bus.informer('/in', { type: SoundChunk });
+  for (let count = 0; count < 2; count++) await informer.publish({ data: new Uint8Array(2), sampleCount: 1 });
+  const { problem, measures } = await until(() => call('health').then((health) => !health.ok && health));
+  expect(problem).toMatch(/does not keep up: it is \d+ s behind on \/in\//);
+  expect(measures).toContainEqual({ name: 'queue_events', scope: '/in/', value: 1 });
+  gate.open();
+  await call('drain');
+  expect((await call('health')).ok).toBe(true);
+});
+
+test.for([
+  ['is stopped', (call) => call('terminate'), ['gone']],
+  ['comes to its own end', (_call, finish) => finish(), []],
+])('a component that %s is missed accordingly, also by a watcher that comes later', async ([, end, states]) => {
+  const work = {};
+  const run = () => new Promise((finish) => Object.assign(work, { finish }));
+  const { bus, call } = await started(({ signal }) => {
+    signal.addEventListener('abort', () => work.finish());
+    return { run };
+  });
+  const witness = await watchHealth(bus);
+  await end(call, work.finish)?.catch(() => {});
+  await until(() => witness.components.every(({ ok }) => !ok));
+  expect(witness.components.map(({ state }) => state)).toEqual(states);
+  if (states.length > 0) expect((await watchHealth(bus)).components).toMatchObject([{ state: 'gone' }]);
 });

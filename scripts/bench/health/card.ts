@@ -14,6 +14,8 @@ export type CardState = 'busy' | 'home' | 'unplugged' | 'muted' | 'frozen' | 'wr
 
 const PIECE_SECONDS = 2;
 const CHUNK = SYNTHETIC_RATE / 50;
+/** A card at another usual rate, such as 44.1 kHz, is no fault: the microphone corrects that. */
+const WRONG_RATE = 40_000;
 /** No card's clock is exact. */
 const DRIFT = 1.0001;
 /** A home, in minutes: a quiet of -70 dBFS, a fan, and sounds. It is quiet for three quarters of the time. */
@@ -43,7 +45,7 @@ for (const chunk of chunks()) {
     console.error('arecord: audio open error: No such device');
     process.exit(1);
   }
-  due += (1000 * CHUNK) / (now === 'wrong-rate' ? 44_100 : SYNTHETIC_RATE * DRIFT);
+  due += (1000 * CHUNK) / (now === 'wrong-rate' ? WRONG_RATE : SYNTHETIC_RATE * DRIFT);
   if (due > performance.now()) await delay(due - performance.now());
   if (now !== 'frozen') writeSync(1, now === 'muted' ? chunk.fill(0) : chunk);
 }

@@ -39,7 +39,7 @@ export class System {
   }
 
   async start(card: CardState): Promise<void> {
-    const model = await train(synthesizeSoundbank(8, 1), { cache: false });
+    const model = await train(synthesizeSoundbank(3, 1), { cache: false });
     await model.save(join(this.folder, 'sounds.model'));
     const program = fileURLToPath(new URL('card.js', import.meta.url));
     const script = `#!/bin/sh\nexec '${process.execPath}' '${program}' card\n`;

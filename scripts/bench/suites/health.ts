@@ -72,8 +72,8 @@ const FAULTS: Fault[] = [
   { name: 'microphone muted', shows: ['microphone|recognizer', /muted/], cause: card('muted') },
   { name: 'microphone frozen', shows: ['microphone', /no audio|stall|nothing/i], cause: card('frozen') },
   {
-    name: 'microphone at 44.1 for 48 kHz',
-    shows: ['microphone|recognizer', /44100/],
+    name: 'microphone at 40 for 48 kHz',
+    shows: ['microphone|recognizer', /sample rate/],
     cause: card('wrong-rate'),
   },
   {

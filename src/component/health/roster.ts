@@ -88,7 +88,7 @@ export class Roster {
       !isLive(health) &&
       namesakes.some(([run, other]) => this.#runs.has(run) && isLive(other.health));
     if (relieved) entry.health = { ...health, state: 'done' };
-    if (!known && this.#runs.size >= MAX_RUNS) this.#dropLongestSilent();
+    if (!known && this.#runs.size >= MAX_RUNS) this.#makeRoom();
     this.#runs.set(health.run, entry);
   }
 
@@ -118,8 +118,9 @@ export class Roster {
     }
   }
 
-  #dropLongestSilent(): void {
-    const [[run]] = [...this.#runs].sort(([, a], [, b]) => b.silence - a.silence);
+  #makeRoom(): void {
+    const oldestFirst = [...this.#runs].sort(([, a], [, b]) => b.silence - a.silence);
+    const [run] = oldestFirst.find(([, { health }]) => health.state === 'done') ?? oldestFirst[0];
     this.#runs.delete(run);
   }
 }
