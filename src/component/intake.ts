@@ -132,7 +132,7 @@ export class Intake<Data = unknown> implements Input<Data> {
     for (let event = await reader.read(); event; event = await reader.read()) {
       if (deadline !== Infinity && performance.now() > deadline) break;
       this.#taken++;
-      this.#checks.inHand = event;
+      this.#checks.begin(event);
       this.component.log.trace(`a ${event.wireSchema} on ${event.scope}`);
       try {
         if (converter && event.wireSchema !== converter.wireSchema) {
@@ -146,7 +146,7 @@ export class Intake<Data = unknown> implements Input<Data> {
         this.reject(event.scope, error);
       }
       this.#handled++;
-      this.#checks.inHand = undefined;
+      this.#checks.end();
       while (this.#turns[0]?.after <= this.#handled) this.#turns.shift()?.task();
     }
     await consumer.finish?.();

@@ -88,23 +88,25 @@ test('a component whose handler hangs on audio is behind, until it goes on', asy
   expect(problem).toMatch(/does not keep up: it is \d+ s behind on \/in\//);
   expect(measures).toContainEqual({ name: 'queue_events', scope: '/in/', value: 1 });
   gate.open();
-  await call('drain');
-  expect((await call('health')).ok).toBe(true);
+  await until(async () => (await call('health')).ok);
 });
 
 test.for([
   ['is stopped', (call) => call('terminate'), ['gone']],
   ['comes to its own end', (_call, finish) => finish(), []],
-])('a component that %s is missed accordingly, also by a watcher that comes later', async ([, end, states]) => {
-  const work = {};
-  const run = () => new Promise((finish) => Object.assign(work, { finish }));
-  const { bus, call } = await started(({ signal }) => {
-    signal.addEventListener('abort', () => work.finish());
-    return { run };
-  });
-  const witness = await watchHealth(bus);
-  await end(call, work.finish)?.catch(() => {});
-  await until(() => witness.components.every(({ ok }) => !ok));
-  expect(witness.components.map(({ state }) => state)).toEqual(states);
-  if (states.length > 0) expect((await watchHealth(bus)).components).toMatchObject([{ state: 'gone' }]);
-});
+])(
+  'a component that %s is missed accordingly, also by a watcher that comes later',
+  async ([, end, states]) => {
+    const work = {};
+    const run = () => new Promise((finish) => Object.assign(work, { finish }));
+    const { bus, call } = await started(({ signal }) => {
+      signal.addEventListener('abort', () => work.finish());
+      return { run };
+    });
+    const witness = await watchHealth(bus);
+    await end(call, work.finish)?.catch(() => {});
+    await until(() => witness.components.every(({ ok }) => !ok));
+    expect(witness.components.map(({ state }) => state)).toEqual(states);
+    if (states.length > 0) expect((await watchHealth(bus)).components).toMatchObject([{ state: 'gone' }]);
+  },
+);

@@ -73,9 +73,14 @@ test('its size is bounded, and finished runs never push out one that is missed',
 });
 
 test('the robot is deaf unless something names sounds and all of its hearing is well', () => {
-  const [microphone, recognizer] = [health('microphone', { hearing: 'feeds' }), health('recognizer', { hearing: 'names' })];
+  const [microphone, recognizer] = [
+    health('microphone', { hearing: 'feeds' }),
+    health('recognizer', { hearing: 'names' }),
+  ];
   const ill = (component, problem) => ({ ...component, ok: false, state: 'unwell', problem });
   expect(deafness([microphone, recognizer, ill(health('history'), 'Locked.')])).toBeUndefined();
   expect(deafness([microphone])).toMatch(/No component names sounds/);
-  expect(deafness([ill(recognizer, 'No audio.'), ill(microphone, 'Unplugged.')])).toBe('microphone: Unplugged.');
+  expect(deafness([ill(recognizer, 'No audio.'), ill(microphone, 'Unplugged.')])).toBe(
+    'microphone: Unplugged.',
+  );
 });

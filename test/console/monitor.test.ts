@@ -73,22 +73,38 @@ test('a real Prometheus reads any label as text, in a bounded number of series, 
       .replace('# authorization', 'authorization')
       .replaceAll('15s', '1s'),
   });
-  start(prometheus, ['--config.file=prometheus.yml', '--storage.tsdb.path=data', `--web.listen-address=127.0.0.1:${port}`], { cwd });
+  start(
+    prometheus,
+    ['--config.file=prometheus.yml', '--storage.tsdb.path=data', `--web.listen-address=127.0.0.1:${port}`],
+    { cwd },
+  );
   const sounds = await bus.informer('/nao/audition/soundevent', { type: SoundEvent });
   const names = [ODD_LABEL, ODD_LABEL, ...Array.from({ length: 500 }, (_, index) => `sound ${index}`)];
-  for (const name of names) await sounds.publish({ name, duration: 1 }, { createTime: 1000 * Date.now() - 4e6 });
+  for (const name of names)
+    await sounds.publish({ name, duration: 1 }, { createTime: 1000 * Date.now() - 4e6 });
 
   const query = (text) =>
     fetch(`http://127.0.0.1:${port}/api/v1/query?query=${encodeURIComponent(text)}`)
       .then(async (answer) => (await answer.json()).data.result)
       .catch(() => []);
-  await until(async () => (await query('ALERTS{alertname="RobotDeaf"} and on() sum(rsb_sounds_total) == 502')).length, undefined, 60_000);
-  const counts = new Map((await query('rsb_sounds_total')).map(({ metric, value }) => [metric.label, value[1]]));
+  await until(
+    async () => (await query('ALERTS{alertname="RobotDeaf"} and on() sum(rsb_sounds_total) == 502')).length,
+    undefined,
+    60_000,
+  );
+  const counts = new Map(
+    (await query('rsb_sounds_total')).map(({ metric, value }) => [metric.label, value[1]]),
+  );
   expect([counts.size, counts.get(ODD_LABEL), counts.get('(other)')]).toEqual([201, '2', '301']);
   expect(await query('rsb_name_delay_seconds_bucket{le="2"} > 0')).toEqual([]);
   expect(await query('rsb_name_delay_seconds_count{stage="final"} == 502')).toHaveLength(1);
 
   expect((await fetch(`${web.url}metrics`)).status).toBe(401);
-  const input = await (await fetch(`${web.url}metrics`, { headers: { Authorization: 'Bearer to-watch' } })).text();
-  expect(await start(promtool, ['check', 'metrics'], { input }).exited).toMatchObject({ code: 0, stderr: '' });
+  const input = await (
+    await fetch(`${web.url}metrics`, { headers: { Authorization: 'Bearer to-watch' } })
+  ).text();
+  expect(await start(promtool, ['check', 'metrics'], { input }).exited).toMatchObject({
+    code: 0,
+    stderr: '',
+  });
 });

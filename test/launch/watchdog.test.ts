@@ -16,7 +16,9 @@ test('a watchdog implies restarts', () => {
 
 test('a component that hangs is ended by its watchdog, frozen or not, and its restarts back off', async () => {
   const ready = { command: 'test -e fine' };
-  const system = await supervise({ a: { command: SLEEPER, ready, interval: 50, wait: 300, grace: 50, watchdog: 100 } });
+  const system = await supervise({
+    a: { command: SLEEPER, ready, interval: 50, wait: 300, grace: 50, watchdog: 100 },
+  });
   writeFileSync(join(system.folder, 'fine'), '');
   await system.start().catch(() => {});
   const { pid } = await system.reaches('a', 'running');
@@ -25,7 +27,10 @@ test('a component that hangs is ended by its watchdog, frozen or not, and its re
   await until(() => outlooks(system).length >= 2);
   expect(outlooks(system).slice(0, 2)).toEqual(['restarting in 0.25 s', 'restarting in 0.5 s']);
   expect(system.states).toContainEqual(
-    expect.objectContaining({ detail: expect.stringMatching(/^ended by its watchdog \(fails its check\)/), restarting: true }),
+    expect.objectContaining({
+      detail: expect.stringMatching(/^ended by its watchdog \(fails its check\)/),
+      restarting: true,
+    }),
   );
   expect(isAlive(pid)).toBe(false);
   await system.stop();
@@ -33,7 +38,11 @@ test('a component that hangs is ended by its watchdog, frozen or not, and its re
 });
 
 test('an unwell component is shown so, and restarted only if it has a watchdog', async () => {
-  const system = await supervise({ kept: SLEEPER, watched: { command: SLEEPER, watchdog: 100 }, broken: { command: 'exit 3', auto: false } });
+  const system = await supervise({
+    kept: SLEEPER,
+    watched: { command: SLEEPER, watchdog: 100 },
+    broken: { command: 'exit 3', auto: false },
+  });
   await system.start();
   const bus = await openBus('inprocess:');
   for (const name of ['kept', 'watched']) {
