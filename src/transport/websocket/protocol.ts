@@ -1,4 +1,5 @@
-// How RSB's byte stream travels on a WebSocket. Pages load this file too.
+// How RSB's byte stream travels on a WebSocket: in binary messages, cut anywhere. The subprotocol is
+// optional, and a program may give its token as `Authorization: Bearer`. Pages load this file too.
 import { encodeUtf8, view } from '../../bytes.js';
 import { RefusedError } from '../errors.js';
 
