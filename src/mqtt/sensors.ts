@@ -25,6 +25,7 @@ export class Sensors {
   readonly #sensors = new Map<string, Sensor>();
   #senses: Senses = { components: [], deaf: 'Nothing is known yet.' };
   #hasHeard = false;
+  #hasSeenModel = false;
 
   constructor(device: Device, setState: SetState, setConfig: SetState) {
     this.#device = device;
@@ -35,7 +36,8 @@ export class Sensors {
   /** Why sounds may be missed. An older recognizer tells nothing of its health, so its sounds must speak for it. */
   get deaf(): string | undefined {
     const { deaf, components } = this.#senses;
-    return this.#hasHeard && !components.some(({ hearing }) => hearing) ? undefined : deaf;
+    const isVouchedFor = this.#hasHeard && !this.#hasSeenModel;
+    return isVouchedFor && components.every(({ hearing, ok }) => ok || !hearing) ? undefined : deaf;
   }
 
   hear({ id, early, label, source }: SoundReport): void {
@@ -63,7 +65,7 @@ export class Sensors {
   sense(senses: Senses): void {
     const wasDeaf = this.deaf;
     this.#senses = senses;
-    if (senses.components.some(({ hearing }) => hearing)) this.#hasHeard = false;
+    this.#hasSeenModel ||= senses.components.some(({ hearing }) => hearing === 'names');
     const { models = new Map<string, undefined>() } = senses;
     const known = new Map(
       [...models].flatMap(([model, labels = []]) => labels.map((label) => [label, model] as const)),
