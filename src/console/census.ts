@@ -53,7 +53,7 @@ export class Census {
     );
   }
 
-  services(): Pick<Overview, 'surveyed' | 'audioScopes' | 'teachers' | 'launchers' | 'histories'> {
+  services(): Pick<Overview, 'surveyed' | 'audioScopes' | 'teachers' | 'launchers' | 'histories' | 'rules'> {
     const processes = this.#hosts
       .flatMap((host) => host.processes)
       .filter(({ state }) => state !== 'crashed');
@@ -69,6 +69,7 @@ export class Census {
       histories: distinct(
         processes.flatMap((process) => serversWith(process, 'sounds', 'counts', 'summary')),
       ),
+      rules: distinct(processes.flatMap((process) => serversWith(process, 'rules', 'test'))),
       launchers: distinct(controls.flatMap((scope) => /^(.*\/)control\/$/.exec(scope)?.[1] ?? [])),
     };
   }

@@ -43,6 +43,8 @@ export interface Overview {
   readonly launchers: readonly string[];
   /** Where each history serves its methods. */
   readonly histories: readonly string[];
+  /** And each set of rules. */
+  readonly rules: readonly string[];
 }
 
 export interface Member {

@@ -1,6 +1,7 @@
 // What a rules file says, once it is read. Lengths of time are milliseconds.
 import { isWithin } from '../event/scope.js';
 import type { SoundReport } from '../hearing/sound-reports.js';
+import { labelKey } from '../sound/labels.js';
 import type { Action } from './actions.js';
 
 /** In place of a name: every sound, or every component. */
@@ -32,8 +33,7 @@ export interface Rule {
   readonly actions: readonly Action[];
 }
 
-export const sameName = (a: string, b: string): boolean =>
-  a.normalize().toLowerCase() === b.normalize().toLowerCase();
+export const sameName = (a: string, b: string): boolean => labelKey(a) === labelKey(b);
 
 export const isNamed = ({ names }: Condition, name: string): boolean =>
   names.some((wanted) => wanted === ANY || sameName(wanted, name));

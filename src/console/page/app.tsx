@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Bus } from '../../browser.js';
 import type { Overview } from '../protocol.js';
+import { AlertsView } from './alerts/alerts-view.js';
 import { BusView } from './bus/bus-view.js';
 import { Header, VIEWS } from './header.js';
 import { Hearing } from './hearing/hearing.js';
@@ -41,6 +42,7 @@ function Views({ view, ...props }: ViewProps & { view: string }): JSX.Element {
   useWhileVisible((signal) => directions.listen(link.bus as Bus, overview.scopes, signal), [directions]);
   function shown(): JSX.Element {
     if (view === 'sources') return <SourcesView {...props} directions={directions} />;
+    if (view === 'alerts') return <AlertsView {...props} />;
     if (view === 'history') return <HistoryView {...props} />;
     if (view === 'bus') return <BusView {...props} />;
     if (view === 'system') return <SystemView {...props} />;

@@ -9,6 +9,7 @@ export const VIEWS = {
   lessons: 'Lessons',
   sources: 'Sources',
   history: 'History',
+  alerts: 'Alerts',
   bus: 'Bus',
   system: 'System',
 };

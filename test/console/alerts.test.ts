@@ -1,0 +1,30 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { soundsOn, startWebhook } from '../rules/support.js';
+import { launchBrowser, openPage } from '../support/browser.js';
+import { serverBus } from '../support/buses.js';
+import { scratchFolder } from '../support/folders.js';
+import { startRsb } from '../support/processes.js';
+import { startWeb } from './support.js';
+
+test('the console shows rules and alerts as text, tests a rule, and says when the rules are gone', async (context) => {
+  const browser = await launchBrowser(context);
+  onTestFinished(() => browser.close());
+  const [bus, { url, requests }] = await Promise.all([serverBus(), startWebhook(() => 404)]);
+  const text = `rules: [{ name: <i>door, when: { sound: any }, cooldown: 1h, do: { post: "${url}/secret" } }]`;
+  const cwd = scratchFolder({ 'rules.yaml': text });
+  const rules = startRsb(['run', 'rules', '-f', 'rules.yaml', '-i', bus.uri], { cwd });
+  const [web, page] = await Promise.all([startWeb(bus), openPage(browser), rules.printed(/running/)]);
+  await page.goto(`${web.url}#alerts`);
+  await page.getByText('any sound, at most once in 1 h').waitFor();
+  await (await soundsOn(bus))('<b>knock');
+  await page.getByRole('region', { name: 'Alerts' }).getByText('<b>knock').waitFor();
+  await page.getByRole('region', { name: 'Rules' }).getByText('status 404').waitFor();
+  page.on('dialog', (dialog) => dialog.accept());
+  await page.getByRole('button', { name: 'Test <i>door' }).click();
+  await page.getByText('a test', { exact: true }).waitFor();
+  expect(JSON.parse(requests[1].body).reason).toBe('a test');
+  expect(await page.locator('body').innerText()).not.toMatch('secret');
+  await rules.stop();
+  await page.getByText('do not answer').waitFor();
+  expect(page.errors).toEqual([]);
+});
