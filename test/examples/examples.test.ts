@@ -132,7 +132,7 @@ test('the extractor trains a model that a recognizer runs and teaches, if it is 
 
 test("the tutorial's test passes on the tutorial's component", async () => {
   const cwd = copied('.');
-  const page = readFileSync(join(PROJECT, 'docs/first-component.md'), 'utf8');
+  const page = readFileSync(join(PROJECT, 'docs/writing-components.md'), 'utf8');
   for (const [, name, source] of page.matchAll(/Save this as\s`(\S+)`[^\n]*\n\n```m?js\n(.*?)```/gs)) {
     writeFileSync(join(cwd, name), source);
   }
