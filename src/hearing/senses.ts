@@ -17,6 +17,7 @@ export interface Senses {
 /** A lesson's reply tells of a change at once. Asking finds those that came through the model's file. */
 const ASK_EVERY_MS = 30_000;
 const TELL_EVERY_MS = 1000;
+const BUS_AWAY = { name: 'bus', ok: false, problem: 'The bus is away. Check its server and the network.' };
 
 interface Model {
   readonly name: string;
@@ -64,12 +65,9 @@ export async function followSenses(
       // Only a bus that closes, or a name that is no scope, rejects this.
       followLabels(bus, model, tell).catch(() => {});
     }
-    const deaf = bus.connected ? watch.deaf : 'The bus is away. Check its server and the network.';
-    onSenses({
-      components,
-      deaf,
-      models: new Map(Array.from(models.values(), ({ name, labels }) => [name, labels])),
-    });
+    const labels = new Map(Array.from(models.values(), ({ name, labels }) => [name, labels]));
+    if (bus.connected) onSenses({ components, deaf: watch.deaf, models: labels });
+    else onSenses({ components: [...components, BUS_AWAY], deaf: BUS_AWAY.problem, models: labels });
   };
   const watching = watchHealth(bus, { onChange: tell });
   await atMost(60_000, watching, signal);

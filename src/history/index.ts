@@ -5,6 +5,7 @@ import type { Methods } from '../bus/rpc/local-server.js';
 import type { ComponentContext } from '../component/types.js';
 import type { BusEvent } from '../event/event.js';
 import { parseSize, parseSpan } from '../files/quantities.js';
+import { isEarlyName } from '../hearing/sound-reports.js';
 import { SoundChunk, type SoundEvent } from '../payload/generated/messages.js';
 import { atMost } from '../schedule.js';
 import { CatchUp } from './catch-up.js';
@@ -15,7 +16,7 @@ import { faultOf } from './sql/connection.js';
 import { Database } from './sql/database.js';
 import { parseLocation } from './sql/location.js';
 import { ClipMatcher } from './store/clip-matcher.js';
-import { isEarlyName, type Named, rowOf } from './store/row-of.js';
+import { type Named, rowOf } from './store/row-of.js';
 import { Writer } from './store/writer.js';
 
 /** As they are typed on the command line. */

@@ -63,7 +63,8 @@ export class Sensors {
 
   /** A sensor goes only when its own model says that it is forgotten, since Home Assistant then drops its settings. */
   sense(senses: Senses): void {
-    const wasDeaf = this.deaf;
+    // A model that has gone will report no end.
+    const hasLostModel = (senses.models?.size ?? 0) < (this.#senses.models?.size ?? 0);
     this.#senses = senses;
     this.#hasSeenModel ||= senses.components.some(({ hearing }) => hearing === 'names');
     const { models = new Map<string, undefined>() } = senses;
@@ -76,7 +77,7 @@ export class Sensors {
         this.#setConfig(...this.#device.soundSensor(Object.assign(sensor, { model })));
     }
     for (const sensor of this.#sensors.values()) {
-      if (this.deaf && !wasDeaf) sensor.open.clear();
+      if (hasLostModel) sensor.open.clear();
       if (models.get(sensor.model) && !known.has(sensor.label)) this.#remove(sensor);
       else this.#show(sensor);
     }

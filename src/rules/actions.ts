@@ -12,7 +12,7 @@ import { alertToJson } from '../hearing/sound-reports.js';
 import { rawConverter } from '../payload/converters.js';
 import type { AlertFields } from '../payload/generated/messages.js';
 import type { Payload } from '../payload/text/parse-payload.js';
-import { delay } from '../schedule.js';
+import { atMost, delay } from '../schedule.js';
 import { networkReason } from '../transport/socket/network-error.js';
 
 /** A value with the alert's fields put in. */
@@ -68,6 +68,7 @@ async function send(
 ): Promise<number | string> {
   // A connection of its own, since one that was kept may have died while the house was quiet.
   const request = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, { ...options, agent: false });
+  request.on('error', () => {});
   const timer = setTimeout(() => request.destroy(new Error(`no answer within ${timeout / 1000} s`)), timeout);
   try {
     const [response] = (await once(request.end(body), 'response')) as [IncomingMessage];
@@ -117,21 +118,25 @@ export const run =
     const fields = Object.entries(alertToJson(alert));
     const own = fields.map(([name, value]) => [`ALERT_${name.toUpperCase()}`, withoutNul(value)]);
     const env = { ...process.env, ...Object.fromEntries(own) };
-    const stdio = ['ignore', 'ignore', 'pipe'] as ['ignore', 'ignore', 'pipe'];
-    const child = spawn(program, args, { cwd, env, signal, timeout, killSignal: 'SIGKILL', stdio });
+    // In a group of its own, so that what a script has started can be killed with it.
+    const child = spawn(program, args, { cwd, env, detached: true, stdio: ['ignore', 'ignore', 'pipe'] });
     let said = '';
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       said = (said + text).slice(-STDERR_KEPT);
     });
     const closed = new Promise((resolve) => child.on('close', resolve));
-    const [status, killer] = await once(child, 'exit').catch((error: unknown) => {
+    const ended = once(child, 'exit').catch((error: unknown) => {
       if (codeOf(error) === 'ENOENT') throw new Error('there is no such program');
       throw codeOf(error) === 'EACCES' ? new Error('the file may not be executed') : error;
     });
+    await atMost(timeout, ended, signal);
+    const isLate = child.pid !== undefined && child.exitCode === null && child.signalCode === null;
+    if (isLate) process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
+    const [status, killer] = await ended;
     // What it has started in the background may keep the pipe open.
-    await Promise.race([closed, delay(100)]);
+    await atMost(100, closed);
     (child.stderr as Socket).unref();
-    if (child.killed) throw new Error(`it was killed after ${timeout / 1000} s`);
+    if (isLate) throw new Error(`it was killed after ${timeout / 1000} s`);
     const lastLine = said.trim().split('\n').at(-1);
     if (status !== 0)
       throw new Error(`it ended with ${killer ?? `status ${status}`}${lastLine && `: ${lastLine}`}`);

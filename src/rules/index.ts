@@ -1,8 +1,9 @@
 // What the `rules` component is made of.
-import { stat } from 'node:fs/promises';
+
 import type { Methods } from '../bus/rpc/local-server.js';
 import type { ComponentContext, Input, Output } from '../component/types.js';
 import { describeValue, InputError, messageOf } from '../errors.js';
+import { versionOf } from '../files/atomic.js';
 import { followSenses, type Senses } from '../hearing/senses.js';
 import { onSoundReport } from '../hearing/sound-reports.js';
 import { type AlertFields, RuleList, type SoundEvent } from '../payload/generated/messages.js';
@@ -20,15 +21,8 @@ type Component = ComponentContext<{ file: string }, Input<SoundEvent>, Output<Al
 
 const KEPT_ALERTS = 100;
 const WATCH_MS = 500;
-/** A component that a rule names has this long to appear, before it counts as unwell. */
+/** A recognizer, and each component that a rule names, has this long to appear, before it counts as unwell. */
 const START_MS = 60_000;
-
-/** A pipe can be read only once, so it never changes. */
-const versionOf = (path: string): Promise<string> =>
-  stat(path).then(
-    (file) => (file.isFile() ? `${file.ino} ${file.size} ${file.ctimeMs}` : 'a pipe'),
-    messageOf,
-  );
 
 /** The rules of a file, at work on a bus. */
 export class LiveRules {
@@ -100,11 +94,11 @@ export class LiveRules {
   async #watch(): Promise<void> {
     const { signal, options } = this.#component;
     for (; !signal.aborted; await delay(WATCH_MS, signal))
-      if ((await versionOf(options.file)) !== this.#version) await this.#reload().catch(() => {});
+      if (versionOf(options.file) !== this.#version) await this.#reload().catch(() => {});
   }
 
   async #load(): Promise<void> {
-    this.#version = await versionOf(this.#component.options.file);
+    this.#version = versionOf(this.#component.options.file);
     this.#file = await loadRules(this.#component.options.file);
     this.#judge.use(this.#file.rules, performance.now());
   }
@@ -132,20 +126,22 @@ export class LiveRules {
   }
 
   #sense(senses: Senses): void {
-    const { rules } = this.#file;
-    const missing = rules
-      .flatMap(({ when }) =>
-        when.kind === 'unwell' && performance.now() - this.#began > START_MS ? when.names : [],
-      )
-      .filter((wanted) => wanted !== ANY && !senses.components.some(({ name }) => sameName(name, wanted)))
-      .map((name) => ({ name, ok: false, problem: 'It does not run. Start it, or check the name.' }));
-    this.#tell((now) =>
-      this.#judge.sense({ ...senses, components: [...senses.components, ...missing] }, now),
-    );
-    const warnings = rules.flatMap((rule) => this.#unknownSounds(rule));
+    const components = [...senses.components, ...this.#missing(senses)];
+    this.#tell((now) => this.#judge.sense({ ...senses, components }, now));
+    const warnings = this.#file.rules.flatMap((rule) => this.#unknownSounds(rule));
     for (const warning of warnings.filter((text) => !this.#warned.includes(text)))
       this.#component.log.warn({ code: 'UNKNOWN_SOUND' }, warning);
     this.#warned = warnings;
+  }
+
+  /** Health knows only of components that have been seen, so one that never came up would pass for well. */
+  #missing({ components }: Senses): Senses['components'] {
+    if (performance.now() - this.#began < START_MS) return [];
+    const named = this.#file.rules.flatMap(({ when }) => (when.kind === 'unwell' ? when.names : []));
+    const needed = components.some(({ hearing }) => hearing === 'names') ? named : [...named, 'recognizer'];
+    return needed
+      .filter((wanted) => wanted !== ANY && !components.some(({ name }) => sameName(name, wanted)))
+      .map((name) => ({ name, ok: false, problem: 'It does not run. Start it, or check the name.' }));
   }
 
   #unknownSounds({ name, when }: Rule): string[] {

@@ -103,7 +103,7 @@ class Lasting implements Trigger {
   /** Sounds that have fired the rule, and had not ended when another episode began. */
   readonly #spent = new Map<string, true>();
   #complete: Episode | undefined;
-  #deaf = true;
+  #models = 0;
 
   constructor(when: Condition, length: number) {
     this.#when = when;
@@ -129,10 +129,11 @@ class Lasting implements Trigger {
     if (!episode.fired && episode.end - episode.start >= this.#length) this.#complete = episode;
   }
 
-  /** Nobody can tell whether a sound goes on once the robot is deaf. Its final event may still count. */
-  sense({ deaf }: Senses): void {
-    if (deaf && !this.#deaf) for (const episode of this.#episodes.values()) episode.open = undefined;
-    this.#deaf = Boolean(deaf);
+  /** A model that has gone will report no end. One that is only unwell, as an alarm may make it by clipping, will. */
+  sense({ models }: Senses): void {
+    const running = models?.size ?? 0;
+    if (running < this.#models) for (const episode of this.#episodes.values()) episode.open = undefined;
+    this.#models = running;
   }
 
   poll(now: number, canFire: boolean): Finding | undefined {

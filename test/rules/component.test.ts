@@ -181,6 +181,15 @@ test('each failed action shows in health without its secrets, until a test of it
   expect(JSON.stringify([logged, await call('rules'), await problem()])).not.toMatch('sesame');
 });
 
+test('a recognizer or a named component that never comes up is unwell after a minute', async () => {
+  const { events } = await startRules('rules: [{ name: r, when: { unwell: [any, ros] } }]');
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 60_000);
+  onTestFinished(() => clock.mockRestore());
+  await until(() => events.length === 2);
+  expect(events.map(({ data }) => data.component)).toEqual(['ros', 'recognizer']);
+});
+
 test('a bad file leaves the rules running and names its line, and a good one replaces them', async () => {
   const about = (sound) => `rules:\n  - name: ${sound}\n    when: { sound: ${sound} }\n`;
   const { file, hear, problem, events, call } = await startRules(about('dog'));

@@ -126,12 +126,16 @@ test('a final event that is lost does not switch a rule off', () => {
   expect(fired).toEqual([5, 105]);
 });
 
-test('a sound is not taken to last once the robot is deaf', () => {
+test('a sound lasts through a fault, but not beyond its recognizer', () => {
   const { begin, sense, at, fired } = robot('sound: alarm, for: 20s');
-  begin(0, 'alarm');
-  sense(10, { deaf: 'unplugged' });
-  at(100);
-  expect(fired).toEqual([]);
+  const models = new Map([['recognizer', ['alarm']]]);
+  const end = begin(0, 'alarm');
+  sense(10, { models, deaf: 'It clips.' });
+  end(50);
+  begin(100, 'alarm');
+  sense(110, { deaf: 'It has gone.' });
+  at(200);
+  expect(fired).toEqual([20]);
 });
 
 test("a source's wrong clock does not shorten a wait", () => {

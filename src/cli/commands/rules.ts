@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import { HEALTH_SCOPE } from '../../component/health/watch.js';
 import { InputError } from '../../errors.js';
-import { isWithin } from '../../event/scope.js';
-import { alertToJson, type SoundReport, SoundReports } from '../../hearing/sound-reports.js';
+import { isWithin, parseScope } from '../../event/scope.js';
+import { SCOPES } from '../../hearing/scopes.js';
+import { alertToJson, type SoundReport, SoundReports, scopeBeside } from '../../hearing/sound-reports.js';
 import { filterOf, type Question } from '../../history/ask/filter.js';
 import { pagesOf } from '../../history/ask/sounds.js';
 import { localTime } from '../../history/ask/times.js';
@@ -20,19 +21,24 @@ import { printJson, printLine, printNote } from '../output.js';
 
 interface Options extends Question {
   recording?: string;
+  input: string;
   database?: string;
   json?: boolean;
 }
 
-async function* recorded(path: string): AsyncGenerator<Happening> {
+async function* recorded(path: string, input: string): AsyncGenerator<Happening> {
   const recording = await Recording.open(path, printNote);
   const reports = new SoundReports();
+  const scopes = [input, scopeBeside(input, SCOPES.onsets) ?? input];
   try {
     yield { time: recording.start / 1000 };
     for await (const { time, frame } of recording.events()) {
       if (frame.method) continue;
       try {
-        if (frame.wireSchema === SoundEvent.wireSchema)
+        if (
+          frame.wireSchema === SoundEvent.wireSchema &&
+          scopes.some((scope) => isWithin(frame.scope, scope))
+        )
           yield { time: time / 1000, sound: reports.read(frame, SoundEvent.decode(payloadOf(frame))) };
         else if (frame.wireSchema === Health.wireSchema && isWithin(frame.scope, HEALTH_SCOPE))
           yield { time: time / 1000, health: Health.decode(payloadOf(frame)) };
@@ -81,7 +87,10 @@ async function stored(location: string, question: Question): Promise<Happening[]
   return happenings.sort((a, b) => a.time - b.time);
 }
 
-async function check(file: string, { recording, database, json, ...question }: Options): Promise<void> {
+async function check(
+  file: string,
+  { recording, input, database, json, ...question }: Options,
+): Promise<void> {
   const { rules } = await loadRules(file);
   if (database === undefined && Object.keys(question).length > 0)
     throw new InputError(
@@ -96,7 +105,9 @@ async function check(file: string, { recording, database, json, ...question }: O
     return;
   }
   const happenings =
-    recording === undefined ? await stored(database as string, question) : recorded(recording);
+    recording === undefined
+      ? await stored(database as string, question)
+      : recorded(recording, parseScope(input));
   const notes = await tryRules(rules, happenings, (alert, position) => {
     if (json) printJson({ ...alertToJson(alert), position });
     else {
@@ -115,6 +126,7 @@ export function define(command: Command): void {
   command
     .argument('<file>', 'the rules, in YAML')
     .option('--recording <file>', 'try them on the SoundEvents of a recording')
+    .option('-i, --input <scope>', 'where those were published', SCOPES.soundEvents)
     .addOption(new Option('--database <file|url>', 'try them on a history').conflicts('recording'))
     .option('--since <time>', 'of a history, from this time on: 2h, 7d, today, 2027-01-15')
     .option('--until <time>', 'up to just before this time')
