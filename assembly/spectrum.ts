@@ -1,6 +1,8 @@
 // Power spectra of four sub-windows at a time, one in each SIMD lane. Pointers are in bytes.
 // A real FFT of `size` samples is a complex one of half as many points; a point is a real and an imaginary vector.
 
+import { logarithm } from './shared/logarithm';
+
 const POINT: i32 = 32;
 
 /** Stores samples 0 to 3 of four windowed sub-windows, `hop` bytes apart, as two points. */
@@ -123,5 +125,13 @@ export function bandSums(spectra: usize, rows: i32, bins: i32, bank: usize, band
       );
     }
     bank += 8 + length;
+  }
+}
+
+/** x becomes `(ln(gain × x + floor) + shift) / scale`. It may touch three values past the end. */
+export function logarithms(values: usize, count: i32, gain: f32, floor: f32, shift: f32, scale: f32): void {
+  for (const end = values + 4 * count; values < end; values += 16) {
+    const logs = logarithm(f32x4.add(f32x4.mul(v128.load(values), f32x4.splat(gain)), f32x4.splat(floor)));
+    v128.store(values, f32x4.div(f32x4.add(logs, f32x4.splat(shift)), f32x4.splat(scale)));
   }
 }

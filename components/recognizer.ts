@@ -33,6 +33,7 @@ export default defineComponent({
   },
   examples: [
     'rsb run recognizer --model sounds.model',
+    'rsb run recognizer --sounds smoke-alarm,doorbell,dog',
     'rsb run recognizer --model sounds.model --array respeaker-usb',
     'rsb run recognizer -i /nao/audition/soundchunk/ -c config',
     'rsb run recognizer --model new.model --create',

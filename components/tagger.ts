@@ -16,17 +16,27 @@ export default defineComponent({
   options: taggerOptions,
   help: 'A short sound is named when it ends, and a lasting one every 5 s. Here --max-length is 5 unless given.',
   examples: [
-    'rsb run tagger --onnx mn04_as.onnx --sounds "dog,baby cry,smoke alarm"',
+    'rsb run tagger --sounds "dog,baby cry,smoke alarm"',
     'rsb run tagger --onnx mn04_as.onnx --min-confidence 0.3 --json',
     `rsb logger ${SCOPES.tags}`,
   ],
 
   async start(component) {
-    const { input, output } = component;
+    const { input, output, addOutput } = component;
     const tagger = await openTagger(component);
     // A network that cannot run should stop the component now, not lose every sound.
     warmUp((sound) => tagger.classify(sound));
-    input.onSound((heard) => output.publish(heard, heard.classification), { model: tagger });
-    return { describe: (route) => `${route}, listening for ${tagger.labels.length} sound(s)` };
+    const segments =
+      output.scope === SCOPES.tags ? addOutput({ ...outputs.segments, scope: SCOPES.tagged }) : undefined;
+    input.onSound(
+      async (heard) => {
+        const audio = segments ? [await segments.publish(heard)] : [];
+        await output.publish({ ...heard, causes: [...heard.causes, ...audio] }, heard.classification);
+      },
+      { model: tagger },
+    );
+    return {
+      describe: (route) => `${route}, listening for ${tagger.labels.length} sound(s)`,
+    };
   },
 });

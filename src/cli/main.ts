@@ -7,7 +7,8 @@ if (process.argv[2] === 'call') {
   const runCached = require('./run-cached.cjs') as (path: string) => void;
   runCached(require.resolve('../../call/call.cjs'));
 } else {
-  if (['run', 'sound'].includes(process.argv[2])) (await import('./heap.js')).collectGarbageLessOften();
+  if (['hear', 'run', 'sound'].includes(process.argv[2]))
+    (await import('./heap.js')).collectGarbageLessOften();
   const { runProgram } = await import('./program.js');
   runProgram((path) => import(`./commands/${path}.js`));
 }

@@ -6,6 +6,7 @@ import { printNote, reportFailure } from './output.js';
 const rsb: CommandGroup = {
   summary: "A robotics component bus that speaks RSB, and a robot's sense of hearing.",
   commands: {
+    hear: 'name everyday sounds from the microphone, without training',
     demo: 'train on a soundbank, play a scene onto the bus and name its sounds',
     sound: 'train, evaluate and apply sound models',
     run: 'run one component of the hearing pipeline',

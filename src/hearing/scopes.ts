@@ -12,6 +12,8 @@ export const SCOPES = {
   onsets: '/nao/audition/onset/',
   /** A tagger's SoundEvents, named by a pretrained network alone. */
   tags: '/nao/audition/tag/',
+  /** The audio of each of those, apart from the segments that a feature stage would take up. */
+  tagged: '/nao/audition/tagged/',
   /** One Alert for each firing of a rule. */
   alerts: '/nao/audition/alert/',
   /** A locator's SoundSources. */

@@ -1,18 +1,16 @@
 // The options that set a tagger, for the component and for "rsb sound tag".
+
 import type { OptionSpecs, OptionValues } from '../component/options.js';
 import { progressBar } from '../sound/features/pretrained/progress-bar.js';
 import type { Model } from '../sound/model/model.js';
 import { loadTagger, type Tagger } from '../sound/name/tag/tagger.js';
 import { readRecipe } from '../sound/recipe/file.js';
+import { FEATURE_OPTIONS } from './model/options.js';
 
 /** The options that `openTagger` reads. */
 export const taggerOptions = {
-  onnx: {
-    type: 'string',
-    value: 'file|url',
-    required: true,
-    help: 'a pretrained network; a URL ends in #sha256=CHECKSUM',
-  },
+  network: FEATURE_OPTIONS.network,
+  onnx: FEATURE_OPTIONS.onnx,
   sounds: {
     type: 'string',
     value: 'names',
@@ -30,11 +28,11 @@ export const taggerOptions = {
 
 /** Opens the tagger that `taggerOptions` describe. */
 export async function openTagger({
-  options: { onnx, sounds, minConfidence, classes, recipe },
+  options: { onnx, network = onnx, sounds, minConfidence, classes, recipe },
 }: {
   options: OptionValues<typeof taggerOptions>;
 }): Promise<Tagger & Model> {
-  return loadTagger(onnx, {
+  return loadTagger(network, {
     sounds,
     minConfidence,
     classes,

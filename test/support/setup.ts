@@ -16,5 +16,5 @@ process.env.RSB_NETWORK = devNull;
 
 // Nor may a test write to the developer's feature cache or launcher state.
 const home = mkdtempSync(join(tmpdir(), 'rsb-home-'));
-Object.assign(process.env, { XDG_CACHE_HOME: home, XDG_STATE_HOME: home });
+Object.assign(process.env, { XDG_CACHE_HOME: home, XDG_DATA_HOME: home, XDG_STATE_HOME: home });
 afterAll(() => rmSync(home, { recursive: true, force: true, maxRetries: 3 }));

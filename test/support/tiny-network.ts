@@ -46,7 +46,14 @@ const encode = (graph) =>
   Model.encode({ version: 8, operators: [{ version: 13 }], graph: { name: 'tiny', ...graph } }).finish();
 
 /** With EfficientAT's shapes. Its embedding is the mean of each band. `weightsIn` names a second file. */
-export function tinyNetwork({ bands = 128, frames = 0, weightsIn, operator = 'Gemm', gain = 12 } = {}) {
+export function tinyNetwork({
+  bands = 128,
+  frames = 0,
+  weightsIn,
+  operator = 'Gemm',
+  gain = 12,
+  declared = true,
+} = {}) {
   const centres = Object.values(TINY_CLASSES).map(
     (frequency) => (129 * Math.log1p(frequency / 700)) / Math.log1p(15_000 / 700) - 1,
   );
@@ -70,7 +77,7 @@ export function tinyNetwork({ bands = 128, frames = 0, weightsIn, operator = 'Ge
       { name: 'bias', element: 1, shape: [centres.length], data: bias },
     ],
     inputs: [port('spec', [0, 1, bands, frames])],
-    outputs: [port('logits', [0, centres.length]), port('features', [0, bands])],
+    outputs: [port('logits', [0, declared && centres.length]), port('features', [0, declared && bands])],
   });
   return { onnx, weights };
 }

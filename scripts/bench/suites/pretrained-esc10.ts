@@ -32,12 +32,12 @@ const AUDIOSET_NAMES: Record<string, string> = {
 const network = sharedData('mn04', 'pretrained');
 const folder = network && sharedData('esc10', 'pretrained');
 if (network && folder) {
-  const onnx = join(network, 'mn04_as.onnx');
-  const recipe = await withNetwork(onnx);
+  const checkpoint = join(network, 'mn04_as.pt');
+  const recipe = await withNetwork(checkpoint);
   const listed = await readDataset(folder);
   const foldOf = (index: number): number => Number(listed[index].labels.fold) % FOLDS.length;
 
-  const tagger = await loadTagger(onnx, { sounds: Object.values(AUDIOSET_NAMES) });
+  const tagger = await loadTagger(checkpoint, { sounds: Object.values(AUDIOSET_NAMES) });
   const tags = [];
   for (const clip of listed)
     tags.push({ truth: AUDIOSET_NAMES[clip.labels.class], ...tagger.classify(await readClip(clip)) });

@@ -41,8 +41,8 @@ function hearingScopes(uri: string, { segments, sounds, onsets, directions }: Op
   return {
     audio,
     microphone: audio,
-    segments: [parseScope(segments)],
-    sounds: [parseScope(sounds)],
+    segments: [parseScope(segments), SCOPES.tagged],
+    sounds: [parseScope(sounds), SCOPES.tags],
     onsets: [parseScope(onsets)],
     directions: parseScope(directions),
   };

@@ -6,7 +6,7 @@ import { JobQueue } from '../../schedule.js';
 import { loadModel } from '../../sound/model/file.js';
 import { type LessonOptions, lessonsMissing } from '../../sound/model/lessons/record.js';
 import type { Model } from '../../sound/model/model.js';
-import { previousOf, replacement } from '../../sound/model/replacing.js';
+import { previousOf, replacement, withLessonsOf } from '../../sound/model/replacing.js';
 
 const WATCH_MS = 100;
 
@@ -27,24 +27,37 @@ export class LiveModel {
   /** That of a file which has been looked at, and must wait for a reload or a lesson. */
   #passedOver: FileVersion | undefined;
   readonly #changes = new JobQueue();
+  readonly #load: () => Promise<Model>;
 
-  private constructor(path: string, model: Model, version: FileVersion, warn: (message: string) => void) {
+  private constructor(
+    path: string,
+    model: Model,
+    version: FileVersion,
+    warn: (message: string) => void,
+    load: () => Promise<Model>,
+  ) {
     this.path = path;
     this.#model = model;
     this.#version = version;
     this.#warn = warn;
+    this.#load = load;
   }
 
-  /** With `makeIfNew`, a missing file is created. */
+  /**
+   * With `makeIfNew`, a missing file is created. With `builtIn`, that model is used and the file only gives it its
+   * lessons, so that processes which list different sounds can share one.
+   */
   static async open(
     path: string,
     warn: (message: string) => void,
     makeIfNew?: () => Promise<Model>,
+    builtIn?: Model,
   ): Promise<LiveModel> {
     if (makeIfNew && versionOf(path) === '') await writeFileIfStill('', path, (await makeIfNew()).toBytes());
     await removeLeftovers(dirname(path));
+    const load = (): Promise<Model> => (builtIn ? withLessonsOf(path, builtIn) : loadModel(path));
     const version = versionOf(path);
-    return new LiveModel(path, await loadModel(path), version, warn);
+    return new LiveModel(path, await load(), version, warn, load);
   }
 
   get model(): Model {
@@ -64,7 +77,7 @@ export class LiveModel {
     await this.#changes.run(async () => {
       const version = versionOf(this.path);
       if (version === this.#version || version === this.#passedOver) return;
-      const found = await loadModel(this.path).catch(() => undefined);
+      const found = await this.#load().catch(() => undefined);
       if (found && follows(found, this.#model)) this.#use(found, version);
       else this.#passedOver = version;
     });
@@ -74,7 +87,7 @@ export class LiveModel {
   reload(): Promise<Model> {
     return this.#changes.run(async () => {
       const version = versionOf(this.path);
-      const found = await loadModel(this.path);
+      const found = await this.#load();
       await this.#setAsideFor(found);
       return this.#use(found, version);
     });
@@ -134,7 +147,7 @@ export class LiveModel {
 
   /** The file's model. One that was trained anew gets the lessons that it lacks. */
   async #found(options: LessonOptions): Promise<Model> {
-    const found = await loadModel(this.path);
+    const found = await this.#load();
     const isNew = found.record.origin !== this.#model.record.origin;
     const model = isNew ? await found.merge(this.#model, options) : found;
     await this.#setAsideFor(model);

@@ -1,5 +1,8 @@
-// Where a component's model or recipe comes from: --model, Soundrec's config, or a recipe's flags.
+// Where a component's model or recipe comes from: --model, --sounds, Soundrec's config, or a recipe's flags.
 
+import { mkdir } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, isAbsolute, join } from 'node:path';
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext, Log } from '../../component/types.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
@@ -31,7 +34,37 @@ function checkRecipeFlags(flags: ModelFlags): void {
   }
 }
 
+/** Where the lessons are kept that built-in sounds get without `--model`. */
+export function taughtModelPath(): string {
+  const { XDG_DATA_HOME = '' } = process.env;
+  return join(
+    isAbsolute(XDG_DATA_HOME) ? XDG_DATA_HOME : join(homedir(), '.local', 'share'),
+    'rsb-node',
+    'taught.model',
+  );
+}
+
+async function openBuiltIn(flags: ModelFlags, warn: (message: string) => void): Promise<LiveModel> {
+  const { model, sounds, onnx, network = onnx } = flags;
+  checkRecipeFlags({ ...flags, network: undefined, onnx: undefined, create: false });
+  const [{ LiveModel }, { builtInModel }, { progressBar }] = await Promise.all([
+    import('./live-model.js'),
+    import('../../sound/model/built-in.js'),
+    import('../../sound/features/pretrained/progress-bar.js'),
+  ]);
+  const builtIn = await builtInModel(sounds, { network, onDownload: progressBar() });
+  if (model !== undefined) return LiveModel.open(model, warn, async () => builtIn, builtIn);
+  // A home folder that cannot be written matters only once there is a lesson.
+  await mkdir(dirname(taughtModelPath()), { recursive: true, mode: 0o700 }).catch(() => {});
+  return LiveModel.open(taughtModelPath(), warn, undefined, builtIn);
+}
+
+const namesModel = ({ model, config, sounds = [] }: ModelFlags): boolean =>
+  (model ?? config) !== undefined || sounds.length > 0;
+
 async function open(flags: ModelFlags, log: Log): Promise<LiveModel> {
+  const warn = (message: string): void => log.warn({ code: 'LESSONS_SET_ASIDE' }, message);
+  if (flags.sounds?.length) return openBuiltIn(flags, warn);
   checkRecipeFlags(flags);
   const config = flags.config === undefined ? {} : await readSoundrecConfig(flags.config);
   const path = flags.model ?? modelOfConfig(config, flags.config ?? '');
@@ -40,11 +73,7 @@ async function open(flags: ModelFlags, log: Log): Promise<LiveModel> {
     import('../../sound/model/model.js'),
   ]);
   const recipe = flags.create ? await recipeFrom(flags) : undefined;
-  const live = await LiveModel.open(
-    path,
-    (message) => log.warn({ code: 'LESSONS_SET_ASIDE' }, message),
-    recipe && (async () => Model.empty(recipe)),
-  );
+  const live = await LiveModel.open(path, warn, recipe && (async () => Model.empty(recipe)));
   const overruled = overruledKeys(config, live.model.recipe);
   if (overruled.length > 0) {
     log.warn(
@@ -55,13 +84,13 @@ async function open(flags: ModelFlags, log: Log): Promise<LiveModel> {
 }
 
 async function modelFrom(flags: ModelFlags, log: Log): Promise<LiveModel> {
-  if ((flags.model ?? flags.config) === undefined) {
+  if (!namesModel(flags)) {
     throw new InputError(
-      'Give --model FILE or -c CONFIG. "rsb sound train" makes a model, and --model FILE --create starts an empty one to teach.',
+      'Give --model FILE or -c CONFIG, or built-in --sounds. "rsb sound train" makes a model, and --model FILE --create starts an empty one to teach.',
     );
   }
   return open(flags, log).catch((error: unknown) => {
-    if (flags.create || !isMissingModel(error, flags)) throw error;
+    if (flags.create || flags.sounds?.length || !isMissingModel(error, flags)) throw error;
     throw new InputError(
       `${messageOf(error).slice(0, -1)}, or add --create to start an empty model and teach it.`,
     );
@@ -141,7 +170,7 @@ export async function openRecipe(
   component: ComponentContext<OptionValues<typeof recipeOptions>>,
 ): Promise<RecipeInUse> {
   const { options, log, signal } = component;
-  if ((options.model ?? options.config) === undefined) {
+  if (!namesModel(options)) {
     return { recipe: await recipeFrom(options), methods: {}, onChange: () => {} };
   }
   const live = await open(options, log);

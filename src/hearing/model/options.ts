@@ -38,10 +38,22 @@ export const FEATURE_OPTIONS = {
   },
 } as const satisfies OptionSpecs;
 
-/** The options that `openRecipe` reads: a model, Soundrec's config, a preset or a recipe file. */
+/** The options that choose built-in sounds. */
+export const BUILT_IN_OPTIONS = {
+  sounds: {
+    type: 'string',
+    value: 'names',
+    multiple: true,
+    help: 'built-in sounds to name, such as dog,doorbell or all; "rsb hear --list" shows them (repeatable)',
+  },
+  network: { ...FEATURE_OPTIONS.network, conflicts: [] },
+} as const satisfies OptionSpecs;
+
+/** The options that `openRecipe` reads: a model, built-in sounds, Soundrec's config, a preset or a recipe file. */
 export const recipeOptions = {
   model: { type: 'string', value: 'file', help: 'a model from "rsb sound train"' },
   config: { type: 'string', short: 'c', value: 'file', help: "Soundrec's config, with a line model=FILE" },
+  sounds: { ...BUILT_IN_OPTIONS.sounds, conflicts: ['config'] },
   ...FEATURE_OPTIONS,
 } as const satisfies OptionSpecs;
 

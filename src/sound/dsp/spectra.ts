@@ -15,6 +15,7 @@ interface Kernels {
     output: number,
   ): void;
   bandSums(spectra: number, rows: number, bins: number, bank: number, bands: number, output: number): void;
+  logarithms(values: number, count: number, gain: number, floor: number, shift: number, scale: number): void;
 }
 
 /** In samples. Sub-window i is centred on sample `i × hop`. */
@@ -55,19 +56,26 @@ function tablesFor(framing: Framing): Float32Array[] {
   return made;
 }
 
-/** By sub-window and bin. Beyond its ends the sound is silent. */
-export function powerSpectra(samples: Float32Array, framing: Framing): Matrix {
+/** Leaves the spectra in the kernels' memory. Gives their address, and then those of further regions. */
+function transform(samples: Float32Array, framing: Framing, ...regions: (Float32Array | number)[]) {
   const { length, hop, count, fftSize } = framing;
-  const columns = fftSize / 2 + 1;
   const span = (count + 3) * hop + fftSize;
-  const { wasm, addresses } = scratch.layOut(span, ...tablesFor(framing), 4 * fftSize, (count + 3) * columns);
-  const [input, taper, turns, order, work, output] = addresses;
+  const size = (count + 3) * (fftSize / 2 + 1);
+  const { wasm, addresses } = scratch.layOut(span, ...tablesFor(framing), 4 * fftSize, size, ...regions);
+  const [input, taper, turns, order, work, ...outputs] = addresses;
   wasm
     .floats(input, span)
     .fill(0)
     .set(samples, length >> 1);
-  wasm.kernels.powerSpectra(input, count, hop, fftSize, taper, turns, order, work, output);
-  return { rows: count, columns, values: wasm.floats(output, count * columns).slice() };
+  wasm.kernels.powerSpectra(input, count, hop, fftSize, taper, turns, order, work, outputs[0]);
+  return { wasm, addresses: outputs };
+}
+
+/** By sub-window and bin. Beyond its ends the sound is silent. */
+export function powerSpectra(samples: Float32Array, framing: Framing): Matrix {
+  const [rows, columns] = [framing.count, framing.fftSize / 2 + 1];
+  const { wasm, addresses } = transform(samples, framing);
+  return { rows, columns, values: wasm.floats(addresses[0], rows * columns).slice() };
 }
 
 /** The form in which `bandSums` takes its bands. */
@@ -90,4 +98,30 @@ export function bandSums({ rows, columns, values }: Matrix, { bands, packed }: F
   const [spectra, bank, output] = addresses;
   wasm.kernels.bandSums(spectra, rows, columns, bank, bands, output);
   return { rows, columns: bands, values: wasm.floats(output, rows * bands).slice() };
+}
+
+/**
+ * By sub-window and band: `(ln(gain × sum + floor) + shift) / scale` of the powers, or else of the magnitudes.
+ * It allocates nothing, and so the values are valid only until the next call in this module.
+ */
+export function logBandSums(
+  samples: Float32Array,
+  framing: Framing,
+  { bands, packed }: FilterBank,
+  {
+    magnitude,
+    gain,
+    floor,
+    shift,
+    scale,
+  }: { magnitude: boolean } & Record<'gain' | 'floor' | 'shift' | 'scale', number>,
+): Float32Array {
+  const [rows, bins] = [framing.count, framing.fftSize / 2 + 1];
+  const { wasm, addresses } = transform(samples, framing, packed, rows * bands);
+  const [spectra, bank, output] = addresses;
+  const powers = wasm.floats(spectra, rows * bins + 4).fill(0, rows * bins);
+  if (magnitude) powers.set(powers.map(Math.sqrt));
+  wasm.kernels.bandSums(spectra, rows, bins, bank, bands, output);
+  wasm.kernels.logarithms(output, rows * bands, gain, floor, shift, scale);
+  return wasm.floats(output, rows * bands);
 }

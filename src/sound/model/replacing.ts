@@ -1,6 +1,6 @@
 // What becomes of a model's lessons when another model takes its place.
 import { readFile } from 'node:fs/promises';
-import { messageOf } from '../../errors.js';
+import { InputError, messageOf } from '../../errors.js';
 import { versionOf, writeFileAtomically, writeFileIfStill } from '../../files/atomic.js';
 import { isModelFile, loadModel } from './file.js';
 import { BOUNDS, type LessonOptions, lessonsMissing } from './lessons/record.js';
@@ -20,6 +20,19 @@ export async function replacement(
   const dropped = lessonsMissing(model.record, old.record).map(({ id }) => id);
   const undone = [...model.record.undone, ...dropped].slice(-BOUNDS.ids);
   return dropped.length > 0 ? new Model(model.data, { ...model.record, undone }) : model;
+}
+
+/** A model of built-in sounds, with the lessons that the file has, if there is one. Nothing else in it may be lost. */
+export async function withLessonsOf(path: string, builtIn: Model): Promise<Model> {
+  if (versionOf(path) === '') return builtIn;
+  const found = await loadModel(path);
+  const { origin, base, settled, undone } = found.record;
+  if (origin === builtIn.record.origin) return found;
+  if (settled.length === 0 && base.classes.every(({ examples }) => examples === 0))
+    return new Model(builtIn.data, { ...builtIn.record, undone }).merge(found);
+  throw new InputError(
+    `${path} holds what it has learnt together with its built-in sounds, so they cannot be changed. Give --model ${path} without --sounds, or train it again with --preset robot --sounds LIST.`,
+  );
 }
 
 export interface Replaced {

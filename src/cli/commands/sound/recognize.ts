@@ -1,14 +1,14 @@
 import { type Command, Option } from 'commander';
 import { addOptions } from '../../../component/options.js';
 import { InputError } from '../../../errors.js';
-import { BUILT_IN_OPTIONS } from '../../../hearing/built-in-options.js';
 import { type ArrayFlags, arrayOptions, openArray } from '../../../hearing/locate/options.js';
-import { SENSITIVITY_OPTIONS } from '../../../hearing/model/options.js';
+import { BUILT_IN_OPTIONS, SENSITIVITY_OPTIONS } from '../../../hearing/model/options.js';
 import { escapeControls } from '../../../printable.js';
 import { parseSensitivity } from '../../../sound/decide/sensitivity.js';
 import { progressBar } from '../../../sound/features/pretrained/progress-bar.js';
 import { directionCells } from '../../../sound/locate/sound-direction.js';
 import { builtInModel } from '../../../sound/model/built-in.js';
+import { UNKNOWN } from '../../../sound/model/classification.js';
 import { loadModel } from '../../../sound/model/file.js';
 import type { Model } from '../../../sound/model/model.js';
 import { recognize } from '../../../sound/recognize.js';
@@ -45,6 +45,8 @@ async function run(file: string, { json, ...flags }: Flags): Promise<void> {
   };
   for await (const event of recognize(model, file, options)) {
     const { onset, offset, label, confidence } = event;
+    // Whoever lists sounds has asked for no others.
+    if (label === UNKNOWN && flags.model === undefined) continue;
     const cells = [onset.toFixed(3), offset.toFixed(3), escapeControls(label), confidence.toFixed(2)];
     if (json) printJson(event);
     else printLine([...cells, ...(array ? directionCells(event) : [])].join('\t'));

@@ -61,8 +61,8 @@ export function define(command: Command): void {
     .addHelpText(
       'after',
       examples(
-        'rsb sound tag --onnx mn04_as.onnx bark.wav rain.ogg',
-        'rsb sound tag --onnx mn04_as.onnx --sounds "dog,rain,baby cry" --events night.flac',
+        'rsb sound tag bark.wav rain.ogg',
+        'rsb sound tag --network mn10 --sounds "dog,rain,baby cry" --events night.flac',
         'rsb sound tag --onnx mn04_as.onnx --list',
       ),
     )

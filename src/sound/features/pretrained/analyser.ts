@@ -1,11 +1,14 @@
 // One pass of EfficientAT over a short window, which serves built-in and taught sounds alike.
+import { resample } from '../../../audio/resample.js';
 import type { Sound } from '../../../audio/sound.js';
 import { AUDIOSET_CLASSES, embeddingOf } from '../extractors/onnx.js';
-import { atOnePeak, INPUT_OPTIONS, type InputSettings, outputsBy, widthOf } from './input.js';
-import type { Network } from './store.js';
+import { isCheckpoint } from './checkpoint.js';
+import { atOnePeak, gainToOnePeak, INPUT_OPTIONS, type InputSettings, outputsBy, widthOf } from './input.js';
+import { spectrogramBy } from './spectrogram.js';
+import { mobileNetOf, type Network } from './store.js';
 
 export interface Analysis {
-  /** The log-odds of AudioSet's classes. It is empty if the network has other classes. */
+  /** The log-odds of AudioSet's classes. A network with other classes gives its own, or none. */
   logits: Float32Array;
   embedding: Float32Array;
 }
@@ -16,6 +19,14 @@ const EFFICIENTAT = Object.fromEntries(
 
 /** Gives the function from a sound, scaled to one peak level and not repeated, to what the network makes of it. */
 export function analyserOf(network: Network): (sound: Sound) => Analysis {
+  if (isCheckpoint(network.onnx)) {
+    // This way copies nothing, which spares a process that listens all day tens of megabytes of garbage.
+    const spectrogramOf = spectrogramBy(EFFICIENTAT);
+    return (sound) =>
+      mobileNetOf(network).run(
+        spectrogramOf(resample(sound, EFFICIENTAT.rate).samples, gainToOnePeak(sound.samples)),
+      );
+  }
   const { graph } = network;
   const classes = graph.outputs.filter(({ shape }) => widthOf(shape) === AUDIOSET_CLASSES);
   const names = [embeddingOf(graph, ''), ...classes.slice(0, 1).map(({ name }) => name)];

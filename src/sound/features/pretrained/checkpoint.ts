@@ -1,5 +1,5 @@
 // PyTorch's checkpoint: an uncompressed ZIP with a pickle that lists the tensors, and a file for each one's values.
-import { crc32 } from '@foxglove/crc';
+import zlib from 'node:zlib';
 import { shown } from '../../parts/options.js';
 import { unpickle } from './pickle.js';
 
@@ -16,6 +16,10 @@ export interface Checkpoint {
 
 const MOST_PICKLE_BYTES = 2 ** 20;
 const MOST_AXES = 4;
+
+/** Before Node 20.15, the only way to zlib's checksum is the end of a gzip stream. */
+const crc32 =
+  zlib.crc32 ?? ((data: Buffer): number => zlib.gzipSync(data, { level: 0 }).subarray(-8).readUInt32LE());
 
 export const isCheckpoint = (bytes: Uint8Array): boolean =>
   Buffer.from(bytes.subarray(0, 4)).toString('latin1') === 'PK\x03\x04';
@@ -38,7 +42,7 @@ function entriesOf(zip: Buffer): Map<string, Buffer> {
     const start = header + 30 + field(header + 26, 2) + field(header + 28, 2);
     const data = zip.subarray(start, start + field(at + 24, 4));
     total += data.length;
-    if (total > zip.length || crc32(data) >>> 0 !== field(at + 16, 4)) throw cutShort;
+    if (total > zip.length || crc32(data) !== field(at + 16, 4)) throw cutShort;
     const nameEnd = at + 46 + field(at + 28, 2);
     entries.set(zip.toString('utf8', at + 46, nameEnd).replace(/^[^/]*\//, ''), data);
     at = nameEnd + field(at + 30, 2) + field(at + 32, 2);

@@ -1,5 +1,5 @@
 // What an ONNX file says about itself: its inputs, its outputs, and the files that hold its weights.
-import protobuf from 'protobufjs';
+import { createRequire } from 'node:module';
 import { InputError } from '../../../errors.js';
 
 /** An input or an output. An axis of any length is 0; without a declared shape there are no axes. */
@@ -49,6 +49,8 @@ interface GraphMessage {
 }
 
 function decode(bytes: Uint8Array): GraphMessage | undefined {
+  // Loaded on use, since a checkpoint needs none of it.
+  const protobuf: typeof import('protobufjs') = createRequire(import.meta.url)('protobufjs');
   try {
     const model = protobuf.parse(SCHEMA).root.lookupType('Model').decode(bytes);
     const { version, graph } = model as unknown as { version: number; graph?: GraphMessage };

@@ -143,7 +143,9 @@ export function outputBy(
 const PEAK = 0.5;
 const SILENT_PEAK = 1e-6;
 
+export const gainToOnePeak = (samples: Float32Array): number => PEAK / Math.max(SILENT_PEAK, peakOf(samples));
+
 export const atOnePeak = ({ samples, rate }: Sound): Sound => ({
-  samples: amplified(samples, PEAK / Math.max(SILENT_PEAK, peakOf(samples))),
+  samples: amplified(samples, gainToOnePeak(samples)),
   rate,
 });

@@ -2,14 +2,16 @@ import type { Sound } from '../../../audio/sound.js';
 import { InputError } from '../../../errors.js';
 import { indices } from '../../dsp/statistics.js';
 import type { DownloadOptions } from '../../features/pretrained/download.js';
-import { readNetwork } from '../../features/pretrained/file.js';
-import { describePorts, type Graph } from '../../features/pretrained/graph.js';
-import { widthOf } from '../../features/pretrained/input.js';
+import { defaultNetwork, readNetwork } from '../../features/pretrained/file.js';
+import { describePorts } from '../../features/pretrained/graph.js';
+import { type InputSettings, outputBy, widthOf } from '../../features/pretrained/input.js';
+import type { Network } from '../../features/pretrained/store.js';
 import type { DetectorOptions } from '../../find/energy/detector.js';
 import { checkOption, type Segmenter } from '../../find/segment.js';
 import { SoundsAndStretches } from '../../find/stretches.js';
 import type { Classification } from '../../model/classification.js';
 import { Model } from '../../model/model.js';
+import { probeSound } from '../../model/probe.js';
 import { networkGrams, resolveRecipe } from '../../recipe/recipe.js';
 import type { RecipeInput } from '../../recipe/types.js';
 import { chooseClasses } from './choice.js';
@@ -43,8 +45,14 @@ export interface Tagger {
   segmenter(rate: number, options?: DetectorOptions): Segmenter;
 }
 
-function scoresIn({ outputs }: Graph, classes: number): string {
-  const fitting = outputs.filter(({ shape, isFloat }) => isFloat && widthOf(shape) === classes);
+/** An output that declares no width shows it when the network runs. */
+function scoresIn(network: Network, settings: InputSettings, classes: number): string {
+  const { outputs } = network.graph;
+  const measured = (name: string): number => outputBy(network, settings, name)(probeSound()).length;
+  const fitting = outputs.filter(
+    ({ name, shape, isFloat }) =>
+      isFloat && ((shape.length > 0 && widthOf(shape)) || measured(name)) === classes,
+  );
   const found = fitting.find(({ name }) => /logit|score|prob|clip/i.test(name)) ?? fitting[0];
   if (found) return found.name;
   throw new InputError(
@@ -52,8 +60,11 @@ function scoresIn({ outputs }: Graph, classes: number): string {
   );
 }
 
-/** Makes a model of the network in an ONNX file, or at a URL that ends in `#sha256=CHECKSUM`. */
-export async function loadTagger(onnx: string, options: TaggerOptions = {}): Promise<Tagger & Model> {
+/** Makes a model of a network's own classes. The network is named as for `withNetwork`. */
+export async function loadTagger(
+  onnx: string = defaultNetwork(),
+  options: TaggerOptions = {},
+): Promise<Tagger & Model> {
   const { sounds = [], minConfidence = 0.1 } = options;
   checkOption('minConfidence', minConfidence, 0, 1);
   const recipe = resolveRecipe(options.recipe ?? 'pretrained');
@@ -62,7 +73,7 @@ export async function loadTagger(onnx: string, options: TaggerOptions = {}): Pro
     throw new InputError('The recipe describes no network. Give it a gram with the extractor "onnx".');
   const network = await readNetwork(onnx, options);
   const names = await readClassNames(onnx, options.classes, options);
-  const output = scoresIn(network.graph, names.length);
+  const output = scoresIn(network, gram.extractor as unknown as InputSettings, names.length);
   const listed = sounds.length > 0;
   const chosen = listed ? chooseClasses([sounds].flat(), names) : indices(names.length);
   const tags = { output, indices: chosen, minConfidence, listed };

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import tagger from '../../../../components/tagger.js';
 import { testComponent } from '../../../../src/component-api.js';
 import { Random } from '../../../../src/sound/dsp/random.js';
+import { SoundsAndStretches } from '../../../../src/sound/find/stretches.js';
 import {
   loadTagger,
   readClip,
@@ -13,7 +14,6 @@ import {
 } from '../../../../src/sound/index.js';
 import { chooseClasses } from '../../../../src/sound/name/tag/choice.js';
 import { parseClassNames } from '../../../../src/sound/name/tag/class-names.js';
-import { SoundsAndStretches } from '../../../../src/sound/find/stretches.js';
 import { scratchFolder } from '../../../support/folders.js';
 import { LOCALLY, tone } from '../../../support/labelled-sounds.js';
 import { needShared } from '../../../support/needs.js';
@@ -74,6 +74,11 @@ test('a tagger names what is listed, several at once, anywhere in a long sound, 
   await expect(loadTagger(file, { classes })).rejects.toThrow(/2 class names.*"logits" \[any, 3\]/);
 });
 
+test('an output whose width is not declared is found by running the network', async () => {
+  const tagger = await loadTagger(tinyNetworkFile({ declared: false }));
+  expect(tagger.classify(scene(1, [200, 0, 1])).label).toBe('Hum');
+});
+
 test('short sounds and the stretches between them are the same however the stream is split', () => {
   const { samples } = scene(20, [1000, 8, 0.5], [1000, 10, 0.5]);
   const [whole, ...others] = [samples.length, 160, 7001].map((size) => {
@@ -93,6 +98,8 @@ test('the tagger and the command hear the same: a beep once, and a hum for as lo
   const [onnx, file] = [tinyNetworkFile(), join(scratchFolder(), 'scene.wav')];
   await writeWav(file, scene(16, [200, 0, 16], [1000, 5.5, 1]));
   const live = await testComponent(tagger, { onnx, sounds: ['hum,beep'] });
+  const audio = [];
+  await live.bus.listen('/nao/audition/tagged/', ({ eventId }) => audio.push(eventId));
   await live.hear(file);
   await live.stop();
   const args = [
@@ -110,6 +117,7 @@ test('the tagger and the command hear the same: a beep once, and a hum for as lo
   const { code, stdout, stderr } = await rsb(args);
   const events = jsonLines(stdout);
   expect([code, stderr]).toEqual([1, expect.stringMatching(/^rsb: Cannot read gone.wav.*\n$/)]);
+  expect(live.events.map(({ causes }) => causes.at(-1).eventId)).toEqual(audio);
   expect(live.events.map(({ scope, data }) => [scope, data.name, data.duration])).toEqual(
     events.map(({ label, onset, offset }) => [
       '/nao/audition/tag/',

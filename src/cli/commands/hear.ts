@@ -1,0 +1,178 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { checkName } from '../../component/definition.js';
+import { addOptions, type OptionSpecs, type OptionValues, valuesOf } from '../../component/options.js';
+import { LOG_LEVEL_OPTION } from '../../component/reports.js';
+import type { RunningConsole } from '../../console/console.js';
+import { codeOf, InputError, messageOf } from '../../errors.js';
+import { taughtModelPath } from '../../hearing/model/open.js';
+import { BUILT_IN_OPTIONS, SENSITIVITY_OPTIONS } from '../../hearing/model/options.js';
+import { SCOPES } from '../../hearing/scopes.js';
+import { BUILT_IN_SOUNDS } from '../../sound/name/built-in/sounds.js';
+import { transportOptions } from '../../transport/catalog.js';
+import { examples } from '../arguments.js';
+import { Display } from '../hear/display.js';
+import { Ensemble } from '../hear/ensemble.js';
+import { printJson, printLine } from '../output.js';
+import { stopSignal } from '../signals.js';
+import { whenAborted } from '../tools/tool.js';
+
+const OPTIONS = {
+  ...BUILT_IN_OPTIONS,
+  list: { type: 'boolean', help: 'print the built-in sounds, and end' },
+  model: {
+    type: 'string',
+    value: 'file',
+    help: 'a trained model; if the file is missing, it is made to keep what you teach',
+  },
+  ...SENSITIVITY_OPTIONS,
+  file: {
+    type: 'string',
+    short: 'f',
+    value: 'file',
+    help: 'hear a recording instead of the microphone',
+    conflicts: ['device', 'url', 'channels'],
+  },
+  rate: { type: 'number', help: "with -f the speed, where 2 is twice as fast; else the microphone's Hz" },
+  device: { type: 'string', value: 'name', help: 'a microphone that "rsb doctor" lists', conflicts: ['url'] },
+  channels: { type: 'integer', help: "the microphone's channels (default: 1)" },
+  useChannels: { type: 'string', value: 'list', help: 'the channels to hear, counted from 0, such as 0-3,5' },
+  url: {
+    type: 'string',
+    value: '[name=]url',
+    multiple: true,
+    help: "hear a camera's or another RTSP or HTTP stream instead; repeatable",
+  },
+  rules: { type: 'string', value: 'file', help: 'act on sounds by these rules' },
+  mqtt: { type: 'string', value: 'url', help: 'publish sounds and health to this MQTT broker' },
+  web: { type: 'boolean', help: 'also serve the console, and open it in a browser' },
+  json: { type: 'boolean', help: 'print one JSON object a sound' },
+  bus: {
+    type: 'string',
+    value: 'uri',
+    help: 'the bus to join, or else to serve (default: the configured one)',
+  },
+  name: { type: 'string', value: 'name', help: 'a name for this place, if several hear on one bus' },
+  logLevel: { ...LOG_LEVEL_OPTION, default: 'warn' },
+} as const satisfies OptionSpecs;
+
+type Options = OptionValues<typeof OPTIONS>;
+
+/** Seconds. Longer than a component's own, since each chunk costs CPU time and windows come only twice a second. */
+const CHUNK = 0.1;
+const CONSOLE_PORT = '4444';
+
+/** On the usual port if that is free, so that a bookmark works. */
+async function serveConsole(bus: string, audio: string, { note }: Display): Promise<RunningConsole> {
+  const [{ startConsole }, { openBrowser }, { TypeCatalog }] = await Promise.all([
+    import('../../console/console.js'),
+    import('../../console/open-browser.js'),
+    import('../../payload/proto/catalog.js'),
+  ]);
+  const { segments, tagged, soundEvents, tags, onsets, directions } = SCOPES;
+  const types = await TypeCatalog.load([], [], false);
+  const start = (port: string): Promise<RunningConsole> =>
+    startConsole({
+      bus,
+      listen: transportOptions('ws', { port }),
+      scopes: {
+        audio,
+        microphone: audio,
+        segments: [segments, tagged],
+        sounds: [soundEvents, tags],
+        onsets: [onsets],
+        directions,
+      },
+      types,
+      onError: ({ message }) => note(message),
+      onStatus() {},
+    });
+  const running = await start(CONSOLE_PORT).catch(() => start('0'));
+  note(`The console is at ${running.url}`);
+  openBrowser(running.url);
+  return running;
+}
+
+async function startAudio(ensemble: Ensemble, options: Options, output: string): Promise<void> {
+  const { file, rate, device, channels, useChannels, url } = options;
+  const given = { output, rate, useChannels, chunk: CHUNK };
+  if (file !== undefined) return ensemble.start('player', { ...given, file }, printLine);
+  await ensemble
+    .start('microphone', { ...given, device, channels, url }, printLine)
+    .catch((cause: unknown) => {
+      if (codeOf(cause) !== 'CAPTURE_FAILED' || url.length > 0) throw cause;
+      const hint = 'Without a microphone, try a recording with -f FILE, or a camera with --url URL.';
+      throw new InputError(`${messageOf(cause)}\n${hint}`, { cause });
+    });
+}
+
+function greeting({ file, sounds, model }: Options): string {
+  const listed = sounds.join(',').replaceAll(/\s*,\s*/g, ', ');
+  const path = model ?? taughtModelPath();
+  const builtIn = listed.replace(/^all$/, 'all built-in sounds');
+  const what = [builtIn, existsSync(path) && `${builtIn ? 'what was taught to' : 'the sounds of'} ${path}`]
+    .filter(Boolean)
+    .join(' and ');
+  return `Listening ${file ? `to ${file} ` : ''}for ${what}. Ctrl-C ends it.`;
+}
+
+async function hear(options: Options): Promise<void> {
+  const { model, network, sensitivity, rules, mqtt, name, logLevel, bus = '' } = options;
+  if (name !== undefined) checkName(name);
+  const audio = name === undefined ? SCOPES.audio : `${SCOPES.audio}${name}/`;
+  const isNew = model === undefined || !existsSync(model);
+  const sounds = options.sounds.length === 0 && isNew ? ['all'] : options.sounds;
+  const display = new Display(audio, options.json ?? false);
+  const ensemble = new Ensemble(bus, display.log, (component) => ({
+    name: name === undefined ? component : `${component}-${name}`,
+    logLevel,
+  }));
+  const stopped = whenAborted(stopSignal());
+  let web: RunningConsole | undefined;
+
+  // In the order against a sound's way, so that none is missed.
+  async function run(): Promise<void> {
+    if (rules !== undefined) await ensemble.start('rules', { file: rules }, display.note);
+    if (mqtt !== undefined) await ensemble.start('mqtt', { url: mqtt, robot: name }, display.note);
+    const naming = { input: audio, model, sounds, network, sensitivity, json: true };
+    await ensemble.start('recognizer', naming, display.sound);
+    if (options.web) web = await serveConsole(bus, audio, display);
+    await display.watch(await ensemble.bus());
+    await startAudio(ensemble, options, audio);
+    display.note(greeting({ ...options, sounds }));
+    await ensemble.ended;
+    if (web && options.file !== undefined) {
+      display.note('The recording has ended. The console stays until Ctrl-C.');
+      await stopped;
+    }
+  }
+  try {
+    await Promise.race([run(), stopped]);
+  } finally {
+    await ensemble.close();
+    display.close();
+    await web?.close();
+  }
+}
+
+function list({ json }: Options): void {
+  for (const name of Object.keys(BUILT_IN_SOUNDS).sort())
+    json ? printJson({ name, classes: BUILT_IN_SOUNDS[name].classes }) : printLine(name);
+}
+
+export function define(command: Command): void {
+  addOptions(command, OPTIONS)
+    .addHelpText(
+      'after',
+      examples(
+        'rsb hear --sounds smoke-alarm,doorbell,dog',
+        'rsb hear -f night.flac --rate 20 --json',
+        'rsb hear --model home.model --web          # teach it your own sounds',
+        'rsb hear --url rtsp://door.local/stream1 --sounds knock --rules rules.yaml',
+      ),
+    )
+    .action(() => {
+      const options = valuesOf(command, OPTIONS) as Options;
+      return options.list ? list(options) : hear(options);
+    });
+}
