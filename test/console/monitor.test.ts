@@ -33,7 +33,9 @@ test('the command, the doctor, /health and /metrics follow a component from its 
 
   const [empty, emptyStatus] = await Promise.all([health('--json'), status()]);
   expect([empty.code, emptyStatus]).toEqual([1, 503]);
-  expect(jsonLines(empty.stdout)).toMatchObject([{ name: 'bus', ok: false, problem: /No component/ }]);
+  expect(jsonLines(empty.stdout)).toMatchObject([
+    { name: 'bus', ok: false, problem: expect.stringMatching(/No component/) },
+  ]);
 
   const arm = run();
   await arm.printed(/running/);

@@ -110,8 +110,8 @@ test('the launcher leaves the port to its bus component, serves while that is st
 
   const caller = await openBus(`socket://127.0.0.1:${port}?server=auto`);
   await (await caller.remote('/launch/control')).call('restart', 'bus');
-  await caller.close();
   await until(() => servings() === 3);
+  await until(() => caller.connected && caller.router.transports[0].clientCount === undefined);
 });
 
 test('a bus server hidden in a script gets its port too, also after a crash', async () => {

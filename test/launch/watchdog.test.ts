@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { HealthReporter } from '../../src/component/health/reporter.js';
@@ -15,15 +15,14 @@ test('a watchdog implies restarts', () => {
 });
 
 test('a component that hangs is ended by its watchdog, frozen or not, and its restarts back off', async () => {
-  const ready = { command: 'test -e fine' };
+  const ready = { command: 'test -e pids && test ! -e hung' };
   const system = await supervise({
     a: { command: SLEEPER, ready, interval: 50, wait: 300, grace: 50, watchdog: 100 },
   });
-  writeFileSync(join(system.folder, 'fine'), '');
   await system.start().catch(() => {});
   const { pid } = await system.reaches('a', 'running');
   process.kill(pid, 'SIGSTOP');
-  rmSync(join(system.folder, 'fine'));
+  writeFileSync(join(system.folder, 'hung'), '');
   await until(() => outlooks(system).length >= 2);
   expect(outlooks(system).slice(0, 2)).toEqual(['restarting in 0.25 s', 'restarting in 0.5 s']);
   expect(system.states).toContainEqual(

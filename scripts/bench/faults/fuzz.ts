@@ -85,6 +85,7 @@ const VERBS: Record<ControlVerb | 'unknown', true> = {
   hold: true,
   free: true,
   slow: true,
+  claim: true,
   leaving: true,
   keeping: true,
   dropped: true,

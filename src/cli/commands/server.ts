@@ -14,7 +14,9 @@ async function advertise(tool: Tool, name: string, urls: string[]): Promise<{ cl
 
 async function run(tool: Tool, uris: string[], name: string | undefined): Promise<void> {
   const stopped = whenAborted(stopSignal());
-  const servers = await startServers(uris.length > 0 ? uris : ['socket:'], (error) => tool.fault(error));
+  const servers = await startServers(uris.length > 0 ? uris : ['socket:'], (error) => tool.fault(error), {
+    claim: true,
+  });
   const urls = servers.map(({ url }) => url);
   let advertisement: { close(): Promise<void> } | undefined;
   try {

@@ -18,6 +18,8 @@ type Stage = 'greeting' | 'joined' | 'leaving' | 'quitting';
 /** A client's connection to its server, which may be rsb-node or an original. */
 export class ClientLink extends Link implements Session {
   readonly url: string;
+  /** Whether the server has left to make way for another. */
+  claimed = false;
   /** A busy server's `welcome` comes behind the events that it sent before it read the `hello`. */
   protected override readonly unpausedBytes = 16 * 2 ** 20;
   readonly #host: TransportHost;
@@ -71,6 +73,10 @@ export class ClientLink extends Link implements Session {
     if (this.isNative) this.tell('unlisten', scope);
   }
 
+  claim(): void {
+    this.tell('claim');
+  }
+
   end(): void {
     if (this.isOpen) this.#stage = 'quitting';
     this.finish();
@@ -111,6 +117,7 @@ export class ClientLink extends Link implements Session {
     if (verb === 'listening') this.#unanswered.shift()?.();
     else if (verb === 'leaving') {
       if (this.#stage === 'joined') this.#stage = 'leaving';
+      this.claimed = argument === 'claimed';
       this.outgoing.writeAll();
       this.tell('keeping');
     } else if (verb === 'dropped') {

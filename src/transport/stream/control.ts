@@ -35,7 +35,9 @@ export type ControlVerb =
   | 'free'
   /** Either side: you take events so slowly that an informer on this scope has waited for over a second. */
   | 'slow'
-  /** Server: I am about to leave, so keep further events. Answered by `keeping`. */
+  /** Client: I am `rsb server`, and want your port. A server in mode auto then leaves. */
+  | 'claim'
+  /** Server: I am about to leave, so keep further events; with `claimed`, leave the port free. Answered by `keeping`. */
   | 'leaving'
   | 'keeping'
   /** Server: you were too slow or silent, and get nothing more on this connection. */

@@ -21,6 +21,7 @@ const EVERYTHING = ['/', RETAINED_SCOPE];
 
 /** The server's side of one client's connection. */
 export class ServerLink extends Link {
+  onClaim: (() => void) | undefined;
   readonly #hub: Hub;
   readonly #report: (error: RsbError) => void;
   readonly #wanted = new Set<string>();
@@ -47,9 +48,9 @@ export class ServerLink extends Link {
   }
 
   /** Resolves once all that the client sent has been routed, and it keeps the rest for the next server. */
-  announceLeaving(): Promise<unknown> {
+  announceLeaving(claimed: boolean): Promise<unknown> {
     if (!this.isNative || !this.isOpen) return Promise.resolve();
-    this.tell('leaving');
+    this.tell('leaving', claimed ? 'claimed' : '');
     const keeping = new Promise<void>((resolve) => {
       this.#onKeeping = resolve;
     });
@@ -79,6 +80,7 @@ export class ServerLink extends Link {
     if (verb === 'listen') this.#listen(argument);
     else if (verb === 'unlisten') this.#unlisten(argument);
     else if (verb === 'keeping') this.#onKeeping?.();
+    else if (verb === 'claim') this.onClaim?.();
     else if (verb === 'filter') {
       this.#gets = 'wanted';
       for (const scope of EVERYTHING) if (!this.#wanted.has(scope)) this.#hub.delete(scope, this);

@@ -1,24 +1,29 @@
 import { codeOf, messageOf } from '../../errors.js';
-import { delay } from '../../schedule.js';
+import { atMost, delay } from '../../schedule.js';
 import { ConnectionError } from '../errors.js';
 import { ReconnectingTransport } from '../reconnecting-transport.js';
-import type { Session } from '../session.js';
 import type { Transport, TransportHost } from '../transport.js';
 import { ClientLink } from './client-link.js';
 import type { Connector } from './connector.js';
-import { serve } from './serving-session.js';
+import { type StreamSession, serve } from './serving-session.js';
 
 const REJOIN_GRACE_MS = 500;
 const ELECTION_ROUNDS = 5;
+/** How long a server gets to give its port up, and how long the others then leave it free. */
+const CLAIM_MS = 3000;
 
-async function join(connector: Connector, host: TransportHost, signal: AbortSignal): Promise<Session> {
+async function join(connector: Connector, host: TransportHost, signal: AbortSignal): Promise<ClientLink> {
   const link = new ClientLink(await connector.dial(signal), connector, host);
   await link.greeted(signal);
   return link;
 }
 
 /** The port decides the election: whoever fails to take it finds the winner there. */
-async function joinOrServe(connector: Connector, host: TransportHost, signal: AbortSignal): Promise<Session> {
+async function joinOrServe(
+  connector: Connector,
+  host: TransportHost,
+  signal: AbortSignal,
+): Promise<StreamSession> {
   for (let round = 1; ; round++) {
     const unreachable = await join(connector, host, signal).catch((error: Error) => error);
     if (!(unreachable instanceof Error)) return unreachable;
@@ -34,16 +39,34 @@ async function joinOrServe(connector: Connector, host: TransportHost, signal: Ab
   }
 }
 
+/** Asks whoever has the port to give it up, which only a server in mode auto does. Never rejects. */
+export async function claimPort(connector: Connector): Promise<void> {
+  const host: TransportHost = { receive() {}, report() {}, status() {} };
+  const link = await join(connector, host, AbortSignal.timeout(CLAIM_MS)).catch(() => undefined);
+  if (!link) return;
+  link.claim();
+  await atMost(CLAIM_MS, link.closed);
+  link.end();
+}
+
 /** RSB's socket protocol over any byte stream: as client, as server, or as whichever is needed. */
 export function openStream(connector: Connector, host: TransportHost): Promise<Transport> {
   const { role, limits } = connector;
   const enter = { client: join, server: serve, auto: joinOrServe }[role];
+  let last: StreamSession | undefined;
+  let claimedUntil = 0;
+  const dial = async (signal: AbortSignal): Promise<StreamSession> => {
+    if (last?.claimed) claimedUntil = performance.now() + CLAIM_MS;
+    last = undefined;
+    last = await (performance.now() < claimedUntil ? join : enter)(connector, host, signal);
+    return last;
+  };
   return ReconnectingTransport.open(
     {
       maxFrameSize: limits.maxFrameSize,
       rejoinGrace: REJOIN_GRACE_MS,
       closePatience: REJOIN_GRACE_MS + limits.stallTimeout,
-      dial: (signal) => enter(connector, host, signal),
+      dial,
     },
     host,
   );

@@ -25,11 +25,12 @@ export class StreamServer {
     connector: Connector,
     hub: Hub,
     report: (error: RsbError) => void,
-    name?: string,
+    { name, onClaim }: { name?: string; onClaim?: () => void } = {},
   ): Promise<StreamServer> {
     const links = new Set<ServerLink>();
     const acceptor = await connector.listen((channel) => {
       const link = new ServerLink(channel, connector.limits, hub, { report, name });
+      link.onClaim = onClaim;
       links.add(link);
       void link.closed.then(() => links.delete(link));
     });
@@ -54,10 +55,10 @@ export class StreamServer {
   }
 
   /** Routes what clients have sent so far, delivers it, and ends each connection. */
-  async close(): Promise<void> {
+  async close(claimed = false): Promise<void> {
     this.#acceptor.close();
     const links = [...this.#links];
-    const own = atMost(this.#patience, Promise.all(links.map((link) => link.announceLeaving())));
+    const own = atMost(this.#patience, Promise.all(links.map((link) => link.announceLeaving(claimed))));
     lastEvents.set(
       this.#hub,
       Promise.all([lastEvents.get(this.#hub), own]).then(() => {}),
