@@ -11,11 +11,11 @@ import { addressOf } from './addresses.js';
 import { ConfiguredConnections, type Connections } from './connections.js';
 import { serveOnEach } from './control.js';
 import { allOptions, checkName, checkPort, optionsOfPort } from './definition.js';
+import { checkHandler, EventInput } from './event-input.js';
+import { EventOutput } from './event-output.js';
 import { checkOutput } from './health/ports.js';
 import { HealthReporter } from './health/reporter.js';
-import { checkHandler, Intake } from './intake.js';
 import { createLog, pinoLevel, Warnings } from './log.js';
-import { Outlet } from './outlet.js';
 import { AdjustableOptions } from './parameters.js';
 import { busReports, type LogLevel } from './reports.js';
 import type { AnyComponent, ComponentContext, Port, SpecialPort, Work } from './types.js';
@@ -59,8 +59,8 @@ class Runtime {
   readonly #parameters: AdjustableOptions;
   readonly #connections: Connections;
   readonly #context: ComponentContext;
-  readonly #intakes: Intake[] = [];
-  readonly #outlets: Outlet[] = [];
+  readonly #inputs: EventInput[] = [];
+  readonly #outputs: EventOutput[] = [];
   readonly #stop = new AbortController();
   readonly #stopped = new Promise<void>((resolve) =>
     this.#stop.signal.addEventListener('abort', () => resolve()),
@@ -155,9 +155,9 @@ class Runtime {
   }
 
   async #serve(work: Work, fail: (error: unknown) => void): Promise<void> {
-    const isOwn = (id: string): boolean => this.#outlets.some(({ senderId }) => senderId === id);
-    for (const intake of this.#intakes) await intake.open(isOwn);
-    for (const outlet of this.#outlets) await outlet.open();
+    const isOwn = (id: string): boolean => this.#outputs.some(({ senderId }) => senderId === id);
+    for (const input of this.#inputs) await input.open(isOwn);
+    for (const output of this.#outputs) await output.open();
     await this.#context.bus();
     await this.#announce(work);
     const own = async (): Promise<void> => {
@@ -166,7 +166,7 @@ class Runtime {
       this.#stop.abort();
     };
     await Promise.all(
-      [own(), ...this.#intakes.map((intake) => intake.run(this.#stopped))].map((task) => task.catch(fail)),
+      [own(), ...this.#inputs.map((input) => input.run(this.#stopped))].map((task) => task.catch(fail)),
     );
   }
 
@@ -197,7 +197,7 @@ class Runtime {
     const ownDrain = typeof own.drain === 'function' ? own.drain : own.drain?.handler;
     return {
       health: { resultType: Health, handler: () => this.#health.now() },
-      ...Object.assign({}, ...this.#intakes.map(({ methods }) => methods).reverse()),
+      ...Object.assign({}, ...this.#inputs.map(({ methods }) => methods).reverse()),
       ...own,
       status: (_argument, request) => {
         request.replyInfos = Object.fromEntries(
@@ -211,7 +211,7 @@ class Runtime {
         const flush = async (): Promise<unknown> =>
           Promise.all((await this.#connections.all()).map(({ router }) => router.flush()));
         await flush();
-        await Promise.all(this.#intakes.map((intake) => intake.drain()));
+        await Promise.all(this.#inputs.map((input) => input.drain()));
         const result = await ownDrain?.(argument, request);
         await flush();
         return result;
@@ -220,24 +220,24 @@ class Runtime {
   }
 
   #route(): string {
-    const [input, output] = [this.#intakes.at(0), this.#outlets.at(0)];
+    const [input, output] = [this.#inputs.at(0), this.#outputs.at(0)];
     const ends = [input && `from ${input.scope}`, output && `to ${output.scope}`].filter(Boolean).join(' ');
     return input?.group === undefined ? ends : `${ends}, in the group ${input.group}`;
   }
 
   #addInput(port: Port, address: string | undefined, other: string | undefined, group?: string): unknown {
     const { uri, scope } = addressOf(address, other, this.#checked(port, 'input').scope);
-    const intake = new Intake(this.#context, { ...port, scope }, () => this.#connections.open(uri), group);
-    this.#intakes.push(intake);
-    return adapted(port, intake, this.#context);
+    const input = new EventInput(this.#context, { ...port, scope }, () => this.#connections.open(uri), group);
+    this.#inputs.push(input);
+    return adapted(port, input, this.#context);
   }
 
   #addOutput(port: Port, address: string | undefined, other: string | undefined): unknown {
     const { uri, scope } = addressOf(address, other, this.#checked(port, 'output').scope);
-    const outlet = new Outlet({ ...port, scope }, () => this.#connections.open(uri), this.#settings);
-    this.#outlets.push(outlet);
-    checkOutput(this.#context.health, port, outlet);
-    return adapted(port, outlet, this.#context);
+    const output = new EventOutput({ ...port, scope }, () => this.#connections.open(uri), this.#settings);
+    this.#outputs.push(output);
+    checkOutput(this.#context.health, port, output);
+    return adapted(port, output, this.#context);
   }
 
   /** The options of a further port are no flags, so they have their defaults. */
@@ -259,7 +259,7 @@ class Runtime {
   }
 }
 
-function adapted(port: Port, plain: Intake | Outlet, component: ComponentContext): unknown {
+function adapted(port: Port, plain: EventInput | EventOutput, component: ComponentContext): unknown {
   return (port as Partial<SpecialPort<unknown, unknown>>).adapt?.(plain as never, component) ?? plain;
 }
 

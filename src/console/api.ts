@@ -9,7 +9,7 @@ import { checkFormat, frameCount } from '../audio/sound.js';
 import type { Bus } from '../bus/bus.js';
 import type { CallProgress } from '../bus/rpc/method-request.js';
 import { A_SWITCH, aWrittenNumber, checked, checkKeys } from '../checks.js';
-import { Outlet } from '../component/outlet.js';
+import { EventOutput } from '../component/event-output.js';
 import { InputError } from '../errors.js';
 import type { Filter } from '../event/filters.js';
 import { isWithin, parseScope, RESERVED_SCOPE } from '../event/scope.js';
@@ -170,9 +170,9 @@ export class Api {
       encoding: parsePcmFormat(name),
     };
     checkFormat(format, 'The audio');
-    const outlet = new Outlet<SoundChunk>({ scope, type: SoundChunk }, () => this.#connectedBus());
-    const informer = await outlet.open();
-    const output = audioOutput(outlet);
+    const events = new EventOutput<SoundChunk>({ scope, type: SoundChunk }, () => this.#connectedBus());
+    const informer = await events.open();
+    const output = audioOutput(events);
     const feed = { kind: 'pipe', format, bytes: () => rawAudio(exchange) } as const;
     const blocks = timedBlocks(feed, CHUNK_SECONDS, new RateCheck(format.rate, 'pipe'), exchange.signal);
     let frames = 0;

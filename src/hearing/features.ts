@@ -1,7 +1,7 @@
 // A described sound on the bus, between the feature stage and the classifier.
 import { chunkToBlock } from '../audio/chunk.js';
 import { type Sound, toMono } from '../audio/sound.js';
-import { checkHandler, type Intake } from '../component/intake.js';
+import { checkHandler, type EventInput } from '../component/event-input.js';
 import type { Output } from '../component/types.js';
 import type { EventId, EventKey } from '../event/event-id.js';
 import type { SoundFeatures, SoundFeaturesFields } from '../payload/generated/messages.js';
@@ -66,14 +66,14 @@ export function featureOutput(output: Output<SoundFeaturesFields>): FeatureOutpu
 }
 
 /** @internal */
-export function featureInput(intake: Intake<SoundFeatures>): FeatureInput {
+export function featureInput(events: EventInput<SoundFeatures>): FeatureInput {
   return {
-    scope: intake.scope,
+    scope: events.scope,
     onSound(onSound, { model, onOnset }) {
       checkHandler(onSound, 'onSound');
-      shareSensitivity(intake.component, model).catch(() => {});
+      shareSensitivity(events.component, model).catch(() => {});
       const streams = new Map<string, [Namer, Deliveries<Heard>]>();
-      intake.onEvent(async ({ data, scope, senderId, causes }, origin) => {
+      events.onEvent(async ({ data, scope, senderId, causes }, origin) => {
         const { fingerprint, rows, columns, audio, duration, direction, directionConfidence } = data;
         const [source, sourceId] = [data.source || scope, data.sourceId || senderId];
         const key = `${sourceId} ${source}`;

@@ -1,5 +1,5 @@
 // The usual inputs and outputs of the hearing pipeline.
-import type { Intake } from '../component/intake.js';
+import type { EventInput } from '../component/event-input.js';
 import type { SpecialPort } from '../component/types.js';
 import { SoundChunk, SoundEvent, SoundFeatures } from '../payload/generated/messages.js';
 import { type AudioOutput, audioOutput } from './audio-output.js';
@@ -31,11 +31,11 @@ export const inputs: {
   /** The sounds that have been named. */
   readonly soundEvents: { readonly scope: string; readonly type: typeof SoundEvent };
 } = {
-  audio: { ...AUDIO, options: STREAM_OPTIONS, adapt: (intake: Intake) => new AudioInput(intake) },
+  audio: { ...AUDIO, options: STREAM_OPTIONS, adapt: (events: EventInput) => new AudioInput(events) },
   sounds: {
     ...AUDIO,
     options: { ...DETECTOR_OPTIONS, ...STREAM_OPTIONS },
-    adapt: (intake: Intake) => new SoundInput(intake),
+    adapt: (events: EventInput) => new SoundInput(events),
   },
   segments: { ...SEGMENTS, adapt: segmentInput },
   features: { ...FEATURES, adapt: featureInput },

@@ -3,7 +3,7 @@
 import { blockToChunk, chunkToBlock } from '../audio/chunk.js';
 import { takeIn } from '../audio/intake/whole-sound.js';
 import { type Sound, toMono } from '../audio/sound.js';
-import { checkHandler, type Intake } from '../component/intake.js';
+import { checkHandler, type EventInput } from '../component/event-input.js';
 import type { Origin, Output } from '../component/types.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventId } from '../event/event-id.js';
@@ -116,13 +116,13 @@ function readSegment(event: BusEvent<SoundChunk>, { branch, causes }: Origin): E
 }
 
 /** @internal */
-export function segmentInput(intake: Intake<SoundChunk>): SegmentInput {
+export function segmentInput(events: EventInput<SoundChunk>): SegmentInput {
   function onCandidate(handler: (candidate: Excerpt) => unknown): void {
     checkHandler(handler, 'onCandidate');
-    intake.onEvent((event, origin) => handler(readSegment(event, origin)));
+    events.onEvent((event, origin) => handler(readSegment(event, origin)));
   }
   return {
-    scope: intake.scope,
+    scope: events.scope,
     onCandidate,
     onSound(handler) {
       checkHandler(handler, 'onSound');

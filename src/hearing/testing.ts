@@ -9,7 +9,7 @@ import type { CallOptions } from '../bus/rpc/remote-server.js';
 import { addressOf } from '../component/addresses.js';
 import type { Connections } from '../component/connections.js';
 import { checkDefinition } from '../component/definition.js';
-import { Outlet } from '../component/outlet.js';
+import { EventOutput } from '../component/event-output.js';
 import { runComponent } from '../component/runtime.js';
 import { settingsFrom } from '../component/settings.js';
 import type { AnyComponent, Output } from '../component/types.js';
@@ -131,10 +131,10 @@ export async function testComponent(
       }),
       gone,
     ]);
-  let sender: Outlet | undefined;
-  const intoInput = (): Outlet => {
+  let sender: EventOutput | undefined;
+  const intoInput = (): EventOutput => {
     if (!input) throw new InputError(`${settings.name} has no input to send to. Use call() or bus.`);
-    sender ??= new Outlet({ ...input, scope: scopeOf('input', input.scope) }, async () => bus);
+    sender ??= new EventOutput({ ...input, scope: scopeOf('input', input.scope) }, async () => bus);
     return sender;
   };
   return {

@@ -1,5 +1,6 @@
 import { messageOf } from '../errors.js';
 import type { Health } from '../payload/generated/messages.js';
+import { JobQueue } from '../schedule.js';
 import type { Check } from './checks.js';
 import { HostError, LaunchError } from './errors.js';
 import type { Host } from './hosts/host.js';
@@ -47,7 +48,7 @@ export class Unit {
   requests = 0;
   readonly #parts: UnitParts;
   readonly #restarts: Restarts;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #jobs = new JobQueue();
   #health: ProcessHealth | undefined;
   #goal: Goal = 'unasked';
   #passingShows: PassingCheck = 'another-copy';
@@ -119,18 +120,20 @@ export class Unit {
   }
 
   #alone(work: () => Promise<void>): Promise<void> {
-    const done = this.#queue.then(work).catch((error: unknown) => {
-      const unreachable = error instanceof HostError;
-      if (!unreachable) this.#oweNothing();
-      this.#show({
-        state: unreachable || this.#health ? 'unknown' : 'stopped',
-        detail: messageOf(error),
-        failed: true,
-      });
-      throw new LaunchError(`${this.component.name}: ${messageOf(error)}`);
+    return this.#jobs.run(async () => {
+      try {
+        await work();
+      } catch (error) {
+        const unreachable = error instanceof HostError;
+        if (!unreachable) this.#oweNothing();
+        this.#show({
+          state: unreachable || this.#health ? 'unknown' : 'stopped',
+          detail: messageOf(error),
+          failed: true,
+        });
+        throw new LaunchError(`${this.component.name}: ${messageOf(error)}`);
+      }
     });
-    this.#queue = done.catch(() => {});
-    return done;
   }
 
   async #launch(evenIfExternal: boolean): Promise<void> {

@@ -7,7 +7,7 @@ import type { BusEvent } from '../event/event.js';
 import type { AudioOutput } from '../hearing/audio-output.js';
 import type { SoundEvent, SoundSources } from '../payload/generated/messages.js';
 import { keepTrying, stayConnected } from '../reconnect.js';
-import { atMost, delay } from '../schedule.js';
+import { atMost, delay, JobQueue } from '../schedule.js';
 import { fromWire, type WireDirection } from '../sound/locate/sound-direction.js';
 import { parsePcm } from './audio/coding.js';
 import { type BridgeAddress, bridgeAddress } from './bridge/address.js';
@@ -37,7 +37,7 @@ export class RosLink {
   readonly #stop = new AbortController();
   #bridge: BridgeConnection | undefined;
   /** The feed's work on all connections so far. */
-  #feeding: Promise<void> = Promise.resolve();
+  readonly #feeding = new JobQueue();
   #lastDial = -Infinity;
   #hasNamedFrame = false;
 
@@ -91,7 +91,7 @@ export class RosLink {
   async close(): Promise<void> {
     this.#stop.abort();
     await Promise.all([this.#bridge?.close(), atMost(RELEASE_MS, this.#requests.release())]);
-    await this.#feeding;
+    await this.#feeding.settled;
   }
 
   sendSound(event: BusEvent<SoundEvent>): void {
@@ -153,9 +153,7 @@ export class RosLink {
     for (const [name, type] of Object.entries(RESULT_TOPICS))
       bridge.advertise(`${this.#prefix}/${name}`, type);
     this.#requests.listen(bridge);
-    this.#feeding = this.#feeding
-      .then(() => this.#feed.follow(bridge))
-      .catch((error) => this.#stop.abort(error));
+    void this.#feeding.run(() => this.#feed.follow(bridge).catch((error) => this.#stop.abort(error)));
   }
 
   #fault(error: unknown): void {

@@ -3,7 +3,7 @@ import type { Reader } from '../../bus/reader.js';
 import { now } from '../../event/clock.js';
 import type { BusEvent } from '../../event/event.js';
 import { SoundChunk, SoundEvent } from '../../payload/generated/messages.js';
-import type { Outlet } from '../outlet.js';
+import type { EventOutput } from '../event-output.js';
 import type { Port } from '../types.js';
 import type { HealthChecks } from './checks.js';
 import { BEAT_MS } from './roster.js';
@@ -72,7 +72,7 @@ export class InputChecks {
 }
 
 /** Others, such as a player, wait for their listeners as a matter of course. */
-export function checkOutput(health: HealthChecks, { type }: Port, outlet: Outlet): void {
+export function checkOutput(health: HealthChecks, { type }: Port, output: EventOutput): void {
   if (type !== SoundEvent) return;
-  health.check(`held ${outlet.scope}`, () => outlet.holdUp && `Its results wait. ${outlet.holdUp}`);
+  health.check(`held ${output.scope}`, () => output.holdUp && `Its results wait. ${output.holdUp}`);
 }

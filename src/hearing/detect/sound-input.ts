@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CUT_SHOWN_MS, type SignalFault } from '../../audio/intake/faults.js';
-import { checkHandler, type Intake } from '../../component/intake.js';
+import { checkHandler, type EventInput } from '../../component/event-input.js';
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
 import type { EventKey } from '../../event/event-id.js';
@@ -45,9 +45,9 @@ export class SoundInput extends AudioInput {
   readonly #component: ComponentContext;
 
   /** @internal */
-  constructor(intake: Intake) {
-    super(intake);
-    this.#component = intake.component;
+  constructor(events: EventInput) {
+    super(events);
+    this.#component = events.component;
   }
 
   /**

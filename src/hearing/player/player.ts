@@ -6,6 +6,7 @@ import type { MediaSource } from '../../bus/media/source.js';
 import type { Methods } from '../../bus/rpc/local-server.js';
 import { InputError } from '../../errors.js';
 import type { EventKey } from '../../event/event-id.js';
+import { JobQueue } from '../../schedule.js';
 import type { AudioOutput } from '../audio-output.js';
 import { MediaFolder } from './media-folder.js';
 import { NO_TRACK, openTrack, type TrackChunk } from './track.js';
@@ -33,7 +34,7 @@ export class Player {
   readonly #useChannels: ChannelChoice;
   #volume: number;
   #played: EventKey[] = [];
-  #loads: Promise<unknown> = Promise.resolve();
+  readonly #loads = new JobQueue();
 
   private constructor(
     output: AudioOutput,
@@ -76,11 +77,7 @@ export class Player {
   get methods(): Methods {
     return {
       ...mediaMethods(this.#playback),
-      load: (name) => {
-        const loaded = this.#loads.then(() => this.#load(name));
-        this.#loads = loaded.catch(() => {});
-        return loaded;
-      },
+      load: (name) => this.#loads.run(() => this.#load(name)),
       volume: (argument) => (argument === undefined ? this.#volume : this.#setVolume(argument)),
     };
   }

@@ -1,8 +1,9 @@
 import type { Gap } from '../../audio/gaps/gap-tracker.js';
 import { type ChannelChoice, chosenChannels, parseChannels } from '../../audio/intake/channel-choice.js';
-import { checkHandler, type Intake } from '../../component/intake.js';
+import { checkHandler, type EventInput } from '../../component/event-input.js';
 import type { OptionSpecs, OptionValues } from '../../component/options.js';
 import type { BusEvent } from '../../event/event.js';
+import { JobQueue } from '../../schedule.js';
 import { channelsOf, type MicrophoneArray } from '../../sound/locate/array.js';
 import { MARKS } from '../scopes.js';
 import { AudioStreams } from './audio-streams.js';
@@ -46,28 +47,28 @@ export class AudioInput {
   readonly scope: string;
   /** The channels that `--use-channels` names, if it is given. */
   readonly useChannels: ChannelChoice;
-  readonly #intake: Intake;
+  readonly #events: EventInput;
   readonly #follows: Follow[] = [];
   readonly #streams: AudioStreams;
   #array: MicrophoneArray | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
-  #queued = 0;
+  readonly #jobs = new JobQueue();
+  readonly #preparations: Promise<void>[] = [];
   #caughtUp = false;
   #ticker: NodeJS.Timeout | undefined;
 
   /** @internal */
-  constructor(intake: Intake) {
-    const { log, warn, options } = intake.component;
-    this.scope = intake.scope;
+  constructor(events: EventInput) {
+    const { log, warn, options } = events.component;
+    this.scope = events.scope;
     this.useChannels = parseChannels((options as OptionValues<typeof STREAM_OPTIONS>).useChannels);
-    this.#intake = intake;
+    this.#events = events;
     this.#streams = new AudioStreams({
       ...(options as OptionValues<typeof STREAM_OPTIONS>),
       follows: this.#follows,
       channelsIn: (format) => this.#channelsIn(format.channels),
-      missing: () => intake.missing,
+      missing: () => events.missing,
       onChange: (scope, change) => log.info({ scope }, `the audio on ${scope} ${change}`),
-      onFailure: (scope, error) => intake.reject(scope, error),
+      onFailure: (scope, error) => events.reject(scope, error),
       onGap: (scope, gap) => {
         const { reason, lost, duration } = gap;
         const message = `A gap in the audio on ${scope}: ${describeGap(gap)}.`;
@@ -93,16 +94,16 @@ export class AudioInput {
   protected follow(follow: Follow, array?: MicrophoneArray): void {
     this.#array ??= array;
     if (this.#follows.push(follow) > 1) return;
-    const { component } = this.#intake;
+    const { component } = this.#events;
     checkAudio(component.health, this.scope, this.#streams);
     const setPaused = (paused: boolean): Promise<void> =>
-      this.#intake.inTurn(() => void this.#enqueue(() => this.#streams.setPaused(paused)));
-    this.#intake.consume({
+      this.#events.inTurn(() => void this.#jobs.run(() => this.#streams.setPaused(paused)));
+    this.#events.consume({
       begin: () => {
         this.#ticker = setInterval(() => this.#tick(), TICK_MS).unref();
       },
       take: (event) => this.#take(event),
-      settle: () => this.#queue,
+      settle: () => Promise.all([...this.#preparations, this.#jobs.settled]),
       finish: () => {
         clearInterval(this.#ticker);
         return this.restart();
@@ -113,14 +114,13 @@ export class AudioInput {
 
   /** @internal `work` is done before any audio is taken. */
   protected prepare(work: () => Promise<void>): void {
-    this.#queue = Promise.all([this.#queue, work()]);
     // A failure stops the component once it opens its input.
-    this.#queue.catch(() => {});
+    this.#preparations.push(this.#jobs.run(work));
   }
 
   /** @internal Closes all that is open. Streams go on with new followers. */
   protected restart(): Promise<void> {
-    return this.#enqueue(() => this.#streams.endAll());
+    return this.#jobs.run(() => this.#streams.endAll());
   }
 
   #channelsIn(total: number): ReturnType<ChannelsIn> {
@@ -134,10 +134,10 @@ export class AudioInput {
   }
 
   #take(event: BusEvent<Uint8Array>): Promise<void> | undefined {
-    this.#caughtUp ||= this.#intake.pending === 0;
+    this.#caughtUp ||= this.#events.pending === 0;
     // A detector's segment repeats audio that has been heard already.
     if (MARKS.onset in event.userInfos) return undefined;
-    return this.#enqueue(() => this.#streams.push(event, this.#intake.originOf(event)));
+    return this.#jobs.run(() => this.#streams.push(event, this.#events.originOf(event)));
   }
 
   /**
@@ -145,16 +145,8 @@ export class AudioInput {
    * computing, frozen, held back by a listener or away from the bus says nothing about a source.
    */
   #tick(): void {
-    const listening = this.#caughtUp || (this.#intake.pending === 0 && this.#queued === 0);
+    const listening = this.#caughtUp || (this.#events.pending === 0 && this.#jobs.length === 0);
     this.#caughtUp = false;
-    if (listening && this.#intake.connected) void this.#enqueue(() => this.#streams.wait(TICK_MS));
-  }
-
-  #enqueue(work: () => Promise<void>): Promise<void> {
-    const done = this.#queue.then(work);
-    const leave = (): number => this.#queued--;
-    this.#queued++;
-    this.#queue = done.then(leave, leave);
-    return done;
+    if (listening && this.#events.connected) void this.#jobs.run(() => this.#streams.wait(TICK_MS));
   }
 }

@@ -1,4 +1,5 @@
 import { startServers } from '../../bus/servers.js';
+import { JobQueue } from '../../schedule.js';
 import type { StreamServer } from '../../transport/stream/stream-server.js';
 import type { PlannedComponent } from '../plan.js';
 import type { Status } from '../status.js';
@@ -26,7 +27,7 @@ export interface SupervisedSystem {
 export class StandIn {
   readonly #address: NonNullable<BusAddress['standIn']>;
   #servers: StreamServer[] = [];
-  #change: Promise<unknown> = Promise.resolve();
+  readonly #changes = new JobQueue();
   /** Opened in the middle of a start, so any component yet to come may be a server. */
   #provisional = false;
   #vacantSince = performance.now();
@@ -66,11 +67,9 @@ export class StandIn {
     if (now - this.#vacantSince < (unsettled ? PATIENCE_MS : SETTLE_MS)) return;
     this.#provisional = starting();
     // Failing means that somebody else was quicker, or that the bus is on another host.
-    this.#change = startServers([this.#address.uri], () => {}).then(
-      (servers) => this.#servers.push(...servers),
-      () => {},
-    );
-    await this.#change;
+    await this.#changes
+      .run(async () => this.#servers.push(...(await startServers([this.#address.uri], () => {}))))
+      .catch(() => {});
   }
 
   async makeWayFor(component: PlannedComponent): Promise<void> {
@@ -80,9 +79,6 @@ export class StandIn {
   }
 
   close(): Promise<unknown> {
-    this.#change = this.#change.then(() =>
-      Promise.all(this.#servers.splice(0).map((server) => server.close())),
-    );
-    return this.#change;
+    return this.#changes.run(() => Promise.all(this.#servers.splice(0).map((server) => server.close())));
   }
 }

@@ -1,10 +1,12 @@
 // ONNX Runtime answers only with promises, while features are made synchronously. So it runs on a
 // thread of its own, for which the calling thread waits.
+
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { InputError, RsbError } from '../../../errors.js';
 import { packagePath } from '../../../files/package.js';
+import { JobQueue } from '../../../schedule.js';
 import type { Network, NetworkFiles } from './store.js';
 
 export interface Tensor {
@@ -54,7 +56,7 @@ class Runtime {
   readonly #port: MessagePort;
   readonly #answered = new Int32Array(new SharedArrayBuffer(4));
   readonly #sent = new Set<string>();
-  #opening: Promise<unknown> = Promise.resolve();
+  readonly #openings = new JobQueue();
   ended = false;
 
   constructor() {
@@ -70,15 +72,13 @@ class Runtime {
   }
 
   open(network: Network): Promise<void> {
-    const opened = this.#opening.then(async () => {
+    return this.#openings.run(async () => {
       const { digest, onnx, weights } = network;
       this.#worker.ref();
       this.#worker.postMessage({ digest, files: { onnx, weights } } satisfies Request);
       const [answer] = await once(this.#worker, 'message').finally(() => this.#worker.unref());
       outputsOf(answer as Answer);
     });
-    this.#opening = opened.catch(() => {});
-    return opened;
   }
 
   run({ digest, onnx, weights }: Network, input: Tensor): Record<string, Tensor> {

@@ -1,6 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { InferenceSession } from 'onnxruntime-web';
 import { messageOf } from '../../../errors.js';
+import { JobQueue } from '../../../schedule.js';
 import type { Answer, Request, RuntimeSetup, Tensor } from './onnx-runtime.js';
 import type { NetworkFiles } from './store.js';
 
@@ -31,18 +32,16 @@ async function work({ digest, files, input }: Request): Promise<Record<string, T
   );
 }
 
-let queue: Promise<unknown> = Promise.resolve();
+const requests = new JobQueue();
 
 /** One at a time, since the runtime cannot open a network while it runs one. */
 function answer(request: Request): Promise<Answer> {
-  const answering = queue
-    .then(() => work(request))
+  return requests
+    .run(() => work(request))
     .then(
       (outputs) => ({ outputs }),
       (error: unknown) => ({ error: messageOf(error) }),
     );
-  queue = answering;
-  return answering;
 }
 
 function wake(): void {

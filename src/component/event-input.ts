@@ -15,7 +15,7 @@ const DRAIN_MS = 1000;
 /** Longer than the default, so that a stuck listener further down does not make this one drop events too. */
 const STALL_MS = 10_000;
 
-/** What an intake hands its events to. */
+/** What an input hands its events to. */
 export interface Consumer {
   /** Runs when events can begin to come. */
   begin?(): void;
@@ -34,7 +34,7 @@ export function checkHandler(handler: unknown, method: string): void {
 }
 
 /** A component's input: the events of one type, handled one at a time. A bad one costs only itself. */
-export class Intake<Data = unknown> implements Input<Data> {
+export class EventInput<Data = unknown> implements Input<Data> {
   readonly component: ComponentContext;
   readonly scope: string;
   readonly group: string | undefined;
@@ -79,7 +79,7 @@ export class Intake<Data = unknown> implements Input<Data> {
     return this.#consumer?.methods;
   }
 
-  /** Events that have arrived and wait. This and the next two need an open intake. */
+  /** Events that have arrived and wait. This and the next two need an open input. */
   get pending(): number {
     return this.#link.reader.pending;
   }

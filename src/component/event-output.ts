@@ -4,7 +4,7 @@ import type { EventId } from '../event/event-id.js';
 import type { Output, Port } from './types.js';
 
 /** A component's output. Its informer opens when the component is ready, or earlier if it is used. */
-export class Outlet<Data = unknown> implements Output<Data> {
+export class EventOutput<Data = unknown> implements Output<Data> {
   readonly scope: string;
   readonly #connect: () => Promise<Informer>;
   #opening: Promise<Informer> | undefined;
