@@ -2,6 +2,7 @@ import type { ComponentContext } from '../component/types.js';
 import { now } from '../event/clock.js';
 import { type EventKey, eventUuid } from '../event/event-id.js';
 import { MAX_KEPT_SOUNDS, MISSED_ANSWERS, MISSED_QUESTIONS } from '../hearing/missed-sounds.js';
+import { remember } from '../hearing/sound-reports.js';
 import { MissedSounds, MissedSoundsQuery, type SoundChunk } from '../payload/generated/messages.js';
 import { delay } from '../schedule.js';
 import type { Named } from './store/row-of.js';
@@ -9,7 +10,6 @@ import type { Named } from './store/row-of.js';
 /** The first questions come sooner, since recognizers may only be finding the bus again. */
 const FIRST_PAUSE_MS = 500;
 const PAUSE_MS = 5000;
-const MAX_MARKS = 200;
 
 /** Asks the recognizers for the sounds that have not arrived, after a restart or while the bus was away. */
 export class CatchUp {
@@ -18,7 +18,7 @@ export class CatchUp {
 
   /** For each SoundEvent that arrives by itself. */
   note({ senderId, sequenceNumber }: EventKey): void {
-    if (this.#marks.get(senderId) === sequenceNumber) this.#mark(senderId, sequenceNumber + 1);
+    if (this.#marks.get(senderId) === sequenceNumber) remember(this.#marks, senderId, sequenceNumber + 1);
   }
 
   /** Returns when the component stops. `take` may be given a sound that it has had already. */
@@ -35,7 +35,7 @@ export class CatchUp {
         const eventId = eventUuid({ senderId, sequenceNumber });
         take({ scope, eventId, createTime, receiveTime: now(), data: event }, clip);
       }
-      this.#mark(senderId, Math.max(next, this.#marks.get(senderId) ?? 0));
+      remember(this.#marks, senderId, Math.max(next, this.#marks.get(senderId) ?? 0));
       if (forgotten === 0) return;
       const message = `${forgotten} sound(s) were missed for good: a recognizer keeps only its last ${MAX_KEPT_SOUNDS}.`;
       log.warn({ code: 'HISTORY_OVERFLOW' }, message);
@@ -46,11 +46,5 @@ export class CatchUp {
       await questions.publish({ ...wanted, marks });
       await delay(pause, signal);
     }
-  }
-
-  #mark(senderId: string, next: number): void {
-    this.#marks.delete(senderId);
-    this.#marks.set(senderId, next);
-    if (this.#marks.size > MAX_MARKS) this.#marks.delete(this.#marks.keys().next().value as string);
   }
 }

@@ -3,10 +3,10 @@ import { chunkToBlock } from '../audio/chunk.js';
 import { type Sound, toMono } from '../audio/sound.js';
 import { InputError } from '../errors.js';
 import { SoundChunk } from '../payload/generated/messages.js';
+import { FALSE_ALARM_LABEL } from '../sound/labels.js';
 import { type LabelledSound, writeDataset } from '../sound/train/dataset/write.js';
 import type { Filter } from './ask/filter.js';
 import { findClip, pagesOf } from './ask/sounds.js';
-import { FALSE_ALARM } from './false-alarm.js';
 import type { Database } from './sql/database.js';
 
 interface Listed {
@@ -58,7 +58,7 @@ export async function writeSoundbank(
 ): Promise<number> {
   async function* labelled(): AsyncGenerator<LabelledSound> {
     for await (const { sound, label, time, eventId } of clips) {
-      if (label !== FALSE_ALARM || asked?.includes(label))
+      if (label !== FALSE_ALARM_LABEL || asked?.includes(label))
         yield { sound, labels: { class: label }, tags: { time, event: eventId } };
     }
   }

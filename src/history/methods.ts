@@ -10,6 +10,7 @@ import {
   StoredSounds,
 } from '../payload/generated/messages.js';
 import { atMost } from '../schedule.js';
+import { checkedLabel, FALSE_ALARM_LABEL, meansFalseAlarm, spelling } from '../sound/labels.js';
 import { type Count, countBetween, countSounds, GROUPINGS } from './ask/counts.js';
 import { filterOf, knownNames } from './ask/filter.js';
 import { findClip, findSounds, LARGEST_PAGE, USUAL_PAGE } from './ask/sounds.js';
@@ -103,8 +104,10 @@ export function historyMethods({ writing, writer, clipLimit = 0, isNear }: Parts
       argumentType: Lesson,
       async handler(argument) {
         const { sound, replaces, ...given } = argument as Lesson;
-        const label = storable(given.label.trim());
-        if (label === '') throw new InputError('The label is empty. Give the sound’s right name.');
+        const name = storable(checkedLabel(given.label));
+        const label = meansFalseAlarm(name)
+          ? FALSE_ALARM_LABEL
+          : spelling(name, await knownNames(writing, 'label'));
         const present = await correctLabel(writing, idOf(sound), label, replaces ? storable(replaces) : null);
         if (present === label) return;
         throw new InputError(
@@ -118,18 +121,17 @@ export function historyMethods({ writing, writer, clipLimit = 0, isNear }: Parts
     async summary() {
       const { kind, name } = database.location;
       let [labels, sources, robots]: string[][] = [[], [], []];
-      let unreadable: string | undefined = `${name} does not answer. Check its server or disk.`;
+      // A long question ahead of this one is no fault.
+      let unreadable =
+        database.silence > 0 ? undefined : `${name} does not answer. Check its server or disk.`;
       const read = async (): Promise<void> => {
         const columns = ['label', 'source', 'robot'] as const;
         [labels, sources, robots] = await Promise.all(columns.map((column) => knownNames(database, column)));
         unreadable = undefined;
       };
-      // A long question ahead of this one is no fault.
-      const isBusy = database.silence > 0;
       const note = (error: unknown): void => {
         unreadable = messageOf(error);
       };
-      if (isBusy) unreadable = undefined;
       if (!writer.problem || kind === 'sqlite') await atMost(NAMES_MS, read().catch(note));
       const { problem = unreadable, waiting, dropped } = writer;
       const distantRobots = robots.filter((robot) => !isNear(robot));

@@ -83,7 +83,7 @@ async function keepsClips(database) {
     call('correct', Lesson.create({ label: 'door/slam', sound: mistaken, replaces }));
   await expect(overrule('knock')).rejects.toThrow('Somebody else has changed this sound to "drawer"');
   await overrule('drawer');
-  await call('correct', Lesson.create({ label: 'false-alarm', sound: await withClip('cough', 8000) }));
+  await call('correct', Lesson.create({ label: 'False Alarm', sound: await withClip('cough', 8000) }));
   await withClip('old', 7000);
   // The SoundEvent overtakes its segment.
   await hear('new', Date.now(), {}, [{ senderId: segments.id, sequenceNumber: 3 }]);

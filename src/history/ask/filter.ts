@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { isWithin, normalScope } from '../../event/scope.js';
+import { labelKey } from '../../sound/labels.js';
 import { isoTime, storable } from '../sound-row.js';
 import type { Value } from '../sql/connection.js';
 import type { Database } from '../sql/database.js';
@@ -44,9 +45,9 @@ export async function mayExceedAscii(database: Database, filter: Filter): Promis
   return /\P{ASCII}/u.test(texts.join());
 }
 
-const folded = (name: string): string => storable(name).trim().normalize().toLowerCase();
+const folded = (name: string): string => labelKey(storable(name));
 
-/** A name stands for itself, or else for those that differ in case alone. A source includes what lies below it. */
+/** A name stands for itself, or else for those that differ in case or spaces alone. A source includes what lies below it. */
 function meantBy(wanted: string, known: readonly string[], column: NameColumn): string[] {
   const scope = column === 'source' && normalScope(wanted.startsWith('/') ? wanted : `/${wanted}`);
   const exact = known.filter((name) => name === wanted || (scope && isWithin(name, scope)));

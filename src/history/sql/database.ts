@@ -1,3 +1,4 @@
+import { JobQueue } from '../../schedule.js';
 import {
   type Connection,
   DatabaseError,
@@ -19,11 +20,11 @@ export class Database {
   readonly location: Location;
   readonly #role: Role;
   readonly #closed = new AbortController();
+  readonly #queue = new JobQueue();
   #writer: Database | undefined;
   #reader: Database | undefined;
   #connection: Connection | undefined;
   #version = 0;
-  #queue: Promise<unknown> = Promise.resolve();
   #failure: unknown;
   #busySince: number | undefined;
 
@@ -56,20 +57,19 @@ export class Database {
   /** One transaction, which must be safe to repeat. `statements` is given the version of the tables. */
   run(statements: (version: number) => readonly Statement[]): Promise<Row[]> {
     const failure = this.#failure;
-    const result = this.#queue.then(() => {
+    return this.#queue.run(async () => {
       // Those behind a lock or a silent server would each wait as long, and take effect when their callers have left.
       if (this.#failure !== failure) throw this.#failure;
       this.#busySince = performance.now();
-      return this.#run(statements);
-    });
-    this.#queue = result
-      .catch((error) => {
+      try {
+        return await this.#run(statements);
+      } catch (error) {
         if (['away', 'busy'].includes(faultOf(error))) this.#failure = error;
-      })
-      .finally(() => {
+        throw error;
+      } finally {
         this.#busySince = undefined;
-      });
-    return result;
+      }
+    });
   }
 
   /** It does not wait for a server that is silent. */
@@ -77,7 +77,7 @@ export class Database {
     await this.#reader?.close();
     if (this.location.kind === 'postgres') await this.#disconnect();
     this.#closed.abort();
-    await this.#queue;
+    await this.#queue.settled;
     await this.#disconnect();
   }
 

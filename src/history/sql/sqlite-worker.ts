@@ -1,12 +1,13 @@
 // The far end of `openSqliteThread`.
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../errors.js';
+import { JobQueue } from '../../schedule.js';
 import { type Connection, faultOf } from './connection.js';
 import { openSqlite } from './sqlite.js';
 import type { Answer, Job } from './sqlite-thread.js';
 
 let connection: Connection | undefined;
-let queue: Promise<unknown> = Promise.resolve();
+const queue = new JobQueue();
 
 async function perform(job: Job): Promise<void> {
   if (job === 'close') return connection ? connection.close().finally(end) : end();
@@ -22,6 +23,4 @@ async function perform(job: Job): Promise<void> {
 /** libsql lets go of a file only when its statements are collected, as they are when the thread ends. */
 const end = (): void => parentPort?.close();
 
-parentPort?.on('message', (job: Job) => {
-  queue = queue.then(() => perform(job)).catch(() => {});
-});
+parentPort?.on('message', (job: Job) => queue.run(() => perform(job)).catch(() => {}));

@@ -2,7 +2,6 @@ import { chunkToBlock } from '../../../audio/chunk.js';
 import { toMono } from '../../../audio/sound.js';
 import type { CallOptions } from '../../../browser.js';
 import { TimeoutError } from '../../../bus/errors.js';
-import { FALSE_ALARM } from '../../../history/false-alarm.js';
 import {
   HistoryQuery,
   type HistoryQueryFields,
@@ -13,12 +12,15 @@ import {
   type StoredSound,
   StoredSounds,
 } from '../../../payload/generated/messages.js';
+import { FALSE_ALARM_LABEL } from '../../../sound/labels.js';
 import { CONSOLE_SCOPE } from '../../protocol.js';
 import { Speaker } from '../hearing/speaker.js';
 import type { Link } from '../link.js';
 
 /** Longer than the history waits for its database, so that its own word on a failure arrives. */
 const PATIENT = { timeout: 60_000 };
+/** A recognizer reports on a lesson each second, also while it waits behind others, and each report extends this. */
+const TEACHING = { timeout: 10_000, onProgress() {} };
 
 /** A running history, as the page uses it. */
 export class Archive {
@@ -62,8 +64,8 @@ export class Archive {
   /** `teacher` is the scope of a recognizer's or classifier's methods. */
   async teach(sound: StoredSound, label: string, teacher: string): Promise<void> {
     const audio = await this.#clip(sound);
-    if (label === FALSE_ALARM) await this.#link.call(teacher, 'ignore', audio, PATIENT);
-    else await this.#link.call(teacher, 'learn', Lesson.create({ label, audio }), PATIENT);
+    if (label === FALSE_ALARM_LABEL) await this.#link.call(teacher, 'ignore', audio, TEACHING);
+    else await this.#link.call(teacher, 'learn', Lesson.create({ label, audio }), TEACHING);
   }
 
   async downloadSoundbank(query: HistoryQueryFields): Promise<void> {

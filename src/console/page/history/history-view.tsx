@@ -25,7 +25,8 @@ const iso = (time: number): string => new Date(time).toISOString();
 
 function troubleOf({ problem, waiting, dropped }: HistorySummary): string {
   const lost = dropped > 0 ? ` ${plural(dropped, 'sound')} could not be stored.` : '';
-  return `${problem && `${problem} Waiting: ${plural(waiting, 'sound')}.`}${lost}`.trim();
+  const held = problem && waiting > 0 ? ` Waiting: ${plural(waiting, 'sound')}.` : '';
+  return `${problem}${held}${lost}`.trim();
 }
 
 function NothingChosen({ keepsClips }: { keepsClips: boolean }): JSX.Element {

@@ -1,9 +1,9 @@
 import { Fragment, type JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { isWithin, superScopes } from '../../../event/scope.js';
-import { FALSE_ALARM } from '../../../history/false-alarm.js';
 import type { HistorySummary, StoredSound } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
+import { FALSE_ALARM_LABEL, meansFalseAlarm, spelling } from '../../../sound/labels.js';
 import type { Teacher } from '../../protocol.js';
 import { percent, problemOf } from '../format.js';
 import { Label } from '../hearing/label.js';
@@ -45,7 +45,7 @@ function factsOf(sound: StoredSound): [string, string][] {
     Strokes: sound.count > 1 ? String(sound.count) : '',
     Azimuth: has('azimuth') ? `${Math.round(sound.azimuth)}°` : '',
     Source: `${sound.source} of ${sound.robot}`,
-    Model: sound.model.slice(0, DIGEST_SHOWN),
+    Model: has('model') ? sound.model.slice(0, DIGEST_SHOWN) : '',
   };
   return Object.entries(facts).filter(([, value]) => value);
 }
@@ -59,7 +59,7 @@ export function StoredDetail({ archive, online, summary, teachers, sound, onChan
   const isDistant = summary.distantRobots.includes(sound.robot);
   const teacher = isDistant ? undefined : teacherOf(sound, teachers);
   const canTeach = sound.clip && teacher !== undefined;
-  const label = name.trim();
+  const label = meansFalseAlarm(name) ? FALSE_ALARM_LABEL : spelling(name.trim(), summary.labels);
 
   const save = (label: string, teach: boolean): void =>
     saving.run(async () => {
@@ -122,7 +122,11 @@ export function StoredDetail({ archive, online, summary, teachers, sound, onChan
           >
             Save and teach
           </button>
-          <button type="button" disabled={!online || saving.busy} onClick={() => save(FALSE_ALARM, canTeach)}>
+          <button
+            type="button"
+            disabled={!online || saving.busy}
+            onClick={() => save(FALSE_ALARM_LABEL, canTeach)}
+          >
             False alarm
           </button>
         </Form>
