@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { EndianNess, SampleType, SoundChunk, type SoundChunkFields } from '../payload/generated/messages.js';
 import { decodePcm, encodePcm, type PcmEncoding } from './pcm.js';
-import type { SampleRoom } from './sample-room.js';
+import type { ScratchBuffer } from './scratch-buffer.js';
 import { type AudioBlock, checkFormat, frameCount, type Sound } from './sound.js';
 
 /** How a chunk stores its samples. The default is signed 16-bit, little-endian. */
@@ -41,8 +41,8 @@ export function chunkToBlock(chunk: SoundChunkFields): AudioBlock {
   return chunkToBlockIn(undefined, chunk);
 }
 
-/** @internal Like `chunkToBlock`, with the samples in `room` if there is one. */
-export function chunkToBlockIn(room: SampleRoom | undefined, chunk: SoundChunkFields): AudioBlock {
+/** @internal Like `chunkToBlock`, with the samples in `scratch` if there is one. */
+export function chunkToBlockIn(scratch: ScratchBuffer | undefined, chunk: SoundChunkFields): AudioBlock {
   const { data, sampleCount } = chunk;
   const rate = chunk.rate ?? DEFAULT_RATE;
   const channels = chunk.channels ?? 1;
@@ -56,7 +56,7 @@ export function chunkToBlockIn(room: SampleRoom | undefined, chunk: SoundChunkFi
         'channel, set channels and sample_type, and pack 24-bit samples in three bytes.',
     );
   }
-  return { samples: decodePcm(data, encoding, room), rate, channels };
+  return { samples: decodePcm(data, encoding, scratch), rate, channels };
 }
 
 /** Encodes audio with every field set. Samples beyond full scale are clipped. */

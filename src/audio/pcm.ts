@@ -1,4 +1,4 @@
-import type { SampleRoom } from './sample-room.js';
+import type { ScratchBuffer } from './scratch-buffer.js';
 import { usableSample } from './sound.js';
 
 /** How one sample is stored: an integer of 1 to 4 bytes, or a float of 4 or 8. */
@@ -56,9 +56,9 @@ function decodeIntegers(view: DataView, encoding: PcmEncoding, samples: Float32A
 }
 
 /** Decodes every whole sample in `data`. The most negative integer becomes −1. */
-export function decodePcm(data: Uint8Array, encoding: PcmEncoding, room?: SampleRoom): Float32Array {
+export function decodePcm(data: Uint8Array, encoding: PcmEncoding, scratch?: ScratchBuffer): Float32Array {
   const count = Math.floor(data.length / encoding.bytes);
-  const samples = room?.take(count) ?? new Float32Array(count);
+  const samples = scratch?.take(count) ?? new Float32Array(count);
   (encoding.kind === 'float' ? decodeFloats : decodeIntegers)(viewOf(data), encoding, samples);
   return samples;
 }

@@ -6,7 +6,7 @@ import { scopeComponent } from '../event/scope.js';
 import { randomUuid } from '../event/uuid.js';
 import { SCOPES } from '../hearing/scopes.js';
 import { SampleType, SoundChunk } from '../payload/generated/messages.js';
-import { type CapturedBlock, RosAudio } from '../ros/audio/stream.js';
+import { RosAudio, type TimedBlock } from '../ros/audio/stream.js';
 import { type AudioTopic, audioTopics } from '../ros/audio/topics.js';
 import { type Decoder, decoderOf } from '../ros/bag-decoders.js';
 import type { Container, RecordedEvent, StoredTopic, TopicMessage, Warn } from './container.js';
@@ -87,7 +87,7 @@ export class BagAudio {
       const audio = await RosAudio.open({ topic: source.name, pcm, warn: (_code, message) => warn(message) });
       streams.set(source.name, { source, audio, count: 0 });
     }
-    const eventsOf = (name: string, time: number, decode: () => CapturedBlock[]): RecordedEvent[] => {
+    const eventsOf = (name: string, time: number, decode: () => TimedBlock[]): RecordedEvent[] => {
       const stream = streams.get(name);
       try {
         return stream ? decode().map((block) => chunkEvent(block, stream.source, stream.count++, time)) : [];
@@ -133,7 +133,7 @@ export class BagAudio {
 }
 
 function chunkEvent(
-  { block, bits, createTime }: CapturedBlock,
+  { block, bits, createTime }: TimedBlock,
   { scope, senderId }: BagSource,
   sequenceNumber: number,
   time: number,

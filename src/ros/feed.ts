@@ -9,7 +9,7 @@ import { now } from '../event/clock.js';
 import type { AudioOutput } from '../hearing/audio-output.js';
 import { keepTrying } from '../reconnect.js';
 import { delay } from '../schedule.js';
-import { type CapturedBlock, RosAudio } from './audio/stream.js';
+import { RosAudio, type TimedBlock } from './audio/stream.js';
 import { type AudioTopic, INFO_TYPE } from './audio/topics.js';
 import type { BridgeConnection, Delivery } from './bridge/connection.js';
 import { chooseTopic, listTopics } from './discovery.js';
@@ -136,7 +136,7 @@ export class AudioFeed {
     let isFirst = true;
     let hasMessages = false;
     this.#rateCheck = undefined;
-    const pass = (decode: () => CapturedBlock[]): void => {
+    const pass = (decode: () => TimedBlock[]): void => {
       try {
         for (const captured of decode()) {
           this.#publish(captured, source, isFirst);
@@ -166,7 +166,7 @@ export class AudioFeed {
     if (!hasMessages) this.#failures++;
   }
 
-  #publish({ block, bits, createTime }: CapturedBlock, { name, type }: AudioTopic, isFirst: boolean): void {
+  #publish({ block, bits, createTime }: TimedBlock, { name, type }: AudioTopic, isFirst: boolean): void {
     const { output, channels, log, warn } = this.#options;
     const chosen = pickChannels(block, channels, name);
     if (isFirst)

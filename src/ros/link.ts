@@ -2,7 +2,7 @@ import { parseChannels } from '../audio/intake/channel-choice.js';
 import { checkName } from '../component/definition.js';
 import type { OptionValues } from '../component/options.js';
 import type { ComponentContext } from '../component/types.js';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { codeOf, describeValue, InputError, messageOf } from '../errors.js';
 import type { BusEvent } from '../event/event.js';
 import type { AudioOutput } from '../hearing/audio-output.js';
 import type { SoundEvent, SoundSources } from '../payload/generated/messages.js';
@@ -13,7 +13,6 @@ import { parsePcm } from './audio/coding.js';
 import { type BridgeAddress, bridgeAddress } from './bridge/address.js';
 import { BridgeConnection } from './bridge/connection.js';
 import { dial } from './bridge/dial.js';
-import { rosName } from './bridge/names.js';
 import { AudioFeed } from './feed.js';
 import type { rosOptions } from './options.js';
 import { Requests } from './requests.js';
@@ -25,6 +24,15 @@ type Component = ComponentContext<OptionValues<typeof rosOptions>, unknown, Audi
 const REDIAL_MS = 500;
 const RELEASE_MS = 500;
 const UNNAMED_FRAME = 'base_link';
+
+/** A topic's or namespace's full name, without a final slash. The bridge would ignore a bad one in silence. */
+function rosName(text: string, flag: string): string {
+  const name = `/${text.trim().replace(/^\/|\/$/g, '')}`;
+  if (name.length <= 200 && /^\/[A-Za-z_]\w*(\/\w+)*$/.test(name)) return name;
+  throw new InputError(
+    `${flag} is ${describeValue(text)}. Give a ROS name of ASCII letters, digits, "_" and "/", as in /robot/sound.`,
+  );
+}
 
 /** Joins a component to a robot's rosbridge: audio and requests come in, and results go out. */
 export class RosLink {

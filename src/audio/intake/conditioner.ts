@@ -1,4 +1,4 @@
-import { SampleRoom } from '../sample-room.js';
+import { ScratchBuffer } from '../scratch-buffer.js';
 import { type AudioBlock, frameCount, joinSamples } from '../sound.js';
 import { DropoutMender } from './dropouts.js';
 import { OffsetRemover } from './offset.js';
@@ -13,11 +13,11 @@ const NEAR_FULL_SCALE = 0.98;
 const FULL_SCALE = 0.9999;
 
 /** By channel. All streams share them, so that they stay in the cache. */
-const rooms: SampleRoom[] = [];
+const scratches: ScratchBuffer[] = [];
 
-function roomFor(index: number): SampleRoom {
-  rooms[index] ??= new SampleRoom();
-  return rooms[index];
+function scratchFor(index: number): ScratchBuffer {
+  scratches[index] ??= new ScratchBuffer();
+  return scratches[index];
 }
 
 /** One slice of a channel, before its offset is removed. */
@@ -70,9 +70,9 @@ export class ChannelConditioner {
 
   /**
    * An array for each chosen channel, all of one length, which may be 0. The block is not changed or kept.
-   * If they may be `lent`, the arrays last only until any conditioner lends again.
+   * With `reusesMemory`, the arrays last only until any conditioner is next called with it.
    */
-  push(block: AudioBlock, lent = false): Float32Array[] {
+  push(block: AudioBlock, reusesMemory = false): Float32Array[] {
     const frames = frameCount(block);
     if (frames > BATCH) {
       const size = BATCH * block.channels;
@@ -83,7 +83,7 @@ export class ChannelConditioner {
     }
     for (const { mender, number } of this.#channels) mender.push(block, number);
     const ready = this.#ready();
-    return this.#take(ready < this.#preview ? 0 : ready - (ready % sliceLength(this.#rate)), lent);
+    return this.#take(ready < this.#preview ? 0 : ready - (ready % sliceLength(this.#rate)), reusesMemory);
   }
 
   /** The frames that were held back. More blocks may follow, as after a gap. */
@@ -98,9 +98,9 @@ export class ChannelConditioner {
     return this.#channels.reduce((least, { mender }) => Math.min(least, mender.ready), Infinity);
   }
 
-  #take(frames: number, lent = false): Float32Array[] {
+  #take(frames: number, reusesMemory = false): Float32Array[] {
     const taken = this.#channels.map(({ mender }, index) =>
-      mender.take(frames, lent ? roomFor(index) : undefined),
+      mender.take(frames, reusesMemory ? scratchFor(index) : undefined),
     );
     if (frames > 0 && this.#preview > 0) {
       for (const [index, { remover }] of this.#channels.entries())

@@ -1,5 +1,5 @@
 import { SampleHistory } from '../sample-history.js';
-import type { SampleRoom } from '../sample-room.js';
+import type { ScratchBuffer } from '../scratch-buffer.js';
 import { type AudioBlock, usableSample } from '../sound.js';
 import { continuation, fadeOut, NEEDED_PAST, USEFUL_PAST } from './continuation.js';
 
@@ -102,8 +102,8 @@ export class DropoutMender {
     this.#runValue = Number.NaN;
   }
 
-  take(count: number, room?: SampleRoom): Float32Array {
-    const samples = room?.take(count) ?? new Float32Array(count);
+  take(count: number, scratch?: ScratchBuffer): Float32Array {
+    const samples = scratch?.take(count) ?? new Float32Array(count);
     samples.set(this.#history.view(this.#taken, this.#taken + count));
     this.#taken += count;
     this.#history.discardBefore(this.#taken - Math.ceil(USEFUL_PAST * this.#rate));

@@ -94,16 +94,16 @@ export class AudioIntake {
   }
 
   /**
-   * The mono samples that are ready; see `ChannelConditioner` for how late they can be, and for `lent`. `time` is the capture
+   * The mono samples that are ready; see `ChannelConditioner` for how late they can be, and for `reusesMemory`. `time` is the capture
    * time of the block in seconds, against which the rate is checked.
    */
-  push(block: AudioBlock, time?: number, lent = false): Float32Array {
+  push(block: AudioBlock, time?: number, reusesMemory = false): Float32Array {
     const frames = frameCount(block);
     if (time !== undefined) this.#meter.arrived(this.#lastFrames, time);
     this.#lastFrames = frames;
     this.#whole.glanceAtDevice(block);
     this.#period.glanceAtDevice(block);
-    return this.#mix(this.#conditioner.push(block, lent));
+    return this.#mix(this.#conditioner.push(block, reusesMemory));
   }
 
   /** The samples that were held back. More blocks may follow, as after a gap. */

@@ -11,7 +11,7 @@ import {
   shiftedChannels,
   silence,
 } from './faults.js';
-import { eachSlice } from './slice.js';
+import { eachSlice, SLICES_A_SECOND } from './slice.js';
 
 /** In dB of full scale: less than any converter's own noise, and the most that one makes without a microphone. */
 const SILENT = -115;
@@ -23,10 +23,12 @@ const VERY_FAR_BELOW = 55;
 const LAST_BIT = 2 ** -15;
 /** Fewer clipped samples do no harm. */
 const FEWEST_CLIPPED = 10;
-/** Powers. A noisy channel is above −40 dB and 20 dB above the median channel, steadily, for this share of the time. */
+/** Powers. A noisy channel is above −40 dB and 20 dB above the median channel, steadily. */
 const LOUD = 1e-4;
 const TOWERING = 100;
+/** It is so for this share of the time, or for ten seconds' worth of slices. */
 const NOISY_SHARE = 0.4;
+const NOISY_SLICES = 10 * SLICES_A_SECOND;
 /** The most by which the mean square of a steady noise's power exceeds the square of its mean. */
 const STEADY = 1.5;
 /** A glance at a slice takes about this many of its samples. */
@@ -41,9 +43,9 @@ export interface ChannelLevel {
   offset: number;
 }
 
-/** The slices in which a channel towered over the others: their frames, and the sums of its power and its square. */
+/** The slices in which a channel towered over the others: their number, and the sums of its power and its square. */
 interface Towering {
-  frames: number;
+  slices: number;
   power: number;
   square: number;
 }
@@ -77,13 +79,14 @@ export class Tally {
   #device: Tally | undefined;
   /** Those that hit several channels at once count once. */
   #dropouts = 0;
+  #slices = 0;
 
   /** The channels of an array are in the order of its microphones. */
   constructor(channels: readonly number[], isArray = false) {
     this.#channels = channels;
     this.#isArray = isArray;
     this.#sums = channels.map(() => ({ mean: 0, variance: 0, peak: 0, clipped: 0, dropouts: 0 }));
-    this.#towering = channels.map(() => ({ frames: 0, power: 0, square: 0 }));
+    this.#towering = channels.map(() => ({ slices: 0, power: 0, square: 0 }));
   }
 
   add(readings: readonly Reading[], frames: number): void {
@@ -100,8 +103,9 @@ export class Tally {
       least = Math.min(least, reading.variance);
       greatest = Math.max(greatest, reading.variance);
     }
-    if (greatest > LOUD && greatest > TOWERING * least) this.#noteTowering(readings, frames);
+    if (greatest > LOUD && greatest > TOWERING * least) this.#noteTowering(readings);
     this.#dropouts += most;
+    this.#slices++;
     this.frames += frames;
   }
 
@@ -158,7 +162,7 @@ export class Tally {
     return this.#channels.filter((channel, index) => test(index, channel));
   }
 
-  #noteTowering(readings: readonly Reading[], frames: number): void {
+  #noteTowering(readings: readonly Reading[]): void {
     const live = readings
       .map(({ variance }) => variance)
       .filter((power) => decibels(power) > CONVERTER_NOISE);
@@ -166,16 +170,18 @@ export class Tally {
     for (const [index, { variance }] of readings.entries()) {
       if (variance <= LOUD || variance <= TOWERING * median) continue;
       const towering = this.#towering[index];
-      towering.frames += frames;
-      towering.power += frames * variance;
-      towering.square += frames * variance ** 2;
+      towering.slices++;
+      towering.power += variance;
+      towering.square += variance ** 2;
     }
   }
 
   get #noisy(): number[] {
     return this.#where((index) => {
-      const { frames, power, square } = this.#towering[index];
-      return frames > NOISY_SHARE * this.frames && square * frames < STEADY * power ** 2;
+      const { slices, power, square } = this.#towering[index];
+      return (
+        slices > Math.min(NOISY_SHARE * this.#slices, NOISY_SLICES) && square * slices < STEADY * power ** 2
+      );
     });
   }
 

@@ -1,6 +1,6 @@
 import { chunkToBlockIn } from '../../audio/chunk.js';
 import type { Gap } from '../../audio/gaps/gap-tracker.js';
-import { SampleRoom } from '../../audio/sample-room.js';
+import { ScratchBuffer } from '../../audio/scratch-buffer.js';
 import { type AudioBlock, type AudioFormat, frameCount } from '../../audio/sound.js';
 import type { Origin } from '../../component/types.js';
 import { InputError } from '../../errors.js';
@@ -41,7 +41,7 @@ export class AudioStreams {
   silence = 0;
   readonly #options: AudioStreamsOptions;
   readonly #streams = new Map<string, AudioStream>();
-  readonly #room = new SampleRoom();
+  readonly #scratch = new ScratchBuffer();
   #attributed = 0;
   #paused = false;
 
@@ -132,7 +132,7 @@ export class AudioStreams {
 
   #decode(event: BusEvent<Uint8Array>, stream: AudioStream | undefined): AudioBlock {
     try {
-      return chunkToBlockIn(this.#room, SoundChunk.decode(event.data));
+      return chunkToBlockIn(this.#scratch, SoundChunk.decode(event.data));
     } catch (error) {
       stream?.losses.add(1);
       throw error;

@@ -15,7 +15,7 @@ interface Piece {
   readonly delay: number;
 }
 
-export interface CapturedBlock extends Omit<Piece, 'delay'> {
+export interface TimedBlock extends Omit<Piece, 'delay'> {
   /** Of its first sample, in microseconds since the Unix epoch. */
   readonly createTime: number;
 }
@@ -37,7 +37,7 @@ const MAX_SKIPPED = 32_768;
 const MAX_LOST = 1000;
 const OTHER_CODINGS: Readonly<Record<string, string>> = { OggS: 'Ogg', fLaC: 'FLAC' };
 
-const captured = ({ item: { block, bits, delay }, time }: Timed<Piece>): CapturedBlock => ({
+const captured = ({ item: { block, bits, delay }, time }: Timed<Piece>): TimedBlock => ({
   block,
   bits,
   createTime: Math.max(0, Math.round((time - delay) * 1e6)),
@@ -78,7 +78,7 @@ export class RosAudio {
   }
 
   /** `arrival` is in seconds since the Unix epoch. Throws an InputError for a message that cannot be decoded. */
-  push(fields: unknown, arrival: number): CapturedBlock[] {
+  push(fields: unknown, arrival: number): TimedBlock[] {
     const { topic, infoWait = 0 } = this.#options;
     const message = readAudioMessage(fields, topic);
     this.frame = message.frame;
@@ -93,7 +93,7 @@ export class RosAudio {
   }
 
   /** All that has been held back. */
-  flush(): CapturedBlock[] {
+  flush(): TimedBlock[] {
     if (this.#info !== undefined && this.#waiting.length > 0)
       this.#coding ??= codingOf(this.#info, this.#options.topic);
     return [...this.#decodeWaiting(this.#waitingBytes > 0), ...this.#clock.flush().map(captured)];
@@ -103,7 +103,7 @@ export class RosAudio {
     this.#mp3.close();
   }
 
-  #decodeWaiting(mustDecide: boolean): CapturedBlock[] {
+  #decodeWaiting(mustDecide: boolean): TimedBlock[] {
     this.#coding ??= this.#guess(mustDecide);
     const coding = this.#coding;
     if (!coding) return [];
@@ -132,7 +132,7 @@ export class RosAudio {
     return parsePcm(USUAL_PCM);
   }
 
-  #decode(message: AudioMessage, arrival: number, coding: Coding): CapturedBlock[] {
+  #decode(message: AudioMessage, arrival: number, coding: Coding): TimedBlock[] {
     const pieces = coding === 'mp3' ? this.#fromMp3(message.bytes) : this.#fromPcm(message.bytes, coding);
     const lost = this.#lostBefore(message);
     return pieces.flatMap((piece) => {

@@ -5,8 +5,8 @@ import { isMasked, type MicrophoneArray } from './array.js';
 import type { PackedCells } from './cells.js';
 import { FRAME_SECONDS } from './frames.js';
 import { DirectionHistory, type Frame } from './history.js';
+import { type Observation, observationsIn } from './observation.js';
 import type { ScoredCell } from './scorer.js';
-import { type Sighting, sightingsIn } from './sighting.js';
 import { MAX_ACTIVE, MIN_CERTAINTY, type TrackedSource, Tracker } from './tracker.js';
 
 /** Which channels a locator hears, and how long it remembers a source. */
@@ -104,32 +104,32 @@ export class Locator {
       this.history.scorer.release(cells);
   }
 
-  #sightings(window: readonly ScoredCell[][], most?: number): Sighting[] {
+  #observations(window: readonly ScoredCell[][], most?: number): Observation[] {
     const cells = ([] as ScoredCell[]).concat(...window);
-    const sightings = sightingsIn(this.history.scorer, cells, most);
-    return sightings.filter(({ azimuth }) => !isMasked(this.#array, azimuth)).slice(0, MAX_ACTIVE);
+    const observations = observationsIn(this.history.scorer, cells, most);
+    return observations.filter(({ azimuth }) => !isMasked(this.#array, azimuth)).slice(0, MAX_ACTIVE);
   }
 
   #update(): SourceUpdate[] {
     const isNew = this.#fresh.slice(-UPDATE_FRAMES).some((cells) => cells.length > 0);
-    if (isNew) this.#tracker.see(this.#sightings(this.#fresh), this.#loud);
+    if (isNew) this.#tracker.see(this.#observations(this.#fresh), this.#loud);
     // Beside a loud sound, what is heard only of the background must not keep a source alive.
     const strong = this.#strong.filter((cells) => !this.#loud || this.#loudFrames.has(cells));
-    this.#tracker.seeStrongest(this.#sightings(strong, 1)[0], this.#loud);
+    this.#tracker.seeStrongest(this.#observations(strong, 1)[0], this.#loud);
     this.#loud = false;
     return this.#report(this.#latest + FRAME_SECONDS, this.#tracker.sourcesAt(this.#latest));
   }
 
   #wholeClip(): SourceUpdate[] {
     const { end } = this.history;
-    const sightings = this.history.withCells(['fresh', 'strong'], -Infinity, end, (cells) =>
-      this.#sightings([cells]),
+    const observations = this.history.withCells(['fresh', 'strong'], -Infinity, end, (cells) =>
+      this.#observations([cells]),
     );
-    const least = Math.max(CLIP_EVIDENCE, ...sightings.map(({ evidence }) => CLIP_SHARE * evidence));
-    const found = sightings.filter(
+    const least = Math.max(CLIP_EVIDENCE, ...observations.map(({ evidence }) => CLIP_SHARE * evidence));
+    const found = observations.filter(
       ({ evidence, certainty }) => evidence >= least && certainty >= MIN_CERTAINTY,
     );
-    for (const sighting of found) this.#tracker.accept(sighting);
+    for (const observation of found) this.#tracker.accept(observation);
     const sources = this.#tracker.sourcesAt(Math.min(...found.map(({ last }) => last)));
     this.#tracker.clear();
     return this.#report(end, sources);

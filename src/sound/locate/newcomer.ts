@@ -1,7 +1,7 @@
 import { FRAME_SECONDS } from './frames.js';
 import { type Bearing, directionAt } from './geometry.js';
+import { distinctSources, observationOf } from './observation.js';
 import type { ScoredCell, Scorer } from './scorer.js';
-import { distinctSources, sightingOf } from './sighting.js';
 
 /** Seconds after which a cell says only half as much about what began at the onset. */
 const HALF_LIFE = 0.3;
@@ -28,19 +28,19 @@ export function newcomer(
   const weightAt = (time: number): number => 1 / (1 + ((time - from) / HALF_LIFE) ** 2);
   const seconds = HALF_LIFE * Math.atan((to - from + FRAME_SECONDS) / HALF_LIFE);
   const [best, next] = distinctSources(scorer, cells)
-    .map((finding) => {
-      const { candidate, shares } = finding;
+    .map((peak) => {
+      const { candidate, shares } = peak;
       const now = scorer
         .ratios(cells, candidate)
         .reduce((sum, ratio, i) => sum + shares[i] * supportOf(ratio) * weightAt(cells[i].time), 0);
       const earlier = scorer
         .ratios(before.cells, candidate)
         .reduce((sum, ratio) => sum + supportOf(ratio), 0);
-      return { finding, growth: now / seconds / (earlier / (before.to - before.from) + CHANCE) };
+      return { peak, growth: now / seconds / (earlier / (before.to - before.from) + CHANCE) };
     })
     .sort((a, b) => b.growth - a.growth);
   if (!best || best.growth <= minGrowth) return undefined;
-  const { azimuth, elevation, confidence } = sightingOf(scorer, cells, best.finding);
+  const { azimuth, elevation, confidence } = observationOf(scorer, cells, best.peak);
   // If nothing grew, the sound may have been drowned by a source that merely went on.
   const lead = best.growth / (best.growth + Math.max(1, next?.growth ?? 0));
   return { ...directionAt(azimuth, elevation), confidence: confidence * lead };

@@ -5,7 +5,7 @@ import { apart, type Direction } from './geometry.js';
 import { MAX_CELLS, type ScoredCell, type Scorer } from './scorer.js';
 
 /** A source that the cells speak for. */
-export interface Finding extends Direction {
+export interface Peak extends Direction {
   candidate: number;
   /** The logarithm of how much likelier the cells are with this source than without it. */
   evidence: number;
@@ -116,7 +116,7 @@ function certaintyOf(
 }
 
 /** At most `most` sources, in the order in which they were found. Some may share an azimuth. */
-export function findSources(scorer: Scorer, cells: readonly ScoredCell[], most: number): Finding[] {
+export function findSources(scorer: Scorer, cells: readonly ScoredCell[], most: number): Peak[] {
   const parts: Part[] = [];
   const evidence: number[] = [];
   for (let explained = 0; parts.length < most && cells.length > 0; ) {

@@ -1,7 +1,7 @@
-// Joins sightings into sources that keep their ids.
+// Joins observations into sources that keep their ids.
 import { apart, type Bearing, directionAt } from './geometry.js';
+import type { Observation } from './observation.js';
 import { RESOLUTION } from './search.js';
-import type { Sighting } from './sighting.js';
 import { Trail } from './trail.js';
 
 /** Something that sounds, or has sounded a moment ago. */
@@ -36,19 +36,19 @@ const MAX_COASTING = 3;
 /** Degrees a second by which a silent source may have strayed, and the most in all. */
 const STRAYING = 5;
 const MAX_STRAYING = 10;
-/** The evidence that makes the strongest sighting a source at once: after quiet, and beside another source. */
+/** The evidence that makes the strongest observation a source at once: after quiet, and beside another source. */
 const CLEAR_EVIDENCE = 20;
 const RIVALLED_EVIDENCE = 50;
 /** Any other must gather this much, beyond the share of the strongest that a wall's echo may have. */
 const CREDIT = 70;
 const ECHO_SHARE = 0.05;
-/** A less certain sighting makes a source only if it is loud and alone, as a beep is. */
+/** A less certain observation makes a source only if it is loud and alone, as a beep is. */
 export const MIN_CERTAINTY = 0.6;
-/** Below this, a faint sighting is a few chance peaks of the background. */
+/** Below this, a faint observation is a few chance peaks of the background. */
 const CHANCE_CERTAINTY = 0.25;
 
-/** Degrees from a sighting to the nearest place where the source may be by now. */
-function distance({ trail, offset }: Track, { azimuth, time }: Sighting): number {
+/** Degrees from an observation to the nearest place where the source may be by now. */
+function distance({ trail, offset }: Track, { azimuth, time }: Observation): number {
   const last = trail.azimuthAt(Math.min(time, offset));
   const pause = Math.max(0, time - offset);
   const moved = trail.speed * Math.min(pause, MAX_COASTING);
@@ -70,16 +70,16 @@ export class Tracker {
   }
 
   /** Takes what has newly sounded in the latest stretch, and whether anything in it is loud. */
-  see(all: readonly Sighting[], loud: boolean): void {
-    const sightings = all.filter(
+  see(all: readonly Observation[], loud: boolean): void {
+    const observations = all.filter(
       ({ certainty }, rank) => certainty >= CHANCE_CERTAINTY || (loud && rank === 0),
     );
-    const matches = this.#match(sightings);
-    const strongest = Math.max(...sightings.map(({ evidence }) => evidence));
-    for (const sighting of sightings) {
-      const track = this.#extend(matches.get(sighting), sighting);
+    const matches = this.#match(observations);
+    const strongest = Math.max(...observations.map(({ evidence }) => evidence));
+    for (const observation of observations) {
+      const track = this.#extend(matches.get(observation), observation);
       if (!track || track.id !== undefined) continue;
-      const { evidence, independence, certainty, first } = sighting;
+      const { evidence, independence, certainty, first } = observation;
       const rivalled = this.#tracks.some(
         ({ id, offset }) => id !== undefined && offset > first - ACTIVE_SECONDS,
       );
@@ -94,26 +94,33 @@ export class Tracker {
    * Takes the strongest sound of the latest stretch, which may be steady. It keeps a source active until it
    * has become the background. It is a source by itself only if it moves, as no fan does.
    */
-  seeStrongest(sighting: Sighting | undefined, loud: boolean): void {
-    if (!sighting) {
+  seeStrongest(observation: Observation | undefined, loud: boolean): void {
+    if (!observation) {
       this.#strongest = undefined;
       return;
     }
-    if (this.#strongest && apart(this.#strongest.azimuthAt(sighting.time), sighting.azimuth) < RESOLUTION)
-      this.#strongest.add(sighting);
-    else this.#strongest = new Trail(sighting);
+    if (
+      this.#strongest &&
+      apart(this.#strongest.azimuthAt(observation.time), observation.azimuth) < RESOLUTION
+    )
+      this.#strongest.add(observation);
+    else this.#strongest = new Trail(observation);
     const { isMoving, first } = this.#strongest;
-    const track = this.#match([sighting]).get(sighting);
-    if (isMoving) this.accept(sighting, track ?? this.#match([first]).get(first), first.first);
+    const track = this.#match([observation]).get(observation);
+    if (isMoving) this.accept(observation, track ?? this.#match([first]).get(first), first.first);
     else if (track?.id !== undefined && loud) {
-      const since = sighting.time - track.offset;
-      if (since > -0.1 && since < ACTIVE_SECONDS) this.#extend(track, sighting);
+      const since = observation.time - track.offset;
+      if (since > -0.1 && since < ACTIVE_SECONDS) this.#extend(track, observation);
     }
   }
 
-  /** Takes a sighting that needs no more evidence to be a source. */
-  accept(sighting: Sighting, match = this.#match([sighting]).get(sighting), onset = sighting.first): void {
-    const track = this.#extend(match, sighting);
+  /** Takes an observation that needs no more evidence to be a source. */
+  accept(
+    observation: Observation,
+    match = this.#match([observation]).get(observation),
+    onset = observation.first,
+  ): void {
+    const track = this.#extend(match, observation);
     if (!track || track.id !== undefined) return;
     track.id = ++this.#lastId;
     track.onset = Math.min(track.onset, onset);
@@ -142,33 +149,39 @@ export class Tracker {
   }
 
   /** The closest pairs first, and sources before doubtful ones. */
-  #match(sightings: readonly Sighting[]): Map<Sighting, Track> {
-    const pairs = sightings
-      .flatMap((sighting) =>
-        this.#tracks.map((track) => ({ sighting, track, gap: distance(track, sighting) })),
+  #match(observations: readonly Observation[]): Map<Observation, Track> {
+    const pairs = observations
+      .flatMap((observation) =>
+        this.#tracks.map((track) => ({ observation, track, gap: distance(track, observation) })),
       )
       .filter(({ gap }) => gap < RESOLUTION)
       .sort((a, b) => doubt(a.track) - doubt(b.track) || a.gap - b.gap);
-    const matches = new Map<Sighting, Track>();
-    for (const { sighting, track } of pairs) {
-      if (!matches.has(sighting) && ![...matches.values()].includes(track)) matches.set(sighting, track);
+    const matches = new Map<Observation, Track>();
+    for (const { observation, track } of pairs) {
+      if (!matches.has(observation) && ![...matches.values()].includes(track))
+        matches.set(observation, track);
     }
     return matches;
   }
 
-  /** Without a match it begins a track, unless one is there already and has taken another sighting. */
-  #extend(match: Track | undefined, sighting: Sighting): Track | undefined {
+  /** Without a match it begins a track, unless one is there already and has taken another observation. */
+  #extend(match: Track | undefined, observation: Observation): Track | undefined {
     if (match) {
-      match.trail.add(sighting);
-      match.offset = Math.max(match.offset, sighting.last);
+      match.trail.add(observation);
+      match.offset = Math.max(match.offset, observation.last);
       return match;
     }
-    if (this.#tracks.some((track) => distance(track, sighting) < RESOLUTION)) return undefined;
+    if (this.#tracks.some((track) => distance(track, observation) < RESOLUTION)) return undefined;
     if (this.#tracks.length === MAX_TRACKS) {
       const [stalest] = this.#tracks.toSorted((a, b) => doubt(b) - doubt(a) || a.offset - b.offset);
       this.#tracks = this.#tracks.filter((track) => track !== stalest);
     }
-    const track = { trail: new Trail(sighting), onset: sighting.first, offset: sighting.last, credit: 0 };
+    const track = {
+      trail: new Trail(observation),
+      onset: observation.first,
+      offset: observation.last,
+      credit: 0,
+    };
     this.#tracks.push(track);
     return track;
   }

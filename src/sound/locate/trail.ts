@@ -1,37 +1,37 @@
 import { mean } from '../dsp/statistics.js';
 import { apart, wrapped } from './geometry.js';
-import type { Sighting } from './sighting.js';
+import type { Observation } from './observation.js';
 
-/** Seconds of sightings that a course is fitted to. */
+/** Seconds of observations that a course is fitted to. */
 const SPAN = 1.2;
-/** Seconds. Sightings that are spread over less than this say little about speed. */
+/** Seconds. Observations that are spread over less than this say little about speed. */
 const SPEED_DOUBT = 0.12;
-/** Degrees a second, and the seconds of that movement by which sightings may be off their course. */
+/** Degrees a second, and the seconds of that movement by which observations may be off their course. */
 const MIN_SPEED = 12;
 const MAX_SCATTER = 0.12;
 
-/** A source's latest sightings, and the even movement that fits them best. Degrees and seconds. */
+/** A source's latest observations, and the even movement that fits them best. Degrees and seconds. */
 export class Trail {
   /** Their azimuths go on past ±180. */
-  #sightings: Sighting[] = [];
+  #observations: Observation[] = [];
   #time = 0;
   #azimuth = 0;
   speed = 0;
   elevation: number | undefined;
   confidence = 0;
 
-  constructor(first: Sighting) {
+  constructor(first: Observation) {
     this.add(first);
   }
 
-  get first(): Sighting {
-    return this.#sightings[0];
+  get first(): Observation {
+    return this.#observations[0];
   }
 
   /** Whether it has moved clearly and evenly for a second. */
   get isMoving(): boolean {
     const speed = Math.abs(this.speed);
-    if (speed < MIN_SPEED || this.#sightings[this.#sightings.length - 1].time - this.first.time < 1)
+    if (speed < MIN_SPEED || this.#observations[this.#observations.length - 1].time - this.first.time < 1)
       return false;
     const scatter = this.#mean(({ time, azimuth }) => apart(azimuth, this.azimuthAt(time)));
     return scatter < MAX_SCATTER * speed && this.#mean(({ certainty }) => certainty) > 0.5;
@@ -41,27 +41,27 @@ export class Trail {
     return wrapped(this.#azimuth + this.speed * (time - this.#time));
   }
 
-  add(sighting: Sighting): void {
-    const azimuth = this.#azimuth + wrapped(sighting.azimuth - this.#azimuth);
-    const kept = this.#sightings.filter(({ time }) => time > sighting.time - SPAN);
-    this.#sightings = [...kept, { ...sighting, azimuth }];
-    this.#time = sighting.time + this.#mean(({ time }) => time - sighting.time);
+  add(observation: Observation): void {
+    const azimuth = this.#azimuth + wrapped(observation.azimuth - this.#azimuth);
+    const kept = this.#observations.filter(({ time }) => time > observation.time - SPAN);
+    this.#observations = [...kept, { ...observation, azimuth }];
+    this.#time = observation.time + this.#mean(({ time }) => time - observation.time);
     this.#azimuth = this.#mean(({ azimuth }) => azimuth);
     const spread = this.#mean(({ time }) => (time - this.#time) ** 2);
     this.speed =
       this.#mean(({ time, azimuth }) => (time - this.#time) * (azimuth - this.#azimuth)) /
       (spread + SPEED_DOUBT ** 2);
     this.elevation =
-      sighting.elevation === undefined ? undefined : this.#mean(({ elevation = 0 }) => elevation);
+      observation.elevation === undefined ? undefined : this.#mean(({ elevation = 0 }) => elevation);
     // Unweighted, or the click with which a tone begins would vouch for all of it.
-    this.confidence = mean(this.#sightings.map(({ confidence }) => confidence));
+    this.confidence = mean(this.#observations.map(({ confidence }) => confidence));
   }
 
-  #mean(of: (sighting: Sighting) => number): number {
+  #mean(of: (observation: Observation) => number): number {
     let [sum, weights] = [0, 0];
-    for (const sighting of this.#sightings) {
-      sum += sighting.evidence * of(sighting);
-      weights += sighting.evidence;
+    for (const observation of this.#observations) {
+      sum += observation.evidence * of(observation);
+      weights += observation.evidence;
     }
     return sum / weights;
   }

@@ -1,9 +1,9 @@
 import { apart, type Direction, toRadians } from './geometry.js';
 import type { ScoredCell, Scorer } from './scorer.js';
-import { type Finding, findSources, RESOLUTION } from './search.js';
+import { findSources, type Peak, RESOLUTION } from './search.js';
 
 /** A source as one short stretch of audio shows it. Times are seconds. */
-export interface Sighting extends Direction {
+export interface Observation extends Direction {
   evidence: number;
   /** From 0 to 1: how well the azimuth is fixed, and that with all other doubts. */
   certainty: number;
@@ -26,11 +26,7 @@ const FAIR_EVIDENCE = 15;
 const STRAYS = 2;
 const STRAY_SHARE = 0.05;
 
-function independenceOf(
-  cells: readonly ScoredCell[],
-  shares: Float64Array,
-  rivals: readonly Finding[],
-): number {
+function independenceOf(cells: readonly ScoredCell[], shares: Float64Array, rivals: readonly Peak[]): number {
   if (rivals.length === 0) return 1;
   let [alone, total] = [0, 0];
   for (let start = 0, end = 0; start < cells.length; start = end) {
@@ -48,13 +44,13 @@ function independenceOf(
 }
 
 /** The cells are in order of time. */
-export function sightingOf(
+export function observationOf(
   scorer: Scorer,
   cells: readonly ScoredCell[],
-  finding: Finding,
-  rivals: readonly Finding[] = [],
-): Sighting {
-  const { azimuth, elevation, evidence, certainty, shares } = finding;
+  peak: Peak,
+  rivals: readonly Peak[] = [],
+): Observation {
+  const { azimuth, elevation, evidence, certainty, shares } = peak;
   let [total, moment] = [0, 0];
   for (let i = 0; i < cells.length; i++) {
     total += shares[i];
@@ -82,18 +78,17 @@ export function sightingOf(
 }
 
 /** The sources that have an azimuth of their own. The echo from a floor or ceiling has not. */
-export function distinctSources(scorer: Scorer, cells: readonly ScoredCell[], most = MOST_SOUGHT): Finding[] {
-  const distinct: Finding[] = [];
-  for (const finding of findSources(scorer, cells, most)) {
-    if (Math.abs(finding.elevation ?? 0) > MAX_ELEVATION) continue;
-    if (distinct.every(({ azimuth }) => apart(azimuth, finding.azimuth) >= RESOLUTION))
-      distinct.push(finding);
+export function distinctSources(scorer: Scorer, cells: readonly ScoredCell[], most = MOST_SOUGHT): Peak[] {
+  const distinct: Peak[] = [];
+  for (const peak of findSources(scorer, cells, most)) {
+    if (Math.abs(peak.elevation ?? 0) > MAX_ELEVATION) continue;
+    if (distinct.every(({ azimuth }) => apart(azimuth, peak.azimuth) >= RESOLUTION)) distinct.push(peak);
   }
   return distinct;
 }
 
 /** The sources among cells that are in order of time. */
-export function sightingsIn(scorer: Scorer, cells: readonly ScoredCell[], most?: number): Sighting[] {
+export function observationsIn(scorer: Scorer, cells: readonly ScoredCell[], most?: number): Observation[] {
   const sources = distinctSources(scorer, cells, most);
-  return sources.map((finding, index) => sightingOf(scorer, cells, finding, sources.toSpliced(index, 1)));
+  return sources.map((peak, index) => observationOf(scorer, cells, peak, sources.toSpliced(index, 1)));
 }

@@ -5,7 +5,7 @@ const LONGEST_REUSED = 2 ** 14;
  * Memory for samples that are needed only until the next ones come. With hundreds of live streams, a new
  * array for each block makes V8 collect its whole heap several times a second.
  */
-export class SampleRoom {
+export class ScratchBuffer {
   #memory = new Float32Array(0);
   #last = this.#memory;
 
