@@ -4,7 +4,16 @@ import { readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 /** These take many minutes, so they come last. */
-const SLOW = ['room', 'learning-scale', 'learning-presets', 'history', 'health', 'soak', 'health-hour'];
+const SLOW = [
+  'room',
+  'room-rules',
+  'learning-scale',
+  'learning-presets',
+  'history',
+  'health',
+  'soak',
+  'health-hour',
+];
 
 const folder = fileURLToPath(new URL('suites/', import.meta.url));
 const available = readdirSync(folder)

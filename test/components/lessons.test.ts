@@ -6,7 +6,7 @@ import { Installation, Lesson, Renaming } from '../../src/payload/generated/mess
 import { loadModel, Model, readSound } from '../../src/sound/index.js';
 import { serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
-import { synthetic, writeSoundbank } from '../support/labelled-sounds.js';
+import { sceneOf as simpleScene, synthetic, writeSoundbank } from '../support/labelled-sounds.js';
 import { jsonLines, rsb, startRsb } from '../support/processes.js';
 import { ROOM_MODEL } from '../support/room.js';
 import { until } from '../support/waiting.js';
@@ -105,7 +105,7 @@ test('from the shell, a robot is reviewed and taught, and its file is looked int
     return stdout;
   }
   await start('recognizer', { model: path });
-  await hear(sceneOf('whistle', 'knock', 'whistle', 'whistle'));
+  await hear(simpleScene(['trill', 'knock', 'trill', 'trill']));
   await until(() => events.length === 4);
   const [group, ...others] = jsonLines(await sound('review', '--json'));
   expect([group, others]).toMatchObject([{ label: 'unknown', count: 3 }, []]);

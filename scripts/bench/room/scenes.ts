@@ -11,26 +11,33 @@ import {
 } from '../../../src/sound/train/evaluate/event-score.js';
 
 export interface Take {
+  file: string;
   kind: string;
   seconds: number;
   truth: Annotation[];
-  events: RecognizedEvent[];
+  events: Pick<RecognizedEvent, 'onset' | 'label' | 'confidence'>[];
 }
 
-export async function hearScenes(model: Model, folder: string): Promise<Take[]> {
+/** With no events yet. */
+export async function takesOf(folder: string): Promise<Take[]> {
   const takes: Take[] = [];
   for (const name of readdirSync(folder).filter((file) => file.endsWith('.flac'))) {
     const [file, kind] = [join(folder, name), name.replace(/-\d+\.flac$/, '')];
-    const events: RecognizedEvent[] = [];
-    for await (const event of recognize(model, file)) {
-      // Over talk, "speech" is neither right nor wrong.
-      if (event.label !== 'unknown' && !(kind.endsWith('speech') && event.label === 'speech'))
-        events.push(event);
-    }
     const { frames, rate } = await openAudioFile(file);
     const truth = kind.startsWith('empty') ? [] : await readAnnotations(file.replace(/flac$/, 'txt'));
-    takes.push({ kind, seconds: frames / rate, truth, events });
+    takes.push({ file, kind, seconds: frames / rate, truth, events: [] });
   }
+  return takes;
+}
+
+/** Over talk, "speech" is neither right nor wrong. */
+export const counts = (kind: string, label: string): boolean =>
+  label !== 'unknown' && !(kind.endsWith('speech') && label === 'speech');
+
+export async function hearScenes(model: Model, folder: string): Promise<Take[]> {
+  const takes = await takesOf(folder);
+  for (const { file, kind, events } of takes)
+    for await (const event of recognize(model, file)) if (counts(kind, event.label)) events.push(event);
   return takes;
 }
 

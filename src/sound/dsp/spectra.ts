@@ -1,4 +1,5 @@
 // Power spectra and sums over their bins, on the SIMD kernels of assembly/spectrum.ts.
+import { hann } from './fourier.js';
 import type { Matrix } from './matrix.js';
 import { Scratch } from './scratch.js';
 
@@ -37,9 +38,9 @@ const tables = new Map<number, Float32Array[]>();
 
 /** A Hann window, padded with zeros and scaled so that a full-scale sine has the power 1. */
 export function taperOf({ length, fftSize }: Framing): Float32Array {
-  return new Float32Array(fftSize).map((_, i) =>
-    i < length ? (2 - 2 * Math.cos((2 * Math.PI * i) / length)) / length : 0,
-  );
+  const taper = new Float32Array(fftSize);
+  taper.set(hann(length));
+  return taper;
 }
 
 function tablesFor(framing: Framing): Float32Array[] {

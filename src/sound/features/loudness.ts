@@ -1,5 +1,5 @@
-import { melPower, SILENCE, USUAL_BANDS } from '../dsp/mel.js';
 import { amplified, peakOf } from '../dsp/vector.js';
+import { melPower, SILENCE, USUAL_BANDS } from './mel-power.js';
 import { merged } from './merge.js';
 import type { SubWindows } from './sub-windows.js';
 

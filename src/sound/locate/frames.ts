@@ -1,7 +1,7 @@
-import FFT from 'fft.js';
 import { ChannelConditioner, type ConditionerOptions } from '../../audio/intake/conditioner.js';
 import { Resampler } from '../../audio/resample.js';
 import { type AudioBlock, usableSample } from '../../audio/sound.js';
+import { complexSpectrum, hann } from '../dsp/fourier.js';
 
 const RATE = 16_000;
 const SIZE = 512;
@@ -15,15 +15,10 @@ export const FIRST_BIN = Math.round(220 / BIN_HERTZ);
 export const END_BIN = Math.round(7000 / BIN_HERTZ);
 
 /** Scaled so that the powers of all bins sum to the mean square of the samples. */
-const TAPER = Float64Array.from(
-  { length: SIZE },
-  (_, i) => (1 - Math.cos((2 * Math.PI * i) / SIZE)) / (SIZE * Math.sqrt(0.75)),
-);
+const TAPER = hann(SIZE).map((weight) => weight / Math.sqrt(3));
 
 /** Cuts the signals of several microphones into overlapping frames, and gives their spectra. */
 export class Frames {
-  readonly #fft = new FFT(SIZE);
-  readonly #tapered = new Float64Array(SIZE);
   readonly #conditioner: ChannelConditioner;
   readonly #resamplers: Resampler[] | undefined;
   readonly #spectra: Float64Array[];
@@ -61,11 +56,9 @@ export class Frames {
   }
 
   #transform(): void {
-    const tapered = this.#tapered;
     for (let index = 0; index < this.#windows.length; index++) {
       const samples = this.#windows[index];
-      for (let i = 0; i < SIZE; i++) tapered[i] = TAPER[i] * samples[i];
-      this.#fft.realTransform(this.#spectra[index], tapered);
+      complexSpectrum(samples, SIZE, TAPER, this.#spectra[index]);
       samples.copyWithin(0, HOP);
     }
   }

@@ -1,4 +1,5 @@
 // One hidden layer of rectified units, trained with dropout and Adam. Each layer's last column is its bias.
+// It does not share the onset network's trainer: a stored model's lessons must be learnt again to the same numbers.
 
 import { groupBy } from '../../group-by.js';
 import { dotProducts } from '../dsp/algebra.js';

@@ -1,5 +1,5 @@
-import FFT from 'fft.js';
 import { joinSamples } from '../../../audio/sound.js';
+import { hann, powerSpectrum } from '../../../sound/dsp/fourier.js';
 import { erbNumber, frequencyAtErb } from '../../../sound/features/auditory/erb.js';
 import { strongest } from '../../../sound/picture/heat-map.js';
 
@@ -14,13 +14,10 @@ export class Spectrum {
   readonly rate: number;
   /** Hz. */
   readonly highest: number;
-  readonly #fft: FFT;
+  readonly #size: number;
   readonly #hann: Float64Array;
   /** The bin where each row begins, and where the last ends. */
   readonly #edges: number[];
-  readonly #input: Float64Array;
-  readonly #output: Float64Array;
-  readonly #power: Float64Array;
   readonly #column = new Float32Array(ROWS);
   #pending: Float32Array = new Float32Array(0);
 
@@ -29,14 +26,8 @@ export class Spectrum {
     this.highest = Math.min(HIGHEST_HZ, rate / 2);
     const length = Math.round(WINDOW_SECONDS * rate);
     const size = 2 ** Math.ceil(Math.log2(length));
-    this.#fft = new FFT(size);
-    this.#hann = Float64Array.from(
-      { length },
-      (_, i) => (2 - 2 * Math.cos((2 * Math.PI * i) / length)) / length,
-    );
-    [this.#input, this.#output, this.#power] = [size, 2 * size, size / 2 + 1].map(
-      (count) => new Float64Array(count),
-    );
+    this.#size = size;
+    this.#hann = hann(length);
     const [low, high] = [erbNumber(LOWEST_HZ), erbNumber(this.highest)];
     this.#edges = Array.from(
       { length: ROWS + 1 },
@@ -61,10 +52,7 @@ export class Spectrum {
   }
 
   #transform(samples: Float32Array): void {
-    const [input, output, power] = [this.#input, this.#output, this.#power];
-    for (let i = 0; i < samples.length; i++) input[i] = samples[i] * this.#hann[i];
-    this.#fft.realTransform(output, input);
-    for (let bin = 0; bin < power.length; bin++) power[bin] = output[2 * bin] ** 2 + output[2 * bin + 1] ** 2;
+    const power = powerSpectrum(samples, this.#size, this.#hann);
     for (let row = 0; row < ROWS; row++)
       this.#column[row] = 10 * Math.log10(strongest(power, this.#edges[row], this.#edges[row + 1]));
   }

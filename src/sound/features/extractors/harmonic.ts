@@ -1,12 +1,12 @@
 // The fine structure of the spectrum, which mel bands smooth away.
 import { dotProducts } from '../../dsp/algebra.js';
 import { fromRows, type Matrix, pickRows, rowsOf, tabulate, zeros } from '../../dsp/matrix.js';
-import { melBank, SILENCE, USUAL_BANDS } from '../../dsp/mel.js';
 import { bandSums } from '../../dsp/spectra.js';
 import { indices, thinned } from '../../dsp/statistics.js';
 import { energyOf, peakOf, squareRoots } from '../../dsp/vector.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
+import { melBank, SILENCE, USUAL_BANDS } from '../mel-power.js';
 import type { Extractor } from '../stages.js';
 import type { SubWindows } from '../sub-windows.js';
 

@@ -1,11 +1,11 @@
 // Spectro-temporal modulation: how strongly the log-mel image ripples at each rate (in time) and scale (in frequency).
 import { dotProducts } from '../../dsp/algebra.js';
 import { fromRows, join, type Matrix } from '../../dsp/matrix.js';
-import { logMel, MEL_OPTIONS } from '../../dsp/mel.js';
 import { Scratch } from '../../dsp/scratch.js';
 import { indices, sum } from '../../dsp/statistics.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
+import { logMel, MEL_OPTIONS } from '../mel-power.js';
 import type { Extractor } from '../stages.js';
 
 interface Kernels {

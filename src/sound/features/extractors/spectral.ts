@@ -1,11 +1,11 @@
 import { dotProducts } from '../../dsp/algebra.js';
 import { powerSpectrum } from '../../dsp/fourier.js';
 import { fromRows, tabulate } from '../../dsp/matrix.js';
-import { decibels, logMel, MEL_OPTIONS } from '../../dsp/mel.js';
 import { taperOf } from '../../dsp/spectra.js';
 import { indices } from '../../dsp/statistics.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
+import { decibels, logMel, MEL_OPTIONS } from '../mel-power.js';
 import type { Extractor } from '../stages.js';
 
 export const fft = part({

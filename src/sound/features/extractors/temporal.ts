@@ -1,13 +1,13 @@
 // How a sound unfolds in time. All but `level` give one row for the whole sound.
 import { powerSpectrum } from '../../dsp/fourier.js';
 import { fromRows, type Matrix, rowsOf, transpose } from '../../dsp/matrix.js';
-import { logMel, melPower, SILENCE, USUAL_BANDS } from '../../dsp/mel.js';
 import { autocorrelation, cubedChanges, smoothed } from '../../dsp/series.js';
 import { indices, largest, mean, quantileOfSorted, sum } from '../../dsp/statistics.js';
 import { amplified, peakOf, squareRoots } from '../../dsp/vector.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import { loudness, relativePowers } from '../loudness.js';
+import { logMel, melPower, SILENCE, USUAL_BANDS } from '../mel-power.js';
 import { merged } from '../merge.js';
 import { slopes } from '../processors/delta.js';
 import type { Extractor } from '../stages.js';

@@ -1,8 +1,8 @@
 // The log-mel spectrogram as pretrained networks expect it: Kaldi's bands over PyTorch's centred frames.
-import { InputError } from '../../../errors.js';
+
 import type { Matrix } from '../../dsp/matrix.js';
-import { type Band, filterBankOf, logBandSums } from '../../dsp/spectra.js';
-import { indices } from '../../dsp/statistics.js';
+import { kaldiTriangles } from '../../dsp/mel.js';
+import { filterBankOf, logBandSums } from '../../dsp/spectra.js';
 
 export interface SpectrogramSettings {
   /** Hz. */
@@ -20,33 +20,6 @@ export interface SpectrogramSettings {
   floor: number;
   shift: number;
   scale: number;
-}
-
-const toMel = (frequency: number): number => Math.log1p(frequency / 700);
-
-/** Unlike our own bands, these are triangles on the mel scale, and a narrow one may miss every bin. */
-function kaldiBands(
-  { rate, bands, minFrequency, maxFrequency }: SpectrogramSettings,
-  fftSize: number,
-): Band[] {
-  const top = Math.min(maxFrequency, rate / 2);
-  if (minFrequency >= top) {
-    throw new InputError(
-      `minFrequency (${minFrequency}) must be below maxFrequency and half the rate (${top}). Lower it.`,
-    );
-  }
-  const low = toMel(minFrequency);
-  const step = (toMel(top) - low) / (bands + 1);
-  const places = indices(fftSize / 2).map((bin) => (toMel((bin * rate) / fftSize) - low) / step);
-  return indices(bands).map((band) => {
-    const [firstBin, end] = [band, band + 2].map(
-      (edge) => places.findLastIndex((place) => place <= edge) + 1,
-    );
-    return {
-      firstBin,
-      weights: Float32Array.from(places.slice(firstBin, end), (place) => 1 - Math.abs(place - band - 1)),
-    };
-  });
 }
 
 /** Writes `length` emphasised samples, with `margin` more at either end that mirror them, as far as they reach. */
@@ -79,7 +52,7 @@ export function spectrogramBy(
   // A symmetric Hann window is the periodic one that is a sample shorter.
   const length = size - 1;
   const fftSize = 2 ** Math.ceil(Math.log2(length));
-  const bank = filterBankOf(kaldiBands(settings, fftSize));
+  const bank = filterBankOf(kaldiTriangles(fftSize, rate, settings));
   /** The frames that lie in the margin, which is such that the next is centred on the first sample. */
   const skipped = Math.ceil(size / 2 / hop);
   const margin = skipped * hop + (size >> 1) - (length >> 1);

@@ -1,4 +1,5 @@
-import { FrameSpectrum } from './frame-spectrum.js';
+import { FrameSpectrum } from '../../dsp/frame-spectrum.js';
+import { fromMel, toMel } from '../../dsp/mel.js';
 
 const HOP_SECONDS = 0.01;
 const WINDOW_SECONDS = 0.0213;
@@ -12,13 +13,10 @@ const HIGHEST_HZ = 16_000;
 const SILENCE = 10 ** -11.5;
 const DECIBELS = 10 / Math.LN10;
 
-const toMel = (hertz: number): number => Math.log1p(hertz / 700);
-const toHertz = (mel: number): number => 700 * Math.expm1(mel);
-
 /** The first bin of each band and the end of the last. Bands are the same at any rate that holds them. */
 function bandEdges(rate: number, size: number): number[] {
   const step = (toMel(HIGHEST_HZ) - toMel(LOWEST_HZ)) / BAND_COUNT;
-  const edges = Array.from({ length: BAND_COUNT + 1 }, (_, band) => toHertz(toMel(LOWEST_HZ) + band * step));
+  const edges = Array.from({ length: BAND_COUNT + 1 }, (_, band) => fromMel(toMel(LOWEST_HZ) + band * step));
   return [...new Set(edges.map((hertz) => Math.ceil(Math.min(hertz / rate, 0.48) * size)))];
 }
 

@@ -1,4 +1,5 @@
 // What other sources, rooms and microphones do to band powers.
+import { toMel } from '../../dsp/mel.js';
 import { Random } from '../../dsp/random.js';
 import { BANDS, bandsOf, FRAME, framesIn, MEL_BANDS, RATE } from '../../find/onset/bands.js';
 import { type Codes, POWER_OF_CODE } from './material.js';
@@ -38,7 +39,6 @@ export function colouring(decibels: number, ripple: number, random: Random): Flo
   return gains;
 }
 
-const toMel = (frequency: number): number => Math.log1p(frequency / 700);
 const LOWEST = toMel(MEL_BANDS.minFrequency);
 const SPACING = (toMel(MEL_BANDS.maxFrequency) - LOWEST) / (BANDS + 1);
 

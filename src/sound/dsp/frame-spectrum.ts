@@ -1,4 +1,6 @@
-import { WasmInstance } from '../../../files/wasm.js';
+// The detector's own transform. A live stream gives it one frame at a time, where spectra.ts would compute four,
+// and where stored models' sounds are cut depends on its exact numbers.
+import { WasmInstance } from '../../files/wasm.js';
 
 interface Kernels {
   workSize(size: number): number;
