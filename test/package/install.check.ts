@@ -1,6 +1,8 @@
 // Installs the package into an empty folder as users do. It needs the npm registry, so `npm test`
 // leaves it out: run `npm run test:package`.
+import { once } from 'node:events';
 import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -42,12 +44,33 @@ function checkContents(cwd) {
     expect(files).toContainEqual(expect.stringMatching(pattern));
   }
   expect(files.filter((name) => /^(?:dist\/)?(?:test|scripts)\b|\.test\.|\.cache$/.test(name))).toEqual([]);
+  expect(files.filter((name) => /\.(?:pt|onnx)$/.test(name))).toEqual([]);
   expect(existsSync(join(cwd, 'node_modules/vitest'))).toBe(false);
 }
 
 async function checkDemo(cwd) {
   const lines = jsonLines(await succeed(cwd, 'npx', 'rsb', 'demo', '--json', '--rate', '8'));
   expect(lines.filter(({ label, truth }) => label && label === truth).length).toBeGreaterThan(8);
+}
+
+/** A loopback server stands in for the download. A clone without ../shared beside it has no weights to serve. */
+async function checkHearing(cwd) {
+  const data = join(PROJECT, '../shared/data');
+  if (!existsSync(data)) return process.stderr.write('skipped, needs ../shared/data: rsb hear\n');
+  const server = createServer((_, response) => response.end(readFileSync(join(data, 'mn04/mn04_as.pt'))));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const env = {
+    RSB_NETWORK: `http://127.0.0.1:${server.address().port}/mn04.pt`,
+    RSB_TRANSPORT_SOCKET_PORT: String(await freePort()),
+    XDG_CACHE_HOME: cwd,
+    XDG_DATA_HOME: cwd,
+  };
+  const bark = join(data, 'esc10/001 - Dog bark/1-30226-A.ogg');
+  const words = ['rsb', 'hear', '--sounds', 'smoke-alarm,doorbell,dog', '-f', bark, '--json'];
+  const { stdout, stderr } = await start('npx', words, { cwd, env, input: '' }).exited.finally(() =>
+    server.close(),
+  );
+  expect(jsonLines(stdout), stderr).toMatchObject([{ label: 'dog' }]);
 }
 
 async function checkConsole(cwd) {
@@ -103,6 +126,7 @@ test.for(Object.keys(SOURCES))('the package works when installed from %s', async
   );
   expect(readFileSync(join(cwd, 'package.json'), 'utf8')).toContain('rsb-node');
   checkContents(cwd);
+  await checkHearing(cwd);
   await checkDemo(cwd);
   await checkConsole(cwd);
   await checkExamples(cwd);

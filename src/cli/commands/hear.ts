@@ -122,7 +122,7 @@ async function hear(options: Options): Promise<void> {
   const audio = name === undefined ? SCOPES.audio : `${SCOPES.audio}${name}/`;
   const isNew = model === undefined || !existsSync(model);
   const sounds = options.sounds.length === 0 && isNew ? ['all'] : options.sounds;
-  const display = new Display(audio, options.json ?? false);
+  const display = new Display(audio, options);
   const ensemble = new Ensemble(bus, display.log, (component) => ({
     name: name === undefined ? component : `${component}-${name}`,
     logLevel,

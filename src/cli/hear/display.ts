@@ -31,6 +31,8 @@ const SILENT_MS = 2000;
 
 export class Display {
   readonly #json: boolean;
+  /** Then times are shown from its beginning, and not by the clock. */
+  readonly #isRecording: boolean;
   /** The scope of the audio. */
   readonly #scope: string;
   /** The capture time of the first audio, from which onsets are counted. */
@@ -42,7 +44,8 @@ export class Display {
   readonly #lasting = new Map<string, string>();
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(scope: string, json: boolean) {
+  constructor(scope: string, { json = false, file }: { json?: boolean; file?: string }) {
+    this.#isRecording = file !== undefined;
     this.#scope = scope;
     this.#json = json;
   }
@@ -62,7 +65,9 @@ export class Display {
       (later) => Math.round((createTime - (this.#epoch ?? createTime)) / 1000 + 1000 * later) / 1000,
     );
     const cells = [
-      new Date(createTime / 1000).toTimeString().slice(0, 8),
+      this.#isRecording
+        ? `${onset.toFixed(1)} s`.padStart(8)
+        : new Date(createTime / 1000).toTimeString().slice(0, 8),
       escapeControls(label).padEnd(16),
       confidence.toFixed(2),
       `${duration.toFixed(1)} s`.padStart(7),
