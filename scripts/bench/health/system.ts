@@ -60,6 +60,8 @@ export class System {
       stdio: 'ignore',
     });
     killAtExit(this.processes[name]);
+    // A microphone ends when its device does, for a launcher to start it again.
+    if (name === 'microphone') this.processes[name].on('exit', () => setTimeout(() => this.run(name), 2000));
   }
 
   setCard(state: CardState): void {
