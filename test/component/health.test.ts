@@ -1,5 +1,8 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Checks } from '../../src/component/health/checks.js';
+import { InputChecks } from '../../src/component/health/ports.js';
 import { defineComponent, testComponent, watchHealth } from '../../src/component-api.js';
+import { now } from '../../src/event/clock.js';
 import { SoundChunk } from '../../src/index.js';
 import { collect } from '../support/buses.js';
 import { until } from '../support/waiting.js';
@@ -61,6 +64,27 @@ test('a check that throws or rejects is a problem, and a report can end by itsel
   expect((await call('health')).problem).toMatch(/^The check "arm" failed: .*"leg" failed: no leg/);
   expect(() => health.report('bump')).toThrow(/A problem must be a text/);
   expect(() => health.measure('Volts!', () => 1)).toThrow(/battery_volts/);
+});
+
+test('a problem is one line, and holds no password', async () => {
+  const { call, health } = await started();
+  health.report('camera', 'Cannot open rtsp://me:hunter2@door/1\n  Check it.');
+  expect((await call('health')).problem).toBe('Cannot open rtsp://***@door/1 Check it.');
+});
+
+test('audio that lay at the server counts as late, whatever its sender’s clock says and however it is set', () => {
+  const health = new Checks();
+  const input = new InputChecks(health, { scope: '/in/', type: SoundChunk }, { dropped: 0 });
+  const clock = vi.spyOn(performance, 'now');
+  onTestFinished(() => clock.mockRestore());
+  const handle = (sent, arrived) => {
+    clock.mockReturnValue(1000 * arrived);
+    input.begin({ senderId: 'a', sendTime: 1e6 * sent, receiveTime: now(), causes: [] });
+    input.end();
+    return health.problems().map(({ text }) => /\d+ s behind/.exec(text)[0]);
+  };
+  const results = [handle(500, 0), handle(501, 1), handle(400, 2), handle(401, 8), handle(409, 11)];
+  expect(results).toEqual([[], [], [], ['5 s behind'], []]);
 });
 
 test('a method health() of its own is served as before', async () => {

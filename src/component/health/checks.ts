@@ -3,6 +3,7 @@ import { checkedFunction } from '../../bus/option-checks.js';
 import { describeValue, InputError } from '../../errors.js';
 import { messageWithPlace } from '../../files/place.js';
 import type { Measure, Problem } from '../../payload/generated/messages.js';
+import { asProblem } from './roster.js';
 
 /** The cause and the remedy in a sentence or two, or nothing while all is well. */
 type Finding = string | undefined | false;
@@ -28,7 +29,6 @@ export interface HealthChecks {
 const SLOW_CHECK_MS = 5000;
 /** These keep a heartbeat small, whatever a component reports. */
 const MAX_PROBLEMS = 16;
-const MAX_TEXT = 1000;
 const MAX_SCOPES = 32;
 
 function checkText(text: unknown, what: string): void {
@@ -52,7 +52,7 @@ export class Checks implements HealthChecks {
     checkText(name, 'The name of a problem');
     checkText(problem, 'A problem');
     if (!(lasts > 0)) throw new InputError(`A problem lasts some milliseconds, not ${describeValue(lasts)}.`);
-    this.#problems.set(name, { text: problem.slice(0, MAX_TEXT), until: performance.now() + lasts });
+    this.#problems.set(name, { text: asProblem(problem), until: performance.now() + lasts });
   };
 
   readonly clear: HealthChecks['clear'] = (name) => void this.#problems.delete(name);

@@ -8,29 +8,35 @@ import type { Port } from '../types.js';
 import type { HealthChecks } from './checks.js';
 import { BEAT_MS } from './roster.js';
 
-/** Seconds that an event may take from its arrival until it is handled. */
-const [AUDIO_PATIENCE, PATIENCE] = [3, 10];
+/** How long an event may wait until it is handled. */
+const [AUDIO_PATIENCE_MS, PATIENCE_MS] = [3000, 10_000];
+/** Two clocks drift apart by less than this. */
+const MAX_DRIFT = 0.001;
+const MAX_SENDERS = 4096;
 /** One bad event is the sender's affair. So many within a minute mean that the work is not being done. */
 const SKIPS = 3;
 const MINUTE_MS = 60_000;
 /** How long something that happens only now and then counts as a problem. */
 const LINGER_MS = 8000;
 
-const REMEDY = 'Give it less to do or more of the processor, and restart it if it hangs.';
+const REMEDY = 'Give it less to do, more processor time or a quicker network. Restart it if it hangs.';
 
 /** Finds out whether an input keeps up, and whether its handler works. */
 export class InputChecks {
   readonly #health: HealthChecks;
   readonly #scope: string;
-  readonly #patience: number;
+  readonly #isAudio: boolean;
+  /** By sender: its last send time, and the least by which this process's clock was ahead of one. */
+  readonly #ways = new Map<string, { sent: number; quickest: number }>();
   readonly #skips: number[] = [];
-  #inHand: BusEvent | undefined;
+  /** Since when the event in the handler has been waiting, on the monotonic clock. */
+  #waitingSince = Infinity;
 
   constructor(health: HealthChecks, { scope, type }: Port, reader: Reader) {
     const isAudio = type === SoundChunk;
     this.#health = health;
     this.#scope = scope;
-    this.#patience = isAudio ? AUDIO_PATIENCE : PATIENCE;
+    this.#isAudio = isAudio;
     let dropped = 0;
     // It reports under another name, since what it finds must outlast the moment.
     health.check(`input ${scope}`, () => {
@@ -45,12 +51,14 @@ export class InputChecks {
   }
 
   begin(event: BusEvent): void {
-    this.#inHand = event;
+    const arrived = performance.now() - (now() - event.receiveTime) / 1000;
+    const isStream = this.#isAudio && event.causes.length === 0;
+    this.#waitingSince = isStream ? this.#earliestArrival(event, arrived) : arrived;
   }
 
   end(): void {
     this.#time();
-    this.#inHand = undefined;
+    this.#waitingSince = Infinity;
   }
 
   skipped(reason: string): void {
@@ -61,9 +69,22 @@ export class InputChecks {
     this.#health.report(`skips ${this.#scope}`, problem, LINGER_MS);
   }
 
+  /** A busy process's backlog lies at the server. Its sender's quickest event shows how long this one lay there. */
+  #earliestArrival({ senderId, sendTime }: BusEvent, arrived: number): number {
+    const sent = sendTime / 1000;
+    const way = this.#ways.get(senderId);
+    // A send time that goes back means that the sender's clock was set.
+    const known = way && sent >= way.sent ? way.quickest + (sent - way.sent) * MAX_DRIFT : Infinity;
+    const quickest = Math.min(known, arrived - sent);
+    if (!way && this.#ways.size === MAX_SENDERS) this.#ways.clear();
+    this.#ways.set(senderId, { sent, quickest });
+    return sent + quickest;
+  }
+
   #time(): void {
-    const late = this.#inHand ? (now() - this.#inHand.receiveTime) / 1e6 : 0;
-    if (late > this.#patience) this.#behind(`it is ${Math.round(late)} s behind on ${this.#scope}`, BEAT_MS);
+    const late = performance.now() - this.#waitingSince;
+    if (late > (this.#isAudio ? AUDIO_PATIENCE_MS : PATIENCE_MS))
+      this.#behind(`it is ${Math.round(late / 1000)} s behind on ${this.#scope}`, BEAT_MS);
   }
 
   #behind(sign: string, lasts: number): void {

@@ -1,11 +1,13 @@
 import { hostname } from 'node:os';
 import type { Health } from '../../payload/generated/messages.js';
+import { hideSecrets } from '../../transport/secrets.js';
 
 /** A component sends a heartbeat this often. */
 export const BEAT_MS = 2000;
 const SILENT_MS = 3 * BEAT_MS;
 /** Bounds the memory that a long life, or peers, can make a watcher use. */
 const MAX_RUNS = 256;
+const MAX_TEXT = 1000;
 
 export const NOBODY_NAMES = 'No component names sounds. Start "rsb hear" or "rsb run recognizer".';
 
@@ -20,13 +22,19 @@ interface Entry {
 
 export const isLive = ({ state }: Health): boolean => state === 'well' || state === 'unwell';
 
+/** One line of bounded length, without a password: it goes to everybody on the bus. */
+export const asProblem = (text: string): string =>
+  hideSecrets(text.slice(0, 4 * MAX_TEXT))
+    .replace(/\s*\n\s*/g, ' ')
+    .slice(0, MAX_TEXT);
+
 /** What is said of a component that can say nothing itself. */
 export function absent(health: Health, state: 'silent' | 'gone', cause: string): Health {
   const remedy =
     state === 'silent'
       ? 'Restart it, or check its machine and the network.'
-      : `Start it again, or run "rsb health --forget ${health.name}".`;
-  const problem = `${cause} ${remedy}`;
+      : `Start it, or if it is not needed, run "rsb health --forget ${health.name}".`;
+  const problem = `${asProblem(cause)} ${remedy}`;
   return { ...health, state, ok: false, problem, problems: [{ check: state, text: problem }], measures: [] };
 }
 
