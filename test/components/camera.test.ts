@@ -37,7 +37,8 @@ async function startCamera(context, port) {
 test('AAC and G.711 cameras are heard under their names, and again after a freeze and a kill, with no false sound', async (context) => {
   const port = await freePort();
   const camera = await startCamera(context, port);
-  const { bus, log, start: run, warnings, segments, drain } = await rig();
+  const { bus, log, start: run, warnings, segments, drain, call } = await rig();
+  const problem = async () => (await call('microphone', 'health')).problem;
   const door = await collect(bus, `${SCOPES.audio}door/`);
   const yard = await collect(bus, `${SCOPES.audio}stream2/`);
   const hearsMore = async (seconds) => {
@@ -53,11 +54,13 @@ test('AAC and G.711 cameras are heard under their names, and again after a freez
 
   camera.child.kill('SIGSTOP');
   await until(() => ends(door) === 1 && ends(yard) === 1);
+  await until(async () => /door\/: No audio comes.*stalled/.test(await problem()));
   expect(warnings('CAPTURE_FAILED').map(({ msg }) => msg)).toContainEqual(
     expect.stringMatching(
       /door\/: No audio comes from rtsp:\/\/127.0.0.1:\d+: it stalled.*Check that the camera/,
     ),
   );
+  expect(leadOf(door.at(-2))).toBeGreaterThan(-5);
   camera.child.kill('SIGCONT');
   await hearsMore(1.5);
 
@@ -66,6 +69,7 @@ test('AAC and G.711 cameras are heard under their names, and again after a freez
   await startCamera(context, port);
   await hearsMore(1.5);
   await drain('detector');
+  expect(await problem()).toBe('');
   expect(segments).toEqual([]);
   expect(Math.max(...[...door, ...yard].map(leadOf))).toBeLessThan(0.5);
   expect(JSON.stringify(log)).not.toContain('hunter');

@@ -34,6 +34,14 @@ const BURST_LULL = 0.3;
 const LONGEST_BURST = 30;
 const SLOWEST_BURST = 2;
 
+/** Seconds without a read after which a feed that then fails had stalled. */
+const STALLED = 1;
+
+const joined = (reads: readonly Read[]): Read => ({
+  bytes: Buffer.concat(reads.map(({ bytes }) => bytes)),
+  time: reads[reads.length - 1].time,
+});
+
 /**
  * A server often begins with seconds of audio that it had in store. They are given as one read, so that it is
  * their end which is dated now, and not their beginning.
@@ -46,21 +54,22 @@ async function* readsOf(feed: PcmFeed, bytesASecond: number): AsyncGenerator<Rea
   };
   let coming = next();
   const burst: Read[] = [];
+  let isLive = feed.kind === 'network';
   let [seconds, origin, lullEnd] = [0, Infinity, 0];
   for (let read = await coming; read && feed.kind !== 'device'; ) {
+    const { bytes, time } = read;
     burst.push(read);
     coming = next();
-    seconds += read.bytes.length / bytesASecond;
-    if (read.time - seconds < origin - BURST_GAIN)
-      [origin, lullEnd] = [read.time - seconds, read.time + BURST_LULL];
-    const { time } = read;
-    const waited = unlessLate(Promise.allSettled([coming]), 1000 * Math.max(0, lullEnd - time));
+    // It may fail while nobody awaits it yet.
+    const settled = coming.catch(() => undefined).then((value) => ({ value }));
+    seconds += bytes.length / bytesASecond;
     if (seconds > LONGEST_BURST || time - burst[0].time > SLOWEST_BURST) break;
-    const [outcome] = (time < lullEnd && (await waited)) || [];
-    if (!outcome) yield { bytes: Buffer.concat(burst.splice(0).map(({ bytes }) => bytes)), time };
-    read = outcome?.status === 'fulfilled' ? outcome.value : undefined;
+    if (time - seconds < origin - BURST_GAIN) [origin, lullEnd] = [time - seconds, time + BURST_LULL];
+    const inTime = time < lullEnd ? await unlessLate(settled, 1000 * (lullEnd - time)) : undefined;
+    isLive ||= !inTime;
+    read = inTime?.value;
   }
-  yield* burst;
+  yield* isLive && burst.length > 0 ? [joined(burst.splice(0))] : burst.splice(0);
   for (let read = await coming; read; read = await next()) yield read;
 }
 
@@ -89,6 +98,7 @@ export async function* timedBlocks(
   let clock = new CaptureClock(splitter.rate);
   const stamped = (blocks: AudioBlock[]): { block: AudioBlock; createTime: number }[] =>
     blocks.map((block) => ({ block, createTime: dateOf(clock.stamp(frameCount(block))) }));
+  let lastRead = Infinity;
   try {
     for await (const { bytes, time } of readsOf(feed, splitter.frameBytes * splitter.rate)) {
       if (signal.aborted) break;
@@ -101,9 +111,12 @@ export async function* timedBlocks(
       }
       clock.arrived(frames, time);
       yield* stamped(splitter.push(bytes));
+      lastRead = performance.now() / 1000;
     }
   } catch (error) {
     if (!signal.aborted) throw error;
   }
-  yield* stamped(splitter.flush());
+  // The last few milliseconds of a stall would look to a listener as if the audio were back.
+  const hasStalled = feed.failure && performance.now() / 1000 - lastRead > STALLED;
+  if (!hasStalled) yield* stamped(splitter.flush());
 }
