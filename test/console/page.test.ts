@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { writeWav } from '../../src/audio/file.js';
+import { HealthReporter } from '../../src/component/health/reporter.js';
 import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
-import { KnownSounds } from '../../src/payload/generated/messages.js';
+import { ComponentList, ComponentLog, KnownSounds } from '../../src/payload/generated/messages.js';
 
 import { loadModel } from '../../src/sound/index.js';
 import { quickModel, rig, saved, sceneOf } from '../components/support.js';
@@ -404,4 +405,45 @@ test('sounds are named in lanes as they begin, and can be tuned and marked as fa
   await robot.close();
   await page.shows('end not heard', 'Sounds');
   expect(await page.panel('Sounds').locator('.label').allInnerTexts()).toEqual(['false alarm', 'alarm']);
+});
+
+test('the System view ends a crash loop, keeps its launcher, and every view shows trouble', async (context) => {
+  const bus = await serverBus();
+  const launcher = async (scope, component) => {
+    const orders = [];
+    const list = () => ComponentList.create({ components: [component] });
+    const order = (verb) => () => {
+      orders.push(verb);
+      Object.assign(component, { restarting: false });
+      return list();
+    };
+    const lines = [JSON.stringify({ level: 50, msg: 'cannot go on', err: { message: 'the arm is off' } })];
+    const log = () => ComponentLog.create({ lines });
+    const server = await bus.serve(`${scope}control`, {
+      list,
+      log,
+      start: order('start'),
+      stop: order('stop'),
+    });
+    return Object.assign(server, { orders });
+  };
+  const first = await launcher('/a/', { name: 'arm', state: 'stopped', restarting: true });
+  const second = await launcher('/b/', { name: 'arm', state: 'running' });
+  const arm = new HealthReporter('arm', { info() {}, warn() {} });
+  arm.checks.report('joint', HOSTILE);
+  await arm.start([bus]);
+  const page = await visit(context, `${(await startWeb(bus)).url}#bus`);
+  await page.getByRole('link', { name: `arm: ${HOSTILE}` }).click();
+  await page.shows(HOSTILE, 'Health');
+  await page.shows('cannot go on: the arm is off', 'Log');
+
+  await page.getByRole('button', { name: 'Stop arm' }).click();
+  await page.getByRole('button', { name: 'Start arm', exact: true }).dispatchEvent('click', { detail: 2 });
+  await first.close();
+  arm.end('It was stopped.');
+  await page.shows('The launcher does not answer');
+  expect(await page.getByLabel('Launcher').inputValue()).toBe('/a/');
+  expect([first.orders, second.orders]).toEqual([['stop'], []]);
+  await page.getByRole('button', { name: 'Forget arm' }).click();
+  await page.shows('No component runs', 'Health');
 });

@@ -3,6 +3,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { blockToChunk } from '../../../src/audio/chunk.js';
+import { resample } from '../../../src/audio/resample.js';
 import { MARKS, SCOPES } from '../../../src/hearing/scopes.js';
 import { connect, SoundChunk } from '../../../src/index.js';
 import { SYNTHETIC_LABELS, synthesizeScene } from '../../../src/sound/synthetic/synthesize.js';
@@ -43,7 +44,7 @@ const card = (state: CardState) => () => {
 
 /** More live streams than the recognizer can hear, each full of sounds. */
 async function overload(): Promise<() => unknown> {
-  const { samples, rate } = synthesizeScene(SYNTHETIC_LABELS, 2).sound;
+  const { samples, rate } = resample(synthesizeScene(SYNTHETIC_LABELS, 2).sound, 16_000);
   const chunkOf = (second: number): SoundChunk =>
     blockToChunk({ samples: samples.subarray(second * rate, (second + 1) * rate), rate, channels: 1 });
   const chunks = Array.from({ length: Math.floor(samples.length / rate) }, (_, second) => chunkOf(second));
@@ -53,17 +54,16 @@ async function overload(): Promise<() => unknown> {
     ),
   );
   const start = 1000 * Date.now();
-  let second = 0;
-  const send = (userInfos = {}): void => {
-    const createTime = start + 1e6 * second;
-    for (const informer of informers)
-      void informer.publish(chunks[second % chunks.length], { createTime, userInfos });
-    second++;
-  };
-  const timer = setInterval(send, 1000);
+  const end = blockToChunk({ samples: new Float32Array(), rate, channels: 1 });
+  let [second, mended] = [0, false];
+  setInterval(() => {
+    // The end is marked again and again, since live events are dropped while the backlog lasts.
+    const [chunk, userInfos] = mended ? [end, { [MARKS.end]: '1' }] : [chunks[second % chunks.length], {}];
+    const createTime = start + 1e6 * second++;
+    for (const informer of informers) void informer.publish(chunk, { createTime, userInfos });
+  }, 1000);
   return () => {
-    clearInterval(timer);
-    send({ [MARKS.end]: '1' });
+    mended = true;
   };
 }
 
@@ -97,7 +97,6 @@ const FAULTS: Fault[] = [
       return () => system.run('recognizer');
     },
   },
-  { name: 'recognizer overloaded', shows: ['recognizer', /does not keep up/], cause: overload },
   {
     name: 'database locked',
     shows: ['history', /lock/],
@@ -123,6 +122,7 @@ const FAULTS: Fault[] = [
       return () => rmSync(filler);
     },
   },
+  { name: 'recognizer overloaded', shows: ['recognizer', /does not keep up/], cause: overload },
 ];
 
 for (const { name, shows, cause, lacks } of FAULTS.filter(({ name }) =>
