@@ -20,17 +20,19 @@ export interface Kind<Value> {
 }
 
 function describeRange({ min, max, above }: NumberRange): string {
-  if (min !== undefined && max !== undefined && above === undefined) return ` from ${min} to ${max}`;
+  if (Number.isFinite(min) && Number.isFinite(max) && above === undefined) return ` from ${min} to ${max}`;
   const bounds = Object.entries({ above, 'at least': min, 'at most': max })
-    .filter(([, bound]) => bound !== undefined)
+    .filter(([, bound]) => Number.isFinite(bound))
     .map((words) => words.join(' '));
   return bounds.length > 0 ? ` that is ${bounds.join(' and ')}` : '';
 }
 
-/** A finite number in the range. */
+/** A number in the range. It is finite, unless `max` is given as Infinity. */
 export function aNumber(range: NumberRange & { integer?: boolean } = {}): Kind<number> {
   const { min = -Infinity, max = Infinity, above = -Infinity, integer } = range;
-  const isNumber = (integer ? Number.isSafeInteger : Number.isFinite) as (value: unknown) => value is number;
+  const isNumber = (value: unknown): value is number =>
+    (integer ? Number.isSafeInteger : Number.isFinite)(value) ||
+    (value === Infinity && range.max === Infinity);
   return {
     expected: `${integer ? 'a whole number' : 'a number'}${describeRange(range)}`,
     read: (value) => (isNumber(value) && value >= min && value <= max && value > above ? value : undefined),
@@ -45,6 +47,9 @@ export function aWrittenNumber(range: NumberRange & { integer?: boolean } = {}):
     read: (value) => read(typeof value === 'string' && value.trim() ? Number(value) : value),
   };
 }
+
+/** Milliseconds, or Infinity. */
+export const A_TIMEOUT = aWrittenNumber({ above: 0, max: Infinity });
 
 /** In any letter case. */
 export const oneOf = <const Choice extends string | number>(choices: readonly Choice[]): Kind<Choice> => ({
@@ -70,6 +75,36 @@ export function refuse(name: string, expected: string, value: unknown): never {
 /** `name` begins the sentence of a refusal. */
 export function checked<Value>(value: unknown, kind: Kind<Value>, name: string): Value {
   return kind.read(value) ?? refuse(name, kind.expected, value);
+}
+
+/** For the options of the library's own functions. */
+export function checkRange(name: string, value: number, min: number, max: number): void {
+  checked(value, aNumber({ min, max }), `The option ${name}`);
+}
+
+/** An absent list is empty. */
+export function checkedList<Item>(list: Iterable<Item> | undefined, name: string): Item[] {
+  if (list === undefined || list === null) return [];
+  if (typeof list === 'object' && Symbol.iterator in list) return [...list];
+  return refuse(name, `a list, as in { ${name}: [one] }`, list);
+}
+
+export function checkedObject<Value extends object>(value: Value, name: string): Value {
+  if (typeof value === 'object' && value !== null && !(Symbol.iterator in value)) return value;
+  return refuse(name, 'a plain object, as in { name: value }', value);
+}
+
+export function checkedFunction<Value>(value: Value, name: string): Value {
+  return typeof value === 'function' ? value : refuse(name, 'a function', value);
+}
+
+export function checkedFlag(value: boolean | undefined, name: string): boolean {
+  return typeof value === 'string' ? refuse(name, 'true or false', value) : Boolean(value);
+}
+
+export function checkedSignal(signal: AbortSignal | undefined): AbortSignal | undefined {
+  if (!signal || typeof signal.addEventListener === 'function') return signal;
+  return refuse('signal', 'an AbortSignal, such as controller.signal', signal);
 }
 
 /** A misspelt key would otherwise be ignored in silence. */

@@ -1,3 +1,4 @@
+import { checkedFunction } from '../checks.js';
 import type { RsbError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import type { Converter } from '../payload/converter.js';
@@ -9,7 +10,6 @@ import type { ConnectionStatus, Transport, TransportHost } from '../transport/tr
 import { ClosedError } from './errors.js';
 import { Informer, type InformerOptions } from './informer.js';
 import { type Handler, Listener } from './listener.js';
-import { checkedFunction } from './option-checks.js';
 import type { Membership, Participant, ParticipantInfo } from './participant.js';
 import { Reader } from './reader.js';
 import type { ListenOptions } from './receiver.js';

@@ -1,3 +1,4 @@
+import { checkedList } from '../checks.js';
 import { InputError } from '../errors.js';
 import { bundledTypes } from '../payload/generated/messages.js';
 import { transportOptions } from '../transport/catalog.js';
@@ -8,7 +9,6 @@ import { open } from '../transport/websocket/page.js';
 import { Bus, type BusOptions } from './bus.js';
 import { IntrospectionAnnouncer } from './introspection/announcer.js';
 import { pageIdentity } from './introspection/page-identity.js';
-import { checkedList } from './option-checks.js';
 
 /** The second argument of `connect`. */
 export interface ConnectOptions extends BusOptions {

@@ -1,3 +1,4 @@
+import { checkedList, checkedObject } from '../checks.js';
 import { InputError } from '../errors.js';
 import { bundledTypes } from '../payload/generated/messages.js';
 import type { Bus, BusOptions, BusParts } from './bus.js';
@@ -5,7 +6,6 @@ import { Configuration } from './configuration/configuration.js';
 import { IntrospectionAnnouncer } from './introspection/announcer.js';
 import { ownIdentity } from './introspection/identity.js';
 import { openBus } from './open-bus.js';
-import { checkedList, checkedObject } from './option-checks.js';
 
 /** The second argument of `connect`. */
 export interface ConnectOptions extends BusOptions {

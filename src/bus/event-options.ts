@@ -1,8 +1,8 @@
+import { checkedList, checkedObject } from '../checks.js';
 import { describeValue, InputError } from '../errors.js';
 import { EventId, type EventKey } from '../event/event-id.js';
 import { checkedName } from '../event/names.js';
 import { exactInteger } from '../payload/numbers.js';
-import { checkedList, checkedObject } from './option-checks.js';
 import type { Details } from './sender.js';
 
 /** What a publisher can say about an event besides its payload. Times are microseconds since the Unix epoch. */

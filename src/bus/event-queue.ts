@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { A_TIMEOUT, aNumber, checked, oneOf } from '../checks.js';
 import type { BusEvent } from '../event/event.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
 import { Lane, type LaneEntry, NEWEST_GRACE_MS } from '../transport/lane.js';
@@ -22,17 +22,16 @@ const FULL_BYTES = 32 * 2 ** 20;
 const MAX_BYTES = 256 * 2 ** 20;
 const STALL_TICKS = 8;
 
-function checked({
+function checkedQueue({
   size = 10_000,
   overflow = 'wait',
   stallTimeout = 2000,
 }: QueueOptions): Required<QueueOptions> {
-  if (!Number.isInteger(size) || size < 1)
-    throw new InputError('queue.size must be a whole number, at least 1.');
-  if (!POLICIES.includes(overflow))
-    throw new InputError(`queue.overflow must be one of ${POLICIES.join(', ')}.`);
-  if (!(stallTimeout > 0)) throw new InputError('queue.stallTimeout must be above 0 milliseconds.');
-  return { size, overflow, stallTimeout };
+  return {
+    size: checked(size, aNumber({ min: 1, integer: true }), 'queue.size'),
+    overflow: checked(overflow, oneOf(POLICIES), 'queue.overflow'),
+    stallTimeout: checked(stallTimeout, A_TIMEOUT, 'queue.stallTimeout'),
+  };
 }
 
 interface Entry<Data> extends LaneEntry {
@@ -73,7 +72,7 @@ export class EventQueue<Data> {
   #idleTicks = 0;
 
   constructor(options: QueueOptions, watcher: QueueWatcher) {
-    this.#options = checked(options);
+    this.#options = checkedQueue(options);
     this.#watcher = watcher;
   }
 

@@ -1,3 +1,4 @@
+import { checkedFlag, checkedObject } from '../checks.js';
 import { InputError } from '../errors.js';
 import { EventId } from '../event/event-id.js';
 import { isWithin, parseScope } from '../event/scope.js';
@@ -7,7 +8,6 @@ import { HeldUpError } from '../transport/errors.js';
 import { CONTROL_SCOPE } from '../transport/stream/control.js';
 import { ClosedError } from './errors.js';
 import { checkedDetails, type EventOptions } from './event-options.js';
-import { checkedFlag, checkedObject } from './option-checks.js';
 import { type Membership, Participant } from './participant.js';
 import { PublishQueue } from './publish-queue.js';
 import { answerScope, Retainer } from './retained.js';

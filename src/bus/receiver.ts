@@ -1,3 +1,4 @@
+import { checkedFlag, checkedFunction, checkedList, checkedObject } from '../checks.js';
 import { InputError } from '../errors.js';
 import { now } from '../event/clock.js';
 import { BusEvent } from '../event/event.js';
@@ -12,7 +13,6 @@ import { type Frame, payloadOf } from '../wire/frame.js';
 import { EventsLostError, HandlerError, PayloadError } from './errors.js';
 import { EventQueue, type QueueOptions, type QueueWatcher } from './event-queue.js';
 import { Lateness } from './lateness.js';
-import { checkedFlag, checkedFunction, checkedList, checkedObject } from './option-checks.js';
 import { type Membership, Participant } from './participant.js';
 import { answered, answerScope, askForRetained } from './retained.js';
 import type { Subscription } from './router.js';

@@ -2,7 +2,8 @@ import { setImmediate } from 'node:timers/promises';
 import type { Bus } from '../bus/bus.js';
 import type { Reader } from '../bus/reader.js';
 import type { Methods } from '../bus/rpc/local-server.js';
-import { describeValue, InputError, RsbError } from '../errors.js';
+import { checkedFunction } from '../checks.js';
+import { InputError, RsbError } from '../errors.js';
 import { BusEvent } from '../event/event.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import { messageWithPlace } from '../files/place.js';
@@ -26,11 +27,6 @@ export interface Consumer {
   /** Runs after the last event. */
   finish?(): Promise<void>;
   methods?: Methods;
-}
-
-export function checkHandler(handler: unknown, method: string): void {
-  if (typeof handler !== 'function')
-    throw new InputError(`${method}() takes a function, not ${describeValue(handler)}.`);
 }
 
 /** A component's input: the events of one type, handled one at a time. A bad one costs only itself. */
@@ -57,7 +53,7 @@ export class EventInput<Data = unknown> implements Input<Data> {
   }
 
   onEvent(handler: (event: BusEvent<Data>, origin: Origin) => unknown): void {
-    checkHandler(handler, 'onEvent');
+    checkedFunction(handler, 'The handler of onEvent()');
     this.consume({
       take: (event) => {
         const { bus, converter } = this.#link;

@@ -1,7 +1,7 @@
 import type { DestinationStream, Logger } from 'pino';
 import type { BusOptions } from '../bus/bus.js';
 import type { Methods } from '../bus/rpc/local-server.js';
-import { checkKeys } from '../checks.js';
+import { checkedFunction, checkKeys } from '../checks.js';
 import { InputError, RsbError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { messageWithPlace, placeOf } from '../files/place.js';
@@ -11,7 +11,7 @@ import { addressOf } from './addresses.js';
 import { ConfiguredConnections, type Connections } from './connections.js';
 import { serveOnEach } from './control.js';
 import { allOptions, checkName, checkPort, optionsOfPort } from './definition.js';
-import { checkHandler, EventInput } from './event-input.js';
+import { EventInput } from './event-input.js';
 import { EventOutput } from './event-output.js';
 import { checkOutput } from './health/ports.js';
 import { HealthReporter } from './health/reporter.js';
@@ -94,7 +94,7 @@ class Runtime {
       hasNamesake: () => this.#health.hasNamesake,
       warn: (topic, message, details) => this.#warnings.add(topic, message, details),
       onAdjust: (handler) => {
-        checkHandler(handler, 'onAdjust');
+        checkedFunction(handler, 'The handler of onAdjust()');
         this.#parameters.onAdjust(handler);
       },
       adjust: async (key, value) => void (await this.#parameters.adjust(key, value)),

@@ -1,7 +1,9 @@
 // A described sound on the bus, between the feature stage and the classifier.
+
 import { chunkToBlock } from '../audio/chunk.js';
 import { type Sound, toMono } from '../audio/sound.js';
-import { checkHandler, type EventInput } from '../component/event-input.js';
+import { checkedFunction } from '../checks.js';
+import type { EventInput } from '../component/event-input.js';
 import type { Output } from '../component/types.js';
 import type { EventId, EventKey } from '../event/event-id.js';
 import type { SoundFeatures, SoundFeaturesFields } from '../payload/generated/messages.js';
@@ -70,7 +72,7 @@ export function featureInput(events: EventInput<SoundFeatures>): FeatureInput {
   return {
     scope: events.scope,
     onSound(onSound, { model, onOnset }) {
-      checkHandler(onSound, 'onSound');
+      checkedFunction(onSound, 'The handler of onSound()');
       shareSensitivity(events.component, model).catch(() => {});
       const streams = new Map<string, [Namer, Deliveries<Heard>]>();
       events.onEvent(async ({ data, scope, senderId, causes }, origin) => {

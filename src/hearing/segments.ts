@@ -3,7 +3,8 @@
 import { blockToChunk, chunkToBlock } from '../audio/chunk.js';
 import { takeIn } from '../audio/intake/whole-sound.js';
 import { type Sound, toMono } from '../audio/sound.js';
-import { checkHandler, type EventInput } from '../component/event-input.js';
+import { checkedFunction } from '../checks.js';
+import type { EventInput } from '../component/event-input.js';
 import type { Origin, Output } from '../component/types.js';
 import type { BusEvent } from '../event/event.js';
 import type { EventId } from '../event/event-id.js';
@@ -118,14 +119,14 @@ function readSegment(event: BusEvent<SoundChunk>, { branch, causes }: Origin): E
 /** @internal */
 export function segmentInput(events: EventInput<SoundChunk>): SegmentInput {
   function onCandidate(handler: (candidate: Excerpt) => unknown): void {
-    checkHandler(handler, 'onCandidate');
+    checkedFunction(handler, 'The handler of onCandidate()');
     events.onEvent((event, origin) => handler(readSegment(event, origin)));
   }
   return {
     scope: events.scope,
     onCandidate,
     onSound(handler) {
-      checkHandler(handler, 'onSound');
+      checkedFunction(handler, 'The handler of onSound()');
       onCandidate((candidate) => readFinding(candidate.finding)?.ended === false || handler(candidate));
     },
   };

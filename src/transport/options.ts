@@ -1,3 +1,4 @@
+import { A_SWITCH, aWrittenNumber, type Kind, oneOf } from '../checks.js';
 import { InputError } from '../errors.js';
 
 /** An option's text, and where it was set. */
@@ -9,11 +10,6 @@ export interface Setting {
 /** rsb-python calls `tcpnodelay` just `nodelay`. The name may be dotted. */
 export const usualOptionName = (name: string): string =>
   name.replace(/(?<=^|^transport\.\w+\.)nodelay$/, 'tcpnodelay');
-
-const BOOLEANS = new Map([
-  ...['1', 'true', 'yes', 'on'].map((text) => [text, true] as const),
-  ...['0', 'false', 'no', 'off'].map((text) => [text, false] as const),
-]);
 
 /** Typed access to settings by name. A bad value's error says where it was set. */
 export class Options {
@@ -29,29 +25,25 @@ export class Options {
   }
 
   boolean(name: string): boolean {
-    return BOOLEANS.get(this.text(name).toLowerCase()) ?? this.refuse(name, '1 or 0');
+    return this.#read(name, A_SWITCH);
   }
 
   integer(name: string, min: number, max: number): number {
-    const value = /^\d+$/.test(this.text(name)) ? Number(this.text(name)) : Number.NaN;
-    return value >= min && value <= max ? value : this.refuse(name, `a whole number from ${min} to ${max}`);
+    return this.#read(name, aWrittenNumber({ min, max, integer: true }));
   }
 
   /** The option is written in seconds. */
   milliseconds(name: string): number {
-    const seconds = Number(this.text(name));
-    return seconds >= 0.1 && seconds <= 86_400
-      ? seconds * 1000
-      : this.refuse(name, 'from 0.1 to 86400 seconds');
+    return 1000 * this.#read(name, aWrittenNumber({ min: 0.1, max: 86_400 }), ' seconds');
   }
 
   /** One of `choices`, in any letter case. */
   choice<Choice extends string>(name: string, choices: readonly Choice[]): Choice {
-    const text = this.text(name).toLowerCase();
-    return (
-      choices.find((choice) => choice.toLowerCase() === text) ??
-      this.refuse(name, `one of ${choices.join(', ')}`)
-    );
+    return this.#read(name, oneOf(choices));
+  }
+
+  #read<Value>(name: string, { read, expected }: Kind<Value>, unit = ''): Value {
+    return read(this.text(name)) ?? this.refuse(name, expected + unit);
   }
 
   refuse(name: string, expected: string): never {

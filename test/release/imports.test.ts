@@ -133,5 +133,15 @@ test('someone who imports only the bus loads no audio code', () => {
   });
   const areas = new Set(Object.keys(metafile.inputs).map(areaOf));
   const above = [...areas].filter((area) => !GROUND_FLOOR.includes(area)).sort();
-  expect(above).toEqual(['bus', 'errors', 'event', 'index', 'payload', 'reconnect', 'transport', 'wire']);
+  expect(above).toEqual([
+    'bus',
+    'checks',
+    'errors',
+    'event',
+    'index',
+    'payload',
+    'reconnect',
+    'transport',
+    'wire',
+  ]);
 });

@@ -1,4 +1,4 @@
-import { InputError } from '../../errors.js';
+import { aWrittenNumber, checked, checkedFunction, checkedObject } from '../../checks.js';
 import type { BusEvent } from '../../event/event.js';
 import { formatUuid } from '../../event/uuid.js';
 import { Bye, Hello } from '../../payload/generated/messages.js';
@@ -6,7 +6,6 @@ import { delay } from '../../schedule.js';
 import type { Bus } from '../bus.js';
 import { HandlerError, PayloadError, RemoteError, TimeoutError } from '../errors.js';
 import type { Informer } from '../informer.js';
-import { checkedFunction, checkedObject } from '../option-checks.js';
 import type { Reader } from '../reader.js';
 import { type ObservedHost, type ProcessRecord, SystemModel } from './model.js';
 import { PARTICIPANTS_SCOPE, processScope, SURVEY } from './scopes.js';
@@ -48,9 +47,8 @@ class Observer implements Introspection {
   #changePending = false;
 
   constructor(bus: Bus, { responseTimeout = 500, interval = 1000, onChange }: IntrospectOptions) {
-    if (![responseTimeout, interval].every((time) => time > 0 && time < 2 ** 31)) {
-      throw new InputError('responseTimeout and interval must be above 0 milliseconds, and below 2^31.');
-    }
+    for (const [name, time] of Object.entries({ responseTimeout, interval }))
+      checked(time, aWrittenNumber({ above: 0, max: 2 ** 31 - 1 }), name);
     if (onChange) checkedFunction(onChange, 'onChange');
     this.#bus = bus;
     this.#options = { responseTimeout, interval, onChange };

@@ -1,6 +1,6 @@
+import { checkedObject } from '../../checks.js';
 import { InputError } from '../../errors.js';
 import type { PayloadType } from '../../payload/converters.js';
-import { checkedObject } from '../option-checks.js';
 import { type Membership, Participant } from '../participant.js';
 import { LocalMethod, type MethodHandler, type TypedMethod } from './local-method.js';
 import type { MethodRequest } from './method-request.js';

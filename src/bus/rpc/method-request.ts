@@ -1,8 +1,7 @@
-import { describeValue, InputError } from '../../errors.js';
+import { checkedObject, refuse } from '../../checks.js';
 import { now } from '../../event/clock.js';
 import { BusEvent } from '../../event/event.js';
 import type { Header } from '../../event/header.js';
-import { checkedObject } from '../option-checks.js';
 import { WANTS_PROGRESS_KEY } from './protocol.js';
 
 /** How far a method has got. */
@@ -22,7 +21,7 @@ const INTERVAL_MS = 250;
 function checkedProgress(progress: CallProgress): CallProgress {
   const { fraction, message } = checkedObject(progress, 'The progress');
   if (fraction !== undefined && typeof fraction !== 'number')
-    throw new InputError(`The fraction must be a number from 0 to 1, not ${describeValue(fraction)}.`);
+    refuse('The fraction', 'a number from 0 to 1', fraction);
   return { fraction, message: message === undefined ? undefined : String(message) };
 }
 

@@ -1,12 +1,11 @@
 import { decodeUtf8 } from '../../bytes.js';
-import { InputError } from '../../errors.js';
+import { A_TIMEOUT, checked, checkedFunction, checkedObject, checkedSignal } from '../../checks.js';
 import { now } from '../../event/clock.js';
 import { BusEvent } from '../../event/event.js';
 import type { ArgumentOf, DataOf, PayloadType } from '../../payload/converters.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { ClosedError, PayloadError, RemoteError } from '../errors.js';
 import { checkedDetails, type EventOptions } from '../event-options.js';
-import { checkedFunction, checkedObject, checkedSignal } from '../option-checks.js';
 import { type Membership, Participant } from '../participant.js';
 import type { CallProgress } from './method-request.js';
 import { ERROR_KEY, methodScope, REQUEST, WANTS_PROGRESS_KEY } from './protocol.js';
@@ -84,7 +83,6 @@ export class RemoteServer extends Participant {
   #exchange(name: string, argument: unknown, options: CallOptions): Promise<Frame> {
     const { timeout = DEFAULT_TIMEOUT_MS, signal, type, onProgress } = checkedObject(options, 'The options');
     if (this.closed) throw new ClosedError(`The remote server on ${this.scope} is closed.`);
-    if (!(timeout > 0)) throw new InputError(`A timeout must be above 0 milliseconds, not ${timeout}.`);
     const converter = this.membership.router.converters.forValue(argument, type);
     const payload = converter.encode(argument);
     const details = { ...checkedDetails(options), method: REQUEST };
@@ -93,7 +91,7 @@ export class RemoteServer extends Participant {
       wireSchema: converter.wireSchema,
       payload,
       details,
-      timeout,
+      timeout: checked(timeout, A_TIMEOUT, 'A timeout'),
       signal: checkedSignal(signal),
       onProgress: onProgress && checkedFunction(onProgress, 'onProgress'),
     });

@@ -1,5 +1,5 @@
 import { isPromise } from '../../bus/is-promise.js';
-import { checkedFunction } from '../../bus/option-checks.js';
+import { checkedFunction } from '../../checks.js';
 import { describeValue, InputError } from '../../errors.js';
 import { messageWithPlace } from '../../files/place.js';
 import type { Measure, Problem } from '../../payload/generated/messages.js';

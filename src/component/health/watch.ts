@@ -1,9 +1,9 @@
 import type { Bus } from '../../bus/bus.js';
 import { HandlerError, PayloadError } from '../../bus/errors.js';
 import type { Informer } from '../../bus/informer.js';
-import { checkedFunction, checkedObject } from '../../bus/option-checks.js';
 import type { Reader } from '../../bus/reader.js';
 import { decodeUtf8 } from '../../bytes.js';
+import { checkedFunction, checkedObject } from '../../checks.js';
 import type { BusEvent } from '../../event/event.js';
 import { RESERVED_SCOPE } from '../../event/scope.js';
 import { type Health, Heartbeat } from '../../payload/generated/messages.js';

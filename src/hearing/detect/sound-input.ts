@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CUT_SHOWN_MS, type SignalFault } from '../../audio/intake/faults.js';
-import { checkHandler, type EventInput } from '../../component/event-input.js';
+import { checkedFunction } from '../../checks.js';
+import type { EventInput } from '../../component/event-input.js';
 import type { OptionValues } from '../../component/options.js';
 import type { ComponentContext } from '../../component/types.js';
 import type { EventKey } from '../../event/event-id.js';
@@ -61,7 +62,7 @@ export class SoundInput extends AudioInput {
   /** Without a model file or with a segmenter, the sounds have no `classification`. */
   onSound(handler: (sound: Detection) => unknown, options?: SoundOptions): void;
   onSound(handler: (sound: never) => unknown, options: SoundOptions<never> = {}): void {
-    checkHandler(handler, 'onSound');
+    checkedFunction(handler, 'The handler of onSound()');
     this.#hear(handler as (sound: Detection) => unknown, options as SoundOptions, !options.segmenter);
   }
 
@@ -70,7 +71,7 @@ export class SoundInput extends AudioInput {
    * over, and sounds that have only begun.
    */
   onCandidate(handler: (candidate: Detection) => unknown, options: Omit<SoundOptions, 'onOnset'> = {}): void {
-    checkHandler(handler, 'onCandidate');
+    checkedFunction(handler, 'The handler of onCandidate()');
     this.#hear(handler, options, false);
   }
 

@@ -1,6 +1,7 @@
 import type { Gap } from '../../audio/gaps/gap-tracker.js';
 import { type ChannelChoice, chosenChannels, parseChannels } from '../../audio/intake/channel-choice.js';
-import { checkHandler, type EventInput } from '../../component/event-input.js';
+import { checkedFunction } from '../../checks.js';
+import type { EventInput } from '../../component/event-input.js';
 import type { OptionSpecs, OptionValues } from '../../component/options.js';
 import type { BusEvent } from '../../event/event.js';
 import { JobQueue } from '../../schedule.js';
@@ -86,7 +87,7 @@ export class AudioInput {
     begin: (stream: Stream) => StreamHandler | StreamHandler['push'],
     { array }: { array?: MicrophoneArray } = {},
   ): void {
-    checkHandler(begin, 'onStream');
+    checkedFunction(begin, 'The handler of onStream()');
     this.follow((stream) => new BlockFollower(begin(stream), this.useChannels), array);
   }
 

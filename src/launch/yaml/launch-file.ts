@@ -1,4 +1,5 @@
 import { basename, dirname, extname, resolve } from 'node:path';
+import { A_SWITCH, type Kind, oneOf } from '../../checks.js';
 import { parseScope } from '../../event/scope.js';
 import { YamlField } from '../../files/yaml-field.js';
 import { parseUri } from '../../transport/uri.js';
@@ -17,11 +18,14 @@ import { ValueReader } from './value-reader.js';
 import { Variables } from './variables.js';
 
 const NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,63}$/u;
-const POLICIES = new Map<string, PlannedComponent['restart']>([
-  ...RESTART_POLICIES.map((policy) => [policy, policy] as const),
-  ...['true', 'yes'].map((word) => [word, 'on-failure'] as const),
-  ...['false', 'no'].map((word) => [word, 'never'] as const),
-]);
+const { expected, read: policyNamed } = oneOf(RESTART_POLICIES);
+const A_POLICY: Kind<PlannedComponent['restart']> = {
+  expected,
+  read(value) {
+    const wanted = A_SWITCH.read(value);
+    return wanted === undefined ? policyNamed(value) : wanted ? 'on-failure' : 'never';
+  },
+};
 
 function checkedName(name: string, field: YamlField): string {
   if (NAME.test(name) && name !== ALL) return name;
@@ -54,7 +58,7 @@ const SETTINGS: Record<string, Setting> = {
   delay: (field, values) => ({ delay: values.duration(field) }),
   interval: (field, values) => ({ interval: Math.max(values.duration(field), 50) }),
   restart: (field, values) => ({
-    restart: values.choice(field, POLICIES, `one of ${RESTART_POLICIES.join(', ')}`),
+    restart: values.read(field, A_POLICY),
   }),
   watchdog: (field, values) => ({ watchdog: values.duration(field) || undefined }),
   quit: (field, values) => ({ quit: values.boolean(field) }),

@@ -1,12 +1,9 @@
+import { A_SWITCH, aWrittenNumber, checked, type Kind } from '../../checks.js';
 import type { YamlField } from '../../files/yaml-field.js';
 import type { CommandLine, Environment } from '../plan.js';
 import { checkedVariableName, type Variables } from './variables.js';
 
 const MAX_SECONDS = 86_400;
-const BOOLEANS = new Map([
-  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
-  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
-]);
 
 /** Readers for the kinds of value in a launch file. Each replaces variables first. */
 export class ValueReader {
@@ -18,7 +15,7 @@ export class ValueReader {
 
   readonly text = (field: YamlField): string => this.#variables.expand(field);
 
-  readonly boolean = (field: YamlField): boolean => this.choice(field, BOOLEANS, 'true or false');
+  readonly boolean = (field: YamlField): boolean => this.read(field, A_SWITCH);
 
   /** Seconds in the file, milliseconds in the result. */
   readonly duration = (field: YamlField): number => {
@@ -47,16 +44,11 @@ export class ValueReader {
     );
 
   integer(field: YamlField, min: number, max: number): number {
-    const text = this.text(field);
-    const value = /^[+-]?\d+$/.test(text.trim()) ? Number(text) : Number.NaN;
-    if (value >= min && value <= max) return value;
-    throw field.error(`${field.name} must be a whole number from ${min} to ${max}, not "${text}".`);
+    return this.read(field, aWrittenNumber({ min, max, integer: true }));
   }
 
-  choice<Value>(field: YamlField, choices: ReadonlyMap<string, Value>, expected: string): Value {
+  read<Value>(field: YamlField, kind: Kind<Value>): Value {
     const text = this.text(field);
-    const value = choices.get(text.trim().toLowerCase());
-    if (value === undefined) throw field.error(`${field.name} must be ${expected}, not "${text}".`);
-    return value;
+    return field.locating(() => checked(text, kind, field.name));
   }
 }

@@ -1,6 +1,7 @@
 import { SampleHistory } from '../../audio/sample-history.js';
 import { checkFormat } from '../../audio/sound.js';
-import { checkOption, type Segment, type Segmenter } from './segment.js';
+import { checkRange } from '../../checks.js';
+import type { Segment, Segmenter } from './segment.js';
 
 export interface FixedWindowOptions {
   /** Seconds in a window. The default is 1. */
@@ -21,8 +22,8 @@ export class FixedWindows implements Segmenter {
 
   constructor(rate: number, { length = 1, hop = length }: FixedWindowOptions = {}) {
     checkFormat({ rate, channels: 1 }, 'The stream');
-    checkOption('length', length, 0.01, 600);
-    checkOption('hop', hop, length / 100, 86_400);
+    checkRange('length', length, 0.01, 600);
+    checkRange('hop', hop, length / 100, 86_400);
     this.#rate = rate;
     this.#length = Math.round(length * rate);
     this.#hop = Math.max(1, hop * rate);

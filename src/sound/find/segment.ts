@@ -1,5 +1,4 @@
 import type { Sound } from '../../audio/sound.js';
-import { InputError } from '../../errors.js';
 
 /** A piece cut out of a stream. Times are seconds on the stream's clock. */
 export interface Segment {
@@ -27,10 +26,4 @@ export interface Segmenter {
   push(samples: Float32Array): Segment[];
   /** Closes what is open. Later samples continue the clock, but are not joined to earlier ones. */
   flush(): Segment[];
-}
-
-/** Refuses an option outside `min` to `max`. */
-export function checkOption(name: string, value: number, min: number, max: number): void {
-  if (typeof value === 'number' && value >= min && value <= max) return;
-  throw new InputError(`The option ${name} is ${value}. Give a number from ${min} to ${max}.`);
 }

@@ -3,9 +3,10 @@ import { checkChoice } from '../../audio/intake/channel-choice.js';
 import type { SignalFault } from '../../audio/intake/faults.js';
 import { AudioIntake, type AudioIntakeOptions, type IntakeOptions } from '../../audio/intake/intake.js';
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../../audio/sound.js';
+import { checkRange } from '../../checks.js';
 import { InputError } from '../../errors.js';
 import { Detector } from './energy/detector.js';
-import { checkOption, type Segment, type Segmenter } from './segment.js';
+import type { Segment, Segmenter } from './segment.js';
 
 export interface StreamSegmenterOptions extends IntakeOptions {
   /** Makes the segmenter for each format that the stream takes. The default is a `Detector`. */
@@ -54,7 +55,7 @@ export class StreamSegmenter {
       channelsIn,
     } = options;
     checkChoice(useChannels);
-    checkOption('maxJitter', maxJitter, 0.001, Infinity);
+    checkRange('maxJitter', maxJitter, 0.001, Infinity);
     this.#createSegmenter = segmenter;
     this.#onGap = onGap;
     this.#reusesMemory = options.reusesMemory ?? false;

@@ -1,6 +1,6 @@
 import type { IntakeOptions } from '../../audio/intake/intake.js';
 import type { AudioBlock } from '../../audio/sound.js';
-import { checkOption } from '../find/segment.js';
+import { checkRange } from '../../checks.js';
 import { isMasked, type MicrophoneArray } from './array.js';
 import type { PackedCells } from './cells.js';
 import { FRAME_SECONDS } from './frames.js';
@@ -52,7 +52,7 @@ export class Locator {
   #hadSources = false;
 
   constructor(array: MicrophoneArray, { hold = 3, useChannels }: LocatorOptions = {}) {
-    checkOption('hold', hold, 0, 3600);
+    checkRange('hold', hold, 0, 3600);
     this.history = new DirectionHistory(array, useChannels);
     this.#array = array;
     this.#tracker = new Tracker(hold);

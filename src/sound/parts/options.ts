@@ -1,20 +1,12 @@
+import { A_SWITCH, aWrittenNumber, type Kind, oneOf } from '../../checks.js';
 import { InputError } from '../../errors.js';
 
-/** One setting of a part. `read` gives undefined for a value that is not `expected`. */
-export interface Option<Value> {
+/** One setting of a part. */
+export interface Option<Value> extends Kind<Value> {
   fallback: Value;
-  expected: string;
-  read(value: unknown): Value | undefined;
 }
 
 export type Options<Values> = { [Name in keyof Values]: Option<Values[Name]> };
-
-const within = (value: unknown, min: number, max: number): value is number =>
-  typeof value === 'number' && value >= min && value <= max;
-
-/** A number in quotes is still that number. */
-const unquoted = (value: unknown): unknown =>
-  typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
 
 const MOST_LIST_ITEMS = 32;
 
@@ -24,7 +16,7 @@ function list<Item>(fallback: NoInfer<Item>[], item: Option<Item>, fewest = 0): 
     expected: `a list of ${fewest} to ${MOST_LIST_ITEMS} items, each ${item.expected}`,
     read(value) {
       const items = (Array.isArray(value) ? value : [value]).map(item.read);
-      return within(items.length, fewest, MOST_LIST_ITEMS) && !items.includes(undefined)
+      return items.length >= fewest && items.length <= MOST_LIST_ITEMS && !items.includes(undefined)
         ? (items as Item[])
         : undefined;
     },
@@ -32,14 +24,7 @@ function list<Item>(fallback: NoInfer<Item>[], item: Option<Item>, fewest = 0): 
 }
 
 function number(fallback: number, min: number, max: number): Option<number> {
-  return {
-    fallback,
-    expected: `a number from ${min} to ${max}`,
-    read(given) {
-      const value = unquoted(given);
-      return within(value, min, max) ? value : undefined;
-    },
-  };
+  return { fallback, ...aWrittenNumber({ min, max }) };
 }
 
 /** The kinds of setting that a part can declare, each with the value that it has when a recipe leaves it out. */
@@ -49,24 +34,17 @@ export const option = {
   /** A whole number from `min` to `max`, both included. */
   integer: (fallback: number, min: number, max: number): Option<number> => ({
     fallback,
-    expected: `a whole number from ${min} to ${max}`,
-    read(given) {
-      const value = unquoted(given);
-      return within(value, min, max) && Number.isInteger(value) ? value : undefined;
-    },
+    ...aWrittenNumber({ min, max, integer: true }),
   }),
   /** True or false. */
   flag: (fallback: boolean): Option<boolean> => ({
     fallback,
-    expected: 'true or false',
-    read: (value) => (typeof value === 'boolean' ? value : undefined),
+    ...A_SWITCH,
   }),
   /** The first choice is the fallback. */
   choice: <const Choice extends string | number>(...choices: Choice[]): Option<Choice> => ({
     fallback: choices[0],
-    expected: `one of ${choices.join(', ')}`,
-    read: (value) =>
-      choices.find((choice) => String(choice).toLowerCase() === String(value).trim().toLowerCase()),
+    ...oneOf(choices),
   }),
   /** From `fewest` to 32 values of another kind. A single value counts as a list of one. */
   list,

@@ -1,6 +1,7 @@
 import { SampleHistory } from '../../../audio/sample-history.js';
 import { checkFormat } from '../../../audio/sound.js';
-import { checkOption, type Segment, type Segmenter } from '../segment.js';
+import { checkRange } from '../../../checks.js';
+import type { Segment, Segmenter } from '../segment.js';
 import { ActivityTracker } from './activity.js';
 import { BandAnalyser, SMOOTHED_FRAMES } from './bands.js';
 import { sharpRise } from './onset.js';
@@ -47,10 +48,10 @@ export class Detector implements Segmenter {
   constructor(rate: number, options: DetectorOptions = {}) {
     const { threshold = 3.5, preRoll = 0.2, hangOver = 0.5, maxLength = 10 } = options;
     checkFormat({ rate, channels: 1 }, 'The stream');
-    checkOption('threshold', threshold, 1, 100);
-    checkOption('preRoll', preRoll, 0, 10);
-    checkOption('hangOver', hangOver, 0.01, 10);
-    checkOption('maxLength', maxLength, 0.1, 600);
+    checkRange('threshold', threshold, 1, 100);
+    checkRange('preRoll', preRoll, 0, 10);
+    checkRange('hangOver', hangOver, 0.01, 10);
+    checkRange('maxLength', maxLength, 0.1, 600);
     this.#rate = rate;
     this.#bands = new BandAnalyser(rate);
     this.#preRoll = Math.round(preRoll * rate);

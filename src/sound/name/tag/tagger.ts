@@ -1,4 +1,5 @@
 import type { Sound } from '../../../audio/sound.js';
+import { checkRange } from '../../../checks.js';
 import { InputError } from '../../../errors.js';
 import { indices } from '../../dsp/statistics.js';
 import type { DownloadOptions } from '../../features/pretrained/download.js';
@@ -7,7 +8,7 @@ import { describePorts } from '../../features/pretrained/graph.js';
 import { type InputSettings, outputBy, widthOf } from '../../features/pretrained/input.js';
 import type { Network } from '../../features/pretrained/store.js';
 import type { DetectorOptions } from '../../find/energy/detector.js';
-import { checkOption, type Segmenter } from '../../find/segment.js';
+import type { Segmenter } from '../../find/segment.js';
 import { SoundsAndStretches } from '../../find/stretches.js';
 import type { Classification } from '../../model/classification.js';
 import { Model } from '../../model/model.js';
@@ -66,7 +67,7 @@ export async function loadTagger(
   options: TaggerOptions = {},
 ): Promise<Tagger & Model> {
   const { sounds = [], minConfidence = 0.1 } = options;
-  checkOption('minConfidence', minConfidence, 0, 1);
+  checkRange('minConfidence', minConfidence, 0, 1);
   const recipe = resolveRecipe(options.recipe ?? 'pretrained');
   const [gram] = networkGrams(recipe);
   if (!gram)
