@@ -7,8 +7,8 @@ import { decodePcm } from '../../src/audio/pcm.js';
 import { Random } from '../../src/sound/dsp/random.js';
 
 /** The stamps of 20 ms reads, of which the nth arrives at `arrival(n)`. */
-function stamps(count, arrival) {
-  const clock = new CaptureClock(48_000);
+function stamps(count, arrival, hasBacklog = false) {
+  const clock = new CaptureClock(48_000, hasBacklog);
   let time = -Infinity;
   return Array.from({ length: count }, (_, n) => {
     time = Math.max(time, arrival(n));
@@ -31,6 +31,12 @@ test('audio that waited in the pipe keeps its time, and audio after a break gets
   const waited = stamps(1000, (n) => (n >= 120 && n < 270 ? 5.42 : 0.02 * (n + 1)));
   expect(worst(waited.map((time, n) => time - 0.02 * n))).toBeLessThan(1e-6);
   expect(stamps(1000, (n) => 0.02 * (n + 1) + (n >= 120 ? 30 : 0))[250]).toBeCloseTo(35, 3);
+});
+
+test("a network's backlog keeps its time while it slowly catches up, and a break gets a new one", () => {
+  const slow = stamps(1000, (n) => Math.max(0.02 * (n + 1), n >= 120 ? 7.4 + 0.01 * (n - 120) : 0), true);
+  expect(worst(slow.map((time, n) => time - 0.02 * n))).toBeLessThan(0.01);
+  expect(stamps(1000, (n) => 0.02 * (n + 1) + (n >= 120 ? 3 : 0), true)[350]).toBeCloseTo(10, 3);
 });
 
 test('audio that comes faster than real time is timed by its samples alone', () => {

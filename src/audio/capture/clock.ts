@@ -9,6 +9,8 @@ const MAX_EARLY = 2;
 /** Audio that is ahead of the clock is live all the same once it has kept this near to real time for so many windows. */
 const STEADY = 0.02;
 const STEADY_WINDOWS = 2;
+/** For so many windows, audio that is late and not yet steady may still be a backlog. */
+const BACKLOG_WINDOWS = 15;
 
 /**
  * Capture times for audio that arrives through a pipe, in seconds on the caller's monotonic clock.
@@ -17,6 +19,7 @@ const STEADY_WINDOWS = 2;
  */
 export class CaptureClock {
   readonly #rate: number;
+  readonly #hasBacklog: boolean;
   /** The time of frame 0, were the device's rate exact from there on. */
   #origin: number | undefined;
   #slew = 0;
@@ -24,9 +27,12 @@ export class CaptureClock {
   #stamped = 0;
   #lastEarliest = Infinity;
   #steadyWindows = 0;
+  #lateWindows = 0;
   #window = { time: 0, received: 0, earliest: Infinity };
 
-  constructor(rate: number) {
+  /** With `hasBacklog`, seconds of audio can wait on the way and come later, as on a network. */
+  constructor(rate: number, hasBacklog = false) {
+    this.#hasBacklog = hasBacklog;
     this.#rate = rate;
   }
 
@@ -45,8 +51,11 @@ export class CaptureClock {
     const isSteady = Math.abs(window.earliest - this.#lastEarliest) < STEADY * WINDOW;
     this.#steadyWindows = isSteady ? this.#steadyWindows + 1 : 0;
     this.#lastEarliest = window.earliest;
-    const jumps = error > MAX_LATE || (error < -MAX_LATE && this.#steadyWindows >= STEADY_WINDOWS);
-    const steerable = !jumps && error >= -MAX_EARLY;
+    this.#lateWindows = error > MAX_LATE ? this.#lateWindows + 1 : 0;
+    const mayCatchUp = this.#hasBacklog && !isSteady && this.#lateWindows < BACKLOG_WINDOWS;
+    const jumps =
+      (error > MAX_LATE && !mayCatchUp) || (error < -MAX_LATE && this.#steadyWindows >= STEADY_WINDOWS);
+    const steerable = !jumps && error >= -MAX_EARLY && error <= MAX_LATE;
     if (jumps) this.#origin = window.earliest;
     this.#slew = steerable ? Math.max(-MAX_SLEW, Math.min(MAX_SLEW, GAIN * error)) : 0;
     this.#window = { time, received: this.#received, earliest: Infinity };

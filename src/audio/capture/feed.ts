@@ -95,7 +95,7 @@ export async function* timedBlocks(
 ): AsyncGenerator<{ block: AudioBlock; createTime: number }> {
   const splitter = new PcmSplitter(feed.format, seconds);
   const dateOf = calendar();
-  let clock = new CaptureClock(splitter.rate);
+  let clock = new CaptureClock(splitter.rate, feed.kind === 'network');
   const stamped = (blocks: AudioBlock[]): { block: AudioBlock; createTime: number }[] =>
     blocks.map((block) => ({ block, createTime: dateOf(clock.stamp(frameCount(block))) }));
   let lastRead = Infinity;
