@@ -21,6 +21,9 @@ const FULL_BYTES = 32 * 2 ** 20;
 /** What was already on its way still arrives after publishers were slowed; this bounds it. */
 const MAX_BYTES = 256 * 2 ** 20;
 const STALL_TICKS = 8;
+const OVERDUE_MICROSECONDS = 1e6;
+
+let turns = 0;
 
 function checkedQueue({
   size = 10_000,
@@ -36,7 +39,7 @@ function checkedQueue({
 
 interface Entry<Data> extends LaneEntry {
   readonly event: BusEvent<Data>;
-  /** Its place among all that joined the queue. */
+  /** Its place among all that joined any queue. */
   readonly turn: number;
 }
 
@@ -65,7 +68,6 @@ export class EventQueue<Data> {
     () => this.#live.size > 0,
     (lasting) => this.#watcher.behind(lasting),
   );
-  #turns = 0;
   #dropped = 0;
   #stalled = false;
   #stallTimer: ReturnType<typeof setInterval> | undefined;
@@ -86,13 +88,20 @@ export class EventQueue<Data> {
     return this.#dropped;
   }
 
+  /** Orders queues by their first events. One that is a second behind comes last, so that it delays no other. */
+  rank(time: number): number {
+    const { first } = this.#live.size > 0 ? this.#earliestLane() : this.#entries;
+    if (!first) return -1;
+    return time - first.event.receiveTime > OVERDUE_MICROSECONDS ? turns + first.turn : first.turn;
+  }
+
   push(event: BusEvent<Data>, frame: Frame, source: Throttle): void {
     const { overflow } = this.#options;
     const bytes = frameSize(frame);
     if (frame.maxAge > 0) {
       const lane = this.#live.get(frame.senderId) ?? new Lane();
       this.#live.set(frame.senderId, lane);
-      lane.push({ event, bytes, turn: this.#turns++, expires: performance.now() + frame.maxAge });
+      lane.push({ event, bytes, turn: turns++, expires: performance.now() + frame.maxAge });
       this.#dropStale();
       return;
     }
@@ -110,7 +119,7 @@ export class EventQueue<Data> {
       this.#holding.watch();
       this.#watchForStall();
     }
-    this.#entries.push({ event, bytes, turn: this.#turns++, expires: Number.POSITIVE_INFINITY });
+    this.#entries.push({ event, bytes, turn: turns++, expires: Number.POSITIVE_INFINITY });
   }
 
   /** The event that came first, of those that are not stale. */

@@ -6,7 +6,6 @@ import type { Filter } from '../event/filters.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import type { Converter } from '../payload/converter.js';
 import type { DataOf, PayloadType } from '../payload/converters.js';
-import { nextTurn } from '../schedule.js';
 import type { Throttle } from '../transport/back-pressure.js';
 import { HeldUpError, SlowConsumerError } from '../transport/errors.js';
 import { type Frame, payloadOf } from '../wire/frame.js';
@@ -17,7 +16,7 @@ import { type Membership, Participant } from './participant.js';
 import { answered, answerScope, askForRetained } from './retained.js';
 import type { Subscription } from './router.js';
 import { REPEATED, SequenceTracker } from './sequence-tracker.js';
-import { readIsOver, turnIsOver } from './time-slice.js';
+import { isAnyPostponed, type Postponed, postpone, readIsOver, turnIsOver } from './time-slice.js';
 
 /** Which events a listener or reader gets, and how they wait for it. */
 export interface ListenOptions<
@@ -53,8 +52,12 @@ export abstract class Receiver<Data> extends Participant {
   readonly #converter: Converter | undefined;
   readonly #filters: readonly Filter<Data>[];
   readonly #raw: boolean;
+  readonly #postponed: Postponed = {
+    rank: (time) => this.#queue.rank(time),
+    step: (time) => this.#resume(time),
+  };
+  #isPostponed = false;
   #lost = 0;
-  #yielding = false;
 
   /** @internal */
   constructor(
@@ -112,16 +115,10 @@ export abstract class Receiver<Data> extends Participant {
 
   /** @internal Hands over queued events for as long as they are taken. */
   protected pump(): void {
-    while (!this.#yielding && this.#queue.length > 0 && this.isReady()) {
+    while (!this.#isPostponed && this.#canHandOver()) {
       const time = now();
-      if (turnIsOver(time)) {
-        this.#yieldOnce();
-        return;
-      }
-      const event = this.#queue.shift();
-      if (!event) return;
-      event.deliverTime = time;
-      this.handOver(event);
+      if (turnIsOver(time)) this.#postpone();
+      else this.#handOverNext(time);
     }
   }
 
@@ -170,12 +167,28 @@ export abstract class Receiver<Data> extends Participant {
     };
   }
 
-  #yieldOnce(): void {
-    this.#yielding = true;
-    nextTurn(() => {
-      this.#yielding = false;
-      this.pump();
-    });
+  #canHandOver(): boolean {
+    return this.#queue.length > 0 && this.isReady();
+  }
+
+  #handOverNext(time: number): void {
+    const event = this.#queue.shift();
+    if (!event) return;
+    event.deliverTime = time;
+    this.handOver(event);
+  }
+
+  #postpone(): void {
+    this.#isPostponed = true;
+    postpone(this.#postponed);
+  }
+
+  #resume(time: number): boolean {
+    if (this.isReady()) this.#handOverNext(time);
+    this.#isPostponed = this.#canHandOver();
+    // A reader that is closed and empty ends its reads.
+    this.pump();
+    return this.#isPostponed;
   }
 
   #onAnswer(answer: Frame, source: Throttle): void {
@@ -186,14 +199,21 @@ export abstract class Receiver<Data> extends Participant {
   #receive(frame: Frame, source: Throttle, retained = false): void {
     if (this.closed || !this.#isNew(frame)) return;
     const event = this.#decode(frame, retained);
-    if (!event || !this.#passes(event)) return;
+    if (!event || (this.#filters.length > 0 && !this.#passes(event))) return;
+    const waitsItsTurn = frame.maxAge === 0 && isAnyPostponed() && this.isReady();
     if (frame.maxAge > 0 && this.#lateness.isStale(frame)) {
       this.#queue.countStale(1);
-    } else if (this.#queue.length === 0 && this.isReady() && !readIsOver(event.receiveTime)) {
+    } else if (
+      !waitsItsTurn &&
+      this.#queue.length === 0 &&
+      this.isReady() &&
+      !readIsOver(event.receiveTime)
+    ) {
       this.handOver(event);
     } else {
       this.#queue.push(event, frame, source);
-      this.pump();
+      if (waitsItsTurn) this.#postpone();
+      else this.pump();
     }
   }
 

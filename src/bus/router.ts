@@ -54,7 +54,8 @@ export class Router implements TransportHost {
 
   /** Throws unless every transport carries a notification of this many bytes. */
   checkSize(bytes: number): void {
-    for (const { maxFrameSize } of this.transports) {
+    for (let index = 0; index < this.transports.length; index++) {
+      const { maxFrameSize } = this.transports[index];
       if (bytes <= maxFrameSize) continue;
       throw new InputError(
         `An event of at least ${bytes} bytes exceeds this bus's limit of ${maxFrameSize}. ` +
@@ -103,7 +104,8 @@ export class Router implements TransportHost {
   /** Sends a frame to the local subscriptions and through every transport. */
   publish(frame: Frame, source: Throttle): void {
     if (this.#index.match(frame.scope).length > 0) this.#deliverLocally(frame, source);
-    for (const transport of this.transports) transport.send(frame, source);
+    // Every event passes here, and counted loops are measurably quicker than iterators.
+    for (let index = 0; index < this.transports.length; index++) this.transports[index].send(frame, source);
   }
 
   /**
@@ -117,8 +119,8 @@ export class Router implements TransportHost {
   receive(frame: Frame, source: Throttle, group?: string): void {
     const subscriptions = this.#index.match(frame.scope);
     if (group === undefined) {
-      for (const subscription of subscriptions) {
-        if (subscription.group === undefined) subscription.deliver(frame, source);
+      for (let index = 0; index < subscriptions.length; index++) {
+        if (subscriptions[index].group === undefined) subscriptions[index].deliver(frame, source);
       }
       return;
     }

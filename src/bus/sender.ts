@@ -1,13 +1,15 @@
 import { now } from '../event/clock.js';
 import type { Header } from '../event/header.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES } from '../wire/frame.js';
-import { encodeNextFrame } from '../wire/frame-encoder.js';
+import { encodeAlike, encodeFrame } from '../wire/frame-encoder.js';
 import { TemplateKeeper } from '../wire/header-template.js';
 import { PublishQueue } from './publish-queue.js';
 import type { Router } from './router.js';
 
 /** The parts of a header that a publisher may choose, already checked. */
-export type Details = Partial<Pick<Header, 'method' | 'causes' | 'userInfos' | 'userTimes' | 'createTime'>>;
+export type Details = {
+  -readonly [Key in 'method' | 'causes' | 'userInfos' | 'userTimes' | 'createTime']?: Header[Key];
+};
 
 const NO_DETAILS: Details = {};
 
@@ -37,6 +39,11 @@ export class Sender {
   /** The next event. It takes up its sequence number only when it is passed to `send`. */
   frame(scope: string, wireSchema: string, payload: Uint8Array, details: Details = NO_DETAILS): Frame {
     const sendTime = now();
+    const { template } = this.#keeper;
+    if (details === NO_DETAILS && scope === this.#lastScope && scope === template?.scope) {
+      const alike = encodeAlike(template, wireSchema, payload, this.#sequenceNumber, sendTime);
+      if (alike) return alike;
+    }
     const header: Header = {
       scope,
       wireSchema,
@@ -51,7 +58,9 @@ export class Sender {
       scopeChanged: this.#lastScope !== undefined && this.#lastScope !== scope,
       maxAge: this.#maxAge,
     };
-    return encodeNextFrame(header, payload, this.#keeper);
+    const frame = encodeFrame(header, payload);
+    this.#keeper.note(frame);
+    return frame;
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */

@@ -11,14 +11,27 @@ export interface HubMember {
 
 /** The centre of a bus: passes each frame to every other member that listens to its scope. */
 export class Hub extends ScopeIndex<HubMember> {
+  /** The bus that serves the hub. Its handlers run at once, so it comes last, or their events would pass their cause. */
+  owner: HubMember | undefined;
+
   route(frame: Frame, sender: HubMember, source: Throttle): void {
-    for (const member of this.match(frame.scope)) if (member !== sender) member.send(frame, source, sender);
+    let last: HubMember | undefined;
+    const members = this.match(frame.scope);
+    for (let index = 0; index < members.length; index++) {
+      const member = members[index];
+      if (member === sender) continue;
+      if (member === this.owner) last = member;
+      else member.send(frame, source, sender);
+    }
+    last?.send(frame, source, sender);
   }
 }
 
-/** Makes a bus a member of a hub in its own process. */
-export function joinHub(hub: Hub, host: TransportHost, url: string): Transport {
-  const member: HubMember = { send: mailbox((frame, source) => host.receive(frame, source)) };
+/** Makes a bus a member of a hub in its own process. An owner is the only such, so all that it gets comes from sockets. */
+export function joinHub(hub: Hub, host: TransportHost, url: string, role?: 'owner'): Transport {
+  const receive = (frame: Frame, source: Throttle): void => host.receive(frame, source);
+  const member: HubMember = { send: role === 'owner' ? receive : mailbox(receive) };
+  if (role === 'owner') hub.owner = member;
   const scopes = new Set<string>();
   return {
     url,

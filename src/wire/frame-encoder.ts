@@ -3,14 +3,7 @@ import type { EventKey } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
 import { uuidBytes } from '../event/uuid.js';
 import { type Frame, PREFIX_SIZE, Tag } from './frame.js';
-import {
-  CREATE_TIME_AT,
-  type HeaderTemplate,
-  isPlain,
-  SEND_TIME_AT,
-  SEQUENCE_NUMBER_AT,
-  type TemplateKeeper,
-} from './header-template.js';
+import { CREATE_TIME_AT, type HeaderTemplate, SEND_TIME_AT, SEQUENCE_NUMBER_AT } from './header-template.js';
 import { PackedBytes } from './packed-bytes.js';
 import { encodeUserEntries } from './user-entries.js';
 import { fieldSize, varintSize, WireWriter } from './wire-writer.js';
@@ -51,11 +44,16 @@ class PackedTexts {
 
   get(text: string): PackedBytes {
     if (text === this.#lastText) return this.#last;
-    this.#last = this.#known.get(text) ?? new PackedBytes(this.#encode(text));
+    this.#last = this.#known.get(text) ?? this.#learn(text);
     this.#lastText = text;
-    if (this.#known.size === MAX_REMEMBERED) this.#known.clear();
-    this.#known.set(text, this.#last);
     return this.#last;
+  }
+
+  #learn(text: string): PackedBytes {
+    const packed = new PackedBytes(this.#encode(text));
+    if (this.#known.size === MAX_REMEMBERED) this.#known.clear();
+    this.#known.set(text, packed);
+    return packed;
   }
 }
 
@@ -75,45 +73,37 @@ function writeEventId(tag: number, id: EventKey): void {
 /** A foreign peer's time can be anything, and a bridge encodes it again. */
 const wireTime = (time: number): number => Math.min(Math.max(time, 0), Number.MAX_SAFE_INTEGER);
 
-const takesEightBytes = (time: number): boolean => time >= 2 ** 49 && time <= Number.MAX_SAFE_INTEGER;
-
-function fits(
-  { like, size, payloadStart, payloadEnd }: HeaderTemplate,
-  header: Header,
+/**
+ * The next event of the template's informer, created and sent at `time` and with no further details. It gives
+ * the same bytes as `encodeFrame`, or undefined if they would not fit the template.
+ */
+export function encodeAlike(
+  template: HeaderTemplate,
+  wireSchema: string,
   payload: Uint8Array,
-): boolean {
-  return (
+  sequenceNumber: number,
+  time: number,
+): Frame | undefined {
+  const { size, payloadStart, payloadEnd } = template;
+  const fits =
     payload.length === payloadEnd - payloadStart &&
-    header.senderId === like.senderId &&
-    header.scope === like.scope &&
-    header.wireSchema === like.wireSchema &&
-    varintSize(header.sequenceNumber) === size - payloadEnd - SEQUENCE_NUMBER_AT &&
-    takesEightBytes(header.createTime) &&
-    takesEightBytes(header.sendTime) &&
-    isPlain(header)
-  );
-}
-
-/** Like `encodeFrame`, and quicker for an informer whose events are alike. Each keeps its own `keeper`. */
-export function encodeNextFrame(header: Header, payload: Uint8Array, keeper: TemplateKeeper): Frame {
-  const { template } = keeper;
-  if (!template || !fits(template, header, payload)) {
-    const frame = encodeFrame(header, payload);
-    keeper.note(frame);
-    return frame;
-  }
-  reserve(template.size);
+    wireSchema === template.wireSchema &&
+    varintSize(sequenceNumber) === size - payloadEnd - SEQUENCE_NUMBER_AT &&
+    varintSize(time) === 8;
+  if (!fits) return undefined;
+  reserve(size);
   const { bytes, position: start } = writer;
-  const tail = start + template.payloadEnd;
-  template.writeTo(writer.data, start);
-  bytes.set(payload, start + template.payloadStart);
+  const tail = start + payloadEnd;
+  bytes.set(template.head, start);
+  bytes.set(payload, start + payloadStart);
+  bytes.set(template.tail, tail);
   writer.position = tail + CREATE_TIME_AT;
-  writer.largeVarint(header.createTime);
+  writer.largeVarint(time);
   writer.position = tail + SEND_TIME_AT;
-  writer.largeVarint(header.sendTime);
+  writer.largeVarint(time);
   writer.position = tail + SEQUENCE_NUMBER_AT;
-  writer.varint(header.sequenceNumber);
-  return template.frame(bytes, start, header.sequenceNumber, header.createTime, header.sendTime);
+  writer.varint(sequenceNumber);
+  return template.frame(bytes, start, sequenceNumber, time, time);
 }
 
 /** Encodes an event with its fields in ascending order, as the original implementations do. */

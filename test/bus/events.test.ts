@@ -164,12 +164,16 @@ test('a refused event is named, and takes no sequence number', async () => {
 });
 
 test('a payload that is far too large is refused before it is copied', async () => {
-  const informer = await (await serverBus()).informer('/a');
+  const bus = await serverBus();
+  const [informer, remote] = [await bus.informer('/a'), await bus.remote('/b')];
   // Neither takes memory until it is read.
   const [bytes, text] = [new Uint8Array(1.5e9), 'a'.repeat(5e8)];
   const before = process.resourceUsage().maxRSS;
   for (const [data, type] of [[bytes], [text], [{ data: bytes, sampleCount: 1 }, SoundChunk]])
     await expect(informer.publish(data, { type })).rejects.toThrow(/exceeds this bus's limit.*maxframesize/);
+  await bus.serve('/b', { get: () => bytes });
+  for (const argument of [bytes, undefined])
+    await expect(remote.call('get', argument)).rejects.toThrow(/exceeds this bus's limit/);
   expect(process.resourceUsage().maxRSS - before).toBeLessThan(100_000);
 });
 

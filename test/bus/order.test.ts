@@ -42,6 +42,29 @@ test('on a narrow link, only calls, live events and other processes pass a large
   expect(names[3]).toBe('map');
 });
 
+test('two listeners of one process keep the order, although their work takes several turns', async () => {
+  const server = await serverBus();
+  const [bus, seen] = [await openBus(server.uri, QUIET), []];
+  const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+  await bus.listen('/data', ({ data }) => void (seen.push(data) < 6 && block(21)));
+  await bus.listen('/done', ({ data }) => void seen.push(data));
+  const informers = [await server.informer('/data'), await server.informer('/done')];
+  const numbers = Array.from({ length: 40 }, (_, number) => number);
+  for (const number of numbers) void informers[number % 8 === 7 ? 1 : 0].publish(number);
+  await until(() => seen.length === numbers.length);
+  expect(seen).toEqual(numbers);
+});
+
+test('what the server’s own handler publishes reaches others after its cause', async () => {
+  const server = await serverBus();
+  const effects = await server.informer('/chain/effect');
+  await server.listen('/', ({ scope }) => void (scope === '/chain/cause/' && effects.publish(undefined)));
+  const events = await collect(await openBus(server.uri), '/chain');
+  await (await (await openBus(server.uri)).informer('/chain/cause')).publish(undefined);
+  await until(() => events.length === 2);
+  expect(namesOf(events)).toEqual(['cause', 'effect']);
+});
+
 test('a handler can publish while it holds an informer of its own process', async () => {
   const bus = await openBus('inprocess:', QUIET);
   const [first, second] = [await bus.informer('/chain/first'), await bus.informer('/chain/second')];

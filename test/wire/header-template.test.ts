@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Sender } from '../../src/bus/sender.js';
 import { ProtocolError } from '../../src/index.js';
 import { FrameDecoder } from '../../src/wire/frame-decoder.js';
-import { encodeFrame, encodeNextFrame } from '../../src/wire/frame-encoder.js';
-import { TemplateKeeper } from '../../src/wire/header-template.js';
-import { bytesOf, frameBytes, makeFrame } from '../support/frames.js';
+import { encodeAlike, encodeFrame } from '../../src/wire/frame-encoder.js';
+import { HeaderTemplate } from '../../src/wire/header-template.js';
+import { bytesOf, frameBytes, makeFrame, SENDER } from '../support/frames.js';
 
 const SEEDED = { seed: 14, numRuns: 2000 };
 const fieldsOf = ({ bytes, start, end, payloadStart, payloadEnd, ...header }) => ({
@@ -21,39 +22,43 @@ function outcome(decoder, bytes) {
   }
 }
 
-test('a steady informer writes the same bytes as any other, whatever changes next', () => {
+test('a template writes the same bytes as the encoder, or none', () => {
   const steady = makeFrame({ sequenceNumber: 200 });
-  const time = fc.oneof(fc.nat(), fc.integer({ min: 2 ** 49 - 2, max: Number.MAX_SAFE_INTEGER }));
-  const change = fc.record(
-    {
-      createTime: time,
-      sendTime: time,
-      sequenceNumber: fc.oneof(fc.nat(20_000), fc.nat(2 ** 32 - 1)),
-      other: fc.constantFrom(
-        {},
-        {},
-        {},
-        { scope: '/tesu/' },
-        { method: 'A' },
-        { maxAge: 5 },
-        { wireSchema: 'a' },
-      ),
-    },
-    { requiredKeys: [] },
-  );
-  const keeper = new TemplateKeeper();
-  for (let count = 0; count < 40; count++) encodeNextFrame(steady, Buffer.from('text'), keeper);
-  expect(keeper.template).toBeDefined();
+  const template = HeaderTemplate.of(steady);
+  let fitted = 0;
   const property = fc.property(
-    change,
+    fc.constantFrom('utf-8-string', 'utf-8-string', 'ascii-string'),
     fc.uint8Array({ minLength: 4, maxLength: 5 }),
-    ({ other, ...numbers }, payload) => {
-      const header = { ...steady, ...numbers, ...other };
-      const [quick, usual] = [encodeNextFrame(header, payload, keeper), encodeFrame(header, payload)];
+    fc.oneof(fc.nat(20_000), fc.nat(2 ** 32 - 1)),
+    fc.oneof(fc.nat(), fc.integer({ min: 2 ** 49 - 2, max: Number.MAX_SAFE_INTEGER })),
+    (wireSchema, payload, sequenceNumber, time) => {
+      const quick = encodeAlike(template, wireSchema, payload, sequenceNumber, time);
+      if (!quick) return;
+      const header = { ...steady, wireSchema, sequenceNumber, createTime: time, sendTime: time };
+      const usual = encodeFrame(header, payload);
       expect([bytesOf(quick), fieldsOf(quick)]).toEqual([bytesOf(usual), fieldsOf(usual)]);
+      fitted++;
     },
   );
   fc.assert(property, SEEDED);
+  expect(fitted).toBeGreaterThan(50);
+});
+
+test('an informer that has been steady still says when its scope or details change', () => {
+  const sender = new Sender({}, SENDER, { pass() {} });
+  const next = (scope, details) => {
+    const frame = sender.frame(scope, 'bytes', Buffer.from('text'), details);
+    sender.send(frame);
+    return outcome(new FrameDecoder(), bytesOf(frame));
+  };
+  for (let count = 0; count < 40; count++) next('/a/');
+  expect([next('/b/'), next('/b/'), next('/a/'), next('/a/', { createTime: 5 }), next('/a/')]).toMatchObject([
+    { scope: '/b/', scopeChanged: true },
+    { scope: '/b/', scopeChanged: false },
+    { scope: '/a/', scopeChanged: true },
+    { createTime: 5 },
+    { scope: '/a/', scopeChanged: false, sequenceNumber: 44 },
+  ]);
 });
 
 test('a decoder that is used to steady frames reads a damaged one as a fresh decoder does', () => {

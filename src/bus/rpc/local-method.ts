@@ -87,7 +87,7 @@ export class LocalMethod extends Participant {
 
   async #answer(frame: Frame): Promise<void> {
     const { router } = this.membership;
-    const details = { method: REPLY, causes: causedBy(frame) };
+    const causes = causedBy(frame);
     let request: MethodRequest | undefined;
     this.#running++;
     try {
@@ -102,12 +102,14 @@ export class LocalMethod extends Participant {
         result = await result;
       }
       const converter = router.converters.forValue(result, this.#method.resultType);
-      this.#reply(converter.wireSchema, converter.encode(result), {
-        ...details,
-        userInfos: request.replyInfos,
+      const userInfos = request.replyInfos;
+      this.#reply(converter.wireSchema, router.encode(converter, result), {
+        method: REPLY,
+        causes,
+        userInfos,
       });
     } catch (error) {
-      this.#tell(messageOf(error), { ...details, userInfos: { [ERROR_KEY]: '1' } });
+      this.#tell(messageOf(error), { method: REPLY, causes, userInfos: { [ERROR_KEY]: '1' } });
     }
     request?.finish();
     if (request) this.#unfinished.delete(request);

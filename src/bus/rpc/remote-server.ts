@@ -83,9 +83,11 @@ export class RemoteServer extends Participant {
   #exchange(name: string, argument: unknown, options: CallOptions): Promise<Frame> {
     const { timeout = DEFAULT_TIMEOUT_MS, signal, type, onProgress } = checkedObject(options, 'The options');
     if (this.closed) throw new ClosedError(`The remote server on ${this.scope} is closed.`);
-    const converter = this.membership.router.converters.forValue(argument, type);
-    const payload = converter.encode(argument);
-    const details = { ...checkedDetails(options), method: REQUEST };
+    const { router } = this.membership;
+    const converter = router.converters.forValue(argument, type);
+    const payload = router.encode(converter, argument);
+    const details = checkedDetails(options);
+    details.method = REQUEST;
     if (onProgress) details.userInfos = { ...details.userInfos, [WANTS_PROGRESS_KEY]: '1' };
     return this.#method(name).request({
       wireSchema: converter.wireSchema,

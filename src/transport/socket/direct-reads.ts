@@ -30,9 +30,10 @@ export class DirectReads implements OnReadOpts {
 
   readonly callback = (count: number, buffer: Uint8Array): boolean => {
     const chunk = view(buffer, 0, count);
-    const isCopied = !this.#inGap && count < SMALL_READ;
-    if (!this.#inGap && !isCopied) this.#free = this.#free.subarray(count);
-    this.events?.data(isCopied ? Buffer.from(chunk) : chunk);
+    const copy = !this.#inGap && count < SMALL_READ ? allocate(count) : undefined;
+    if (copy) copy.set(chunk);
+    else if (!this.#inGap) this.#free = this.#free.subarray(count);
+    this.events?.data(copy ?? chunk);
     return true;
   };
 }

@@ -23,7 +23,7 @@ export async function serve(connector: Connector, host: TransportHost): Promise<
     name: host.name,
     onClaim: () => connector.role === 'auto' && end('claimed'),
   });
-  const { send, subscribe, unsubscribe, close } = joinHub(hub, host, server.url);
+  const { send, subscribe, unsubscribe, close } = joinHub(hub, host, server.url, 'owner');
   return {
     url: server.url,
     get isOpen() {
