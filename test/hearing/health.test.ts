@@ -85,6 +85,7 @@ test('a cut is a problem for a while, and makes no sound', async () => {
 
 test('audio that never comes or stops is a problem, unless its stream has ended while others go on', async () => {
   const [never, stopped, ended] = [await listener(), await listener(), await listener()];
+  const patient = await listener({ occasional: true });
   await stopped.hear([room(1, 0.003, 0.5)], { branch: 'door/' });
   await ended.play({ samples: room(1, 0.003, 0.5), rate: RATE }, { branch: 'door/' });
   const [[chunk]] = chunksOf(blockOf([room(1, 0.003, 1)]), { frames: RATE });
@@ -95,7 +96,7 @@ test('audio that never comes or stops is a problem, unless its stream has ended 
     for (const one of [stopped, ended]) await one.send(chunk, { branch: 'hall/' });
     return /door\/: The audio has stopped/.test(await stopped.problem());
   });
-  expect(await ended.problem()).toBe('');
+  expect([await ended.problem(), await patient.problem()]).toEqual(['', '']);
   expect(await never.problem()).toMatch(`No audio arrives on ${SCOPES.audio}`);
   expect(await never.hear([room()])).toBe('');
 });

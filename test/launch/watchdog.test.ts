@@ -58,4 +58,6 @@ test('an unwell component is shown so, and restarted only if it has a watchdog',
   await system.reaches('broken', 'stopped', /status 3/);
   const { problem } = await (await bus.remote('/launch/control')).call('health');
   expect(problem).toMatch(/^broken: exited with status 3\. Its log/);
+  await system.stop('broken');
+  expect((await (await bus.remote('/launch/control')).call('health')).ok).toBe(true);
 });

@@ -16,7 +16,7 @@ const LAPTOP = { audio: '/laptop/audio/', segments: '/laptop/segment/', sounds: 
 /** The browser's microphone gets a model of its own, so that no synthetic sound competes with the user's. */
 export function microphoneRecognizer(folder: string): string[] {
   const scopes = ['-i', LAPTOP.audio, '-o', LAPTOP.sounds, '--segments', LAPTOP.segments];
-  return [...scopes, '--model', join(folder, 'taught.model'), '--create'];
+  return [...scopes, '--model', join(folder, 'taught.model'), '--create', '--occasional'];
 }
 
 /** Serves the console on a free loopback port until the demo is interrupted. */

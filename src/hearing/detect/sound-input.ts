@@ -134,6 +134,7 @@ export class SoundInput extends AudioInput {
   #warnOfLoss(error: unknown, scope: string): void {
     const message = `Lost a sound of ${scope}: ${messageWithPlace(error)}`;
     this.#component.warn(`sound ${scope}`, message, { code: 'HANDLER_FAILED', scope });
+    this.#component.health.report(`lost ${scope}`, message, CUT_SHOWN_MS);
   }
 
   async #deliver<Result>(

@@ -30,6 +30,7 @@ export const STREAM_OPTIONS = {
     default: 3,
   },
   maxSources: { type: 'integer', help: 'the most streams to follow at once', min: 1, default: 1000 },
+  occasional: { type: 'boolean', help: 'audio comes only now and then, so it is well without any' },
 } as const satisfies OptionSpecs;
 
 const TICK_MS = 100;
@@ -96,7 +97,8 @@ export class AudioInput {
     this.#array ??= array;
     if (this.#follows.push(follow) > 1) return;
     const { component } = this.#events;
-    checkAudio(component.health, this.scope, this.#streams);
+    const { occasional } = component.options as OptionValues<typeof STREAM_OPTIONS>;
+    checkAudio(component.health, this.scope, this.#streams, occasional);
     const setPaused = (paused: boolean): Promise<void> =>
       this.#events.inTurn(() => void this.#jobs.run(() => this.#streams.setPaused(paused)));
     this.#events.consume({

@@ -21,9 +21,15 @@ function firstOf(
   return first && `On ${first.scope}${more}: ${find(first)}`;
 }
 
-export function checkAudio(health: HealthChecks, scope: string, streams: AudioStreams): void {
+export function checkAudio(
+  health: HealthChecks,
+  scope: string,
+  streams: AudioStreams,
+  occasional = false,
+): void {
   const live = (): AudioStream[] => streams.all.filter((stream) => !hasStalled(stream));
   health.check('audio', () => {
+    if (occasional) return undefined;
     const scopes = new Set(live().map((stream) => stream.scope));
     if (scopes.size === 0 && streams.silence > PATIENCE_MS)
       return `No audio arrives on ${scope}. Start the microphone, or check it and its connection with "rsb doctor".`;

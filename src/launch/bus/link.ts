@@ -19,6 +19,10 @@ const RETRY_MS = 100;
 const ASK_AGAIN_MS = 250;
 /** A bus that is merely being started is not worth a remark. */
 const QUIET_MS = 10_000;
+/** What the launcher may take to rejoin a server that works. */
+const REJOIN_MS = 2000;
+/** A component in a crash loop runs for a moment between its crashes. */
+const PROBATION_MS = 5000;
 /** Lets a caller get its answer and leave before the server under it does. */
 export const HANDOVER_MS = 300;
 
@@ -27,14 +31,6 @@ export function statusFields(component: PlannedComponent, status: Status): Compo
   const { host, level, tab, groups } = component;
   const unlessEmpty = Object.entries({ detail, failed, pid, restarts, restarting, host, level, tab });
   return { name, state, groups, ...Object.fromEntries(unlessEmpty.filter(([, value]) => value)) };
-}
-
-/** What only the launcher knows, such as that a component crashes before it reaches the bus. */
-function failuresOf(statuses: readonly Status[]): string | undefined {
-  const failed = statuses.filter(({ failed, unwell }) => failed && !unwell);
-  if (failed.length === 0) return undefined;
-  const causes = failed.map(({ name, detail }) => `${name}: ${detail}.`).join(' ');
-  return `${causes} Its log may say why, in the console or from the launcher's log().`;
 }
 
 /** The launcher's place on the bus. It keeps trying, and nothing else waits for it. */
@@ -49,6 +45,8 @@ export class BusLink {
   readonly #closed = new AbortController();
   readonly #remotes = new Map<string, Promise<RemoteServer>>();
   readonly #health: HealthReporter;
+  /** By name: why a component last failed, until it runs again or is stopped. */
+  readonly #failures = new Map<string, string>();
   #bus: Bus | undefined;
   /** When the bus was last lost or found. */
   #changedAt = 0;
@@ -77,9 +75,7 @@ export class BusLink {
 
   /** Joins the bus now if it is there, and otherwise as soon as it is. */
   async open(system: SupervisedSystem & { serve: Methods }): Promise<void> {
-    const { checks } = this.#health;
-    checks.check('components', () => failuresOf(system.units.map(({ status }) => status)));
-    checks.measure('launcher_restarts_total', () =>
+    this.#health.checks.measure('launcher_restarts_total', () =>
       system.units.map(({ status }) => [status.name, status.restarts]),
     );
     const first = this.#join(system).catch(() => {});
@@ -101,13 +97,9 @@ export class BusLink {
   namesakesOf(component: PlannedComponent): Health[] {
     const { name, ready, watchdog } = component;
     // A server has no heartbeat, and its port takes connections even when it is frozen.
-    if (watchdog && component.servesBus && this.#bus?.connected === false)
-      return [
-        {
-          ...trouble(name, 'Its bus does not answer.'),
-          silence: (performance.now() - this.#changedAt) / 1000,
-        },
-      ];
+    const away = this.#bus?.connected === false ? performance.now() - this.#changedAt : 0;
+    if (watchdog && component.servesBus && away > REJOIN_MS)
+      return [{ ...trouble(name, 'Its bus does not answer.'), silence: away / 1000 }];
     const scope = typeof ready === 'object' && 'status' in ready ? ready.status : `/${name}/control/`;
     return this.#health.components.filter((health) => `/${health.name}/control/` === scope);
   }
@@ -118,6 +110,7 @@ export class BusLink {
   }
 
   publish(component: PlannedComponent, status: Status): void {
+    this.#noteFailure(status);
     // Whatever changes while the bus is away is made up for when it is back.
     if (!this.#bus?.connected || !this.#states) return;
     const fields = statusFields(component, status);
@@ -154,6 +147,21 @@ export class BusLink {
     this.#health.end();
     await this.#bus?.close();
     await this.#standIn?.close();
+  }
+
+  /** The launcher's own health is what only it knows, such as that a component crashes before it reaches the bus. */
+  #noteFailure({ name, state, detail, failed, unwell }: Status): void {
+    const { checks } = this.#health;
+    const last = this.#failures.get(name);
+    if (failed && !unwell) {
+      const problem = `${name}: ${detail}. Its log, in the console or from the launcher's log(), may say why.`;
+      this.#failures.set(name, problem);
+      checks.report(name, problem);
+    } else if (last && state !== 'starting') {
+      this.#failures.delete(name);
+      if (state === 'running') checks.report(name, last, PROBATION_MS);
+      else checks.clear(name);
+    }
   }
 
   async #tend(system: SupervisedSystem & { serve: Methods }): Promise<void> {
