@@ -5,6 +5,7 @@ import type { EventId } from '../event/event-id.js';
 import { SampleType, type SoundChunk } from '../payload/generated/messages.js';
 import { MARKS } from './scopes.js';
 
+/** For one block of an `AudioOutput`. */
 export interface BlockOptions {
   /** The capture time of the first sample, in microseconds since the Unix epoch. */
   createTime: number;

@@ -1,5 +1,5 @@
 // The entry point `rsb-node/sound`. Nothing here knows of the bus.
-export { blockToChunk, chunkToBlock } from '../audio/chunk.js';
+export { blockToChunk, type ChunkEncoding, chunkToBlock } from '../audio/chunk.js';
 export {
   type AudioFile,
   openAudioFile,
@@ -8,6 +8,7 @@ export {
   type WavOptions,
   writeWav,
 } from '../audio/file.js';
+export type { BlockTiming } from '../audio/gaps/gap-tracker.js';
 export type { SignalFault } from '../audio/intake/faults.js';
 export type { IntakeOptions } from '../audio/intake/intake.js';
 export { resample } from '../audio/resample.js';
@@ -20,11 +21,12 @@ export { type AuditoryFrame, AuditoryImage, meanAuditoryImage } from './features
 export { auditoryFeatureVector } from './features/auditory/feature-vector.js';
 export type { AuditoryParameters } from './features/auditory/parameters.js';
 export { FeaturePipeline, type Features } from './features/pipeline.js';
+export type { DownloadOptions } from './features/pretrained/download.js';
 export type { Extractor, Gram, Processor } from './features/stages.js';
 export type { SubWindows } from './features/sub-windows.js';
 export { Detector, type DetectorOptions, type Segment, type Segmenter } from './find/energy/detector.js';
-export { FixedWindows } from './find/fixed-windows.js';
-export { StreamSegmenter } from './find/stream-segmenter.js';
+export { type FixedWindowOptions, FixedWindows } from './find/fixed-windows.js';
+export { StreamSegmenter, type StreamSegmenterOptions } from './find/stream-segmenter.js';
 export type { MicrophoneArray } from './locate/array.js';
 export { readArray } from './locate/array-file.js';
 export type { Bearing, Direction } from './locate/geometry.js';
@@ -56,6 +58,7 @@ export {
   UnreadableFilesError,
   writeDataset,
 } from './train/dataset/dataset.js';
+export type { WriteDatasetOptions } from './train/dataset/write.js';
 export { type EvaluateOptions, evaluate } from './train/evaluate/evaluate.js';
 export type { Evaluation, Prediction } from './train/evaluate/metrics.js';
 export type { EventEvaluation } from './train/evaluate/recordings.js';

@@ -62,6 +62,17 @@ test.for([
   );
 });
 
+test('every message that a component takes, answers or publishes is exported', async () => {
+  const exported = Object.values(await import(join(PROJECT, 'dist/src/index.js'))).map(
+    (value) => value.wireSchema,
+  );
+  const isInternal = /^\.rsb\.protocol\.|\.(?:Problem|Measure|Heartbeat|SoundMark|MissedSounds\w*)$/;
+  const outermost = bundledTypes
+    .filter(({ reflection }) => !reflection.parent.fields)
+    .map(({ wireSchema }) => wireSchema);
+  expect(outermost.filter((name) => !isInternal.test(name) && !exported.includes(name))).toEqual([]);
+});
+
 test('the browser entry exports the same names as the main one', () => {
   const names = (entry) => declarations(join(PROJECT, `dist/src/${entry}.d.ts`)).map(([name]) => name);
   expect(names('browser')).toEqual(names('index'));

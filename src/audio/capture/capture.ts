@@ -4,6 +4,7 @@ import { CaptureError, CaptureProcess, NOT_INSTALLED, PATIENCE_MS } from './proc
 import { type CaptureProgram, type CaptureRequest, INVOCATIONS, isChatter, rateIn } from './programs.js';
 import type { RawFormat } from './raw-pcm.js';
 
+/** For a program that records. */
 export interface CaptureOptions {
   /** Ends the program. */
   signal: AbortSignal;

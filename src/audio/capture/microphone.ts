@@ -18,13 +18,17 @@ import { RateCheck } from './rate-check.js';
 import { parsePcmFormat } from './raw-pcm.js';
 import { openStandardInput } from './standard-input.js';
 
+/** Where a `Microphone` records, and in what format. */
 export interface MicrophoneOptions {
+  /** In Hz. */
   rate: number;
+  /** How many to record. */
   channels: number;
   /** Of the samples, such as `s16le`. */
   format: string;
   /** The seconds in a block. */
   chunk: number;
+  /** In the program's own notation, such as `plughw:1`. */
   device?: string;
   /** Without it, the first that works. */
   program?: CaptureProgram;
@@ -48,6 +52,7 @@ export interface CapturedBlock {
   last?: boolean;
 }
 
+/** What `Microphone.open` takes. */
 export interface ListeningOptions extends CaptureOptions {
   /** Takes what is wrong with the signal or its rate, as it shows. */
   onFault?: (fault: SignalFault) => void;

@@ -11,7 +11,9 @@ import type { AudioOutput } from '../audio-output.js';
 import { MediaFolder } from './media-folder.js';
 import { NO_TRACK, openTrack, type TrackChunk } from './track.js';
 
+/** What a `Player` plays, and how. */
 export interface PlayerOptions {
+  /** May be left out if there is a `folder`. */
   file?: string;
   /** Where the method `load` may read. */
   folder?: string;
@@ -21,6 +23,7 @@ export interface PlayerOptions {
   volume: number;
   /** Seconds. */
   chunk: number;
+  /** Start again at the end. */
   loop?: boolean;
   /** The channels to publish, such as `0-3,5`. */
   useChannels?: string;

@@ -3,6 +3,7 @@ import { checkFormat } from '../../audio/sound.js';
 import { checkRange } from '../../checks.js';
 import type { Segment, Segmenter } from './segment.js';
 
+/** How `FixedWindows` cuts. */
 export interface FixedWindowOptions {
   /** Seconds in a window. The default is 1. */
   length?: number;

@@ -8,9 +8,11 @@ import { InputError } from '../../errors.js';
 import { Detector } from './energy/detector.js';
 import type { Segment, Segmenter } from './segment.js';
 
+/** How a `StreamSegmenter` takes audio in, and cuts it. */
 export interface StreamSegmenterOptions extends IntakeOptions {
   /** Makes the segmenter for each format that the stream takes. The default is a `Detector`. */
   segmenter?: (rate: number) => Segmenter;
+  /** Told of each break in the stream. */
   onGap?: (gap: Gap) => void;
   /** Seconds by which a capture time may be off before it counts as a jump. The default is 0.5. */
   maxJitter?: number;

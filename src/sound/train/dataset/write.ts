@@ -22,6 +22,7 @@ export interface LabelledSound {
   tags?: Record<string, string>;
 }
 
+/** How `writeDataset` lays out and writes its files. */
 export interface WriteDatasetOptions extends WavOptions {
   /** The label whose values name the folders. The default is `class`, or else the first sound's first. */
   label?: string;
