@@ -10,10 +10,11 @@ import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
 import { ComponentList, ComponentLog, KnownSounds } from '../../src/payload/generated/messages.js';
 
 import { loadModel } from '../../src/sound/index.js';
-import { quickModel, rig, saved, sceneOf } from '../components/support.js';
+import { quickModel, rig, saved } from '../components/support.js';
 import { launchBrowser, openPage } from '../support/browser.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
+import { sceneOf } from '../support/labelled-sounds.js';
 import { startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
 import { KINDS, kindOf, microphoneScene } from './microphone.js';
@@ -147,7 +148,7 @@ test('on a phone, sounds are reviewed and lessons undone, and every request show
   const [bus, model] = [await serverBus(), await saved(await quickModel())];
   const { start, hear, events } = await rig(bus.uri);
   await start('recognizer', { model, sensitivity: ['0'] });
-  await hear(sceneOf('doorbell', 'doorbell', 'doorbell'));
+  await hear(sceneOf(['trill', 'trill', 'trill']));
   await until(() => events.length === 3);
   const page = await visit(context, `${(await startWeb(bus)).url}#lessons`);
   await page.setViewportSize({ width: 390, height: 760 });

@@ -102,5 +102,9 @@ export const FIRST_PARAMETERS = {
 
 export type RoomParameters = Readonly<typeof FIRST_PARAMETERS>;
 
-/** Those that new models get. */
-export const PARAMETERS: RoomParameters = { ...FIRST_PARAMETERS };
+/** Those that new models get. Two rules are off, since each earned under 0.01 of F1. */
+export const PARAMETERS: RoomParameters = {
+  ...FIRST_PARAMETERS,
+  overlappedNovelty: FIRST_PARAMETERS.backgroundNovelty,
+  isolatedOdds: 0,
+};
