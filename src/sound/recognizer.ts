@@ -64,6 +64,7 @@ export class Recognizer<Result extends Found = Found> {
     }: RecognizerOptions,
   ) {
     const leastConfidence = (label: string): number => (source ? leastConfidenceOf(source, label) : 0);
+    const latest = (): Finder | undefined => source?.current.parts.finder;
     this.#judge = judge;
     this.#onError = onError;
     this.#acceptsMono = acceptsMono;
@@ -76,7 +77,7 @@ export class Recognizer<Result extends Found = Found> {
           ? {}
           : { useChannels: this.#directions?.channelsIn(format) ?? intake.useChannels, isArray: !!array },
       segmenter: (rate) =>
-        watch(muted(finder.create(rate, { detector, leastConfidence }), rate, () => this.#paused)),
+        watch(muted(finder.create(rate, { detector, leastConfidence, latest }), rate, () => this.#paused)),
     });
   }
 

@@ -13,6 +13,7 @@ export const addFeatureOptions = (command: Command): Command => addOptions(comma
 export function addLearningOptions(command: Command): Command {
   const count = numberIn({ min: 1, integer: true });
   return command
+    .option('--quick', 'robot preset: train in seconds, without the network that parts crowded sounds')
     .option(
       '--copies <n>',
       'augmented copies of each clip; 0 for none',

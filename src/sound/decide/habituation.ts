@@ -30,7 +30,7 @@ export class Habituation {
   }
 
   /** Whether a sound that has ended is background. It is remembered if it was doubtful. */
-  judge(onset: Onset, { confidence, novelty }: Opinion): boolean {
+  judge(onset: Onset, { confidence, novelty }: Pick<Opinion, 'confidence' | 'novelty'>): boolean {
     const { sureConfidence, sureNovelty } = this.#parameters;
     if (confidence >= sureConfidence && novelty <= sureNovelty) return false;
     const habitual = this.isHabitual(onset);

@@ -28,6 +28,8 @@ export interface FinderSettings {
   detector: DetectorOptions;
   /** What a name needs at the present sensitivity. */
   leastConfidence(label: string): number;
+  /** That of the model as it is now, for a segmenter that follows lessons. */
+  latest?(): Finder | undefined;
 }
 
 /** The step that finds candidates in a mono stream. */

@@ -1,9 +1,12 @@
+import type { OnsetOdds } from '../decide/onset-odds.js';
 import type { RoomData } from '../find/onset/data.js';
 import type { WindowParameters } from '../find/windows/parameters.js';
 import type { BuiltInSound, Rivals } from '../name/built-in/confidence.js';
 import type { Calibration } from '../name/calibration.js';
+import type { LikenessData } from '../name/likeness/data.js';
 import type { TagData } from '../name/tag/scores.js';
 import type { Recipe } from '../recipe/types.js';
+import type { Sample } from '../train/mixing/material.js';
 import { digestOfContent } from './container.js';
 import type { Probe } from './probe.js';
 
@@ -23,6 +26,13 @@ export interface ModelData {
   room?: RoomData;
   /** Present in a model that hears through a pretrained network's windows. */
   windows?: WindowParameters;
+  /** Present once such a model has been taught a sound. */
+  likeness?: LikenessData;
+  /** If it has an onset network too: the index in `classes` of each of the network's, and how that is believed. */
+  onsetClasses?: number[];
+  onsetOdds?: OnsetOdds;
+  /** Lessons that the onset network has yet to learn. Their labels are indices in `classes`. */
+  waiting?: Sample[];
   /** Present if a class is built in. */
   rivals?: Rivals;
   /** Present in a tagger, whose classes are its network's own. */

@@ -13,6 +13,7 @@ export interface RecipeFlags {
   network?: string;
   onnx?: string;
   quiet?: boolean;
+  quick?: boolean;
   window?: number;
   hop?: number;
   aimcconfig?: string;
@@ -67,9 +68,16 @@ function windowsWith(
 export async function recipeFrom(flags: RecipeFlags): Promise<Recipe> {
   const { onnx, network = onnx, quiet, preset = network === undefined ? undefined : 'pretrained' } = flags;
   const base = flags.recipe === undefined ? resolveRecipe(preset) : await readRecipe(flags.recipe);
+  if (flags.quick && !base.likeness)
+    throw new InputError('--quick leaves the slow part out of a robot model. Add --preset robot.');
+  if (flags.unknown !== undefined && base.likeness)
+    throw new InputError(
+      'A robot model needs no --unknown. To name more or fewer sounds, run it with --sensitivity.',
+    );
   const recipe = resolveRecipe({
     ...base,
     windows: windowsWith(base, flags),
+    room: flags.quick ? false : base.room,
     augment: flags.copies === undefined ? base.augment : { copies: flags.copies, steps: base.augment.steps },
     grams: await gramsWith(base, flags.aimcconfig),
     classifier: classifierWith(base, flags),

@@ -2,7 +2,7 @@ import { onnx } from '../features/extractors/onnx.js';
 import type { DownloadOptions } from '../features/pretrained/download.js';
 import { readNetwork } from '../features/pretrained/file.js';
 import { NETWORK_GRAM } from './presets.js';
-import { networkGrams, resolveRecipe } from './recipe.js';
+import { networkGrams, networkIn, resolveRecipe } from './recipe.js';
 import type { Recipe, RecipeInput } from './types.js';
 
 /**
@@ -25,4 +25,16 @@ export async function withNetwork(
     onnx.create(extractor);
   }
   return result;
+}
+
+/** A robot model cannot do without a network, so it gets the default one unless it has another. */
+export async function recipeToTrain({
+  recipe: input,
+  network,
+}: {
+  recipe?: RecipeInput;
+  network?: string;
+}): Promise<Recipe> {
+  const recipe = resolveRecipe(input);
+  return recipe.likeness && !networkIn(recipe) ? withNetwork(network, recipe) : recipe;
 }

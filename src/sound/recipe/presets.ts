@@ -74,6 +74,22 @@ const DEFAULT = {
 
 export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
   default: DEFAULT,
+  robot: {
+    ...DEFAULT,
+    rate: 16_000,
+    room: true,
+    likeness: true,
+    grams: [{ extractor: 'onnx' }],
+    augment: {
+      copies: 2,
+      mostCopies: 6,
+      steps: [
+        { type: 'speed', chance: 0.5 },
+        { type: 'reverberation', chance: 0.5 },
+        { type: 'noise', chance: 1, minSnr: 0, maxSnr: 24 },
+      ],
+    },
+  },
   room: {
     ...DEFAULT,
     rate: 16_000,

@@ -5,7 +5,18 @@ import { augmentations, classifiers, extractors, processors } from './parts.js';
 import { PRESETS } from './presets.js';
 import type { GramSpec, Recipe, RecipeInput } from './types.js';
 
-const KEYS = ['preset', 'rate', 'windows', 'room', 'augment', 'grams', 'classifier', 'unknown', 'seed'];
+const KEYS = [
+  'preset',
+  'rate',
+  'windows',
+  'room',
+  'likeness',
+  'augment',
+  'grams',
+  'classifier',
+  'unknown',
+  'seed',
+];
 const MOST_ITEMS = 32;
 
 type Settings = Record<string, unknown>;
@@ -99,10 +110,16 @@ export function resolveRecipe(input: RecipeInput = 'default'): Recipe {
   if (grams.length === 0) throw new InputError('grams is empty. Give at least one, with an extractor.');
   const windows = readWindows(settings.windows);
   const room = readRoom(settings.room, windows);
+  const likeness = readOption(option.flag(false), settings.likeness, 'likeness');
+  if (likeness && windows)
+    throw new InputError(
+      'A robot model hears lasting sounds by itself, so it has no fixed windows. Leave them out.',
+    );
   return {
     rate: readOption(option.integer(0, 4000, 192_000), settings.rate, 'rate (in Hz)'),
     ...(windows && { windows }),
     ...(room && { room }),
+    ...(likeness && { likeness }),
     augment: readAugment(own.augment, base.augment),
     grams,
     classifier: readClassifier(own.classifier, base.classifier),
@@ -114,6 +131,9 @@ export function resolveRecipe(input: RecipeInput = 'default'): Recipe {
 /** The grams that run a pretrained network. */
 export const networkGrams = ({ grams }: Recipe): GramSpec[] =>
   grams.filter(({ extractor }) => extractor.type === 'onnx');
+
+/** The digest of its pretrained network. It is empty until `withNetwork` has read that. */
+export const networkIn = (recipe: Recipe): string => String(networkGrams(recipe)[0]?.extractor.network ?? '');
 
 /** Undefined if all grams have their usual say. */
 export const gramWeights = ({ grams }: Recipe): number[] | undefined =>

@@ -18,6 +18,8 @@ export interface Recipe {
   windows?: { length: number; hop: number };
   /** If set, a network listens continuously instead. It trains for `steps` steps, or with 0 as long as its classes need. */
   room?: { steps: number };
+  /** If set, sounds are named by their likeness to the examples, in the windows of the pretrained network. `classifier`, `unknown` and any other grams then go unused. */
+  likeness?: true;
   /** Each clip gets `copies` changed copies; in a small data set more, up to `mostCopies`. */
   augment: { copies: number; mostCopies: number; steps: PartSpec[] };
   /** How a sound is described. The grams are put side by side. */
@@ -43,6 +45,8 @@ export interface RecipeSettings {
   windows?: false | { length?: number; hop?: number };
   /** Whether a network listens continuously, and for how many steps it trains. */
   room?: boolean | { steps?: number };
+  /** Whether sounds are named by their likeness in a pretrained network, as in the preset `robot`. */
+  likeness?: boolean;
   /** The changed copies that each clip gets; `false` for none. */
   augment?: false | { copies?: number; mostCopies?: number; steps?: PartInput[] };
   /** They replace the preset's. `window` and `hop` are seconds. */

@@ -8,7 +8,7 @@ import { option, readOption } from '../parts/options.js';
 import { isBuiltIn, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import { JobThread } from '../threads.js';
-import { copiesFor, describeWithCopies } from './augment/copies.js';
+import { copiesFor } from './augment/copies.js';
 import { defaultCacheFolder, FeatureCache } from './cache.js';
 import { readingOrder } from './dataset/clip.js';
 import { type UnreadableFile, UnreadableFilesError } from './dataset/unreadable.js';
@@ -18,8 +18,9 @@ import {
   type DescribedClip,
   type DescribeSetup,
   hashOf,
+  soundDescriber,
 } from './describe-clip.js';
-import { readNoises, syntheticNoises, usesNoise } from './noise.js';
+import { noisesFor, usesNoise } from './noise.js';
 import type { TrainOptions } from './options.js';
 
 type Outcome = DescribedClip | UnreadableFile;
@@ -33,7 +34,10 @@ const MOST_THREADS = 16;
 function saltOf({ recipe, copies, noises, useChannels }: DescribeSetup): string {
   const pipeline = new FeaturePipeline(recipe);
   const samples = new Float32Array(recipe.rate / 10).map((_, i) => Math.sin(i * i * 1e-4) / 2);
-  const probe = describeWithCopies(pipeline, { samples, rate: recipe.rate }, Math.min(copies, 3), noises);
+  const probe = soundDescriber({ recipe, copies: Math.min(copies, 3), noises })({
+    samples,
+    rate: recipe.rate,
+  });
   const settings = [
     packageVersion(),
     pipeline.fingerprint,
@@ -58,10 +62,7 @@ async function setUp(
       'This recipe adds no noise, so recordings of noise would go unused. Give it augmented copies (--copies N) and a "noise" step.',
     );
   }
-  const noises =
-    recipe.room && noise.length === 0
-      ? syntheticNoises(recipe)
-      : await readNoises(noise, recipe.rate, useChannels);
+  const noises = await noisesFor(recipe, { noise, useChannels });
   const setup = { recipe, copies, useChannels, noises };
   if (cache === false || !isBuiltIn(recipe)) return setup;
   return { ...setup, cache: { folder: cache ?? defaultCacheFolder(), salt: saltOf(setup) } };

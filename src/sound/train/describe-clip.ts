@@ -5,12 +5,14 @@ import type { SignalFault } from '../../audio/intake/faults.js';
 import type { Sound } from '../../audio/sound.js';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
+import { atOnce } from '../dsp/stepwise.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import type { Recipe } from '../recipe/types.js';
 import { type ClipFeatures, describeWithCopies } from './augment/copies.js';
 import { FeatureCache } from './cache.js';
 import { type Clip, readClip } from './dataset/clip.js';
 import type { UnreadableFile } from './dataset/unreadable.js';
+import { windowsWithCopies } from './windows.js';
 
 export interface DescribeSetup {
   recipe: Recipe;
@@ -21,7 +23,7 @@ export interface DescribeSetup {
   cache?: { folder: string; salt: string };
 }
 
-export type ClipSource = Pick<Clip, 'file' | 'range'> | { sound: Sound };
+export type ClipSource = Pick<Clip, 'file' | 'range'> | { sound: Sound; recording?: string };
 
 export interface DescribedClip {
   features: ClipFeatures;
@@ -49,20 +51,28 @@ async function hashFile(path: string): Promise<string> {
   return hash.digest('hex');
 }
 
+const MOST_WINDOWS = 24;
+
+export function soundDescriber({ recipe, copies, noises }: DescribeSetup): (sound: Sound) => ClipFeatures {
+  const counts = { copies, windows: MOST_WINDOWS };
+  if (recipe.likeness)
+    return (sound) => atOnce(windowsWithCopies(recipe, sound, counts, noises)).map((rows) => [rows]);
+  const pipeline = new FeaturePipeline(recipe);
+  return (sound) => describeWithCopies(pipeline, sound, copies, noises);
+}
+
 export function clipDescriber(
   setup: DescribeSetup,
 ): (source: ClipSource) => Promise<DescribedClip | UnreadableFile> {
-  const pipeline = new FeaturePipeline(setup.recipe);
   const cache = setup.cache && new FeatureCache(setup.cache.folder);
-  const describe = (sound: Sound): ClipFeatures =>
-    describeWithCopies(pipeline, sound, setup.copies, setup.noises);
+  const describe = soundDescriber(setup);
   const fileHashes = new Map<string, string>();
 
   return async (source) => {
     if ('sound' in source)
       return {
         features: describe(source.sound),
-        recording: hashOf(source.sound.samples),
+        recording: source.recording ?? hashOf(source.sound.samples),
         range: '',
         cached: false,
         faults: [],

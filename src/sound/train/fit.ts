@@ -14,6 +14,8 @@ import { examplesOf } from './examples.js';
 
 export interface LabelledFeatures extends DescribedClip {
   label: string;
+  /** Of the take that it was cut from, if it was. */
+  share?: number;
 }
 
 function tooLittleNormalSound({ windows }: Recipe): InputError {

@@ -9,12 +9,13 @@ import { indices } from '../dsp/statistics.js';
 import type { Recipe } from '../recipe/types.js';
 import { syntheticBackground } from '../synthetic/backgrounds.js';
 import { audioFilesBelow } from './dataset/audio-files.js';
+import type { TrainOptions } from './options.js';
 
 /** Every thread holds a copy of the noise, so only this much of it is used, shared among the recordings. */
 export const MOST_NOISE_SECONDS = 300;
 
-export const usesNoise = ({ room, augment }: Recipe, copies: number): boolean =>
-  room !== undefined || (copies > 0 && augment.steps.some(({ type }) => type === 'noise'));
+export const usesNoise = ({ room, likeness, augment }: Recipe, copies: number): boolean =>
+  room !== undefined || likeness || (copies > 0 && augment.steps.some(({ type }) => type === 'noise'));
 
 async function filesOf(path: string): Promise<string[]> {
   if (!(await stat(path).catch(() => undefined))?.isDirectory()) return [path];
@@ -56,5 +57,16 @@ export async function readNoises(
 }
 
 /** A classifier that has never heard talk or music would find every sound strange that lies in them. */
-export const syntheticNoises = ({ rate, seed }: Recipe): Float32Array[] =>
-  indices(20).map((number) => syntheticBackground(number, 4, rate, seed));
+export const syntheticNoises = ({ rate, seed }: Recipe, count = 20, seconds = 4): Float32Array[] =>
+  indices(count).map((number) => syntheticBackground(number, seconds, rate, seed));
+
+/** What training mixes in. */
+export async function noisesFor(
+  recipe: Recipe,
+  { noise = [], useChannels }: TrainOptions,
+): Promise<Float32Array[]> {
+  const needsSome = recipe.room !== undefined || recipe.likeness;
+  return needsSome && noise.length === 0
+    ? syntheticNoises(recipe)
+    : readNoises(noise, recipe.rate, useChannels);
+}

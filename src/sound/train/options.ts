@@ -26,6 +26,10 @@ export interface TrainOptions extends DatasetOptions {
   label?: string;
   /** The robot's own noise, to mix into the augmented copies: audio files, folders of them, or sounds. */
   noise?: readonly (string | Sound)[];
+  /** For a robot model whose recipe has none yet: `mn04`, `mn10`, a file or a URL. The default is `RSB_NETWORK`, or else `mn04`. */
+  network?: string;
+  /** Built-in sounds that a robot model names beside the taught ones, such as `smoke-alarm`. */
+  sounds?: readonly string[];
   /** The channels of the files to use, counted from 0. The default is all. */
   useChannels?: readonly number[];
   /** Takes what is wrong with the signal of each clip that is a file. */

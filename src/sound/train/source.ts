@@ -9,7 +9,7 @@ import type { LabelledFeatures } from './fit.js';
 import type { TrainingSource, TrainOptions } from './options.js';
 
 /** A clip, whose sound may be in memory; its `file` then only names it in messages. */
-export type Item = Clip & { source: ClipSource };
+export type Item = Clip & Pick<LabelledFeatures, 'share'> & { source: ClipSource };
 
 export async function itemsOf(source: TrainingSource, options?: DatasetOptions): Promise<Item[]> {
   const listed = typeof source === 'string' ? await readDataset(source, options) : source;
@@ -42,7 +42,7 @@ export async function labelledFeatures(
 ): Promise<LabelledFeatures[]> {
   const name = chooseLabel(items, options.label);
   const classes = [...new Set(items.map(({ labels }) => labels[name]))];
-  if (classes.length === 1 && recipe.classifier.type !== 'anomaly') {
+  if (classes.length === 1 && recipe.classifier.type !== 'anomaly' && !recipe.likeness) {
     warn(
       options,
       `All the sounds are of the one class "${classes[0]}", so the model can tell no sounds apart. Check the source with "rsb sound info", or use --preset anomaly to learn what is normal.`,
@@ -53,5 +53,9 @@ export async function labelledFeatures(
     recipe,
     options,
   );
-  return described.map((clip, index) => ({ ...clip, label: String(items[index].labels[name]) }));
+  return described.map((clip, index) => ({
+    ...clip,
+    label: String(items[index].labels[name]),
+    share: items[index].share,
+  }));
 }

@@ -1,6 +1,8 @@
 import { stat } from 'node:fs/promises';
 import type { Command } from 'commander';
+import { addOptions } from '../../../component/options.js';
 import { InputError } from '../../../errors.js';
+import { BUILT_IN_OPTIONS } from '../../../hearing/built-in-options.js';
 import { escapeControls } from '../../../printable.js';
 import { sum } from '../../../sound/dsp/statistics.js';
 import { isModelFile } from '../../../sound/model/file.js';
@@ -27,11 +29,11 @@ async function checkReplaceable(path: string): Promise<void> {
 
 async function run(
   source: string,
-  flags: TrainingFlags & { output: string; dropLessons?: boolean },
+  flags: TrainingFlags & { output: string; sounds?: string[]; dropLessons?: boolean },
 ): Promise<void> {
   const options = await trainOptionsFrom(flags);
   await checkReplaceable(flags.output);
-  const trained = await train(source, options);
+  const trained = await train(source, { ...options, sounds: flags.sounds, network: flags.network });
   const onProgress = (done: number, total: number): void => {
     if (done === 0) printNote(`Learning the ${counted(total, 'lesson')} of the old model again.`);
   };
@@ -58,12 +60,13 @@ export function define(command: Command): void {
       'the model file to write; the lessons of one that is there are kept',
     )
     .option('--drop-lessons', 'do not keep them');
-  addTrainingOptions(command)
+  addTrainingOptions(addOptions(command, { sounds: BUILT_IN_OPTIONS.sounds }))
     .addHelpText(
       'after',
       examples(
         'rsb sound train sounds/ -o sounds.model',
-        'rsb sound train sounds/ --preset room --noise backgrounds/ -o room.model',
+        'rsb sound train sounds/ --preset robot --noise backgrounds/ -o robot.model',
+        'rsb sound train sounds/ --preset robot --quick --sounds smoke-alarm,dog -o robot.model',
         'rsb sound train metadata.csv --label event --noise fan.wav -o events.model',
         'rsb sound train sounds/ --preset soundrec --aimcconfig SAI_dump.aimcconfig --kmeans 20 -o sai.model',
         'rsb sound train machines/ --window 1 -o machines.model',

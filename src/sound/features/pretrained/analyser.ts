@@ -36,3 +36,16 @@ export function analyserOf(network: Network): (sound: Sound) => Analysis {
     return { logits, embedding };
   };
 }
+
+/** One row of features: AudioSet's log-odds, then the embedding. */
+export function rowOfAnalysis({ logits, embedding }: Analysis): Float32Array {
+  const row = new Float32Array(AUDIOSET_CLASSES + embedding.length);
+  row.set(logits);
+  row.set(embedding, AUDIOSET_CLASSES);
+  return row;
+}
+
+export const analysisIn = (row: Float32Array): Analysis => ({
+  logits: row.subarray(0, AUDIOSET_CLASSES),
+  embedding: row.subarray(AUDIOSET_CLASSES),
+});

@@ -74,7 +74,8 @@ export class WindowFinder implements Segmenter {
 
   flush(): Candidate[] {
     if (this.#audio.end === this.#run.position) return [];
-    const { averaged } = this.#judge.parameters;
+    const { classes, parameters } = this.#judge;
+    const averaged = Math.max(parameters.averaged, ...classes.map((each) => each.averaged ?? 0));
     const isJudged = this.#audio.end === this.#judged;
     if (!isJudged) this.#takeHop();
     // A sound at the very end gets as many windows as any other.

@@ -9,6 +9,8 @@ export interface WindowClass {
   label: string;
   /** Seconds of silence that can lie within one sound, as between an alarm's beeps. */
   pause?: number;
+  /** Over how many windows its odds are averaged, if they are more than usual. */
+  averaged?: number;
 }
 
 /** A sound that has a name. Times are in steps. */
@@ -52,10 +54,11 @@ export class Joiner {
   /** Takes a window's confidence in each class and where it has sound, and gives the tracks that begin. */
   hear(window: ArrayLike<number>, [from, to]: Span): Track[] {
     const { averaged, hold } = this.#parameters;
-    this.#recent = [...this.#recent, window].slice(-averaged);
+    const counts = this.#classes.map((each) => each.averaged ?? averaged);
+    this.#recent = [...this.#recent, window].slice(-Math.max(averaged, ...counts));
     if (this.#recent.length < averaged && this.open.size === 0) return [];
     const confidences = this.#classes.map((_, index) =>
-      averagedConfidence(this.#recent.map((row) => row[index])),
+      averagedConfidence(this.#recent.slice(-counts[index]).map((row) => row[index] ?? 0)),
     );
     return this.#classes.flatMap(({ label }, index) => {
       const least = this.#leastConfidence(label);
@@ -63,7 +66,8 @@ export class Joiner {
       if (track && window[index] >= hold * least) track.offset = Math.max(track.offset, to);
       if (track && confidences[index] > track.confidences[index]) track.confidences = confidences;
       const onset = Math.max(from, this.#ends[index] ?? 0);
-      if (track || this.#recent.length < averaged || confidences[index] < least || onset >= to) return [];
+      if (track || this.#recent.length < counts[index] || confidences[index] < least || onset >= to)
+        return [];
       const begun = { index, onset, offset: to, confidences };
       this.open.set(index, begun);
       return [begun];

@@ -21,6 +21,8 @@ export interface Parts {
   learn(label: string, example: Sound | Matrix, signal?: AbortSignal): Promise<ModelData>;
   ignore(example: Sound | Matrix, signal?: AbortSignal): Promise<ModelData>;
   forget(label: string, signal?: AbortSignal): Promise<ModelData>;
+  /** The slow part of the lessons so far, if they left one. Undefined if nothing is to be done. */
+  retrain?(signal?: AbortSignal): Promise<ModelData | undefined>;
   /** What each part computes from a sound. */
   probe(sound: Sound): Probe;
 }

@@ -21,7 +21,7 @@ export function copiesFor({ augment, windows }: Recipe, clips: number): number {
 }
 
 /** The copies depend on the sound and the seed alone, not on the order or the thread in which clips are read. */
-function seedOf({ samples }: Sound, seed: number): number {
+export function seedOf({ samples }: Sound, seed: number): number {
   const [energyBits] = new Int32Array(Float32Array.of(energyOf(samples)).buffer);
   return energyBits ^ Math.imul(samples.length, 0x01000193) ^ Math.imul(seed, 0x9e3779b1);
 }

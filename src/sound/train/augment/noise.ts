@@ -61,6 +61,16 @@ function colouredNoise(length: number, rate: number, random: Random): Float32Arr
   );
 }
 
+export const someNoise = (
+  length: number,
+  rate: number,
+  random: Random,
+  noises: readonly Float32Array[],
+): Float32Array =>
+  noises.length > 0 && random.next() < OWN_NOISE_SHARE
+    ? excerpt(noises[random.below(noises.length)], length, random)
+    : colouredNoise(length, rate, random);
+
 export const noise = part({
   options: {
     chance: option.number(0.8, 0, 1),
@@ -72,10 +82,7 @@ export const noise = part({
     (sound, { random, noises }) => {
       const { samples, rate } = sound;
       if (random.next() >= chance) return samples;
-      const added =
-        noises.length > 0 && random.next() < OWN_NOISE_SHARE
-          ? excerpt(noises[random.below(noises.length)], samples.length, random)
-          : colouredNoise(samples.length, rate, random);
+      const added = someNoise(samples.length, rate, random, noises);
       const gain = Math.sqrt(
         activePower(sound) / (powerOf(added) + 1e-30) / 10 ** (random.between(minSnr, maxSnr) / 10),
       );

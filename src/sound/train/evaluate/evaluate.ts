@@ -5,15 +5,16 @@ import { stack } from '../../dsp/matrix.js';
 import { indices } from '../../dsp/statistics.js';
 import { Model } from '../../model/model.js';
 import { option, readOption } from '../../parts/options.js';
-import { resolveRecipe } from '../../recipe/recipe.js';
+import { recipeToTrain } from '../../recipe/network.js';
 import type { Recipe } from '../../recipe/types.js';
 import { withBackgrounds } from '../backgrounds.js';
 import { chooseLabel } from '../dataset/clip.js';
 import { type AnnotatedRecording, annotatedRecordings } from '../dataset/recordings.js';
 import type { LabelledFeatures } from '../fit.js';
+import { materialOf } from '../material.js';
 import { withRoom } from '../onset/from-clips.js';
 import type { TrainingSource, TrainOptions } from '../options.js';
-import { type Item, itemsOf, labelledFeatures, recordingsOf } from '../source.js';
+import { type Item, labelledFeatures, recordingsOf } from '../source.js';
 import { fit } from '../train.js';
 import { defaultFolds, givenFolds, stratifiedFolds } from './folds.js';
 import { type Evaluation, type Prediction, summarise } from './metrics.js';
@@ -170,9 +171,9 @@ async function evaluateRecordings(
  * Cross-validates a recipe. No model is tested on a recording that it was trained on, in any piece or copy.
  * For annotated recordings, the result also has `events`.
  */
-export async function evaluate(source: TrainingSource, options: EvaluateOptions = {}): Promise<Evaluation> {
-  const recipe = resolveRecipe(options.recipe);
-  const items = await itemsOf(source, options);
+export async function evaluate(source: TrainingSource, given: EvaluateOptions = {}): Promise<Evaluation> {
+  const recipe = await recipeToTrain(given);
+  const { items, options } = await materialOf(source, recipe, given);
   const count = readOption(option.integer(5, 2, 10_000), options.folds, 'folds');
   const recordings = await recordingsOf(source, options);
   if (recordings.length > 0) return evaluateRecordings(items, recordings, recipe, count, options);

@@ -25,6 +25,7 @@ interface Entry extends Take {
 const QUIET = { levels: [2, 28], silence: 2, overlapping: 0.35, close: 0.4, strange: 0.07 };
 const BUSY = { levels: [4, 14], silence: 4, overlapping: 0.1, close: 0.15, strange: 0 };
 const BUSY_SHARE = 0.62;
+const LESSON_SHARE = 0.25;
 /** Two sounds of one class that are closer than this are one. */
 const APART = frameAt(0.5);
 
@@ -34,15 +35,15 @@ export class Mixer {
   readonly #byLabel: Map<number, Sample[]>;
   readonly #classes: Sample[][];
   readonly #backgrounds: Backgrounds;
-  readonly #lesson: Sample | undefined;
+  readonly #lessons: Sample[];
 
-  /** A `lesson` is a sample that is played far more often than the others. */
-  constructor({ samples, noises }: Material, generated: Codes[], lesson?: Sample) {
+  /** `lessons` are samples that are played far more often than the others. */
+  constructor({ samples, noises }: Material, generated: Codes[], lessons: Sample[] = []) {
     this.#byLabel = groupBy(samples, ({ label }) => label);
     // False alarms are played as often as one class.
     this.#classes = [...this.#byLabel.values()];
     this.#backgrounds = new Backgrounds(noises, generated);
-    this.#lesson = lesson;
+    this.#lessons = lessons;
   }
 
   scene(hops: number, random: Random): MixedScene {
@@ -89,7 +90,9 @@ export class Mixer {
   }
 
   #sample(random: Random): Sample {
-    return this.#lesson && random.next() < 0.25 ? this.#lesson : random.pick(random.pick(this.#classes));
+    const lessons = this.#lessons;
+    const share = lessons.length && random.next() / LESSON_SHARE;
+    return lessons[Math.floor(share * lessons.length)] ?? random.pick(random.pick(this.#classes));
   }
 
   #take(sample: Sample, random: Random): Take {

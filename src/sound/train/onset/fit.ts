@@ -7,6 +7,7 @@ import { indices, thinned } from '../../dsp/statistics.js';
 import type { RoomData } from '../../find/onset/data.js';
 import { initialWeights, withClasses } from '../../find/onset/network/layers.js';
 import { PARAMETERS } from '../../find/onset/parameters.js';
+import type { Recipe } from '../../recipe/types.js';
 import { generatedBackground } from '../mixing/backgrounds.js';
 import { type Codes, FALSE_ALARM, type Material, type Sample, sampleOf } from '../mixing/material.js';
 import { type Schedule, trainNetwork } from './training-loop.js';
@@ -14,12 +15,13 @@ import { type Schedule, trainNetwork } from './training-loop.js';
 const RATE = 0.01;
 const MOST_BACKGROUNDS = 300;
 /** Samples of each class that a model keeps, to rehearse while it is taught. */
-const KEPT_SAMPLES = 24;
+export const KEPT_SAMPLES = 24;
 /** A lesson moves only the last layers, and gently. */
 const LESSON = { steps: 72, rate: 0.006, firstLayer: 6, backgrounds: 20 };
 
-/** More classes take longer to tell apart. */
-export const usualSteps = (classes: number): number => 1600 + 200 * classes;
+/** More classes take longer to tell apart. A robot model has its windows to help with that. */
+export const stepsFor = ({ room, likeness }: Recipe, classes: number): number =>
+  room?.steps || (likeness ? Math.min(4000, 1100 + 110 * classes) : 1600 + 200 * classes);
 
 async function generatedBackgrounds(count: number, seed: number, signal?: AbortSignal): Promise<Codes[]> {
   const backgrounds: Codes[] = [];
@@ -54,8 +56,43 @@ export async function fitRoom(
   };
 }
 
+/**
+ * Trains on some lessons, which are among the material. `order` gives each class's place among the `classes` that the
+ * network has had, or -1 for a new one.
+ */
+export async function furtherTrained(
+  room: RoomData,
+  classes: number,
+  order: number[],
+  lessons: Sample[],
+  seed: number,
+  schedule: Pick<Schedule, 'threads' | 'signal'>,
+): Promise<RoomData> {
+  const material = {
+    ...room.material,
+    samples: kept(room.material.samples, (own) => own.slice(-KEPT_SAMPLES)),
+  };
+  // Each lesson hears other backgrounds.
+  const ownSeed = lessons.reduce(
+    (sum, { codes }) => codes.reduce((hash, code) => Math.imul(hash, 31) + code, sum),
+    seed,
+  );
+  const generated = await generatedBackgrounds(LESSON.backgrounds, ownSeed, schedule.signal);
+  const setup = {
+    classes: order.length,
+    material,
+    generated,
+    lessons,
+    firstLayer: LESSON.firstLayer,
+    seed: ownSeed,
+  };
+  const steps = Math.round(LESSON.steps * Math.sqrt(lessons.length));
+  const start = withClasses(room.weights, classes, order);
+  return { ...room, weights: await trainNetwork(setup, start, { ...LESSON, ...schedule, steps }), material };
+}
+
 /** Trains on one more sound, of a class or `FALSE_ALARM`. A new class has the index `classes`. */
-export async function teachRoom(
+export function teachRoom(
   room: RoomData,
   classes: number,
   label: number,
@@ -64,22 +101,9 @@ export async function teachRoom(
   signal?: AbortSignal,
 ): Promise<RoomData> {
   const lesson = sampleOf(sound, label);
-  const samples = kept([...room.material.samples, lesson], (own) => own.slice(-KEPT_SAMPLES));
-  const material = { ...room.material, samples };
-  const isNew = label === classes;
-  const start = isNew ? withClasses(room.weights, classes, [...indices(classes), -1]) : room.weights;
-  // Each lesson hears other backgrounds.
-  const ownSeed = lesson.codes.reduce((hash, code) => Math.imul(hash, 31) + code, seed);
-  const generated = await generatedBackgrounds(LESSON.backgrounds, ownSeed, signal);
-  const setup = {
-    classes: classes + Number(isNew),
-    material,
-    generated,
-    lesson,
-    firstLayer: LESSON.firstLayer,
-    seed: ownSeed,
-  };
-  return { ...room, weights: await trainNetwork(setup, start, { ...LESSON, signal }), material };
+  const material = { ...room.material, samples: [...room.material.samples, lesson] };
+  const order = label === classes ? [...indices(classes), -1] : indices(classes);
+  return furtherTrained({ ...room, material }, classes, order, [lesson], seed, { signal });
 }
 
 export function roomWithout(room: RoomData, classes: number, gone: number): RoomData {

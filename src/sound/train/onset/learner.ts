@@ -12,7 +12,7 @@ export interface LearnerSetup {
   classes: number;
   material: Material;
   generated: Codes[];
-  lesson?: Sample;
+  lessons?: Sample[];
   /** The layers before this one stay as they are. */
   firstLayer: number;
   seed: number;
@@ -37,8 +37,8 @@ const DROPOUT = 0.1;
 
 /** Gives the function that fills in the gradients of a batch, and answers with its loss. */
 export function learner(setup: LearnerSetup): (batch: Batch) => number {
-  const { classes, material, generated, lesson, firstLayer, seed } = setup;
-  const mixer = new Mixer(material, generated, lesson);
+  const { classes, material, generated, lessons, firstLayer, seed } = setup;
+  const mixer = new Mixer(material, generated, lessons);
   const network = new Network(classes, STRETCH_HOPS);
   const streams: { random: Random; scene: Listening }[] = [];
 
