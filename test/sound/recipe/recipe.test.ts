@@ -58,7 +58,7 @@ test.for([
   ['augment:\n\tcopies: 1', /recipe.yaml:2: .*Indent with spaces/],
   ['// mine\n{\n"preset": "gmm"\n}', /recipe.yaml:1: .*Start a comment with #/],
   ['preset: gmm\n---\nseed: 2', /recipe.yaml:2: .*one YAML document/],
-  ['preset: best', /no preset "best". Use one of: default, room, soundrec/],
+  ['preset: best', /no preset "best". Use one of: default, robot, room, soundrec/],
   ['preset: constructor', /no preset "constructor"/],
   ['clasifier: gmm', /no setting "clasifier". Use any of: .*classifier/],
   ['classifier: svm', /classifier names the unknown classifier "svm". Use one of: kernel/],
