@@ -11,7 +11,7 @@ import { report } from '../report.js';
 const [environment, office, scenes] = ['esc10', 'office', 'scenes'].map((name) => sharedData(name, name));
 const words = spokenWords([...DIGITS, ...REORDERED], 'spoken words');
 
-const WITH_OWN_SUITES = ['pretrained', 'room'];
+const WITH_OWN_SUITES = ['pretrained', 'robot', 'room'];
 const names = Object.keys(PRESETS).filter((name) => !WITH_OWN_SUITES.includes(name));
 
 for (const recipe of names.filter((name) => !PRESETS[name].windows)) {

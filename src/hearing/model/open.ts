@@ -137,6 +137,7 @@ export async function openModel(
     import('./recent-sounds.js'),
   ]);
   const inGroup = (options as { group?: string }).group !== undefined;
+  if (!inGroup) (await import('./retraining.js')).keepRetrained(live, log, signal);
   const recent = new RecentSounds();
   const { sensitivity, methods } = openSensitivity(component, live);
   async function storedClip(eventId: string): Promise<SoundChunk> {

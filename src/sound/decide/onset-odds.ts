@@ -41,6 +41,7 @@ export type Clues = OnsetOdds['weights'];
 export interface OnsetCase {
   evidence: OnsetEvidence;
   seconds: number;
+  isEarly: boolean;
   /** The model's classes, and how many clips each was taught by. */
   labels: readonly string[];
   clips: readonly number[];
@@ -61,9 +62,8 @@ const LIKELY_RIVAL = 0.5;
 const FULL_RISE = 40;
 
 export function onsetVerdict(
-  { evidence, seconds, labels, clips, windows }: OnsetCase,
+  { evidence, seconds, labels, clips, windows, isEarly }: OnsetCase,
   odds: OnsetOdds,
-  isEarly: boolean,
 ): OnsetVerdict {
   const overlapped = evidence.rival > LIKELY_RIVAL;
   const places = labels.map((label) => evidence.labels.indexOf(label));

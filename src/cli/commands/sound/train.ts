@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { addOptions } from '../../../component/options.js';
 import { InputError } from '../../../errors.js';
-import { BUILT_IN_OPTIONS } from '../../../hearing/built-in-options.js';
+import { BUILT_IN_OPTIONS } from '../../../hearing/model/options.js';
 import { escapeControls } from '../../../printable.js';
 import { sum } from '../../../sound/dsp/statistics.js';
 import { isModelFile } from '../../../sound/model/file.js';

@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { SampleHistory } from '../../../audio/sample-history.js';
 import type { Sound } from '../../../audio/sound.js';
 import { Habituation } from '../../decide/habituation.js';
-import { type OnsetOdds, type OnsetVerdict, onsetVerdict } from '../../decide/onset-odds.js';
+import type { OnsetCase, OnsetVerdict } from '../../decide/onset-odds.js';
 import { ENVELOPE_STEP } from '../../dsp/strokes.js';
 import type { Likeness } from '../../name/likeness/judge.js';
 import type { Candidate, FinderSettings } from '../finder.js';
@@ -25,7 +25,7 @@ export interface JointJudge {
   parameters: WindowParameters;
   likenessOf(window: Sound): Likeness;
   /** `version` differs with the network's weights and labels. */
-  onsets?: { room: Room; odds: OnsetOdds; version: string };
+  onsets?: { room: Room; verdictOf(sound: OnsetCase): OnsetVerdict; version: string };
 }
 
 /** An onset network that answers for the sounds which begin from one time until another. Times are in seconds. */
@@ -199,14 +199,19 @@ export class JointFinder implements Segmenter {
     return this.#arbiter.take();
   }
 
-  #claim(candidate: Candidate, { odds, habituation }: Shift, windows: Likeness[], isLast: boolean): void {
+  #claim(
+    candidate: Candidate,
+    { verdictOf, habituation }: Shift,
+    windows: Likeness[],
+    isLast: boolean,
+  ): void {
     const { classes, clips, parameters } = this.#judge;
     const finding = candidate.finding as NonNullable<Candidate['finding']>;
     const evidence = finding.evidence as OnsetEvidence;
     const [labels, seconds] = [classes.map(({ label }) => label), candidate.offset - candidate.onset];
     const verdict: Partial<OnsetVerdict> =
       windows.length > 0 && labels.length > 0
-        ? onsetVerdict({ evidence, seconds, labels, clips, windows }, odds, !finding.ended)
+        ? verdictOf({ evidence, seconds, labels, clips, windows, isEarly: !finding.ended })
         : {};
     const { label = '', confidence = 0, confidences = {}, clues } = verdict;
     const isHabitual = isLast

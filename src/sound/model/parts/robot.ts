@@ -1,6 +1,6 @@
 import { resample } from '../../../audio/resample.js';
 import type { Sound } from '../../../audio/sound.js';
-import { ONSET_ODDS } from '../../decide/onset-odds.js';
+import { ONSET_ODDS, onsetVerdict } from '../../decide/onset-odds.js';
 import { inSlices } from '../../dsp/stepwise.js';
 import { type Analysis, analyserOf } from '../../features/pretrained/analyser.js';
 import { networkOf } from '../../features/pretrained/store.js';
@@ -30,7 +30,11 @@ function onsetsOf({
   if (!room) return undefined;
   // No class has an empty name, so what the network says of a forgotten one is passed over.
   const labels = onsetClasses.map((index) => classes[index]?.label ?? '');
-  return { room: openRoom(room, labels), odds: onsetOdds, version: digestOfContent([room.weights, labels]) };
+  return {
+    room: openRoom(room, labels),
+    verdictOf: (sound) => onsetVerdict(sound, onsetOdds),
+    version: digestOfContent([room.weights, labels]),
+  };
 }
 
 /** Built-in and taught sounds, named by one pass of a pretrained network over each window, and the onset network beside it. */
