@@ -85,7 +85,7 @@ test('a cut is a problem for a while, and makes no sound', async () => {
 
 test('audio that never comes or stops is a problem, unless its stream has ended while others go on', async () => {
   const [never, stopped, ended] = [await listener(), await listener(), await listener()];
-  const patient = await listener({ occasional: true });
+  const patient = await listener(detector, { occasional: true });
   await stopped.hear([room(1, 0.003, 0.5)], { branch: 'door/' });
   await ended.play({ samples: room(1, 0.003, 0.5), rate: RATE }, { branch: 'door/' });
   const [[chunk]] = chunksOf(blockOf([room(1, 0.003, 1)]), { frames: RATE });
