@@ -41,24 +41,23 @@ export class Sensors {
   }
 
   hear({ id, early, label, source }: SoundReport): void {
-    const wasDeaf = this.deaf;
     this.#hasHeard = true;
-    for (const sensor of this.#sensors.values()) {
-      const ends = !early && sensor.open.get(source) === id;
-      if (ends) sensor.open.delete(source);
-      if (ends || wasDeaf !== this.deaf) this.#show(sensor);
-    }
-    const sensor =
+    const named =
       label === UNKNOWN ? undefined : (this.#sensors.get(label) ?? this.#add({ label, model: '' }));
-    if (!sensor) return;
-    if (early) remember(sensor.open, source, id);
-    else sensor.open.delete(source);
-    clearTimeout(sensor.hold);
-    sensor.hold = setTimeout(() => {
-      sensor.hold = undefined;
-      this.#show(sensor);
-    }, HOLD_MS);
-    this.#show(sensor);
+    if (named) {
+      if (early) remember(named.open, source, id);
+      else named.open.delete(source);
+      clearTimeout(named.hold);
+      named.hold = setTimeout(() => {
+        named.hold = undefined;
+        this.#show(named);
+      }, HOLD_MS);
+    }
+    // A final event may withdraw another label's early name.
+    for (const sensor of this.#sensors.values()) {
+      const isWithdrawn = !early && sensor.open.get(source) === id && sensor.open.delete(source);
+      if (isWithdrawn || sensor === named) this.#show(sensor);
+    }
   }
 
   /** A sensor goes only when its own model says that it is forgotten, since Home Assistant then drops its settings. */

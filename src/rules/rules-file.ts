@@ -15,6 +15,8 @@ export interface RulesFile {
 
 const MAX_RULES = 1000;
 const MAX_NAME = 200;
+/** A system is unwell for a moment whenever it starts or stops. */
+const UNWELL_MS = 5000;
 const NARROWING = ['level', 'confidence', 'source', 'direction', 'time'];
 /** What can stand beside each kind of condition. */
 const SETTINGS = {
@@ -99,10 +101,11 @@ function condition(field: YamlField, values: Values): Condition {
     const value = entries.get(key);
     return value && parse(value);
   };
+  const usualLength = kind === 'unwell' ? UNWELL_MS : undefined;
   const when: Condition = {
     kind,
     names: read(kind, (value) => several(value, values, nameIn)) ?? [ANY],
-    for: read('for', (value) => values.span(value)),
+    for: read('for', (value) => values.span(value, kind === 'unwell' ? 0 : 1)) ?? usualLength,
     gap: read('gap', (value) => values.span(value, 0)),
     count: read('count', (value) => count(value, values)),
     within: read('within', (value) => values.span(value)),

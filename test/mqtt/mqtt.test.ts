@@ -102,6 +102,7 @@ test('sounds and alerts are JSON, and a label is ON until its sound has ended', 
   const { bus, hear, stop } = await startMqtt(broker, { discovery: false });
   await sees('rsb/hall/status', 'online');
   const early = await hear('tap', { duration: undefined });
+  const ring = await hear('ring', { duration: undefined });
   await hear('a/b #1', { level: -12, count: 3 });
   await hear('unknown');
   await sees('rsb/hall/sounds/a%2Fb%20%231', 'OFF');
@@ -112,13 +113,15 @@ test('sounds and alerts are JSON, and a label is ON until its sound has ended', 
   ]).toEqual([['ON', 'OFF'], ['ON'], []]);
   await hear('unknown', {}, [early]);
   await sees('rsb/hall/sounds/tap', 'OFF');
+  await hear('ring', {}, [ring]);
   await (await bus.informer('/nao/audition/alert')).publish(
     Alert.create({ rule: 'fire', time: 't', reason: 'r' }),
   );
   await sees('rsb/hall/alert', /"rule":"fire".*"confidence":null/);
   await stop();
   await sees('rsb/hall/status', 'offline');
-  expect(on('rsb/hall/sound')).toHaveLength(3);
+  expect(on('rsb/hall/sounds/ring')).toEqual(['ON', 'OFF']);
+  expect(on('rsb/hall/sound')).toHaveLength(4);
   expect(JSON.parse(on('rsb/hall/sound')[0])).toEqual({
     label: 'a/b #1',
     time: expect.stringMatching(/Z$/),

@@ -182,7 +182,7 @@ test('each failed action shows in health without its secrets, until a test of it
 });
 
 test('a recognizer or a named component that never comes up is unwell after a minute', async () => {
-  const { events } = await startRules('rules: [{ name: r, when: { unwell: [any, ros] } }]');
+  const { events } = await startRules('rules: [{ name: r, when: { unwell: [any, ros], for: 0 } }]');
   const now = performance.now.bind(performance);
   const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 60_000);
   onTestFinished(() => clock.mockRestore());

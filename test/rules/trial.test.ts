@@ -43,7 +43,7 @@ test('on a recording, rules fire at their own moments, know when the robot was d
   );
   expect(jsonLines(stdout).map(({ rule, position }) => [rule, position])).toEqual([
     ['fire', 15],
-    ['deaf', 60],
+    ['deaf', 65],
     ['quiet', 350],
   ]);
   expect(stderr).toMatch('"visitor" would have fired 0 time(s). Its sound never occurs.');

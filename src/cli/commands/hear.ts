@@ -119,7 +119,9 @@ function greeting({ file, sounds, model }: Options): string {
 async function hear(options: Options): Promise<void> {
   const { model, network, sensitivity, rules, mqtt, name, logLevel, bus = '' } = options;
   if (name !== undefined) checkName(name);
-  const audio = name === undefined ? SCOPES.audio : `${SCOPES.audio}${name}/`;
+  // Each place has its own scopes, so that its rules and its sensors take no other's sounds.
+  const own = (scope: string): string => (name === undefined ? scope : `${scope}${name}/`);
+  const [audio, input] = [own(SCOPES.audio), own(SCOPES.soundEvents)];
   const isNew = model === undefined || !existsSync(model);
   const sounds = options.sounds.length === 0 && isNew ? ['all'] : options.sounds;
   const display = new Display(audio, options);
@@ -132,9 +134,12 @@ async function hear(options: Options): Promise<void> {
 
   // In the order against a sound's way, so that none is missed.
   async function run(): Promise<void> {
-    if (rules !== undefined) await ensemble.start('rules', { file: rules }, display.note);
-    if (mqtt !== undefined) await ensemble.start('mqtt', { url: mqtt, robot: name }, display.note);
-    const naming = { input: audio, model, sounds, network, sensitivity, json: true };
+    const showAlert = (line: string): void => display.note(`alert: ${line.split('\t').slice(1).join(': ')}`);
+    if (rules !== undefined)
+      await ensemble.start('rules', { file: rules, input, output: own(SCOPES.alerts) }, showAlert);
+    if (mqtt !== undefined) await ensemble.start('mqtt', { url: mqtt, robot: name, input }, display.note);
+    const results = { output: input, segments: own(SCOPES.segments), onsets: own(SCOPES.onsets) };
+    const naming = { input: audio, ...results, model, sounds, network, sensitivity, json: true };
     await ensemble.start('recognizer', naming, display.sound);
     if (options.web) web = await serveConsole(bus, audio, display);
     await display.watch(await ensemble.bus());
