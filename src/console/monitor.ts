@@ -127,7 +127,7 @@ export class Monitor {
     const { connected } = this.#bus;
     const components = connected ? this.#watcher.components : [];
     gauge('well', '1 if "rsb health" would find all well.').set(Number(this.verdict.every(({ ok }) => ok)));
-    gauge('deaf', '1 if no sound would be named now.').set(Number(!connected || !!this.#watcher.deaf));
+    gauge('deaf', '1 if no sound would be named now.').set(Number(this.#watcher.deaf !== undefined));
     const well = gauge('component_well', '1 if the component is well.', ['component']);
     for (const [component, namesakes] of groupBy(components, ({ name }) => name))
       well.set({ component }, Number(namesakes.every(({ ok }) => ok)));

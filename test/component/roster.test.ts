@@ -41,6 +41,20 @@ test('a new run takes the place of a lost one, but one that ran beside it does n
   expect(statesOf(roster)).toEqual(['second well']);
 });
 
+test('time away from the bus makes nobody silent, and a run that began meanwhile takes over', () => {
+  const roster = rosterOf(health('a', { run: 'first' }), health('b'));
+  expect(roster.wait(60_000, 0)).toEqual([]);
+  roster.take(health('a', { run: 'second', uptime: 50 }));
+  expect(statesOf(roster)).toEqual(['second well', 'b well']);
+});
+
+test('a run that is heard of together with the end of the last takes its place', () => {
+  const stopped = absent(health('a', { run: 'first' }), 'gone', 'It was stopped.');
+  const roster = rosterOf(stopped, health('a', { run: 'second', uptime: 1 }));
+  roster.take(stopped, false);
+  expect(statesOf(roster)).toEqual(['second well']);
+});
+
 test('a newcomer waits for those that it is told of, and believes its own ears first', () => {
   const witness = rosterOf(health('quiet'), health('lively'));
   witness.wait(3000);

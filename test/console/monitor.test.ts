@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { watchHealth } from '../../src/component-api.js';
 import { SoundEvent } from '../../src/index.js';
-import { serverBus } from '../support/buses.js';
+import { openBus, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
 import { freePort } from '../support/ports.js';
@@ -109,4 +110,16 @@ test('a real Prometheus reads any label as text, in a bounded number of series, 
     code: 0,
     stderr: '',
   });
+});
+
+test('a killed component that was the server is missed by the one that takes over, until it is back', async () => {
+  const uri = `socket://127.0.0.1:${await freePort()}`;
+  const cwd = scratchFolder({ 'arm.mjs': ARM });
+  const server = startRsb(['run', './arm.mjs', '--bus', uri], { cwd });
+  await server.printed(/running/);
+  const watch = await watchHealth(await openBus(uri));
+  await server.stop('SIGKILL');
+  expect((await rsb(['health', uri])).stdout).toMatch(/^arm +gone /);
+  startRsb(['run', './arm.mjs', '--bus', uri], { cwd });
+  await until(() => watch.components.map(({ state }) => state).join() === 'well');
 });

@@ -9,6 +9,7 @@ const SILENT_MS = 3 * BEAT_MS;
 const MAX_RUNS = 256;
 const MAX_TEXT = 1000;
 
+export const BUS_AWAY = 'The bus is away. Check its server and the network.';
 export const NOBODY_NAMES = 'No component names sounds. Start "rsb hear" or "rsb run recognizer".';
 
 interface Entry {
@@ -16,6 +17,8 @@ interface Entry {
   /** Milliseconds since it was last heard from, and since it started. */
   silence: number;
   age: number;
+  /** The part of its silence in which this process was listening. */
+  waited: number;
   /** False while only others have told of it. */
   heard: boolean;
 }
@@ -46,6 +49,10 @@ function hasEnded({ host, pid }: Health): boolean {
     return (error as NodeJS.ErrnoException).code === 'ESRCH';
   }
 }
+
+/** Whether a run began after a namesake was last heard, give or take the delay of a heartbeat. */
+const succeeds = (run: Entry, earlier: Entry): boolean =>
+  run.age < earlier.silence + (isLive(run.health) && !isLive(earlier.health) ? SILENT_MS : 0);
 
 /** Why no sound would be named now, or undefined if sounds would be. */
 export function deafness(components: readonly Health[]): string | undefined {
@@ -83,35 +90,33 @@ export class Roster {
   /** Takes what a component says of itself or, without `heard`, what another says of it. */
   take(health: Health, heard = true): void {
     const known = this.#runs.get(health.run);
-    const entry = { health, heard, silence: heard ? 0 : health.silence * 1000, age: health.uptime * 1000 };
     if (!heard && known && (known.heard || !isLive(known.health) || isLive(health))) return;
-    const namesakes = [...this.#runs].filter(
-      ([run, other]) => run !== health.run && other.health.name === health.name,
-    );
-    // A run takes the place of those that were last heard before it began, or that were stopped beside it.
-    if (!heard && namesakes.some(([, other]) => other.age < entry.silence)) return;
-    for (const [run, other] of namesakes) if (entry.age < other.silence) this.#runs.delete(run);
-    const relieved =
-      heard &&
-      !isLive(health) &&
-      namesakes.some(([run, other]) => this.#runs.has(run) && isLive(other.health));
-    if (relieved) entry.health = { ...health, state: 'done' };
+    const silence = heard ? 0 : health.silence * 1000;
+    const entry = { health, heard, silence, waited: silence, age: health.uptime * 1000 };
+    for (const [run, other] of this.#runs) {
+      if (run === health.run || other.health.name !== health.name) continue;
+      if (!heard && succeeds(other, entry)) return;
+      if (succeeds(entry, other)) this.#runs.delete(run);
+      // Stopping one of several is no loss.
+      else if (heard && !isLive(health) && isLive(other.health)) entry.health = { ...health, state: 'done' };
+    }
     if (!known && this.#runs.size >= MAX_RUNS) this.#makeRoom();
     this.#runs.set(health.run, entry);
   }
 
-  /** Lets time pass in which heartbeats would have arrived. Returns those that are newly missed. */
-  wait(milliseconds: number): Health[] {
+  /** Lets time pass, in `listening` of which heartbeats would have arrived. Returns those that are newly missed. */
+  wait(milliseconds: number, listening = milliseconds): Health[] {
     const missed: Health[] = [];
     for (const entry of this.#runs.values()) {
       const before = entry.health;
       entry.age += milliseconds;
       entry.silence += milliseconds;
+      entry.waited += listening;
       if (before.state === 'gone' || before.state === 'done') continue;
       // Containers may share a host name but no process ids, so the heartbeat must be overdue as well.
-      if (entry.silence > 2 * BEAT_MS && hasEnded(before))
+      if (entry.waited > 2 * BEAT_MS && hasEnded(before))
         entry.health = absent(before, 'gone', 'It has gone: its process was killed or crashed.');
-      else if (entry.silence > SILENT_MS && isLive(before))
+      else if (entry.waited > SILENT_MS && isLive(before))
         entry.health = absent(before, 'silent', 'It does not answer: it is frozen, or cut off from the bus.');
       if (entry.health !== before) missed.push(entry.health);
     }

@@ -1,6 +1,7 @@
 // What `rsb health`, the doctor, the console and /health all judge a system by.
 import type { Bus } from '../../bus/bus.js';
 import { Health } from '../../payload/generated/messages.js';
+import { BUS_AWAY } from './roster.js';
 import type { HealthWatch } from './watch.js';
 
 const EMPTY = 'No component runs on the bus. Start one, as with "rsb hear", or check the host and port.';
@@ -13,7 +14,7 @@ export const trouble = (name: string, problem: string): Health =>
 
 /** Never empty. The system is well if each of these is. */
 export function verdictOf(bus: Bus, { components }: HealthWatch, expected: readonly string[] = []): Health[] {
-  if (!bus.connected) return [trouble('bus', 'The bus is away. Check its server and the network.')];
+  if (!bus.connected) return [trouble('bus', BUS_AWAY)];
   const unseen = expected.filter((name) => !components.some((component) => component.name === name));
   const all = [...components, ...unseen.map((name) => trouble(name, 'It is not on the bus. Start it.'))];
   return all.length > 0 ? all : [trouble('bus', EMPTY)];

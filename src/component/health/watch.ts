@@ -8,7 +8,7 @@ import type { BusEvent } from '../../event/event.js';
 import { RESERVED_SCOPE } from '../../event/scope.js';
 import { type Health, Heartbeat } from '../../payload/generated/messages.js';
 import { delay } from '../../schedule.js';
-import { BEAT_MS, deafness, Roster } from './roster.js';
+import { BEAT_MS, BUS_AWAY, deafness, Roster } from './roster.js';
 
 /** A component's start, its end and each change of its problems are `Health` events here, below its name. */
 export const HEALTH_SCOPE = '/rsb/health/';
@@ -58,6 +58,7 @@ export class Watcher implements HealthWatch {
   #onChange: HealthWatchOptions['onChange'];
   #gist = '';
   #answering = false;
+  #answered = false;
 
   constructor(bus: Bus, parts: WatcherParts = {}) {
     this.#bus = bus;
@@ -69,7 +70,7 @@ export class Watcher implements HealthWatch {
   }
 
   get deaf(): string | undefined {
-    return deafness(this.components);
+    return this.#bus.connected ? deafness(this.components) : BUS_AWAY;
   }
 
   async start(): Promise<this> {
@@ -78,18 +79,17 @@ export class Watcher implements HealthWatch {
     const informer = await this.#bus.informer(BEAT_SCOPE, { live: { maxAge: 2 * BEAT_MS } });
     this.#link = { reader, informer };
     void this.#follow(reader);
-    await informer.publish(undefined, { method: SURVEY });
+    await this.#survey();
     return this;
   }
 
   /** Resolves when those who are there have answered, and those who were there are known to be missing. */
   async settle(): Promise<void> {
-    for (
-      let waited = 0;
-      this.#bus.connected && waited < BEAT_MS && this.components.length === 0;
-      waited += POLL_MS
-    )
+    // Those that are just rejoining the bus cannot answer, and a plain heartbeat does not tell who is missing.
+    for (let waited = 0; this.#bus.connected && !this.#answered && waited < BEAT_MS; waited += POLL_MS) {
+      if (waited > 0 && waited % TICK_MS === 0) await this.#survey();
       await delay(POLL_MS);
+    }
     await delay(ANSWER_MS);
     await this.confirm();
   }
@@ -119,10 +119,19 @@ export class Watcher implements HealthWatch {
     await Promise.all([this.#link.reader.close(), this.#link.informer.close()]);
   }
 
+  /** Only closing rejects it. */
+  async #survey(): Promise<void> {
+    await this.#link.informer.publish(undefined, { method: SURVEY }).catch(() => {});
+  }
+
   /** Silence is counted in ticks: time in which this process was busy, frozen or cut off says nothing of others. */
   async #follow(reader: Reader): Promise<void> {
+    let last = performance.now();
     const ticker = setInterval(() => {
-      if (this.#bus.connected) for (const health of this.roster.wait(TICK_MS)) this.#parts.onMissed?.(health);
+      const elapsed = performance.now() - last;
+      last += elapsed;
+      const missed = this.roster.wait(elapsed, this.#bus.connected ? TICK_MS : 0);
+      for (const health of missed) this.#parts.onMissed?.(health);
       this.#tell();
     }, TICK_MS).unref();
     for await (const event of reader) {
@@ -141,6 +150,7 @@ export class Watcher implements HealthWatch {
     else if (method === FORGET) this.roster.forget(decodeUtf8(data));
     else if (wireSchema === Heartbeat.wireSchema) {
       const { health, others } = Heartbeat.decode(data);
+      this.#answered ||= others.length > 0;
       if (health) this.roster.take(health);
       for (const other of others) this.roster.take(other, false);
     }
