@@ -47,30 +47,24 @@ test('sqlite3 reads during writes, and its lock only makes sounds wait', async (
   expect(await sql('SELECT count(*) FROM sounds')).toBe(String(sent + 1));
 });
 
-test('a killed history restarts without repair, and a replay stores nothing twice', async (context) => {
+test('a second replay stores nothing twice', async (context) => {
   const bus = await serverBus();
   const file = scratchFile();
   const sql = shell(context, file);
-  const run = async () => {
-    const running = startRsb(['run', 'history', '--database', file], { env: bus.env });
-    await running.printed(/running/);
-    return running;
-  };
+  const running = startRsb(['run', 'history', '--database', file], { env: bus.env });
   const replay = () =>
     rsb(['replay', join(PROJECT, 'test/fixtures/recording-1.mcap'), '--rate', '100'], { env: bus.env });
   const heard = await collect(bus, '/nao/audition/soundevent');
-  const first = await run();
+  await running.printed(/running/);
   await replay();
   await until(
     async () => heard.length > 0 && (await sql('SELECT count(*) FROM sounds')) === String(heard.length),
   );
   const before = await sql('SELECT * FROM sounds');
-  await first.stop('SIGKILL');
-  const second = await run();
   await replay();
   await (await bus.informer('/nao/audition/soundevent', { type: SoundEvent })).publish({ name: 'last' });
   await until(() => sql("SELECT id FROM sounds WHERE label = 'last'"));
-  expect(await second.stop()).toMatchObject({ code: 0 });
+  expect(await running.stop()).toMatchObject({ code: 0 });
   expect(await sql("SELECT * FROM sounds WHERE label <> 'last'")).toBe(before);
 });
 

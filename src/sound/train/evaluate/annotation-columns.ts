@@ -58,7 +58,7 @@ const words = (heading: string): string =>
 export function isHeader(cells: string[]): boolean {
   const headings = cells.map(words);
   const has = (pattern: RegExp): boolean => headings.some((heading) => pattern.test(heading));
-  return (has(ONSET) || TIME_HEADING.test(headings[0])) && [OFFSET, DURATION, LABELS[0]].some(has);
+  return (has(ONSET) || has(TIME_HEADING)) && [OFFSET, DURATION, LABELS[0]].some(has);
 }
 
 /** Failing a known heading, the label is in the only text of each row, as with a column for each of ELAN's tiers. */
@@ -114,13 +114,17 @@ const firstTime = (cells: string[]): number =>
 
 /** Sonic Visualiser's regions are time, value and duration, and its boxes two times and two frequencies. */
 function columnsOfLayer(rows: string[][]): Pick<Columns, 'offset' | 'duration' | 'labels'> | undefined {
-  const isText = (cell?: string): boolean => cell !== undefined && !isTime(cell);
+  const isText = (cell?: string): boolean => cell !== undefined && !isTime(cell.replace(/[\s'’]/g, ''));
   const isExact = (cell = ''): boolean => /\.\d{9}$/.test(cell);
   if (!holdsForMost(rows, (cells) => isTime(cells[2] ?? ''))) return undefined;
   const label = [3, 4].find((column) => holdsForMost(rows, (cells) => isText(cells[column])));
+  const isWhole = (cell: string): boolean => Number.isInteger(timeIn(cell));
+  const areOffsets =
+    holdsForMost(rows, ([time, value]) => timeIn(value) >= timeIn(time)) &&
+    !(rows.length > 1 && rows.every(([time, value]) => isWhole(value) && !isWhole(time)));
   const areRegions =
     holdsForMost(rows, ([time, value, duration]) => isExact(time) && !isExact(value) && isExact(duration)) ||
-    (label === 3 && !holdsForMost(rows, ([time, value]) => timeIn(value) >= timeIn(time)));
+    (label === 3 && !areOffsets);
   if (areRegions) return { offset: -1, duration: 2, labels: [label ?? 3] };
   // A lone whole number is a class, and what follows it a note.
   const isClass = label === 3 && rows.every((cells) => /^\d+$/.test(cells[2]));
