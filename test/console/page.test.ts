@@ -9,12 +9,12 @@ import { HealthReporter } from '../../src/component/health/reporter.js';
 import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
 import { ComponentList, ComponentLog, KnownSounds } from '../../src/payload/generated/messages.js';
 
-import { loadModel } from '../../src/sound/index.js';
-import { quickModel, rig, saved } from '../components/support.js';
+import { loadModel, Model, train } from '../../src/sound/index.js';
+import { rig, saved } from '../components/support.js';
 import { launchBrowser, openPage } from '../support/browser.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
-import { sceneOf } from '../support/labelled-sounds.js';
+import { LOCALLY, labelledSounds, QUICK_RECIPE, sceneOf } from '../support/labelled-sounds.js';
 import { startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
 import { KINDS, kindOf, microphoneScene } from './microphone.js';
@@ -145,11 +145,16 @@ test('a sound is marked where it was heard, plays when clicked, and its names st
 });
 
 test('on a phone, sounds are reviewed and lessons undone, and every request shows how it ended', async (context) => {
-  const [bus, model] = [await serverBus(), await saved(await quickModel())];
-  const { start, hear, events } = await rig(bus.uri);
-  await start('recognizer', { model, sensitivity: ['0'] });
+  const trained = await train(labelledSounds(['falling', 'hiss', 'rising'], 2), {
+    ...LOCALLY,
+    recipe: QUICK_RECIPE,
+  });
+  const [bus, model] = [await serverBus(), await saved(Model.empty(QUICK_RECIPE))];
+  const { start, hear, call, events } = await rig(bus.uri);
+  await start('recognizer', { model });
   await hear(sceneOf(['trill', 'trill', 'trill']));
   await until(() => events.length === 3);
+  await call('recognizer', 'install', trained.toBytes());
   const page = await visit(context, `${(await startWeb(bus)).url}#lessons`);
   await page.setViewportSize({ width: 390, height: 760 });
   page.on('dialog', (dialog) => dialog.accept(dialog.type() === 'prompt' ? '*' : undefined));
@@ -157,13 +162,13 @@ test('on a phone, sounds are reviewed and lessons undone, and every request show
   await page.getByLabel('Teach sound 2 too').uncheck();
   await page.getByLabel('Name of these sounds').fill(HOSTILE);
   await page.keyboard.press('Enter');
-  for (const name of ['Forget knock', 'Forget alarm', 'Rename whistle']) await page.getByLabel(name).click();
+  for (const name of ['Forget hiss', 'Forget falling', 'Rename rising']) await page.getByLabel(name).click();
   await page.shows('stands for all classes');
   await until(async () => (await page.panel('Lessons').locator('li').count()) === 4);
   await page.getByLabel(`Play ${HOSTILE}`).first().click();
-  await page.getByLabel('Undo forgot knock').click();
-  await page.shows('Undo “forgot knock”: done.');
-  expect((await loadModel(model)).lessons.map(({ label }) => label)).toEqual([HOSTILE, HOSTILE, 'alarm']);
+  await page.getByLabel('Undo forgot hiss').click();
+  await page.shows('Undo “forgot hiss”: done.');
+  expect((await loadModel(model)).lessons.map(({ label }) => label)).toEqual([HOSTILE, HOSTILE, 'falling']);
   expect(
     await page
       .getByRole('alert')

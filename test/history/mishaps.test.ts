@@ -1,4 +1,4 @@
-// Nothing that was confirmed is lost, whatever happens in whichever order. RSB_TEST_SEED and RSB_TEST_ROUNDS vary it.
+// Nothing that was confirmed is lost, whatever happens in whichever order. MISHAP_SEED and MISHAP_ROUNDS vary it.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, linkSync, renameSync } from 'node:fs';
 import fc from 'fast-check';
@@ -196,10 +196,10 @@ test('every confirmed row and lesson outlasts kills, retraining, replaced files 
   await begin();
   await store();
   const names = Object.keys(steps);
-  const { RSB_TEST_SEED = 1, RSB_TEST_ROUNDS = 1 } = process.env;
+  const { MISHAP_SEED = 1, MISHAP_ROUNDS = 1 } = process.env;
   const shuffled = fc.shuffledSubarray(names, { minLength: names.length });
   for (const step of fc
-    .sample(shuffled, { seed: Number(RSB_TEST_SEED), numRuns: Number(RSB_TEST_ROUNDS) })
+    .sample(shuffled, { seed: Number(MISHAP_SEED), numRuns: Number(MISHAP_ROUNDS) })
     .flat()) {
     await steps[step]();
     expect([await lacking(), await teaching.lost()], step).toEqual([[], []]);

@@ -7,7 +7,7 @@ const SHARED = fileURLToPath(new URL('../../../shared/', import.meta.url));
 /** Skips the running test with a visible reason unless `available`. Under `.ci/run` it fails instead. */
 export function need(context, available, what) {
   if (available) return available;
-  if (process.env.RSB_TEST_NO_SKIPS) throw new Error(`This test needs ${what}`);
+  if (process.env.TESTS_MAY_NOT_SKIP) throw new Error(`This test needs ${what}`);
   return skip(context, what);
 }
 

@@ -26,7 +26,7 @@ export function LessonList({ taught, teaching, online, play, onUndone }: Props):
   return (
     <Panel name="Lessons" class="taught" tools={taught && <span class="note">model {taught.digest}</span>}>
       {lessons.length === 0 && (
-        <Empty icon="lessons" title="No lessons">
+        <Empty icon="lessons" title={taught ? 'No lessons' : 'No recognizer has answered'}>
           <p>What you teach after training is listed here, and can be taken back.</p>
         </Empty>
       )}
