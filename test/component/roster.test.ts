@@ -5,7 +5,9 @@ import { absent, deafness, Roster } from '../../src/component/health/roster.js';
 import { Health } from '../../src/component-api.js';
 
 const health = (name, fields) =>
-  Health.decode(Health.encode({ name, ok: true, state: 'well', run: name, uptime: 100, ...fields }));
+  Health.decode(
+    Health.encode({ name, ok: true, state: 'well', run: name, uptime: 100, silence: 0, ...fields }),
+  );
 const statesOf = (roster) => roster.components.map(({ run, state }) => `${run} ${state}`);
 
 function rosterOf(...components) {
