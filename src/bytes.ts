@@ -25,6 +25,13 @@ export function dataViewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/** Whether `bytes` are the part of `within` from `start` to `end`. */
+export function sameBytes(bytes: Uint8Array, within: Uint8Array, start: number, end: number): boolean {
+  if (end - start !== bytes.length) return false;
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] !== within[start + at]) return false;
+  return true;
+}
+
 /** Memory with arbitrary content, which the caller overwrites. */
 export function allocate(size: number): Uint8Array {
   return NodeBuffer ? NodeBuffer.allocUnsafe(size) : new Uint8Array(size);

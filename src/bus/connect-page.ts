@@ -7,8 +7,7 @@ import type { TransportHost } from '../transport/transport.js';
 import { parseUri } from '../transport/uri.js';
 import { open } from '../transport/websocket/page.js';
 import { Bus, type BusOptions } from './bus.js';
-import { IntrospectionAnnouncer } from './introspection/announcer.js';
-import { pageIdentity } from './introspection/page-identity.js';
+import { type Identity, IntrospectionAnnouncer } from './introspection/announcer.js';
 
 /** The second argument of `connect`. */
 export interface ConnectOptions extends BusOptions {
@@ -18,6 +17,29 @@ export interface ConnectOptions extends BusOptions {
   introspection?: boolean;
   /** The page's name in introspection. Its title by default. */
   displayName?: string;
+}
+
+/** A page knows neither its process nor its machine, so a random number stands for both. */
+const pageId = String(crypto.getRandomValues(new Uint32Array(1))[0] >>> 1);
+
+/** Describes this page. Its query and fragment are left out, because they may hold a token. */
+function pageIdentity(displayName: string | undefined): Identity {
+  const { location, document, navigator } = globalThis as Partial<typeof globalThis>;
+  return {
+    process: {
+      id: pageId,
+      programName: location ? location.origin + location.pathname : 'page',
+      commandlineArguments: [],
+      startTime: Math.round(performance.timeOrigin * 1000),
+      displayName: displayName ?? (document?.title || undefined),
+    },
+    host: {
+      id: `browser-${pageId}`,
+      hostname: 'browser',
+      softwareType: 'browser',
+      softwareVersion: navigator?.userAgent,
+    },
+  };
 }
 
 /** The server that the page came from. */

@@ -1,7 +1,7 @@
 import { now } from '../event/clock.js';
 import type { Header } from '../event/header.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES } from '../wire/frame.js';
-import { encodeAlike, encodeFrame } from '../wire/frame-encoder.js';
+import { encodeFrame } from '../wire/frame-encoder.js';
 import { TemplateKeeper } from '../wire/header-template.js';
 import { PublishQueue } from './publish-queue.js';
 import type { Router } from './router.js';
@@ -39,9 +39,8 @@ export class Sender {
   /** The next event. It takes up its sequence number only when it is passed to `send`. */
   frame(scope: string, wireSchema: string, payload: Uint8Array, details: Details = NO_DETAILS): Frame {
     const sendTime = now();
-    const { template } = this.#keeper;
-    if (details === NO_DETAILS && scope === this.#lastScope && scope === template?.scope) {
-      const alike = encodeAlike(template, wireSchema, payload, this.#sequenceNumber, sendTime);
+    if (details === NO_DETAILS && scope === this.#lastScope) {
+      const alike = this.#keeper.template?.encode(scope, wireSchema, payload, this.#sequenceNumber, sendTime);
       if (alike) return alike;
     }
     const header: Header = {
@@ -58,9 +57,7 @@ export class Sender {
       scopeChanged: this.#lastScope !== undefined && this.#lastScope !== scope,
       maxAge: this.#maxAge,
     };
-    const frame = encodeFrame(header, payload);
-    this.#keeper.note(frame);
-    return frame;
+    return this.#keeper.note(encodeFrame(header, payload));
   }
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */

@@ -5,9 +5,9 @@ import { EventId } from '../event/event-id.js';
 import { MAX_SCOPE_LENGTH, normalScope } from '../event/scope.js';
 import { formatUuid } from '../event/uuid.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES, PREFIX_SIZE, Tag } from './frame.js';
-import { CREATE_TIME_AT, SEND_TIME_AT, SEQUENCE_NUMBER_AT, TemplateKeeper } from './header-template.js';
+import { TemplateKeeper } from './header-template.js';
 import { TextCache } from './text-cache.js';
-import { unescapeText } from './text-escape.js';
+import { unescapeText } from './user-entries.js';
 import { malformed, WireReader } from './wire-reader.js';
 
 function decodeName(bytes: Uint8Array): string {
@@ -55,21 +55,9 @@ export class FrameDecoder {
 
   /** Decodes the frame whose length prefix is at `start`. Throws a ProtocolError if it is malformed. */
   decode(bytes: Uint8Array, start: number, end: number): Frame {
-    const reader = this.#reader;
-    const { template } = this.#keeper;
-    reader.moveTo(bytes, start);
-    if (!template?.matches(reader.data, start, end)) {
-      const frame = this.#decodeFields(bytes, start, end);
-      this.#keeper.note(frame);
-      return frame;
-    }
-    const tail = start + template.payloadEnd;
-    reader.position = tail + CREATE_TIME_AT;
-    const createTime = reader.time(end);
-    reader.position = tail + SEND_TIME_AT;
-    const sendTime = reader.time(end);
-    reader.position = tail + SEQUENCE_NUMBER_AT;
-    return template.frame(bytes, start, reader.integer(end) >>> 0, createTime, sendTime);
+    this.#reader.moveTo(bytes, start);
+    const alike = this.#keeper.template?.decode(this.#reader, end);
+    return alike ?? this.#keeper.note(this.#decodeFields(bytes, start, end));
   }
 
   /** Decodes a notification that came without a length prefix. The bytes are copied. */

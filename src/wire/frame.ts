@@ -67,7 +67,15 @@ export const Tag = {
 } as const;
 
 /** The frame's header on other bytes. Spelt out, because spreading gives another shape, which slows all code. */
-export function movedTo(frame: Frame, bytes: Uint8Array, start: number, end: number): Frame {
+export function movedTo(
+  frame: Frame,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  sequenceNumber = frame.sequenceNumber,
+  createTime = frame.createTime,
+  sendTime = frame.sendTime,
+): Frame {
   return {
     bytes,
     start,
@@ -78,9 +86,9 @@ export function movedTo(frame: Frame, bytes: Uint8Array, start: number, end: num
     wireSchema: frame.wireSchema,
     method: frame.method,
     senderId: frame.senderId,
-    sequenceNumber: frame.sequenceNumber,
-    createTime: frame.createTime,
-    sendTime: frame.sendTime,
+    sequenceNumber,
+    createTime,
+    sendTime,
     causes: frame.causes,
     userInfos: frame.userInfos,
     userTimes: frame.userTimes,

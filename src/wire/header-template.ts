@@ -1,36 +1,35 @@
-import { dataViewOf, view } from '../bytes.js';
-import type { Header } from '../event/header.js';
-import { type Frame, frameSize, NO_CAUSES, NO_ENTRIES } from './frame.js';
+import { dataViewOf, sameBytes, view } from '../bytes.js';
+import { detached, type Frame, frameSize, movedTo, NO_CAUSES, NO_ENTRIES, payloadOf } from './frame.js';
+import { encodeFrame, reserve } from './frame-encoder.js';
+import type { WireReader } from './wire-reader.js';
+import { varintSize } from './wire-writer.js';
 
-/** Where the three numbers stand after the payload, when both times take eight bytes. */
-export const CREATE_TIME_AT = 3;
-export const SEND_TIME_AT = 12;
-export const SEQUENCE_NUMBER_AT = 42;
+/** Where the three numbers stand after the payload. A time takes eight bytes from 1987 on. */
+const [CREATE_TIME_AT, SEND_TIME_AT, SEQUENCE_NUMBER_AT, TIME_SIZE] = [3, 12, 42, 8];
+/** Beside a larger payload, the header costs nothing. */
+const MAX_SIZE = 32 * 1024;
+/** Making a template takes as long as many frames, so it waits for this many of one size in a row. */
+const STEADY_AFTER = 32;
 
-const T = 'number';
-const TIME = [T, T, T, T, T, T, T, T] as const;
-const SENDER = Array.from({ length: 16 }, () => 'fixed' as const);
-/** The meta data and the event id as every implementation writes them, up to the sequence number. */
-const TAIL = [
-  0x7a,
-  18,
-  0x10,
-  ...TIME,
-  0x18,
-  ...TIME,
-  0xe2,
-  0x06,
-  'fixed',
-  0x0a,
-  16,
-  ...SENDER,
-  0x10,
-] as const;
+const NO_DETAILS = {
+  method: undefined,
+  causes: NO_CAUSES,
+  userInfos: NO_ENTRIES,
+  userTimes: NO_ENTRIES,
+  scopeChanged: false,
+  maxAge: 0,
+};
 
-/** A varint of this many bytes stands at `at`. */
-function isVarint(bytes: Uint8Array, at: number, size: number): boolean {
-  const continued = bytes.subarray(at, at + size - 1).every((byte) => byte >= 0x80);
-  return size >= 1 && continued && bytes[at + size - 1] < 0x80;
+/** Offset, mask and value of each four bytes around the payload. The mask leaves out the digits of the numbers. */
+function wordsOf({ bytes, payloadStart, payloadEnd, end }: Frame): Int32Array {
+  const mask = new Uint8Array(end).fill(0xff).fill(0x80, payloadEnd + SEQUENCE_NUMBER_AT);
+  for (const at of [CREATE_TIME_AT, SEND_TIME_AT])
+    mask.fill(0x80, payloadEnd + at, payloadEnd + at + TIME_SIZE);
+  const offsets = (from: number, to: number): number[] =>
+    Array.from({ length: Math.ceil((to - from) / 4) }, (_, index) => Math.min(from + 4 * index, to - 4));
+  const word = (source: Uint8Array, at: number): number => dataViewOf(source).getInt32(at, true);
+  const places = [...offsets(0, payloadStart), ...offsets(payloadEnd, end)];
+  return Int32Array.from(places.flatMap((at) => [at, word(mask, at), word(bytes, at) & word(mask, at)]));
 }
 
 /**
@@ -39,112 +38,76 @@ function isVarint(bytes: Uint8Array, at: number, size: number): boolean {
  * CPU time of a flood of small events.
  */
 export class HeaderTemplate {
-  readonly scope: string;
-  readonly wireSchema: string;
-  readonly senderId: string;
-  readonly size: number;
-  readonly payloadStart: number;
-  readonly payloadEnd: number;
-  /** The bytes before and after the payload, of the frame that it was made from. */
-  readonly head: Uint8Array;
-  readonly tail: Uint8Array;
-  /** Offset, mask and value of each four bytes. The mask leaves out the digits of the three numbers. */
+  /** It starts at 0 in its bytes. */
+  readonly #sample: Frame;
+  readonly #head: Uint8Array;
+  readonly #tail: Uint8Array;
   readonly #words: Int32Array;
 
-  private constructor(frame: Frame) {
-    const { bytes, start } = frame;
-    this.scope = frame.scope;
-    this.wireSchema = frame.wireSchema;
-    this.senderId = frame.senderId;
-    this.head = view(bytes, start, frame.payloadStart).slice();
-    this.tail = view(bytes, frame.payloadEnd, frame.end).slice();
-    this.size = frameSize(frame);
-    this.payloadStart = frame.payloadStart - start;
-    this.payloadEnd = frame.payloadEnd - start;
-    const data = dataViewOf(bytes);
-    const isNumber = (at: number): boolean =>
-      at >= this.payloadEnd && (TAIL[at - this.payloadEnd] ?? T) === T;
-    const wordsOf = (from: number, to: number): number[] =>
-      Array.from({ length: Math.ceil((to - from) / 4) }, (_, index) => {
-        const at = Math.min(from + 4 * index, to - 4);
-        const mask = [0, 1, 2, 3].reduce(
-          (sum, byte) => sum | ((isNumber(at + byte) ? 0x80 : 0xff) << (8 * byte)),
-          0,
-        );
-        return [at, mask, data.getInt32(start + at, true) & mask];
-      }).flat();
-    this.#words = Int32Array.from([...wordsOf(0, this.payloadStart), ...wordsOf(this.payloadEnd, this.size)]);
+  private constructor(sample: Frame) {
+    this.#sample = sample;
+    this.#head = view(sample.bytes, 0, sample.payloadStart);
+    this.#tail = view(sample.bytes, sample.payloadEnd, sample.end);
+    this.#words = wordsOf(sample);
   }
 
-  /** Undefined unless the frame is a plain event in the usual layout. */
+  /** Undefined unless the frame is just what the encoder makes of an event without details. */
   static of(frame: Frame): HeaderTemplate | undefined {
-    const { bytes, payloadEnd, end } = frame;
-    const numberSize = end - payloadEnd - SEQUENCE_NUMBER_AT;
-    const fits =
-      isPlain(frame) &&
-      numberSize <= 5 &&
-      TAIL.every((byte, at) => typeof byte === 'string' || bytes[payloadEnd + at] === byte) &&
-      bytes[payloadEnd + 22] === 19 + numberSize &&
-      isVarint(bytes, payloadEnd + CREATE_TIME_AT, 8) &&
-      isVarint(bytes, payloadEnd + SEND_TIME_AT, 8) &&
-      isVarint(bytes, payloadEnd + SEQUENCE_NUMBER_AT, numberSize);
-    return fits ? new HeaderTemplate(frame) : undefined;
+    const hasUsualTimes = [frame.createTime, frame.sendTime].every((time) => varintSize(time) === TIME_SIZE);
+    if (!hasUsualTimes || frameSize(frame) > MAX_SIZE) return undefined;
+    const sample = detached(encodeFrame({ ...frame, ...NO_DETAILS }, payloadOf(frame)));
+    return sameBytes(sample.bytes, frame.bytes, frame.start, frame.end)
+      ? new HeaderTemplate(sample)
+      : undefined;
   }
 
-  matches(data: DataView, start: number, end: number): boolean {
-    if (end - start !== this.size) return false;
-    const words = this.#words;
-    for (let index = 0; index < words.length; index += 3) {
-      if ((data.getInt32(start + words[index], true) & words[index + 1]) !== words[index + 2]) return false;
-    }
-    return true;
-  }
-
-  /** The frame whose bytes match, given its three numbers. */
-  frame(
-    bytes: Uint8Array,
-    start: number,
+  /** What `encodeFrame` would give for an event without details, created and sent at `time`, if that fits. */
+  encode(
+    scope: string,
+    wireSchema: string,
+    payload: Uint8Array,
     sequenceNumber: number,
-    createTime: number,
-    sendTime: number,
-  ): Frame {
-    return {
-      bytes,
-      start,
-      end: start + this.size,
-      payloadStart: start + this.payloadStart,
-      payloadEnd: start + this.payloadEnd,
-      scope: this.scope,
-      wireSchema: this.wireSchema,
-      method: undefined,
-      senderId: this.senderId,
-      sequenceNumber,
-      createTime,
-      sendTime,
-      causes: NO_CAUSES,
-      userInfos: NO_ENTRIES,
-      userTimes: NO_ENTRIES,
-      scopeChanged: false,
-      maxAge: 0,
-      withdrawn: false,
-    };
+    time: number,
+  ): Frame | undefined {
+    const sample = this.#sample;
+    const { payloadStart, payloadEnd, end: size } = sample;
+    const isAlike = scope === sample.scope && wireSchema === sample.wireSchema;
+    if (!isAlike || payload.length !== payloadEnd - payloadStart || varintSize(time) !== TIME_SIZE)
+      return undefined;
+    if (varintSize(sequenceNumber) !== size - payloadEnd - SEQUENCE_NUMBER_AT) return undefined;
+    const writer = reserve(size);
+    const { bytes, position: start } = writer;
+    const tail = start + payloadEnd;
+    bytes.set(this.#head, start);
+    bytes.set(payload, start + payloadStart);
+    bytes.set(this.#tail, tail);
+    writer.position = tail + CREATE_TIME_AT;
+    writer.largeVarint(time);
+    writer.position = tail + SEND_TIME_AT;
+    writer.largeVarint(time);
+    writer.position = tail + SEQUENCE_NUMBER_AT;
+    writer.varint(sequenceNumber);
+    return movedTo(sample, bytes, start, start + size, sequenceNumber, time, time);
+  }
+
+  /** The frame from the reader's position to `end`, if it fits. */
+  decode(reader: WireReader, end: number): Frame | undefined {
+    const { bytes, data, position: start } = reader;
+    const words = this.#words;
+    if (end - start !== this.#sample.end) return undefined;
+    for (let index = 0; index < words.length; index += 3) {
+      if ((data.getInt32(start + words[index], true) & words[index + 1]) !== words[index + 2])
+        return undefined;
+    }
+    const tail = start + this.#sample.payloadEnd;
+    reader.position = tail + CREATE_TIME_AT;
+    const createTime = reader.time(end);
+    reader.position = tail + SEND_TIME_AT;
+    const sendTime = reader.time(end);
+    reader.position = tail + SEQUENCE_NUMBER_AT;
+    return movedTo(this.#sample, bytes, start, end, reader.integer(end) >>> 0, createTime, sendTime);
   }
 }
-
-/** It has nothing but a scope, a payload, ids and times. */
-function isPlain(header: Header): boolean {
-  return (
-    header.method === undefined &&
-    header.causes === NO_CAUSES &&
-    header.userInfos === NO_ENTRIES &&
-    header.userTimes === NO_ENTRIES &&
-    !header.scopeChanged &&
-    !header.maxAge
-  );
-}
-
-/** Making a template takes as long as many frames, so it waits for this many of one size in a row. */
-const STEADY_AFTER = 32;
 
 /** Keeps a template of the frames that were last steady. */
 export class TemplateKeeper {
@@ -152,11 +115,12 @@ export class TemplateKeeper {
   #size = 0;
   #count = 0;
 
-  /** Shows it a frame that the template did not fit. */
-  note(frame: Frame): void {
+  /** Shows it a frame that the template did not fit, and returns that. */
+  note(frame: Frame): Frame {
     const size = frameSize(frame);
     this.#count = size === this.#size ? this.#count + 1 : 0;
     this.#size = size;
     if (this.#count === STEADY_AFTER) this.template = HeaderTemplate.of(frame) ?? this.template;
+    return frame;
   }
 }

@@ -1,12 +1,11 @@
-import { view } from '../bytes.js';
-import { PackedBytes } from './packed-bytes.js';
+import { sameBytes, view } from '../bytes.js';
 import type { WireReader } from './wire-reader.js';
 
 /** Enough that the senders of hundreds of streams seldom displace each other. */
 const SLOTS = 2048;
 
 interface Entry {
-  readonly packed: PackedBytes;
+  readonly bytes: Uint8Array;
   readonly text: string;
 }
 
@@ -25,17 +24,18 @@ export class TextCache {
     const end = reader.fieldEnd(limit);
     const start = reader.position;
     reader.position = end;
-    if (!this.#last?.packed.standsAt(reader.data, start, end)) this.#last = this.#find(reader, start, end);
+    if (!this.#last || !sameBytes(this.#last.bytes, reader.bytes, start, end))
+      this.#last = this.#find(reader.bytes, start, end);
     return this.#last.text;
   }
 
-  #find({ bytes, data }: WireReader, start: number, end: number): Entry {
+  #find(bytes: Uint8Array, start: number, end: number): Entry {
     let hash = 0;
     for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + bytes[at]) | 0;
     const known = this.#slots[hash & (SLOTS - 1)];
-    if (known?.packed.standsAt(data, start, end)) return known;
+    if (known && sameBytes(known.bytes, bytes, start, end)) return known;
     const source = view(bytes, start, end);
-    const entry = { text: this.#decode(source), packed: new PackedBytes(source) };
+    const entry = { text: this.#decode(source), bytes: source.slice() };
     this.#slots[hash & (SLOTS - 1)] = entry;
     return entry;
   }

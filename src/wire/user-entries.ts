@@ -1,7 +1,6 @@
-import { allocate, encodeUtf8, isAscii, NO_BYTES } from '../bytes.js';
+import { allocate, decodeUtf8, encodeUtf8, isAscii, NO_BYTES } from '../bytes.js';
 import type { Header } from '../event/header.js';
 import { NO_ENTRIES, Tag } from './frame.js';
-import { escapeText } from './text-escape.js';
 import { fieldSize, WireWriter } from './wire-writer.js';
 
 /** An event's user times and user infos, as fields of its `EventMetaData`. */
@@ -14,6 +13,21 @@ const NONE: UserEntries = { bytes: NO_BYTES, escaped: false };
 
 /** At most two tags and two lengths surround each key and each value. */
 const PART_OVERHEAD = 12;
+
+// rsb-python leaves the bus for good when it receives a user info that is not ASCII. Such text is
+// therefore sent percent-encoded, with a flag that lets rsb-node restore it.
+function escapeText(text: string): string {
+  // The round trip replaces lone surrogates, which encodeURIComponent refuses.
+  return text.replace(/(?:%|\P{ASCII})+/gu, (run) => encodeURIComponent(decodeUtf8(encodeUtf8(run))));
+}
+
+export function unescapeText(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
 
 function uint64Varint(value: bigint): Uint8Array {
   const bytes: number[] = [];

@@ -1,5 +1,4 @@
 import { dataViewOf, NO_BYTES } from '../bytes.js';
-import type { PackedBytes } from './packed-bytes.js';
 
 const LOW_RANGE = 2 ** 28;
 
@@ -73,10 +72,5 @@ export class WireWriter {
   field(tag: number, content: Uint8Array): void {
     this.tagged(tag, content.length);
     this.raw(content);
-  }
-
-  shortField(tag: number, content: PackedBytes): void {
-    this.tagged(tag, content.length);
-    this.position = content.writeTo(this.data, this.position);
   }
 }

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Sender } from '../../src/bus/sender.js';
 import { ProtocolError } from '../../src/index.js';
 import { FrameDecoder } from '../../src/wire/frame-decoder.js';
-import { encodeAlike, encodeFrame } from '../../src/wire/frame-encoder.js';
+import { encodeFrame } from '../../src/wire/frame-encoder.js';
 import { HeaderTemplate } from '../../src/wire/header-template.js';
 import { bytesOf, frameBytes, makeFrame, SENDER } from '../support/frames.js';
 
@@ -32,7 +32,7 @@ test('a template writes the same bytes as the encoder, or none', () => {
     fc.oneof(fc.nat(20_000), fc.nat(2 ** 32 - 1)),
     fc.oneof(fc.nat(), fc.integer({ min: 2 ** 49 - 2, max: Number.MAX_SAFE_INTEGER })),
     (wireSchema, payload, sequenceNumber, time) => {
-      const quick = encodeAlike(template, wireSchema, payload, sequenceNumber, time);
+      const quick = template.encode(steady.scope, wireSchema, payload, sequenceNumber, time);
       if (!quick) return;
       const header = { ...steady, wireSchema, sequenceNumber, createTime: time, sendTime: time };
       const usual = encodeFrame(header, payload);

@@ -1,4 +1,5 @@
 import { formatUuid } from '../../event/uuid.js';
+import { groupBy } from '../../group-by.js';
 import type { Hello } from '../../payload/generated/messages.js';
 import { hideSecretArguments, hideSecrets } from '../../transport/secrets.js';
 import { ProcessHealth, type ProcessState } from './health.js';
@@ -155,12 +156,8 @@ export class SystemModel {
 
   /** A copy that later changes do not touch. */
   hosts(): ObservedHost[] {
-    const byHost = new Map<string, ProcessRecord[]>();
-    for (const record of this.#processes.values()) {
-      // Containers of one image share a machine id, but not their name.
-      const key = JSON.stringify([record.host.hostname, record.host.id]);
-      if (!byHost.get(key)?.push(record)) byHost.set(key, [record]);
-    }
+    // Containers of one image share a machine id, but not their name.
+    const byHost = groupBy(this.processes, ({ host }) => JSON.stringify([host.hostname, host.id]));
     return [...byHost.values()].map(hostOf).sort(byHostname);
   }
 

@@ -4,11 +4,11 @@ import { BROKER_TIMING, type SessionLimits, sessionLimits } from '../broker/sett
 import { AccessDeniedError, ConnectionError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
 import { ReconnectingTransport } from '../reconnecting-transport.js';
-import type { Dialer, Session } from '../session.js';
-import type { OpenTransport, TransportHost } from '../transport.js';
+import type { Session } from '../session.js';
+import type { OpenTransport } from '../transport.js';
 import { loadCredentials } from './credentials.js';
 import { dialNats, type Login } from './dial.js';
-import { type LinkSettings, NatsLink } from './nats-link.js';
+import { NatsLink } from './nats-link.js';
 import { NatsSession } from './nats-session.js';
 import { ServerList, urlOf } from './servers.js';
 import { checkGroup, Subjects } from './subjects.js';
@@ -25,34 +25,25 @@ function readOptions(options: TransportOptions): SessionLimits & { servers: Serv
 
 export { readOptions as check };
 
-/** A NATS server or cluster. */
-class NatsDialer implements Dialer {
-  readonly rejoinGrace = BROKER_TIMING.rejoinGrace;
-  readonly closePatience = BROKER_TIMING.closePatience;
-  readonly checkGroup = checkGroup;
-  readonly maxFrameSize: number;
-  readonly #options: TransportOptions;
-  readonly #servers: ServerList;
-  readonly #settings: Omit<LinkSettings, 'url'>;
+/** Joins a NATS server or cluster. */
+export const open: OpenTransport = async (options, host) => {
+  const { servers, ...limits } = readOptions(options);
 
-  constructor(options: TransportOptions, host: TransportHost) {
-    const { servers, ...settings } = readOptions(options);
-    this.#options = options;
-    this.#servers = servers;
-    this.#settings = { host, ...settings };
-    this.maxFrameSize = this.#settings.maxFrameSize;
+  async function logIn(login: Login, signal: AbortSignal): Promise<Session> {
+    const onCluster = (addresses?: string[]): void => servers.update(login.server, addresses);
+    const settings = { ...limits, host, url: urlOf(login.server) };
+    const dialLink = async (stop: AbortSignal): Promise<NatsLink> =>
+      new NatsLink(await dialNats(login, stop), settings, onCluster);
+    return new QueuedSession(new NatsSession(settings.url, await dialLink(signal), dialLink));
   }
 
-  async dial(signal: AbortSignal): Promise<Session> {
-    const credentials = await loadCredentials(this.#options);
-    const noDelay = this.#options.boolean('tcpnodelay');
+  async function dial(signal: AbortSignal): Promise<Session> {
+    const credentials = await loadCredentials(options);
+    const noDelay = options.boolean('tcpnodelay');
     const failures: RsbError[] = [];
-    for (const server of this.#servers.candidates()) {
+    for (const server of servers.candidates()) {
       try {
-        return await this.#logIn(
-          { server, credentials, timeout: this.#settings.silenceTimeout, noDelay },
-          signal,
-        );
+        return await logIn({ server, credentials, timeout: limits.silenceTimeout, noDelay }, signal);
       } catch (error) {
         if (signal.aborted) throw error;
         failures.push(error as RsbError);
@@ -62,14 +53,6 @@ class NatsDialer implements Dialer {
     throw denial ?? new ConnectionError(failures.map(({ message }) => message).join(' '));
   }
 
-  async #logIn(login: Login, signal: AbortSignal): Promise<Session> {
-    const onCluster = (addresses?: string[]): void => this.#servers.update(login.server, addresses);
-    const settings = { ...this.#settings, url: urlOf(login.server) };
-    const dialLink = async (stop: AbortSignal): Promise<NatsLink> =>
-      new NatsLink(await dialNats(login, stop), settings, onCluster);
-    return new QueuedSession(new NatsSession(settings.url, await dialLink(signal), dialLink));
-  }
-}
-
-export const open: OpenTransport = async (options, host) =>
-  ReconnectingTransport.open(new NatsDialer(options, host), host);
+  const { maxFrameSize } = limits;
+  return ReconnectingTransport.open({ ...BROKER_TIMING, maxFrameSize, checkGroup, dial }, host);
+};

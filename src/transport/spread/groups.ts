@@ -1,11 +1,8 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../errors.js';
 import { superScopes } from '../../event/scope.js';
+import { memoized } from '../../memoized.js';
 import { MAX_GROUPS, NAME_SIZE } from './message.js';
-
-const MAX_CACHED_SCOPES = 1024;
-
-const cache = new Map<string, readonly string[]>();
 
 /** The group that listeners on a scope join. */
 export function groupOf(scope: string): string {
@@ -14,16 +11,10 @@ export function groupOf(scope: string): string {
 }
 
 /** The groups that an event goes to, from that of `/` down. Throws if one message cannot name them all. */
-export function groupsOf(scope: string): readonly string[] {
-  let groups = cache.get(scope);
-  if (groups) return groups;
-  groups = superScopes(scope).map(groupOf);
-  if (groups.length > MAX_GROUPS) {
-    throw new InputError(
-      `An event on ${scope} was not sent: Spread carries scopes of at most ${MAX_GROUPS - 1} names. Use fewer.`,
-    );
-  }
-  if (cache.size === MAX_CACHED_SCOPES) cache.clear();
-  cache.set(scope, groups);
-  return groups;
-}
+export const groupsOf = memoized((scope): readonly string[] => {
+  const scopes = superScopes(scope);
+  if (scopes.length <= MAX_GROUPS) return scopes.map(groupOf);
+  throw new InputError(
+    `An event on ${scope} was not sent: Spread carries scopes of at most ${MAX_GROUPS - 1} names. Use fewer.`,
+  );
+}, 1024);

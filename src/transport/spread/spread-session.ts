@@ -13,8 +13,7 @@ import { AccessDeniedError } from '../errors.js';
 import type { Session } from '../session.js';
 import { groupOf, groupsOf } from './groups.js';
 import type { Login } from './login.js';
-import { encodeMessage, type Message, Service } from './message.js';
-import { MessageSplitter } from './message-splitter.js';
+import { encodeMessage, type Message, MessageSplitter, Service } from './message.js';
 import { RateLimiter } from './rate-limiter.js';
 
 /** High, because the daemon soon ends a session that stops reading. */

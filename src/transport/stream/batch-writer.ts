@@ -13,7 +13,17 @@ interface Run {
   end: number;
 }
 
-const sizeOf = (runs: readonly Run[]): number => runs.reduce((sum, { start, end }) => sum + end - start, 0);
+const bytesOf = ({ bytes, start, end }: Run): Uint8Array => view(bytes, start, end);
+
+function joined(runs: readonly Run[]): Uint8Array {
+  const bytes = allocate(runs.reduce((sum, { start, end }) => sum + end - start, 0));
+  let at = 0;
+  for (const run of runs) {
+    bytes.set(bytesOf(run), at);
+    at += run.end - run.start;
+  }
+  return bytes;
+}
 
 const isShort = ({ start, end }: Run): boolean => end - start < MIN_SHARED_RUN;
 
@@ -61,7 +71,7 @@ export class BatchWriter {
     this.#runs = [];
     this.#last = undefined;
     this.#size = 0;
-    if (runs.length === 1 && isIdle) this.#writeShared(runs[0]);
+    if (runs.length === 1 && isIdle) this.#write(bytesOf(runs[0]));
     else if (this.#channel.together) this.#channel.together(() => this.#writeEach(runs));
     else this.#writeEach(runs);
   }
@@ -75,24 +85,10 @@ export class BatchWriter {
     let firstShort = 0;
     for (let index = 0; index <= runs.length; index++) {
       if (index < runs.length && isShort(runs[index])) continue;
-      if (firstShort < index) this.#writeCopy(runs.slice(firstShort, index));
-      if (index < runs.length) this.#writeShared(runs[index]);
+      if (firstShort < index) this.#write(joined(runs.slice(firstShort, index)));
+      if (index < runs.length) this.#write(bytesOf(runs[index]));
       firstShort = index + 1;
     }
-  }
-
-  #writeShared({ bytes, start, end }: Run): void {
-    this.#write(view(bytes, start, end));
-  }
-
-  #writeCopy(runs: readonly Run[]): void {
-    const joined = allocate(sizeOf(runs));
-    let at = 0;
-    for (const { bytes, start, end } of runs) {
-      joined.set(view(bytes, start, end), at);
-      at += end - start;
-    }
-    this.#write(joined);
   }
 
   #write(bytes: Uint8Array): void {

@@ -1,3 +1,4 @@
+import { memoized } from '../../memoized.js';
 import type { Throttle } from '../back-pressure.js';
 
 const MAX_THROTTLES = 1024;
@@ -17,9 +18,6 @@ interface Hold {
 export class HeldInformers {
   readonly #onChange: (urgent: boolean) => void;
   readonly #holds = new Map<string, Hold>();
-  readonly #throttles = new Map<string, Throttle>();
-  #lastId = '';
-  #last: Throttle | undefined;
   #bytes = 0;
 
   /** `urgent`: the peer should be told at once, to stop an informer or to let it go on. */
@@ -33,18 +31,14 @@ export class HeldInformers {
   }
 
   /** Stands for the informer towards the queues that its frames join. */
-  throttleOf(senderId: string): Throttle {
-    if (this.#last && senderId === this.#lastId) return this.#last;
-    if (this.#throttles.size === MAX_THROTTLES) this.#throttles.clear();
-    this.#last = this.#throttles.get(senderId) ?? {
+  readonly throttleOf = memoized(
+    (senderId): Throttle => ({
       hold: (bytes) => this.#hold(senderId, bytes),
       release: (bytes) => this.#release(senderId, bytes),
       blame: (culprit) => this.#blame(senderId, culprit),
-    };
-    this.#lastId = senderId;
-    this.#throttles.set(senderId, this.#last);
-    return this.#last;
-  }
+    }),
+    MAX_THROTTLES,
+  );
 
   /** Says what has changed since the last time. */
   tellChanges(tell: (verb: 'hold' | 'free', argument: string) => void): void {

@@ -6,8 +6,12 @@ import { transportOptions } from '../../../src/transport/catalog.js';
 import { groupOf, groupsOf } from '../../../src/transport/spread/groups.js';
 import { parseMethods, parseWelcome } from '../../../src/transport/spread/handshake.js';
 import { open } from '../../../src/transport/spread/index.js';
-import { encodeMessage, parseMessage, Service } from '../../../src/transport/spread/message.js';
-import { MessageSplitter } from '../../../src/transport/spread/message-splitter.js';
+import {
+  encodeMessage,
+  MessageSplitter,
+  parseMessage,
+  Service,
+} from '../../../src/transport/spread/message.js';
 import { ProtocolError } from '../../../src/wire/errors.js';
 import { payloadOf } from '../../../src/wire/frame.js';
 import { openBus } from '../../support/buses.js';
