@@ -107,7 +107,7 @@ export class Bus {
   static async open(parts: BusParts): Promise<Bus> {
     const bus = new Bus(parts);
     try {
-      for (const open of parts.transports) bus.router.transports.push(await open(bus.router));
+      for (const open of parts.transports) bus.router.add(await open(bus.router));
       await bus.#announcer?.start();
     } catch (error) {
       await bus.close();

@@ -44,6 +44,7 @@ export class Router implements TransportHost {
   readonly #index = new ScopeIndex<Subscription>();
   readonly #interests = new Map<string, Interest>();
   readonly #deliverLocally = mailbox((frame, source) => this.receive(frame, source));
+  #maxFrameSize = Number.POSITIVE_INFINITY;
 
   constructor(converters: Converters, { name, report, status }: RouterHooks) {
     this.name = name;
@@ -52,16 +53,18 @@ export class Router implements TransportHost {
     this.status = status;
   }
 
+  add(transport: Transport): void {
+    this.transports.push(transport);
+    this.#maxFrameSize = Math.min(this.#maxFrameSize, transport.maxFrameSize);
+  }
+
   /** Throws unless every transport carries a notification of this many bytes. */
   checkSize(bytes: number): void {
-    for (let index = 0; index < this.transports.length; index++) {
-      const { maxFrameSize } = this.transports[index];
-      if (bytes <= maxFrameSize) continue;
-      throw new InputError(
-        `An event of at least ${bytes} bytes exceeds this bus's limit of ${maxFrameSize}. ` +
-          'Send it in parts, or raise the option maxframesize in every process.',
-      );
-    }
+    if (bytes <= this.#maxFrameSize) return;
+    throw new InputError(
+      `An event of at least ${bytes} bytes exceeds this bus's limit of ${this.#maxFrameSize}. ` +
+        'Send it in parts, or raise the option maxframesize in every process.',
+    );
   }
 
   /** The payload of a value. One that is far too large is refused before anything is copied. */

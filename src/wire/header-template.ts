@@ -1,15 +1,18 @@
-import { dataViewOf, sameBytes, view } from '../bytes.js';
+import { dataViewOf, sameBytes } from '../bytes.js';
 import { detached, type Frame, frameSize, movedTo, NO_CAUSES, NO_ENTRIES, payloadOf } from './frame.js';
 import { encodeFrame, reserve } from './frame-encoder.js';
 import type { WireReader } from './wire-reader.js';
 import { varintSize } from './wire-writer.js';
 
-/** Where the three numbers stand after the payload. A time takes eight bytes from 1987 on. */
+/** Where the three numbers stand after the payload, if the times are usual. */
 const [CREATE_TIME_AT, SEND_TIME_AT, SEQUENCE_NUMBER_AT, TIME_SIZE] = [3, 12, 42, 8];
-/** Beside a larger payload, the header costs nothing. */
-const MAX_SIZE = 32 * 1024;
+/** Beside a larger payload, the header costs little. */
+const MAX_SIZE = 8 * 1024;
 /** Making a template takes as long as many frames, so it waits for this many of one size in a row. */
 const STEADY_AFTER = 32;
+
+/** From 1987 on, a time takes eight bytes. */
+const isUsual = (time: number): boolean => time >= 2 ** 49 && time <= Number.MAX_SAFE_INTEGER;
 
 const NO_DETAILS = {
   method: undefined,
@@ -40,21 +43,17 @@ function wordsOf({ bytes, payloadStart, payloadEnd, end }: Frame): Int32Array {
 export class HeaderTemplate {
   /** It starts at 0 in its bytes. */
   readonly #sample: Frame;
-  readonly #head: Uint8Array;
-  readonly #tail: Uint8Array;
   readonly #words: Int32Array;
 
   private constructor(sample: Frame) {
     this.#sample = sample;
-    this.#head = view(sample.bytes, 0, sample.payloadStart);
-    this.#tail = view(sample.bytes, sample.payloadEnd, sample.end);
     this.#words = wordsOf(sample);
   }
 
   /** Undefined unless the frame is just what the encoder makes of an event without details. */
   static of(frame: Frame): HeaderTemplate | undefined {
-    const hasUsualTimes = [frame.createTime, frame.sendTime].every((time) => varintSize(time) === TIME_SIZE);
-    if (!hasUsualTimes || frameSize(frame) > MAX_SIZE) return undefined;
+    if (!isUsual(frame.createTime) || !isUsual(frame.sendTime) || frameSize(frame) > MAX_SIZE)
+      return undefined;
     const sample = detached(encodeFrame({ ...frame, ...NO_DETAILS }, payloadOf(frame)));
     return sameBytes(sample.bytes, frame.bytes, frame.start, frame.end)
       ? new HeaderTemplate(sample)
@@ -72,19 +71,17 @@ export class HeaderTemplate {
     const sample = this.#sample;
     const { payloadStart, payloadEnd, end: size } = sample;
     const isAlike = scope === sample.scope && wireSchema === sample.wireSchema;
-    if (!isAlike || payload.length !== payloadEnd - payloadStart || varintSize(time) !== TIME_SIZE)
-      return undefined;
+    if (!isAlike || payload.length !== payloadEnd - payloadStart || !isUsual(time)) return undefined;
     if (varintSize(sequenceNumber) !== size - payloadEnd - SEQUENCE_NUMBER_AT) return undefined;
     const writer = reserve(size);
-    const { bytes, position: start } = writer;
+    const { bytes, data, position: start } = writer;
     const tail = start + payloadEnd;
-    bytes.set(this.#head, start);
+    bytes.set(sample.bytes, start);
     bytes.set(payload, start + payloadStart);
-    bytes.set(this.#tail, tail);
     writer.position = tail + CREATE_TIME_AT;
     writer.largeVarint(time);
-    writer.position = tail + SEND_TIME_AT;
-    writer.largeVarint(time);
+    data.setInt32(tail + SEND_TIME_AT, data.getInt32(tail + CREATE_TIME_AT, true), true);
+    data.setInt32(tail + SEND_TIME_AT + 4, data.getInt32(tail + CREATE_TIME_AT + 4, true), true);
     writer.position = tail + SEQUENCE_NUMBER_AT;
     writer.varint(sequenceNumber);
     return movedTo(sample, bytes, start, start + size, sequenceNumber, time, time);
