@@ -45,10 +45,18 @@ test('a class keeps the very name that was listed, and a misspelt one gets the n
 test('a rival class speaks against a sound, unless it is kin or goes with anything', () => {
   const confidenceIn = builtInConfidences([{ classes: [0, 1], kin: [2], least: 0.5 }], {
     weight: 0.5,
+    amongListed: 0,
     exempt: [3],
   });
   expect(confidenceIn(Float32Array.of(-9, 0, 4, 4, -1))).toEqual([0.5]);
   expect(confidenceIn(Float32Array.of(-9, 0, 4, 4, 2))).toEqual([expect.closeTo(1 / (1 + Math.E))]);
+});
+
+test('of two listed sounds the likelier speaks against the other, but not against talk', () => {
+  const sounds = [0, 1, 2].map((index) => ({ classes: [index], least: 0.5 }));
+  const confidenceIn = builtInConfidences(sounds, { weight: 0, amongListed: 0.5, exempt: [2] });
+  expect(confidenceIn(Float32Array.of(3, 1, 0))).toEqual([expect.closeTo(0.953), 0.5, 0.5]);
+  expect(confidenceIn(Float32Array.of(0, 0, 5))).toEqual([0.5, 0.5, expect.closeTo(0.993)]);
 });
 
 test("the table's comments give AudioSet's names for its indices", (context) => {

@@ -1,4 +1,5 @@
 // From the log-odds of AudioSet's classes to the confidence in a built-in sound.
+import { AUDIOSET_CLASSES } from '../../features/extractors/onnx.js';
 
 export interface BuiltInSound {
   /** The classes that mean it. The likeliest counts. */
@@ -15,6 +16,8 @@ export interface BuiltInSound {
 export interface Rivals {
   /** How much of the best rival's lead is taken from the log-odds. */
   weight: number;
+  /** The same for the lead of the likeliest listed sound, so that a sneeze is not also a cough. */
+  amongListed: number;
   /** Classes that are heard beside anything. */
   exempt: number[];
 }
@@ -22,19 +25,25 @@ export interface Rivals {
 /** Gives the function from a window's log-odds to each sound's confidence, which is 0 where there is no sound. */
 export function builtInConfidences(
   sounds: readonly (BuiltInSound | undefined)[],
-  { weight, exempt }: Rivals = { weight: 0, exempt: [] },
+  { weight, amongListed, exempt }: Rivals = { weight: 0, amongListed: 0, exempt: [] },
 ): (logits: Float32Array) => number[] {
-  const friends = sounds.map(
-    (sound) => new Set([...exempt, ...(sound?.classes ?? []), ...(sound?.kin ?? [])]),
-  );
-  return (logits) =>
-    sounds.map((sound, index) => {
-      if (!sound) return 0;
+  const friends = sounds.map((sound) => {
+    const isFriend = new Uint8Array(AUDIOSET_CLASSES);
+    for (const each of [...exempt, ...(sound?.classes ?? []), ...(sound?.kin ?? [])]) isFriend[each] = 1;
+    return isFriend;
+  });
+  const contends = sounds.map((sound) => sound && !exempt.includes(sound.classes[0]));
+  return (logits) => {
+    const odds = sounds.map((sound, index) => {
+      if (!sound) return -Infinity;
       const own = Math.max(...sound.classes.map((each) => logits[each]));
+      const isFriend = friends[index];
       let rival = own;
       for (let each = 0; each < logits.length; each++)
-        if (logits[each] > rival && !friends[index].has(each)) rival = logits[each];
-      const odds = (Math.exp(own - weight * (rival - own)) * (1 - sound.least)) / sound.least;
-      return 1 - 1 / (1 + odds);
+        if (logits[each] > rival && !isFriend[each]) rival = logits[each];
+      return own - weight * (rival - own) - Math.log(sound.least / (1 - sound.least));
     });
+    const best = Math.max(...odds.filter((_, index) => contends[index]));
+    return odds.map((own, index) => 1 / (1 + Math.exp((contends[index] ? amongListed * (best - own) : 0) - own)));
+  };
 }

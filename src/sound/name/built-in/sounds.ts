@@ -104,6 +104,7 @@ export const LEAST_OF_A_CLASS = 0.15;
 
 export const RIVALS: Rivals = {
   weight: 0.5,
+  amongListed: 0.5,
   // Talk, music and its genres, parents such as Animal and Vehicle, and kinds of room and noise.
   exempt: [
     [0, 5],
