@@ -11,3 +11,15 @@ export function collectGarbageLessOften(): void {
     (await import('node:v8')).setFlagsFromString('--heap-growing-percent=300');
   setTimeout(relax, AFTER_MS).unref();
 }
+
+const COLLECT_MS = 15_000;
+
+/**
+ * For a process that listens all day on a small computer. Left alone, V8 lets its young generation grow to 32 MB,
+ * and twice as much of used audio pile up, before it frees any.
+ */
+export async function keepMemorySmall(): Promise<void> {
+  const [{ setFlagsFromString }, { runInNewContext }] = await Promise.all([import('node:v8'), import('node:vm')]);
+  for (const flag of ['--semi-space-growth-factor=1', '--expose-gc']) setFlagsFromString(flag);
+  setInterval(runInNewContext('gc'), COLLECT_MS).unref();
+}

@@ -9,6 +9,7 @@ if (process.argv[2] === 'call') {
 } else {
   if (['hear', 'run', 'sound'].includes(process.argv[2]))
     (await import('./heap.js')).collectGarbageLessOften();
+  if (process.argv[2] === 'hear') await (await import('./heap.js')).keepMemorySmall();
   const { runProgram } = await import('./program.js');
   runProgram((path) => import(`./commands/${path}.js`));
 }

@@ -29,7 +29,7 @@ export function embeddingOf({ outputs }: Graph, name: string): string {
   if (found) return found[0].name;
   const fault = name ? `none is ${shown(name)}` : 'none is clearly its embedding';
   throw new InputError(
-    `The network gives ${describePorts(outputs)}, and ${fault}. Name a float32 one as the "output" in a recipe, as docs/pretrained.md shows.`,
+    `The network gives ${describePorts(outputs)}, and ${fault}. Name a float32 one as the "output" in a recipe, as docs/built-in-sounds.md shows.`,
   );
 }
 

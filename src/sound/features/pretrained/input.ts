@@ -64,7 +64,7 @@ function checkedLayout({ inputs }: Graph, settings: InputSettings): Layout {
     waveform: 'a waveform, [samples] or [batch, samples]',
   };
   throw new InputError(
-    `The network takes ${describePorts(inputs)}, but one float32 input is expected: ${expected[input]}. Describe its input in a recipe, as docs/pretrained.md shows.`,
+    `The network takes ${describePorts(inputs)}, but one float32 input is expected: ${expected[input]}. Describe its input in a recipe, as docs/built-in-sounds.md shows.`,
   );
 }
 

@@ -9,11 +9,12 @@ import type { Segment, Segmenter } from '../segment.js';
 import { Joiner, type Track, type WindowClass } from './joiner.js';
 import { Levels } from './levels.js';
 import type { WindowParameters } from './parameters.js';
+import { SlidingWindow } from './window.js';
 
 export interface WindowJudge {
   classes: readonly WindowClass[];
   parameters: WindowParameters;
-  /** From 0 to 1 for each class, on its own. At the usual sensitivity, 0.5 is enough. */
+  /** From 0 to 1 for each class, on its own. At the usual sensitivity, 0.5 is enough. The samples are not kept. */
   confidences(window: Sound): ArrayLike<number>;
 }
 
@@ -34,6 +35,7 @@ export class WindowFinder implements Segmenter {
   readonly #detector: Detector;
   readonly #joiner: Joiner;
   readonly #levels: Levels;
+  readonly #latest: SlidingWindow;
   readonly #audio = new SampleHistory();
   /** In samples, as are all positions: a step of the levels, and a hop. */
   readonly #step: number;
@@ -55,6 +57,7 @@ export class WindowFinder implements Segmenter {
     this.#detector = new Detector(rate, detector);
     this.#joiner = new Joiner(judge.classes, judge.parameters, leastConfidence);
     this.#levels = new Levels(judge.parameters);
+    this.#latest = new SlidingWindow(rate, judge.parameters.length);
     this.#step = Math.round(ENVELOPE_STEP * rate);
     this.#hop = Math.round(judge.parameters.hop / ENVELOPE_STEP) * this.#step;
   }
@@ -84,6 +87,7 @@ export class WindowFinder implements Segmenter {
     this.#unnamed.push(...this.#detector.flush());
     candidates.push(...this.#ended(Infinity));
     this.#joiner.skip();
+    this.#latest.clear();
     this.#run = { id: randomUUID(), step: this.#levels.end, position: this.#audio.end };
     return candidates;
   }
@@ -91,6 +95,7 @@ export class WindowFinder implements Segmenter {
   #takeHop(): void {
     const samples = this.#audio.copy(this.#judged, this.#audio.end);
     this.#levels.push({ samples, rate: this.#rate }, this.#joiner.open.size > 0);
+    this.#latest.push(samples);
     this.#unnamed.push(...this.#detector.push(samples));
     this.#judged = this.#audio.end;
   }
@@ -98,17 +103,14 @@ export class WindowFinder implements Segmenter {
   /** Judges the window that ends some hops after the audio. Outside the run it is silent. */
   #window(hopsAfter: number): Candidate[] {
     const { length, hop } = this.#judge.parameters;
-    const steps = Math.round(length / ENVELOPE_STEP);
-    const first = this.#levels.end + Math.round((hopsAfter * hop) / ENVELOPE_STEP) - steps;
-    const from = Math.max(first, this.#run.step);
-    const span = this.#levels.soundSince(from);
+    if (hopsAfter > 0) this.#latest.push(new Float32Array(this.#hop));
+    const first = this.#levels.end + Math.round((hopsAfter * hop - length) / ENVELOPE_STEP);
+    const span = first < this.#levels.end && this.#levels.soundSince(Math.max(first, this.#run.step));
     if (!span) {
       this.#joiner.skip();
       return [];
     }
-    const samples = new Float32Array(steps * this.#step);
-    samples.set(this.#audio.copy(this.#positionOf(from), this.#audio.end), (from - first) * this.#step);
-    const confidences = this.#judge.confidences({ samples, rate: this.#rate });
+    const confidences = this.#judge.confidences(this.#latest.sound);
     this.#doubts = Array.from(confidences, (confidence, index) =>
       Math.max(confidence, this.#doubts[index] ?? 0),
     );

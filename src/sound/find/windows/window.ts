@@ -1,13 +1,17 @@
 import { Resampler } from '../../../audio/resample.js';
 import type { Sound } from '../../../audio/sound.js';
 
-/** The latest window of a stream at the network's rate. Each sample is resampled once, though it is in several windows. */
+/** Hz. The network hears nothing that a higher rate would add. */
+const HIGHEST_RATE = 32_000;
+
+/** The latest window of a stream. Each sample is resampled once, though it is in several windows. */
 export class SlidingWindow {
   readonly sound: Sound;
   readonly #resampler: Resampler;
 
-  constructor(from: number, { rate, length }: { rate: number; length: number }) {
-    this.sound = { samples: new Float32Array(Math.round(length * rate)), rate };
+  constructor(from: number, seconds: number) {
+    const rate = Math.min(from, HIGHEST_RATE);
+    this.sound = { samples: new Float32Array(Math.round(seconds * rate)), rate };
     this.#resampler = new Resampler(from, rate);
   }
 
