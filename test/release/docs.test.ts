@@ -21,7 +21,7 @@ import {
 import { scratchFolder } from '../support/folders.js';
 import { freePort } from '../support/ports.js';
 import { PROJECT, start } from '../support/processes.js';
-import { CLASS_TABLE, tinyNetwork } from '../support/tiny-network.js';
+import { checkpointOf, tinyTensors } from '../support/tiny-checkpoint.js';
 
 const read = (page) => readFileSync(join(PROJECT, page), 'utf8');
 const manual = readdirSync(join(PROJECT, 'docs'))
@@ -45,15 +45,14 @@ beforeAll(async () => {
   await writeDataset(join(home, 'sounds'), sounds);
   await writeWav(join(home, 'scene.wav'), synthesizeScene(labels, 1).sound);
   await (await train(join(home, 'sounds'))).save(join(home, 'sounds.model'));
-  writeFileSync(join(home, 'mn04_as.onnx'), tinyNetwork().onnx);
-  writeFileSync(join(home, 'class_labels_indices.csv'), CLASS_TABLE);
+  writeFileSync(join(home, 'network.pt'), checkpointOf(tinyTensors()));
   return () => rmSync(home, { recursive: true });
 });
 
 test.for(examples)('in %s, example %i runs', async ([, , source]) => {
   const cwd = scratchFolder({ 'example.mjs': source });
   cpSync(home, cwd, { recursive: true });
-  const env = { RSB_TRANSPORT_SOCKET_PORT: String(await freePort()) };
+  const env = { RSB_TRANSPORT_SOCKET_PORT: String(await freePort()), RSB_NETWORK: 'network.pt' };
   expect(await start(process.execPath, ['example.mjs'], { cwd, env }).exited).toMatchObject({
     code: 0,
     stderr: '',

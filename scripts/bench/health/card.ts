@@ -13,7 +13,9 @@ import {
 export type CardState = 'busy' | 'home' | 'unplugged' | 'muted' | 'frozen' | 'wrong-rate';
 
 const PIECE_SECONDS = 2;
-const CHUNK = SYNTHETIC_RATE / 50;
+/** The period that arecord's flag -F asks for, in microseconds. */
+const PERIOD = Number(/ -F (\d+)/.exec(process.argv.join(' '))?.[1] ?? 20_000);
+const CHUNK = (SYNTHETIC_RATE * PERIOD) / 1e6;
 /** A card at another usual rate, such as 44.1 kHz, is no fault: the microphone corrects that. */
 const WRONG_RATE = 40_000;
 /** No card's clock is exact. */

@@ -13,7 +13,8 @@ import { scratch, sharedData } from '../learning/data.js';
 import { report, reportSkipped } from '../report.js';
 import { startRsbServer } from '../servers.js';
 
-const SETTLING_SECONDS = 30;
+/** Until the code is compiled, and the store of recent sounds is full. */
+const SETTLING_SECONDS = 180;
 const MEASURED_SECONDS = 120;
 const HOURS = Number(process.env.HOURS ?? 1);
 
@@ -45,7 +46,7 @@ async function hear(network: string, ...flags: string[]) {
 async function live(network: string): Promise<void> {
   const card = fileURLToPath(new URL('../health/card.js', import.meta.url));
   writeFileSync(join(scratch, 'card'), 'busy');
-  writeFileSync(join(scratch, 'arecord'), `#!/bin/sh\nexec '${process.execPath}' '${card}' card\n`, {
+  writeFileSync(join(scratch, 'arecord'), `#!/bin/sh\nexec '${process.execPath}' '${card}' card "$@"\n`, {
     mode: 0o755,
   });
   const { child, memory, ended, cpuSeconds } = await hear(network);

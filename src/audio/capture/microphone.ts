@@ -109,7 +109,7 @@ export class Microphone {
       throw new InputError('Standard input is a terminal. Pipe raw PCM into it, or leave --stdin out.');
     }
     this.#options = options;
-    this.#request = { rate, channels, device, encoding: parsePcmFormat(format) };
+    this.#request = { rate, channels, device, chunk: options.chunk, encoding: parsePcmFormat(format) };
   }
 
   /** What `url` calls the stream, if it is given as `NAME=URL`. */

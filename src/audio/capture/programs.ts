@@ -9,6 +9,8 @@ export type CaptureProgram = (typeof CAPTURE_PROGRAMS)[number];
 export interface CaptureRequest extends RawFormat {
   /** In the program's own notation. */
   device?: string;
+  /** Seconds of audio that the reader takes at a time. */
+  chunk?: number;
 }
 
 interface Invocation {
@@ -36,6 +38,10 @@ function ffmpegInput(request: CaptureRequest): string[] {
   return [...words(card), '-i', device ?? 'default'];
 }
 
+/** In microseconds. Each period wakes the reader, which costs more than the audio in it. */
+const periodOf = ({ chunk = 0 }: CaptureRequest): number =>
+  Math.round(1e6 * Math.min(0.1, Math.max(0.02, chunk)));
+
 const words = (text: string): string[] => text.split(' ');
 
 /** Only arecord can write padded samples. The others fill all four bytes. */
@@ -46,7 +52,7 @@ export const INVOCATIONS: Record<CaptureProgram, (request: CaptureRequest) => In
     args: [
       // Its default period, 125 ms, would delay every sound by as much. With -q it would not tell of another rate.
       ...words(
-        `-t raw -f ${alsaFormat(request)} -r ${request.rate} -c ${request.channels} -F 20000 -B 500000`,
+        `-t raw -f ${alsaFormat(request)} -r ${request.rate} -c ${request.channels} -F ${periodOf(request)} -B 500000`,
       ),
       ...(request.device === undefined ? [] : ['-D', request.device]),
     ],

@@ -60,6 +60,8 @@ type Options = OptionValues<typeof OPTIONS>;
 
 /** Seconds. Longer than a component's own, since each chunk costs CPU time and windows come only twice a second. */
 const CHUNK = 0.1;
+/** About a minute of sounds. The console keeps the audio of older ones, and sends it with a lesson. */
+const RECENT_MIB = 12;
 const CONSOLE_PORT = '4444';
 
 /** On the usual port if that is free, so that a bookmark works. */
@@ -139,7 +141,16 @@ async function hear(options: Options): Promise<void> {
       await ensemble.start('rules', { file: rules, input, output: own(SCOPES.alerts) }, showAlert);
     if (mqtt !== undefined) await ensemble.start('mqtt', { url: mqtt, robot: name, input }, display.note);
     const results = { output: input, segments: own(SCOPES.segments), onsets: own(SCOPES.onsets) };
-    const naming = { input: audio, ...results, model, sounds, network, sensitivity, json: true };
+    const naming = {
+      input: audio,
+      ...results,
+      model,
+      sounds,
+      network,
+      sensitivity,
+      recent: RECENT_MIB,
+      json: true,
+    };
     await ensemble.start('recognizer', naming, display.sound);
     if (options.web) web = await serveConsole(bus, audio, display);
     await display.watch(await ensemble.bus());

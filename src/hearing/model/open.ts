@@ -138,7 +138,7 @@ export async function openModel(
   ]);
   const inGroup = (options as { group?: string }).group !== undefined;
   if (!inGroup) (await import('./retraining.js')).keepRetrained(live, log, signal);
-  const recent = new RecentSounds();
+  const recent = new RecentSounds(options.recent);
   const { sensitivity, methods } = openSensitivity(component, live);
   async function storedClip(eventId: string): Promise<SoundChunk> {
     const history = await (await component.bus()).remote(HISTORY);

@@ -71,6 +71,14 @@ export const SENSITIVITY_OPTIONS = {
 export const modelOptions = {
   ...recipeOptions,
   ...SENSITIVITY_OPTIONS,
+  recent: {
+    type: 'number',
+    value: 'MiB',
+    help: 'how much audio of the last sounds to keep for lessons',
+    min: 1,
+    max: 4096,
+    default: 64,
+  },
   create: {
     type: 'boolean',
     help: 'if the model file is missing, start an empty one to teach; the options above choose its recipe',

@@ -5,6 +5,7 @@ import { isWithin, parseScope } from '../../event/scope.js';
 import type { Features } from '../../sound/features/pipeline.js';
 import type { Classification } from '../../sound/model/classification.js';
 import { ReviewQueue } from '../../sound/model/review.js';
+import { modelOptions } from './options.js';
 
 export type Example = Sound | Features;
 
@@ -16,16 +17,22 @@ interface Entry {
 }
 
 const MAX_SOUNDS = 500;
-const MAX_BYTES = 64 * 2 ** 20;
 
 const sizeOf = (example: Example): number =>
   ('samples' in example ? example.samples : example.values).byteLength;
 
 /** The last sounds that were named, and those that wait for review. `learn` takes its example from these. */
 export class RecentSounds {
-  readonly review = new ReviewQueue();
+  readonly review: ReviewQueue;
+  readonly #mostBytes: number;
   readonly #entries: Entry[] = [];
   #bytes = 0;
+
+  /** The review may take half as much again. */
+  constructor(mebibytes: number = modelOptions.recent.default) {
+    this.#mostBytes = mebibytes * 2 ** 20;
+    this.review = new ReviewQueue(this.#mostBytes / 2);
+  }
 
   add(entry: Entry, classification?: Classification): void {
     const { example: sound, events } = entry;
@@ -33,7 +40,7 @@ export class RecentSounds {
       this.review.add({ id: eventUuid(events[0]), time: Date.now(), sound, classification });
     this.#entries.push(entry);
     this.#bytes += sizeOf(entry.example);
-    while (this.#entries.length > MAX_SOUNDS || (this.#bytes > MAX_BYTES && this.#entries.length > 1)) {
+    while (this.#entries.length > MAX_SOUNDS || (this.#bytes > this.#mostBytes && this.#entries.length > 1)) {
       this.#bytes -= sizeOf((this.#entries.shift() as Entry).example);
     }
   }

@@ -36,7 +36,7 @@ const SURE = 0.7;
 /** An unknown sound is worth a question when it has been heard this often. */
 const RECURRING = 3;
 const ALIKE = { spectrum: 0.9, length: 2.5 };
-const MOST = { listed: 10, groups: 100, sounds: 5, bytes: 32 * 2 ** 20 };
+const MOST = { listed: 10, groups: 100, sounds: 5 };
 /** Shares of the highest power: what counts as loud, and the depth of the spectrum that is compared. */
 const [LOUD, DEPTH] = [0.1, 1e-3];
 
@@ -69,6 +69,11 @@ const labelOf = ({ sounds }: ReviewGroup): string => sounds[0].classification.la
 export class ReviewQueue {
   /** The one that was heard longest ago comes first. */
   #groups: ReviewGroup[] = [];
+  readonly #mostBytes: number;
+
+  constructor(mostBytes = 32 * 2 ** 20) {
+    this.#mostBytes = mostBytes;
+  }
 
   /** The most frequent first. */
   get groups(): ReviewGroup[] {
@@ -90,7 +95,7 @@ export class ReviewQueue {
     group.count++;
     group.sounds = [...group.sounds, heard].slice(-MOST.sounds);
     this.#groups = [...this.#groups.filter((other) => other !== group), group];
-    while (this.#groups.length > MOST.groups || (this.#bytes > MOST.bytes && this.#groups.length > 1)) {
+    while (this.#groups.length > MOST.groups || (this.#bytes > this.#mostBytes && this.#groups.length > 1)) {
       const listed = this.groups;
       this.#groups.splice(
         Math.max(
