@@ -11,6 +11,7 @@ import {
   type SoundChunk,
   type SoundEventFields,
 } from '../payload/generated/messages.js';
+import { remember } from './sound-reports.js';
 
 export const MISSED_QUESTIONS = `${RESERVED_SCOPE}history/ask/`;
 /** Followed by the id of the informer that asked. */
@@ -18,6 +19,8 @@ export const MISSED_ANSWERS = `${RESERVED_SCOPE}history/answer/`;
 
 export const MAX_KEPT_SOUNDS = 5000;
 const MAX_CLIP_BYTES = 8 * 2 ** 20;
+/** For this long a repeated question is passed over, since a slow link may still be carrying the answer. */
+const UNDER_WAY_MS = 4000;
 
 interface Kept {
   scope: string;
@@ -35,6 +38,8 @@ class SoundKeeper {
   /** Oldest first, by the informer that published them. */
   readonly #sounds = new Map<string, Kept[]>();
   readonly #clips = new Map<string, SoundChunk>();
+  /** When each question was last answered. */
+  readonly #answered = new Map<string, number>();
   #clipBytes = 0;
 
   constructor(component: ComponentContext) {
@@ -73,6 +78,9 @@ class SoundKeeper {
       const had = marks.find((mark) => mark.senderId === senderId)?.next;
       const next = kept[kept.length - 1].sequenceNumber + 1;
       if (had !== undefined && had >= next) continue;
+      const asking = `${question.senderId} ${senderId} ${had}`;
+      if (performance.now() < (this.#answered.get(asking) ?? -Infinity) + UNDER_WAY_MS) continue;
+      remember(this.#answered, asking, performance.now());
       const sounds = kept
         .filter((sound) => sound.sequenceNumber >= (had ?? 0) && isWithin(sound.scope, scope))
         .map(({ segment, ...sound }) => ({ ...sound, clip: clips ? this.#clips.get(segment) : undefined }));
