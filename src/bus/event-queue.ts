@@ -21,7 +21,6 @@ const FULL_BYTES = 32 * 2 ** 20;
 /** What was already on its way still arrives after publishers were slowed; this bounds it. */
 const MAX_BYTES = 256 * 2 ** 20;
 const STALL_TICKS = 8;
-const OVERDUE_MICROSECONDS = 1e6;
 
 let turns = 0;
 
@@ -88,11 +87,8 @@ export class EventQueue<Data> {
     return this.#dropped;
   }
 
-  /** Orders queues by their first events. One that is a second behind comes last, so that it delays no other. */
-  rank(time: number): number {
-    const { first } = this.#live.size > 0 ? this.#earliestLane() : this.#entries;
-    if (!first) return -1;
-    return time - first.event.receiveTime > OVERDUE_MICROSECONDS ? turns + first.turn : first.turn;
+  get firstTurn(): number {
+    return (this.#live.size > 0 ? this.#earliestLane() : this.#entries).first?.turn ?? 0;
   }
 
   push(event: BusEvent<Data>, frame: Frame, source: Throttle): void {

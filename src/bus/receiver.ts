@@ -53,7 +53,7 @@ export abstract class Receiver<Data> extends Participant {
   readonly #filters: readonly Filter<Data>[];
   readonly #raw: boolean;
   readonly #postponed: Postponed = {
-    rank: (time) => this.#queue.rank(time),
+    turn: () => this.#queue.firstTurn,
     step: (time) => this.#resume(time),
   };
   #isPostponed = false;

@@ -11,6 +11,8 @@ import { until } from '../support/waiting.js';
 
 const namesOf = (events) => events.map(({ scope }) => scope.split('/')[2]);
 
+const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+
 function takeAll(queue) {
   const frames = [];
   for (let frame = queue.shift(); frame; frame = queue.shift()) frames.push(frame);
@@ -45,7 +47,6 @@ test('on a narrow link, only calls, live events and other processes pass a large
 test('two listeners of one process keep the order, although their work takes several turns', async () => {
   const server = await serverBus();
   const [bus, seen] = [await openBus(server.uri, QUIET), []];
-  const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
   await bus.listen('/data', ({ data }) => void (seen.push(data) < 6 && block(21)));
   await bus.listen('/done', ({ data }) => void seen.push(data));
   const informers = [await server.informer('/data'), await server.informer('/done')];
@@ -53,6 +54,17 @@ test('two listeners of one process keep the order, although their work takes sev
   for (const number of numbers) void informers[number % 8 === 7 ? 1 : 0].publish(number);
   await until(() => seen.length === numbers.length);
   expect(seen).toEqual(numbers);
+});
+
+test('a listener that computes for over a second is passed by the others of its process', async () => {
+  const [bus, seen] = [await openBus('inprocess:', QUIET), []];
+  await bus.listen('/heavy', () => void (seen.includes('light') || block(100 + seen.push('heavy'))));
+  await bus.listen('/light', () => void seen.push('light'));
+  const [heavy, light] = [await bus.informer('/heavy'), await bus.informer('/light')];
+  for (let count = 0; count < 30; count++) void heavy.publish(count);
+  await light.publish(0);
+  await until(() => seen.includes('light'));
+  expect(seen.length).toBeLessThan(20);
 });
 
 test('what the server’s own handler publishes reaches others after its cause', async () => {
