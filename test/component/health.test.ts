@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Checks } from '../../src/component/health/checks.js';
 import { InputChecks } from '../../src/component/health/ports.js';
+import { Watcher } from '../../src/component/health/watch.js';
 import { defineComponent, testComponent, watchHealth } from '../../src/component-api.js';
 import { now } from '../../src/event/clock.js';
 import { SoundChunk } from '../../src/index.js';
@@ -85,6 +86,35 @@ test('audio that lay at the server counts as late, whatever its sender’s clock
   };
   const results = [handle(500, 0), handle(501, 1), handle(400, 2), handle(401, 8), handle(409, 11)];
   expect(results).toEqual([[], [], [], ['5 s behind'], []]);
+});
+
+test.for([
+  ['live audio', 20_000, 1],
+  ['a file that is played quickly', -5e6, 0],
+])('%s that keeps the process busy gives its due number of problems', ([, age, count]) => {
+  const load = vi.spyOn(performance, 'eventLoopUtilization').mockReturnValue({ idle: 0, active: 4000 });
+  onTestFinished(() => load.mockRestore());
+  const health = new Checks();
+  const input = new InputChecks(health, { scope: '/in/', type: SoundChunk }, { dropped: 0 });
+  input.begin({ senderId: 'a', createTime: 1e9 - age, sendTime: 1e9, receiveTime: now(), causes: [] });
+  input.end();
+  expect(health.problems()).toHaveLength(count);
+});
+
+test('the silence of a component, and its return, are events that another publishes', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  onTestFinished(() => vi.useRealTimers());
+  const { bus, call } = await started();
+  const events = await collect(bus, '/rsb/health/far');
+  const far = await new Watcher(bus).start();
+  const beat = () => far.beat({ name: 'far', run: 'r', ok: true, state: 'well' });
+  beat();
+  await until(
+    async () => (await call('health')) && (await vi.advanceTimersByTimeAsync(500)) && events.length === 1,
+  );
+  beat();
+  await until(() => events.length === 2);
+  expect(events.map(({ data }) => data.state)).toEqual(['silent', 'well']);
 });
 
 test('a method health() of its own is served as before', async () => {

@@ -1,4 +1,5 @@
 // The checks that every component gets for its inputs and outputs.
+import { performance } from 'node:perf_hooks';
 import type { Reader } from '../../bus/reader.js';
 import { now } from '../../event/clock.js';
 import type { BusEvent } from '../../event/event.js';
@@ -13,6 +14,8 @@ const [AUDIO_PATIENCE_MS, PATIENCE_MS] = [3000, 10_000];
 /** Two clocks drift apart by less than this. */
 const MAX_DRIFT = 0.001;
 const MAX_SENDERS = 4096;
+/** A process that is idle for less than this part of the time has more live audio than it can take. */
+const LEAST_IDLE = 0.01;
 /** One bad event is the sender's affair. So many within a minute mean that the work is not being done. */
 const SKIPS = 3;
 const MINUTE_MS = 60_000;
@@ -31,6 +34,10 @@ export class InputChecks {
   readonly #skips: number[] = [];
   /** Since when the event in the handler has been waiting, on the monotonic clock. */
   #waitingSince = Infinity;
+  /** Whether the latest event was just captured, unlike that of a file that is played quickly. */
+  #isLive = false;
+  /** From when the process last had time to spare. */
+  #load = performance.eventLoopUtilization();
 
   constructor(health: HealthChecks, { scope, type }: Port, reader: Reader) {
     const isAudio = type === SoundChunk;
@@ -44,6 +51,7 @@ export class InputChecks {
       if (isAudio && reader.dropped > dropped) this.#behind(`it has dropped audio on ${scope}`, LINGER_MS);
       dropped = reader.dropped;
       this.#time();
+      this.#weigh();
       return undefined;
     });
     health.measure('queue_events', () => [[scope, reader.pending]]);
@@ -53,6 +61,8 @@ export class InputChecks {
   begin(event: BusEvent): void {
     const arrived = performance.now() - (now() - event.receiveTime) / 1000;
     const isStream = this.#isAudio && event.causes.length === 0;
+    const age = (event.sendTime - event.createTime) / 1000;
+    this.#isLive = isStream && age >= 0 && age < PATIENCE_MS;
     this.#waitingSince = isStream ? this.#earliestArrival(event, arrived) : arrived;
   }
 
@@ -85,6 +95,16 @@ export class InputChecks {
     const late = performance.now() - this.#waitingSince;
     if (late > (this.#isAudio ? AUDIO_PATIENCE_MS : PATIENCE_MS))
       this.#behind(`it is ${Math.round(late / 1000)} s behind on ${this.#scope}`, BEAT_MS);
+  }
+
+  /** With very many streams, each one's turn comes too seldom for its lateness to show soon. */
+  #weigh(): void {
+    const { idle, active } = performance.eventLoopUtilization(this.#load);
+    if (!this.#isLive || idle > LEAST_IDLE * active) this.#load = performance.eventLoopUtilization();
+    else if (active > AUDIO_PATIENCE_MS) {
+      this.#behind(`the audio on ${this.#scope} leaves it no moment to spare`, 2 * BEAT_MS);
+      this.#load = performance.eventLoopUtilization();
+    }
   }
 
   #behind(sign: string, lasts: number): void {

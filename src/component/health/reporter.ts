@@ -99,13 +99,18 @@ export class HealthReporter {
 
   async #join(bus: Bus): Promise<void> {
     const changes = await bus.informer(HEALTH_SCOPE, { type: Health, live: { maxAge: 60_000 } });
+    /** Those whose silence this component has told of. They know nothing of it, so it tells of their return too. */
+    const silent = new Set<string>();
     const watcher: Watcher = new Watcher(bus, {
       own: () => (this.#told && isLive(this.#told) ? this.#tell(this.now(), false) : undefined),
       onMissed: (health) => {
         // All notice it, and one says so.
         const runs = watcher.components.filter(isLive).map(({ run }) => run);
-        if (runs.sort()[0] === this.#identity.run) announce(changes, health);
+        if (runs.sort()[0] !== this.#identity.run) return;
+        silent[health.state === 'silent' ? 'add' : 'delete'](health.run);
+        announce(changes, health);
       },
+      onHeard: (health) => silent.delete(health.run) && announce(changes, health),
     });
     this.#links.push({ watcher: await watcher.start(), changes });
   }

@@ -43,6 +43,7 @@ interface WatcherParts {
   /** How its own component is, while it runs. */
   own?(): Health | undefined;
   onMissed?(health: Health): void;
+  onHeard?(health: Health): void;
 }
 
 /** Equal for two reports that differ only in figures and wording. */
@@ -151,7 +152,10 @@ export class Watcher implements HealthWatch {
     else if (wireSchema === Heartbeat.wireSchema) {
       const { health, others } = Heartbeat.decode(data);
       this.#answered ||= others.length > 0;
-      if (health) this.roster.take(health);
+      if (health) {
+        this.roster.take(health);
+        this.#parts.onHeard?.(health);
+      }
       for (const other of others) this.roster.take(other, false);
     }
   }
