@@ -1,6 +1,7 @@
 // Every kind of model hears alike in a file, in the recognizer and in three stages.
 import { expect, test } from 'vitest';
 import { blockToChunk, chunkToBlock } from '../../src/audio/chunk.js';
+import { inputs, testComponent } from '../../src/component-api.js';
 import { loadModel, loadTagger, Model, recognize } from '../../src/sound/index.js';
 import { synthetic, tone } from '../support/labelled-sounds.js';
 import { ROOM_MODEL, roomScene } from '../support/room.js';
@@ -95,6 +96,22 @@ test.for(Object.keys(KINDS))('a %s model gives the same events everywhere', asyn
   );
   expect(onsets.length).toBe(kind === 'room' ? 3 : 0);
   expect(events.filter(({ early }) => early >= 0).length).toBe(onsets.length);
+});
+
+test('whoever asks a detector for sounds gets none that has only begun', async () => {
+  const { start, hear, drain, segments } = await rig();
+  await start('detector', { model: ROOM_MODEL });
+  await hear(roomScene(5, [[1, 'rising']]));
+  await drain('detector');
+  const durations = [];
+  const counter = await testComponent({
+    name: 'counter',
+    input: inputs.segments,
+    start: ({ input }) => input.onSound(({ duration }) => durations.push(duration)),
+  });
+  for (const { data, userInfos } of segments) await counter.send(data, { userInfos });
+  await counter.stop();
+  expect([segments.length, durations.length]).toEqual([2, 1]);
 });
 
 test('the classifier’s sensitivity reaches the detector', async () => {

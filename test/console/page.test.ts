@@ -152,9 +152,12 @@ test('on a phone, sounds are reviewed and lessons undone, and every request show
   const [bus, model] = [await serverBus(), await saved(Model.empty(QUICK_RECIPE))];
   const { start, hear, call, events } = await rig(bus.uri);
   await start('recognizer', { model });
-  await hear(sceneOf(['trill', 'trill', 'trill']));
-  await until(() => events.length === 3);
+  for (const count of [1, 2, 3]) {
+    await hear(sceneOf(['trill']));
+    await until(() => events.length === count);
+  }
   await call('recognizer', 'install', trained.toBytes());
+  expect((await call('recognizer', 'review')).groups).toMatchObject([{ count: 3 }]);
   const page = await visit(context, `${(await startWeb(bus)).url}#lessons`);
   await page.setViewportSize({ width: 390, height: 760 });
   page.on('dialog', (dialog) => dialog.accept(dialog.type() === 'prompt' ? '*' : undefined));
@@ -164,11 +167,12 @@ test('on a phone, sounds are reviewed and lessons undone, and every request show
   await page.keyboard.press('Enter');
   for (const name of ['Forget hiss', 'Forget falling', 'Rename rising']) await page.getByLabel(name).click();
   await page.shows('stands for all classes');
-  await until(async () => (await page.panel('Lessons').locator('li').count()) === 4);
+  await until(async () => (await page.panel('Lessons').locator('li').count()) === 3);
+  expect((await call('recognizer', 'review')).groups[0].sounds).toMatchObject([{ id: events[1].eventId }]);
   await page.getByLabel(`Play ${HOSTILE}`).first().click();
   await page.getByLabel('Undo forgot hiss').click();
   await page.shows('Undo “forgot hiss”: done.');
-  expect((await loadModel(model)).lessons.map(({ label }) => label)).toEqual([HOSTILE, HOSTILE, 'falling']);
+  expect((await loadModel(model)).lessons.map(({ label }) => label)).toEqual([HOSTILE, 'falling']);
   expect(
     await page
       .getByRole('alert')

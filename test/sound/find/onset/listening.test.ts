@@ -6,11 +6,14 @@ import { Random } from '../../../../src/sound/dsp/random.js';
 import { FIRST_PARAMETERS } from '../../../../src/sound/find/onset/parameters.js';
 import { loudnessPattern } from '../../../../src/sound/find/onset/patterns.js';
 import { loadModel, Model, recognize, train } from '../../../../src/sound/index.js';
+import { Namer } from '../../../../src/sound/namer.js';
+import { Recognizer } from '../../../../src/sound/recognizer.js';
 import { talk } from '../../../../src/sound/synthetic/backgrounds.js';
 import { FALSE_ALARM, sampleOf } from '../../../../src/sound/train/mixing/material.js';
 import { scratchFolder } from '../../../support/folders.js';
 import { labelledSounds, QUICK_RECIPE, synthetic } from '../../../support/labelled-sounds.js';
 import { ROOM_MODEL, roomScene } from '../../../support/room.js';
+import { heard as heardBy, SQUARE } from '../../locate/support.js';
 
 const model = await loadModel(ROOM_MODEL);
 
@@ -106,8 +109,29 @@ test('a marked false alarm is not named as a bare clip either', async () => {
   const { room } = model.data;
   const samples = [...room.material.samples, sampleOf(sound, FALSE_ALARM)];
   const marked = new Model({ ...model.data, room: { ...room, material: { ...room.material, samples } } });
-  for (const audio of [sound, roomScene(3, [[1, sound.samples]])])
-    expect([named(await eventsIn(audio)).length, await eventsIn(audio, {}, marked)]).toEqual([1, []]);
+  for (const audio of [sound, roomScene(3, [[1, sound.samples]])]) {
+    const recognizer = Recognizer.of(marked);
+    const heard = [...recognizer.push({ ...audio, channels: 1 }), ...recognizer.flush()];
+    expect([named(await eventsIn(audio)).length, heard]).toEqual([1, []]);
+  }
+});
+
+test('a class that the finder has, but the model has lost, names nothing', () => {
+  const finder = Recognizer.finding(model.parts.finder, { current: model });
+  const classes = model.data.classes.map((known) =>
+    known.label === 'rising' ? { ...known, label: 'up' } : known,
+  );
+  const namer = new Namer({ current: new Model({ ...model.data, classes }) });
+  const candidates = [...finder.push({ ...roomScene(5, [[1, 'rising']]), channels: 1 }), ...finder.flush()];
+  const decisions = candidates.flatMap(({ sound, finding }) => namer.name(sound, finding));
+  expect(decisions.map(({ classification }) => classification.label)).toEqual(['unknown']);
+});
+
+test('a sound that outlasts what an array remembers keeps the direction that it began with', async () => {
+  const alarm = joinSamples(new Array(130).fill(synthetic('rising', 3).samples)).subarray(0, 32 * 16_000);
+  const audio = heardBy(SQUARE.microphones, [[roomScene(35, [[2, alarm, 0.5]]).samples, 70]], 16_000);
+  const [event] = await eventsIn([audio], { array: SQUARE });
+  expect([event.offset > 33, Math.abs(event.azimuth - 70) < 10]).toEqual([true, true]);
 });
 
 test('a sensitivity moves the bar for all classes or one, and is checked', async () => {
