@@ -75,8 +75,8 @@ export class Watcher implements HealthWatch {
   }
 
   async start(): Promise<this> {
-    // Not every bus knows the bundled types.
-    const reader = await this.#bus.reader(BEAT_SCOPE, { raw: true });
+    // Not every bus knows the bundled types, and a heartbeat that is dropped is worth no warning.
+    const reader = await this.#bus.reader(BEAT_SCOPE, { raw: true, queue: { overflow: 'drop-oldest' } });
     const informer = await this.#bus.informer(BEAT_SCOPE, { live: { maxAge: 2 * BEAT_MS } });
     this.#link = { reader, informer };
     void this.#follow(reader);
