@@ -105,6 +105,7 @@ export class Display {
     await bus.listen(SCOPES.soundEvents, ({ causes }) => {
       for (const { eventId } of causes) this.#lasting.delete(eventId);
     });
+    this.#heardAt = performance.now();
     this.#timer = setInterval(() => this.#draw(), REDRAW_MS);
   }
 

@@ -44,7 +44,7 @@ export function taughtModelPath(): string {
   );
 }
 
-async function openBuiltIn(flags: ModelFlags, warn: (message: string) => void): Promise<LiveModel> {
+async function openBuiltIn(flags: ModelFlags, log: Log, warn: (message: string) => void): Promise<LiveModel> {
   const { model, sounds, onnx, network = onnx } = flags;
   checkRecipeFlags({ ...flags, network: undefined, onnx: undefined, create: false });
   const [{ LiveModel }, { builtInModel }, { progressBar }] = await Promise.all([
@@ -53,10 +53,21 @@ async function openBuiltIn(flags: ModelFlags, warn: (message: string) => void): 
     import('../../sound/features/pretrained/progress-bar.js'),
   ]);
   const builtIn = await builtInModel(sounds, { network, onDownload: progressBar() });
-  if (model !== undefined) return LiveModel.open(model, warn, async () => builtIn, builtIn);
+  const path = model ?? taughtModelPath();
   // A home folder that cannot be written matters only once there is a lesson.
-  await mkdir(dirname(taughtModelPath()), { recursive: true, mode: 0o700 }).catch(() => {});
-  return LiveModel.open(taughtModelPath(), warn, undefined, builtIn);
+  if (model === undefined) await mkdir(dirname(path), { recursive: true, mode: 0o700 }).catch(() => {});
+  const live = await LiveModel.open(
+    path,
+    warn,
+    model === undefined ? undefined : async () => builtIn,
+    builtIn,
+  );
+  const lost = builtIn.labels.filter((label) => !live.model.labels.includes(label));
+  if (lost.length > 0)
+    log.warn(
+      `A lesson has forgotten or renamed ${lost.join(', ')}. "rsb sound lessons --model ${path}" shows it, and "rsb sound undo" takes it back.`,
+    );
+  return live;
 }
 
 const namesModel = ({ model, config, sounds = [] }: ModelFlags): boolean =>
@@ -64,7 +75,7 @@ const namesModel = ({ model, config, sounds = [] }: ModelFlags): boolean =>
 
 async function open(flags: ModelFlags, log: Log): Promise<LiveModel> {
   const warn = (message: string): void => log.warn({ code: 'LESSONS_SET_ASIDE' }, message);
-  if (flags.sounds?.length) return openBuiltIn(flags, warn);
+  if (flags.sounds?.length) return openBuiltIn(flags, log, warn);
   checkRecipeFlags(flags);
   const config = flags.config === undefined ? {} : await readSoundrecConfig(flags.config);
   const path = flags.model ?? modelOfConfig(config, flags.config ?? '');

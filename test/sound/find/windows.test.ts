@@ -48,6 +48,7 @@ function heard(samples, { size = 800, least = 0.5, flushAt = Infinity, onWindow 
     id: finding.id,
     ended: finding.ended,
     label: finding.evidence.label,
+    confidences: finding.evidence.confidences,
     seconds: sound.samples.length / RATE,
   }));
 }
@@ -81,6 +82,16 @@ test('sounds may overlap, a pause parts them, and one without a name is still fo
   expect(whole.map(([label]) => label)).toEqual(['dog', 'alarm', undefined, 'dog', 'dog']);
   expect(whole.slice(1).map(([, onset]) => onset)).toEqual([3, 12, 15, 17.5].map(near));
   expect(others).toEqual([whole, whole]);
+});
+
+test('a sound without a name is ranked by its own windows, not by an earlier sound', () => {
+  const found = heard(
+    scene(10, [
+      [BARK, 3, 0.3],
+      [OTHER, 7, 0.3],
+    ]),
+  );
+  expect(found.at(-1)).toMatchObject({ label: undefined, confidences: { dog: expect.closeTo(0.01) } });
 });
 
 test('a clip that is nothing but a sound is named, and so is a sound at the very end', () => {

@@ -1,11 +1,17 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import recognizer from '../../../components/recognizer.js';
+import { testComponent } from '../../../src/component-api.js';
+import { taughtModelPath } from '../../../src/hearing/model/open.js';
+import { segmentChunk } from '../../../src/hearing/segments.js';
+import { Lesson } from '../../../src/payload/generated/messages.js';
 import { builtInModel, loadModel, readClip, readDataset, recognize } from '../../../src/sound/index.js';
 import { builtInConfidences } from '../../../src/sound/name/built-in/confidence.js';
 import { BUILT_IN_SOUNDS } from '../../../src/sound/name/built-in/sounds.js';
 import { parseClassNames } from '../../../src/sound/name/tag/class-names.js';
 import { scratchFolder } from '../../support/folders.js';
+import { tone } from '../../support/labelled-sounds.js';
 import { needShared } from '../../support/needs.js';
 import { tinyCheckpointFile } from '../../support/tiny-checkpoint.js';
 import { tinyNetworkFile } from '../../support/tiny-network.js';
@@ -92,4 +98,26 @@ test('the real network names what is listed and leaves the rest, also from a sav
   expect(await eventsOf(model, { samples, rate: 16_000 })).toMatchObject([
     { label: 'smoke-alarm', onset: expect.closeTo(2, 1), offset: expect.closeTo(32.5, 1), count: 24 },
   ]);
+});
+
+test('a recognizer of built-in sounds keeps its lessons when other sounds are listed', async () => {
+  const [network, folder] = [tinyCheckpointFile(), scratchFolder()];
+  const labelsOf = async (running) => (await running.call('labels')).labels.map(({ name }) => name);
+  const first = await testComponent(recognizer, { network, sounds: ['dog,cat'] });
+  await first.call(
+    'learn',
+    Lesson.create({ label: 'gate', audio: segmentChunk(tone(900, 0.5, 16_000, 0.3)) }),
+  );
+  await first.call('forget', 'cat');
+  await first.stop();
+
+  const second = await testComponent(recognizer, { network, sounds: ['knock,cat'] });
+  expect(await labelsOf(second)).toEqual(['knock', 'gate']);
+  expect(second.logged.map(({ msg }) => msg).join()).toMatch(/forgotten or renamed cat/);
+
+  const model = join(folder, 'settled.model');
+  await (await loadModel(taughtModelPath())).strip().save(model);
+  await expect(testComponent(recognizer, { network, model, sounds: ['knock'] })).rejects.toThrow(
+    /without --sounds/,
+  );
 });

@@ -47,7 +47,8 @@ export function KnownSounds(props: Props): JSX.Element {
       onDone: () => hearing.noteForgotten(name),
     });
   const forget = (name: string, examples: number): void => {
-    if (confirm(`Forget “${name}” and its ${plural(examples, 'example')}? You can undo this under Lessons.`))
+    const taught = examples > 0 ? ` and its ${plural(examples, 'example')}` : '';
+    if (confirm(`Forget “${name}”${taught}? You can undo this under Lessons.`))
       change(name, `Forget “${name}”`, 'forget', name);
   };
   const rename = (from: string): void => {
@@ -64,7 +65,7 @@ export function KnownSounds(props: Props): JSX.Element {
         {labels.map(({ name, examples }) => (
           <li key={name}>
             <Label name={name} />
-            <span class="note">{plural(examples, 'example')}</span>
+            <span class="note">{examples > 0 ? plural(examples, 'example') : 'built in'}</span>
             <button
               type="button"
               class="quiet square"

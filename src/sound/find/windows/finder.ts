@@ -2,11 +2,12 @@
 import { randomUUID } from 'node:crypto';
 import { SampleHistory } from '../../../audio/sample-history.js';
 import type { Sound } from '../../../audio/sound.js';
+import { indices } from '../../dsp/statistics.js';
 import { ENVELOPE_STEP } from '../../dsp/strokes.js';
 import { Detector } from '../energy/detector.js';
 import type { Candidate, FinderSettings } from '../finder.js';
 import type { Segment, Segmenter } from '../segment.js';
-import { Joiner, type Track, type WindowClass } from './joiner.js';
+import { averagedConfidence, Joiner, type Track, type WindowClass } from './joiner.js';
 import { Levels } from './levels.js';
 import type { WindowParameters } from './parameters.js';
 import { SlidingWindow } from './window.js';
@@ -48,8 +49,8 @@ export class WindowFinder implements Segmenter {
   /** What the detector has found, until all windows on it are judged; and the named sounds that may overlap it. */
   #unnamed: Segment[] = [];
   #named: { onset: number; offset: number }[] = [];
-  /** The highest confidences since the last unnamed sound. */
-  #doubts: number[] = [];
+  /** The windows that may lie over an unnamed sound, each with the time of its middle. */
+  #windows: { middle: number; confidences: ArrayLike<number> }[] = [];
 
   constructor(rate: number, judge: WindowJudge, { detector, leastConfidence }: FinderSettings) {
     this.#rate = rate;
@@ -111,9 +112,7 @@ export class WindowFinder implements Segmenter {
       return [];
     }
     const confidences = this.#judge.confidences(this.#latest.sound);
-    this.#doubts = Array.from(confidences, (confidence, index) =>
-      Math.max(confidence, this.#doubts[index] ?? 0),
-    );
+    this.#windows.push({ middle: this.#audio.end / this.#rate + hopsAfter * hop - length / 2, confidences });
     return this.#joiner.hear(confidences, span).map((track) => this.#candidateOf(track, false));
   }
 
@@ -130,12 +129,18 @@ export class WindowFinder implements Segmenter {
       const { onset, offset } = segment;
       const overlaps = named.map((other) => Math.min(offset, other.offset) - Math.max(onset, other.onset));
       const covered = overlaps.reduce((sum, overlap) => sum + Math.max(0, overlap), 0);
-      const evidence = this.#evidence(this.#doubts.splice(0));
+      const over = this.#windows.filter(({ middle }) => middle > onset - hop && middle < offset + hop);
+      const doubtOf = (index: number): number =>
+        averagedConfidence(over.map(({ confidences }) => confidences[index] ?? 0));
+      const evidence = this.#evidence(
+        over.length > 0 ? indices(this.#judge.classes.length).map(doubtOf) : [],
+      );
       const finding = { run: this.#run.id, id: `${onset}`, ended: true, evidence };
       if (covered < COVERED * (offset - onset)) ended.push({ ...segment, finding });
     }
     const undecided = Math.min(this.#unnamed[0]?.onset ?? Infinity, this.#detector.settled / this.#rate);
     this.#named = this.#named.filter(({ offset }) => offset > undecided);
+    this.#windows = this.#windows.filter(({ middle }) => middle > undecided - hop);
 
     for (const track of open) {
       if ((now - track.onset) * ENVELOPE_STEP > kept && !this.#beginnings.has(track))

@@ -1,5 +1,6 @@
 // Joins the windows in which a class is heard into sounds: one beginning and one end, however long it lasts.
 import type { LeastConfidence } from '../../decide/decider.js';
+import { mean } from '../../dsp/statistics.js';
 import { ENVELOPE_STEP } from '../../dsp/strokes.js';
 import { LONGEST_SECONDS } from '../segment.js';
 import type { Span } from './levels.js';
@@ -27,8 +28,8 @@ const NEVER = 1e-4;
 
 /** The geometric mean of the odds, so that one window cannot outvote a clear "no" of the others. */
 export function averagedConfidence(confidences: readonly number[]): number {
-  const odds = confidences.reduce((product, each) => (product * (each + NEVER)) / (1 - each + NEVER), 1);
-  return 1 / (1 + odds ** (-1 / confidences.length));
+  const logOdds = mean(confidences.map((each) => Math.log((each + NEVER) / (1 - each + NEVER))));
+  return 1 / (1 + Math.exp(-logOdds));
 }
 
 export class Joiner {
