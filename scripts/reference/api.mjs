@@ -13,7 +13,7 @@ const ENTRIES = [
     'sound',
     'rsb-node/sound',
     'sound/index',
-    'Audio files, training and recognition, without a bus. [Training](../training.md) introduces it.',
+    'Audio files, training and recognition, without a bus. [Teach it your sounds](../teach.md) introduces it.',
   ],
   [
     'browser',

@@ -16,7 +16,11 @@ if (folder) {
     's',
   );
 
-  const { accuracy, calibrationError, folds } = await evaluate(folder, { cache, foldLabel: 'fold' });
+  const { accuracy, calibrationError, folds } = await evaluate(folder, {
+    cache,
+    foldLabel: 'fold',
+    strangers: false,
+  });
   report('ESC-10, official folds: accuracy', 100 * accuracy, '%', { atLeast: 93 });
   // The default preset was designed on the first three.
   report('ESC-10, folds 4 and 5 alone: accuracy', 100 * mean(folds.slice(3)), '%');

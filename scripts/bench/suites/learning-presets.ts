@@ -17,7 +17,7 @@ const names = Object.keys(PRESETS).filter((name) => !WITH_OWN_SUITES.includes(na
 for (const recipe of names.filter((name) => !PRESETS[name].windows)) {
   // Some presets share their features, and each must start cold.
   const cache = join(scratch, recipe);
-  const byFold = { cache, recipe, foldLabel: 'fold' };
+  const byFold = { cache, recipe, foldLabel: 'fold', strangers: false };
   if (environment) {
     report(
       `${recipe}: training on ESC-10 from cold`,

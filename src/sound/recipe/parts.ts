@@ -24,10 +24,11 @@ import { colour } from '../train/augment/colour.js';
 import { bandwidth, echo, gain } from '../train/augment/microphone.js';
 import { noise } from '../train/augment/noise.js';
 import { reverberation } from '../train/augment/reverberation.js';
-import { shift, speed } from '../train/augment/timing.js';
+import { shift, speed, trim } from '../train/augment/timing.js';
 
 /** The augmentations that a recipe can name. `define(type, { options, create })` adds one for this process. */
 export const augmentations = new Registry<Augmentation>('augmentation', {
+  trim,
   speed,
   shift,
   echo,

@@ -65,7 +65,11 @@ export const NETWORK_GRAM = { extractor: 'onnx', weight: 16 };
 
 const DEFAULT = {
   rate: 32_000,
-  augment: { copies: 2, mostCopies: 12, steps: ['speed', 'shift', 'echo', 'noise', 'gain', 'bandwidth'] },
+  augment: {
+    copies: 2,
+    mostCopies: 12,
+    steps: ['trim', 'speed', 'shift', 'echo', 'noise', 'gain', 'bandwidth'],
+  },
   grams: GENERAL_GRAMS,
   classifier: 'kernel',
   unknown: 0.02,
@@ -97,6 +101,7 @@ export const PRESETS: Readonly<Record<string, RecipeSettings>> = {
     augment: {
       ...DEFAULT.augment,
       steps: [
+        'trim',
         'speed',
         'shift',
         'echo',

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { addOptions } from '../../../component/options.js';
+import { InputError } from '../../../errors.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
 import { SENSITIVITY_OPTIONS } from '../../../hearing/model/options.js';
 import { parseSensitivity } from '../../../sound/decide/sensitivity.js';
@@ -34,6 +35,8 @@ function printEvaluation({
   accuracy,
   folds,
   unknown,
+  strangers,
+  leftOut = [],
   calibrationError,
   classes,
   confusion,
@@ -41,6 +44,16 @@ function printEvaluation({
 }: Evaluation): void {
   printLine(
     `Accuracy: ${percent(accuracy)} of ${predictions.length} clips (by fold: ${folds.map(percent).join(', ')})`,
+  );
+  const worst = leftOut
+    .filter(({ named }) => named > 0)
+    .sort((a, b) => b.named - a.named)
+    .slice(0, 3);
+  const most = worst.map(({ label, named }) => `${label} ${percent(named)}`).join(', ');
+  printLine(
+    strangers === undefined
+      ? 'Untaught sounds: not tried. Add a folder of another kind of sound to see how often they get a name.'
+      : `Untaught sounds that get a name: ${percent(strangers)} of the clips of a left-out class${most && ` (most: ${most})`}`,
   );
   printLine(`Called unknown: ${percent(unknown)}. Calibration error: ${percent(calibrationError)}.\n`);
   printTable([
@@ -101,13 +114,22 @@ async function run(source: string, flags: Flags): Promise<void> {
   const { folds, foldLabel, confusion, tradeOff, json } = flags;
   const sensitivity = flags.sensitivity && parseSensitivity(flags.sensitivity);
   const options = { ...(await trainOptionsFrom(flags)), folds, foldLabel, sensitivity };
+  if (
+    flags.model !== undefined &&
+    (confusion || flags.mistakes) &&
+    (await recordingsOf(source, options)).length > 0
+  )
+    throw new InputError(
+      'With --model, --confusion and --mistakes are for clips. Give a soundbank, or leave them out.',
+    );
   for (const path of [confusion, tradeOff]) if (path) await checkWritable(path);
   if (tradeOff && (await recordingsOf(source, options)).length === 0) throw needsRecordings('--trade-off');
-  const evaluation = flags.model === undefined ? await evaluate(source, options) : undefined;
-  const events =
+  const judged =
     flags.model === undefined
-      ? evaluation?.events
+      ? undefined
       : await evaluateModel(await loadModel(flags.model), source, options);
+  const evaluation = judged ? judged.clips : await evaluate(source, options);
+  const events = judged?.events ?? evaluation?.events;
   if (json) {
     const { predictions, ...summary } = evaluation ?? {};
     const mistakes = flags.mistakes ? predictions?.filter(({ best, truth }) => best !== truth) : undefined;
@@ -129,8 +151,7 @@ async function run(source: string, flags: Flags): Promise<void> {
 const TRAINING_ONLY = [
   'folds',
   'foldLabel',
-  'confusion',
-  'mistakes',
+  'quick',
   'preset',
   'recipe',
   'network',
@@ -153,10 +174,9 @@ export function define(command: Command): void {
     .option('--confusion <file>', 'draw the confusion matrix as a PNG')
     .option('--mistakes', 'list the clips that were named wrongly')
     .addOption(
-      new Option(
-        '--model <file>',
-        'judge this trained model on annotated recordings, instead of training',
-      ).conflicts(TRAINING_ONLY),
+      new Option('--model <file>', 'judge this trained model, instead of training one').conflicts(
+        TRAINING_ONLY,
+      ),
     )
     .option('--trade-off <file>', 'for annotated recordings: draw misses against false alarms as a PNG');
   addTrainingOptions(addOptions(command, SENSITIVITY_OPTIONS))
@@ -166,7 +186,7 @@ export function define(command: Command): void {
         'rsb sound evaluate sounds/ --folds 5 --confusion confusion.png',
         'rsb sound evaluate metadata.csv --label class --fold-label fold --json',
         'rsb sound evaluate sounds/ --preset gmm --mistakes',
-        'rsb sound evaluate recordings/ --model room.model --trade-off trade-off.png',
+        'rsb sound evaluate recordings/ --model robot.model --trade-off trade-off.png',
       ),
     )
     .action(run);

@@ -7,6 +7,8 @@ const WARM_UP_FRAMES = 200;
 const FEWEST_FRAMES = 20;
 /** Noise that sets in this early and stays is the microphone coming on. */
 const START_UP_FRAMES = 90;
+/** So many frames can show that the background has risen. */
+const RISEN_FRAMES = 100;
 
 /** Finds the spans of frames in which band levels stand out from the background. */
 export class ActivityTracker {
@@ -50,6 +52,12 @@ export class ActivityTracker {
   /** Closes the open span. The floor is kept for what follows. */
   flush(): Span[] {
     const spans = this.#isWarm || this.#kept.length < FEWEST_FRAMES ? [] : this.#warmUp();
+    // The floor takes seconds to follow a noise that has set in, and there are no more to come.
+    const open = this.#kept.slice(
+      this.#kept.length - (this.#frames - (this.#finder.openSince ?? this.#frames)),
+    );
+    if (open.length >= RISEN_FRAMES && this.#floor.riseTo(open, this.#settings.threshold))
+      this.#floorRose = true;
     return [...spans, ...this.#finish(this.#finder.close(), this.#floorRose)];
   }
 

@@ -1,4 +1,5 @@
 // Levels are in dB and come once a frame, 100 times a second.
+import { largest, quantile } from '../../dsp/statistics.js';
 
 /** Between sounds, the mean follows within about a second and the spread within four. */
 const MEAN_RATE = 0.01;
@@ -17,6 +18,8 @@ const FEW_BLOCKS = QUIET_SHARE * REMEMBERED_BLOCKS;
 /** The floor jumps when that level lies this many spreads above or below it. */
 const RISEN_SPREADS = 0.5;
 const FALLEN_SPREADS = 2.5;
+/** What is louder by more is a sound, until it has lasted for all the remembered blocks. */
+const LARGEST_RISE = 12;
 
 /** The mean and variance of each band in the last blocks of frames. */
 class Blocks {
@@ -121,6 +124,24 @@ export class NoiseFloor {
   begin(frames: readonly number[][]): void {
     for (const levels of frames) this.#blocks.add(levels);
     for (let band = 0; band < this.#means.length; band++) this.#estimate(band);
+  }
+
+  /** Jumps up to the level of these frames if they are mostly a steady noise, a little above it in most bands. */
+  riseTo(frames: readonly number[][], threshold: number): boolean {
+    const other = new NoiseFloor(Array.from(this.#steadyVariances, Math.sqrt));
+    other.begin(frames);
+    const rise = quantile(
+      other.#means.map((mean, band) => mean - this.#means[band]),
+      0.5,
+    );
+    const prominences = frames.map((levels) => other.prominence(levels));
+    const isSteady = quantile(prominences, 0.6) < threshold / 2 && largest(prominences) > threshold;
+    if (!isSteady || rise < DRIFT || rise > LARGEST_RISE) return false;
+    for (const [band, mean] of other.#means.entries()) {
+      this.#means[band] = mean;
+      this.#setVariance(band, other.#variances[band]);
+    }
+    return true;
   }
 
   /** Takes every later frame, and tells whether the floor had to jump up. */

@@ -146,12 +146,13 @@ export class JointFinder implements Segmenter {
 
   /** Gives those that the onset network has no say in. */
   #takeWindows(candidates: Candidate[]): Candidate[] {
+    const { classes, clips } = this.#judge;
     return (candidates as Claim[]).filter((claim) => {
       const { id, ended, evidence } = claim.finding;
-      const isDisputed = (): boolean =>
-        this.#shifts.some(({ room }) => evidence.label === undefined || room.labels.includes(evidence.label));
-      if (!ended && isDisputed()) this.#disputed.add(id);
-      if (!this.#disputed.has(id) && !(evidence.label === undefined && isDisputed())) return true;
+      const isTaught = clips[classes.findIndex(({ label }) => label === evidence.label)] > 0;
+      if (this.#shifts.length > 0 && (ended ? evidence.label === undefined : isTaught))
+        this.#disputed.add(id);
+      if (!this.#disputed.has(id)) return true;
       if (ended) this.#disputed.delete(id);
       this.#arbiter.window(claim);
       return false;

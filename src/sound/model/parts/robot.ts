@@ -49,10 +49,9 @@ export function robotParts(data: ModelData): Parts {
     rivals,
   );
   const judgeWindow = likenessJudge(classes.length, builtIn, likeness);
-  const { averaged, pause } = likeness?.parameters ?? {};
   const judge: JointJudge = {
     classes: classes.map(({ label, builtIn }) =>
-      builtIn ? { label, pause: builtIn.pause } : { label, pause, averaged },
+      builtIn ? { label, pause: builtIn.pause } : { label, averaged: likeness?.parameters.averaged },
     ),
     clips: clipsByClass(data),
     parameters,

@@ -15,9 +15,8 @@ export const LIKENESS_PARAMETERS = {
   sameSound: 0.85,
   /** A built-in sound gives way to a taught class if it has this confidence on that class's examples. */
   evoked: 0.25,
-  /** As for built-in sounds: how many windows are averaged, and the seconds without a sound that end it. */
+  /** How many windows are averaged: one more than for built-in sounds, since few examples make for unsteady scores. */
   averaged: 3,
-  pause: 1,
 };
 
 export type LikenessParameters = typeof LIKENESS_PARAMETERS;

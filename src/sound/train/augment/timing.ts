@@ -1,5 +1,7 @@
 import { joinSamples } from '../../../audio/sound.js';
 import { interpolated } from '../../dsp/series.js';
+import { largest, quantile } from '../../dsp/statistics.js';
+import { ENVELOPE_STEP, envelopeOf, levelsOf } from '../../dsp/strokes.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
 import type { Augmentation } from './augmentation.js';
@@ -28,5 +30,31 @@ export const speed = part({
       const step = random.around(change);
       if (!continuous) return interpolated(samples, step, Math.ceil(samples.length / step));
       return interpolated(joinSamples([samples, samples]), step, samples.length);
+    },
+});
+
+/** Seconds that a detector keeps before and after a sound, and the least quiet that is worth cutting off. */
+const [PRE_ROLL, TAIL, LEAST_QUIET] = [0.2, 0.1, 1];
+/** dB: a sound lasts while it is so far over the quiet, which must lie so far under its peak. */
+const [OVER_QUIET, UNDER_PEAK] = [6, 20];
+
+/** Cuts off the quiet around a sound, as a detector will when the sound is heard. */
+export const trim = part({
+  options: { chance: option.number(0.6, 0, 1) },
+  create:
+    ({ chance }): Augmentation =>
+    (sound, { random, continuous }) => {
+      const { samples, rate } = sound;
+      if (continuous || samples.length < LEAST_QUIET * rate) return samples;
+      const levels = levelsOf(envelopeOf(sound), 5);
+      const [peak, quiet] = [largest(levels), quantile(levels, 0.15)];
+      const isSound = (level: number): boolean => level > Math.max(quiet + OVER_QUIET, peak - 3 * UNDER_PEAK);
+      const step = Math.round(ENVELOPE_STEP * rate);
+      const kept = samples.subarray(
+        Math.max(0, levels.findIndex(isSound) * step - Math.round(PRE_ROLL * rate)),
+        levels.findLastIndex(isSound) * step + Math.round(TAIL * rate),
+      );
+      const isWorthIt = quiet < peak - UNDER_PEAK && samples.length - kept.length >= LEAST_QUIET * rate;
+      return isWorthIt && random.next() < chance ? kept : samples;
     },
 });

@@ -1,14 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../../errors.js';
+import { groupBy } from '../../../group-by.js';
+import { heldTo } from '../../decide/decider.js';
 import { Sensitivity, type SensitivityInput } from '../../decide/sensitivity.js';
 import { stack } from '../../dsp/matrix.js';
-import { indices } from '../../dsp/statistics.js';
+import { indices, mean } from '../../dsp/statistics.js';
+import { spelling } from '../../labels.js';
+import { UNKNOWN } from '../../model/classification.js';
 import { Model } from '../../model/model.js';
 import { option, readOption } from '../../parts/options.js';
 import { recipeToTrain } from '../../recipe/network.js';
 import type { Recipe } from '../../recipe/types.js';
 import { withBackgrounds } from '../backgrounds.js';
-import { chooseLabel } from '../dataset/clip.js';
+import { chooseLabel, readClip } from '../dataset/clip.js';
 import { type AnnotatedRecording, annotatedRecordings } from '../dataset/recordings.js';
 import type { LabelledFeatures } from '../fit.js';
 import { materialOf } from '../material.js';
@@ -17,6 +21,7 @@ import type { TrainingSource, TrainOptions } from '../options.js';
 import { type Item, labelledFeatures, recordingsOf } from '../source.js';
 import { fit } from '../train.js';
 import { defaultFolds, givenFolds, stratifiedFolds } from './folds.js';
+import { leftOutClasses, strangersNamed, warnOfSplitTakes } from './honesty.js';
 import { type Evaluation, type Prediction, summarise } from './metrics.js';
 import { type EventEvaluation, type Hearing, hear, needsRecordings, summariseEvents } from './recordings.js';
 
@@ -28,6 +33,8 @@ export interface EvaluateOptions extends TrainOptions {
   foldLabel?: string;
   /** For annotated recordings: how readily their sounds are named. */
   sensitivity?: SensitivityInput;
+  /** `false` saves training the up to five further models that show how often untaught sounds get a name. */
+  strangers?: boolean;
 }
 
 /** Each fold in training holds a copy of the features, so few run at once. */
@@ -53,7 +60,16 @@ function predictionOf(model: Model, item: Item, clip: LabelledFeatures, fold: nu
     ...stack(clip.features[0]),
     fingerprint: model.fingerprint,
   });
-  return { file: item.file, ...(item.range && { range: item.range }), fold, truth: clip.label, ...result };
+  // A counter-example is rightly left without a name, also by a model that has no class for such.
+  const best = clip.label === UNKNOWN && result.label === UNKNOWN ? UNKNOWN : result.best;
+  return {
+    file: item.file,
+    ...(item.range && { range: item.range }),
+    fold,
+    truth: clip.label,
+    ...result,
+    best,
+  };
 }
 
 async function evaluateClips(
@@ -67,11 +83,14 @@ async function evaluateClips(
   const given = options.foldLabel === undefined ? own : foldsByLabel(items, options);
   const clips = await labelledFeatures(items, recipe, options);
   const folds = given ?? stratifiedFolds(clips, count, recipe.seed);
+  warnOfSplitTakes(items, folds, options);
+  const rounds = options.strangers === false ? [] : leftOutClasses(clips);
+  const leftOut: NonNullable<Evaluation['leftOut']> = [];
   const predictions: Prediction[] = [];
   const progress = {
     stage: 'fit' as const,
     done: 0,
-    total: folds.length,
+    total: folds.length + rounds.length,
     cached: clips.filter(({ cached }) => cached).length,
   };
   options.onProgress?.({ ...progress });
@@ -87,18 +106,25 @@ async function evaluateClips(
     const model = new Model(await fit(recipe, training, options));
     for (const index of folds[fold])
       predictions[index] = predictionOf(model, items[index], clips[index], fold);
-    progress.done++;
-    options.onProgress?.({ ...progress });
   }
 
-  const waiting = indices(folds.length);
+  const waiting = [
+    ...folds.map((_, fold) => () => test(fold)),
+    ...rounds.map(
+      (labels) => async () => leftOut.push(...(await strangersNamed(recipe, clips, labels, options))),
+    ),
+  ];
   const lanes = Math.max(1, Math.min(MOST_FOLDS_AT_ONCE, options.threads ?? availableParallelism()));
   await Promise.all(
     indices(lanes).map(async () => {
-      for (let fold = waiting.shift(); fold !== undefined; fold = waiting.shift()) await test(fold);
+      for (let job = waiting.shift(); job; job = waiting.shift()) {
+        await job();
+        progress.done++;
+        options.onProgress?.({ ...progress });
+      }
     }),
   );
-  return summarise(predictions.filter(Boolean));
+  return summarise(predictions.filter(Boolean), leftOut);
 }
 
 /** The files of each fold. Recordings of background alone are dealt out too. */
@@ -164,7 +190,12 @@ async function evaluateRecordings(
     for (const recording of recordings.filter(isTested)) hearings.push(await hear(model, recording, options));
     options.onProgress?.({ stage: 'fit', done: fold + 1, total: folds.length, cached: 0 });
   }
-  return { ...summarise(predictions), events: summariseEvents(hearings) };
+  const options = await withBackgrounds(given, recordings, recipe);
+  const clips = given.strangers === false ? [] : await labelledFeatures(items, recipe, options);
+  const leftOut: Evaluation['leftOut'] = [];
+  for (const labels of leftOutClasses(clips))
+    leftOut.push(...(await strangersNamed(recipe, clips, labels, options)));
+  return { ...summarise(predictions, leftOut), events: summariseEvents(hearings) };
 }
 
 /**
@@ -181,16 +212,57 @@ export async function evaluate(source: TrainingSource, given: EvaluateOptions = 
   return evaluateClips(items, recipe, count, options);
 }
 
-/** Judges a model that is already trained, on annotated recordings. */
+/** Clips of a class that the model lacks are its strangers. */
+async function judgeClips(model: Model, source: string, given: EvaluateOptions): Promise<Evaluation> {
+  const sensitivity = new Sensitivity().set(given.sensitivity, model.labels);
+  const { items, options } = await materialOf(source, model.recipe, given);
+  const name = chooseLabel(items, options.label);
+  const all: Prediction[] = [];
+  for (const { file, range, labels } of items) {
+    options.signal?.throwIfAborted();
+    const named = model.classify(await readClip({ file, range }, { useChannels: options.useChannels }));
+    const { ranking: _, ...result } =
+      given.sensitivity === undefined
+        ? named
+        : heldTo(named, (label) => sensitivity.leastConfidence(label, 1));
+    all.push({
+      file,
+      ...(range && { range }),
+      fold: 0,
+      truth: spelling(String(labels[name]), model.labels),
+      ...result,
+    });
+  }
+  const isKnown = ({ truth }: Prediction): boolean => truth !== UNKNOWN && model.labels.includes(truth);
+  if (!all.some(isKnown)) {
+    throw new InputError(
+      `${source} has no sound of the model's classes, which are: ${model.labels.join(', ')}. Name its folders as those.`,
+    );
+  }
+  const strangers = groupBy(
+    all.filter((prediction) => !isKnown(prediction)),
+    ({ truth }) => truth,
+  );
+  return summarise(
+    all.filter(isKnown),
+    [...strangers].map(([label, own]) => ({
+      label,
+      clips: own.length,
+      named: mean(own.map((each) => Number(each.label !== UNKNOWN))),
+    })),
+  );
+}
+
+/** Judges a model that is already trained: by the events of annotated recordings, or else by clips. */
 export async function evaluateModel(
   model: Model,
   source: string,
   options: EvaluateOptions,
-): Promise<EventEvaluation> {
+): Promise<{ clips?: Evaluation; events?: EventEvaluation }> {
   const recordings = await annotatedRecordings(source, options);
-  if (!recordings) throw needsRecordings('Judging a trained model');
+  if (!recordings) return { clips: await judgeClips(model, source, options) };
   new Sensitivity().set(options.sensitivity, model.labels);
   const hearings: Hearing[] = [];
   for (const recording of recordings) hearings.push(await hear(model, recording, options));
-  return summariseEvents(hearings);
+  return { events: summariseEvents(hearings) };
 }

@@ -25,6 +25,13 @@ export interface Evaluation {
   folds: number[];
   /** The share of clips that were called unknown. */
   unknown: number;
+  /**
+   * The share of untaught sounds that get a name all the same: those of a class that the model was trained without,
+   * which each class is in turn. Absent if there is none to try.
+   */
+  strangers?: number;
+  /** That share for each class. */
+  leftOut?: { label: string; clips: number; named: number }[];
   /** The mean gap between confidence and accuracy, over ten bins of confidence. */
   calibrationError: number;
   /** In the order of their names. The precision of a class that was never predicted is 0. */
@@ -48,7 +55,7 @@ function calibrationError(predictions: Prediction[]): number {
   return sum(gaps) / predictions.length;
 }
 
-export function summarise(predictions: Prediction[]): Evaluation {
+export function summarise(predictions: Prediction[], leftOut: Evaluation['leftOut'] = []): Evaluation {
   const labels = [...new Set(predictions.flatMap(({ truth, best }) => [truth, best]))].sort();
   const confusion = labels.map(() => labels.map(() => 0));
   for (const { truth, best } of predictions) confusion[labels.indexOf(truth)][labels.indexOf(best)]++;
@@ -72,6 +79,11 @@ export function summarise(predictions: Prediction[]): Evaluation {
       .sort(([a], [b]) => a - b)
       .map(([, fold]) => accuracyOf(fold)),
     unknown: mean(predictions.map(({ label }) => Number(label === UNKNOWN))),
+    ...(leftOut.length > 0 && {
+      strangers:
+        sum(leftOut.map(({ clips, named }) => clips * named)) / sum(leftOut.map(({ clips }) => clips)),
+      leftOut: leftOut.toSorted((a, b) => (a.label < b.label ? -1 : 1)),
+    }),
     calibrationError: calibrationError(predictions),
     classes,
     confusion,

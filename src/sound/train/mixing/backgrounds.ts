@@ -78,7 +78,8 @@ export class Backgrounds {
     const first = random.pick(pool);
     if (random.next() < 0.35) return excerpt(first, frames, random);
     // Neighbours in a folder tend to be of one kind.
-    const near = (): Codes => pool[(pool.indexOf(first) + pool.length + random.below(9) - 3) % pool.length];
+    const near = (): Codes =>
+      pool[(pool.indexOf(first) + 3 * pool.length + random.below(9) - 3) % pool.length];
     const track = new Float32Array(frames * BANDS);
     const [longest, spread] = [random.between(2, 8), random.between(0, 7)];
     for (let frame = 0; frame < frames; ) {
