@@ -5,6 +5,7 @@ import module from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { fileError } from './file-error.js';
+import { load, resolve } from './module-hooks.js';
 import { packagePath } from './package.js';
 import { placeIn, placeOf } from './place.js';
 
@@ -26,7 +27,10 @@ function registerHooks(path: string): void {
     throw new InputError(
       `Cannot load ${path}: TypeScript needs Node 20.6 or later. Install that, or compile the file.`,
     );
-  module.register?.(pathToFileURL(packagePath('dist/src/files/module-hooks.js')));
+  // Node 26 warns of `register`.
+  if (Number.parseInt(process.versions.node, 10) >= 26)
+    (module as unknown as { registerHooks(hooks: object): void }).registerHooks({ load, resolve });
+  else module.register?.(pathToFileURL(packagePath('dist/src/files/module-hooks.js')));
   hooked = true;
 }
 
