@@ -76,7 +76,9 @@ try:
     main()
 except ConnectionError as error:
     sys.exit(f'Cannot reach {options.url}: {error.strerror}. Is "rsb web" running?')
-except (OSError, EOFError, wave.Error) as error:
-    sys.exit(f'Cannot send {options.file}: {error}')
+except (EOFError, wave.Error):
+    sys.exit(f'Python cannot read {options.file}. Convert it with: sox FILE -b 16 -t wavpcm NEW.wav')
+except OSError as error:
+    sys.exit(f'Cannot send {options.file}: {error.strerror}')
 except KeyboardInterrupt:
     pass

@@ -1,7 +1,6 @@
 import type { Bus } from '../bus/bus.js';
-import { TimeoutError } from '../bus/errors.js';
 import type { CallOptions } from '../bus/rpc/remote-server.js';
-import { explainTimeout } from '../bus/rpc/timeout-cause.js';
+import { withTimeoutExplained } from '../bus/rpc/timeout-cause.js';
 import { InputError, messageOf } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { Converters, rawConverter } from '../payload/converters.js';
@@ -122,13 +121,13 @@ export async function callMethod(
   if (!name) throw new InputError('Name a method after its scope, as in /recognizer/control/status.');
   const remote = await bus.remote(scope);
   try {
-    const reply = await remote.request(name, bytes, { ...options, type: rawConverter(wireSchema) });
+    const reply = await withTimeoutExplained(bus, (userInfos) =>
+      remote.request(name, bytes, { ...options, userInfos, type: rawConverter(wireSchema) }),
+    );
     return {
       wireSchema: reply.wireSchema,
       bytes: bus.router.converters.resolve(reply.wireSchema).encode(reply.data),
     };
-  } catch (error) {
-    throw error instanceof TimeoutError ? await explainTimeout(bus, error) : error;
   } finally {
     await remote.close();
   }

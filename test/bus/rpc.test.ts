@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { expect, test } from 'vitest';
-import { explainTimeout } from '../../src/bus/rpc/timeout-cause.js';
+import { withTimeoutExplained } from '../../src/bus/rpc/timeout-cause.js';
 import { AbortError, ClosedError, PayloadError, RemoteError, TimeoutError } from '../../src/index.js';
 import { collect, openBus, serverBus } from '../support/buses.js';
 import { frameBytes, SENDER } from '../support/frames.js';
@@ -216,11 +216,33 @@ test('Ctrl-C in rsb call reaches the method, whose progress it has shown', async
 
 test('a timeout is explained: the method is busy, misspelt or absent', async () => {
   const { caller } = await served({ hang: never, walk: never });
-  const explain = async (scope) => (await explainTimeout(caller, new TimeoutError(scope, 1000))).message;
+  const explain = (scope) =>
+    withTimeoutExplained(caller, () => Promise.reject(new TimeoutError(scope, 1000))).catch(
+      ({ message }) => message,
+    );
   const [busy, misspelt, absent] = await Promise.all(
     ['/robot/hang/', '/robot/hnag/', '/arm/hang/'].map(explain),
   );
   expect(busy).toContain(`/robot/hang/ is busy: process ${process.pid}`);
   expect(misspelt).toContain('/robot/ has no such method. Use one of: hang, walk.');
   expect(absent).toContain('No process says that it offers this method');
+});
+
+test('a method that computes without a pause is known to be busy, and a listener sees a plain request', async () => {
+  const hub = await serverBus();
+  const seen = await collect(hub, '/robot');
+  await startScript(`
+    import { connect } from 'rsb-node';
+    const bus = await connect('${hub.uri}');
+    await bus.serve('/robot', { think: () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0) });
+    console.log('serving');`).printed(/serving/);
+  const receipts = await collect(hub, '/__rsb/receipts');
+  const robot = await hub.remote('/robot');
+  const call = withTimeoutExplained(hub, async (userInfos) => {
+    robot.call('think', undefined, { userInfos }).catch(() => {});
+    await until(() => receipts.length > 0);
+    throw new TimeoutError('/robot/think/', 1000);
+  });
+  await expect(call).rejects.toThrow(/think\/ is busy: .*process \d+.* has begun it/);
+  expect(seen.map(({ method }) => method)).toEqual(['REQUEST']);
 });

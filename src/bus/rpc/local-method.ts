@@ -1,8 +1,9 @@
 import { encodeUtf8 } from '../../bytes.js';
 import { messageOf } from '../../errors.js';
 import { EventId, type EventKey } from '../../event/event-id.js';
+import { randomUuid } from '../../event/uuid.js';
 import type { PayloadType } from '../../payload/converters.js';
-import { atMost } from '../../schedule.js';
+import { atMost, nextTurn } from '../../schedule.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { AbortError, ClosedError, HandlerError } from '../errors.js';
 import { isPromise } from '../is-promise.js';
@@ -11,7 +12,18 @@ import type { Subscription } from '../router.js';
 import { type Details, Sender } from '../sender.js';
 import { REPEATED, SequenceTracker } from '../sequence-tracker.js';
 import { type CallProgress, MethodRequest } from './method-request.js';
-import { CANCEL, ERROR_KEY, FRACTION_KEY, PROGRESS, REPLY, REPLY_GRACE_MS, REQUEST } from './protocol.js';
+import {
+  CANCEL,
+  ERROR_KEY,
+  FRACTION_KEY,
+  methodScope,
+  PROGRESS,
+  RECEIPT_KEY,
+  RECEIPTS_SCOPE,
+  REPLY,
+  REPLY_GRACE_MS,
+  REQUEST,
+} from './protocol.js';
 
 interface Handling {
   // Declared as a method, so that a handler may annotate its argument with the type that it expects.
@@ -41,7 +53,7 @@ export class LocalMethod extends Participant {
   readonly #subscription: Subscription;
   readonly #sender: Sender;
   readonly #tracker: SequenceTracker;
-  /** The requests whose handlers have returned a promise. */
+  /** The requests that are not answered at once. */
   readonly #unfinished = new Set<MethodRequest>();
   #running = 0;
   #onIdle: (() => void) | undefined;
@@ -92,6 +104,7 @@ export class LocalMethod extends Participant {
     this.#running++;
     try {
       request = this.#requestOf(frame);
+      if (RECEIPT_KEY in request.userInfos) await this.#acknowledge(request);
       const { handler } = this.#method;
       let result = handler(request.data, request);
       // `terminate: () => bus.close()` would wait for the very close that waits for its reply.
@@ -114,6 +127,16 @@ export class LocalMethod extends Participant {
     request?.finish();
     if (request) this.#unfinished.delete(request);
     if (--this.#running === 0) this.#onIdle?.();
+  }
+
+  /** Resolves when the receipt has left, since a method that computes without a pause would keep it back. */
+  #acknowledge(request: MethodRequest): Promise<void> {
+    const { router } = this.membership;
+    const sender = new Sender(router, randomUuid());
+    const scope = methodScope(RECEIPTS_SCOPE, request.userInfos[RECEIPT_KEY]);
+    this.#unfinished.add(request);
+    sender.send(sender.frame(scope, 'utf-8-string', encodeUtf8(router.name)))?.catch(() => {});
+    return new Promise((resolve) => nextTurn(resolve));
   }
 
   #requestOf(request: Frame): MethodRequest {

@@ -1,5 +1,5 @@
 import { describeValue, InputError } from '../../errors.js';
-import { parseScope } from '../../event/scope.js';
+import { parseScope, RESERVED_SCOPE } from '../../event/scope.js';
 
 export const REQUEST = 'REQUEST';
 export const REPLY = 'REPLY';
@@ -12,6 +12,10 @@ export const PROGRESS = 'PROGRESS';
 export const CANCEL = 'CANCEL';
 export const WANTS_PROGRESS_KEY = 'rsb:progress?';
 export const FRACTION_KEY = 'rsb:fraction';
+
+/** A request with this user info, a UUID, is acknowledged on that name below RECEIPTS_SCOPE before its method runs. */
+export const RECEIPT_KEY = 'rsb:receipt';
+export const RECEIPTS_SCOPE = `${RESERVED_SCOPE}receipts/`;
 
 /** The user info that marks a reply as an error. Its value differs between implementations. */
 export const ERROR_KEY = 'rsb:error?';

@@ -1,11 +1,13 @@
 // Finds out why a call timed out, for those who read the error: `rsb call`, the console and HTTP clients.
+import { decodeUtf8 } from '../../bytes.js';
 import { randomUuid } from '../../event/uuid.js';
-import { Hello } from '../../payload/generated/messages.js';
 import { delay } from '../../schedule.js';
+import { type Frame, payloadOf } from '../../wire/frame.js';
 import type { Bus } from '../bus.js';
 import { TimeoutError } from '../errors.js';
 import { PARTICIPANTS_SCOPE, SURVEY } from '../introspection/scopes.js';
 import { Sender } from '../sender.js';
+import { RECEIPT_KEY, RECEIPTS_SCOPE } from './protocol.js';
 
 const SURVEY_MS = 400;
 
@@ -13,6 +15,7 @@ const serverOf = (method: string): string => method.replace(/[^/]+\/$/, '');
 
 /** The scope of each method on the bus, with the process that offers it. It returns early once it has `wanted`. */
 async function surveyMethods(bus: Bus, wanted: string): Promise<Map<string, string>> {
+  const { Hello } = await import('../../payload/generated/messages.js');
   const methods = new Map<string, string>();
   const found = new AbortController();
   const listener = await bus.listen(
@@ -31,9 +34,14 @@ async function surveyMethods(bus: Bus, wanted: string): Promise<Map<string, stri
 }
 
 /** The timeout, worded for a method that is offered but busy, for a misspelt one, or for no server at all. */
-export async function explainTimeout(bus: Bus, error: TimeoutError): Promise<TimeoutError> {
+async function explainTimeout(
+  bus: Bus,
+  error: TimeoutError,
+  begunBy: string | undefined,
+): Promise<TimeoutError> {
   const { scope, milliseconds } = error;
   if (error.busy || !bus.connected) return error;
+  if (begunBy) return new TimeoutError(scope, milliseconds, { busy: `${begunBy} has begun it` });
   const methods = await surveyMethods(bus, scope);
   const owner = methods.get(scope);
   if (owner) return new TimeoutError(scope, milliseconds, { busy: `${owner} offers it` });
@@ -45,6 +53,30 @@ export async function explainTimeout(bus: Bus, error: TimeoutError): Promise<Tim
   const absent =
     others.length > 0
       ? `${server} has no such method. Use one of: ${others.join(', ')}.`
-      : 'No process says that it offers this method. Check the scope, and that its server runs on this bus and is not frozen.';
+      : 'No process says that it offers this method. Check the scope, and that its server runs on this bus and is neither frozen nor computing without a pause.';
   return new TimeoutError(scope, milliseconds, { absent });
+}
+
+/** Makes the call, which must pass the user infos on. If it times out, the error says why. */
+export async function withTimeoutExplained<Result>(
+  bus: Bus,
+  call: (userInfos: Record<string, string>) => Promise<Result>,
+): Promise<Result> {
+  const id = randomUuid();
+  let begunBy: string | undefined;
+  const receipts = {
+    scope: `${RECEIPTS_SCOPE}${id}/`,
+    deliver(frame: Frame): void {
+      begunBy = decodeUtf8(payloadOf(frame));
+    },
+  };
+  // The request follows on the same connection, so it need not wait for this.
+  bus.router.subscribe(receipts).catch(() => {});
+  try {
+    return await call({ [RECEIPT_KEY]: id });
+  } catch (error) {
+    throw error instanceof TimeoutError ? await explainTimeout(bus, error, begunBy) : error;
+  } finally {
+    bus.router.unsubscribe(receipts);
+  }
 }

@@ -1,10 +1,11 @@
 import type { Bus, BusOptions } from '../../bus/bus.js';
 import { Configuration } from '../../bus/configuration/configuration.js';
-import { RemoteError, TimeoutError } from '../../bus/errors.js';
+import { RemoteError } from '../../bus/errors.js';
 import type { EventOptions } from '../../bus/event-options.js';
 import { openBus } from '../../bus/open-bus.js';
 import type { CallTarget } from '../../bus/rpc/call-target.js';
 import type { CallProgress } from '../../bus/rpc/method-request.js';
+import { withTimeoutExplained } from '../../bus/rpc/timeout-cause.js';
 import { InputError, type RsbError } from '../../errors.js';
 import type { BusEvent } from '../../event/event.js';
 import { rawConverter } from '../../payload/converters.js';
@@ -96,10 +97,11 @@ export async function callOnce(
       signal,
       onProgress: display.show,
     };
-    return await tool.until(server.request(target.method, bytes, options));
-  } catch (error) {
-    if (!(error instanceof TimeoutError)) throw error;
-    throw await (await import('../../bus/rpc/timeout-cause.js')).explainTimeout(bus, error);
+    return await tool.until(
+      withTimeoutExplained(bus, (userInfos) =>
+        server.request(target.method, bytes, { ...options, userInfos }),
+      ),
+    );
   } finally {
     process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
     display.clear();
