@@ -12,7 +12,7 @@ const DRAWS = 20;
 const network = sharedData('mn04', 'pretrained');
 const folder = network && sharedData('office', 'pretrained');
 if (network && folder) {
-  const recipe = await withNetwork(join(network, 'mn04_as.pt'));
+  const recipe = await withNetwork(join(network, 'mn04_as.onnx'));
   const listed = await readDataset(folder);
   const clips = await described(listed, recipe, 1);
   const folds = crossValidated(recipe, clips, stratifiedFolds(clips, 5, recipe.seed));

@@ -62,6 +62,7 @@ type Options = OptionValues<typeof OPTIONS>;
 const CHUNK = 0.1;
 /** About a minute of sounds. The console keeps the audio of older ones, and sends it with a lesson. */
 const RECENT_MIB = 12;
+const LEFTOVER_MS = 1000;
 const CONSOLE_PORT = '4444';
 
 /** On the usual port if that is free, so that a bookmark works. */
@@ -168,6 +169,8 @@ async function hear(options: Options): Promise<void> {
     await ensemble.close();
     display.close();
     await web?.close();
+    // A download that was interrupted would keep the process.
+    setTimeout(() => process.exit(), LEFTOVER_MS).unref();
   }
 }
 

@@ -27,9 +27,8 @@ test('a class keeps the very name that was listed, and a misspelt one gets the n
   const labels = async (...lists) => (await builtInModel(lists, { network })).labels;
   expect(await labels('Smoke Alarm, dog;', 'DOG,baby_cry')).toEqual(['Smoke Alarm', 'dog', 'baby_cry']);
   expect(await labels('all')).toEqual(Object.keys(BUILT_IN_SOUNDS));
-  await expect(labels('dorbell')).rejects.toThrow(
-    /"dorbell"\. Did you mean "doorbell".*class_labels_indices.csv beside/,
-  );
+  await expect(labels('dorbell')).rejects.toThrow(/"dorbell"\. Did you mean "doorbell"/);
+  await expect(labels('moo')).rejects.toThrow(/class_labels_indices.csv beside/);
   await expect(labels(' ,')).rejects.toThrow(/is empty/);
 
   const names = Array.from({ length: 527 }, (_, index) => `Class ${index}`)

@@ -1,5 +1,6 @@
 // What an ONNX file says about itself: its inputs, its outputs, and the files that hold its weights.
 import { createRequire } from 'node:module';
+import type { Type } from 'protobufjs';
 import { InputError } from '../../../errors.js';
 
 /** An input or an output. An axis of any length is 0; without a declared shape there are no axes. */
@@ -48,11 +49,15 @@ interface GraphMessage {
   outputs: ValueMessage[];
 }
 
+let modelType: Type | undefined;
+
 function decode(bytes: Uint8Array): GraphMessage | undefined {
   // Loaded on use, since a checkpoint needs none of it.
-  const protobuf: typeof import('protobufjs') = createRequire(import.meta.url)('protobufjs');
+  modelType ??= (createRequire(import.meta.url)('protobufjs') as typeof import('protobufjs'))
+    .parse(SCHEMA)
+    .root.lookupType('Model');
   try {
-    const model = protobuf.parse(SCHEMA).root.lookupType('Model').decode(bytes);
+    const model = modelType.decode(bytes);
     const { version, graph } = model as unknown as { version: number; graph?: GraphMessage };
     return version > 0 ? graph : undefined;
   } catch {

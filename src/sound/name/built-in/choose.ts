@@ -38,7 +38,7 @@ export async function builtInClasses(
     if (index === undefined) {
       const hint = didYouMean(label, NAMES) || didYouMean(label, audioSet);
       throw new InputError(
-        `There is no built-in sound ${shown(label)}.${hint} "rsb hear --list" shows them all.${unread}`,
+        `There is no built-in sound ${shown(label)}.${hint} "rsb hear --list" shows them all.${hint ? '' : unread}`,
       );
     }
     const family = Object.values(BUILT_IN_SOUNDS).find(({ classes }) => classes.includes(index));
