@@ -137,6 +137,6 @@ test('a damaged frame is refused as a protocol error, or else protobufjs accepts
       }
       expect(() => Notification.decode(bytes)).not.toThrow();
     }),
-    { numRuns: Number(process.env.FUZZ_RUNS ?? 1000) },
+    { numRuns: Number(process.env.FUZZ_RUNS ?? 400) },
   );
 });

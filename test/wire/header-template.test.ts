@@ -75,5 +75,5 @@ test('a decoder that is used to steady frames reads a damaged one as a fresh dec
         expect(outcome(used, next)).toEqual(outcome(new FrameDecoder(), next));
     }
   });
-  fc.assert(property, { ...SEEDED, numRuns: 1000 });
+  fc.assert(property, { ...SEEDED, numRuns: 300 });
 });

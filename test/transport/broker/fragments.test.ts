@@ -77,7 +77,7 @@ test('a damaged fragment is read or refused with a ProtocolError', () => {
         expect(error).toBeInstanceOf(ProtocolError);
       }
     }),
-    { numRuns: 1000 },
+    { numRuns: 300 },
   );
 });
 

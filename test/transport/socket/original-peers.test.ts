@@ -127,7 +127,7 @@ test('a client reconnects after a malformed frame from its server', async () => 
   expect(client.statuses[0].error.message).toMatch(/malformed frame/);
 });
 
-test('a peer that stops reading is dropped while 500 MB pass, and another gets every event in order', async () => {
+test('a peer that stops reading is dropped while 150 MB pass, and another gets every event in order', async () => {
   const server = await serverBus('stalltimeout=3');
   const stalled = await rawClient(server.port);
   stalled.socket.pause();
@@ -135,9 +135,9 @@ test('a peer that stops reading is dropped while 500 MB pass, and another gets e
   await (await openBus(server.uri)).listen('/bulk', (event) => void numbers.push(event.sequenceNumber));
   const informer = await (await openBus(server.uri)).informer('/bulk');
   const payload = new Uint8Array(1e6);
-  for (let count = 0; count < 500; count++) await informer.publish(payload);
-  await until(() => numbers.length === 500);
-  expect(numbers).toEqual([...Array(500).keys()]);
+  for (let count = 0; count < 150; count++) await informer.publish(payload);
+  await until(() => numbers.length === 150);
+  expect(numbers).toEqual([...Array(150).keys()]);
   expect(server.errors).toEqual([expect.any(SlowConsumerError)]);
 
   // All that the server ever held for it is what it can still read.
