@@ -1,10 +1,11 @@
 import { messageOf, type RsbError } from '../errors.js';
+import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import { stayConnected } from '../reconnect.js';
 import { atMost, delay } from '../schedule.js';
 import type { Frame } from '../wire/frame.js';
-import type { Throttle } from './back-pressure.js';
+import { type Throttle, UNTHROTTLED } from './back-pressure.js';
 import { AccessDeniedError, ConnectionError, RefusedError } from './errors.js';
-import { Outbox } from './outbox.js';
+import { SendQueue } from './send-queue.js';
 import type { Dialer, Session } from './session.js';
 import type { Transport, TransportHost } from './transport.js';
 
@@ -16,6 +17,42 @@ const isRefusal = (error: unknown): error is RsbError =>
   error instanceof AccessDeniedError || error instanceof RefusedError;
 
 const subscriptionKey = (scope: string, group = ''): string => `${scope} ${group}`;
+
+const OUTBOX_LIMIT = 4 * 2 ** 20;
+
+/** Keeps what is published while the bus is away. Beyond its limit, publishers wait. */
+class Outbox {
+  readonly #queue = new SendQueue(OUTBOX_LIMIT, { outage: true });
+  #requests: Frame[] = [];
+
+  /** Whether anything waits that would be missed. */
+  get isEmpty(): boolean {
+    return this.#queue.length === this.#requests.filter(({ withdrawn }) => withdrawn).length;
+  }
+
+  add(frame: Frame, source: Throttle): void {
+    // Introspection describes the present, and is repeated after a reconnect.
+    if (isWithin(frame.scope, RESERVED_SCOPE)) return;
+    this.#queue.add(frame, source);
+    if (frame.method === 'REQUEST' && frame.maxAge === 0) this.#requests.push(frame);
+  }
+
+  /** Hands over every frame that is still wanted, each informer's in order. */
+  empty(send: (frame: Frame, source: Throttle) => void): void {
+    this.#requests = [];
+    this.#queue.empty((frame) => send(frame, UNTHROTTLED));
+  }
+
+  /** Gives the frames up; returns the error to report if any was not live. */
+  discard(url: string): ConnectionError | undefined {
+    let count = 0;
+    this.empty(({ maxAge }) => {
+      if (maxAge === 0) count++;
+    });
+    if (count === 0) return undefined;
+    return new ConnectionError(`${count} event(s) were not sent, because ${url} was still away at close.`);
+  }
+}
 
 /** A transport made of one session after another. Subscriptions and unsent events outlast each. */
 export class ReconnectingTransport implements Transport {

@@ -1,6 +1,7 @@
+import { allocate, dataViewOf, view } from '../../bytes.js';
 import { delay } from '../../schedule.js';
-import { PREFIX_SIZE } from '../../wire/frame.js';
-import { padded } from '../../wire/padding.js';
+import { PREFIX_SIZE, Tag } from '../../wire/frame.js';
+import { WireWriter } from '../../wire/wire-writer.js';
 import type { Channel } from './connector.js';
 
 /** Half of the window that a TCP connection starts with. */
@@ -24,6 +25,29 @@ interface Burst {
 function continues({ bytes, frames }: Burst): boolean {
   const isCut = LOOPBACK_SEGMENTS.some((segment) => bytes % segment > segment - PREFIX_SIZE);
   return !isCut && bytes >= frames * LARGE_FRAME;
+}
+
+/** Bytes to add for each remainder. The shortest field has a tag of two bytes and a length. */
+const PADDING = [0, 3, 6, 5];
+const ZEROS = new Uint8Array(3);
+
+/** The same frames, each a multiple of four bytes long by a field that every reader skips. */
+function padded(frames: Uint8Array, maxFrameSize: number): Uint8Array {
+  const prefixes = dataViewOf(frames);
+  const lengths: number[] = [];
+  for (let at = 0; at < frames.length; at += PREFIX_SIZE + lengths[lengths.length - 1])
+    lengths.push(prefixes.getUint32(at, true));
+  const writer = new WireWriter();
+  writer.moveTo(allocate(frames.length + 6 * lengths.length), 0);
+  let at = 0;
+  for (const length of lengths) {
+    const padding = length + 6 > maxFrameSize ? 0 : PADDING[length % 4];
+    at += PREFIX_SIZE + length;
+    writer.fixed32(length + padding);
+    writer.raw(view(frames, at - length, at));
+    if (padding > 0) writer.field(Tag.padding, ZEROS.subarray(0, padding - 3));
+  }
+  return writer.bytes.subarray(0, writer.position);
 }
 
 interface Batch {

@@ -1,11 +1,13 @@
 import { codeOf, messageOf } from '../../errors.js';
 import { atMost, delay } from '../../schedule.js';
 import { ConnectionError } from '../errors.js';
+import { Hub, joinHub } from '../hub.js';
 import { ReconnectingTransport } from '../reconnecting-transport.js';
+import type { Session } from '../session.js';
 import type { Transport, TransportHost } from '../transport.js';
 import { ClientLink } from './client-link.js';
 import type { Connector } from './connector.js';
-import { type StreamSession, serve } from './serving-session.js';
+import { StreamServer } from './stream-server.js';
 
 const REJOIN_GRACE_MS = 500;
 const ELECTION_ROUNDS = 5;
@@ -16,6 +18,46 @@ async function join(connector: Connector, host: TransportHost, signal: AbortSign
   const link = new ClientLink(await connector.dial(signal), connector, host);
   await link.greeted(signal);
   return link;
+}
+
+/** `claimed` once it has ended so that another process can have the port. */
+type StreamSession = Session & { readonly claimed: boolean };
+
+/** Becomes the server of a bus, and a member of it. Only `end` ends such a session, or in mode auto a claim. */
+async function serve(connector: Connector, host: TransportHost): Promise<StreamSession> {
+  let state: 'open' | 'ended' | 'claimed' = 'open';
+  let onEnd = (): void => {};
+  const ending = new Promise<void>((resolve) => {
+    onEnd = resolve;
+  });
+  const end = (cause: typeof state): void => {
+    if (state === 'open') state = cause;
+    onEnd();
+  };
+  const hub = new Hub();
+  const server = await StreamServer.start(connector, hub, (error) => host.report(error), {
+    name: host.name,
+    onClaim: () => connector.role === 'auto' && end('claimed'),
+  });
+  const { send, subscribe, unsubscribe, close } = joinHub(hub, host, server.url, 'owner');
+  return {
+    url: server.url,
+    get isOpen() {
+      return state !== 'claimed';
+    },
+    get claimed() {
+      return state === 'claimed';
+    },
+    closed: ending.then(close).then(() => server.close(state === 'claimed').then(() => undefined)),
+    get clientCount() {
+      return server.clientCount;
+    },
+    send,
+    subscribe,
+    unsubscribe,
+    flush: () => server.flush(),
+    end: () => end('ended'),
+  };
 }
 
 /** The port decides the election: whoever fails to take it finds the winner there. */
