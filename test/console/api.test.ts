@@ -3,36 +3,23 @@ import http from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { startConsole } from '../../src/console/console.js';
+import { expect, test } from 'vitest';
 import { encodeJson } from '../../src/console/payloads.js';
 import { SoundChunk, SoundEvent } from '../../src/index.js';
 import { TypeCatalog } from '../../src/payload/proto/catalog.js';
 import { payloadToJson } from '../../src/payload/text/json.js';
-import { transportOptions } from '../../src/transport/catalog.js';
-import { quickModel, rig, SCOPES, saved, sceneOf, wavOf } from '../components/support.js';
+import { quickModel, rig, saved, sceneOf, wavOf } from '../components/support.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
 import { jsonLines, PROJECT, start } from '../support/processes.js';
 import { until } from '../support/waiting.js';
-
-const types = await TypeCatalog.load([], [], false);
+import { serveWeb } from './serve-web.js';
 
 /** The web server in this process, on a bus of its own. */
 async function served(listen = {}, watchToken = undefined) {
   const bus = await serverBus();
-  const { audio, directions } = SCOPES;
-  const web = await startConsole({
-    bus: bus.uri,
-    listen: transportOptions('ws', { host: '127.0.0.1', port: '0', ...listen }),
-    watchToken,
-    scopes: { audio, microphone: audio, segments: [], sounds: [], onsets: [], directions },
-    types,
-    onError: (error) => bus.errors.push(error),
-    onStatus() {},
-  });
-  onTestFinished(web.close);
+  const web = await serveWeb(bus, listen, watchToken);
   const open = (method, path, headers = {}) =>
     http.request(`${web.url}api/${path}`, { method, headers, agent: false }).on('error', () => {});
   const responseTo = async (request) => (await once(request, 'response'))[0];

@@ -14,6 +14,7 @@ import { natsServer } from '../support/nats.js';
 import { needProgram } from '../support/needs.js';
 import { rsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
+import { serveWeb } from './serve-web.js';
 import { joinAsPage, startWeb, tone } from './support.js';
 
 async function get({ port }, options = {}, client = http) {
@@ -75,7 +76,7 @@ test('with a certificate the page and its socket are encrypted', async (context)
 
 test('a page that stops taking events loses them, and holds no publisher back', async () => {
   const bus = await serverBus();
-  const page = await joinAsPage(await startWeb(bus));
+  const page = await joinAsPage(await serveWeb(bus));
   const stuck = await page.reader('/camera', { queue: { size: 1, stallTimeout: Infinity } });
   const marks = await collect(page, '/mark');
   const camera = await bus.informer('/camera');
@@ -94,7 +95,7 @@ test('a page that stops taking events loses them, and holds no publisher back', 
 test("a page gets the audio of its own scope alone, and the console's methods stay off the bus", async () => {
   const bus = await serverBus();
   const everything = await collect(bus, '/__rsb/console');
-  const page = await joinAsPage(await startWeb(bus));
+  const page = await joinAsPage(await serveWeb(bus));
   const heard = await collect(page, '/audio');
   const [own, below] = [await bus.informer('/audio'), await bus.informer('/audio/robot7')];
   const chunk = blockToChunk(tone(440, 0.01));
@@ -144,7 +145,7 @@ test('on NATS too, a page sees participants and traffic, and calls methods', asy
   const uri = `nats://127.0.0.1:${(await natsServer(context)).port}`;
   const bus = await openBus(uri);
   await bus.serve('/robot', { status: () => 'running' });
-  const page = await joinAsPage(await startWeb({ uri }));
+  const page = await joinAsPage(await serveWeb({ ...bus, uri }));
   const robot = await page.remote('/robot');
   await page.ask('overview');
   await until(async () => {
