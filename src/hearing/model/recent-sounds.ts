@@ -26,6 +26,7 @@ export class RecentSounds {
   readonly review: ReviewQueue;
   readonly #mostBytes: number;
   readonly #entries: Entry[] = [];
+  readonly #overlaps = new WeakMap<Example, string>();
   #bytes = 0;
 
   /** The review may take half as much again. */
@@ -36,13 +37,23 @@ export class RecentSounds {
 
   add(entry: Entry, classification?: Classification): void {
     const { example: sound, events } = entry;
-    if (classification && 'samples' in sound && events.length > 0)
+    if (classification?.overlaps) this.#overlaps.set(sound, classification.overlaps);
+    else if (classification && 'samples' in sound && events.length > 0)
       this.review.add({ id: eventUuid(events[0]), time: Date.now(), sound, classification });
     this.#entries.push(entry);
     this.#bytes += sizeOf(entry.example);
     while (this.#entries.length > MAX_SOUNDS || (this.#bytes > this.#mostBytes && this.#entries.length > 1)) {
       this.#bytes -= sizeOf((this.#entries.shift() as Entry).example);
     }
+  }
+
+  /** A lesson takes all that is in its audio, and so would change another sound's name too. */
+  checkAlone(example: Example): void {
+    const other = this.#overlaps.get(example);
+    if (other === undefined) return;
+    throw new InputError(
+      `That sound overlaps "${other}", so a lesson would change both. Make it again on its own, and teach that.`,
+    );
   }
 
   withId(eventId: string): Example {

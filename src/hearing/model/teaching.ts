@@ -139,6 +139,7 @@ export function teachingMethods(live: LiveModel, surroundings: Surroundings = {}
   function teach(label: string | undefined, wanted: Partial<Lesson>[], call: Call): Promise<KnownSounds> {
     return reported(label === undefined ? 'ignore' : `learn "${label}"`, call, async (options) => {
       const examples = await Promise.all(wanted.map(exampleOf));
+      for (const example of examples) recent.checkAlone(example);
       const taught = await live.change(async (start) => {
         let model = start;
         for (const example of examples)

@@ -19,6 +19,8 @@ export interface Classification {
   ranking: { label: string; confidence: number }[];
   /** @internal Of an early name, as in `Finding`. */
   endDelay?: number;
+  /** From a robot model: the name of another sound that is heard within this one's audio. */
+  overlaps?: string;
 }
 
 export const NOTHING_KNOWN: Classification = {

@@ -14,8 +14,8 @@ interface Entry {
   isDone?: boolean;
 }
 
-/** A sound is explained by others that cover this share of it. */
-const COVERED = 0.3;
+/** Shares of a sound: others that cover the first explain it, and one that covers the second spoils it as an example. */
+const [COVERED, MINGLED] = [0.3, 0.15];
 /** Seconds: an overlap that is none, the error of the windows' times, and for how long a sound is remembered. */
 const [TOUCH, SLACK, MEMORY] = [0.05, 1.5, 15];
 
@@ -143,7 +143,11 @@ export class Arbiter {
   #end(entry: Entry): void {
     this.#tell(entry);
     const { claim, told = claim.finding.id } = entry;
-    this.#reports.push({ ...claim, finding: { ...claim.finding, id: told, endDelay: 0 } });
+    const other = this.#beside(entry, this.#onsets).find(
+      (other) => !areAlike(entry, other) && this.#overlap(entry, other) > MINGLED * (claim.offset - claim.onset),
+    );
+    const evidence = { ...claim.finding.evidence, ...(other && { overlaps: labelOf(other) }) };
+    this.#reports.push({ ...claim, finding: { ...claim.finding, id: told, endDelay: 0, evidence } });
     entry.isDone = true;
   }
 

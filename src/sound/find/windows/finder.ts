@@ -23,6 +23,8 @@ export interface WindowEvidence {
   kind: 'windows';
   /** Absent for a sound without a name. */
   label?: string;
+  /** The name of another sound within its audio. */
+  overlaps?: string;
   /** Of each class. */
   confidences: Record<string, number>;
 }

@@ -93,8 +93,8 @@ export function windowParts({
         const early = finding?.ended === false;
         if (finding?.evidence.kind !== 'windows')
           return early ? [] : [{ classification: heldTo(classify(), leastConfidence), early }];
-        const { label, confidences } = finding.evidence as WindowEvidence;
-        return [{ classification: classificationOf(confidences, label), early }];
+        const { label, confidences, overlaps } = finding.evidence as WindowEvidence;
+        return [{ classification: { ...classificationOf(confidences, label), ...(overlaps && { overlaps }) }, early }];
       },
     sensitivity: USUAL_SENSITIVITY,
   };

@@ -1,5 +1,6 @@
 // The onset network is a real one. The windows are judged by a script, so that each case can say what they hear.
 import { expect, test } from 'vitest';
+import { RecentSounds } from '../../../../src/hearing/model/recent-sounds.js';
 import { ONSET_ODDS, onsetVerdict } from '../../../../src/sound/decide/onset-odds.js';
 import { energyOf } from '../../../../src/sound/dsp/vector.js';
 import { JointFinder } from '../../../../src/sound/find/joint/finder.js';
@@ -41,11 +42,11 @@ function heard({ samples, rate }, judgeAt, size = 320) {
   const finder = new JointFinder(rate, () => judgeAt(now), { detector: {}, leastConfidence: () => 0.5 });
   const [begun, ended] = [new Map(), []];
   function take({ onset, offset, finding }) {
-    const { label } = finding.evidence;
+    const { label, overlaps } = finding.evidence;
     if (!finding.ended) expect(begun.has(finding.id), 'told twice').toBe(false);
     if (!finding.ended) return void begun.set(finding.id, now - onset);
     if (label) expect(begun.has(finding.id), 'never told').toBe(true);
-    ended.push({ label, onset, offset, delay: begun.get(finding.id) });
+    ended.push({ label, overlaps, onset, offset, delay: begun.get(finding.id) });
     begun.delete(finding.id);
   }
   for (let at = 0; at < samples.length; at += size) {
@@ -101,6 +102,18 @@ test('crowded sounds are parted, however the stream is split', () => {
   );
   expect(small.map(({ label }) => label).sort()).toEqual(['falling', 'rising']);
   expect(large).toEqual(small);
+});
+
+test('a sound with another inside it says so, and is refused as a lesson', () => {
+  const scene = roomScene(6, [
+    [2, 'hiss', 0.5],
+    [2.2, 'falling'],
+  ]);
+  const events = heardBy(scene, judgeOf({ hiss: 0.8, falling: 0.8 }));
+  expect(events.map(({ label, overlaps }) => `${label} ${overlaps}`).sort()).toEqual(['falling hiss', 'hiss falling']);
+  const recent = new RecentSounds();
+  recent.add({ example: scene, source: '/', events: [] }, { overlaps: 'hiss' });
+  expect(() => recent.checkAlone(recent.last())).toThrow(/overlaps "hiss"/);
 });
 
 test('a new network and a new class take over in the middle of a stream, and no sound is lost or doubled', () => {
