@@ -7,6 +7,9 @@ import { fileURLToPath } from 'node:url';
 const SLOW = [
   'room',
   'room-rules',
+  'robot',
+  'robot-odds',
+  'everyday',
   'learning-scale',
   'learning-presets',
   'history',

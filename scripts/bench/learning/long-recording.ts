@@ -7,7 +7,12 @@ import { report } from '../report.js';
 import { scratch } from './data.js';
 
 /** Runs the command on an hour of a scene. CPU time counts every thread, so the speed is that of one core. */
-export async function reportLongRecording(model: Model, scene: string, leastSpeed = 100): Promise<void> {
+export async function reportLongRecording(
+  model: Model,
+  scene: string,
+  leastSpeed = 100,
+  mostMegabytes = 200,
+): Promise<void> {
   const sound = await readSound(scene);
   const repeats = Math.ceil((3600 * sound.rate) / sound.samples.length);
   const [recording, modelFile] = [join(scratch, 'hour.wav'), join(scratch, 'hour.model')];
@@ -34,5 +39,5 @@ export async function reportLongRecording(model: Model, scene: string, leastSpee
     '× real time',
     { atLeast: leastSpeed },
   );
-  report(`${name}: peak memory`, (usage.maxRSS * 1024) / 1e6, 'MB', { atMost: 200 });
+  report(`${name}: peak memory`, (usage.maxRSS * 1024) / 1e6, 'MB', { atMost: mostMegabytes });
 }

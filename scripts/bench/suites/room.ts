@@ -1,15 +1,13 @@
 // The room preset beside the default one, on crowded scenes. ROOM_MODEL names a model to use instead of training.
-import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { packagePath } from '../../../src/files/package.js';
 import { SCOPES } from '../../../src/hearing/scopes.js';
 import { loadModel, readSound, train } from '../../../src/sound/index.js';
-import { PRINT_USAGE } from '../children.js';
-import { cache, scratch, sharedData, timed } from '../learning/data.js';
+import { cache, sharedData, timed } from '../learning/data.js';
 import { reportLongRecording } from '../learning/long-recording.js';
 import { median, report } from '../report.js';
 import { liveDelays } from '../room/delay.js';
 import { calibrationError, figuresOf, hearScenes } from '../room/scenes.js';
+import { trainedByCommand } from '../room/training.js';
 
 const LEAST_F1: Record<string, number> = {
   plain: 0.93,
@@ -21,37 +19,13 @@ const LEAST_F1: Record<string, number> = {
   room: 0.87,
 };
 
-async function trained(office: string, noise: string): Promise<string> {
-  const path = join(scratch, 'room.model');
-  const command = [
-    'sound',
-    'train',
-    office,
-    '--preset',
-    'room',
-    '--noise',
-    noise,
-    '--no-cache',
-    '-q',
-    '-o',
-    path,
-  ];
-  const args = ['--import', PRINT_USAGE, packagePath('dist/src/cli/main.js'), ...command];
-  const { result, seconds } = await timed(async () =>
-    spawnSync(process.execPath, args, { encoding: 'utf8' }),
-  );
-  if (result.status !== 0) throw new Error(result.stderr);
-  const usage = JSON.parse(result.stderr.trim().split('\n').at(-1) as string) as NodeJS.ResourceUsage;
-  report('training on the office sounds', seconds, 's', { atMost: 360 });
-  report('training: peak memory', (usage.maxRSS * 1024) / 1e6, 'MB', { atMost: 1500 });
-  return path;
-}
-
 const office = sharedData('office', 'room');
 const crowded = office && sharedData('crowded', 'room');
 if (office && crowded) {
   const [noise, scenes] = [join(crowded, 'noise'), join(crowded, 'scenes')];
-  const path = process.env.ROOM_MODEL ?? (await trained(office, noise));
+  const path =
+    process.env.ROOM_MODEL ??
+    (await trainedByCommand('office', [office, '--preset', 'room', '--noise', noise], 360));
   const model = await loadModel(path);
   const takes = await hearScenes(model, scenes);
   const usual = figuresOf(await hearScenes(await train(office, { cache, noise: [noise] }), scenes));

@@ -38,6 +38,8 @@ export interface Finder {
   create(rate: number, settings: FinderSettings): Segmenter;
   /** Deeply equal for finders that cut alike, so that a stream goes on unbroken when only the naming changes. */
   identity?: unknown;
+  /** Whether the sensitivity decides where sounds begin and end, and not only which of them get a name. */
+  joinsByConfidence?: boolean;
   /** Why the detector's options are refused, if they would have no effect. */
   noDetector?: string;
 }

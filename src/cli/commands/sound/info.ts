@@ -55,7 +55,7 @@ async function showDataset(file: string, flags: Flags): Promise<void> {
 }
 
 async function showModel(file: string, json: boolean): Promise<void> {
-  const { labels, examples, fingerprint, recipe, digest, lessons } = await loadModel(file);
+  const { labels, examples, fingerprint, recipe, digest, lessons, data } = await loadModel(file);
   if (json)
     return printJson({
       kind: 'model',
@@ -74,6 +74,10 @@ async function showModel(file: string, json: boolean): Promise<void> {
   printLine(`Its digest is ${digest}, and it lists ${counted(lessons.length, 'lesson')}.`);
   printLine('');
   printTable([['Class', 'Examples'], ...labels.map((label, index) => [label, examples[index]])]);
+  if (recipe.likeness) {
+    const onsets = data.room ? 'It has an onset network.' : 'It has no onset network.';
+    return printLine(`\nIt names sounds by their likeness in a pretrained network. ${onsets}`);
+  }
   const grams = recipe.grams.map(({ extractor, processors }) =>
     [extractor, ...processors].map(({ type }) => type).join(' → '),
   );

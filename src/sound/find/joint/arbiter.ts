@@ -144,7 +144,8 @@ export class Arbiter {
     this.#tell(entry);
     const { claim, told = claim.finding.id } = entry;
     const other = this.#beside(entry, this.#onsets).find(
-      (other) => !areAlike(entry, other) && this.#overlap(entry, other) > MINGLED * (claim.offset - claim.onset),
+      (other) =>
+        !areAlike(entry, other) && this.#overlap(entry, other) > MINGLED * (claim.offset - claim.onset),
     );
     const evidence = { ...claim.finding.evidence, ...(other && { overlaps: labelOf(other) }) };
     this.#reports.push({ ...claim, finding: { ...claim.finding, id: told, endDelay: 0, evidence } });

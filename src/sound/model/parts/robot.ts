@@ -62,6 +62,7 @@ export function robotParts(data: ModelData): Parts {
     create: (rate, settings) =>
       new JointFinder(rate, () => judges.get(settings.latest?.() ?? finder) ?? judge, settings),
     identity: [network, parameters],
+    joinsByConfidence: true,
   };
   judges.set(finder, judge);
   return {

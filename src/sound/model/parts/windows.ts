@@ -94,7 +94,12 @@ export function windowParts({
         if (finding?.evidence.kind !== 'windows')
           return early ? [] : [{ classification: heldTo(classify(), leastConfidence), early }];
         const { label, confidences, overlaps } = finding.evidence as WindowEvidence;
-        return [{ classification: { ...classificationOf(confidences, label), ...(overlaps && { overlaps }) }, early }];
+        return [
+          {
+            classification: { ...classificationOf(confidences, label), ...(overlaps && { overlaps }) },
+            early,
+          },
+        ];
       },
     sensitivity: USUAL_SENSITIVITY,
   };

@@ -27,7 +27,7 @@ export interface EventEvaluation extends EventFigures {
   delay?: number;
   /** The figures of each class alone. */
   classes: (EventFigures & { label: string })[];
-  /** The figures at each sensitivity, from 0.05 to 1. */
+  /** The figures at each sensitivity, from 0.05 to 1; for a robot model, at five from 0.2 to 0.8. */
   tradeOff: (EventFigures & { sensitivity: number })[];
 }
 
@@ -39,17 +39,19 @@ interface NamedEvent {
   namedAt: number;
 }
 
-/** What a model made of a recording: at the chosen sensitivity, and at the highest. */
+/** What a model made of a recording: at the chosen sensitivity, and at others. */
 export interface Hearing {
   seconds: number;
   truth: { onset: number; label: string }[];
   events: NamedEvent[];
-  candidates: NamedEvent[];
+  bySensitivity: Map<number, NamedEvent[]>;
 }
 
 /** As a microphone would deliver it, which the delay depends on. */
 const BLOCK_SECONDS = 0.02;
 const TRADE_OFF_POINTS = 20;
+/** A model that finds other sounds at each sensitivity must hear the recording at each, so it gets fewer. */
+const FEW_SENSITIVITIES = [0.2, 0.35, 0.5, 0.65, 0.8];
 
 export const needsRecordings = (subject: string): InputError =>
   new InputError(
@@ -63,13 +65,15 @@ export async function hear(
   { sensitivity, useChannels, signal }: TrainOptions & { sensitivity?: SensitivityInput },
 ): Promise<Hearing> {
   let seconds = 0;
-  const [chosen, highest] = [settingsFor(sensitivity, model.labels), 1].map((value) => {
+  const { joinsByConfidence } = model.parts.finder;
+  const others = joinsByConfidence ? FEW_SENSITIVITIES : [1];
+  const hearers = [settingsFor(sensitivity, model.labels), ...others].map((value) => {
     const setting = new Sensitivity().set(value, model.labels);
     const recognizer = Recognizer.of(model, { sensitivity: setting, useChannels });
     return { recognizer, events: [] as NamedEvent[], begun: new Map<string | undefined, number>() };
   });
   const take = (step: (recognizer: Recognizer<Named>) => Named[]): void => {
-    for (const { recognizer, events, begun } of [chosen, highest]) {
+    for (const { recognizer, events, begun } of hearers) {
       for (const { onset, early, finding, classification } of step(recognizer)) {
         const { label, confidence } = classification;
         if (early) begun.set(finding?.id, seconds);
@@ -91,7 +95,18 @@ export async function hear(
   const truth = annotations.flatMap(({ onset, label }) =>
     label && label !== UNKNOWN ? { onset, label: spelling(label, model.labels) } : [],
   );
-  return { seconds, truth, events: chosen.events, candidates: highest.events };
+  const [events, ...atOthers] = hearers.map((hearer) => hearer.events);
+  const points = joinsByConfidence
+    ? others
+    : indices(TRADE_OFF_POINTS).map((index) => (index + 1) / TRADE_OFF_POINTS);
+  const eventsAt = (point: number, index: number): NamedEvent[] =>
+    joinsByConfidence ? atOthers[index] : atOthers[0].filter(({ confidence }) => confidence >= 1 - point);
+  return {
+    seconds,
+    truth,
+    events,
+    bySensitivity: new Map(points.map((point, index) => [point, eventsAt(point, index)])),
+  };
 }
 
 function figuresOf(hearings: readonly Pick<Hearing, 'seconds' | 'truth' | 'events'>[]): EventFigures {
@@ -133,14 +148,12 @@ export function summariseEvents(hearings: readonly Hearing[]): EventEvaluation {
       ),
     };
   });
-  const tradeOff = indices(TRADE_OFF_POINTS).map((index) => {
-    const sensitivity = (index + 1) / TRADE_OFF_POINTS;
-    const named = ({ confidence }: NamedEvent): boolean => confidence >= 1 - sensitivity;
-    return {
-      sensitivity,
-      ...figuresOf(hearings.map((hearing) => ({ ...hearing, events: hearing.candidates.filter(named) }))),
-    };
-  });
+  const tradeOff = [...hearings[0].bySensitivity.keys()].map((sensitivity) => ({
+    sensitivity,
+    ...figuresOf(
+      hearings.map((hearing) => ({ ...hearing, events: hearing.bySensitivity.get(sensitivity) ?? [] })),
+    ),
+  }));
   const minutes = sum(hearings.map(({ seconds }) => seconds)) / 60;
   return {
     ...figuresOf(hearings),

@@ -110,7 +110,10 @@ test('a sound with another inside it says so, and is refused as a lesson', () =>
     [2.2, 'falling'],
   ]);
   const events = heardBy(scene, judgeOf({ hiss: 0.8, falling: 0.8 }));
-  expect(events.map(({ label, overlaps }) => `${label} ${overlaps}`).sort()).toEqual(['falling hiss', 'hiss falling']);
+  expect(events.map(({ label, overlaps }) => `${label} ${overlaps}`).sort()).toEqual([
+    'falling hiss',
+    'hiss falling',
+  ]);
   const recent = new RecentSounds();
   recent.add({ example: scene, source: '/', events: [] }, { overlaps: 'hiss' });
   expect(() => recent.checkAlone(recent.last())).toThrow(/overlaps "hiss"/);
