@@ -6,7 +6,7 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { blockToChunk } from '../../src/audio/chunk.js';
 import { writeWav } from '../../src/audio/file.js';
 import { HealthReporter } from '../../src/component/health/reporter.js';
-import { introspect, SoundChunk, SoundEvent } from '../../src/index.js';
+import { introspect, SoundChunk, SoundEvent, SoundSources } from '../../src/index.js';
 import { ComponentList, ComponentLog, KnownSounds } from '../../src/payload/generated/messages.js';
 
 import { loadModel, Model, train } from '../../src/sound/index.js';
@@ -456,4 +456,32 @@ test('the System view ends a crash loop, keeps its launcher, and every view show
   expect([first.orders, second.orders]).toEqual([['stop'], []]);
   await page.getByRole('button', { name: 'Forget arm' }).click();
   await page.shows('No component runs', 'Health');
+});
+
+test('the console draws a source on its side of the robot, with the name of its sound as text', async (context) => {
+  const bus = await serverBus();
+  const page = await visit(context, `${(await startWeb(bus)).url}#sources`);
+  const direction = { azimuth: Math.PI / 2, elevation: 0 };
+  const source = { info: { id: 1 }, direction, confidence: 0.9, active: true };
+  const [located, named] = await Promise.all(
+    ['direction', 'soundevent'].map((scope) => bus.informer(`/nao/audition/${scope}`)),
+  );
+  const name = page.locator('.compass .source .name');
+  await until(
+    async () =>
+      (await located.publish(SoundSources.create({ sources: [source] }))) &&
+      (await named.publish(SoundEvent.create({ name: '<b>knock', direction, directionConfidence: 0.8 }))) &&
+      name.isVisible(),
+  );
+  const picture = await page.locator('.compass').evaluate((svg) => {
+    const circle = svg.querySelector('.source circle');
+    return [
+      svg.querySelector('.source .name').textContent,
+      ...['cx', 'cy'].map((key) => Math.round(circle.getAttribute(key)) + 0),
+    ];
+  });
+  expect(picture).toEqual(['<b>knock', -78, 0]);
+  await page.getByText('No source now').waitFor();
+  for (const view of ['Bus', 'Sources']) await page.getByRole('link', { name: view, exact: true }).click();
+  await page.shows('<b>knock', 'Located sounds');
 });

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { blockToChunk } from '../../src/audio/chunk.js';
@@ -12,7 +13,7 @@ import { collect, openBus, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { natsServer } from '../support/nats.js';
 import { needProgram } from '../support/needs.js';
-import { rsb } from '../support/processes.js';
+import { rsb, startScript } from '../support/processes.js';
 import { until } from '../support/waiting.js';
 import { serveWeb } from './serve-web.js';
 import { joinAsPage, startWeb, tone } from './support.js';
@@ -160,4 +161,27 @@ test.for([8000, 48_000])("the image of a tone at %i Hz is brightest in that tone
   const bytes = Buffer.from(levels, 'base64');
   const position = Math.floor(bytes.indexOf(255) / width) / (bytes.length / width - 1);
   expect(position).toBeCloseTo((erbNumber(500) - erbNumber(low)) / (erbNumber(high) - erbNumber(low)), 1);
+});
+
+test('a slow listener is blamed until it has died, though it is listed for longer', async () => {
+  const bus = await serverBus();
+  const page = await joinAsPage(await serveWeb(bus));
+  const slow = startScript(`
+    import { connect } from 'rsb-node';
+    const bus = await connect('${bus.uri}');
+    await bus.listen('/data', () => new Promise(() => {}), { queue: { size: 1, stallTimeout: Infinity } });
+    console.log('listening');`);
+  await slow.printed(/listening/);
+  const informer = await bus.informer('/data');
+  for (let count = 0; count < 5; count++) informer.publish(count).catch(() => {});
+  const listener = async () => {
+    await setTimeout(200);
+    return (await page.ask('survey', {})).members.find(
+      ({ kind, scope }) => kind === 'listener' && scope === '/data/',
+    );
+  };
+  await until(async () => (await listener())?.warning);
+  await slow.stop('SIGKILL');
+  await until(async () => !(await listener()).warning);
+  expect(await listener()).toMatchObject({ responsive: false });
 });

@@ -1,11 +1,7 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Surroundings } from '../../src/console/page/sources/surroundings.js';
 import { SoundEvent, SoundSources } from '../../src/index.js';
 import { toRadians } from '../../src/sound/locate/geometry.js';
-import { launchBrowser, openPage } from '../support/browser.js';
-import { serverBus } from '../support/buses.js';
-import { until } from '../support/waiting.js';
-import { startWeb } from './support.js';
 
 const at = (degrees) => ({ azimuth: toRadians(degrees), elevation: 0 });
 const sources = (...azimuths) =>
@@ -64,35 +60,4 @@ test('a long sound names its source at its end, and after a pause the source has
   expect(namesIn(around)).toEqual(['vacuum']);
   follow(around, 24, 25, sources(90));
   expect(namesIn(around)).toEqual([undefined]);
-});
-
-test('the console draws a source on its side of the robot, with the name of its sound as text', async (context) => {
-  const browser = await launchBrowser(context);
-  onTestFinished(() => browser.close());
-  const bus = await serverBus();
-  const { url } = await startWeb(bus);
-  const page = await openPage(browser);
-  await page.goto(`${url}#sources`);
-  const [located, named] = await Promise.all(
-    ['direction', 'soundevent'].map((scope) => bus.informer(`/nao/audition/${scope}`)),
-  );
-  const name = page.locator('.compass .source .name');
-  await until(
-    async () =>
-      (await located.publish(sources(90))) &&
-      (await named.publish(sound('<b>knock', 88))) &&
-      name.isVisible(),
-  );
-  const picture = await page.locator('.compass').evaluate((svg) => {
-    const circle = svg.querySelector('.source circle');
-    return [
-      svg.querySelector('.source .name').textContent,
-      ...['cx', 'cy'].map((key) => Math.round(circle.getAttribute(key)) + 0),
-    ];
-  });
-  expect(picture).toEqual(['<b>knock', -78, 0]);
-  await page.getByText('No source now').waitFor();
-  for (const view of ['Bus', 'Sources']) await page.getByRole('link', { name: view, exact: true }).click();
-  await page.locator('section[aria-label="Located sounds"]').getByText('<b>knock').first().waitFor();
-  expect(page.errors).toEqual([]);
 });
