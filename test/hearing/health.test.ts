@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import detector from '../../components/detector.js';
 import locator from '../../components/locator.js';
 import recognizer from '../../components/recognizer.js';
@@ -7,7 +7,6 @@ import { testComponent } from '../../src/hearing/testing.js';
 import { blockOf, RATE } from '../audio/intake/support.js';
 import { noise } from '../audio/signals.js';
 import { chunksOf, quickModel, SCOPES, saved, sceneOf } from '../components/support.js';
-import { until } from '../support/waiting.js';
 
 const room = (seed = 1, rms = 0.003, seconds = 4) => noise(RATE, seconds, rms, seed);
 const zeros = (seconds = 4) => new Float32Array(seconds * RATE);
@@ -84,18 +83,18 @@ test('a cut is a problem for a while, and makes no sound', async () => {
 });
 
 test('audio that never comes or stops is a problem, unless its stream has ended while others go on', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
   const [never, stopped, ended] = [await listener(), await listener(), await listener()];
   const patient = await listener(detector, { occasional: true });
   await stopped.hear([room(1, 0.003, 0.5)], { branch: 'door/' });
   await ended.play({ samples: room(1, 0.003, 0.5), rate: RATE }, { branch: 'door/' });
-  const [[chunk]] = chunksOf(blockOf([room(1, 0.003, 1)]), { frames: RATE });
-  let due = performance.now();
-  await until(async () => {
-    if (performance.now() < due) return false;
-    due += 1000;
-    for (const one of [stopped, ended]) await one.send(chunk, { branch: 'hall/' });
-    return /door\/: The audio has stopped/.test(await stopped.problem());
-  });
+  for (let seconds = 0; seconds < 6; seconds++) {
+    expect(await stopped.problem()).toBe('');
+    for (const one of [stopped, ended]) await one.hear([room(1, 0.003, 1)]);
+    await vi.advanceTimersByTimeAsync(1000);
+  }
+  expect(await stopped.problem()).toMatch(/door\/: The audio has stopped/);
   expect([await ended.problem(), await patient.problem()]).toEqual(['', '']);
   expect(await never.problem()).toMatch(`No audio arrives on ${SCOPES.audio}`);
   expect(await never.hear([room()])).toBe('');

@@ -45,6 +45,8 @@ export class Microphone {
     const stream = await openDevice();
     const microphone = new Microphone(stream, await bus.informer(scope, { type: SoundChunk, live: LIVE }));
     stream.getAudioTracks()[0].onended = onLost;
+    // A stream that stops without its end would count against a listener's health.
+    addEventListener('pagehide', () => microphone.#stopped || onLost(), { once: true });
     await microphone.#capture().catch((error: unknown) => {
       microphone.stop();
       throw error;
