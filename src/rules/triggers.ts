@@ -73,7 +73,8 @@ class Counted implements Trigger {
     const sounds = [...new Set(run.map((stroke) => stroke.sound))];
     for (const { id, early } of sounds) if (early) remember(this.#spent, id, true);
     this.#strokes.delete(sound.source);
-    const times = count > 1 ? ` ${count} times in ${spanText(run[count - 1].time - run[0].time)}` : '';
+    const span = run[count - 1].time - run[0].time;
+    const times = (count > 1 ? ` ${count} times` : '') + (span > 0 ? ` in ${spanText(span)}` : '');
     const level = this.#when.level === undefined ? '' : ` at ${sound.level?.toFixed(0)} dB`;
     this.#found = { reason: sound.label + times + level, sounds };
   }

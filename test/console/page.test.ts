@@ -11,6 +11,7 @@ import { ComponentList, ComponentLog, KnownSounds } from '../../src/payload/gene
 
 import { loadModel, Model, train } from '../../src/sound/index.js';
 import { rig, saved } from '../components/support.js';
+import { soundsOn, startWebhook } from '../rules/support.js';
 import { launchBrowser, openPage } from '../support/browser.js';
 import { collect, openBus, serverBus, serverProcess } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
@@ -484,4 +485,24 @@ test('the console draws a source on its side of the robot, with the name of its 
   await page.getByText('No source now').waitFor();
   for (const view of ['Bus', 'Sources']) await page.getByRole('link', { name: view, exact: true }).click();
   await page.shows('<b>knock', 'Located sounds');
+});
+
+test('the console shows rules and alerts as text, tests a rule, and says when the rules are gone', async (context) => {
+  const [bus, { url, requests }] = await Promise.all([serverBus(), startWebhook(() => 404)]);
+  const text = `rules: [{ name: <i>door, when: { sound: any }, cooldown: 1h, do: { post: "${url}/secret" } }]`;
+  const cwd = scratchFolder({ 'rules.yaml': text });
+  const rules = startRsb(['run', 'rules', '-f', 'rules.yaml', '-i', bus.uri], { cwd });
+  const [web] = await Promise.all([startWeb(bus), rules.printed(/running/)]);
+  const page = await visit(context, `${web.url}#alerts`);
+  await page.getByText('any sound, at most once in 1 h').waitFor();
+  await (await soundsOn(bus))('<b>knock');
+  await page.getByRole('region', { name: 'Alerts' }).getByText('<b>knock').waitFor();
+  await page.getByRole('region', { name: 'Rules' }).getByText('status 404').waitFor();
+  page.on('dialog', (dialog) => dialog.accept());
+  await page.getByRole('button', { name: 'Test <i>door' }).click();
+  await page.getByText('a test', { exact: true }).waitFor();
+  expect(JSON.parse(requests[1].body).reason).toBe('a test');
+  expect(await page.locator('body').innerText()).not.toMatch('secret');
+  await rules.stop();
+  await page.getByText('do not answer').waitFor();
 });
