@@ -90,7 +90,11 @@ function flutter({ level, boxLevels, profile }: Band, average: Average): number[
  * Describes a sound by `fv.band_count` × (8 + 2 × `fv.lag_count`) values: 576 at the defaults. Each
  * band gives its levels, changes, lag profile and flutter, so that four values in a row are always of one
  * band and kind, as product quantization wants. Silence gives zeros, and gain has no effect unless
- * `nap.do_log_compression` is set.
+ * `nap.do_log_compression` is set. Frames count by their loudness, so silence around a sound hardly matters.
+ *
+ * Bands go from the lowest up. Levels are the mean, peak, deviation and contrast with the neighbours. Changes are the
+ * shares of activity that rose in the last 20 and 100 ms, and fall in the next 40 and 200 ms. The profile is each
+ * range of lags against the band, and flutter is how far it strays from that from frame to frame.
  */
 export function auditoryFeatureVector(sound: Sound, partial: Partial<AuditoryParameters> = {}): Float32Array {
   const parameters = auditoryParameters(partial);

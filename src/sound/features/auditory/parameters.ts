@@ -2,30 +2,41 @@ import { InputError } from '../../../errors.js';
 
 /** The settings of the whole chain, by AIM-C's names. Plain JSON. */
 export interface AuditoryParameters {
+  /** Rows of the image, evenly spread on the ERB scale: 2 to 1000, by default 200. */
   'gtfb.channel_count': number;
-  /** Hz: the centre of the lowest channel. */
+  /** Hz: the centre of the lowest channel, 20 to 96000, by default 86. */
   'gtfb.min_frequency': number;
-  /** Hz: the centre of the highest channel. Channels at or above half the sample rate stay silent. */
+  /** Hz: the centre of the highest, up to 96000, by default 16000. Channels from half the rate up stay silent. */
   'gtfb.max_frequency': number;
+  /** Replaces x by 20·log10(max(1, 32768 x)). Off by default. */
   'nap.do_log_compression': boolean;
+  /** Smooths with one-pole low-passes. On by default. */
   'nap.do_lowpass': boolean;
-  /** Hz. */
+  /** Hz: their cutoff, 10 to 96000, by default 1200. */
   'nap.lowpass_cutoff': number;
+  /** Their number: 0 to 8, by default 2. */
   'nap.lowpass_order': number;
+  /** The time for the threshold to fall from a peak to zero: 1 to 1000, by default 20. */
   'strobes.decay_time_ms': number;
+  /** Strobes of a channel are further apart than this: 0 to 1000, by default 3. */
   'strobes.timeout_ms': number;
+  /** Shorter lags stay empty: 0 to 200, by default 0. */
   'sai.min_delay_ms': number;
+  /** The width of the image, above the minimum: 1 to 200, by default 35. */
   'sai.max_delay_ms': number;
+  /** The n-th newest strobe is weighted by n^−alpha: 0 to 4, by default 0.5. */
   'sai.strobe_weight_alpha': number;
-  /** Seconds: the half-life of the image. */
+  /** Seconds: the half-life of the image, 0.001 to 10, by default 0.03. */
   'sai.buffer_memory_decay': number;
+  /** The time between frames, in whole samples: 1 to 1000, by default 20. */
   'sai.frame_period_ms': number;
+  /** Active strobes a channel, of which the oldest gives way: 1 to 1000, by default 50. */
   'sai.max_concurrent_strobes': number;
-  /** Bands of neighbouring channels in the feature vector. */
+  /** Bands of neighbouring channels in the feature vector: 1 to 1000, by default 36. */
   'fv.band_count': number;
-  /** Ranges of lags that each band is cut into. */
+  /** Ranges of lags in a band: 4 to 64 in fours. The default 4 end at 1.4, 5, 14 and 35 ms. */
   'fv.lag_count': number;
-  /** dB: how far below the strongest band the feature vector looks. */
+  /** dB: how far below the strongest band the feature vector looks, 10 to 120, by default 60. */
   'fv.range_db': number;
 }
 
