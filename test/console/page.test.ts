@@ -506,3 +506,23 @@ test('the console shows rules and alerts as text, tests a rule, and says when th
   await rules.stop();
   await page.getByText('do not answer').waitFor();
 });
+
+test("a tagger's sound is listed, plays, and is taught to a recognizer with its audio", async (context) => {
+  const bus = await serverBus();
+  const lessons = [];
+  const labels = () => KnownSounds.create({ labels: [{ name: 'knock', examples: 0 }] });
+  await bus.serve('/recognizer/control', { labels, learn: (lesson) => lessons.push(lesson) && labels() });
+  const page = await visit(context, (await startWeb(bus)).url);
+  await page.shows('built in', 'Known sounds');
+  const [audio, tags] = [await bus.informer('/nao/audition/tagged'), await bus.informer('/nao/audition/tag')];
+  const causes = [await audio.publish(blockToChunk(tone(1000, 0.5)))];
+  await tags.publish(SoundEvent.create({ name: 'Bark', confidence: 0.6, duration: 0.5 }), { causes });
+  await page.panel('Sounds').getByText('Bark').click();
+  await page.getByRole('button', { name: 'Play' }).click();
+  await page.getByLabel('Name of this sound').fill('rex');
+  await page.keyboard.press('Enter');
+  expect(await until(() => lessons[0])).toMatchObject({
+    label: 'rex',
+    audio: { sampleCount: tone(1000, 0.5).samples.length },
+  });
+});
