@@ -18,15 +18,23 @@ import { cache, sharedData } from '../learning/data.js';
 interface Row {
   clues: number[];
   isRight: boolean;
+  weight: number;
 }
 
 const NAMES = Object.keys(ONSET_ODDS.weights) as (keyof Clues)[];
+/** Beside an onset of a crowded scene. A robot hears background all day. */
+const WEIGHTS = { empty: 3, strangers: 0.6 };
 const RIDGE = 0.05;
 /** A sound is named from this probability on, at which misses and false names balance in the crowded scenes. */
 const ENOUGH = 0.25;
 
 async function rowsOf(judge: JointJudge, stream: string): Promise<Row[]> {
   const truth = stream.includes('empty') ? [] : await truthOf(stream);
+  const weight = stream.includes('empty')
+    ? WEIGHTS.empty
+    : stream.includes('crowded')
+      ? 1
+      : WEIGHTS.strangers;
   const byOnset = new Map<number, Row>();
   const onsets: JointJudge['onsets'] = judge.onsets && {
     ...judge.onsets,
@@ -41,7 +49,7 @@ async function rowsOf(judge: JointJudge, stream: string): Promise<Row[]> {
         : own.length > 0;
       if (isMoot) byOnset.delete(time);
       else if (!sound.isEarly)
-        byOnset.set(time, { clues: NAMES.map((name) => verdict.clues[name]), isRight });
+        byOnset.set(time, { clues: NAMES.map((name) => verdict.clues[name]), isRight, weight });
       return verdict;
     },
   };
@@ -59,7 +67,7 @@ function fitted(rows: Row[]): number[] {
   for (let round = 0; round < 12; round++) {
     const odds = rows.map(({ clues }) => sigmoid(dot(clues, weights)));
     const total = (term: (row: Row, p: number) => number): number =>
-      sum(rows.map((row, at) => term(row, odds[at])));
+      sum(rows.map((row, at) => row.weight * term(row, odds[at])));
     const curvature = tabulate(NAMES.length, NAMES.length, (a, b) =>
       total(({ clues }, p) => p * (1 - p) * clues[a] * clues[b]),
     );

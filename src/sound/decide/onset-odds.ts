@@ -10,28 +10,27 @@ import type { Likeness } from '../name/likeness/judge.js';
 export const ONSET_ODDS = {
   /** How much the windows' scores count in choosing the class: for a sound alone, and one that others overlap. */
   vote: 8.7,
-  overlappedVote: 3.5,
+  overlappedVote: 2.5,
   /** The share of the network's belief that any class has. */
   doubt: 0.01,
   /** The network is believed in full on a class of this many clips. Log-odds that are lost by each e-fold less. */
   ampleClips: 10,
   scarcity: 3,
   /** Log-odds that an early name gains, since its one window holds little of the sound. */
-  early: 1,
+  early: 2,
   /** The log-odds of a right name, for each of the `Clues`. */
   weights: {
-    constant: -1.12,
-    onset: 0.59,
-    share: 3.8,
-    overlapped: 0.39,
-    duration: 0.49,
-    rise: -4.3,
-    score: 2.25,
-    behind: 2.92,
-    likeness: -0.73,
-    meanLikeness: 3.09,
-    clearLikeness: 3.71,
-    background: -2.96,
+    constant: -1.85,
+    onset: 0.81,
+    share: 2.37,
+    overlapped: 0.24,
+    duration: 0.46,
+    rise: -2.99,
+    score: 3.78,
+    behind: 4.64,
+    likeness: 0.66,
+    clearLikeness: 2.72,
+    background: -3.17,
   },
 };
 
@@ -78,8 +77,9 @@ export function onsetVerdict(
     );
   });
   const best = indexOfLargest(votes);
-  const likenesses = windows.map(({ likeness }) => likeness[best]);
+  const likeness = largest(windows.map((window) => window.likeness[best]));
   const rise = (2 * Math.max(0, Math.min(FULL_RISE, evidence.rise))) / FULL_RISE;
+  // A sound that stands clear of its background must be the more like its class. One that is behind another is masked.
   const clues: Clues = {
     constant: 1,
     onset: Math.log((began + 0.01) / (1.01 - began)),
@@ -89,9 +89,8 @@ export function onsetVerdict(
     rise,
     score: scores[best],
     behind: largest(scores) - scores[best],
-    likeness: largest(likenesses),
-    meanLikeness: mean(likenesses),
-    clearLikeness: rise * largest(likenesses),
+    likeness,
+    clearLikeness: rise * likeness,
     background: mean(windows.map(({ background }) => background)),
   };
   const logOdds =
@@ -99,7 +98,7 @@ export function onsetVerdict(
     odds.scarcity * Math.log(Math.min(1, clips[best] / odds.ampleClips)) +
     (isEarly ? odds.early : 0);
   // No likeness at all means that a lesson has claimed the sound.
-  const confidence = clues.likeness > 0 ? sigmoid(logOdds) : 0;
+  const confidence = likeness > 0 ? sigmoid(logOdds) : 0;
   const confidences = labels.map((label, index) => [label, (confidence * votes[index]) / votes[best]]);
   return { label: labels[best], confidence, confidences: Object.fromEntries(confidences), clues };
 }

@@ -84,11 +84,14 @@ export class Arbiter {
 
   /** The network may find a second onset within one sound. */
   #isRepeat(entry: Entry): boolean {
-    const outranks = (other: Entry): boolean =>
-      other.isDone ||
-      (hasEnded(other) && !other.told === !entry.told
-        ? confidenceOf(other) > confidenceOf(entry)
-        : !entry.told);
+    function outranks(other: Entry): boolean {
+      // The name of an open sound is only its early one.
+      if (!hasEnded(other)) return !entry.told && other.claim.onset < entry.claim.onset;
+      return (
+        other.isDone ||
+        (!other.told === !entry.told ? confidenceOf(other) > confidenceOf(entry) : !entry.told)
+      );
+    }
     return this.#beside(entry, this.#onsets).some((other) => areAlike(entry, other) && outranks(other));
   }
 

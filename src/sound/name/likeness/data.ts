@@ -9,7 +9,7 @@ export const LIKENESS_PARAMETERS = {
   /** A class of AudioSet with lower log-odds plays no part in a window's description. */
   leastLogit: -5.5,
   /** The score at which the confidence is 0.5, and the log-odds that each unit of score adds. */
-  threshold: 0.66,
+  threshold: 0.675,
   steepness: 9,
   /** A window that is this like one lesson, and less like any class, is that very sound again. */
   sameSound: 0.85,
