@@ -10,6 +10,7 @@ const SLOW = [
   'robot',
   'robot-odds',
   'everyday',
+  'hear',
   'learning-scale',
   'learning-presets',
   'history',

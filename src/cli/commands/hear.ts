@@ -60,8 +60,8 @@ type Options = OptionValues<typeof OPTIONS>;
 
 /** Seconds. Longer than a component's own, since each chunk costs CPU time and windows come only twice a second. */
 const CHUNK = 0.1;
-/** About a minute of sounds. The console keeps the audio of older ones, and sends it with a lesson. */
-const RECENT_MIB = 12;
+/** Some fifty short sounds. The console keeps the audio of older ones, and sends it with a lesson. */
+const RECENT_MIB = 8;
 const LEFTOVER_MS = 1000;
 const CONSOLE_PORT = '4444';
 
