@@ -20,7 +20,7 @@ const CHUNK = (SYNTHETIC_RATE * PERIOD) / 1e6;
 const WRONG_RATE = 40_000;
 /** No card's clock is exact. */
 const DRIFT = 1.0001;
-/** A home, in minutes: a quiet of -70 dBFS, a fan, and sounds. It is quiet for three quarters of the time. */
+/** A home, in minutes: a quiet of -70 dBFS, a fan, and sounds. It is quiet for four fifths of the time. */
 const HOME = [
   ...['quiet', 'sounds', ...Array(12).fill('quiet'), 'fan', 'fan', 'sounds'],
   ...Array(3).fill('quiet'),
