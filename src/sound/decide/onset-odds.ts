@@ -15,12 +15,12 @@ export const ONSET_ODDS = {
   doubt: 0.01,
   /** The network is believed in full on a class of this many clips. Log-odds that are lost by each e-fold less. */
   ampleClips: 10,
-  scarcity: 3,
+  scarcity: 8,
   /** Log-odds that an early name gains, since its one window holds little of the sound. */
   early: 2,
   /** The log-odds of a right name, for each of the `Clues`. */
   weights: {
-    constant: -1.85,
+    constant: -1.43,
     onset: 0.81,
     share: 2.37,
     overlapped: 0.24,

@@ -4,6 +4,8 @@ import type { Sound } from '../../audio/sound.js';
 import { groupBy } from '../../group-by.js';
 import { type Matrix, stack } from '../dsp/matrix.js';
 import { dot, indices, thinned } from '../dsp/statistics.js';
+import { analyserOf } from '../features/pretrained/analyser.js';
+import { networkOf } from '../features/pretrained/store.js';
 import { WINDOW_PARAMETERS } from '../find/windows/parameters.js';
 import { UNKNOWN } from '../model/classification.js';
 import type { ModelData } from '../model/data.js';
@@ -16,7 +18,9 @@ import {
   type LikenessData,
   NO_CLASS,
 } from '../name/likeness/data.js';
+import { cutsOf } from '../name/likeness/recall.js';
 import { regression } from '../name/likeness/regression.js';
+import { networkIn } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import type { LabelledFeatures } from './fit.js';
 import { sampleOf } from './mixing/material.js';
@@ -94,6 +98,8 @@ export function* withLesson(
   const counts = { ...LESSON, copies: Math.min(LESSON.copies, recipe.augment.mostCopies) };
   const copies = 'samples' in given ? yield* windowsWithCopies(recipe, given, counts, noises) : [given];
   const example = exampleOf(copies, { label, share: 1, isLesson: true }, parameters);
+  if ('samples' in given)
+    example.cuts = cutsOf(given, recipe.rate, analyserOf(networkOf(networkIn(recipe))), parameters);
   const stays = (other: Example): boolean =>
     label === NO_CLASS || other.label !== FORGOTTEN || dot(other.own, example.own) < RELEARNT;
   const waiting =

@@ -43,6 +43,21 @@ test('from its first example on it leaves strangers alone, and each later lesson
   expect(namesOf(await two.ignore(otherKnock), [knock, otherKnock])).toEqual(['knock', 'unknown']);
 });
 
+test('one lesson changes its own sound against many examples, and no other', async (context) => {
+  const recipe = { preset: 'robot', room: false, augment: { copies: 1 } };
+  const options = { ...LOCALLY, recipe, network: realNetwork(context), noise: [roomScene(2, [])] };
+  const model = await train(labelledSounds(['buzz', 'trill'], 4), options);
+  const scene = roomScene(7, [
+    [1.5, 'buzz'],
+    [4.5, 'trill'],
+  ]);
+  const buzz = { ...scene, samples: scene.samples.slice(1.3 * scene.rate, 2 * scene.rate) };
+  const names = async (taught) => (await eventsOf(taught, scene)).map(({ label }) => label).join(' ');
+  expect(
+    await Promise.all([model, await model.learn('trill', buzz), await model.ignore(buzz)].map(names)),
+  ).toEqual(['buzz trill', 'trill trill', 'unknown trill']);
+});
+
 test('a taught name wins over the built-in one, and other built-in sounds stay', async (context) => {
   const clips = await readDataset(needShared(context, 'data/esc10'));
   const [dog, baby] = await Promise.all(

@@ -75,10 +75,11 @@ export class Arbiter {
     return Math.min(this.#endOf(a), this.#endOf(b)) - Math.max(a.claim.onset, b.claim.onset);
   }
 
-  /** The named ones that sound at the same time. */
+  /** The named ones that sound at the same time. Beside one without a name, all that have been reported count. */
   #beside(entry: Entry, among: Map<string, Entry>): Entry[] {
+    const counts = (other: Entry): boolean => Boolean(labelOf(other) ?? (!labelOf(entry) && other.told));
     return [...among.values()].filter(
-      (other) => other !== entry && labelOf(other) && this.#overlap(entry, other) > TOUCH,
+      (other) => other !== entry && counts(other) && this.#overlap(entry, other) > TOUCH,
     );
   }
 

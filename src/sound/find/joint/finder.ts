@@ -11,8 +11,9 @@ import type { Candidate, FinderSettings } from '../finder.js';
 import type { Room } from '../onset/data.js';
 import type { OnsetEvidence } from '../onset/evidence.js';
 import { OnsetFinder } from '../onset/finder.js';
+import { strengthOf } from '../onset/tracker.js';
 import type { Segmenter } from '../segment.js';
-import { WindowFinder } from '../windows/finder.js';
+import { type WindowEvidence, WindowFinder } from '../windows/finder.js';
 import type { WindowClass } from '../windows/joiner.js';
 import type { WindowParameters } from '../windows/parameters.js';
 import { Arbiter, type Claim } from './arbiter.js';
@@ -24,6 +25,8 @@ export interface JointJudge {
   clips: readonly number[];
   parameters: WindowParameters;
   likenessOf(window: Sound): Likeness;
+  /** The lesson that a sound is, if any: the index of its class, or a negative one for no class. */
+  recall(sound: Sound, isBeginning: boolean): { label: number; likeness: number } | undefined;
   /** `version` differs with the network's weights and labels. */
   onsets?: { room: Room; verdictOf(sound: OnsetCase): OnsetVerdict; version: string };
 }
@@ -36,6 +39,8 @@ interface Shift extends NonNullable<JointJudge['onsets']> {
   from: number;
   until: number;
 }
+
+type Naming = Pick<WindowEvidence, 'label' | 'confidences'>;
 
 /** Seconds: a new network listens this long before it takes over, and the old one this long afterwards. */
 const [WARM_UP, HAND_OVER] = [3, 10];
@@ -63,6 +68,8 @@ export class JointFinder implements Segmenter {
   readonly #pending = new Map<string, { candidate: Candidate; shift: Shift }>();
   /** Those of the windows' sounds that the arbiter has. */
   readonly #disputed = new Set<string>();
+  /** What lessons say of the windows' sounds that have begun, by id. */
+  readonly #recalled = new Map<string, Naming | undefined>();
 
   constructor(rate: number, latest: () => JointJudge, settings: FinderSettings) {
     this.#rate = rate;
@@ -149,14 +156,28 @@ export class JointFinder implements Segmenter {
     const { classes, clips } = this.#judge;
     return (candidates as Claim[]).filter((claim) => {
       const { id, ended, evidence } = claim.finding;
+      const isNew = !this.#recalled.has(id);
+      const lesson = this.#recalled.get(id) ?? this.#recall(claim.sound, false);
       const isTaught = clips[classes.findIndex(({ label }) => label === evidence.label)] > 0;
-      if (this.#shifts.length > 0 && (ended ? evidence.label === undefined : isTaught))
-        this.#disputed.add(id);
-      if (!this.#disputed.has(id)) return true;
+      // One that comes only as it ends has no name, unless a lesson gives it one.
+      if (isNew && (ended || (isTaught && this.#shifts.length > 0))) this.#disputed.add(id);
+      Object.assign(evidence, lesson);
+      if (ended) this.#recalled.delete(id);
+      else this.#recalled.set(id, lesson);
+      if (!this.#disputed.has(id)) return ended || evidence.label !== undefined;
       if (ended) this.#disputed.delete(id);
       this.#arbiter.window(claim);
       return false;
     });
+  }
+
+  #recall(sound: Sound, isBeginning: boolean): Naming | undefined {
+    const lesson = this.#judge.recall(sound, isBeginning);
+    if (!lesson) return undefined;
+    const label: string | undefined = this.#judge.classes[lesson.label]?.label;
+    const confidences = label === undefined ? {} : { [label]: Math.min(1, lesson.likeness) };
+    const isNamed = label !== undefined && lesson.likeness >= this.#settings.leastConfidence(label);
+    return { label: isNamed ? label : undefined, confidences };
   }
 
   #takeOnsets(shift: Shift, candidates: Candidate[]): void {
@@ -202,7 +223,7 @@ export class JointFinder implements Segmenter {
 
   #claim(
     candidate: Candidate,
-    { verdictOf, habituation }: Shift,
+    { room, verdictOf, habituation }: Shift,
     windows: Likeness[],
     isLast: boolean,
   ): void {
@@ -219,7 +240,9 @@ export class JointFinder implements Segmenter {
       ? habituation.judge(evidence, { confidence, novelty: 0 })
       : habituation.isHabitual(evidence);
     const isNamed = clues && !isHabitual && confidence >= this.#settings.leastConfidence(label);
-    const named = { kind: 'windows' as const, label: isNamed ? label : undefined, confidences };
+    const isLikely = isLast && strengthOf(evidence.belief) >= room.parameters.likelyOnset;
+    const lesson = isNamed || isLikely ? this.#recall(candidate.sound, !finding.ended) : undefined;
+    const named = { kind: 'windows' as const, label: isNamed ? label : undefined, confidences, ...lesson };
     const endDelay = parameters.pause + parameters.hop;
     this.#arbiter.onset({ ...candidate, finding: { ...finding, endDelay, evidence: named } });
   }

@@ -10,6 +10,7 @@ import { openRoom, scoresOf } from '../../find/onset/data.js';
 import { WINDOW_PARAMETERS } from '../../find/windows/parameters.js';
 import { builtInConfidences } from '../../name/built-in/confidence.js';
 import { likenessJudge } from '../../name/likeness/judge.js';
+import { recaller } from '../../name/likeness/recall.js';
 import { networkIn } from '../../recipe/recipe.js';
 import { clipsByClass, withLesson, withoutClass } from '../../train/likeness.js';
 import { retrained } from '../../train/onset/retrain.js';
@@ -49,6 +50,7 @@ export function robotParts(data: ModelData): Parts {
     rivals,
   );
   const judgeWindow = likenessJudge(classes.length, builtIn, likeness);
+  const recall = recaller(likeness, analyse);
   const judge: JointJudge = {
     classes: classes.map(({ label, builtIn }) =>
       builtIn ? { label, pause: builtIn.pause } : { label, averaged: likeness?.parameters.averaged },
@@ -56,6 +58,7 @@ export function robotParts(data: ModelData): Parts {
     clips: clipsByClass(data),
     parameters,
     likenessOf: (window) => judgeWindow(analyse(window)),
+    recall,
     onsets: onsetsOf(data),
   };
   const finder: Finder = {

@@ -39,8 +39,8 @@ function classificationOf(confidences: Record<string, number>, named?: string): 
 export function windowsOf({ samples, rate }: Sound, { length, hop }: WindowParameters): Sound[] {
   const [size, step] = [Math.round(length * rate), Math.round(hop * rate)];
   const padded = new Float32Array(samples.length + 2 * size);
-  padded.set(samples.map(usableSample), size - 2 * step);
-  const count = Math.max(2, Math.ceil(samples.length / step));
+  padded.set(samples.map(usableSample), size - step);
+  const count = 1 + Math.max(2, Math.ceil(samples.length / step));
   return indices(count).map((index) => ({
     samples: padded.subarray(index * step, index * step + size),
     rate,

@@ -44,6 +44,8 @@ export function builtInConfidences(
       return own - weight * (rival - own) - Math.log(sound.least / (1 - sound.least));
     });
     const best = Math.max(...odds.filter((_, index) => contends[index]));
-    return odds.map((own, index) => 1 / (1 + Math.exp((contends[index] ? amongListed * (best - own) : 0) - own)));
+    return odds.map(
+      (own, index) => 1 / (1 + Math.exp((contends[index] ? amongListed * (best - own) : 0) - own)),
+    );
   };
 }

@@ -9,10 +9,12 @@ export const LIKENESS_PARAMETERS = {
   /** A class of AudioSet with lower log-odds plays no part in a window's description. */
   leastLogit: -5.5,
   /** The score at which the confidence is 0.5, and the log-odds that each unit of score adds. */
-  threshold: 0.675,
+  threshold: 0.68,
   steepness: 9,
-  /** A window that is this like one lesson, and less like any class, is that very sound again. */
+  /** A window that is this like one lesson, and less like any other class, is that very sound again. */
   sameSound: 0.85,
+  /** So is a sound that has been found, if its cut is this like the lesson's. */
+  sameCut: 0.93,
   /** A built-in sound gives way to a taught class if it has this confidence on that class's examples. */
   evoked: 0.25,
   /** How many windows are averaged: one more than for built-in sounds, since few examples make for unsteady scores. */
@@ -37,6 +39,8 @@ export interface Example {
   /** The mean description of them all, and that of its own windows alone. */
   centre: Float32Array;
   own: Float32Array;
+  /** Of a lesson with audio: what `recaller` knows it by. */
+  cuts?: Float32Array[];
   /** The mean over its own windows. */
   logits: Float32Array;
 }

@@ -54,8 +54,9 @@ export function likenessJudge(
     let known = builtIn(window.logits);
     // One lesson among many examples hardly moves a mean, and must count all the same.
     const near = singled.map(({ own }) => dot(description, own));
-    if (largest(near) >= Math.max(parameters.sameSound, ...likeness)) {
-      const { label } = singled[indexOfLargest(near)];
+    const label = singled[indexOfLargest(near)]?.label;
+    const rivals = likeness.filter((_, index) => index !== label);
+    if (largest(near) >= Math.max(parameters.sameSound, ...rivals)) {
       likeness = scores = indices(classes).map((index) => (index === label ? largest(near) : 0));
       known = none();
     }

@@ -31,6 +31,7 @@ function judgeOf(scores, { clips = 12, ...more } = {}) {
     clips: classes.map(() => clips),
     parameters: WINDOW_PARAMETERS,
     likenessOf,
+    recall: () => undefined,
     onsets,
     ...more,
   };
@@ -81,6 +82,20 @@ test('a lesson that the network has yet to learn wins over its old name', () => 
   const named = heardBy(one, judgeOf({ whistle: 0.95, rising: 0 })).filter(({ label }) => label);
   expect(named).toMatchObject([{ label: 'whistle', onset: near(2) }]);
 });
+
+test.for([true, false])(
+  'a lesson on this very sound wins over both finders (onset network: %s)',
+  (hasNetwork) => {
+    const names = (label) => {
+      const more = { recall: () => ({ label, likeness: 0.99 }), ...(!hasNetwork && { onsets: undefined }) };
+      return heardBy(one, judgeOf({ rising: 0.95 }, more)).map(({ label, delay }) => [
+        label,
+        delay !== undefined,
+      ]);
+    };
+    expect([names(labels.indexOf('hiss')), names(-1)]).toEqual([[['hiss', true]], [[undefined, false]]]);
+  },
+);
 
 test('a sound lasts as long as the windows hear it', () => {
   const scene = roomScene(10, [
