@@ -60,7 +60,7 @@ test('a batch holds the newest 25 events within 1 MiB, but at least one, and cou
   const hub = new Hub();
   const bus = await Bus.open({ transports: [async (host) => joinHub(hub, host, 'inprocess:')] });
   onTestFinished(() => bus.close());
-  const feed = new EventFeed(hub, '/a/');
+  const feed = new EventFeed(hub, bus.router, '/a/');
   const informer = await bus.informer('/a/b');
   const batchOf = async (values) => {
     for (const value of values) await informer.publish(value);
