@@ -1,5 +1,5 @@
 // Runs the kernels' tests, the demo and a scene with each kind of model on an emulated ARM64 processor.
-// Models are trained here, and must give the same names there. Emulation says nothing about speed, so no time is printed.
+// Models are trained here, and must give the same names there. Emulation says nothing about speed.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { devNull, tmpdir } from 'node:os';
@@ -16,7 +16,7 @@ const STEPS = 150;
 /** Seconds for onsets, and a share for confidences. */
 const TOLERANCE = 0.01;
 
-/** Between them, with the scenes, these run every module of assembly/. */
+/** The kernels of the extractors run in the scenes. */
 const KERNEL_TESTS = [
   'test/audio/resample.test.ts',
   'test/sound/dsp/algebra.test.ts',

@@ -41,6 +41,9 @@ const AUDITION = '/nao/audition/';
 /** A stage may have minutes of audio queued when the player ends. */
 const DRAIN_TIMEOUT_MS = 600_000;
 
+/** All components start at once, which on a slow or busy processor outlasts the launcher's usual wait. */
+const START_TIMEOUT_MS = 300_000;
+
 /** From here on, neither this process nor its children read the user's rsb.conf or RSB_* variables. */
 function forgetConfiguration(): void {
   for (const name of Object.keys(process.env)) if (/^RSB_/i.test(name)) delete process.env[name];
@@ -85,7 +88,8 @@ async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
   const hearing = room
     ? [beside('recognizer', ['--model', model, '--name', ROOM], stages[0].tab, ROOM)]
     : stages;
-  return definePlan({ ...shipped, bus, components: [player, ...hearing, ...others] });
+  const components = [player, ...hearing, ...others].map((each) => ({ ...each, wait: START_TIMEOUT_MS }));
+  return definePlan({ ...shipped, bus, components });
 }
 
 /** The player and the stages under the supervisor, on a bus that this process serves on a free loopback port. */
