@@ -20,6 +20,16 @@ const PAUSE = 10 ** -1.5;
 /** Even the sound as it was recorded gets a little noise, since no room is digitally silent. */
 const FAINT_NOISE = { type: 'noise', chance: 1, minSnr: 40, maxSnr: 40 };
 
+/** Digital silence is strange to the network, so a window with some of it gets that noise as well. */
+export function withoutSilence(window: Sound): Sound {
+  const { samples } = window;
+  let zeros = 0;
+  for (let at = 0; at < samples.length; at++) if (samples[at] === 0) zeros++;
+  if (zeros < samples.length / 5) return window;
+  const context = { random: new Random(1), noises: [], continuous: true };
+  return { ...window, samples: augmentations.create(FAINT_NOISE)(window, context) };
+}
+
 export interface WindowCounts {
   copies: number;
   /** Of the sound as it was recorded. A copy has a quarter as many at most. */

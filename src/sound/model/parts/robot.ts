@@ -14,6 +14,7 @@ import { recaller } from '../../name/likeness/recall.js';
 import { networkIn } from '../../recipe/recipe.js';
 import { clipsByClass, withLesson, withoutClass } from '../../train/likeness.js';
 import { retrained } from '../../train/onset/retrain.js';
+import { withoutSilence } from '../../train/windows.js';
 import { digestOfContent } from '../container.js';
 import type { ModelData } from '../data.js';
 import type { Parts } from './parts.js';
@@ -44,13 +45,14 @@ export function robotParts(data: ModelData): Parts {
   const network = networkIn(recipe);
   const analyser = analyserOf(networkOf(network));
   // Examples are compared within one band, whichever microphone recorded them.
-  const analyse = (window: Sound): Analysis => analyser(likeness ? resample(window, recipe.rate) : window);
+  const analyse = (window: Sound): Analysis =>
+    analyser(likeness ? resample(withoutSilence(window), recipe.rate) : window);
   const builtIn = builtInConfidences(
     classes.map((each) => each.builtIn),
     rivals,
   );
   const judgeWindow = likenessJudge(classes.length, builtIn, likeness);
-  const recall = recaller(likeness, analyse);
+  const recall = recaller(likeness, (cut) => analyser(resample(cut, recipe.rate)));
   const judge: JointJudge = {
     classes: classes.map(({ label, builtIn }) =>
       builtIn ? { label, pause: builtIn.pause } : { label, averaged: likeness?.parameters.averaged },
