@@ -1,7 +1,17 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const source = (path) => fileURLToPath(new URL(`src/${path}.ts`, import.meta.url));
+
+const here = (path) => new URL(path, import.meta.url);
+const files = readdirSync(here('test'), { recursive: true })
+  .filter((name) => name.endsWith('.test.ts'))
+  .map((name) => `test/${name}`);
+/** Signs that a file changes or measures its whole process, and so needs one of its own. */
+const CHANGES_PROCESS =
+  /\bvi\.(?!waitFor)|\.define\(|loadPlugins|showNoticesWith|reading\.js|memoryUsage|\bgc\b|process\.(env|on|once|exitCode)\b/;
+const alone = files.filter((file) => CHANGES_PROCESS.test(readFileSync(here(file), 'utf8')));
 
 export default defineConfig({
   // Components import the package by its name, and must get the same modules as the tests beside them.
@@ -13,10 +23,15 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['test/**/*.test.ts'],
+    // Loading the source anew for every file would cost a fifth of the run.
+    projects: [
+      { extends: true, test: { name: 'alone', include: alone } },
+      {
+        extends: true,
+        test: { name: 'together', include: ['test/**/*.test.ts'], exclude: alone, isolate: false },
+      },
+    ],
     setupFiles: ['test/support/setup.ts'],
-    // Transformed sources are kept between runs.
-    experimental: { fsModuleCache: true },
     // Tests wait on conditions; these only bound a hang, even on a busy machine.
     testTimeout: 90_000,
     hookTimeout: 90_000,

@@ -7,6 +7,7 @@ export default {
   ...config,
   test: {
     ...config.test,
+    projects: undefined,
     setupFiles: ['scripts/arm/setup.mjs', ...config.test.setupFiles],
     pool: 'forks',
     maxWorkers: 1,

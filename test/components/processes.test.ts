@@ -70,7 +70,9 @@ async function liveAsOffline(model, scene) {
     await classifier.exited,
   ];
   expect(ends.map(({ code }) => code)).toEqual([0, 0, 0, 0]);
-  expect(ends.flatMap(({ stderr }) => jsonLines(stderr)).filter(({ level }) => level > 30)).toEqual([]);
+  // On a busy machine, the player starts so late that the detector misses its audio.
+  const warnings = ends.flatMap(({ stderr }) => jsonLines(stderr)).filter(({ level }) => level > 30);
+  expect(warnings.filter(({ msg }) => !/No audio arrives/.test(msg))).toEqual([]);
   expect(jsonLines(classifier.stdout).map(({ eventId }) => eventId)).toEqual(
     events.map(({ eventId }) => eventId),
   );

@@ -2,9 +2,10 @@
 import { expect, test } from 'vitest';
 import { blockToChunk, chunkToBlock } from '../../src/audio/chunk.js';
 import { inputs, testComponent } from '../../src/component-api.js';
-import { loadModel, loadTagger, Model, recognize } from '../../src/sound/index.js';
+import { loadModel, loadTagger, Model, recognize, withNetwork } from '../../src/sound/index.js';
 import { synthetic, tone } from '../support/labelled-sounds.js';
 import { ROOM_MODEL, roomScene } from '../support/room.js';
+import { tinyCheckpointFile } from '../support/tiny-checkpoint.js';
 import { tinyNetworkFile } from '../support/tiny-network.js';
 import { until } from '../support/waiting.js';
 import { collect, namesOf, QUICK_RECIPE, quickModel, rig, SCOPES, START, saved, sceneOf } from './support.js';
@@ -22,10 +23,11 @@ const crowded = asSent(
 );
 const withParameters = (parameters) => new Model({ ...room.data, room: { ...room.data.room, parameters } });
 
-/** The recognizer publishes below /one/, and the stages on the usual scopes. Each of the two has its own file. */
-async function both(model, options = {}) {
+/** The recognizer publishes below /one/, and the stages on the usual scopes. Unless they share one, each has its file. */
+async function both(model, { sharing, ...options } = {}) {
   const parts = await rig();
-  const [own, shared] = [await saved(model), await saved(model)];
+  const shared = await saved(model);
+  const own = sharing ? shared : await saved(model);
   const heard = {
     recognizer: {
       events: await collect(parts.bus, '/one/events'),
@@ -64,6 +66,19 @@ const KINDS = {
   trained: async () => [await quickModel(), sceneOf('knock', 'whistle')],
   windowed: async () => [await quickModel({ ...QUICK_RECIPE, windows: { length: 1 } }), sceneOf('alarm')],
   room: async () => [room, crowded],
+  async robot() {
+    const recipe = await withNetwork(tinyCheckpointFile(), {
+      preset: 'robot',
+      room: false,
+      augment: { copies: 0 },
+    });
+    const scene = roomScene(8, [
+      [2, 'trill'],
+      [5.5, 'trill'],
+    ]);
+    const first = { ...scene, samples: scene.samples.slice(1.8 * scene.rate, 2.5 * scene.rate) };
+    return [await Model.empty(recipe).learn('bird', first), scene];
+  },
   tagger: async () => [
     await loadTagger(tinyNetworkFile(), { sounds: ['hum,beep'] }),
     roomScene(4, [
@@ -94,7 +109,7 @@ test.for(Object.keys(KINDS))('a %s model gives the same events everywhere', asyn
       model.digest,
     ]),
   );
-  expect(onsets.length).toBe(kind === 'room' ? 3 : 0);
+  expect(onsets.length).toBe({ room: 3, robot: 2 }[kind] ?? 0);
   expect(events.filter(({ early }) => early >= 0).length).toBe(onsets.length);
 });
 
@@ -122,8 +137,17 @@ test('the classifier’s sensitivity reaches the detector', async () => {
   expect([eager > 3, onsets.slice(eager).map(({ name }) => name)]).toEqual([true, ['rising', 'falling']]);
 });
 
+test('the classifier learns from the last sound what the recognizer does, changed copies included', async () => {
+  const { play, call } = await both(Model.empty({ ...QUICK_RECIPE, augment: { copies: 2 } }));
+  await play(asSent(sceneOf('whistle')));
+  const [one, three] = await Promise.all(
+    ['recognizer', 'classifier'].map((name) => call(name, 'learn', 'kettle')),
+  );
+  expect([three.digest, three.labels.length]).toEqual([one.digest, 1]);
+});
+
 test('a lesson reaches every stage, and the network of a stream that is running', async () => {
-  const { play, call, bus, drain, heard } = await both(room);
+  const { play, call, bus, drain, heard } = await both(room, { sharing: true });
   const buzz = asSent(roomScene(3, [[1, 'buzz']]));
   const microphone = await bus.informer(SCOPES.audio);
   const stream = async (second) => {
@@ -131,14 +155,11 @@ test('a lesson reaches every stage, and the network of a stream that is running'
     await drain('recognizer', ...STAGES);
   };
   await stream(0);
-  const [one, three] = [
-    await call('recognizer', 'learn', 'buzzer'),
-    await call('classifier', 'learn', 'buzzer'),
-  ];
-  expect(three.digest).toBe(one.digest);
+  const { digest } = await call('classifier', 'learn', 'buzzer');
   // Unasked, since the file is watched.
   const detector = await bus.remote('/detector/control');
-  await until(async () => (await detector.request('status')).userInfos.model === one.digest);
+  await until(async () => (await detector.request('status')).userInfos.model === digest);
+  await drain('recognizer', ...STAGES);
   await stream(3);
   await play(buzz);
   expect([namesOf(heard.stages.events), namesOf(heard.stages.onsets)]).toEqual([

@@ -20,7 +20,7 @@ export async function serveWeb(bus, listen = {}, watchToken = undefined) {
       directions,
     },
     types: await TypeCatalog.load([], [], false),
-    onError: (error) => bus.errors.push(error),
+    onError: (error) => (error.code === 'HELD_UP' ? bus.holdUps : bus.errors).push(error),
     onStatus() {},
   });
   onTestFinished(web.close);

@@ -78,7 +78,8 @@ test('any names and values survive a cell', () => {
 
 test('the layout of an export stays as it is', async () => {
   const { at } = await exported();
-  const fixture = (name) => readFileSync(new URL(`../../fixtures/export/${name}`, import.meta.url), 'utf8');
+  const fixture = (name) =>
+    readFileSync(new URL(`../../../fixtures/export/${name}`, import.meta.url), 'utf8');
   expect(readFileSync(at('metadata.csv'), 'utf8')).toBe(fixture('metadata.csv'));
   expect(readFileSync(at('.rsb-export.json'), 'utf8')).toBe(fixture('record-1.json'));
 });
