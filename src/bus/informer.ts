@@ -66,7 +66,10 @@ export class Informer<Input = unknown> extends Participant {
     super(membership, { kind: 'informer', scope: publishable(scope), type: converter?.wireSchema });
     this.#converter = converter;
     const { router } = membership;
-    const queue = new PublishQueue(router, { onHeldUp: (culprit) => this.#onHeldUp(culprit) });
+    const queue = new PublishQueue(router, {
+      ownsFrames: !retain,
+      onHeldUp: (culprit) => this.#onHeldUp(culprit),
+    });
     this.#sender = new Sender(router, this.id, queue, maxAgeOf(live));
     this.#retainer = checkedFlag(retain, 'retain') ? new Retainer(router, queue) : undefined;
   }

@@ -17,6 +17,8 @@ const CLOSE_PATIENCE_MS = 4000;
 export interface PublishQueueOptions {
   /** Bytes that it may add to full queues before it waits. */
   slack?: number;
+  /** Its frames are made for it, and their bytes are not read again once they are passed. */
+  ownsFrames?: boolean;
   /** Told who has been holding the publisher for over a second, and undefined when that is over. */
   onHeldUp?(culprit: string | undefined): void;
 }
@@ -31,6 +33,7 @@ interface Waiting {
 export class PublishQueue implements Throttle {
   readonly #router: Router;
   readonly #slack: number;
+  readonly #ownsFrames: boolean;
   readonly #onHeldUp: PublishQueueOptions['onHeldUp'];
   readonly #heldUp = new LastingCondition(
     () => this.#held > this.#slack,
@@ -46,10 +49,11 @@ export class PublishQueue implements Throttle {
   readonly #culprits = new Set<string>();
   #emptied: AbortController | undefined;
 
-  constructor(router: Router, { slack = 0, onHeldUp }: PublishQueueOptions = {}) {
+  constructor(router: Router, { slack = 0, ownsFrames = false, onHeldUp }: PublishQueueOptions = {}) {
     this.#onHeldUp = onHeldUp;
     this.#router = router;
     this.#slack = slack;
+    this.#ownsFrames = ownsFrames;
   }
 
   /** Frames that wait. */
@@ -122,7 +126,8 @@ export class PublishQueue implements Throttle {
 
   #publish(frame: Frame | undefined): void {
     if (!frame || frame.withdrawn) return;
-    this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
+    const done = this.#router.publish(frame, frame.maxAge > 0 ? UNTHROTTLED : this);
+    if (done && this.#ownsFrames) frame.pooled?.release();
   }
 
   #passWaiting(): void {

@@ -5,7 +5,7 @@ import type { Converters } from '../payload/converters.js';
 import { atMost } from '../schedule.js';
 import type { Throttle } from '../transport/back-pressure.js';
 import { mailbox } from '../transport/mailbox.js';
-import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
+import type { ConnectionStatus, Done, Transport, TransportHost } from '../transport/transport.js';
 import type { Frame } from '../wire/frame.js';
 
 export interface Subscription {
@@ -105,10 +105,14 @@ export class Router implements TransportHost {
   }
 
   /** Sends a frame to the local subscriptions and through every transport. */
-  publish(frame: Frame, source: Throttle): void {
-    if (this.#index.match(frame.scope).length > 0) this.#deliverLocally(frame, source);
+  publish(frame: Frame, source: Throttle): Done {
+    let done = this.#index.match(frame.scope).length === 0;
+    if (!done) this.#deliverLocally(frame, source);
     // Every event passes here, and counted loops are measurably quicker than iterators.
-    for (let index = 0; index < this.transports.length; index++) this.transports[index].send(frame, source);
+    for (let index = 0; index < this.transports.length; index++) {
+      if (!this.transports[index].send(frame, source)) done = false;
+    }
+    return done;
   }
 
   /**

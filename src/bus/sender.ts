@@ -28,7 +28,7 @@ export class Sender {
   constructor(
     router: Router,
     id: string,
-    queue = new PublishQueue(router, { slack: CONVERSATION_SLACK }),
+    queue = new PublishQueue(router, { slack: CONVERSATION_SLACK, ownsFrames: true }),
     maxAge = 0,
   ) {
     this.id = id;

@@ -2,11 +2,11 @@ import { ScopeIndex } from '../event/scope-index.js';
 import { DEFAULT_MAX_FRAME_SIZE, type Frame } from '../wire/frame.js';
 import type { Throttle } from './back-pressure.js';
 import { mailbox } from './mailbox.js';
-import type { Transport, TransportHost } from './transport.js';
+import type { Done, Transport, TransportHost } from './transport.js';
 
 export interface HubMember {
   /** The frames of one `sender` keep their order. */
-  send(frame: Frame, source: Throttle, sender?: HubMember): void;
+  send(frame: Frame, source: Throttle, sender?: HubMember): Done;
 }
 
 /** The centre of a bus: passes each frame to every other member that listens to its scope. */
@@ -14,16 +14,18 @@ export class Hub extends ScopeIndex<HubMember> {
   /** The bus that serves the hub. Its handlers run at once, so it comes last, or their events would pass their cause. */
   owner: HubMember | undefined;
 
-  route(frame: Frame, sender: HubMember, source: Throttle): void {
+  route(frame: Frame, sender: HubMember, source: Throttle): Done {
+    let done = true;
     let last: HubMember | undefined;
     const members = this.match(frame.scope);
     for (let index = 0; index < members.length; index++) {
       const member = members[index];
       if (member === sender) continue;
       if (member === this.owner) last = member;
-      else member.send(frame, source, sender);
+      else if (!member.send(frame, source, sender)) done = false;
     }
     last?.send(frame, source, sender);
+    return done && !last;
   }
 }
 

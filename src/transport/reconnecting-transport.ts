@@ -7,7 +7,7 @@ import { type Throttle, UNTHROTTLED } from './back-pressure.js';
 import { AccessDeniedError, ConnectionError, RefusedError } from './errors.js';
 import { SendQueue } from './send-queue.js';
 import type { Dialer, Session } from './session.js';
-import type { Transport, TransportHost } from './transport.js';
+import type { Done, Transport, TransportHost } from './transport.js';
 
 const RETRY_MS = 200;
 /** A server that has turned this client away is asked less often. */
@@ -97,9 +97,9 @@ export class ReconnectingTransport implements Transport {
     return this.#session.clientCount;
   }
 
-  send(frame: Frame, source: Throttle): void {
-    if (this.#state === 'connected' && this.#session.isOpen) this.#session.send(frame, source);
-    else this.#outbox.add(frame, source);
+  send(frame: Frame, source: Throttle): Done {
+    if (this.#state === 'connected' && this.#session.isOpen) return this.#session.send(frame, source);
+    this.#outbox.add(frame, source);
   }
 
   async subscribe(scope: string, group?: string): Promise<void> {

@@ -53,7 +53,9 @@ class SendLane extends Lane<Entry> {
   }
 
   add(frame: Frame, arrival: number, expires: number, order?: Order<SendLane>): void {
-    this.push({ frame: this.#compact(frame), arrival, bytes: frameSize(frame), expires, order });
+    const kept = this.#compact(frame);
+    kept.pooled?.use();
+    this.push({ frame: kept, arrival, bytes: frameSize(frame), expires, order });
     order?.add(this, arrival);
   }
 
@@ -104,7 +106,7 @@ export class SendQueue {
   #length = 0;
   #arrivals = 0;
 
-  /** Beyond `limit` bytes, sources are held. */
+  /** Beyond `limit` bytes, sources are held. Each frame comes out with a use of its pooled buffer. */
   constructor(limit: number, { outage = false, joins = false }: SendQueueOptions = {}) {
     this.#joins = joins;
     this.#limit = limit;
@@ -287,7 +289,9 @@ export class SendQueue {
     if (this.#isTooLong(lane)) lane.overflow.drain(bytes);
     else lane.overflow.clear();
     this.#tidy(lane);
-    return bytes === frameSize(frame) ? frame : movedTo(frame, frame.bytes, frame.start, frame.start + bytes);
+    return bytes === frameSize(frame)
+      ? frame
+      : movedTo(frame, frame.bytes, frame.start, frame.start + bytes, frame.pooled);
   }
 
   #dropStale(lane: SendLane): void {

@@ -1,6 +1,7 @@
 import type { RsbError } from '../errors.js';
 import type { Frame } from '../wire/frame.js';
 import type { Throttle } from './back-pressure.js';
+import type { Done } from './transport.js';
 
 /** One stay on a bus, from connecting until that connection ends. It never reconnects. */
 export interface Session {
@@ -11,7 +12,7 @@ export interface Session {
   readonly closed: Promise<RsbError | string | undefined>;
   /** How many clients are connected, if this process is the server. */
   readonly clientCount?: number;
-  send(frame: Frame, source: Throttle): void;
+  send(frame: Frame, source: Throttle): Done;
   /** Resolves once the server knows, or the session has ended. Rejects if the server refuses. */
   subscribe(scope: string, group?: string): Promise<void>;
   unsubscribe(scope: string, group?: string): void;

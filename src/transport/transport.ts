@@ -24,6 +24,10 @@ export interface TransportHost {
   report(error: RsbError): void;
 }
 
+/** True if whoever was given a frame is done with its bytes, or has taken a use of its `PooledBuffer`. */
+// biome-ignore lint/suspicious/noConfusingVoidType: to return nothing is the safe answer
+export type Done = boolean | void;
+
 /**
  * Carries frames between buses, in order and at most once, and never back to their sender.
  * It reconnects by itself, and its subscriptions last across that.
@@ -38,7 +42,7 @@ export interface Transport {
   /** How many clients are connected, while this process is the server. */
   readonly clientCount?: number | undefined;
   /** Takes the frame without fail, and holds `source` back while too much is queued. */
-  send(frame: Frame, source: Throttle): void;
+  send(frame: Frame, source: Throttle): Done;
   /**
    * Asks for the events on and below a scope; more may arrive. Resolves once the server knows, or at
    * once while disconnected. The bus asks for each pair of scope and group only once at a time.

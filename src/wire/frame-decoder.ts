@@ -1,11 +1,13 @@
 // Written by hand because every relayed event passes here; `npm run bench -- codec` compares it
 // with protobufjs.
+
 import { allocate, dataViewOf, decodeUtf8, isAscii, view } from '../bytes.js';
 import { EventId } from '../event/event-id.js';
 import { MAX_SCOPE_LENGTH, normalScope } from '../event/scope.js';
 import { formatUuid } from '../event/uuid.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES, PREFIX_SIZE, Tag } from './frame.js';
 import { TemplateKeeper } from './header-template.js';
+import type { PooledBuffer } from './pooled-buffer.js';
 import { TextCache } from './text-cache.js';
 import { unescapeText } from './user-entries.js';
 import { malformed, WireReader } from './wire-reader.js';
@@ -54,10 +56,10 @@ export class FrameDecoder {
   readonly #senders = new TextCache(decodeSender);
 
   /** Decodes the frame whose length prefix is at `start`. Throws a ProtocolError if it is malformed. */
-  decode(bytes: Uint8Array, start: number, end: number): Frame {
+  decode(bytes: Uint8Array, start: number, end: number, pooled?: PooledBuffer): Frame {
     this.#reader.moveTo(bytes, start);
     const alike = this.#keeper.template?.decode(this.#reader, end);
-    return alike ?? this.#keeper.note(this.#decodeFields(bytes, start, end));
+    return alike ?? this.#keeper.note(this.#decodeFields(bytes, start, end, pooled));
   }
 
   /** Decodes a notification that came without a length prefix. The bytes are copied. */
@@ -68,7 +70,7 @@ export class FrameDecoder {
     return this.decode(bytes, 0, bytes.length);
   }
 
-  #decodeFields(bytes: Uint8Array, start: number, end: number): Frame {
+  #decodeFields(bytes: Uint8Array, start: number, end: number, pooled?: PooledBuffer): Frame {
     const meta: MetaData = { createTime: 0, sendTime: 0, userInfos: undefined, userTimes: undefined };
     let id: EventId | undefined;
     let scope: string | undefined;
@@ -123,6 +125,7 @@ export class FrameDecoder {
       userTimes: toRecord(meta.userTimes, escaped),
       scopeChanged,
       maxAge,
+      pooled,
       withdrawn: false,
     };
   }

@@ -1,9 +1,10 @@
-import { allocate, encodeUtf8, NO_BYTES } from '../bytes.js';
+import { encodeUtf8 } from '../bytes.js';
 import type { EventKey } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
 import { uuidBytes } from '../event/uuid.js';
 import { memoized } from '../memoized.js';
 import { type Frame, PREFIX_SIZE, Tag } from './frame.js';
+import { PooledBuffer } from './pooled-buffer.js';
 import { encodeUserEntries } from './user-entries.js';
 import { fieldSize, varintSize, WireWriter } from './wire-writer.js';
 
@@ -11,23 +12,25 @@ const SLAB_SIZE = 256 * 1024;
 const SENDER_FIELD_SIZE = 18;
 const FLAG_SIZE = 3;
 
-const writer = new WireWriter();
-let slab: Uint8Array = NO_BYTES;
+export const writer = new WireWriter();
+let slab: PooledBuffer | undefined;
 let slabUsed = 0;
 
-/** The writer, at room for a frame: in a slab shared with its neighbours, unless it is large. */
-export function reserve(size: number): WireWriter {
+/** Moves `writer` to room for a frame, with a use of it: in a slab shared with its neighbours, unless it is large. */
+export function reserve(size: number): PooledBuffer {
   if (size > SLAB_SIZE / 8) {
-    writer.moveTo(allocate(size), 0);
-    return writer;
+    const own = PooledBuffer.take(size);
+    writer.moveTo(own.bytes, 0);
+    return own;
   }
-  if (slabUsed + size > slab.length) {
-    slab = allocate(SLAB_SIZE);
+  if (!slab || slabUsed + size > SLAB_SIZE) {
+    slab?.release();
+    slab = PooledBuffer.take(SLAB_SIZE);
     slabUsed = 0;
   }
-  writer.moveTo(slab, slabUsed);
+  writer.moveTo(slab.bytes, slabUsed);
   slabUsed += size;
-  return writer;
+  return slab.use();
 }
 
 /** Copied, since a remembered name would keep the buffer alive that Node shares among small pieces. */
@@ -63,7 +66,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
   if (entries.escaped) length += FLAG_SIZE;
   if (maxAge > 0) length += 2 + varintSize(maxAge);
 
-  reserve(PREFIX_SIZE + length);
+  const pooled = reserve(PREFIX_SIZE + length);
   const { bytes, position: start } = writer;
   writer.fixed32(length);
   writer.field(Tag.scope, scope);
@@ -102,6 +105,7 @@ export function encodeFrame(header: Header, payload: Uint8Array): Frame {
     userTimes: header.userTimes,
     scopeChanged,
     maxAge,
+    pooled,
     withdrawn: false,
   };
 }

@@ -1,7 +1,8 @@
-import { allocate, allocateApart, view } from '../bytes.js';
+import { allocate, view } from '../bytes.js';
 import { ProtocolError } from './errors.js';
 import { DEFAULT_MAX_FRAME_SIZE, type Frame, PART_FLAG, PREFIX_SIZE } from './frame.js';
 import { FrameDecoder } from './frame-decoder.js';
+import { PooledBuffer } from './pooled-buffer.js';
 
 /** A frame of this size has a buffer to itself, and is worth a read of its own. */
 const LARGE_FRAME = 32 * 1024;
@@ -14,6 +15,8 @@ export class FrameSplitter {
   readonly #prefix = allocate(PREFIX_SIZE);
   /** What is being filled across chunks: the prefix, then the whole frame. */
   #partial = this.#prefix;
+  /** That of a large frame in `#partial`. Its use passes to the frame. */
+  #pooled: PooledBuffer | undefined;
   #filled = 0;
   /** Parts form a stream of their own. */
   #parts: FrameSplitter | undefined;
@@ -32,7 +35,7 @@ export class FrameSplitter {
   /** In the middle of a large frame: where the next bytes belong. A chunk that lies there is not copied. */
   get gap(): Uint8Array | undefined {
     if (this.#leftOfPart > 0) return this.#parts?.gap?.subarray(0, this.#leftOfPart);
-    return this.#partial.length < LARGE_FRAME ? undefined : this.#partial.subarray(this.#filled);
+    return this.#pooled && this.#partial.subarray(this.#filled);
   }
 
   /** From now on the peer may send frames in parts. */
@@ -68,7 +71,7 @@ export class FrameSplitter {
 
   #collect(chunk: Uint8Array, at: number): number {
     const end = Math.min(chunk.length, at + this.#partial.length - this.#filled);
-    const isInGap = this.#partial.length >= LARGE_FRAME && chunk.buffer === this.#partial.buffer;
+    const isInGap = this.#pooled && chunk.buffer === this.#partial.buffer;
     if (!isInGap) this.#partial.set(view(chunk, at, end), this.#filled);
     this.#filled += end - at;
     if (this.#filled < this.#partial.length) return end;
@@ -83,15 +86,18 @@ export class FrameSplitter {
       this.#filled = 0;
       return;
     }
-    this.#partial = size < LARGE_FRAME ? allocate(size) : allocateApart(size);
+    this.#pooled = size < LARGE_FRAME ? undefined : PooledBuffer.take(size);
+    this.#partial = this.#pooled?.bytes.subarray(0, size) ?? allocate(size);
     this.#partial.set(this.#prefix);
   }
 
   #finishPartial(): void {
     const bytes = this.#partial;
+    const pooled = this.#pooled;
+    this.#pooled = undefined;
     this.#partial = this.#prefix;
     this.#filled = 0;
-    this.#onFrame(this.#decoder.decode(bytes, 0, bytes.length));
+    this.#onFrame(this.#decoder.decode(bytes, 0, bytes.length, pooled));
   }
 
   /** The size of the frame with its prefix. For a part, it notes the length and returns that of the prefix. */

@@ -1,6 +1,7 @@
 import { allocateApart, view } from '../bytes.js';
 import type { EventId } from '../event/event-id.js';
 import type { Header } from '../event/header.js';
+import type { PooledBuffer } from './pooled-buffer.js';
 
 /** Bytes of the little-endian length before each notification. */
 export const PREFIX_SIZE = 4;
@@ -18,7 +19,8 @@ export const NO_ENTRIES: Readonly<Record<string, never>> = Object.freeze({});
 
 /**
  * One event as it travels: its header, and where its bytes lie. Neighbouring frames share one
- * buffer, so that a relay writes a run of them without copying. The bytes never change.
+ * buffer, so that a relay writes a run of them without copying. The bytes do not change
+ * until its use of `pooled` is released.
  */
 export interface Frame extends Header {
   readonly bytes: Uint8Array;
@@ -29,6 +31,8 @@ export interface Frame extends Header {
   readonly payloadEnd: number;
   readonly scopeChanged: boolean;
   readonly maxAge: number;
+  /** The buffer that `bytes` lie in, if that can be used again. Whoever made the frame has one use of it. */
+  readonly pooled: PooledBuffer | undefined;
   /** Set on a request whose caller has given up: a queue that still holds it does not send it. */
   withdrawn: boolean;
 }
@@ -72,6 +76,7 @@ export function movedTo(
   bytes: Uint8Array,
   start: number,
   end: number,
+  pooled?: PooledBuffer,
   sequenceNumber = frame.sequenceNumber,
   createTime = frame.createTime,
   sendTime = frame.sendTime,
@@ -94,6 +99,7 @@ export function movedTo(
     userTimes: frame.userTimes,
     scopeChanged: frame.scopeChanged,
     maxAge: frame.maxAge,
+    pooled,
     withdrawn: false,
   };
 }

@@ -1,6 +1,6 @@
 import { dataViewOf, sameBytes } from '../bytes.js';
 import { detached, type Frame, frameSize, movedTo, NO_CAUSES, NO_ENTRIES, payloadOf } from './frame.js';
-import { encodeFrame, reserve } from './frame-encoder.js';
+import { encodeFrame, reserve, writer } from './frame-encoder.js';
 import type { WireReader } from './wire-reader.js';
 import { varintSize } from './wire-writer.js';
 
@@ -73,7 +73,7 @@ export class HeaderTemplate {
     const isAlike = scope === sample.scope && wireSchema === sample.wireSchema;
     if (!isAlike || payload.length !== payloadEnd - payloadStart || !isUsual(time)) return undefined;
     if (varintSize(sequenceNumber) !== size - payloadEnd - SEQUENCE_NUMBER_AT) return undefined;
-    const writer = reserve(size);
+    const pooled = reserve(size);
     const { bytes, data, position: start } = writer;
     const tail = start + payloadEnd;
     bytes.set(sample.bytes, start);
@@ -84,7 +84,7 @@ export class HeaderTemplate {
     data.setInt32(tail + SEND_TIME_AT + 4, data.getInt32(tail + CREATE_TIME_AT + 4, true), true);
     writer.position = tail + SEQUENCE_NUMBER_AT;
     writer.varint(sequenceNumber);
-    return movedTo(sample, bytes, start, start + size, sequenceNumber, time, time);
+    return movedTo(sample, bytes, start, start + size, pooled, sequenceNumber, time, time);
   }
 
   /** The frame from the reader's position to `end`, if it fits. */
@@ -102,7 +102,16 @@ export class HeaderTemplate {
     reader.position = tail + SEND_TIME_AT;
     const sendTime = reader.time(end);
     reader.position = tail + SEQUENCE_NUMBER_AT;
-    return movedTo(this.#sample, bytes, start, end, reader.integer(end) >>> 0, createTime, sendTime);
+    return movedTo(
+      this.#sample,
+      bytes,
+      start,
+      end,
+      undefined,
+      reader.integer(end) >>> 0,
+      createTime,
+      sendTime,
+    );
   }
 }
 

@@ -9,7 +9,7 @@ const SMALL_READ = 16 * 1024;
 
 /**
  * The `onread` option of a socket. Node would read 64 KiB at a time, each into new memory. This reads more at
- * once, and a large frame straight into its place. Memory that it has handed on is never written again.
+ * once, and a large frame straight into its place. A slab's bytes are never written again once handed on.
  */
 export class DirectReads implements OnReadOpts {
   /** Set before the first read, but after the socket has asked for its first buffer. */

@@ -1,5 +1,6 @@
 import { allocate, view } from '../../bytes.js';
 import { afterThisTask } from '../../schedule.js';
+import type { PooledBuffer } from '../../wire/pooled-buffer.js';
 import type { Channel } from './connector.js';
 
 const BATCH_SIZE = 256 * 1024;
@@ -9,18 +10,21 @@ const MIN_SHARED_RUN = 16 * 1024;
 /** Frames that follow each other in memory. */
 interface Run {
   readonly bytes: Uint8Array;
+  readonly pooled: PooledBuffer | undefined;
   readonly start: number;
   end: number;
 }
 
 const bytesOf = ({ bytes, start, end }: Run): Uint8Array => view(bytes, start, end);
 
+/** Releases the runs. */
 function joined(runs: readonly Run[]): Uint8Array {
   const bytes = allocate(runs.reduce((sum, { start, end }) => sum + end - start, 0));
   let at = 0;
   for (const run of runs) {
     bytes.set(bytesOf(run), at);
     at += run.end - run.start;
+    run.pooled?.release();
   }
   return bytes;
 }
@@ -47,11 +51,12 @@ export class BatchWriter {
     return this.#size + this.#unwritten;
   }
 
-  add(bytes: Uint8Array, start: number, end: number): void {
+  /** It keeps a use of `pooled` until the bytes are written. */
+  add(bytes: Uint8Array, start: number, end: number, pooled?: PooledBuffer): void {
     if (this.#last?.bytes === bytes && this.#last.end === start) {
       this.#last.end = end;
     } else {
-      this.#last = { bytes, start, end };
+      this.#last = { bytes, pooled: pooled?.use(), start, end };
       this.#runs.push(this.#last);
     }
     this.#size += end - start;
@@ -71,7 +76,7 @@ export class BatchWriter {
     this.#runs = [];
     this.#last = undefined;
     this.#size = 0;
-    if (runs.length === 1 && isIdle) this.#write(bytesOf(runs[0]));
+    if (runs.length === 1 && isIdle) this.#write(bytesOf(runs[0]), runs[0].pooled);
     else if (this.#channel.together) this.#channel.together(() => this.#writeEach(runs));
     else this.#writeEach(runs);
   }
@@ -86,14 +91,15 @@ export class BatchWriter {
     for (let index = 0; index <= runs.length; index++) {
       if (index < runs.length && isShort(runs[index])) continue;
       if (firstShort < index) this.#write(joined(runs.slice(firstShort, index)));
-      if (index < runs.length) this.#write(bytesOf(runs[index]));
+      if (index < runs.length) this.#write(bytesOf(runs[index]), runs[index].pooled);
       firstShort = index + 1;
     }
   }
 
-  #write(bytes: Uint8Array): void {
+  #write(bytes: Uint8Array, pooled?: PooledBuffer): void {
     const { length } = bytes;
     this.#channel.write(bytes, () => {
+      pooled?.release();
       this.#unwritten -= length;
       this.#onWritten(length);
     });

@@ -7,7 +7,7 @@ import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
 import { ConnectionError, HeldUpError } from '../errors.js';
 import { LastingCondition } from '../lasting-condition.js';
 import { processName } from '../process-name.js';
-import type { TransportHost } from '../transport.js';
+import type { Done, TransportHost } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { CONTROL_SCOPE, type ControlVerb, parseControl, parseHold, shortText } from './control.js';
 import { HeldInformers } from './held-informers.js';
@@ -129,8 +129,9 @@ export abstract class Link {
     return this.#received > 0;
   }
 
-  send(frame: Frame, source: Throttle, origin?: object): void {
+  send(frame: Frame, source: Throttle, origin?: object): Done {
     if (this.#state === 'open') this.outgoing.send(frame, source, origin);
+    return true;
   }
 
   /** Resolves once each side has all that waited for it at the other, or nothing more can be sent. */

@@ -1,5 +1,6 @@
 import { dataViewOf } from '../../bytes.js';
 import { type Frame, frameSize, PART_FLAG, PREFIX_SIZE } from '../../wire/frame.js';
+import type { PooledBuffer } from '../../wire/pooled-buffer.js';
 import type { Throttle } from '../back-pressure.js';
 import { SendQueue } from '../send-queue.js';
 import { BatchWriter } from './batch-writer.js';
@@ -55,8 +56,9 @@ export class Outgoing {
 
   /** Control messages pass everything that is queued. */
   tell(verb: ControlVerb, argument = ''): void {
-    const { bytes, start, end } = controlFrame(verb, argument);
-    this.#writeUncounted(bytes, start, end);
+    const { bytes, start, end, pooled } = controlFrame(verb, argument);
+    this.#writeUncounted(bytes, start, end, pooled);
+    pooled?.release();
   }
 
   /** Sends what the window has room for. The parts of a large frame take turns with as much of the others. */
@@ -64,7 +66,7 @@ export class Outgoing {
     while (this.window.hasRoom) {
       const frame = this.#cut && this.#owed <= 0 ? undefined : this.queue.shift(this.#maxWhole);
       if (frame && frameSize(frame) <= this.#maxWhole) {
-        this.#write(frame);
+        this.#writeQueued(frame);
         this.#owed -= frameSize(frame);
       } else if (frame) {
         this.#cut = { frame, at: frame.start };
@@ -81,7 +83,7 @@ export class Outgoing {
   /** Writes all that waits, whatever the window and the peer say. */
   writeAll(): void {
     if (this.#cut) this.#writePart(this.#cut, Number.POSITIVE_INFINITY);
-    this.queue.empty((frame) => this.#write(frame));
+    this.queue.empty((frame) => this.#writeQueued(frame));
   }
 
   flush(): void {
@@ -109,16 +111,22 @@ export class Outgoing {
     if (cut.at < frame.end) return;
     this.#cut = undefined;
     this.queue.finish();
+    frame.pooled?.release();
+  }
+
+  #writeQueued(frame: Frame): void {
+    this.#write(frame);
+    frame.pooled?.release();
   }
 
   #write(frame: Frame, start = frame.start, end = frame.end): void {
-    this.#writer.add(frame.bytes, start, end);
+    this.#writer.add(frame.bytes, start, end, frame.pooled);
     if (this.window.add(end - start)) this.tell('ask');
   }
 
   /** The window counts events only. */
-  #writeUncounted(bytes: Uint8Array, start: number, end: number): void {
+  #writeUncounted(bytes: Uint8Array, start: number, end: number, pooled?: PooledBuffer): void {
     this.#written -= end - start;
-    this.#writer.add(bytes, start, end);
+    this.#writer.add(bytes, start, end, pooled);
   }
 }

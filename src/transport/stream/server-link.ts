@@ -5,6 +5,7 @@ import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
 import { ConnectionError, SlowConsumerError } from '../errors.js';
 import type { Hub } from '../hub.js';
+import type { Done } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { GREETING, Link, type LinkOwner } from './link.js';
 
@@ -41,10 +42,10 @@ export class ServerLink extends Link {
     });
   }
 
-  override send(frame: Frame, source: Throttle, origin?: object): void {
+  override send(frame: Frame, source: Throttle, origin?: object): Done {
     if (this.outgoing.queue.bytes > this.limits.maxFrameSize + MAX_OVERSHOOT)
       this.#dropSlow('its queue overflowed');
-    super.send(frame, source, origin);
+    return super.send(frame, source, origin);
   }
 
   /** Resolves once all that the client sent has been routed, and it keeps the rest for the next server. */
@@ -66,7 +67,7 @@ export class ServerLink extends Link {
   protected onEvent(frame: Frame, source: Throttle): void {
     // rsb-cpp marks all that it sends, and needs no guard.
     if (!this.isNative && 'rsb.wire-schema' in frame.userInfos) this.stopGuarding();
-    this.#hub.route(frame, this, source);
+    if (this.#hub.route(frame, this, source)) frame.pooled?.release();
   }
 
   protected onControl(verb: string, argument: string): void {
