@@ -45,12 +45,13 @@ test.each(['a client', 'the server', 'the publisher'])(
   },
 );
 
-test('a retained event stays whole after it is sent', async () => {
+test('a retained event stays whole although nobody listened when it was published', async () => {
   const server = await serverBus();
-  const informer = await (await openBus(server.uri, QUIET)).informer('/map', { retain: true });
+  const informer = await server.informer('/map', { retain: true });
   for (let index = 0; index < SIZES.length; index++) await informer.publish(payload(index));
   const events = await collect(await openBus(server.uri, QUIET), '/map', { retained: true });
-  await until(() => events.at(-1)?.sequenceNumber === SIZES.length - 1);
+  await until(() => events.length === 1);
+  expect(events[0].data).toHaveLength(900_000);
   expect(damaged(events)).toBe(0);
 });
 
