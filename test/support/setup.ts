@@ -27,3 +27,7 @@ PooledBuffer.prototype.release = function () {
   release.call(this);
   if (this.uses === 0) this.bytes.fill(0xee);
 };
+// Files may share a process, and each runs this again.
+afterAll(() => {
+  PooledBuffer.prototype.release = release;
+});
