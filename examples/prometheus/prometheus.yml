@@ -6,6 +6,6 @@ rule_files: [alerts.yml]
 scrape_configs:
   - job_name: rsb
     static_configs:
-      - targets: ['localhost:4444'] # rsb web
+      - targets: ["localhost:4444"] # rsb web
     # Where rsb web has a token:
     # authorization: {credentials_file: watch-token.txt}

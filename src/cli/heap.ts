@@ -19,7 +19,10 @@ const COLLECT_MS = 15_000;
  * and twice as much of used audio pile up, before it frees any.
  */
 export async function keepMemorySmall(): Promise<void> {
-  const [{ setFlagsFromString }, { runInNewContext }] = await Promise.all([import('node:v8'), import('node:vm')]);
+  const [{ setFlagsFromString }, { runInNewContext }] = await Promise.all([
+    import('node:v8'),
+    import('node:vm'),
+  ]);
   for (const flag of ['--semi-space-growth-factor=1', '--expose-gc']) setFlagsFromString(flag);
   setInterval(runInNewContext('gc'), COLLECT_MS).unref();
 }

@@ -7,6 +7,7 @@ import { loadModel, Model, readSound } from '../../src/sound/index.js';
 import { serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { sceneOf as simpleScene, synthetic, writeSoundbank } from '../support/labelled-sounds.js';
+import { freePort } from '../support/ports.js';
 import { jsonLines, rsb, startRsb } from '../support/processes.js';
 import { ROOM_MODEL } from '../support/room.js';
 import { until } from '../support/waiting.js';
@@ -90,6 +91,14 @@ test('a recognizer that is stopped reports each lesson that it has not saved, an
     ...new Array(3 - kept.length).fill(expect.stringMatching(/stopped before this was saved/)),
   ]);
   expect([kept.length < 3, readdirSync(dirname(path))]).toEqual([true, ['sounds.model']]);
+});
+
+test('without a recognizer, a command says where lessons are kept', async () => {
+  const env = { RSB_TRANSPORT_SOCKET_PORT: String(await freePort()) };
+  expect(await rsb(['sound', 'lessons'], { env })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/work on a file with --model.*taught\.model/),
+  });
 });
 
 test('from the shell, a robot is reviewed and taught, and its file is looked into', async () => {

@@ -6,13 +6,16 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { chunkToBlock } from '../../audio/chunk.js';
 import { writeWav } from '../../audio/file.js';
+import { TimeoutError } from '../../bus/errors.js';
 import { InputError } from '../../errors.js';
 import { LiveModel } from '../../hearing/model/live-model.js';
+import { taughtModelPath } from '../../hearing/model/open.js';
 import { type TeachingMethods, teachingMethods } from '../../hearing/model/teaching.js';
 import { Converters } from '../../payload/converters.js';
 import { KnownSounds, SoundChunk, TaughtLessons } from '../../payload/generated/messages.js';
 import { escapeControls } from '../../printable.js';
 import type { LessonInfo } from '../../sound/model/lessons/lesson.js';
+import { ConnectionError } from '../../transport/errors.js';
 import { printJson, printLine, printNote } from '../output.js';
 import { callComponent, progressDisplay } from '../tools/brief-bus.js';
 import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
@@ -47,6 +50,13 @@ export function addTargetOptions(command: Command, takesFile = true): Command {
   );
 }
 
+function withRemedy(error: unknown): never {
+  if (!(error instanceof TimeoutError || error instanceof ConnectionError)) throw error;
+  throw new InputError(
+    `${error.message}\nStart "rsb hear" or a recognizer, or work on a file with --model. "rsb hear" keeps its lessons in ${taughtModelPath()}.`,
+  );
+}
+
 export class TaughtModel {
   readonly #tool: Tool;
   readonly #flags: TargetFlags;
@@ -74,7 +84,13 @@ export class TaughtModel {
     const { wireSchema } = converter;
     if (!this.#local) {
       const payload = { wireSchema, bytes: converter.encode(argument) };
-      const reply = await callComponent(this.#tool, this.#flags.component, method, payload, PATIENCE_SECONDS);
+      const reply = await callComponent(
+        this.#tool,
+        this.#flags.component,
+        method,
+        payload,
+        PATIENCE_SECONDS,
+      ).catch(withRemedy);
       return type?.decode(reply) as Result;
     }
     const { show: progress, clear } = progressDisplay(this.#tool);

@@ -112,7 +112,12 @@ test('training gives the network its classes, beside built-in ones, and lessons 
 });
 
 test('a stored robot model, with a built-in sound and a lesson, gives the answers that it gave', async () => {
-  const model = await loadModel(fileURLToPath(new URL('../../fixtures/models-2/robot.model', import.meta.url)));
+  const model = await loadModel(
+    fileURLToPath(new URL('../../fixtures/models-2/robot.model', import.meta.url)),
+  );
   expect([model.labels, model.lessons.map(({ label }) => label)]).toEqual([['dog', 'hiss'], ['hiss']]);
-  expect(model.classify(synthetic('hiss', 9))).toMatchObject({ label: 'hiss', confidence: expect.closeTo(0.9456, 3) });
+  expect(model.classify(synthetic('hiss', 9))).toMatchObject({
+    label: 'hiss',
+    confidence: expect.closeTo(0.9456, 3),
+  });
 });
