@@ -93,7 +93,7 @@ export const recordingOf = (events, options) => opened(saved(encode(events, opti
 
 /** All that an event is, in a form that compares well. */
 export function plain({ time, frame }) {
-  const { bytes, start, end, payloadStart, payloadEnd, block, causes, ...header } = frame;
+  const { bytes, start, end, payloadStart, payloadEnd, pooled, causes, ...header } = frame;
   const cited = causes.map((cause) => `${cause.senderId} ${cause.sequenceNumber}`);
   return { time, ...header, causes: cited, payload: Buffer.from(payloadOf(frame)).toString('hex') };
 }
