@@ -10,7 +10,7 @@ const files = readdirSync(here('test'), { recursive: true })
   .map((name) => `test/${name}`);
 /** Signs that a file changes or measures its whole process, and so needs one of its own. */
 const CHANGES_PROCESS =
-  /\bvi\.(?!waitFor)|\.define\(|loadPlugins|showNoticesWith|reading\.js|memoryUsage|\bgc\b|process\.(env|on|once|exitCode)\b/;
+  /\bvi\.(?!waitFor)|\.define\(|loadPlugins|showNoticesWith|reading\.js|memoryUsage|maxRSS|\bgc\b|process\.(env|on|once|exitCode)\b/;
 const alone = files.filter((file) => CHANGES_PROCESS.test(readFileSync(here(file), 'utf8')));
 
 export default defineConfig({
