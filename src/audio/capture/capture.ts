@@ -21,7 +21,7 @@ export class Capture implements PcmFeed {
   /** Of the bytes, with the rate that the program says it has got. */
   readonly format: RawFormat;
   readonly #process: CaptureProcess;
-  #first: Buffer | undefined;
+  #first: Uint8Array | undefined;
 
   private constructor(
     program: CaptureProgram,
@@ -70,8 +70,8 @@ export class Capture implements PcmFeed {
     );
   }
 
-  /** @internal Ends when the program does. */
-  async *bytes(): AsyncGenerator<Buffer> {
+  /** Ends when the program does. */
+  async *bytes(): AsyncGenerator<Uint8Array> {
     if (this.#first) yield this.#first;
     yield* this.#process.bytes();
   }

@@ -82,7 +82,7 @@ export class CaptureProcess {
     return this.#hung;
   }
 
-  /** Its next output, or undefined if there is no more. */
+  /** @internal Its next output, or undefined if there is no more. */
   async read(): Promise<Buffer | undefined> {
     const next = this.#reads.next().catch(() => ({ value: undefined }));
     const read = await unlessLate(next, this.#patience);
@@ -92,6 +92,7 @@ export class CaptureProcess {
     return undefined;
   }
 
+  /** @internal */
   async *bytes(): AsyncGenerator<Buffer> {
     for (let bytes = await this.read(); bytes; bytes = await this.read()) yield bytes;
   }

@@ -49,7 +49,7 @@ async function readModelBytes(path: string): Promise<Buffer> {
   }
 }
 
-/** `name` says in messages which model is meant. */
+/** @internal `name` says in messages which model is meant. */
 export async function modelOfBytes(bytes: Buffer, name: string): Promise<Model> {
   const unpacked = unpack(bytes);
   if ('fault' in unpacked) throw refusal(name, unpacked.fault);
