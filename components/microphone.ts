@@ -34,6 +34,7 @@ export default defineComponent({
       help: "read a camera's or another RTSP or HTTP stream instead, in its own format; repeatable",
       conflicts: ['device', 'program', 'stdin'],
     },
+    reconnect: { type: 'boolean', help: 'when the device stops, wait for it instead of exiting' },
     chunk: {
       type: 'number',
       value: 'seconds',

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -42,9 +42,14 @@ test('a dog is named with a downloaded network, on the screen and on the usual s
   expect(scopes).toEqual(expect.arrayContaining(['onset', 'segment', 'soundevent', 'alert']));
 });
 
-test('it records until it is stopped, serves the console, and writes no model unasked', async () => {
-  const folder = scratchFolder();
-  const card = `setInterval(() => process.stdout.write(Buffer.alloc(9600, 'noise')), 100)`;
+test('it records until it is stopped, outlasts an unplugged microphone, serves the console, and writes no model unasked', async () => {
+  const folder = scratchFolder({ plug: '' });
+  const plug = join(folder, 'plug');
+  const card = `setInterval(() => {
+    if (require('fs').existsSync(${JSON.stringify(plug)})) return process.stdout.write(require('crypto').randomBytes(9600).map((byte, at) => at % 2 ? 0 : byte));
+    console.error('read error: No such device');
+    process.exit(1);
+  }, 100)`;
   writeFileSync(join(folder, 'arecord'), `#!${process.execPath}\n${card}`, { mode: 0o755 });
   const env = { PATH: folder, BROWSER: 'none', XDG_DATA_HOME: folder, RSB_NETWORK: tinyCheckpointFile() };
   const uri = await freeBus();
@@ -57,7 +62,14 @@ test('it records until it is stopped, serves the console, and writes no model un
   expect((await (await bus.reader('/nao/audio/all/')).read()).scope).toBe('/nao/audio/all/hall/');
   const { labels } = await (await bus.remote('/recognizer-hall/control/')).call('labels');
   expect(labels.map(({ name }) => name)).toContain('smoke-alarm');
-  expect((await hearing.stop('SIGINT')).code).toBe(0);
+
+  rmSync(plug);
+  await hearing.printed(/Deaf until this is mended: .*No such device/);
+  writeFileSync(plug, '');
+  await hearing.printed(/Hearing again/);
+  expect((await (await bus.reader('/nao/audio/all/')).read()).data.sampleCount).toBeGreaterThan(0);
+  const { code, stderr } = await hearing.stop('SIGINT');
+  expect([code, stderr.match(/Deaf|UNWELL|CAPTURE_FAILED/g)]).toEqual([0, ['Deaf']]);
   expect(existsSync(join(folder, 'rsb-node/taught.model'))).toBe(false);
 });
 

@@ -78,7 +78,7 @@ export class Capture implements PcmFeed {
 
   async failure(): Promise<CaptureError> {
     return new CaptureError(
-      `The recording stopped: ${this.program} ${(await this.#process.ended).replace(/\.?$/, '.')}\nCheck that the microphone is still connected, and start again.`,
+      `The recording stopped: ${this.program} ${(await this.#process.ended).replace(/\.?$/, '.')}\nCheck that the microphone is still connected.`,
     );
   }
 }

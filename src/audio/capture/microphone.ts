@@ -38,6 +38,8 @@ export interface MicrophoneOptions {
   url?: string;
   /** The channels to give, such as `0-3,5`. */
   useChannels?: string;
+  /** Treat a device that stops as a network stream that breaks off. It must still be there at the start. */
+  reconnect?: boolean;
 }
 
 export interface CapturedBlock {
@@ -48,7 +50,7 @@ export interface CapturedBlock {
   bits: 16 | 24;
   /** On one block a second while the rate is not the one asked for: the warning. */
   rateFault?: string;
-  /** On the empty block that tells that a network stream has broken off. */
+  /** On the empty block that tells that the audio has broken off. */
   last?: boolean;
 }
 
@@ -64,7 +66,7 @@ export interface ListeningOptions extends CaptureOptions {
 const SIGNAL_LAG_MS = 200;
 /** Without audio for this long, a device or a pipe has a problem. A network stream says so itself. */
 const STALLED_MS = 5000;
-/** Between two tries of a network stream. */
+/** Between two tries after an outage. */
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 4000;
 /** Cameras lock an account after a few failed logins in quick succession. */
@@ -88,7 +90,8 @@ export class Microphone {
   readonly #useChannels: ChannelChoice;
   readonly #address: StreamAddress | undefined;
   #capture: Capture | undefined;
-  #connected: PcmFeed | undefined;
+  /** What `open` has opened, until it is read. */
+  #opened: PcmFeed | undefined;
   #listening!: ListeningOptions;
   #check: RateCheck | undefined;
   #intake: AudioIntake | undefined;
@@ -151,45 +154,53 @@ export class Microphone {
 
   /** Resolves once a program gives audio, or the signal aborts. Rejects with what each program said if none does. */
   async open(options: ListeningOptions): Promise<void> {
-    const { program, stdin } = this.#options;
     this.#listening = options;
-    if (this.#address && !options.onOutage) this.#connected = await this.#connect(this.#address);
-    else if (!this.#address && !stdin)
-      this.#capture = await Capture.start(program ? [program] : CAPTURE_PROGRAMS, this.#request, options);
+    const canWait = this.#options.stdin || (this.#address && options.onOutage);
+    if (!canWait) this.#opened = await this.#nextFeed();
   }
 
   /**
    * Ends with the signal or with standard input. If the program ends or the audio stalls, it throws after the
-   * last block, unless `onOutage` has a network stream tried again.
+   * last block, unless `onOutage` has a network stream, or with `reconnect` a device, tried again.
    */
   async *blocks(): AsyncGenerator<CapturedBlock> {
     const { signal, onOutage } = this.#listening;
-    if (this.#address && onOutage) return yield* this.#reconnecting(this.#address, onOutage);
     this.#waitingSince = performance.now();
+    if (onOutage && (this.#address || (this.#capture && this.#options.reconnect)))
+      return yield* this.#reconnecting(onOutage);
     try {
-      const feed = this.#options.stdin
-        ? await openStandardInput(this.#request, signal)
-        : (this.#capture ?? this.#connected);
-      if (feed) yield* this.#blocksOf(feed);
+      yield* this.#blocksOf(await this.#nextFeed());
     } catch (error) {
       if (!signal.aborted) throw error;
     }
   }
 
-  #connect(address: StreamAddress): Promise<PcmFeed> {
-    return openNetworkStream(address, this.#listening.signal, this.#listening.onRemark);
+  /** Undefined if the signal came first. */
+  async #nextFeed(): Promise<PcmFeed | undefined> {
+    const { signal, onRemark } = this.#listening;
+    const opened = this.#opened;
+    this.#opened = undefined;
+    if (opened) return opened;
+    if (this.#address) return openNetworkStream(this.#address, signal, onRemark);
+    if (this.#options.stdin) return openStandardInput(this.#request, signal);
+    // Another program than the one that has worked might record from another device.
+    const program = this.#capture?.program ?? this.#options.program;
+    const capture = await Capture.start(
+      program ? [program] : CAPTURE_PROGRAMS,
+      this.#request,
+      this.#listening,
+    );
+    this.#capture = capture ?? this.#capture;
+    return capture;
   }
 
-  async *#reconnecting(
-    address: StreamAddress,
-    onOutage: (problem: string | undefined) => void,
-  ): AsyncGenerator<CapturedBlock> {
+  async *#reconnecting(onOutage: (problem: string | undefined) => void): AsyncGenerator<CapturedBlock> {
     const { signal } = this.#listening;
     for (let pause = FIRST_PAUSE_MS; !signal.aborted; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
       let last: CapturedBlock | undefined;
       const began = performance.now();
       try {
-        for await (last of this.#blocksOf(await this.#connect(address))) {
+        for await (last of this.#blocksOf(await this.#nextFeed())) {
           if (this.#outage) onOutage(undefined);
           this.#outage = undefined;
           yield last;
@@ -206,7 +217,8 @@ export class Microphone {
     }
   }
 
-  async *#blocksOf(feed: PcmFeed): AsyncGenerator<CapturedBlock> {
+  async *#blocksOf(feed: PcmFeed | undefined): AsyncGenerator<CapturedBlock> {
+    if (!feed) return;
     const { signal, onFault } = this.#listening;
     const note = (fault: SignalFault): void => {
       if (fault.kind === 'cuts') this.#lastCut = { message: fault.message, time: performance.now() };

@@ -109,7 +109,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   const options = Object.entries(microphoneComponent.options ?? {}).filter(
-    ([key]) => key !== 'chunk' && key !== 'useChannels',
+    ([key]) => !['chunk', 'useChannels', 'reconnect'].includes(key),
   );
   command.argument('[file...]', 'recordings to check, instead of the microphone and the bus');
   addChannelOption(

@@ -101,7 +101,7 @@ async function startAudio(ensemble: Ensemble, options: Options, output: string):
   const given = { output, rate, useChannels, chunk: CHUNK };
   if (file !== undefined) return ensemble.start('player', { ...given, file }, printLine);
   await ensemble
-    .start('microphone', { ...given, device, channels, url }, printLine)
+    .start('microphone', { ...given, device, channels, url, reconnect: true }, printLine)
     .catch((cause: unknown) => {
       if (codeOf(cause) !== 'CAPTURE_FAILED' || url.length > 0) throw cause;
       const hint = 'Without a microphone, try a recording with -f FILE, or a camera with --url URL.';
@@ -151,6 +151,8 @@ async function hear(options: Options): Promise<void> {
       sensitivity,
       recent: RECENT_MIB,
       json: true,
+      // The console may stay when a recording has ended.
+      occasional: options.file !== undefined,
     };
     await ensemble.start('recognizer', naming, display.sound);
     if (options.web) web = await serveConsole(bus, audio, display);

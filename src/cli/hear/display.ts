@@ -1,10 +1,13 @@
 // What `rsb hear` shows: a line for each sound, and in a terminal a level meter below them.
+import { hostname } from 'node:os';
 import type { DestinationStream } from 'pino';
 import { chunkToBlock } from '../../audio/chunk.js';
 import type { Bus } from '../../bus/bus.js';
+import { isLive } from '../../component/health/roster.js';
+import { HEALTH_SCOPE } from '../../component/health/watch.js';
 import { forTerminal } from '../../component/log.js';
 import { SCOPES } from '../../hearing/scopes.js';
-import { SoundChunk, SoundEvent } from '../../payload/generated/messages.js';
+import { Health, SoundChunk, SoundEvent } from '../../payload/generated/messages.js';
 import { escapeControls } from '../../printable.js';
 import { dot } from '../../sound/dsp/statistics.js';
 import { decibelsOf } from '../../sound/dsp/strokes.js';
@@ -42,6 +45,8 @@ export class Display {
   #heardAt = 0;
   /** The names of the sounds that have begun and not ended, by the id of their early event. */
   readonly #lasting = new Map<string, string>();
+  /** The names of its components that cannot hear. */
+  readonly #deaf = new Set<string>();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(scope: string, { json = false, file }: { json?: boolean; file?: string }) {
@@ -50,8 +55,14 @@ export class Display {
     this.#json = json;
   }
 
+  /** Deafness is told once, by `#noteHealth`, and not by each component that it befalls. */
   readonly log: DestinationStream = {
-    write: (line) => this.#above(() => (process.stderr.isTTY ? forTerminal : process.stderr).write(line)),
+    write: (line) => {
+      const { name, code } = JSON.parse(line);
+      const meansDeaf =
+        code === 'CAPTURE_FAILED' || (code === 'UNWELL' && /^(microphone|recognizer)/.test(name));
+      if (!meansDeaf) this.#above(() => (process.stderr.isTTY ? forTerminal : process.stderr).write(line));
+    },
   };
 
   readonly note = (message: string): void => this.#above(() => printNote(message));
@@ -81,6 +92,7 @@ export class Display {
   };
 
   async watch(bus: Bus): Promise<void> {
+    await bus.listen(HEALTH_SCOPE, ({ data }) => this.#noteHealth(data), { type: Health });
     const isShown = process.stderr.isTTY;
     const audio = await bus.listen(
       this.#scope,
@@ -112,6 +124,16 @@ export class Display {
   close(): void {
     this.#above(() => clearInterval(this.#timer));
     this.#timer = undefined;
+  }
+
+  /** The first to be unwell knows the cause: the recognizer only misses the microphone's audio. */
+  #noteHealth(health: Health): void {
+    const { name, ok, problem, hearing, host, pid } = health;
+    if (!hearing || !isLive(health) || host !== hostname() || pid !== process.pid) return;
+    if (!ok) {
+      if (this.#deaf.size === 0) this.note(`Deaf until this is mended: ${problem}`);
+      this.#deaf.add(name);
+    } else if (this.#deaf.delete(name) && this.#deaf.size === 0) this.note('Hearing again.');
   }
 
   #draw(): void {
