@@ -110,6 +110,7 @@ class Runtime {
       input: definition.input && this.#addInput(definition.input, input, this.#ownUri, group),
       output: definition.output && this.#addOutput(definition.output, output, this.#ownUri),
     });
+    this.#health.ports = { input: this.#inputs[0]?.scope, output: this.#outputs[0]?.scope };
   }
 
   async run(): Promise<void> {

@@ -1,14 +1,14 @@
 import type { Bus } from '../bus/bus.js';
-import { isLive } from '../component/health/roster.js';
+import { deafness, isLive } from '../component/health/roster.js';
 import { watchHealth } from '../component/health/watch.js';
-import { parseScope } from '../event/scope.js';
+import { isWithin, parseScope } from '../event/scope.js';
 import { type Health, KnownSounds } from '../payload/generated/messages.js';
 import { atMost, delay } from '../schedule.js';
 
 /** What the robot can hear at present. */
 export interface Senses {
   readonly components: readonly (Pick<Health, 'name' | 'ok' | 'problem'> & Partial<Health>)[];
-  /** Why sounds may be missed. */
+  /** Why sounds may be missed. Like `models`, it goes only by the components that the sounds come through. */
   readonly deaf?: string;
   /** The labels of each running component that names sounds, by its name. Undefined while it has not said. */
   readonly models?: ReadonlyMap<string, readonly string[] | undefined>;
@@ -23,6 +23,23 @@ interface Model {
   readonly name: string;
   labels?: readonly string[];
   readonly ended: AbortController;
+}
+
+/** The hearing components whose output reaches `scope`, directly or through others. Other robots' are left out. */
+export function upstreamOf(scope: string, components: readonly Health[]): Health[] {
+  const found = new Set<Health>();
+  const follow = (wanted: string, takesNames: boolean): void => {
+    for (const health of components) {
+      const { hearing, input, output } = health;
+      const reaches = !output || isWithin(wanted, output) || isWithin(output, wanted);
+      if (found.has(health) || !reaches || !hearing || (hearing === 'names' && !takesNames)) continue;
+      found.add(health);
+      // A branch of the output comes from that branch of the input. No audio comes from names, though `ros` takes them.
+      if (input) follow(input + wanted.slice(output.length), hearing === 'names');
+    }
+  };
+  follow(scope, true);
+  return [...found];
 }
 
 async function followLabels(bus: Bus, model: Model, onChange: () => void): Promise<void> {
@@ -45,9 +62,10 @@ async function followLabels(bus: Bus, model: Model, onChange: () => void): Promi
   await Promise.all([replies.close(), server.close()]);
 }
 
-/** Calls `onSenses` after each change and once a second, and resolves once `signal` has aborted. */
+/** For the sounds on `scope`. Calls `onSenses` after each change and once a second, until `signal` aborts. */
 export async function followSenses(
   bus: Bus,
+  scope: string,
   signal: AbortSignal,
   onSenses: (senses: Senses) => void,
 ): Promise<void> {
@@ -56,7 +74,8 @@ export async function followSenses(
   const tell = (): void => {
     if (signal.aborted) return;
     const { components } = watch;
-    const naming = components.filter((health) => health.hearing === 'names' && isLive(health));
+    const upstream = upstreamOf(scope, components);
+    const naming = upstream.filter((health) => health.hearing === 'names' && isLive(health));
     for (const [run, { ended }] of models)
       if (!naming.some((health) => health.run === run) && models.delete(run)) ended.abort();
     for (const { run, name } of naming.filter(({ run }) => !models.has(run))) {
@@ -66,7 +85,7 @@ export async function followSenses(
       followLabels(bus, model, tell).catch(() => {});
     }
     const labels = new Map(Array.from(models.values(), ({ name, labels }) => [name, labels]));
-    if (bus.connected) onSenses({ components, deaf: watch.deaf, models: labels });
+    if (bus.connected) onSenses({ components, deaf: deafness(upstream), models: labels });
     else onSenses({ components: [...components, BUS_AWAY], deaf: BUS_AWAY.problem, models: labels });
   };
   const watching = watchHealth(bus, { onChange: tell });

@@ -93,7 +93,7 @@ export async function openMqtt(
   return {
     name: `${device.base}/ at ${address.name}`,
     run: async () =>
-      followSenses(await component.bus(), signal, (senses) => {
+      followSenses(await component.bus(), input.scope, signal, (senses) => {
         sensors.sense(senses);
         showHealth(senses);
       }),

@@ -81,8 +81,9 @@ export class LiveRules {
 
   /** Follows the file and the other components until the component stops. */
   async run(): Promise<void> {
-    const { signal, bus } = this.#component;
-    await Promise.all([this.#watch(), followSenses(await bus(), signal, (senses) => this.#sense(senses))]);
+    const { signal, bus, input } = this.#component;
+    const sensing = followSenses(await bus(), input.scope, signal, (senses) => this.#sense(senses));
+    await Promise.all([this.#watch(), sensing]);
   }
 
   async stop(): Promise<void> {

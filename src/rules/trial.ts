@@ -1,4 +1,5 @@
 import { deafness } from '../component/health/roster.js';
+import { upstreamOf } from '../hearing/senses.js';
 import { remember, type SoundReport } from '../hearing/sound-reports.js';
 import type { AlertFields, Health } from '../payload/generated/messages.js';
 import { Judge } from './judge.js';
@@ -13,10 +14,11 @@ export interface Happening {
 
 /**
  * Tells `onAlert` of each firing, with its seconds since the first happening, and performs no action.
- * Resolves with what a person should know of the result.
+ * `input` is the scope of the sounds. Resolves with what a person should know of the result.
  */
 export async function tryRules(
   rules: readonly Rule[],
+  input: string,
   happenings: AsyncIterable<Happening> | Iterable<Happening>,
   onAlert: (alert: AlertFields, position: number) => void,
 ): Promise<string[]> {
@@ -43,10 +45,10 @@ export async function tryRules(
       remember(components, health.name, health);
       const all = [...components.values()];
       // Components that began before the recording appear in it only once something happens to them.
-      const hearing = all.filter(({ hearing }) => hearing);
+      const hearing = upstreamOf(input, all);
       const isSuspect = hearing.some(({ ok, hearing }) => !ok || hearing === 'names');
       const hasEnded = hearing.length > 0 && hearing.every(({ state }) => state === 'done');
-      judge.sense({ components: all, deaf: isSuspect || hasEnded ? deafness(all) : undefined }, time);
+      judge.sense({ components: all, deaf: isSuspect || hasEnded ? deafness(hearing) : undefined }, time);
     }
   }
   if (labels.size === 0 && components.size === 0)

@@ -3,8 +3,10 @@ import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import rulesComponent from '../../components/rules.js';
-import { testComponent } from '../../src/component-api.js';
+import { SCOPES, testComponent } from '../../src/component-api.js';
+import { followSenses, type Senses, upstreamOf } from '../../src/hearing/senses.js';
 import { post } from '../../src/rules/actions.js';
+import { serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { PROJECT } from '../support/processes.js';
 import { until } from '../support/waiting.js';
@@ -188,6 +190,41 @@ test('a recognizer or a named component that never comes up is unwell after a mi
   onTestFinished(() => clock.mockRestore());
   await until(() => events.length === 2);
   expect(events.map(({ data }) => data.component)).toEqual(['ros', 'recognizer']);
+});
+
+test("another robot's trouble and sounds do not count for this one's hearing", async () => {
+  const bus = await serverBus();
+  const robot = (name, labels) =>
+    standInRecognizer(bus, labels, { name, output: `${SCOPES.soundEvents}${name}` });
+  const [own, other] = [await robot('own', ['dog']), await robot('other', ['cat'])];
+  other.problem = 'No audio arrives.';
+  const stop = new AbortController();
+  onTestFinished(() => stop.abort());
+  let senses: Senses | undefined;
+  void followSenses(bus, `${SCOPES.soundEvents}own/`, stop.signal, (latest) => {
+    senses = latest;
+  });
+  await until(() => senses?.components.some(({ ok }) => !ok) && senses.models.get('own'));
+  expect([senses.deaf, [...senses.models]]).toEqual([undefined, [['own', ['dog']]]]);
+  own.problem = 'It is paused.';
+  expect(await until(() => senses.deaf)).toBe('own: It is paused.');
+});
+
+test('sounds are followed back through each stage to their own microphones', () => {
+  const stage = (name, hearing, input, output) => ({ name, hearing, input, output });
+  const components = [
+    stage('classifier', 'names', SCOPES.segments, SCOPES.soundEvents),
+    stage('detector', 'feeds', SCOPES.audio, SCOPES.segments),
+    stage('door', 'feeds', '', `${SCOPES.audio}door/`),
+    stage('ros', 'feeds', '/nao/audition/', `${SCOPES.audio}robot/`),
+    stage('tagger', 'names', SCOPES.audio, SCOPES.tags),
+  ];
+  const namesOf = (branch) => upstreamOf(SCOPES.soundEvents + branch, components).map(({ name }) => name);
+  expect(['', 'door/', 'robot/'].map(namesOf)).toEqual([
+    ['classifier', 'detector', 'door', 'ros'],
+    ['classifier', 'detector', 'door'],
+    ['classifier', 'detector', 'ros'],
+  ]);
 });
 
 test('a bad file leaves the rules running and names its line, and a good one replaces them', async () => {

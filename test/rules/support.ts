@@ -35,7 +35,7 @@ export async function soundsOn(bus) {
 }
 
 /** A component that stands for a recognizer on the bus of a tested one. Set `problem` to make it unwell. */
-export async function standInRecognizer(bus, labels) {
+export async function standInRecognizer(bus, labels, given = {}) {
   const state = { labels, problem: undefined };
   const known = () => KnownSounds.create({ labels: state.labels.map((name) => ({ name, examples: 1 })) });
   const forget = (label) => {
@@ -53,7 +53,7 @@ export async function standInRecognizer(bus, labels) {
   const stop = new AbortController();
   const connections = () => ({ open: async () => bus, all: async () => [bus], close: async () => {} });
   await new Promise((onReady, onFailure) => {
-    const settings = settingsFrom(definition, { logLevel: 'off' });
+    const settings = settingsFrom(definition, { logLevel: 'off', ...given });
     runComponent(definition, settings, { signal: stop.signal, print() {}, connections, onReady }).catch(
       onFailure,
     );

@@ -104,11 +104,10 @@ async function check(
     }
     return;
   }
+  const scope = parseScope(input);
   const happenings =
-    recording === undefined
-      ? await stored(database as string, question)
-      : recorded(recording, parseScope(input));
-  const notes = await tryRules(rules, happenings, (alert, position) => {
+    recording === undefined ? await stored(database as string, question) : recorded(recording, scope);
+  const notes = await tryRules(rules, scope, happenings, (alert, position) => {
     if (json) printJson({ ...alertToJson(alert), position });
     else {
       const where = recording === undefined ? [] : [`${position.toFixed(1)} s`];

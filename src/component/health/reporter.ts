@@ -19,6 +19,8 @@ const HEARING = new Map<unknown, string>([
 /** Tells the buses of a component how it is, and remembers the other components for those who ask later. */
 export class HealthReporter {
   readonly checks = new Checks();
+  /** The scopes of the main input and output, once they are known. */
+  ports: Partial<Pick<Health, 'input' | 'output'>> = {};
   readonly #identity: Pick<Health, 'name' | 'hearing' | 'run' | 'host' | 'pid'>;
   readonly #log: Pick<Log, 'info' | 'warn'>;
   readonly #links: { watcher: Watcher; changes: Informer }[] = [];
@@ -55,6 +57,8 @@ export class HealthReporter {
     const ok = problems.length === 0;
     return {
       ...this.#identity,
+      input: this.ports.input ?? '',
+      output: this.ports.output ?? '',
       ok,
       problem: problems.map(({ text }) => text).join(' '),
       state: ok ? 'well' : 'unwell',
