@@ -1,108 +1,231 @@
-// Power spectra of four sub-windows at a time, one in each SIMD lane. Pointers are in bytes.
-// A real FFT of `size` samples is a complex one of half as many points; a point is a real and an imaginary vector.
-
+// Power spectra. Pointers and distances are in bytes. A real frame is transformed as a complex one of half the size:
+// even samples are the real part, and odd samples the imaginary part, which lies `part` further on. Stockham's FFT
+// leaves the bins in order, so every step is in vectors. Stored models depend on the order of its sums.
+import { hoisted } from './shared/hoisted';
 import { logarithm } from './shared/logarithm';
 
-const POINT: i32 = 32;
+/** Anything larger, and NaN, counts as silence. */
+const LARGEST_SAMPLE: f32 = 2147483648;
 
-/** Stores samples 0 to 3 of four windowed sub-windows, `hop` bytes apart, as two points. */
-function loadPoints(input: usize, hop: i32, taper: v128, first: usize, second: usize): void {
-  const a = f32x4.mul(v128.load(input), taper);
-  const b = f32x4.mul(v128.load(input + hop), taper);
-  const c = f32x4.mul(v128.load(input + 2 * hop), taper);
-  const d = f32x4.mul(v128.load(input + 3 * hop), taper);
+function sumOfLanes(values: v128): f32 {
+  const pairs = f32x4.add(values, v128.shuffle<f32>(values, values, 2, 3, 0, 1));
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+/** Silences what is no usable sample, and takes the mean off. The values past the end must be zero, and stay so. */
+export function centre(frame: usize, length: i32): void {
+  const largest = hoisted(f32x4.splat(LARGEST_SAMPLE));
+  const end = frame + 4 * length;
+  let sums = f32x4.splat(0);
+  for (let at = frame; at < end; at += 16) {
+    const usable = v128.and(v128.load(at), f32x4.le(f32x4.abs(v128.load(at)), largest));
+    v128.store(at, usable);
+    sums = f32x4.add(sums, usable);
+  }
+  const mean = hoisted(f32x4.splat(sumOfLanes(sums) / f32(length)));
+  for (let at = frame; at < end; at += 16) v128.store(at, f32x4.sub(v128.load(at), mean));
+  v128.store(end, f32x4.splat(0));
+}
+
+function applyTaper(frame: usize, taper: usize, to: usize, part: usize): void {
+  for (const end = to + part; to < end; frame += 32, taper += 32, to += 16) {
+    const a = f32x4.mul(v128.load(frame), v128.load(taper));
+    const b = f32x4.mul(v128.load(frame, 16), v128.load(taper, 16));
+    v128.store(to, v128.shuffle<f32>(a, b, 0, 2, 4, 6));
+    v128.store(to + part, v128.shuffle<f32>(a, b, 1, 3, 5, 7));
+  }
+}
+
+function storeTransposed(to: usize, a: v128, b: v128, c: v128, d: v128): void {
   const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
-  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
   const abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
   const cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-  v128.store(first, v128.shuffle<f32>(abLow, cdLow, 0, 1, 4, 5));
-  v128.store(first, v128.shuffle<f32>(abLow, cdLow, 2, 3, 6, 7), 16);
-  v128.store(second, v128.shuffle<f32>(abHigh, cdHigh, 0, 1, 4, 5));
-  v128.store(second, v128.shuffle<f32>(abHigh, cdHigh, 2, 3, 6, 7), 16);
+  v128.store(to, v128.shuffle<f64>(abLow, cdLow, 0, 2));
+  v128.store(to, v128.shuffle<f64>(abLow, cdLow, 1, 3), 16);
+  v128.store(to, v128.shuffle<f64>(abHigh, cdHigh, 0, 2), 32);
+  v128.store(to, v128.shuffle<f64>(abHigh, cdHigh, 1, 3), 48);
 }
 
-/** Decimation in time, on points in bit-reversed order. `turns` has the cosine and sine of -2πk / (2 × points). */
-function butterflies(work: usize, points: i32, turns: usize): void {
-  const end = work + points * POINT;
-  for (let half = 1; half < points; half <<= 1) {
-    const gap = half * POINT;
-    const turnStep = (points / half) * 8;
-    for (let k = 0; k < half; k++) {
-      const cos = v128.load32_splat(turns + k * turnStep);
-      const sin = v128.load32_splat(turns + k * turnStep, 4);
-      for (let at = work + k * POINT; at < end; at += 2 * gap) {
-        const other = at + gap;
-        const otherReal = v128.load(other);
-        const otherImaginary = v128.load(other, 16);
-        const turnedReal = f32x4.sub(f32x4.mul(otherReal, cos), f32x4.mul(otherImaginary, sin));
-        const turnedImaginary = f32x4.add(f32x4.mul(otherReal, sin), f32x4.mul(otherImaginary, cos));
-        const real = v128.load(at);
-        const imaginary = v128.load(at, 16);
-        v128.store(at, f32x4.add(real, turnedReal));
-        v128.store(at, f32x4.add(imaginary, turnedImaginary), 16);
-        v128.store(other, f32x4.sub(real, turnedReal));
-        v128.store(other, f32x4.sub(imaginary, turnedImaginary), 16);
-      }
-    }
-  }
-}
-
-/** Untangles the even and odd samples' spectra, and writes the power of bins 0 to `points` of each lane to its row. */
-function storePowers(work: usize, points: i32, turns: usize, output: usize): void {
-  const row = (points + 1) * 4;
-  const quarter = f32x4.splat(0.25);
-  for (let k = 0; k <= points; k++, output += 4) {
-    const at = work + (k & (points - 1)) * POINT;
-    const mirror = work + ((points - k) & (points - 1)) * POINT;
-    const evenReal = f32x4.add(v128.load(at), v128.load(mirror));
-    const evenImaginary = f32x4.sub(v128.load(at, 16), v128.load(mirror, 16));
-    const oddReal = f32x4.add(v128.load(at, 16), v128.load(mirror, 16));
-    const oddImaginary = f32x4.sub(v128.load(mirror), v128.load(at));
-    const cos = v128.load32_splat(turns + k * 8);
-    const sin = v128.load32_splat(turns + k * 8, 4);
-    const real = f32x4.add(evenReal, f32x4.sub(f32x4.mul(oddReal, cos), f32x4.mul(oddImaginary, sin)));
-    const imaginary = f32x4.add(
-      evenImaginary,
-      f32x4.add(f32x4.mul(oddReal, sin), f32x4.mul(oddImaginary, cos)),
+/** The transforms of four points, one from each quarter. They need no multiplication. */
+function transformFours(from: usize, to: usize, part: usize): void {
+  const quarter = part >> 2;
+  for (let a = from; a < from + quarter; a += 16, to += 64) {
+    const b = a + quarter;
+    const c = b + quarter;
+    const d = c + quarter;
+    const acRe = f32x4.add(v128.load(a), v128.load(c));
+    const caRe = f32x4.sub(v128.load(a), v128.load(c));
+    const acIm = f32x4.add(v128.load(a + part), v128.load(c + part));
+    const caIm = f32x4.sub(v128.load(a + part), v128.load(c + part));
+    const bdRe = f32x4.add(v128.load(b), v128.load(d));
+    const dbRe = f32x4.sub(v128.load(b), v128.load(d));
+    const bdIm = f32x4.add(v128.load(b + part), v128.load(d + part));
+    const dbIm = f32x4.sub(v128.load(b + part), v128.load(d + part));
+    storeTransposed(
+      to,
+      f32x4.add(acRe, bdRe),
+      f32x4.add(caRe, dbIm),
+      f32x4.sub(acRe, bdRe),
+      f32x4.sub(caRe, dbIm),
     );
-    const power = f32x4.mul(quarter, f32x4.add(f32x4.mul(real, real), f32x4.mul(imaginary, imaginary)));
-    v128.store32_lane(output, power, 0);
-    v128.store32_lane(output + row, power, 1);
-    v128.store32_lane(output + 2 * row, power, 2);
-    v128.store32_lane(output + 3 * row, power, 3);
+    storeTransposed(
+      to + part,
+      f32x4.add(acIm, bdIm),
+      f32x4.sub(caIm, dbRe),
+      f32x4.sub(acIm, bdIm),
+      f32x4.add(caIm, dbRe),
+    );
   }
+}
+
+/** A turn is a vector of cosines and one of sines. */
+function turnedRe(re: v128, im: v128, turn: usize): v128 {
+  return f32x4.sub(f32x4.mul(re, v128.load(turn)), f32x4.mul(im, v128.load(turn, 16)));
+}
+
+function turnedIm(re: v128, im: v128, turn: usize): v128 {
+  return f32x4.add(f32x4.mul(re, v128.load(turn, 16)), f32x4.mul(im, v128.load(turn)));
+}
+
+/** Stores a plus the turned b, and `gap` further on a minus the turned b. */
+function butterfly(
+  to: usize,
+  gap: usize,
+  part: usize,
+  aRe: v128,
+  aIm: v128,
+  bRe: v128,
+  bIm: v128,
+  turn: usize,
+): void {
+  const re = turnedRe(bRe, bIm, turn);
+  const im = turnedIm(bRe, bIm, turn);
+  v128.store(to, f32x4.add(aRe, re));
+  v128.store(to + part, f32x4.add(aIm, im));
+  v128.store(to + gap, f32x4.sub(aRe, re));
+  v128.store(to + gap + part, f32x4.sub(aIm, im));
+}
+
+/** Joins transforms that are `run` long, one from each quarter: two rounds of butterflies in one pass. */
+function joinFours(from: usize, to: usize, part: usize, run: usize, turns: usize): void {
+  const quarter = part >> 2;
+  for (let i: usize = 0; i < quarter; i += 16) {
+    const a = from + i;
+    const b = a + quarter;
+    const c = b + quarter;
+    const d = c + quarter;
+    const turn = turns + 2 * (run + (i & (run - 1)));
+    const cRe = turnedRe(v128.load(c), v128.load(c + part), turn);
+    const cIm = turnedIm(v128.load(c), v128.load(c + part), turn);
+    const dRe = turnedRe(v128.load(d), v128.load(d + part), turn);
+    const dIm = turnedIm(v128.load(d), v128.load(d + part), turn);
+    const aRe = v128.load(a);
+    const aIm = v128.load(a + part);
+    const bRe = v128.load(b);
+    const bIm = v128.load(b + part);
+    const at = to + i + 3 * (i & -run);
+    butterfly(
+      at,
+      2 * run,
+      part,
+      f32x4.add(aRe, cRe),
+      f32x4.add(aIm, cIm),
+      f32x4.add(bRe, dRe),
+      f32x4.add(bIm, dIm),
+      turn + 2 * run,
+    );
+    butterfly(
+      at + run,
+      2 * run,
+      part,
+      f32x4.sub(aRe, cRe),
+      f32x4.sub(aIm, cIm),
+      f32x4.sub(bRe, dRe),
+      f32x4.sub(bIm, dIm),
+      turn + 4 * run,
+    );
+  }
+}
+
+/** The last round for an odd power of two, in place. */
+function joinHalves(a: usize, part: usize, turn: usize): void {
+  const half = part >> 1;
+  for (const end = a + half; a < end; a += 16, turn += 32) {
+    const b = a + half;
+    butterfly(a, half, part, v128.load(a), v128.load(a + part), v128.load(b), v128.load(b + part), turn);
+  }
+}
+
+function loadReversed(at: usize): v128 {
+  const values = v128.load(at);
+  return v128.shuffle<f32>(values, values, 3, 2, 1, 0);
+}
+
+/** Each bin of the real frame comes from two complex bins that mirror each other; the first and the last from bin 0. */
+function storePowers(from: usize, to: usize, part: usize, turn: usize): void {
+  const quarter = hoisted(f32x4.splat(0.25));
+  for (let i: usize = 0; i < part; i += 16, turn += 32) {
+    const aRe = v128.load(from + i);
+    const aIm = v128.load(from + part + i);
+    const bRe = loadReversed(from + part - 12 - i);
+    const bIm = loadReversed(from + 2 * part - 12 - i);
+    const oddRe = f32x4.add(aIm, bIm);
+    const oddIm = f32x4.sub(bRe, aRe);
+    const re = f32x4.add(f32x4.add(aRe, bRe), turnedRe(oddRe, oddIm, turn));
+    const im = f32x4.add(f32x4.sub(aIm, bIm), turnedIm(oddRe, oddIm, turn));
+    v128.store(to + i, f32x4.mul(quarter, f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im))));
+  }
+  const first = load<f32>(from) + load<f32>(from + part);
+  const last = load<f32>(from) - load<f32>(from + part);
+  store<f32>(to, first * first);
+  store<f32>(to + part, last * last);
+}
+
+function powerSpectrum(
+  frame: usize,
+  part: usize,
+  taper: usize,
+  turns: usize,
+  work: usize,
+  output: usize,
+): void {
+  let from = work;
+  let to = work + 2 * part;
+  applyTaper(frame, taper, to, part);
+  transformFours(to, from, part);
+  let run: usize = 16;
+  for (; run * 4 <= part; run *= 4) {
+    joinFours(from, to, part, run, turns);
+    const filled = to;
+    to = from;
+    from = filled;
+  }
+  if (run < part) joinHalves(from, part, turns + 2 * run);
+  storePowers(from, output, part, turns + 2 * part);
 }
 
 /**
- * Writes `size / 2 + 1` powers for each of `count` sub-windows, rounded up to four, that start `hop` samples
- * apart. `taper` has `size` weights; `order` has the bit-reversed index of each point, as floats.
+ * Writes `bins` powers for each of `count` frames that start `hop` samples apart. `size` is a power of two, at least
+ * 32, and the number of weights in `taper`. For a shorter transform, ask for its bins: they are among this one's.
+ * `turns` and `work` have twice `size` values, and `output` has room for a whole spectrum at its last row.
  */
 export function powerSpectra(
   input: usize,
   count: i32,
   hop: i32,
   size: i32,
+  bins: i32,
   taper: usize,
   turns: usize,
-  order: usize,
   work: usize,
   output: usize,
 ): void {
-  const points = size >> 1;
-  for (let window = 0; window < count; window += 4) {
-    const start = input + window * hop * 4;
-    for (let point = 0; point < points; point += 2) {
-      const first = work + i32(load<f32>(order + point * 4)) * POINT;
-      loadPoints(
-        start + point * 8,
-        hop * 4,
-        v128.load(taper + point * 8),
-        first,
-        first + (points >> 1) * POINT,
-      );
-    }
-    butterflies(work, points, turns);
-    storePowers(work, points, turns, output + window * (points + 1) * 4);
+  const step = size / 2 / (bins - 1);
+  for (; count > 0; count--, input += 4 * hop, output += 4 * bins) {
+    powerSpectrum(input, 2 * size, taper, turns, work, output);
+    if (step === 1) continue;
+    for (let bin = 1; bin < bins; bin++) store<f32>(output + 4 * bin, load<f32>(output + 4 * bin * step));
   }
 }
 
@@ -118,11 +241,7 @@ export function bandSums(spectra: usize, rows: i32, bins: i32, bank: usize, band
       let sums = f32x4.splat(0);
       for (let at = 0; at < length; at += 16)
         sums = f32x4.add(sums, f32x4.mul(v128.load(first + at), v128.load(bank + at, 8)));
-      sums = f32x4.add(sums, v128.shuffle<f32>(sums, sums, 2, 3, 0, 1));
-      store<f32>(
-        output + (row * bands + band) * 4,
-        f32x4.extract_lane(sums, 0) + f32x4.extract_lane(sums, 1),
-      );
+      store<f32>(output + (row * bands + band) * 4, sumOfLanes(sums));
     }
     bank += 8 + length;
   }

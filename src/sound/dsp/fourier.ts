@@ -1,5 +1,5 @@
-// One spectrum at a time, in double precision and with its phases, also in a browser. The powers of many frames
-// come faster from spectra.ts.
+// fft.js, for what spectra.ts cannot give: phases for the locator, a spectrum in the browser, and the double
+// precision with which stored models' `fft` and `envelope` features were made.
 import FFT from 'fft.js';
 
 const plans = new Map<number, { fft: FFT; input: Float64Array; output: Float64Array }>();

@@ -38,7 +38,10 @@ export function triangles(fftSize: number, rate: number, settings: MelBands): Ba
   });
 }
 
-/** Triangles in mel rather than in Hz, of which a narrow one may miss every bin. Pretrained networks need just these. */
+/**
+ * Triangles in mel rather than in Hz, of which a narrow one may miss every bin. Pretrained networks were trained on
+ * these, and our own stored models on the others: neither kind of model passes its probe with the other's.
+ */
 export function kaldiTriangles(fftSize: number, rate: number, settings: MelBands): Band[] {
   const [{ bands }, [low, high]] = [settings, melRange(rate, settings)];
   const step = (high - low) / (bands + 1);

@@ -1,17 +1,20 @@
-// Power spectra and sums over their bins, on the SIMD kernels of assembly/spectrum.ts.
+// Power spectra and sums over their bins, on the SIMD kernels of assembly/spectrum.ts. With fft.js instead, a
+// sound's features take nearly twice as long: see the benchmark `spectrum`.
+import { WasmInstance } from '../../files/wasm.js';
 import { hann } from './fourier.js';
 import type { Matrix } from './matrix.js';
 import { Scratch } from './scratch.js';
 
 interface Kernels {
+  centre(frame: number, length: number): void;
   powerSpectra(
     input: number,
     count: number,
     hop: number,
     size: number,
+    bins: number,
     taper: number,
     turns: number,
-    order: number,
     work: number,
     output: number,
   ): void;
@@ -33,42 +36,52 @@ export interface Band {
   weights: Float32Array;
 }
 
+const SMALLEST_SIZE = 32;
+
 const scratch = new Scratch<Kernels>('spectrum');
 const tables = new Map<number, Float32Array[]>();
 
-/** A Hann window, padded with zeros and scaled so that a full-scale sine has the power 1. */
-export function taperOf({ length, fftSize }: Framing): Float32Array {
-  const taper = new Float32Array(fftSize);
-  taper.set(hann(length));
-  return taper;
+/** The twiddle factors e^(-iπk / n) for n = 4, 8 … and k below n. Those of n begin at 2n: four cosines, four sines. */
+function turnsFor(size: number): Float32Array {
+  const turns = new Float32Array(2 * size);
+  for (let n = 4; n < size; n *= 2) {
+    for (let k = 0; k < n; k++) {
+      const at = 2 * (n + k) - (k % 4);
+      turns[at] = Math.cos((-Math.PI * k) / n);
+      turns[at + 4] = Math.sin((-Math.PI * k) / n);
+    }
+  }
+  return turns;
 }
 
-function tablesFor(framing: Framing): Float32Array[] {
-  const known = tables.get(framing.length);
+function tablesFor(length: number, size: number): Float32Array[] {
+  const known = tables.get(length);
   if (known) return known;
-  const points = framing.fftSize / 2;
-  const turns = new Float32Array(2 * points + 2).map((_, i) =>
-    (i % 2 === 0 ? Math.cos : Math.sin)((-Math.PI * (i >> 1)) / points),
-  );
-  const order = new Float32Array(points);
-  for (let i = 1; i < points; i++) order[i] = (order[i >> 1] >> 1) + (i % 2) * (points / 2);
-  const made = [taperOf(framing), turns, order];
-  tables.set(framing.length, made);
+  const taper = new Float32Array(size);
+  taper.set(hann(length));
+  const made = [taper, turnsFor(size)];
+  tables.set(length, made);
   return made;
 }
 
 /** Leaves the spectra in the kernels' memory. Gives their address, and then those of further regions. */
 function transform(samples: Float32Array, framing: Framing, ...regions: (Float32Array | number)[]) {
   const { length, hop, count, fftSize } = framing;
-  const span = (count + 3) * hop + fftSize;
-  const size = (count + 3) * (fftSize / 2 + 1);
-  const { wasm, addresses } = scratch.layOut(span, ...tablesFor(framing), 4 * fftSize, size, ...regions);
-  const [input, taper, turns, order, work, ...outputs] = addresses;
+  const [size, bins] = [Math.max(SMALLEST_SIZE, fftSize), fftSize / 2 + 1];
+  const span = Math.max(count * hop, samples.length) + size;
+  const { wasm, addresses } = scratch.layOut(
+    span,
+    ...tablesFor(length, size),
+    2 * size,
+    count * bins + size,
+    ...regions,
+  );
+  const [input, taper, turns, work, ...outputs] = addresses;
   wasm
     .floats(input, span)
     .fill(0)
     .set(samples, length >> 1);
-  wasm.kernels.powerSpectra(input, count, hop, fftSize, taper, turns, order, work, outputs[0]);
+  wasm.kernels.powerSpectra(input, count, hop, size, bins, taper, turns, work, outputs[0]);
   return { wasm, addresses: outputs };
 }
 
@@ -125,4 +138,31 @@ export function logBandSums(
   wasm.kernels.bandSums(spectra, rows, bins, bank, bands, output);
   wasm.kernels.logarithms(output, rows * bands, gain, floor, shift, scale);
   return wasm.floats(output, rows * bands);
+}
+
+/**
+ * For a live stream, which has one frame at a time: gives the function from `length` samples to the sums of their
+ * powers, which its next call overwrites. `taper` is as long as the transform. The frame's mean is taken off first,
+ * since an offset would leak into the lowest bands and mask them.
+ */
+export function bandMeter(
+  length: number,
+  taper: Float32Array,
+  { bands, packed }: FilterBank,
+): (frame: Float32Array) => Float32Array {
+  const wasm = new WasmInstance<Kernels>('spectrum');
+  const [size, bins] = [taper.length, taper.length / 2 + 1];
+  const [weights, turns, bank] = [taper, turnsFor(size), packed].map((values) => wasm.store(values));
+  const [input, work, powers, output] = [size + 4, 2 * size, size, bands].map((count) =>
+    wasm.allocate(count),
+  );
+  const [samples, sums] = [wasm.floats(input, length), wasm.floats(output, bands)];
+  const { kernels } = wasm;
+  return (frame) => {
+    samples.set(frame);
+    kernels.centre(input, length);
+    kernels.powerSpectra(input, 1, 0, size, bins, weights, turns, work, powers);
+    kernels.bandSums(powers, 1, bins, bank, bands, output);
+    return sums;
+  };
 }

@@ -1,5 +1,6 @@
 // One hidden layer of rectified units, trained with dropout and Adam. Each layer's last column is its bias.
-// It does not share the onset network's trainer: a stored model's lessons must be learnt again to the same numbers.
+// A stored recipe's learning rate and steps are Adam's. With the onset network's optimizer, a released model that is
+// taught one sound loses two of its three classes; test/sound/model/released.test.ts holds its answers.
 
 import { groupBy } from '../../group-by.js';
 import { dotProducts } from '../dsp/algebra.js';

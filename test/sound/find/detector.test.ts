@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { openAudioFile } from '../../../src/audio/file.js';
 import { joinSamples } from '../../../src/audio/sound.js';
-import { FrameSpectrum } from '../../../src/sound/dsp/frame-spectrum.js';
+import { bandMeter, filterBankOf } from '../../../src/sound/dsp/spectra.js';
 import { Detector } from '../../../src/sound/find/energy/detector.js';
 import { StreamSegmenter } from '../../../src/sound/find/stream-segmenter.js';
 import { readAnnotations, scoreEvents } from '../../../src/sound/train/evaluate/event-score.js';
@@ -47,13 +47,16 @@ test('a fan alone is no sound', async (context) => {
 test('the spectrum equals a direct Fourier transform', () => {
   const frame = noise(1, 200, 1).map((sample) => sample + 3);
   const mean = frame.reduce((sum, sample) => sum + sample) / 200;
-  const tapered = [...frame].map((sample, i) => (sample - mean) * Math.sin((Math.PI * (i + 0.5)) / 200) ** 2);
-  const spectrum = FrameSpectrum.of(200);
-  spectrum.transform(frame);
-  for (let bin = 1; bin < 128; bin++) {
+  const taper = new Float32Array(256).map((_, i) =>
+    i < 200 ? Math.sin((Math.PI * (i + 0.5)) / 200) ** 2 : 0,
+  );
+  const tapered = [...frame].map((sample, i) => (sample - mean) * taper[i]);
+  const bins = Array.from({ length: 129 }, (_, firstBin) => ({ firstBin, weights: Float32Array.of(1 / 75) }));
+  const powers = bandMeter(200, taper, filterBankOf(bins))(frame);
+  for (let bin = 0; bin <= 128; bin++) {
     const part = (wave) =>
       tapered.reduce((sum, sample, i) => sum + sample * wave((Math.PI * bin * i) / 128), 0);
-    expect(spectrum.meanPower(bin, bin + 1)).toBeCloseTo((part(Math.cos) ** 2 + part(Math.sin) ** 2) / 75, 4);
+    expect(powers[bin]).toBeCloseTo((part(Math.cos) ** 2 + part(Math.sin) ** 2) / 75, 4);
   }
 });
 

@@ -21,3 +21,14 @@ test.for(Object.keys(ANSWERS))('a released %s model still gives its answers', as
     expect(Math.hypot(...model.features(sound).values) / then.norm, kind).toBeCloseTo(1, 3);
   }
 });
+
+test('a released network model learns a lesson as its release did', async () => {
+  const released = await loadModel(fixture('network.model'));
+  const model = await released.learn('knock', synthetic('knock', 11));
+  const confidences = { falling: 0.392, hiss: 0.6071, rising: 0.6853, knock: 0.9607 };
+  for (const [kind, confidence] of Object.entries(confidences)) {
+    const now = model.classify(synthetic(kind, 9));
+    expect(now.best).toBe(kind);
+    expect(now.confidence, kind).toBeCloseTo(confidence, 3);
+  }
+});

@@ -1,7 +1,6 @@
 import { dotProducts } from '../../dsp/algebra.js';
-import { powerSpectrum } from '../../dsp/fourier.js';
+import { hann, powerSpectrum } from '../../dsp/fourier.js';
 import { fromRows, tabulate } from '../../dsp/matrix.js';
-import { taperOf } from '../../dsp/spectra.js';
 import { indices } from '../../dsp/statistics.js';
 import { option } from '../../parts/options.js';
 import { part } from '../../parts/registry.js';
@@ -13,7 +12,7 @@ export const fft = part({
   create:
     ({ range }): Extractor =>
     (windows) => {
-      const taper = taperOf(windows);
+      const taper = Float32Array.from(hann(windows.length));
       const tapered = (row: number): Float32Array =>
         windows.samples(row).map((sample, i) => sample * taper[i]);
       return decibels(
