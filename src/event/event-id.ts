@@ -28,6 +28,9 @@ export class EventId implements EventKey {
   }
 }
 
+/** Names an event in a map, much more cheaply than its UUID. */
+export const keyOf = ({ senderId, sequenceNumber }: EventKey): string => `${senderId}:${sequenceNumber}`;
+
 export function eventUuid({ senderId, sequenceNumber }: EventKey): string {
   const name = encodeUtf8(sequenceNumber.toString(16).padStart(8, '0'));
   return versionedUuid(sha1.create().update(uuidBytes(senderId)).update(name).digest(), 5);

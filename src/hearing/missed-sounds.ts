@@ -1,4 +1,5 @@
 // A recognizer keeps its latest SoundEvents and their audio, for a history that has missed them.
+
 import type { Informer } from '../bus/informer.js';
 import type { ComponentContext, Output } from '../component/types.js';
 import { messageOf } from '../errors.js';
@@ -11,7 +12,7 @@ import {
   type SoundChunk,
   type SoundEventFields,
 } from '../payload/generated/messages.js';
-import { remember } from './sound-reports.js';
+import { remember } from '../remember.js';
 
 export const MISSED_QUESTIONS = `${RESERVED_SCOPE}history/ask/`;
 /** Followed by the id of the informer that asked. */

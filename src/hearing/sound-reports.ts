@@ -1,9 +1,11 @@
 // SoundEvents as those who act on them need them: each early name tied to its final event.
+
 import type { ComponentContext, Input } from '../component/types.js';
 import type { BusEvent } from '../event/event.js';
-import type { EventKey } from '../event/event-id.js';
+import { type EventKey, keyOf } from '../event/event-id.js';
 import { isWithin, normalScope } from '../event/scope.js';
 import { Alert, type AlertFields, SoundEvent } from '../payload/generated/messages.js';
+import { remember } from '../remember.js';
 import { fromWire, soundDirection } from '../sound/locate/sound-direction.js';
 import { SCOPES } from './scopes.js';
 
@@ -32,20 +34,10 @@ export interface SoundReport {
 
 type Event = Pick<BusEvent, 'scope' | 'senderId' | 'sequenceNumber' | 'causes' | 'createTime' | 'sendTime'>;
 
-const MAX_ENTRIES = 1000;
 const MAX_LABEL = 500;
 /** No early name takes this long, so a greater age is the difference between two machines' clocks. */
 const MAX_AGE_MS = 10_000;
 const MAX_END_DELAY_MS = 60_000;
-
-/** Sets an entry and makes it the newest. The oldest goes if there are over 1,000, since peers choose the keys. */
-export function remember<Value>(map: Map<string, Value>, key: string, value: Value): void {
-  map.delete(key);
-  map.set(key, value);
-  if (map.size > MAX_ENTRIES) map.delete(map.keys().next().value as string);
-}
-
-const keyOf = ({ senderId, sequenceNumber }: EventKey): string => `${senderId}:${sequenceNumber}`;
 
 /** Seven digits undo a float's rounding, so that a confidence of 0.9 is not less than 0.9. */
 export function numberOf(data: SoundEvent, field: 'confidence' | 'duration' | 'level'): number | undefined {

@@ -2,8 +2,8 @@ import type { ComponentContext } from '../component/types.js';
 import { now } from '../event/clock.js';
 import { type EventKey, eventUuid } from '../event/event-id.js';
 import { MAX_KEPT_SOUNDS, MISSED_ANSWERS, MISSED_QUESTIONS } from '../hearing/missed-sounds.js';
-import { remember } from '../hearing/sound-reports.js';
 import { MissedSounds, MissedSoundsQuery, type SoundChunk } from '../payload/generated/messages.js';
+import { remember } from '../remember.js';
 import { delay } from '../schedule.js';
 import type { Named } from './store/row-of.js';
 

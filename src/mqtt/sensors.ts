@@ -1,5 +1,6 @@
 import type { Senses } from '../hearing/senses.js';
-import { remember, type SoundReport } from '../hearing/sound-reports.js';
+import type { SoundReport } from '../hearing/sound-reports.js';
+import { remember } from '../remember.js';
 import { UNKNOWN } from '../sound/model/classification.js';
 import type { Device, SensorOrigin } from './topics.js';
 

@@ -1,4 +1,3 @@
-import type { EventKey } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE, superScopes } from '../event/scope.js';
 import { SoundChunk } from '../payload/generated/messages.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES, payloadOf } from '../wire/frame.js';
@@ -26,9 +25,6 @@ export function chunkOf(frame: Frame): SoundChunk | undefined {
 
 /** In microseconds. */
 export const durationOf = ({ sampleCount, rate }: SoundChunk): number => (sampleCount / rate) * 1e6;
-
-/** Names an event in a map, much more cheaply than its UUID. */
-export const keyOf = ({ senderId, sequenceNumber }: EventKey): string => `${senderId} ${sequenceNumber}`;
 
 /** Introspection has a scope for each participant. Those count as one. */
 export function groupedScope(scope: string): string {

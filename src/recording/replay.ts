@@ -8,6 +8,7 @@ import { BRIDGES_KEY } from '../bus/sequence-tracker.js';
 import { now } from '../event/clock.js';
 import type { EventKey } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
+import { remember } from '../remember.js';
 import { CONTROL_SCOPE } from '../transport/stream/control.js';
 import { type Frame, payloadOf } from '../wire/frame.js';
 import { encodeFrame } from '../wire/frame-encoder.js';
@@ -113,9 +114,7 @@ export class Replay {
     const { frame } = event;
     const userInfos = withoutBridges(frame.userInfos);
     this.counts.published++;
-    this.#played.delete(frame.senderId);
-    this.#played.set(frame.senderId, frame.sequenceNumber);
-    if (this.#played.size > MOST_INFORMERS) this.#played.delete(this.#played.keys().next().value as string);
+    remember(this.#played, frame.senderId, frame.sequenceNumber, MOST_INFORMERS);
     const { keepTimes } = this.#options;
     if (keepTimes && userInfos === frame.userInfos && frame.maxAge === 0) return this.#queue.pass(frame);
     const times = keepTimes ? {} : { createTime: this.#retimer.createTime(event, cue), sendTime: now() };

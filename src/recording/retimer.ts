@@ -1,10 +1,11 @@
 import type { Cue } from '../bus/media/source.js';
 import { SHORTEST_BREAK } from '../bus/media/timeline.js';
-import type { EventKey } from '../event/event-id.js';
+import { type EventKey, keyOf } from '../event/event-id.js';
+import { remember } from '../remember.js';
 import type { Frame } from '../wire/frame.js';
 import { ClockSteps } from './clock-steps.js';
 import type { RecordedEvent } from './container.js';
-import { chunkOf, durationOf, keyOf } from './event-details.js';
+import { chunkOf, durationOf } from './event-details.js';
 
 interface Stream {
   /** The new capture time of the sample after its last chunk. */
@@ -15,31 +16,16 @@ interface Stream {
   readonly steps: ClockSteps;
 }
 
-/** The size of each of a `Recent`'s two generations. */
-const MAX_REMEMBERED = 16_384;
+/** Of events that others may yet name as their cause. */
+const MAX_EVENTS = 16_384;
 /** Pauses after which a sound that was heard before them can still be reported. */
 const MAX_SPANS = 16;
 
-/** A map that forgets what has not been set for a long time. */
-class Recent<Value> {
-  #newer = new Map<string, Value>();
-  #older = new Map<string, Value>();
-
-  get(key: string): Value | undefined {
-    return this.#newer.get(key) ?? this.#older.get(key);
-  }
-
-  set(key: string, value: Value): void {
-    if (this.#newer.size === MAX_REMEMBERED) [this.#older, this.#newer] = [this.#newer, new Map()];
-    this.#newer.set(key, value);
-  }
-}
-
 /** The shifts of audio and of what came from it, so that a SoundEvent stays at its sound. */
 class Shifts {
-  readonly #byEvent = new Recent<number>();
+  readonly #byEvent = new Map<string, number>();
   /** Audio is most of a recording, so its shift is kept only where it changes. */
-  readonly #bySender = new Recent<{ from: number; shift: number }[]>();
+  readonly #bySender = new Map<string, { from: number; shift: number }[]>();
 
   get(id: EventKey): number | undefined {
     const spans = this.#bySender.get(id.senderId);
@@ -49,9 +35,10 @@ class Shifts {
 
   set({ senderId, sequenceNumber, causes, scopeChanged }: Frame, shift: number): void {
     const spans = this.#bySender.get(senderId) ?? [];
-    if (causes.length > 0 || scopeChanged) this.#byEvent.set(keyOf({ senderId, sequenceNumber }), shift);
+    if (causes.length > 0 || scopeChanged)
+      remember(this.#byEvent, keyOf({ senderId, sequenceNumber }), shift, MAX_EVENTS);
     else if (spans.at(-1)?.shift !== shift) {
-      this.#bySender.set(senderId, [...spans, { from: sequenceNumber, shift }].slice(-MAX_SPANS));
+      remember(this.#bySender, senderId, [...spans, { from: sequenceNumber, shift }].slice(-MAX_SPANS));
     }
   }
 }
@@ -63,7 +50,7 @@ class Shifts {
  * clock was set by far goes on as if it had not been.
  */
 export class Retimer {
-  readonly #streams = new Recent<Stream>();
+  readonly #streams = new Map<string, Stream>();
   #shifts = new Shifts();
   #run = 0;
   #runShift = 0;
@@ -100,7 +87,7 @@ export class Retimer {
     if (stream && stream.run !== this.#run && captured + shift - stream.end < SHORTEST_BREAK) {
       shift = Math.round(stream.end - captured);
     }
-    this.#streams.set(key, { end: captured + shift + durationOf(chunk), shift, run: this.#run, steps });
+    remember(this.#streams, key, { end: captured + shift + durationOf(chunk), shift, run: this.#run, steps });
     return shift - stepped;
   }
 }

@@ -1,7 +1,8 @@
 import { deafness } from '../component/health/roster.js';
 import { upstreamOf } from '../hearing/senses.js';
-import { remember, type SoundReport } from '../hearing/sound-reports.js';
+import type { SoundReport } from '../hearing/sound-reports.js';
 import type { AlertFields, Health } from '../payload/generated/messages.js';
+import { remember } from '../remember.js';
 import { Judge } from './judge.js';
 import { isNamed, type Rule } from './rule.js';
 

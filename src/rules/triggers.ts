@@ -1,7 +1,8 @@
 // The kinds of condition. Each is told what happens and when, in milliseconds, and has no clock of its own.
 
 import type { Senses } from '../hearing/senses.js';
-import { remember, type SoundReport } from '../hearing/sound-reports.js';
+import type { SoundReport } from '../hearing/sound-reports.js';
+import { remember } from '../remember.js';
 import { UNKNOWN } from '../sound/model/classification.js';
 import { ANY, type Condition, isNamed, matches, sameName, spanText, subjectOf } from './rule.js';
 

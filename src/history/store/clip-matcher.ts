@@ -1,12 +1,11 @@
-import type { EventKey } from '../../event/event-id.js';
+import { type EventKey, keyOf } from '../../event/event-id.js';
+import { remember } from '../../remember.js';
 
 /** How many of either kind wait for the other, and how much audio. */
 const MAX_UNMATCHED = 1000;
 const MAX_BYTES = 16 * 2 ** 20;
 /** A SoundEvent names its segment first or second. */
 const MAX_CAUSES = 2;
-
-const keyOf = ({ senderId, sequenceNumber }: EventKey): string => `${senderId} ${sequenceNumber}`;
 
 /** Finds each sound's segment among its causes, whichever of the two arrives first. */
 export class ClipMatcher {
@@ -24,11 +23,7 @@ export class ClipMatcher {
     const keys = causes.slice(0, MAX_CAUSES).map(keyOf);
     const audio = keys.map((key) => this.#take(key)).find(Boolean);
     if (audio) this.#onMatch(eventId, audio);
-    else for (const key of keys) this.#sounds.set(key, eventId);
-    for (const key of this.#sounds.keys()) {
-      if (this.#sounds.size <= MAX_UNMATCHED) break;
-      this.#sounds.delete(key);
-    }
+    else for (const key of keys) remember(this.#sounds, key, eventId, MAX_UNMATCHED);
   }
 
   addSegment(segment: EventKey, audio: Uint8Array): void {

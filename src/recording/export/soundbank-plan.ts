@@ -1,6 +1,6 @@
 // Decides where each sound of a soundbank comes from, so that none is taken twice.
+import { keyOf } from '../../event/event-id.js';
 import { groupBy } from '../../group-by.js';
-import { keyOf } from '../event-details.js';
 import { closestScope, originOf } from './origin.js';
 import { type AudioStream, type NamedSound, onceEach, type Sighting, type Survey } from './survey.js';
 

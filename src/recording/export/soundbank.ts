@@ -1,10 +1,11 @@
 import type { ChannelChoice } from '../../audio/intake/channel-choice.js';
 import { type Sound, toMono } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';
+import { keyOf } from '../../event/event-id.js';
 import { StreamSegmenter } from '../../sound/find/stream-segmenter.js';
 import { CLASS_LABEL } from '../../sound/train/dataset/clip.js';
 import { type LabelledSound, writeDataset } from '../../sound/train/dataset/write.js';
-import { isoTime, keyOf } from '../event-details.js';
+import { isoTime } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { hasScope, type Selection, windowOf } from '../selection.js';
 import { AudioFollower, type Piece, streamKey } from './audio.js';

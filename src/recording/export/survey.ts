@@ -1,11 +1,11 @@
 import { messageOf } from '../../errors.js';
-import { type EventKey, eventUuid } from '../../event/event-id.js';
+import { type EventKey, eventUuid, keyOf } from '../../event/event-id.js';
 import { isWithin } from '../../event/scope.js';
 import { MARKS, SCOPES } from '../../hearing/scopes.js';
 import { SampleType, SoundEvent } from '../../payload/generated/messages.js';
 import { fromWire, type SoundDirection, soundDirection } from '../../sound/locate/sound-direction.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
-import { chunkOf, durationOf, keyOf } from '../event-details.js';
+import { chunkOf, durationOf } from '../event-details.js';
 import type { Recording } from '../recording.js';
 import { type Selection, windowOf } from '../selection.js';
 import { streamKey } from './audio.js';
