@@ -76,6 +76,11 @@ export function joinSamples(pieces: readonly Float32Array[]): Float32Array {
   return joined;
 }
 
+/** So many frames of silence, a second at a time. */
+export function* silenceOf(frames: number, { rate, channels }: AudioFormat): Generator<Float32Array> {
+  for (let left = frames; left > 0; left -= rate) yield new Float32Array(Math.min(left, rate) * channels);
+}
+
 // Some programs store floats on the scale of 32-bit integers; anything larger is damage.
 const LARGEST_SAMPLE = 2 ** 31;
 

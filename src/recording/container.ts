@@ -22,7 +22,7 @@ export interface TopicMessage {
 }
 
 /** A stretch of a file, and the range of the times in it, in microseconds. */
-export interface Block {
+export interface Extent {
   readonly offset: number;
   length: number;
   start: number;
@@ -31,7 +31,7 @@ export interface Block {
   readonly channels?: readonly number[];
 }
 
-/** One record of a block. */
+/** One record of an extent. */
 export interface Entry {
   readonly time: number;
   /** The same time in nanoseconds, which decides the order. */
@@ -49,26 +49,26 @@ export type Numbering = Map<string, number>;
 /** What each file format provides. */
 export interface Container {
   readonly format: string;
-  readonly blocks: readonly Block[];
+  readonly extents: readonly Extent[];
   readonly topics?: readonly StoredTopic[];
-  load(block: Block): Promise<Entry[]>;
+  load(extent: Extent): Promise<Entry[]>;
   /** `entries` are in order, and include every entry of each of their times. */
   decode(entries: readonly Entry[], numbering: Numbering): Iterable<RecordedEvent | TopicMessage>;
   /** The messages of a few topics, in the file's order, without reading more than it must. */
   messagesOn?(topics: readonly (string | undefined)[]): AsyncIterable<TopicMessage>;
 }
 
-/** The size that blocks aim for: what a seek reads in vain, and what a reader holds at once. */
-export const BLOCK_SIZE = 2 ** 20;
+/** The size that extents aim for: what a seek reads in vain, and what a reader holds at once. */
+export const EXTENT_SIZE = 2 ** 20;
 
 export const microseconds = (nanoseconds: bigint): number => Number(nanoseconds / 1000n);
 
-/** Adds a record to the last block if it follows on and there is room, and else starts a block. */
-export function addToBlocks(blocks: Block[], record: Block): void {
-  const last = blocks.at(-1);
-  if (last && last.offset + last.length === record.offset && last.length + record.length <= BLOCK_SIZE) {
+/** Adds a record to the last extent if it follows on and there is room, and else starts an extent. */
+export function addToExtents(extents: Extent[], record: Extent): void {
+  const last = extents.at(-1);
+  if (last && last.offset + last.length === record.offset && last.length + record.length <= EXTENT_SIZE) {
     last.length += record.length;
     last.start = Math.min(last.start, record.start);
     last.end = Math.max(last.end, record.end);
-  } else blocks.push(record);
+  } else extents.push(record);
 }

@@ -6,7 +6,7 @@ import { fileError } from '../files/file-error.js';
 const WINDOW_SIZE = 8192;
 
 /** The most that is read or decompressed at once. A length beyond it is taken for damage. */
-export const MAX_BLOCK_SIZE = 512 * 2 ** 20;
+export const MAX_EXTENT_SIZE = 512 * 2 ** 20;
 
 /** A file that is read at any offset, as long as it was when it was opened. */
 export class InputFile {

@@ -53,7 +53,6 @@ export class PartFolder implements Output {
   readonly #warn: Warn;
   /** Oldest first. The last is the open one. */
   readonly #parts: { name: string; size: number }[] = [];
-  #bytes = 0;
   #number = 0;
   #file: OutputFile | undefined;
 
@@ -85,7 +84,6 @@ export class PartFolder implements Output {
     await this.#makeRoom(bytes.length);
     await (this.#file as OutputFile).write(bytes);
     this.#parts[this.#parts.length - 1].size += bytes.length;
-    this.#bytes += bytes.length;
   }
 
   async close(): Promise<void> {
@@ -102,7 +100,6 @@ export class PartFolder implements Output {
       const size = await sizeIfOwn(this.#folder, this.#id, name);
       this.#number = numberOf(name);
       if (size !== undefined) this.#parts.push({ name, size });
-      this.#bytes += size ?? 0;
     }
   }
 
@@ -120,9 +117,10 @@ export class PartFolder implements Output {
   }
 
   async #makeRoom(bytes: number): Promise<void> {
-    while (this.#bytes + bytes > this.#total && this.#parts.length > 1) {
+    let excess = this.#parts.reduce((sum, { size }) => sum + size, bytes) - this.#total;
+    while (excess > 0 && this.#parts.length > 1) {
       const [{ name, size }] = this.#parts.splice(0, 1);
-      this.#bytes -= size;
+      excess -= size;
       // It may have been replaced since it was written.
       if ((await sizeIfOwn(this.#folder, this.#id, name)) === undefined) continue;
       await rm(join(this.#folder, name), { force: true }).catch((error: unknown) =>

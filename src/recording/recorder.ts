@@ -1,16 +1,21 @@
+import type { Type } from 'protobufjs';
 import type { Bus } from '../bus/bus.js';
 import { REPEATED, SequenceTracker } from '../bus/sequence-tracker.js';
+import { messageOf } from '../errors.js';
 import { now } from '../event/clock.js';
 import { isWithin } from '../event/scope.js';
-import { Fifo } from '../fifo.js';
+import { bundledTypes } from '../payload/generated/messages.js';
+import type { MessageType } from '../payload/message-type.js';
+import { JobQueue } from '../schedule.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
 import { LastingCondition } from '../transport/lasting-condition.js';
 import { processName } from '../transport/process-name.js';
 import { type Frame, frameSize } from '../wire/frame.js';
-import { BLOCK_SIZE, type Warn } from './container.js';
+import { EXTENT_SIZE, type Warn } from './container.js';
 import { McapEncoder } from './mcap/encoder.js';
 import type { Output } from './output-file.js';
-import { type Arrival, type FindType, TypeFinder } from './type-finder.js';
+
+type FindType = (wireSchema: string) => Promise<MessageType | undefined>;
 
 export interface RecorderOptions {
   warn: Warn;
@@ -24,6 +29,11 @@ const FLUSH_INTERVAL_MS = 500;
 const FULL_BYTES = 4 * 2 ** 20;
 /** Some transports cannot be slowed. Beyond this, their events are dropped. */
 const MAX_BYTES = 128 * 2 ** 20;
+/** Of protobuf types that are looked for, and of missing ones that are warned of. */
+const MAX_TYPES = 10_000;
+const MAX_MENTIONED = 10;
+
+const findBundled: FindType = async (name) => bundledTypes.find(({ wireSchema }) => wireSchema === name);
 
 export interface BusScopes {
   readonly bus: Bus;
@@ -48,11 +58,16 @@ function withoutOverlap(buses: readonly BusScopes[]): { bus: Bus; scope: string 
 export class Recorder {
   /** Resolves if the output fails. `close` then throws the reason. */
   readonly failed: Promise<void>;
+  recorded = 0;
+  /** Events that arrived while the output was too far behind. */
+  dropped = 0;
   readonly #output: Output;
   readonly #warn: Warn;
-  readonly #types: TypeFinder;
-  /** Bytes, and between those of two parts the step that changes the file. */
-  readonly #unwritten = new Fifo<Uint8Array | (() => Promise<void>)>();
+  readonly #findType: FindType;
+  readonly #types = new Map<string, Type | undefined>();
+  /** Events that wait, in order, for a type to be loaded. */
+  readonly #arrivals = new JobQueue();
+  readonly #writes = new JobQueue();
   readonly #overflow = new Overflow();
   readonly #holding = new LastingCondition(
     () => this.#overflow.isHolding,
@@ -66,14 +81,12 @@ export class Recorder {
   /** When the first event of this part came. */
   #partStart: bigint | undefined;
   #unwrittenBytes = 0;
-  #writing: Promise<void> | undefined;
+  #missingTypes = 0;
   #failure: { error: unknown } | undefined;
   #announceFailure = (): void => {};
-  #recorded = 0;
-  #dropped = 0;
 
-  constructor(output: Output, { warn, findType }: RecorderOptions) {
-    this.#types = new TypeFinder(findType, warn, (arrival) => this.#encode(arrival));
+  constructor(output: Output, { warn, findType = findBundled }: RecorderOptions) {
+    this.#findType = findType;
     this.#output = output;
     this.#warn = warn;
     this.failed = new Promise((resolve) => {
@@ -81,15 +94,6 @@ export class Recorder {
     });
     this.#encoder = this.#beginPart();
     this.#flush();
-  }
-
-  get recorded(): number {
-    return this.#recorded;
-  }
-
-  /** Events that arrived while the output was too far behind. */
-  get dropped(): number {
-    return this.#dropped;
   }
 
   /** Records what is published on or below the scopes once this resolves. Scopes may overlap. */
@@ -114,9 +118,9 @@ export class Recorder {
   async close(): Promise<void> {
     clearInterval(this.#timer);
     await Promise.all(this.#leave.map((leave) => leave()));
-    await this.#types.settled();
-    this.#enqueue(this.#encoder.finish());
-    await this.#writing;
+    await this.#arrivals.settled;
+    this.#write(this.#encoder.finish());
+    await this.#writes.settled;
     await this.#output.close().catch((error: unknown) => this.#fail(error));
     if (this.#failure) throw this.#failure.error;
   }
@@ -124,14 +128,42 @@ export class Recorder {
   #add(frame: Frame, source: Throttle): void {
     if (this.#failure) return;
     if (this.#unwrittenBytes > MAX_BYTES) {
-      if (this.#dropped++ === 0)
+      if (this.dropped++ === 0)
         this.#warn('The disk cannot keep up, and events are dropped. Record fewer scopes.');
       return;
     }
-    this.#types.pass({ frame, source, time: this.#clockOrigin + process.hrtime.bigint() });
+    const time = this.#clockOrigin + process.hrtime.bigint();
+    if (this.#arrivals.length === 0 && !this.#isNewType(frame)) {
+      this.#encode(frame, source, time);
+      return;
+    }
+    source.hold(frameSize(frame));
+    void this.#arrivals.run(async () => {
+      if (this.#isNewType(frame)) this.#types.set(frame.wireSchema, await this.#loadType(frame.wireSchema));
+      this.#encode(frame, source, time);
+      source.release(frameSize(frame));
+    });
   }
 
-  #encode({ frame, source, time }: Arrival): void {
+  #isNewType({ wireSchema }: Frame): boolean {
+    return wireSchema.startsWith('.') && !this.#types.has(wireSchema) && this.#types.size < MAX_TYPES;
+  }
+
+  async #loadType(wireSchema: string): Promise<Type | undefined> {
+    let remedy = 'To embed it for other tools, give its .proto file with -I and -l.';
+    try {
+      const type = await this.#findType(wireSchema);
+      if (type) return type.reflection;
+    } catch (error) {
+      remedy = messageOf(error);
+    }
+    if (this.#missingTypes++ < MAX_MENTIONED)
+      this.#warn(`${wireSchema} is recorded without its schema. ${remedy}`);
+    return undefined;
+  }
+
+  /** `time` is in nanoseconds since the Unix epoch. */
+  #encode(frame: Frame, source: Throttle, time: bigint): void {
     try {
       this.#splitIfDue(frameSize(frame), time);
       this.#encoder.add(frame, time);
@@ -139,8 +171,8 @@ export class Recorder {
     } catch (error) {
       this.#fail(error);
     }
-    this.#recorded++;
-    if (this.#encoder.pendingBytes >= BLOCK_SIZE) this.#flush();
+    this.recorded++;
+    if (this.#encoder.pendingBytes >= EXTENT_SIZE) this.#flush();
     if (this.#unwrittenBytes <= FULL_BYTES) return;
     this.#overflow.add(source, frameSize(frame));
     this.#holding.watch();
@@ -164,39 +196,31 @@ export class Recorder {
     if (!splitting || this.#partStart === undefined) return;
     const age = Number(time - this.#partStart) / 1e6;
     if (this.#encoder.sizeWith(bytes) <= splitting.size && age < splitting.span) return;
-    this.#enqueue(this.#encoder.finish());
+    this.#write(this.#encoder.finish());
     this.#encoder = this.#beginPart();
     // Without its header, a part that a kill leaves behind would not be known as ours.
     this.#flush();
   }
 
   #flush(): void {
-    if (this.#encoder.pendingBytes > 0) this.#enqueue(this.#encoder.take());
+    if (this.#encoder.pendingBytes > 0) this.#write(this.#encoder.take());
   }
 
-  #enqueue(step: Uint8Array | (() => Promise<void>)): void {
+  #write(bytes: Uint8Array): void {
     if (this.#failure) return;
-    this.#unwritten.push(step);
-    if (typeof step !== 'function') this.#unwrittenBytes += step.length;
-    this.#writing ??= this.#writeAll();
+    this.#unwrittenBytes += bytes.length;
+    this.#enqueue(async () => {
+      await this.#output.write(bytes);
+      this.#unwrittenBytes -= bytes.length;
+      if (this.#unwrittenBytes > FULL_BYTES) this.#overflow.drain(bytes.length);
+      else this.#overflow.clear();
+    });
   }
 
-  async #writeAll(): Promise<void> {
-    try {
-      for (let step = this.#unwritten.shift(); step; step = this.#unwritten.shift()) {
-        await (typeof step === 'function' ? step() : this.#write(step));
-      }
-    } catch (error) {
-      this.#fail(error);
-    }
-    this.#writing = undefined;
-  }
-
-  async #write(bytes: Uint8Array): Promise<void> {
-    await this.#output.write(bytes);
-    this.#unwrittenBytes -= bytes.length;
-    if (this.#unwrittenBytes > FULL_BYTES) this.#overflow.drain(bytes.length);
-    else this.#overflow.clear();
+  #enqueue(step: () => Promise<void>): void {
+    void this.#writes.run(async () => {
+      if (!this.#failure) await step().catch((error: unknown) => this.#fail(error));
+    });
   }
 
   #fail(error: unknown): void {

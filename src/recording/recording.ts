@@ -1,10 +1,13 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { RawFormat } from '../audio/capture/raw-pcm.js';
 import { InputError } from '../errors.js';
+import { fileError } from '../files/file-error.js';
 import type { BagAudio, BagSource } from './bag-audio.js';
 import type {
-  Block,
   Container,
   Entry,
+  Extent,
   Numbering,
   RecordedEvent,
   Senders,
@@ -14,13 +17,46 @@ import type {
 import { InputFile } from './input-file.js';
 import { MAGIC } from './mcap/layout.js';
 import { McapReader } from './mcap/reader.js';
-import { partsOf, refuseOtherBags } from './parts.js';
 import { TIDE_MAGIC, TideReader } from './tide.js';
 
 const MAX_WARNINGS = 20;
 
+/** What other kinds of ROS bag end in, and how each becomes MCAP. */
+const OTHER_BAGS: readonly [RegExp, string][] = [
+  [/\.(mcap|db3)\.zstd$/i, 'a ROS 2 bag that was compressed as a whole. Unpack its files with "zstd -d"'],
+  [/\.db3$/i, 'a ROS 2 bag in SQLite. Rewrite it with "ros2 bag convert" and the storage_id mcap'],
+  [/\.bag$/i, 'a ROS 1 bag. Rewrite it with "mcap convert IN.bag OUT.mcap"'],
+];
+
+/** Throws if one of `names`, which are `path` or lie in it, is a bag that has to be converted first. */
+function refuseOtherBags(path: string, names: readonly string[]): void {
+  const other = OTHER_BAGS.find(([ending]) => names.some((name) => ending.test(name)));
+  if (other) throw new InputError(`${path} is ${other[1]}.`);
+}
+
+async function namesIn(path: string): Promise<string[] | undefined> {
+  try {
+    return (await stat(path)).isDirectory() ? await readdir(path) : undefined;
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** A file stands for itself, and a folder for the MCAP files in it, with `_2` before `_10`. */
+async function partsOf(path: string): Promise<string[]> {
+  const names = (await namesIn(path))?.filter((name) => !name.startsWith('.'));
+  if (!names) return [path];
+  const parts = names.filter((name) => /\.mcap$/i.test(name));
+  const packed = names.filter((name) => /\.mcap\.zstd$/i.test(name) && !parts.includes(name.slice(0, -5)));
+  refuseOtherBags(path, parts.length > 0 ? packed : names);
+  if (parts.length === 0) {
+    throw new InputError(`${path} is a folder without MCAP files. Name a file, or the folder of one bag.`);
+  }
+  return parts.sort(new Intl.Collator('en', { numeric: true }).compare).map((name) => join(path, name));
+}
+
 /** Every pass over a file meets the same faults, and a ruined file has thousands. */
-function onceEach(warn: Warn): Warn {
+function withoutRepeats(warn: Warn): Warn {
   const given = new Set<string>();
   return (message) => {
     if (given.has(message) || given.size > MAX_WARNINGS) return;
@@ -51,7 +87,7 @@ interface Loaded {
 const byTime = ({ entry: a, part }: Loaded, { entry: b, part: other }: Loaded): number =>
   a.exactTime < b.exactTime ? -1 : a.exactTime > b.exactTime ? 1 : part - other;
 
-/** The events of one file, or of several that are read as one. Only the places of the blocks are kept in memory. */
+/** The events of one file, or of several that are read as one. Only the places of the extents are kept in memory. */
 export class Recording {
   /** What it was opened by, for messages. */
   readonly path: string;
@@ -64,7 +100,7 @@ export class Recording {
   readonly #files: readonly InputFile[];
   /** One for each file. */
   readonly #containers: readonly Container[];
-  readonly #blocks: readonly (Block & { part: number })[];
+  readonly #extents: readonly (Extent & { part: number })[];
   readonly #bag: BagAudio | undefined;
 
   private constructor(path: string, files: InputFile[], containers: Container[], warn: Warn, bag?: BagAudio) {
@@ -73,12 +109,12 @@ export class Recording {
     this.warn = warn;
     this.#files = files;
     this.#containers = containers;
-    this.#blocks = containers
-      .flatMap(({ blocks }, part) => blocks.map((block) => ({ ...block, part })))
+    this.#extents = containers
+      .flatMap(({ extents }, part) => extents.map((extent) => ({ ...extent, part })))
       .sort((a, b) => a.start - b.start);
     // A chunk of nothing but definitions has the times 0.
-    this.start = this.#blocks.find(({ end }) => end > 0)?.start ?? 0;
-    this.duration = this.#blocks.reduce((latest, { end }) => Math.max(latest, end), 0) - this.start;
+    this.start = this.#extents.find(({ end }) => end > 0)?.start ?? 0;
+    this.duration = this.#extents.reduce((latest, { end }) => Math.max(latest, end), 0) - this.start;
   }
 
   /**
@@ -89,7 +125,7 @@ export class Recording {
   static async open(path: string, warn: Warn, pcm?: RawFormat): Promise<Recording> {
     const files: InputFile[] = [];
     const containers: Container[] = [];
-    const warnOnce = onceEach(warn);
+    const warnOnce = withoutRepeats(warn);
     const senders: Senders = new Map();
     try {
       for (const part of await partsOf(path)) {
@@ -150,17 +186,17 @@ export class Recording {
   }
 
   async *#batches(first: number, limit: number): AsyncGenerator<Iterable<RecordedEvent | TopicMessage>> {
-    const blocks =
-      first < limit ? this.#blocks.filter(({ start, end }) => end >= first && start < limit) : [];
+    const extents =
+      first < limit ? this.#extents.filter(({ start, end }) => end >= first && start < limit) : [];
     const numbering: Numbering = new Map();
     let waiting: Loaded[] = [];
-    for (const [index, block] of blocks.entries()) {
-      const { part } = block;
-      const entries = await this.#containers[part].load(block);
+    for (const [index, extent] of extents.entries()) {
+      const { part } = extent;
+      const entries = await this.#containers[part].load(extent);
       const loaded = entries.filter(({ time }) => time >= first && time < limit);
       waiting = waiting.concat(loaded.map((entry) => ({ entry, part }))).sort(byTime);
-      // In the files of other tools, the next block may begin before this one ends.
-      const next = blocks[index + 1]?.start ?? Number.POSITIVE_INFINITY;
+      // In the files of other tools, the next extent may begin before this one ends.
+      const next = extents[index + 1]?.start ?? Number.POSITIVE_INFINITY;
       const ready = waiting.splice(0, waiting.findLastIndex(({ entry }) => entry.time < next) + 1);
       yield this.#decode(ready, numbering);
     }

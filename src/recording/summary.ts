@@ -51,7 +51,7 @@ export async function summarize(recording: Recording): Promise<Summary> {
     const chunk = chunkOf(frame);
     if (chunk) summary.audio = (summary.audio ?? 0) + durationOf(chunk) / 1e6;
   };
-  const { sounds } = await survey(recording, {}, { onEvent });
+  const { sounds } = await survey(recording, { onEvent });
   for (const summary of scopes.values()) if (summary.audio) summary.audio = Number(summary.audio.toFixed(6));
   for (const { scope, name: topic, type } of recording.bagSources)
     Object.assign(scopes.get(`${scope} ${SoundChunk.wireSchema}`) ?? {}, { topic, type });

@@ -4,15 +4,15 @@ import { encodeUtf8 } from '../bytes.js';
 import { InputError, messageOf } from '../errors.js';
 import { Tag } from '../wire/frame.js';
 import {
-  addToBlocks,
-  type Block,
+  addToExtents,
   type Container,
   type Entry,
+  type Extent,
   microseconds,
   type RecordedEvent,
   type Warn,
 } from './container.js';
-import { cutOffWarning, type InputFile, MAX_BLOCK_SIZE, readSize } from './input-file.js';
+import { cutOffWarning, type InputFile, MAX_EXTENT_SIZE, readSize } from './input-file.js';
 import { withField } from './notification.js';
 
 export const TIDE_MAGIC = Buffer.from('TIDE');
@@ -29,7 +29,7 @@ const EVENT_TYPE = /^rsb-event-\d+\.\d+:(.+)$/;
 
 export class TideReader implements Container {
   readonly format = 'TIDE';
-  readonly blocks: Block[] = [];
+  readonly extents: Extent[] = [];
   readonly #file: InputFile;
   readonly #warn: Warn;
   /** By channel id; undefined for a channel that holds no events which can be read. */
@@ -46,14 +46,14 @@ export class TideReader implements Container {
     if (damage !== undefined) warn(cutOffWarning(file, damage));
   }
 
-  async load({ offset, length }: Block): Promise<Entry[]> {
-    const block = await this.#file.read(offset, length);
+  async load({ offset, length }: Extent): Promise<Entry[]> {
+    const extent = await this.#file.read(offset, length);
     const entries: Entry[] = [];
     for (let at = 0; at < length; ) {
-      const end = at + ENTRY_HEAD + block.readUInt32LE(at + 12);
-      const exactTime = block.readBigUInt64LE(at + 4);
-      const bytes = block.subarray(at + ENTRY_HEAD, end);
-      entries.push({ time: microseconds(exactTime), exactTime, channelId: block.readUInt32LE(at), bytes });
+      const end = at + ENTRY_HEAD + extent.readUInt32LE(at + 12);
+      const exactTime = extent.readBigUInt64LE(at + 4);
+      const bytes = extent.subarray(at + ENTRY_HEAD, end);
+      entries.push({ time: microseconds(exactTime), exactTime, channelId: extent.readUInt32LE(at), bytes });
       at = end;
     }
     return entries;
@@ -89,7 +89,7 @@ export class TideReader implements Container {
       indexed ||= tag === 'INDX';
       offset = end;
     }
-    return indexed || this.blocks.length === 0 ? undefined : file.size;
+    return indexed || this.extents.length === 0 ? undefined : file.size;
   }
 
   /** Gives the end of the last whole entry. */
@@ -105,9 +105,9 @@ export class TideReader implements Container {
       const head = this.#file.peek(offset, ENTRY_HEAD);
       const length = ENTRY_HEAD + head.readUInt32LE(12);
       if (length === ENTRY_HEAD && head.readBigUInt64LE(4) === 0n) break;
-      if (offset + length > end || length > MAX_BLOCK_SIZE) break;
+      if (offset + length > end || length > MAX_EXTENT_SIZE) break;
       const time = microseconds(head.readBigUInt64LE(4));
-      addToBlocks(this.blocks, { offset, length, start: time, end: time });
+      addToExtents(this.extents, { offset, length, start: time, end: time });
       offset += length;
     }
     return offset;

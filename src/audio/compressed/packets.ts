@@ -1,7 +1,7 @@
 // The decoders are given single packets. Their own parsers misread valid files, so the containers are read here.
 import { notice } from '../../files/notice.js';
 import { LONGEST_GAP, SHORTEST_GAP } from '../container.js';
-import type { AudioFormat } from '../sound.js';
+import { type AudioFormat, silenceOf } from '../sound.js';
 import { type Decoded, decodingError, interleave } from './decoded.js';
 
 export interface PacketDecoder {
@@ -66,10 +66,6 @@ function* batchesOf(packets: Buffer[], whole: boolean): Generator<Buffer[]> {
   for (let at = 0; at < packets.length; at += size) yield packets.slice(at, at + size);
 }
 
-function* silence(frames: number, { rate, channels }: AudioFormat): Generator<Float32Array> {
-  for (let left = frames; left > 0; left -= rate) yield new Float32Array(Math.min(left, rate) * channels);
-}
-
 /** The interleaved samples of a track of the file at `path`. */
 export async function* decodeRuns(
   codec: PacketCodec,
@@ -83,13 +79,13 @@ export async function* decodeRuns(
   try {
     decoder = await codec.createDecoder();
     for await (const run of runs) {
-      yield* silence(timeline.add(0, run.start), format);
+      yield* silenceOf(timeline.add(0, run.start), format);
       const fewest = (): number => run.packets.reduce((sum, packet) => sum + codec.framesIn(packet)[0], 0);
       const ends = run.end !== undefined && timeline.mayLeap(run.end, fewest()) ? run.end : undefined;
       for (const packets of batchesOf(run.packets, run.trim !== undefined || ends !== undefined)) {
         const decoded = await decoder.decode(packets);
         const [start, end] = run.trim?.(decoded.samplesDecoded) ?? [0, decoded.samplesDecoded];
-        yield* silence(
+        yield* silenceOf(
           timeline.add(end - start, ends === undefined ? undefined : ends - (end - start)),
           format,
         );

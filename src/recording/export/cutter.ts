@@ -53,7 +53,7 @@ export class Cutter<Wanted extends Span> {
     }
     const complete = this.#open.filter(({ taken, total }) => taken >= total);
     this.#open = this.#open.filter(({ taken, total }) => taken < total);
-    return [...broken, ...complete.map((cut) => finished(cut, this.#useChannels))];
+    return [...broken, ...this.#finish(complete)];
   }
 
   /** Ends the open cuts. Those that have not reached their onset begin again with the next audio. */
@@ -62,7 +62,12 @@ export class Cutter<Wanted extends Span> {
     for (const { span } of open.filter(({ taken, lead }) => taken <= lead)) {
       this.#spans.splice(this.#firstFrom(span.start), 0, span);
     }
-    return open.filter(({ taken, lead }) => taken > lead).map((cut) => finished(cut, this.#useChannels));
+    return this.#finish(open.filter(({ taken, lead }) => taken > lead));
+  }
+
+  #finish(cuts: readonly OpenCut<Wanted>[]): Cut<Wanted>[] {
+    const options = { useChannels: this.#useChannels };
+    return cuts.map(({ span, pieces }) => ({ span, sound: takeIn(pieces, 'The recorded audio', options) }));
   }
 
   /** Removes and gives the spans that overlap the given times. */
@@ -91,8 +96,4 @@ function take(cut: OpenCut<unknown>, block: AudioBlock, first: number): void {
   const samples = block.samples.subarray(first * channels, (first + cut.total - cut.taken) * channels);
   cut.pieces.push({ ...block, samples });
   cut.taken += samples.length / channels;
-}
-
-function finished<Wanted>({ span, pieces }: OpenCut<Wanted>, useChannels: ChannelChoice): Cut<Wanted> {
-  return { span, sound: takeIn(pieces, 'The recorded audio', { useChannels }) };
 }

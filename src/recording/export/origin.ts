@@ -2,7 +2,7 @@
 
 import { isWithin } from '../../event/scope.js';
 import { SCOPES } from '../../hearing/scopes.js';
-import type { AudioStream, Sighting } from './survey.js';
+import type { AudioStream, RecordedSound } from './survey.js';
 
 /** The part of a scope that names the robot, if the scope is one of the pipeline's. */
 function robotOf(scope: string): string | undefined {
@@ -30,18 +30,13 @@ export function closestScope(scope: string, scopes: Iterable<string>): string | 
 
 /** Goes by its causes, then by its scope, and among the senders on a scope by who was sending. */
 export function originOf(
-  { scope, causes, recorded }: Sighting,
+  { scope, causes, recorded }: RecordedSound,
   streams: readonly AudioStream[],
 ): AudioStream | undefined {
   const cited = streams.filter((stream) => causes.some(({ senderId }) => senderId === stream.senderId));
   const candidates = cited.length > 0 ? cited : streams;
-  const audioScope =
-    cited.length === 1
-      ? cited[0].scope
-      : closestScope(
-          scope,
-          candidates.map((stream) => stream.scope),
-        );
+  const scopes = candidates.map((stream) => stream.scope);
+  const audioScope = cited.length === 1 ? scopes[0] : closestScope(scope, scopes);
   const onScope = candidates.filter((stream) => stream.scope === audioScope);
   return onScope.findLast(({ first }) => first <= recorded) ?? onScope[0];
 }

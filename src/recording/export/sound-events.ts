@@ -1,4 +1,4 @@
-import { textCell, withMarkIfNeeded } from '../../files/csv.js';
+import { csvLine, withMarkIfNeeded } from '../../files/csv.js';
 import { groupBy } from '../../group-by.js';
 import type { SoundDirection } from '../../sound/locate/sound-direction.js';
 import { ClockSteps } from '../clock-steps.js';
@@ -48,11 +48,7 @@ interface Placed {
 /** Reads all of the recording, since an onset counts from the first sample whatever the window. */
 async function placeSounds(recording: Recording, selection: Selection): Promise<Placed[]> {
   const timelines = new Timelines();
-  const { streams, sounds } = await survey(
-    recording,
-    {},
-    { onEvent: (frame, time) => timelines.add(frame, time) },
-  );
+  const { streams, sounds } = await survey(recording, { onEvent: timelines.add });
   const audio = streams.filter(({ isSegments }) => !isSegments);
   const byScope = groupBy(audio, ({ scope }) => scope);
   const starts = new Map([...byScope.values()].flatMap((onScope) => [...timelines.startsOf(onScope)]));
@@ -99,8 +95,6 @@ export async function listSounds(recording: Recording, query: SoundQuery = {}): 
 /** With a heading. Text beyond ASCII brings a byte-order mark, without which spreadsheets garble it. */
 export function soundsAsCsv(rows: readonly SoundRow[]): string {
   const columns = [...COLUMNS, ...(rows.some((row) => 'azimuth' in row) ? DIRECTION_COLUMNS : [])];
-  const cells = (row: SoundRow): unknown[] =>
-    columns.map((name) => (name === 'label' ? textCell(row.label) : row[name]));
-  const text = [columns, ...rows.map(cells)].map((line) => line.join(',')).join('\n');
-  return withMarkIfNeeded(text);
+  const lines = [columns, ...rows.map((row) => columns.map((name) => row[name]))];
+  return withMarkIfNeeded(lines.map(csvLine).join('\n'));
 }

@@ -2,17 +2,15 @@
 import { keyOf } from '../../event/event-id.js';
 import { groupBy } from '../../group-by.js';
 import { closestScope, originOf } from './origin.js';
-import { type AudioStream, type NamedSound, onceEach, type Sighting, type Survey } from './survey.js';
+import { type AudioStream, type NamedSound, onceEach, type RecordedSound, type Survey } from './survey.js';
 
 export interface SoundbankPlan {
   /** Every recorded segment, in order, and its SoundEvent if it has one. */
-  readonly segments: Map<Sighting, NamedSound | undefined>;
-  /** SoundEvents without a segment, by the audio that they are cut from. */
-  readonly cuts: Map<AudioStream, NamedSound[]>;
+  readonly segments: Map<RecordedSound, NamedSound | undefined>;
+  /** SoundEvents without a segment, by the audio that they are cut from, if that was recorded. */
+  readonly cuts: Map<AudioStream | undefined, NamedSound[]>;
   /** Audio in which nothing was detected at the time. */
   readonly undetected: AudioStream[];
-  /** SoundEvents with neither a segment nor audio. */
-  readonly homeless: NamedSound[];
 }
 
 /** Microseconds within which a detector and a recognizer report the same sound. */
@@ -21,13 +19,16 @@ const MAX_DELAY = 30_000_000;
 const SAME_ONSET = 200_000;
 
 /** A looped replay repeats ids, so a cause is the last segment of its id before the SoundEvent. */
-function citedSegment(sound: NamedSound, byKey: Map<string, Sighting[]>): Sighting | undefined {
+function citedSegment(sound: NamedSound, byKey: Map<string, RecordedSound[]>): RecordedSound | undefined {
   const cited = sound.causes.flatMap((cause) => byKey.get(keyOf(cause)) ?? []);
   return cited.findLast(({ recorded }) => recorded <= sound.recorded) ?? cited[0];
 }
 
 /** Where a recognizer ran beside a detector, its SoundEvents lie in segments that they do not cite. */
-function enclosingSegment(sound: NamedSound, byScope: Map<string, Sighting[]>): Sighting | undefined {
+function enclosingSegment(
+  sound: NamedSound,
+  byScope: Map<string, RecordedSound[]>,
+): RecordedSound | undefined {
   const segments = byScope.get(closestScope(sound.scope, byScope.keys()) ?? '');
   const enclosing = segments?.filter(
     ({ captured, duration = 0, recorded }) =>
@@ -36,7 +37,7 @@ function enclosingSegment(sound: NamedSound, byScope: Map<string, Sighting[]>): 
       Math.abs(recorded - sound.recorded) < MAX_DELAY,
   );
   // A clock that was set back repeats capture times.
-  const delay = ({ recorded }: Sighting): number => Math.abs(recorded - sound.recorded);
+  const delay = ({ recorded }: RecordedSound): number => Math.abs(recorded - sound.recorded);
   return enclosing?.reverse().sort((a, b) => delay(a) - delay(b))[0];
 }
 
@@ -48,7 +49,9 @@ export function planSoundbank({ streams, segments, sounds }: Survey): SoundbankP
   const audio = streams.filter(({ isSegments }) => !isSegments);
   const byKey = groupBy(segments, ({ key }) => key);
   const byScope = groupBy(segments, ({ scope }) => scope);
-  const named = new Map<Sighting, NamedSound | undefined>(segments.map((segment) => [segment, undefined]));
+  const named = new Map<RecordedSound, NamedSound | undefined>(
+    segments.map((segment) => [segment, undefined]),
+  );
   const loose: NamedSound[] = [];
   const unciting = onceEach(sounds).filter((sound) => {
     const segment = citedSegment(sound, byKey);
@@ -61,14 +64,10 @@ export function planSoundbank({ streams, segments, sounds }: Survey): SoundbankP
     if (segment && !owner) named.set(segment, sound);
     else if (!owner || !isSameSound(owner, sound)) loose.push(sound);
   }
-  const byOrigin = groupBy(loose, (sound) => originOf(sound, audio));
-  const heard = new Set([...segments, ...sounds].map((sighting) => originOf(sighting, audio)?.scope));
+  const heard = new Set([...segments, ...sounds].map((sound) => originOf(sound, audio)?.scope));
   return {
     segments: named,
-    cuts: new Map(
-      audio.flatMap((stream) => (byOrigin.has(stream) ? [[stream, byOrigin.get(stream) ?? []]] : [])),
-    ),
+    cuts: groupBy(loose, (sound) => originOf(sound, audio)),
     undetected: audio.filter(({ scope }) => !heard.has(scope)),
-    homeless: byOrigin.get(undefined) ?? [],
   };
 }

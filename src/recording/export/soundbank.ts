@@ -93,8 +93,8 @@ async function* findSounds(
     [...plan.segments].map(([{ key, recorded }, name]) => [`${key} ${recorded}`, name]),
   );
   const finders = new Map<string, Finder>([
-    ...[...plan.cuts].map(
-      ([stream, names]) => [streamKey(stream), cutting(stream, names, timelines, useChannels)] as const,
+    ...[...plan.cuts].flatMap(([stream, names]) =>
+      stream ? [[streamKey(stream), cutting(stream, names, timelines, useChannels)] as const] : [],
     ),
     ...plan.undetected.map((stream) => [streamKey(stream), detecting(stream.scope, useChannels)] as const),
   ]);
@@ -135,13 +135,10 @@ export async function exportSoundbank(
   const inWindow = ({ recorded }: { recorded: number }): boolean => recorded >= from && recorded < to;
   const around = { from: Math.max(0, (query.from ?? 0) - CONTEXT), to: (query.to ?? Infinity) + CONTEXT };
   const timelines = new Timelines();
-  const contents = await survey(recording, around, {
-    segmentScope,
-    onEvent: (frame, time) => timelines.add(frame, time),
-  });
+  const contents = await survey(recording, { ...around, segmentScope, onEvent: timelines.add });
   const plan = planSoundbank(contents);
   const counts = new Map<string, number>();
-  const missing = new Set([...plan.cuts.values(), plan.homeless].flat().filter(inWindow));
+  const missing = new Set([...plan.cuts.values()].flat().filter(inWindow));
 
   async function* sounds(): AsyncGenerator<LabelledSound> {
     for await (const found of findSounds(recording, plan, timelines, around, query.useChannels)) {

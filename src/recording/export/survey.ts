@@ -25,7 +25,7 @@ export interface AudioStream {
 }
 
 /** An event about one sound. It holds no bytes of the file. Times are microseconds. */
-export interface Sighting {
+export interface RecordedSound {
   readonly key: string;
   readonly scope: string;
   readonly causes: readonly EventKey[];
@@ -34,7 +34,7 @@ export interface Sighting {
   readonly duration: number | undefined;
 }
 
-export interface NamedSound extends Sighting {
+export interface NamedSound extends RecordedSound {
   readonly eventId: string;
   readonly senderId: string;
   readonly label: string;
@@ -46,17 +46,17 @@ export interface NamedSound extends Sighting {
 export interface Survey {
   /** Those of the segments too. */
   readonly streams: AudioStream[];
-  readonly segments: Sighting[];
+  readonly segments: RecordedSound[];
   readonly sounds: NamedSound[];
 }
 
-interface SurveyOptions {
+interface SurveyOptions extends Pick<Selection, 'from' | 'to'> {
   segmentScope?: string;
   /** Shares the pass over the file. */
   onEvent?: (frame: Frame, recorded: number) => void;
 }
 
-function sighting(frame: Frame, recorded: number, duration: number | undefined): Sighting {
+function recordedSound(frame: Frame, recorded: number, duration: number | undefined): RecordedSound {
   const { scope, causes, createTime } = frame;
   return { key: keyOf(frame), scope, causes, recorded, captured: createTime, duration };
 }
@@ -66,7 +66,7 @@ function namedSound(frame: Frame, recorded: number): NamedSound {
   const given = (field: 'duration' | 'confidence'): boolean =>
     Object.hasOwn(sound, field) && Number.isFinite(sound[field]) && sound[field] >= 0;
   return {
-    ...sighting(frame, recorded, given('duration') ? sound.duration * 1e6 : undefined),
+    ...recordedSound(frame, recorded, given('duration') ? sound.duration * 1e6 : undefined),
     eventId: eventUuid(frame),
     senderId: frame.senderId,
     label: sound.name,
@@ -77,7 +77,7 @@ function namedSound(frame: Frame, recorded: number): NamedSound {
 }
 
 /** Leaves out each early name that the SoundEvent of its sound's end cites. One without an end stands for its sound. */
-export function onceEach<Sound extends Pick<Sighting, 'key' | 'causes' | 'duration'>>(
+export function onceEach<Sound extends Pick<RecordedSound, 'key' | 'causes' | 'duration'>>(
   sounds: readonly Sound[],
 ): Sound[] {
   const ended = sounds.filter(({ duration }) => duration !== undefined);
@@ -88,11 +88,10 @@ export function onceEach<Sound extends Pick<Sighting, 'key' | 'causes' | 'durati
 /** Reads the selected times once. Its memory grows with the number of sounds, not with the audio. */
 export async function survey(
   recording: Recording,
-  selection: Selection,
-  { segmentScope = SCOPES.segments, onEvent }: SurveyOptions = {},
+  { segmentScope = SCOPES.segments, onEvent, ...selection }: SurveyOptions,
 ): Promise<Survey> {
   const streams = new Map<string, AudioStream>();
-  const segments: Sighting[] = [];
+  const segments: RecordedSound[] = [];
   const sounds: NamedSound[] = [];
   for await (const { time, frame } of recording.events(...windowOf(selection))) {
     onEvent?.(frame, time);
@@ -117,7 +116,7 @@ export async function survey(
     stream.last = time;
     stream.has24Bits ||=
       chunk.sampleType === SampleType.SAMPLE_S24 || chunk.sampleType === SampleType.SAMPLE_U24;
-    if (stream.isSegments) segments.push(sighting(frame, time, durationOf(chunk)));
+    if (stream.isSegments) segments.push(recordedSound(frame, time, durationOf(chunk)));
   }
   return { streams: [...streams.values()], segments, sounds };
 }

@@ -1,7 +1,7 @@
 // Capture times cannot say where a sound is in the audio: a clock that is set skips some and repeats others.
 import type { Frame } from '../../wire/frame.js';
 import { AudioFollower, gapBetween, type Piece, streamKey } from './audio.js';
-import type { AudioStream, Sighting } from './survey.js';
+import type { AudioStream, RecordedSound } from './survey.js';
 
 type Mark = Omit<Piece, 'frame' | 'block' | 'bits'> & { readonly sequenceNumber: number };
 
@@ -34,7 +34,7 @@ export class Timelines {
   readonly #stretches = new Map<string, Stretch[]>();
 
   /** Takes every event of the recording, in order. `time` is in microseconds. */
-  add(frame: Frame, time: number): void {
+  readonly add = (frame: Frame, time: number): void => {
     const piece = this.#follower.follow(frame, time);
     if (!piece) return;
     const { frame: _frame, block: _block, bits: _bits, ...place } = piece;
@@ -45,10 +45,10 @@ export class Timelines {
     const leadOf = ({ time, position }: Mark): number => time - position;
     if (current && Math.abs(leadOf(mark) - leadOf(current.first)) <= MAX_DRIFT) current.last = mark;
     else stretches.push({ first: mark, last: mark });
-  }
+  };
 
   /** From the first sample of the stream to the sound's onset. */
-  positionOf(sound: Sighting, stream: AudioStream): number {
+  positionOf(sound: RecordedSound, stream: AudioStream): number {
     const [onset, recorded] = [sound.captured / 1e6, sound.recorded / 1e6];
     const all = this.#stretches.get(streamKey(stream)) ?? [];
     const holding = all.filter((one) => onset >= one.first.time - SLACK && onset <= endOf(one) + SLACK);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { type AudioBlock, joinSamples } from '../../audio/sound.js';
+import { type AudioBlock, joinSamples, silenceOf } from '../../audio/sound.js';
 import { writeWav } from '../../audio/wav/write.js';
 import { InputError } from '../../errors.js';
 import { isWithin } from '../../event/scope.js';
@@ -95,9 +95,7 @@ function* blocksOf({ block, gap, silence }: Piece, part: WavPart, fillGaps: bool
       at: part.frames / rate,
       filled: frames / rate,
     });
-    for (let left = frames; left > 0; left -= rate) {
-      yield { samples: new Float32Array(Math.min(left, rate) * channels), rate, channels };
-    }
+    for (const samples of silenceOf(frames, block)) yield { samples, rate, channels };
     part.frames += frames;
   }
   part.frames += block.samples.length / channels;
@@ -140,14 +138,8 @@ export async function* exportWav(
   await checkTarget(path, recording, overwrite);
   const { streams } = await survey(recording, query);
   const scope = chooseScope(recording, streams, query.scope);
-  const pieces = piecesOf(
-    recording,
-    chooseSenders(
-      streams.filter((stream) => stream.scope === scope),
-      query.sender,
-    ),
-    query,
-  );
+  const onScope = streams.filter((stream) => stream.scope === scope);
+  const pieces = piecesOf(recording, chooseSenders(onScope, query.sender), query);
   let next = await pieces.next();
   if (next.done) throw new InputError(`No audio on ${scope} can be decoded. Choose another scope.`);
 

@@ -1,4 +1,4 @@
-import type { Channel, Schema } from '@mcap/core';
+import { McapRecordBuilder } from '@mcap/core';
 import type { Type } from 'protobufjs';
 import { Notification } from '../../payload/generated/messages.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
@@ -10,40 +10,33 @@ import { WRAPPERS } from './wrappers.js';
 /** The protobuf type of a wire schema, if it is known. */
 export type TypeLookup = (wireSchema: string) => Type | undefined;
 
-export interface DefinitionSink {
-  writeSchema(schema: Schema): unknown;
-  writeChannel(channel: Channel): unknown;
-}
-
 /** MCAP has room for 65,536. Further payloads share one opaque channel; their headers say what they are. */
 const MAX_CHANNELS = 10_000;
 
 const topicOf = (scope: string): string => groupedScope(scope).slice(0, -1) || '/';
 
-/** The channels and schemas of a file being written. Each is passed to the sink when it is first needed. */
+/** The channels and schemas of a file being written. Each goes to the output when it is first needed. */
 export class ChannelTable {
   readonly headerChannelId: number;
+  /** Their records again, for the summary. */
+  readonly schemaRecords = new McapRecordBuilder();
+  readonly channelRecords = new McapRecordBuilder();
   readonly #typeOf: TypeLookup;
-  readonly #sink: DefinitionSink;
-  readonly #schemas = new Map<Type, Schema>();
-  readonly #channels = new Map<string, Channel>();
+  readonly #output: McapRecordBuilder;
+  readonly #schemaIds = new Map<Type, number>();
+  readonly #channelIds = new Map<string, number>();
   readonly #channelsOnTopic = new Map<string, number>();
 
-  constructor(typeOf: TypeLookup, sink: DefinitionSink) {
+  constructor(typeOf: TypeLookup, output: McapRecordBuilder) {
     this.#typeOf = typeOf;
-    this.#sink = sink;
-    this.headerChannelId = this.#add('headers', HEADER_TOPIC, Notification.reflection, [
-      ChannelKey.headers,
-      '1',
-    ]);
+    this.#output = output;
+    this.headerChannelId = this.#add('headers', HEADER_TOPIC, Notification.reflection, {
+      [ChannelKey.headers]: '1',
+    });
   }
 
-  get schemas(): Schema[] {
-    return [...this.#schemas.values()];
-  }
-
-  get channels(): Channel[] {
-    return [...this.#channels.values()];
+  get counts(): { schemaCount: number; channelCount: number } {
+    return { schemaCount: this.#schemaIds.size, channelCount: this.#channelIds.size };
   }
 
   /** The channel of an event's payload, and the payload as that channel stores it. */
@@ -54,42 +47,38 @@ export class ChannelTable {
     const wrapped = wrapper?.wrap(payload);
     const topic = topicOf(frame.scope);
     const key = `${topic} ${wrapped ? 'wrapped' : 'plain'} ${wireSchema}`;
-    let channelId = this.#channels.get(key)?.id;
-    if (channelId === undefined && this.#channels.size >= MAX_CHANNELS) {
-      channelId =
-        this.#channels.get('rest')?.id ?? this.#add('rest', '/', undefined, [ChannelKey.wireSchema, 'bytes']);
-      return { channelId, data: payload };
+    if (!this.#channelIds.has(key) && this.#channelIds.size >= MAX_CHANNELS) {
+      const rest =
+        this.#channelIds.get('rest') ??
+        this.#add('rest', '/', undefined, { [ChannelKey.wireSchema]: 'bytes' });
+      return { channelId: rest, data: payload };
     }
-    channelId ??= this.#add(key, topic, wrapped ? wrapper?.type : this.#typeOf(wireSchema), [
-      ChannelKey.wireSchema,
-      wireSchema,
-    ]);
+    const type = wrapped ? wrapper?.type : this.#typeOf(wireSchema);
+    const channelId =
+      this.#channelIds.get(key) ?? this.#add(key, topic, type, { [ChannelKey.wireSchema]: wireSchema });
     return { channelId, data: wrapped ?? payload };
   }
 
-  #add(key: string, topic: string, type: Type | undefined, detail: [string, string]): number {
+  #add(key: string, topic: string, type: Type | undefined, details: Record<string, string>): number {
     const count = (this.#channelsOnTopic.get(topic) ?? 0) + 1;
     this.#channelsOnTopic.set(topic, count);
     const channel = {
-      id: this.#channels.size + 1,
+      id: this.#channelIds.size + 1,
       topic: numberedTopic(topic, count),
-      schemaId: type ? this.#schemaId(type) : 0,
+      schemaId: type ? (this.#schemaIds.get(type) ?? this.#addSchema(type)) : 0,
       messageEncoding: type ? 'protobuf' : OPAQUE_ENCODING,
-      metadata: new Map([[ChannelKey.version, String(FORMAT_VERSION)], detail]),
+      metadata: new Map(Object.entries({ [ChannelKey.version]: String(FORMAT_VERSION), ...details })),
     };
-    this.#channels.set(key, channel);
-    this.#sink.writeChannel(channel);
+    this.#channelIds.set(key, channel.id);
+    for (const records of [this.#output, this.channelRecords]) records.writeChannel(channel);
     return channel.id;
   }
 
-  #schemaId(type: Type): number {
-    let schema = this.#schemas.get(type);
-    if (!schema) {
-      const name = type.fullName.slice(1);
-      schema = { id: this.#schemas.size + 1, name, encoding: 'protobuf', data: descriptorSet(type) };
-      this.#schemas.set(type, schema);
-      this.#sink.writeSchema(schema);
-    }
-    return schema.id;
+  #addSchema(type: Type): number {
+    const id = this.#schemaIds.size + 1;
+    const schema = { id, name: type.fullName.slice(1), encoding: 'protobuf', data: descriptorSet(type) };
+    this.#schemaIds.set(type, id);
+    for (const records of [this.#output, this.schemaRecords]) records.writeSchema(schema);
+    return id;
   }
 }

@@ -1,6 +1,6 @@
 import { crc32 } from '@foxglove/crc';
 import { InputError } from '../../errors.js';
-import { MAX_BLOCK_SIZE, readSize } from '../input-file.js';
+import { MAX_EXTENT_SIZE, readSize } from '../input-file.js';
 
 type Decompress = (bytes: Uint8Array, size: number) => Buffer;
 
@@ -34,7 +34,7 @@ export async function chunkRecords(body: Buffer, path: string): Promise<Buffer> 
   const compression = body.toString('utf8', ChunkField.compression + 4, nameEnd);
   const size = readSize(body, ChunkField.size);
   if (compression !== '' && size > 0) {
-    if (size > MAX_BLOCK_SIZE) throw new Error(`it unpacks to more than ${MAX_BLOCK_SIZE / 2 ** 20} MiB`);
+    if (size > MAX_EXTENT_SIZE) throw new Error(`it unpacks to more than ${MAX_EXTENT_SIZE / 2 ** 20} MiB`);
     records = (await decompressor(compression, path))(records, size);
   }
   const crc = body.readUInt32LE(ChunkField.crc);

@@ -1,7 +1,7 @@
 // McapWriter ends a chunk only when it is full, and a recorder must end one by the clock. So this uses the
 // library's record and chunk builders.
 import { crc32 } from '@foxglove/crc';
-import { McapChunkBuilder, McapRecordBuilder, Opcode, type SummaryOffset } from '@mcap/core';
+import { McapChunkBuilder, McapRecordBuilder, Opcode } from '@mcap/core';
 import { packageVersion } from '../../files/package.js';
 import type { Frame } from '../../wire/frame.js';
 import { withoutPayload } from '../notification.js';
@@ -24,8 +24,6 @@ export class McapEncoder {
   readonly #table: ChannelTable;
   readonly #counts = new Map<number, number>();
   #taken = 0;
-  /** Bytes of channels and schemas, which the summary repeats. */
-  #definitionBytes = 0;
   #chunkCount = 0;
   #firstTime: bigint | undefined;
   #lastTime = 0n;
@@ -48,14 +46,13 @@ export class McapEncoder {
   /** About how large the file would be if it were finished after one more event of `bytes`. */
   sizeWith(bytes: number): number {
     const indices = INDEX_ENTRY * this.#chunk.numMessages + this.#chunkIndices.length;
-    return this.#taken + this.pendingBytes + bytes + indices + this.#definitionBytes + CLOSING_BYTES;
+    const definitions = this.#table.schemaRecords.length + this.#table.channelRecords.length;
+    return this.#taken + this.pendingBytes + bytes + indices + definitions + CLOSING_BYTES;
   }
 
   /** `time` is in nanoseconds. It is moved past the last one, so that it tells an event's two messages. */
   add(frame: Frame, time: bigint): void {
-    const before = this.#output.length;
     const { channelId, data } = this.#table.place(frame);
-    this.#definitionBytes += this.#output.length - before;
     const logTime = time > this.#lastTime ? time : this.#lastTime + 1n;
     const sent = BigInt(frame.sendTime) * 1000n;
     const publishTime = sent >= 0n && sent <= LATEST_TIME ? sent : logTime;
@@ -115,41 +112,30 @@ export class McapEncoder {
   }
 
   #summary(start: number): Buffer {
-    const { schemas, channels } = this.#table;
-    const records = new McapRecordBuilder();
-    const offsets: SummaryOffset[] = [];
-    const indices = this.#chunkIndices.buffer;
-    let end = BigInt(start);
-    const group = (groupOpcode: Opcode, lengths: bigint[]): void => {
-      const groupLength = lengths.reduce((sum, length) => sum + length, 0n);
-      if (groupLength > 0n) offsets.push({ groupOpcode, groupStart: end, groupLength });
-      end += groupLength;
-    };
-    group(
-      Opcode.SCHEMA,
-      schemas.map((schema) => records.writeSchema(schema)),
-    );
-    group(
-      Opcode.CHANNEL,
-      channels.map((channel) => records.writeChannel(channel)),
-    );
-    group(Opcode.STATISTICS, [this.#writeStatistics(records, schemas.length, channels.length)]);
-    group(Opcode.CHUNK_INDEX, [BigInt(indices.length)]);
-
+    const groups: [Opcode, Uint8Array][] = [
+      [Opcode.SCHEMA, this.#table.schemaRecords.buffer],
+      [Opcode.CHANNEL, this.#table.channelRecords.buffer],
+      [Opcode.STATISTICS, this.#statistics()],
+      [Opcode.CHUNK_INDEX, this.#chunkIndices.buffer],
+    ];
     const tail = new McapRecordBuilder();
-    for (const offset of offsets) tail.writeSummaryOffset(offset);
+    let end = BigInt(start);
+    for (const [groupOpcode, { length }] of groups) {
+      if (length > 0) tail.writeSummaryOffset({ groupOpcode, groupStart: end, groupLength: BigInt(length) });
+      end += BigInt(length);
+    }
     tail.writeFooter({ summaryStart: BigInt(start), summaryOffsetStart: end, summaryCrc: 0 });
     tail.writeMagic();
-    const summary = Buffer.concat([records.buffer, indices, tail.buffer]);
+    const summary = Buffer.concat([...groups.map(([, records]) => records), tail.buffer]);
     summary.writeUInt32LE(crc32(summary.subarray(0, -UNCHECKED_TAIL)), summary.length - UNCHECKED_TAIL);
     return summary;
   }
 
-  #writeStatistics(records: McapRecordBuilder, schemaCount: number, channelCount: number): bigint {
-    return records.writeStatistics({
+  #statistics(): Uint8Array {
+    const records = new McapRecordBuilder();
+    records.writeStatistics({
       messageCount: 2n * BigInt(this.#counts.get(this.#table.headerChannelId) ?? 0),
-      schemaCount,
-      channelCount,
+      ...this.#table.counts,
       attachmentCount: 0,
       metadataCount: 0,
       chunkCount: this.#chunkCount,
@@ -157,5 +143,6 @@ export class McapEncoder {
       messageEndTime: this.#lastTime,
       channelMessageCounts: new Map([...this.#counts].map(([id, count]) => [id, BigInt(count)])),
     });
+    return records.buffer;
   }
 }

@@ -1,9 +1,9 @@
-// Finds the blocks of an MCAP file: from its summary if it has a sound one, else by hopping from record
+// Finds the extents of an MCAP file: from its summary if it has a sound one, else by hopping from record
 // to record.
 import { crc32 } from '@foxglove/crc';
 import { MCAP_MAGIC, McapStreamReader, Opcode, type TypedMcapRecord } from '@mcap/core';
-import { addToBlocks, type Block, microseconds } from '../container.js';
-import { type InputFile, MAX_BLOCK_SIZE, readSize } from '../input-file.js';
+import { addToExtents, type Extent, microseconds } from '../container.js';
+import { type InputFile, MAX_EXTENT_SIZE, readSize } from '../input-file.js';
 import { ChunkField, PLAIN_CHUNK_HEAD } from './chunk.js';
 import { MESSAGE_HEAD, RECORD_HEAD } from './format.js';
 
@@ -12,7 +12,7 @@ export const MAGIC = Buffer.from(MCAP_MAGIC);
 export type Definition = Extract<TypedMcapRecord, { type: 'Schema' | 'Channel' }>;
 
 export interface Layout {
-  readonly blocks: Block[];
+  readonly extents: Extent[];
   /** Other tools may keep further ones inside the chunks. */
   readonly definitions: Definition[];
   /** Whether it comes from the file's summary, which has all definitions if it has any. */
@@ -36,17 +36,17 @@ export const isDefinition = (opcode: number): boolean =>
   opcode === Opcode.SCHEMA || opcode === Opcode.CHANNEL;
 
 function parseSummary(summary: Uint8Array, dataEnd: number): Layout | undefined {
-  const layout: Layout = { blocks: [], definitions: [], summarized: true };
+  const layout: Layout = { extents: [], definitions: [], summarized: true };
   for (const record of parseRecords(summary)) {
     if (record.type === 'Schema' || record.type === 'Channel') layout.definitions.push(record);
     if (record.type !== 'ChunkIndex') continue;
     const [offset, length] = [Number(record.chunkStartOffset), Number(record.chunkLength)];
-    if (offset + length > dataEnd || length > MAX_BLOCK_SIZE) return undefined;
+    if (offset + length > dataEnd || length > MAX_EXTENT_SIZE) return undefined;
     const [start, end] = [microseconds(record.messageStartTime), microseconds(record.messageEndTime)];
     const channels = record.messageIndexOffsets.size > 0 ? [...record.messageIndexOffsets.keys()] : undefined;
-    layout.blocks.push({ offset, length, start, end, channels });
+    layout.extents.push({ offset, length, start, end, channels });
   }
-  return layout.blocks.length > 0 ? layout : undefined;
+  return layout.extents.length > 0 ? layout : undefined;
 }
 
 async function fromSummary(file: InputFile): Promise<Layout | undefined> {
@@ -55,7 +55,7 @@ async function fromSummary(file: InputFile): Promise<Layout | undefined> {
   const tail = file.peek(footerOffset, FOOTER_SIZE + MAGIC.length);
   const start = readSize(tail, RECORD_HEAD);
   if (tail[0] !== Opcode.FOOTER || !tail.subarray(FOOTER_SIZE).equals(MAGIC)) return undefined;
-  if (start === 0 || start > footerOffset || footerOffset - start > MAX_BLOCK_SIZE) return undefined;
+  if (start === 0 || start > footerOffset || footerOffset - start > MAX_EXTENT_SIZE) return undefined;
   const crc = tail.readUInt32LE(FOOTER_SIZE - 4);
   const checked = await file.read(start, footerOffset + FOOTER_SIZE - 4 - start);
   if (crc !== 0 && crc !== crc32(checked)) return undefined;
@@ -71,12 +71,12 @@ function addRecord(layout: Layout, file: InputFile, head: Buffer, offset: number
   const timeAt = (at: number): number => microseconds(head.readBigUInt64LE(RECORD_HEAD + at));
   const opcode = head[0];
   if (opcode !== Opcode.CHUNK && opcode !== Opcode.MESSAGE && !isDefinition(opcode)) return;
-  if (length > MAX_BLOCK_SIZE) throw new Error('too long');
+  if (length > MAX_EXTENT_SIZE) throw new Error('too long');
   if (opcode === Opcode.CHUNK) {
-    layout.blocks.push({ offset, length, start: timeAt(ChunkField.start), end: timeAt(ChunkField.end) });
+    layout.extents.push({ offset, length, start: timeAt(ChunkField.start), end: timeAt(ChunkField.end) });
   } else if (opcode === Opcode.MESSAGE) {
     if (length < RECORD_HEAD + MESSAGE_HEAD) throw new Error('too short');
-    addToBlocks(layout.blocks, { offset, length, start: timeAt(6), end: timeAt(6) });
+    addToExtents(layout.extents, { offset, length, start: timeAt(6), end: timeAt(6) });
   } else layout.definitions.push(parseDefinition(file.peek(offset, length)));
 }
 
@@ -86,7 +86,7 @@ const isPlainChunk = (head: Buffer): boolean =>
   head.readUInt32LE(RECORD_HEAD + ChunkField.compression) === 0;
 
 function fromRecords(file: InputFile): Layout {
-  const layout: Layout = { blocks: [], definitions: [] };
+  const layout: Layout = { extents: [], definitions: [] };
   for (let offset = MAGIC.length; ; ) {
     const head = file.peek(offset, RECORD_HEAD + PLAIN_CHUNK_HEAD);
     // After a power cut, the end of a file can be zeros.

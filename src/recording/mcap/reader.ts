@@ -6,9 +6,9 @@ import { randomUuid } from '../../event/uuid.js';
 import { isAudio } from '../../ros/audio/topics.js';
 import { type Frame, Tag } from '../../wire/frame.js';
 import {
-  type Block,
   type Container,
   type Entry,
+  type Extent,
   microseconds,
   type Numbering,
   type RecordedEvent,
@@ -22,7 +22,7 @@ import { cutOffWarning, type InputFile, readSize } from '../input-file.js';
 import { withField } from '../notification.js';
 import { chunkRecords } from './chunk.js';
 import { ChannelKey, FORMAT_VERSION, MESSAGE_HEAD, RECORD_HEAD, withoutNumber } from './format.js';
-import { type Definition, isDefinition, type Layout, parseDefinition, readLayout } from './layout.js';
+import { type Definition, isDefinition, parseDefinition, readLayout } from './layout.js';
 import { WRAPPERS, type Wrapper } from './wrappers.js';
 
 interface Message extends Entry {
@@ -59,38 +59,30 @@ function storedTopic(
 
 /** Reads recordings, and the protobuf channels and ROS topics of other MCAP files. */
 export class McapReader implements Container {
-  readonly blocks: readonly Block[];
+  readonly extents: readonly Extent[];
   readonly #file: InputFile;
   readonly #warn: Warn;
   readonly #senders: Senders;
   readonly #channelsOnTopic = new Map<string, number>();
   readonly #schemas = new Map<number, Schema>();
   readonly #channels = new Map<number, KnownChannel>();
-  /** How many blocks have been searched for definitions. */
+  /** How many extents have been searched for definitions. */
   #searched = 0;
 
-  private constructor(
-    file: InputFile,
-    { blocks, definitions, damage }: Layout,
-    warn: Warn,
-    senders: Senders,
-  ) {
+  private constructor(file: InputFile, extents: readonly Extent[], warn: Warn, senders: Senders) {
     this.#file = file;
     this.#warn = warn;
     this.#senders = senders;
-    this.blocks = blocks;
-    for (const definition of definitions) this.#define(definition);
-    if (damage !== undefined) warn(cutOffWarning(file, damage));
+    this.extents = extents;
   }
 
   static async open(file: InputFile, warn: Warn, senders: Senders): Promise<McapReader> {
-    const layout = await readLayout(file);
-    const reader = new McapReader(file, layout, warn, senders);
+    const { extents, definitions, damage, summarized } = await readLayout(file);
+    const reader = new McapReader(file, extents, warn, senders);
+    for (const definition of definitions) reader.#define(definition);
+    if (damage !== undefined) warn(cutOffWarning(file, damage));
     // A bag's topics have to be known from the start, and one that was never closed has them only in its chunks.
-    const mayBeBag = (): boolean => !reader.#isOurs && reader.#searched < layout.blocks.length;
-    if (!layout.summarized || reader.#channels.size === 0) {
-      while (mayBeBag()) await reader.#read(layout.blocks[reader.#searched++]);
-    }
+    if (!summarized || reader.#channels.size === 0) await reader.#searchUntil(() => reader.#isOurs);
     return reader;
   }
 
@@ -111,22 +103,19 @@ export class McapReader implements Container {
     const wanted = new Map(
       [...this.#channels].filter(([, { stored }]) => stored && topics.includes(stored.name)),
     );
-    for (const block of wanted.size > 0 ? this.blocks : []) {
-      if (block.channels?.some((id) => wanted.has(id)) === false) continue;
-      for (const { channelId, time, bytes } of await this.#read(block)) {
+    for (const extent of wanted.size > 0 ? this.extents : []) {
+      if (extent.channels?.some((id) => wanted.has(id)) === false) continue;
+      for (const { channelId, time, bytes } of await this.#read(extent)) {
         const topic = wanted.get(channelId)?.stored;
         if (topic) yield { time, topic, bytes };
       }
     }
   }
 
-  async load(block: Block): Promise<Message[]> {
-    const messages = await this.#read(block);
-    for (const { channelId } of messages) {
-      while (!this.#channels.has(channelId) && this.#searched < this.blocks.length) {
-        await this.#read(this.blocks[this.#searched++]);
-      }
-    }
+  async load(extent: Extent): Promise<Message[]> {
+    const messages = await this.#read(extent);
+    const unknown = messages.filter(({ channelId }) => !this.#channels.has(channelId));
+    await this.#searchUntil(() => unknown.every(({ channelId }) => this.#channels.has(channelId)));
     return messages;
   }
 
@@ -146,6 +135,12 @@ export class McapReader implements Container {
         if (frame) yield { time: message.time, frame };
       }
     }
+  }
+
+  /** Reads on for definitions. */
+  async #searchUntil(isFound: () => boolean): Promise<void> {
+    while (this.#searched < this.extents.length && !isFound())
+      await this.#read(this.extents[this.#searched++]);
   }
 
   #define(definition: Definition): void {
@@ -179,7 +174,7 @@ export class McapReader implements Container {
     return senderId;
   }
 
-  async #read({ offset, length }: Block): Promise<Message[]> {
+  async #read({ offset, length }: Extent): Promise<Message[]> {
     const records = await this.#file.read(offset, length);
     const messages: Message[] = [];
     try {
