@@ -62,10 +62,6 @@ function design(up: number, down: number): Design {
   return { up, down, taps, rows, table };
 }
 
-interface Kernels {
-  convolve(...addressesAndSizes: number[]): void;
-}
-
 /** A designed filter, loaded and ready to run. It keeps nothing from one call to the next. */
 export class PolyphaseFilter {
   readonly up: number;
@@ -73,7 +69,7 @@ export class PolyphaseFilter {
   readonly taps: number;
   /** How many input samples a call may have beyond the first `taps`. */
   readonly batch: number;
-  readonly #wasm = new WasmInstance<Kernels>('resample');
+  readonly #wasm = new WasmInstance('resample');
   readonly #rows: number;
   readonly #addresses: Record<'table' | 'input' | 'output', number>;
 

@@ -1,5 +1,8 @@
 import { readFileSync } from 'node:fs';
+import type { Kernels } from './generated/kernels.js';
 import { packagePath } from './package.js';
+
+export type KernelsName = keyof Kernels;
 
 const PAGE_BYTES = 65536;
 const VECTOR_BYTES = 16;
@@ -17,14 +20,14 @@ function compile(name: string): WebAssembly.Module {
  * An instance of assembly/NAME.ts with a memory of its own, which is freed with it by the garbage
  * collector. The module is compiled once a thread. Its code must not allocate.
  */
-export class WasmInstance<Kernels> {
-  readonly kernels: Kernels;
+export class WasmInstance<Name extends KernelsName> {
+  readonly kernels: Kernels[Name];
   readonly #memory: WebAssembly.Memory;
   #end: number;
 
-  constructor(name: string) {
+  constructor(name: Name) {
     const { exports } = new WebAssembly.Instance(compile(name));
-    this.kernels = exports as Kernels;
+    this.kernels = exports as unknown as Kernels[Name];
     this.#memory = exports.memory as WebAssembly.Memory;
     this.#end = this.#memory.buffer.byteLength;
   }

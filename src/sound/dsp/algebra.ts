@@ -2,12 +2,7 @@
 import { WasmInstance } from '../../files/wasm.js';
 import { type Matrix, rowOf, rowRange, zeros } from './matrix.js';
 
-interface Kernels {
-  multiply(a: number, aRows: number, b: number, bRows: number, c: number, stride: number): void;
-  solve(l: number, x: number, rows: number, stride: number, from: number, to: number): void;
-  factor(a: number, size: number, stride: number, smallestPivot: number): void;
-}
-type Wasm = WasmInstance<Kernels>;
+type Wasm = WasmInstance<'matrix'>;
 
 /** Operands pass through this many values of scratch memory at a time, whatever their size. */
 const SCRATCH_VALUES = 2 ** 19;
@@ -31,7 +26,7 @@ let scratch: { wasm: Wasm; size: number; a: number; b: number; c: number } | und
 
 function scratchFor(width: number): NonNullable<typeof scratch> {
   if (scratch && scratch.size >= 4 * width) return scratch;
-  const wasm: Wasm = new WasmInstance('matrix');
+  const wasm = new WasmInstance('matrix');
   const size = Math.max(SCRATCH_VALUES, 4 * width);
   const [a, b, c] = [size, size, MOST_TILE_ROWS ** 2].map((count) => wasm.allocate(count));
   scratch = { wasm, size, a, b, c };
@@ -64,7 +59,7 @@ export function dotProducts(a: Matrix, b: Matrix): Matrix {
 
 /** `dotProducts` with one `b`, which is copied into the kernel's memory only once. */
 export function productsWith(b: Matrix): (a: Matrix) => Matrix {
-  const wasm: Wasm = new WasmInstance('matrix');
+  const wasm = new WasmInstance('matrix');
   const [width, stride, columns] = [padded(b.columns), padded(b.rows), b.rows];
   const [aAt, bAt, cAt] = [BLOCK_ROWS * width, stride * width, BLOCK_ROWS * stride].map((count) =>
     wasm.allocate(count),
@@ -92,7 +87,7 @@ function mirrorLowerTriangle({ rows, values }: Matrix): void {
 
 /** The factor L of a symmetric positive semi-definite matrix plus a ridge: L·Lᵀ = A + diag(ridge). */
 export class Cholesky {
-  readonly #wasm: Wasm = new WasmInstance('matrix');
+  readonly #wasm = new WasmInstance('matrix');
   readonly #size: number;
   readonly #width: number;
   readonly #factor: number;

@@ -1,19 +1,19 @@
-import { WasmInstance } from '../../files/wasm.js';
+import { type KernelsName, WasmInstance } from '../../files/wasm.js';
 
 /** Room for kernels that read or write a whole vector at the end of an array. */
 const SLACK = 4;
 
 /** The kernels of assembly/NAME.ts, with working memory that each call lays out anew. */
-export class Scratch<Kernels> {
-  readonly #name: string;
-  #memory: { wasm: WasmInstance<Kernels>; start: number; capacity: number } | undefined;
+export class Scratch<Name extends KernelsName> {
+  readonly #name: Name;
+  #memory: { wasm: WasmInstance<Name>; start: number; capacity: number } | undefined;
 
-  constructor(name: string) {
+  constructor(name: Name) {
     this.#name = name;
   }
 
   /** Each region is values to copy in, or a count of values whose content is left over from earlier calls. */
-  layOut(...regions: (ArrayLike<number> | number)[]): { wasm: WasmInstance<Kernels>; addresses: number[] } {
+  layOut(...regions: (ArrayLike<number> | number)[]): { wasm: WasmInstance<Name>; addresses: number[] } {
     const sizes = regions.map(
       (region) => Math.ceil((typeof region === 'number' ? region : region.length) / 4) * 4 + SLACK,
     );
@@ -28,9 +28,9 @@ export class Scratch<Kernels> {
     return { wasm, addresses };
   }
 
-  #withCapacity(needed: number): { wasm: WasmInstance<Kernels>; start: number } {
+  #withCapacity(needed: number): { wasm: WasmInstance<Name>; start: number } {
     if (this.#memory && this.#memory.capacity >= needed) return this.#memory;
-    const wasm = this.#memory?.wasm ?? new WasmInstance<Kernels>(this.#name);
+    const wasm = this.#memory?.wasm ?? new WasmInstance(this.#name);
     // Allocations are contiguous, so one more extends the first.
     const added = wasm.allocate(needed - (this.#memory?.capacity ?? 0));
     this.#memory = { wasm, start: this.#memory?.start ?? added, capacity: needed };

@@ -2,21 +2,7 @@
 import type { Matrix } from './matrix.js';
 import { Scratch } from './scratch.js';
 
-interface Kernels {
-  smooth(input: number, rows: number, columns: number, reach: number, output: number): void;
-  autocorrelate(input: number, length: number, lags: number, output: number): void;
-  cubedChanges(
-    input: number,
-    rows: number,
-    columns: number,
-    span: number,
-    signed: number,
-    total: number,
-  ): void;
-  interpolate(input: number, step: number, count: number, output: number): void;
-}
-
-const scratch = new Scratch<Kernels>('series');
+const scratch = new Scratch('series');
 
 /** The mean of each row and `reach` rows on either side, as far as there are any. */
 export function smoothed({ rows, columns, values }: Matrix, reach: number): Matrix {

@@ -5,23 +5,6 @@ import { hann } from './fourier.js';
 import type { Matrix } from './matrix.js';
 import { Scratch } from './scratch.js';
 
-interface Kernels {
-  centre(frame: number, length: number): void;
-  powerSpectra(
-    input: number,
-    count: number,
-    hop: number,
-    size: number,
-    bins: number,
-    taper: number,
-    turns: number,
-    work: number,
-    output: number,
-  ): void;
-  bandSums(spectra: number, rows: number, bins: number, bank: number, bands: number, output: number): void;
-  logarithms(values: number, count: number, gain: number, floor: number, shift: number, scale: number): void;
-}
-
 /** In samples. Sub-window i is centred on sample `i × hop`. */
 export interface Framing {
   length: number;
@@ -38,7 +21,7 @@ export interface Band {
 
 const SMALLEST_SIZE = 32;
 
-const scratch = new Scratch<Kernels>('spectrum');
+const scratch = new Scratch('spectrum');
 const tables = new Map<number, Float32Array[]>();
 
 /** The twiddle factors e^(-iπk / n) for n = 4, 8 … and k below n. Those of n begin at 2n: four cosines, four sines. */
@@ -150,7 +133,7 @@ export function bandMeter(
   taper: Float32Array,
   { bands, packed }: FilterBank,
 ): (frame: Float32Array) => Float32Array {
-  const wasm = new WasmInstance<Kernels>('spectrum');
+  const wasm = new WasmInstance('spectrum');
   const [size, bins] = [taper.length, taper.length / 2 + 1];
   const [weights, turns, bank] = [taper, turnsFor(size), packed].map((values) => wasm.store(values));
   const [input, work, powers, output] = [size + 4, 2 * size, size, bands].map((count) =>

@@ -2,24 +2,7 @@
 import type { Matrix } from './matrix.js';
 import { Scratch } from './scratch.js';
 
-interface Kernels {
-  logOnePlus(values: number, length: number, inner: number, outer: number): void;
-  squareRoot(values: number, length: number): void;
-  amplify(values: number, length: number, gain: number, limit: number): void;
-  addScaled(values: number, length: number, added: number, gain: number): void;
-  peak(values: number, length: number): number;
-  energy(values: number, length: number): number;
-  moments(
-    values: number,
-    length: number,
-    rows: number,
-    weights: number,
-    output: number,
-    stride: number,
-  ): void;
-}
-
-const scratch = new Scratch<Kernels>('vector');
+const scratch = new Scratch('vector');
 
 function changed(
   values: Float32Array,

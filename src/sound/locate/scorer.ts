@@ -7,18 +7,6 @@ import type { Layout } from './layout.js';
 import { freeResponse, headResponse } from './response.js';
 import { Whitening } from './whitening.js';
 
-interface Kernels {
-  likelihoods(
-    cell: number,
-    steering: number,
-    microphones: number,
-    sharpness: number,
-    row: number,
-    length: number,
-  ): number;
-  sumOfLogs(terms: number, count: number, length: number, mantissas: number, sums: number): void;
-}
-
 /** A cell with its row of likelihoods, one for each candidate. */
 export interface ScoredCell {
   /** Seconds. */
@@ -39,7 +27,7 @@ const sharpnessFor = (microphones: number): number => Math.max(0.5, 1.04 - 0.044
 export class Scorer {
   readonly grid: Grid;
   readonly #layout: Layout;
-  readonly #wasm = new WasmInstance<Kernels>('direction');
+  readonly #wasm = new WasmInstance('direction');
   /** Values in a row: the candidates, rounded up to whole vectors. */
   readonly #length: number;
   readonly #sharpness: number;

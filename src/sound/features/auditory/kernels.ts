@@ -8,40 +8,7 @@ export const VECTOR_BYTES = LANES * FLOAT_BYTES;
 /** A byte offset into the WebAssembly memory. */
 export type Address = number;
 
-/** The exports of assembly/auditory-image.ts, which documents them. */
-interface Kernels {
-  gammatone(input: Address, count: number, coefficients: Address, state: Address, signal: Address): void;
-  compress(signal: Address, count: number): void;
-  smooth(signal: Address, count: number, smoother: Address, state: Address): void;
-  findStrobes(
-    signal: Address,
-    count: number,
-    smoother: Address,
-    decay: number,
-    timeout: number,
-    state: Address,
-    lists: Address,
-    listBytes: number,
-  ): void;
-  fade(row: Address, count: number, factor: number): void;
-  separateLanes(signal: Address, count: number, gains: Address, rows: Address, rowBytes: number): void;
-  integrate(
-    samples: Address,
-    count: number,
-    strobes: Address,
-    active: Address,
-    row: Address,
-    minLag: number,
-    maxLag: number,
-    mostActive: number,
-    weightPerSample: number,
-    recency: Address,
-  ): void;
-  blend(mean: Address, values: Address, count: number, share: number): void;
-  sumBoxes(row: Address, ranges: Address, count: number, sums: Address): void;
-}
-
-export type Workspace = WasmInstance<Kernels>;
+export type Workspace = WasmInstance<'auditory-image'>;
 
 export const createWorkspace = (): Workspace => new WasmInstance('auditory-image');
 

@@ -8,19 +8,6 @@ import { part } from '../../parts/registry.js';
 import { logMel, MEL_OPTIONS } from '../mel-power.js';
 import type { Extractor } from '../stages.js';
 
-interface Kernels {
-  filter(
-    input: number,
-    rows: number,
-    width: number,
-    mirrored: number,
-    taps: number,
-    reach: number,
-    step: number,
-    output: number,
-  ): void;
-}
-
 /** Bandwidth as a fraction of the centre, and its least values in Hz and in cycles a band. */
 const BANDWIDTH = 0.4;
 const NARROWEST_RATE = 1.2;
@@ -53,7 +40,7 @@ function spectralFilters(bands: number, scales: number[], regions: number): Matr
   return fromRows([...filters.map(([real]) => real), ...filters.map(([, imaginary]) => imaginary)], bands);
 }
 
-const scratch = new Scratch<Kernels>('gabor');
+const scratch = new Scratch('gabor');
 
 /**
  * `rate` is in cycles a row, and `width` in rows. Gives magnitudes by scale and region, then the last `mirrored`

@@ -6,26 +6,6 @@ import type { Checkpoint, Weights } from './checkpoint.js';
 /** An address, then frames, bands and channels. */
 type FeatureMap = [address: number, frames: number, bands: number, channels: number];
 
-interface Kernels {
-  spread(...values: [...FeatureMap, output: number]): void;
-  pointwise(
-    ...values: [...FeatureMap, weights: number, output: number, outputs: number, ending: number]
-  ): void;
-  depthwise(
-    ...values: [...FeatureMap, weights: number, size: number, stride: number, output: number, ending: number]
-  ): void;
-  average(...values: [...FeatureMap, means: number]): void;
-  excite(...values: [...FeatureMap, gates: number]): void;
-  dense(
-    input: number,
-    inputs: number,
-    weights: number,
-    output: number,
-    outputs: number,
-    ending: number,
-  ): void;
-}
-
 interface Layer {
   weights: number;
   outputs: number;
@@ -78,7 +58,7 @@ class LayerReader {
 
   constructor(
     readonly checkpoint: Checkpoint,
-    readonly wasm: WasmInstance<Kernels>,
+    readonly wasm: WasmInstance<'mobilenet'>,
   ) {}
 
   /** With its batch normalisation folded in. */
@@ -164,7 +144,7 @@ class LayerReader {
 }
 
 export class MobileNet {
-  readonly #wasm = new WasmInstance<Kernels>('mobilenet');
+  readonly #wasm = new WasmInstance('mobilenet');
   readonly #stem: Layer;
   readonly #blocks: Block[];
   readonly #last: Layer;

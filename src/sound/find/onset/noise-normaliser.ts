@@ -1,16 +1,12 @@
 import { Scratch } from '../../dsp/scratch.js';
 import { BANDS, framesIn } from './bands.js';
 
-interface Kernels {
-  describe(powers: number, hops: number, done: number, state: number, output: number): void;
-}
-
 /** What the network is told of each band in a hop: three values for each of its two frames. */
 export const INPUTS_A_BAND = 6;
 /** By then the stream's age no longer matters. */
 const MATURE_HOPS = 1000;
 
-const scratch = new Scratch<Kernels>('noise-normaliser');
+const scratch = new Scratch('noise-normaliser');
 
 /** Sets a stream's band powers against its own background; assembly/noise-normaliser.ts says how. */
 export class NoiseNormaliser {

@@ -1,8 +1,8 @@
+import { WasmInstance } from '../../../../files/wasm.js';
 import type { Matrix } from '../../../dsp/matrix.js';
 import type { Random } from '../../../dsp/random.js';
 import { BANDS } from '../bands.js';
 import { INPUTS_A_BAND } from '../noise-normaliser.js';
-import { networkMemory } from './kernels.js';
 import { biasRow, HEADS, type Head, type Layer, layersFor, weightCount } from './layers.js';
 
 /** A layer's output, or the network's input, by hop. Each array has `history` hops before its address. */
@@ -28,7 +28,7 @@ const padded = (hops: number): number => 4 * Math.ceil(hops / 4);
 export class Network {
   readonly capacity: number;
   readonly #layers: Layer[];
-  readonly #memory = networkMemory();
+  readonly #memory = new WasmInstance('network');
   /** The input, then the output of each layer. */
   readonly #signals: Signal[];
   readonly #work: Work[];

@@ -1,6 +1,6 @@
 // Muon (Jordan and others, 2024): each layer moves along its momentum with all singular values set near 1.
+import { WasmInstance } from '../../../../files/wasm.js';
 import { energyOf } from '../../../dsp/vector.js';
-import { networkMemory } from './kernels.js';
 import { biasRow, type Layer, weightCount } from './layers.js';
 
 const MOMENTUM = 0.9;
@@ -11,7 +11,7 @@ const ITERATIONS = 4;
 
 export class Optimizer {
   readonly #layers: readonly Layer[];
-  readonly #memory = networkMemory();
+  readonly #memory = new WasmInstance('network');
   readonly #count: number;
   readonly #weights: number;
   readonly #momentum: number;
