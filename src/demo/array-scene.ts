@@ -11,7 +11,7 @@ import {
   SYNTHETIC_RATE,
   synthesizeSound,
 } from '../sound/synthetic/synthesize.js';
-import type { Annotation } from '../sound/train/evaluate/annotations.js';
+import type { Annotation } from '../sound/train/dataset/annotations/annotations.js';
 
 export interface ArrayScene {
   sound: AudioBlock;

@@ -1,5 +1,5 @@
 import type { SoundDirection } from '../sound/locate/sound-direction.js';
-import type { Annotation } from '../sound/train/evaluate/annotations.js';
+import type { Annotation } from '../sound/train/dataset/annotations/annotations.js';
 
 /** A SoundEvent. Times are seconds from the start of the scene. */
 export interface HeardSound extends SoundDirection {

@@ -9,7 +9,7 @@ import { openTrack } from '../hearing/player/track.js';
 import { channelsOf, type MicrophoneArray } from '../sound/locate/array.js';
 import type { RecipeInput } from '../sound/recipe/types.js';
 import { defaultCacheFolder } from '../sound/train/cache.js';
-import { type Annotation, readAnnotations } from '../sound/train/evaluate/annotations.js';
+import { type Annotation, readAnnotations } from '../sound/train/dataset/annotations/annotations.js';
 import type { TrainingSource } from '../sound/train/options.js';
 import { crowdedSounds, syntheticSounds } from './synthetic.js';
 

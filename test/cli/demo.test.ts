@@ -6,7 +6,7 @@ import { Comparison } from '../../src/demo/comparison.js';
 import { crowdedMaterial } from '../../src/demo/material.js';
 import { readDataset, writeDataset, writeWav } from '../../src/sound/index.js';
 import { synthesizeScene, synthesizeSoundbank } from '../../src/sound/synthetic/synthesize.js';
-import { readAnnotations } from '../../src/sound/train/evaluate/annotations.js';
+import { readAnnotations } from '../../src/sound/train/dataset/annotations/annotations.js';
 import { collect, serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';

@@ -1,8 +1,8 @@
 // A synthetic soundbank and a synthetic scene, the same ones for the same seed.
 import type { Sound } from '../../audio/sound.js';
 import { Random } from '../dsp/random.js';
+import type { Annotation } from '../train/dataset/annotations/annotations.js';
 import type { LabelledSound } from '../train/dataset/dataset.js';
-import type { Annotation } from '../train/evaluate/annotations.js';
 import { VOICES } from './voices.js';
 
 export const SYNTHETIC_RATE = 48_000;

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import { writeFileAtomically } from '../../../files/atomic.js';
-import { featureCsv } from '../../../sound/features/csv.js';
 import { FeaturePipeline } from '../../../sound/features/pipeline.js';
 import { loadModel } from '../../../sound/model/file.js';
 import { type Clip, readDataset } from '../../../sound/train/dataset/dataset.js';
+import { featureCsv } from '../../../sound/train/dataset/feature-csv.js';
 import { examples } from '../../arguments.js';
 import { addChannelOption, faultPrinter, type IntakeFlags } from '../../sound/intake-options.js';
 import { addFeatureOptions, type RecipeFlags, recipeFrom } from '../../sound/recipe-options.js';

@@ -5,7 +5,7 @@ import { escapeControls } from '../../../printable.js';
 import { isModelFile, loadModel } from '../../../sound/model/file.js';
 import { obviousLabel } from '../../../sound/train/dataset/clip.js';
 import { readDataset } from '../../../sound/train/dataset/dataset.js';
-import { describeDataset } from '../../../sound/train/evaluate/dataset-summary.js';
+import { describeDataset } from '../../../sound/train/dataset/summary.js';
 import { examples } from '../../arguments.js';
 import { printJson, printLine, reportFailure } from '../../output.js';
 import { addAudioOption, datasetOptionsFrom, isDataset, type SourceFlags } from '../../sound/sources.js';

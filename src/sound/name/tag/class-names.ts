@@ -2,6 +2,7 @@
 import { readdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../../errors.js';
+import { DELIMITERS, parseTable, rowError } from '../../../files/table.js';
 import { decodeText, readTextFile } from '../../../files/text.js';
 import {
   type DownloadOptions,
@@ -11,7 +12,6 @@ import {
 } from '../../features/pretrained/download.js';
 import { NAMED_NETWORKS } from '../../features/pretrained/file.js';
 import { plainKey } from '../../parts/options.js';
-import { DELIMITERS, parseTable, rowError } from '../../train/dataset/table.js';
 
 const USUAL_FILE = 'class_labels_indices.csv';
 /** AudioSet's names, as EfficientAT keeps them. */

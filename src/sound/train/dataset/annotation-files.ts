@@ -3,7 +3,7 @@ import { basename, dirname, extname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../errors.js';
 import { groupBy } from '../../../group-by.js';
-import { type Annotation, readAnnotationFile } from '../evaluate/annotations.js';
+import { type Annotation, readAnnotationFile } from './annotations/annotations.js';
 import { AUDIO_EXTENSION, type FolderContent, listFolder } from './audio-files.js';
 import { foldName } from './locate.js';
 import type { Listed } from './metadata.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../../../errors.js';
+import { DELIMITERS, isTotal, parseTable, type Row, rowError } from '../../../files/table.js';
 import { AUDIO_EXTENSION } from './audio-files.js';
-import { DELIMITERS, isTotal, parseTable, type Row, rowError } from './table.js';
 
 /** metadata.csv with its title, comments and header taken off. */
 export interface MetadataTable {

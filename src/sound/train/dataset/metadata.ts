@@ -1,10 +1,10 @@
 import type { TimeRange } from '../../../audio/file.js';
+import { type Row, rowError } from '../../../files/table.js';
 import { readTextFile } from '../../../files/text.js';
-import { type Annotation, parseAnnotations } from '../evaluate/annotations.js';
+import { type Annotation, parseAnnotations } from './annotations/annotations.js';
 import { CLASS_LABEL, type Clip } from './clip.js';
 import { type MetadataTable, parseMetadataTable, RANGE_SUFFIX } from './metadata-table.js';
 import { type Pair, parsePairs } from './pairs.js';
-import { type Row, rowError } from './table.js';
 
 export const METADATA_FILE = 'metadata.csv';
 

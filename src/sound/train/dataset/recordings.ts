@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { InputError } from '../../../errors.js';
-import type { Annotation } from '../evaluate/annotations.js';
+import type { Annotation } from './annotations/annotations.js';
 import { CLASS_LABEL, type Clip } from './clip.js';
 import { listSource } from './listing.js';
 import type { Listed } from './metadata.js';

@@ -1,8 +1,8 @@
 import { InputError } from '../../../errors.js';
 import { labelKey } from '../../labels.js';
-import type { Annotation } from './annotations.js';
+import type { Annotation } from '../dataset/annotations/annotations.js';
 
-export { type Annotation, readAnnotations } from './annotations.js';
+export { type Annotation, readAnnotations } from '../dataset/annotations/annotations.js';
 
 /** How well estimated events agree with true ones, the reference. */
 export interface EventScore {

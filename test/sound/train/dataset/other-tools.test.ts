@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { parseAnnotations } from '../../../../src/sound/train/dataset/annotations/annotations.js';
 import { readDataset } from '../../../../src/sound/train/dataset/dataset.js';
-import { parseAnnotations } from '../../../../src/sound/train/evaluate/annotations.js';
 import { scratchFolder } from '../../../support/folders.js';
 import { WAV } from './silent-wav.js';
 

@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { InputError, messageOf } from '../../../errors.js';
+import { InputError, messageOf } from '../errors.js';
 
 /** A row of a text table that is not empty. Its cells are trimmed. */
 export interface Row {

@@ -1,14 +1,9 @@
-import { InputError } from '../../../errors.js';
-import { readTextFile } from '../../../files/text.js';
-import { groupBy } from '../../../group-by.js';
-import type { Annotation, Entry } from './annotation-entry.js';
-import {
-  looksLikeJson,
-  looksLikeJsonInTable,
-  parseAnnotationJson,
-  parseJsonInTable,
-} from './annotation-json.js';
-import { parseAnnotationTable } from './annotation-table.js';
+import { InputError } from '../../../../errors.js';
+import { readTextFile } from '../../../../files/text.js';
+import { groupBy } from '../../../../group-by.js';
+import type { Annotation, Entry } from './entry.js';
+import { looksLikeJson, looksLikeJsonInTable, parseAnnotationJson, parseJsonInTable } from './json.js';
+import { parseAnnotationTable } from './table.js';
 import {
   looksLikeEaf,
   looksLikeSubtitles,
@@ -16,7 +11,7 @@ import {
   parseEaf,
   parseSubtitles,
   parseTextGrid,
-} from './annotation-tiers.js';
+} from './tiers.js';
 
 export type { Annotation };
 

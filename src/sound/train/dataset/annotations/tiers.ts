@@ -1,7 +1,7 @@
 // The files in which ELAN and Praat keep their own work, where the events of all tiers count; and subtitles.
-import { InputError } from '../../../errors.js';
-import { parseSeconds } from './annotation-columns.js';
-import type { Entry } from './annotation-entry.js';
+import { InputError } from '../../../../errors.js';
+import { parseSeconds } from './columns.js';
+import type { Entry } from './entry.js';
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 

@@ -1,16 +1,9 @@
-import { describeValue, InputError } from '../../../errors.js';
-import { groupBy } from '../../../group-by.js';
-import { AUDIO_EXTENSION } from '../dataset/audio-files.js';
-import { DELIMITERS, isTotal, parseTable, type Row, rowError } from '../dataset/table.js';
-import {
-  type Columns,
-  columnsByHeading,
-  columnsByPlace,
-  isHeader,
-  isTime,
-  parseSeconds,
-} from './annotation-columns.js';
-import type { Entry } from './annotation-entry.js';
+import { describeValue, InputError } from '../../../../errors.js';
+import { DELIMITERS, isTotal, parseTable, type Row, rowError } from '../../../../files/table.js';
+import { groupBy } from '../../../../group-by.js';
+import { AUDIO_EXTENSION } from '../audio-files.js';
+import { type Columns, columnsByHeading, columnsByPlace, isHeader, isTime, parseSeconds } from './columns.js';
+import type { Entry } from './entry.js';
 
 interface Layout {
   source: string;

@@ -2,7 +2,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../../../src/errors.js';
-import { parseAnnotations, readAnnotations } from '../../../../src/sound/train/evaluate/annotations.js';
+import {
+  parseAnnotations,
+  readAnnotations,
+} from '../../../../src/sound/train/dataset/annotations/annotations.js';
 import { scratchFolder } from '../../../support/folders.js';
 
 const fileWith = (text) => join(scratchFolder({ 'events.txt': text }), 'events.txt');

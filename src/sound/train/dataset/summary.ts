@@ -2,8 +2,8 @@ import { type AudioFile, openAudioFile } from '../../../audio/file.js';
 import { messageOf } from '../../../errors.js';
 import { groupBy } from '../../../group-by.js';
 import { sum } from '../../dsp/statistics.js';
-import type { Clip } from '../dataset/clip.js';
-import { type UnreadableFile, UnreadableFilesError } from '../dataset/unreadable.js';
+import type { Clip } from './clip.js';
+import { type UnreadableFile, UnreadableFilesError } from './unreadable.js';
 
 /** Durations are in seconds. */
 export interface DatasetSummary {

@@ -1,7 +1,7 @@
 // Annotations as JSON: one event a line, a list of events, Label Studio's exports, and JAMS.
-import { InputError } from '../../../errors.js';
-import { DELIMITERS, parseTable, rowError } from '../dataset/table.js';
-import type { Annotation, Entry } from './annotation-entry.js';
+import { InputError } from '../../../../errors.js';
+import { DELIMITERS, parseTable, rowError } from '../../../../files/table.js';
+import type { Annotation, Entry } from './entry.js';
 
 type Fields = Record<string, unknown>;
 

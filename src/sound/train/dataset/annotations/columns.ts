@@ -1,6 +1,6 @@
 // Which column of an annotation table holds what, by its heading or else by its place and content.
-import { groupBy } from '../../../group-by.js';
-import { AUDIO_EXTENSION } from '../dataset/audio-files.js';
+import { groupBy } from '../../../../group-by.js';
+import { AUDIO_EXTENSION } from '../audio-files.js';
 
 /** Column indices; −1 where there is no such column. */
 export interface Columns {

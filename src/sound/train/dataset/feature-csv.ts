@@ -1,11 +1,11 @@
-import type { SignalFault } from '../../audio/intake/faults.js';
-import { messageOf } from '../../errors.js';
-import { csvCell } from '../../files/csv.js';
-import { rowsOf } from '../dsp/matrix.js';
-import { type Clip, readClip } from '../train/dataset/clip.js';
-import { formatPairs } from '../train/dataset/pairs.js';
-import { type UnreadableFile, UnreadableFilesError } from '../train/dataset/unreadable.js';
-import type { FeaturePipeline } from './pipeline.js';
+import type { SignalFault } from '../../../audio/intake/faults.js';
+import { messageOf } from '../../../errors.js';
+import { csvCell } from '../../../files/csv.js';
+import { rowsOf } from '../../dsp/matrix.js';
+import type { FeaturePipeline } from '../../features/pipeline.js';
+import { type Clip, readClip } from './clip.js';
+import { formatPairs } from './pairs.js';
+import { type UnreadableFile, UnreadableFilesError } from './unreadable.js';
 
 /**
  * Features in AISP's layout, one window at a time: the index of the window, that of the sub-window, the
