@@ -138,6 +138,41 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     expect([python.complaints(), ...bus.errors]).toEqual(['']);
   });
 
+  test('a long call is an ordinary one to rsb-python, as its server and as its caller', async (context) => {
+    const { python, bus } = await setUp(context);
+    const events = await collect(bus, '/python/shout');
+    const remote = await bus.remote('/python');
+    const steps = [];
+    const options = { onProgress: (step) => steps.push(step), timeout: 60_000 };
+    expect(await remote.call('shout', 'one', options)).toBe('ONE');
+    const cancel = new AbortController();
+    const cancelled = remote.call('shout', 'two', { ...options, signal: cancel.signal });
+    cancel.abort();
+    await expect(cancelled).rejects.toMatchObject({ code: 'ABORTED' });
+    expect(await remote.call('shout', 'three', options)).toBe('THREE');
+    const methods = () => events.map(({ method }) => method);
+    await until(() => events.some(({ data }) => data === 'TWO'));
+    expect(methods().sort()).toEqual(['CANCEL', ...Array(3).fill('REPLY'), ...Array(3).fill('REQUEST')]);
+    expect(steps).toEqual([]);
+
+    // Its caller also hears the progress that another has asked for, since all share the method's scope.
+    const finish = [];
+    await bus.serve('/node', {
+      work(name, { progress }) {
+        progress({ fraction: 0.5, message: name });
+        return new Promise((resolve) => finish.push(() => resolve(`${name} is done`)));
+      },
+    });
+    const theirs = python.run('call', '/node', 'work', 'theirs');
+    await until(() => finish.length === 1);
+    const ours = (await bus.remote('/node')).call('work', 'ours', options);
+    await until(() => steps.length === 1);
+    for (const end of finish) end();
+    expect(await theirs).toMatchObject({ data: 'theirs is done', method: 'REPLY' });
+    expect([await ours, steps]).toEqual(['ours is done', [{ fraction: 0.5, message: 'ours' }]]);
+    expect([python.complaints(), ...bus.errors]).toEqual(['']);
+  });
+
   test('introspection works in both directions', async (context) => {
     const { python, bus, address } = await setUp(context);
     await bus.informer('/node/audio');

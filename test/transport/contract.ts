@@ -225,6 +225,29 @@ function retainedContract(it) {
 }
 
 function serviceContract(it) {
+  it('carries the progress of a long call, and its cancelling', async ({ one, other }) => {
+    let reason;
+    await other.serve('/long/', {
+      work(_, { progress, signal }) {
+        for (const fraction of [0.25, 0.5]) progress({ fraction, message: 'lifting' });
+        return new Promise((resolve) => {
+          signal.addEventListener('abort', () => {
+            reason = signal.reason;
+            resolve(undefined);
+          });
+        });
+      },
+    });
+    const cancel = new AbortController();
+    const steps = [];
+    const onProgress = (step) => steps.push(step) === 2 && cancel.abort();
+    const options = { onProgress, signal: cancel.signal, timeout: 60_000 };
+    const call = (await one.remote('/long/')).call('work', undefined, options);
+    await expect(call).rejects.toMatchObject({ code: 'ABORTED' });
+    expect(steps).toEqual([0.25, 0.5].map((fraction) => ({ fraction, message: 'lifting' })));
+    expect(await until(() => reason)).toMatchObject({ code: 'ABORTED' });
+  });
+
   it('answers calls, and passes on remote errors and silence', async ({ one, other }) => {
     await other.serve('/maths/', {
       double: (value) => value * 2,
