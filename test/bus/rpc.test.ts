@@ -228,6 +228,19 @@ test('a timeout is explained: the method is busy, misspelt or absent', async () 
   expect(absent).toContain('No process says that it offers this method');
 });
 
+test('a server that was frozen before the call is not said to be absent for sure', async () => {
+  const hub = await serverBus();
+  const server = startScript(`
+    import { connect } from 'rsb-node';
+    await (await connect('${hub.uri}')).serve('/robot', { status: () => 'running' });
+    console.log('serving');`);
+  await server.printed(/serving/);
+  server.child.kill('SIGSTOP');
+  const robot = await hub.remote('/robot');
+  const call = withTimeoutExplained(hub, (userInfos) => robot.call('status', 1, { userInfos, timeout: 20 }));
+  await expect(call).rejects.toThrow(/Either none does: .* Or that server is frozen or computing/);
+});
+
 test('a method that computes without a pause is known to be busy, and a listener sees a plain request', async () => {
   const hub = await serverBus();
   const seen = await collect(hub, '/robot');

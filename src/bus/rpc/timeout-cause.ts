@@ -11,6 +11,11 @@ import { RECEIPT_KEY, RECEIPTS_SCOPE } from './protocol.js';
 
 const SURVEY_MS = 400;
 
+/** A process whose event loop is blocked answers no survey either, and no server knows what it offers. */
+const NOT_OFFERED =
+  'No process says that it offers this method. Either none does: check the scope, and that its server runs on ' +
+  'this bus. Or that server is frozen or computing without a pause, and cannot say so: allow a longer timeout.';
+
 const serverOf = (method: string): string => method.replace(/[^/]+\/$/, '');
 
 /** The scope of each method on the bus, with the process that offers it. It returns early once it has `wanted`. */
@@ -51,9 +56,7 @@ async function explainTimeout(
     .map((other) => other.slice(server.length, -1))
     .sort();
   const absent =
-    others.length > 0
-      ? `${server} has no such method. Use one of: ${others.join(', ')}.`
-      : 'No process says that it offers this method. Check the scope, and that its server runs on this bus and is neither frozen nor computing without a pause.';
+    others.length > 0 ? `${server} has no such method. Use one of: ${others.join(', ')}.` : NOT_OFFERED;
   return new TimeoutError(scope, milliseconds, { absent });
 }
 
