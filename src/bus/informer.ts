@@ -53,6 +53,9 @@ function publishable(scope: string): string {
   return scope;
 }
 
+/** A closure within `publish` would cost every event an allocation, also those that need not wait. */
+const idAfter = (accepted: Promise<void>, id: EventId): Promise<EventId> => accepted.then(() => id);
+
 /** Publishes events on a scope and below it. */
 export class Informer<Input = unknown> extends Participant {
   readonly #converter: Converter | undefined;
@@ -95,7 +98,7 @@ export class Informer<Input = unknown> extends Participant {
       const id = new EventId(this.id, frame.sequenceNumber);
       const accepted = this.#sender.send(frame);
       if (this.#retainer) this.#retainer.keep(frame);
-      return accepted?.then(() => id) ?? Promise.resolve(id);
+      return accepted ? idAfter(accepted, id) : Promise.resolve(id);
     } catch (error) {
       return Promise.reject(error);
     }

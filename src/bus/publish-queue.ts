@@ -63,14 +63,16 @@ export class PublishQueue implements Throttle {
 
   /** Throws if the frame is refused. Returns a promise if the publisher should wait for it. */
   pass(frame: Frame, time: number = now()): Promise<void> | undefined {
-    const size = frameSize(frame);
-    this.#router.checkSize(size - PREFIX_SIZE);
+    this.#router.checkSize(frameSize(frame) - PREFIX_SIZE);
     const { lastToWait } = this.#router;
     if (lastToWait && lastToWait !== this && keepsOrder(frame)) lastToWait.sendAhead();
-    if (this.#held <= this.#slack && this.#waiting.length === 0) {
-      this.#publish(frame);
-      return turnIsOver(time) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
-    }
+    if (this.#held > this.#slack || this.#waiting.length > 0) return this.#enqueue(frame);
+    this.#publish(frame);
+    return turnIsOver(time) ? new Promise((resolve) => nextTurn(resolve)) : undefined;
+  }
+
+  #enqueue(frame: Frame): Promise<void> {
+    const size = frameSize(frame);
     if (this.#waitingBytes > MAX_WAITING_BYTES) throw new QueueFullError(MAX_WAITING_BYTES);
     this.#waitingBytes += size;
     this.#unsent.push(frame);

@@ -1,5 +1,6 @@
 // What every transport promises. Each transport's own test file calls `transportContract`.
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { Bye, Hello } from '../../src/payload/generated/messages.js';
 import { collect, openBus } from '../support/buses.js';
@@ -226,16 +227,11 @@ function retainedContract(it) {
 
 function serviceContract(it) {
   it('carries the progress of a long call, and its cancelling', async ({ one, other }) => {
-    let reason;
+    const reasons = [];
     await other.serve('/long/', {
       work(_, { progress, signal }) {
         for (const fraction of [0.25, 0.5]) progress({ fraction, message: 'lifting' });
-        return new Promise((resolve) => {
-          signal.addEventListener('abort', () => {
-            reason = signal.reason;
-            resolve(undefined);
-          });
-        });
+        return once(signal, 'abort').then(() => reasons.push(signal.reason));
       },
     });
     const cancel = new AbortController();
@@ -245,7 +241,7 @@ function serviceContract(it) {
     const call = (await one.remote('/long/')).call('work', undefined, options);
     await expect(call).rejects.toMatchObject({ code: 'ABORTED' });
     expect(steps).toEqual([0.25, 0.5].map((fraction) => ({ fraction, message: 'lifting' })));
-    expect(await until(() => reason)).toMatchObject({ code: 'ABORTED' });
+    expect(await until(() => reasons[0])).toMatchObject({ code: 'ABORTED' });
   });
 
   it('answers calls, and passes on remote errors and silence', async ({ one, other }) => {

@@ -283,11 +283,12 @@ export abstract class Link {
   }
 
   #onHold(verb: 'hold' | 'free', argument: string): void {
-    const { queue } = this.outgoing;
+    const { queue, window } = this.outgoing;
     if (this.#state !== 'open') return;
     if (verb === 'free') queue.free(argument);
     else if (queue.laneCount < MAX_LANES) queue.hold(...parseHold(argument));
     else throw new ProtocolError(`it holds more than ${MAX_LANES} informers`);
+    window.noteHeld();
     this.outgoing.pump();
   }
 

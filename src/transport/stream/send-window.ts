@@ -1,7 +1,12 @@
 import { FAIR_SHARE } from '../send-queue.js';
 
 const MIN_SIZE = 32 * 1024;
-const MAX_SIZE = 2 * 2 ** 20;
+/** Lets a sender on the same machine go on while its peer collects garbage. */
+const MAX_SIZE = 8 * 2 ** 20;
+/** What is on its way when an informer is held ends up in a queue that is full already. */
+const MAX_SIZE_WHEN_HELD = 2 * 2 ** 20;
+/** In one step, so that the window is large only after much has passed without a hold. */
+const MAX_GROWTH = 256 * 1024;
 /** For a peer that cannot be asked to confirm. The first release does so after every 256 KiB. */
 const FIXED_SIZE = 2 ** 20;
 /** How much longer than at best the bytes on their way may take. */
@@ -57,6 +62,12 @@ export class SendWindow {
     this.#wasTooSmall = true;
   }
 
+  /** The peer holds an informer, so its listeners are slower than the connection. */
+  noteHeld(): void {
+    this.#size = Math.min(this.#size, MAX_SIZE_WHEN_HELD);
+    this.#wasTooSmall = false;
+  }
+
   /** Returns whether it is time to ask the peer to confirm. */
   add(bytes: number): boolean {
     this.#sent += bytes;
@@ -76,7 +87,7 @@ export class SendWindow {
     const delay = performance.now() - this.#probe.time;
     this.#leastDelay = Math.min(this.#leastDelay, delay);
     if (delay > this.#leastDelay + MAX_DELAY_MS) this.#size = Math.max(this.#size / 2, MIN_SIZE);
-    else if (this.#wasTooSmall) this.#size = Math.min(this.#size * 2, MAX_SIZE);
+    else if (this.#wasTooSmall) this.#size = Math.min(this.#size * 2, this.#size + MAX_GROWTH, MAX_SIZE);
     this.#wasTooSmall = false;
     this.#probe = undefined;
   }

@@ -9,7 +9,7 @@ import type { Done } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
 import { GREETING, Link, type LinkOwner } from './link.js';
 
-/** Bytes queued for one client before publishers are slowed. Up to 2 MiB more are on their way. */
+/** Bytes queued for one client before publishers are slowed. Up to 8 MiB more are on their way. */
 const QUEUE_LIMIT = 6 * 2 ** 20;
 /** Each publisher can overshoot that limit a little; this bounds their sum. */
 const MAX_OVERSHOOT = 192 * 2 ** 20;
