@@ -1,25 +1,24 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Bus } from '../../browser.js';
 import type { Overview } from '../protocol.js';
 import { AlertsView } from './alerts/alerts-view.js';
 import { BusView } from './bus/bus-view.js';
 import { Header, VIEWS } from './header.js';
 import { Hearing } from './hearing/hearing.js';
 import { HearingView } from './hearing/hearing-view.js';
-import { RequestList } from './hearing/request-list.js';
+import { RequestList } from './hearing/requests.js';
 import { HistoryView } from './history/history-view.js';
 import { useBrowserValue, usePoll, useWhileVisible } from './hooks.js';
 import { LessonsView } from './lessons/lessons-view.js';
 import type { Link } from './link.js';
-import { Empty } from './parts/empty.js';
-import type { ViewProps } from './parts/view.js';
+import { Empty } from './panels.js';
 import { SignIn } from './sign-in.js';
 import { Directions } from './sources/directions.js';
 import { SourcesView } from './sources/sources-view.js';
 import { useStore } from './store.js';
 import { Trouble } from './system/health.js';
 import { SystemView } from './system/system-view.js';
+import type { ViewProps } from './view.js';
 
 function Outage({ link, overview }: { link: Link; overview: Overview | undefined }): JSX.Element {
   const [what, remedy] =
@@ -39,7 +38,7 @@ function Views({ view, ...props }: ViewProps & { view: string }): JSX.Element {
   const hearing = useMemo(() => new Hearing(link, overview.scopes), [JSON.stringify(overview.scopes)]);
   useEffect(() => () => hearing.close(), [hearing]);
   const directions = useMemo(() => new Directions(overview.scopes), [hearing]);
-  useWhileVisible((signal) => directions.listen(link.bus as Bus, overview.scopes, signal), [directions]);
+  useWhileVisible((signal) => directions.listen(link, signal), [directions]);
   function shown(): JSX.Element {
     if (view === 'sources') return <SourcesView {...props} directions={directions} />;
     if (view === 'alerts') return <AlertsView {...props} />;

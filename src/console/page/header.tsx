@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { IconButton } from './controls.js';
 import { useBrowserValue } from './hooks.js';
-import { Icon, type IconName } from './parts/icon.js';
+import { Icon, type IconName } from './icon.js';
 import { recall, remember } from './storage.js';
 
 export const VIEWS = {
@@ -27,15 +28,12 @@ function ThemeSwitch(): JSX.Element {
   const other = (chosen || system) === 'dark' ? 'light' : 'dark';
   const label = `Switch to the ${other} theme`;
   return (
-    <button
-      type="button"
-      class="quiet square"
-      aria-label={label}
+    <IconButton
+      icon={other}
+      name={label}
       title={label}
       onClick={() => choose(other === system ? '' : other)}
-    >
-      <Icon name={other} />
-    </button>
+    />
   );
 }
 

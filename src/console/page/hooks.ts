@@ -65,8 +65,3 @@ export function useAction(): Action {
   };
   return { ...state, run };
 }
-
-/** Closes a participant once `signal` aborts, even if it is still opening then. */
-export function closeOn(signal: AbortSignal, opening: Promise<{ close(): unknown }>): void {
-  signal.addEventListener('abort', () => void opening.then((participant) => participant.close()));
-}

@@ -1,15 +1,32 @@
-import { type Bus, type CallOptions, connect, type RemoteServer } from '../../browser.js';
+import { type Bus, type BusEvent, type CallOptions, connect, type RemoteServer } from '../../browser.js';
+import type { DataOf, PayloadType } from '../../payload/converters.js';
 import { keepTrying } from '../../reconnect.js';
 import { RefusedError } from '../../transport/errors.js';
 import { CONSOLE_SCOPE, type ConsoleMethods } from '../protocol.js';
+import { recall, remember } from './storage.js';
 import { Store } from './store.js';
-import { keepToken } from './token.js';
 
 const RETRY_MS = 1000;
+/** A page that falls behind misses events, and slows nobody. */
+const QUEUE = { size: 200, overflow: 'drop-oldest' } as const;
 const LOST =
   'The connection to rsb web was lost before the answer came. What was asked may still have been done.';
 
 type Answer<Name extends keyof ConsoleMethods> = Awaited<ReturnType<ConsoleMethods[Name]>>;
+
+/** For this tab only, so that a reload does not ask again. */
+const keepToken = (token: string): void => remember('sessionStorage', 'token', token);
+
+/** The token in the address, which is removed from there, or else the one that this tab has kept. */
+export function takeToken(): string {
+  // Unlike in a form, a plus sign stands for itself: base64 is full of them.
+  const text = `${location.search.slice(1)}&${location.hash.slice(1)}`.replaceAll('+', '%2B');
+  const given = new URLSearchParams(text).get('token');
+  if (given === null) return recall('sessionStorage', 'token');
+  history.replaceState(null, '', location.pathname);
+  keepToken(given);
+  return given;
+}
 
 /** The page's connection to `rsb web`. */
 export class Link extends Store {
@@ -41,6 +58,19 @@ export class Link extends Store {
   useToken(token: string): void {
     keepToken(token);
     location.reload();
+  }
+
+  /** Listens until `signal` aborts. */
+  listen<Type extends PayloadType>(
+    scopes: readonly string[],
+    type: Type,
+    signal: AbortSignal,
+    handler: (event: BusEvent<DataOf<Type>>) => unknown,
+  ): void {
+    for (const scope of scopes) {
+      const opening = (this.bus as Bus).listen(scope, handler, { type, queue: QUEUE });
+      signal.addEventListener('abort', () => void opening.then((listener) => listener.close()));
+    }
   }
 
   /** Calls a method on the bus. */

@@ -1,7 +1,6 @@
 import { render } from 'preact';
 import { App } from './app.js';
-import { Link } from './link.js';
-import { takeToken } from './token.js';
+import { Link, takeToken } from './link.js';
 
 const link = new Link();
 void link.open(takeToken());

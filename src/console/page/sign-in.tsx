@@ -1,9 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { Form } from './controls.js';
 import type { Link } from './link.js';
-import { Empty } from './parts/empty.js';
-import { Form } from './parts/form.js';
-import { Problem } from './parts/problem.js';
+import { Empty, Problem } from './panels.js';
 
 export function SignIn({ link }: { link: Link }): JSX.Element {
   const [token, setToken] = useState('');

@@ -1,14 +1,11 @@
-import type { ComponentChildren, JSX } from 'preact';
+import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { type Alert, RuleList } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import { clockTime, percent, plural } from '../format.js';
 import { useAction, usePoll } from '../hooks.js';
-import { Command } from '../parts/command.js';
-import { Empty } from '../parts/empty.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
+import { Command, Empty, Panel, Problem } from '../panels.js';
+import { type Service, useService, type ViewProps } from '../view.js';
 
 /** The time of day, after the date unless that is today. */
 function timeText(iso: string): string {
@@ -87,12 +84,7 @@ function AlertRow({ alert: { rule, time, reason, confidence, source } }: { alert
   );
 }
 
-function Rules({
-  link,
-  online,
-  scope,
-  picker,
-}: ViewProps & { scope: string; picker: ComponentChildren }): JSX.Element {
+function Rules({ link, online, scope, picker }: ViewProps & Service): JSX.Element {
   const [list, setList] = useState<RuleList>();
   const ask = (): Promise<RuleList> =>
     link.call(scope, 'rules', undefined, { resultType: RuleList, timeout: 3000 });
@@ -106,15 +98,7 @@ function Rules({
     );
   return (
     <div class="view alerts">
-      <Panel
-        name="Rules"
-        title={
-          <>
-            Rules <code>{escapeControls(list.file)}</code>
-          </>
-        }
-        tools={picker}
-      >
+      <Panel name="Rules" subject={list.file} tools={picker}>
         <Problem text={silent ? silence : list.problem} />
         <ul class={silent ? 'list stale' : 'list'}>
           {list.rules.map((rule) => (
@@ -146,11 +130,9 @@ function Rules({
 
 export function AlertsView(props: ViewProps): JSX.Element {
   const { rules, surveyed } = props.overview;
-  // The choice stays when those rules go away, so that Test never reaches another robot's.
-  const [scope, choose] = useState(rules.at(0));
-  if (scope === undefined && rules.length > 0) choose(rules[0]);
-  if (scope === undefined && !surveyed) return <Empty icon="alerts" title="Looking for rules…" />;
-  if (scope === undefined) {
+  const service = useService('Rules of', rules);
+  if (!service.scope && !surveyed) return <Empty icon="alerts" title="Looking for rules…" />;
+  if (!service.scope) {
     return (
       <Empty icon="alerts" title="No rules are on this bus">
         <p>Rules act on what is heard: they call a method or a webhook, publish an event or run a program.</p>
@@ -158,13 +140,5 @@ export function AlertsView(props: ViewProps): JSX.Element {
       </Empty>
     );
   }
-  const choices = [...new Set([...rules, scope])];
-  const picker = choices.length > 1 && (
-    <select aria-label="Rules of" value={scope} onChange={(event) => choose(event.currentTarget.value)}>
-      {choices.map((name) => (
-        <option key={name}>{name}</option>
-      ))}
-    </select>
-  );
-  return <Rules {...props} key={scope} scope={scope} picker={picker} />;
+  return <Rules {...props} {...service} key={service.scope} />;
 }

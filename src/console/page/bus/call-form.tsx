@@ -3,25 +3,18 @@ import { useEffect, useState } from 'preact/hooks';
 import type { CallProgress } from '../../../browser.js';
 import { escapeControls } from '../../../printable.js';
 import type { CallResult, Member } from '../../protocol.js';
+import { Form, Select, TextField } from '../controls.js';
 import { problemOf } from '../format.js';
-import { Form } from '../parts/form.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
+import { Panel, Problem } from '../panels.js';
+import type { ViewProps } from '../view.js';
 
 /** Seconds. */
-const TIMEOUTS = [1, 5, 30, 300];
+const TIMEOUTS = ['1', '5', '30', '300'];
 /** Milliseconds more that the page waits, so that it hears the server's own account of a timeout. */
 const MARGIN = 5000;
 /** What a result shows without scrolling. */
 const [SHORT_LINES, SHORT_LENGTH] = [6, 300];
 const MAX_SUGGESTIONS = 500;
-export const VERBATIM = {
-  autocomplete: 'off',
-  autocapitalize: 'none',
-  spellcheck: false,
-  class: 'code',
-} as const;
 
 interface Props extends ViewProps {
   members: readonly Member[];
@@ -67,14 +60,14 @@ function Result({ method, lines, wireSchema, milliseconds }: CallResult): JSX.El
 
 export function CallForm({ link, online, members, method, onMethod }: Props): JSX.Element {
   const [argument, setArgument] = useState('');
-  const [seconds, setSeconds] = useState(5);
+  const [seconds, setSeconds] = useState('5');
   const [running, setRunning] = useState<Running>();
   /** A result, or what went wrong. */
   const [outcome, setOutcome] = useState<CallResult | string>('');
   useEffect(() => setOutcome(''), [method]);
   const call = async (): Promise<void> => {
     if (running) return;
-    const request = { method: method.trim().replace(/\(\)$/, ''), argument, timeout: 1000 * seconds };
+    const request = { method: method.trim().replace(/\(\)$/, ''), argument, timeout: 1000 * Number(seconds) };
     const started = { method: request.method, cancel: new AbortController() };
     const { signal } = started.cancel;
     const onProgress = (progress: CallProgress): void => setRunning({ ...started, progress });
@@ -93,42 +86,32 @@ export function CallForm({ link, online, members, method, onMethod }: Props): JS
     .filter(({ kind }) => kind === 'local-method')
     .map(({ scope }) => scope.slice(0, -1));
   const tools = (
-    <select
-      aria-label="Timeout"
+    <Select
+      name="Timeout"
       value={seconds}
-      onChange={(event) => setSeconds(Number(event.currentTarget.value))}
-    >
-      {TIMEOUTS.map((time) => (
-        <option key={time} value={time}>
-          wait {time} s
-        </option>
-      ))}
-    </select>
+      options={TIMEOUTS.map((time) => [time, `wait ${time} s`])}
+      onChange={setSeconds}
+    />
   );
   return (
     <Panel name="Call a method" class="call" tools={tools}>
       <Form onSubmit={call}>
-        <input
-          {...VERBATIM}
-          aria-label="Method"
+        <TextField
+          name="Method"
+          class="code"
           placeholder="/recognizer/control/status"
-          list="methods"
+          suggestions={[...new Set(methods)].slice(0, MAX_SUGGESTIONS)}
           readOnly={!!running}
           required
           value={running?.method ?? method}
-          onInput={(event) => onMethod(event.currentTarget.value)}
+          onInput={onMethod}
         />
-        <datalist id="methods">
-          {[...new Set(methods)].slice(0, MAX_SUGGESTIONS).map((name) => (
-            <option key={name} value={name} />
-          ))}
-        </datalist>
-        <input
-          {...VERBATIM}
-          aria-label="Argument"
+        <TextField
+          name="Argument"
+          class="code"
           placeholder={'"text", 42, true, pb:.Type:{…}'}
           value={argument}
-          onInput={(event) => setArgument(event.currentTarget.value)}
+          onInput={setArgument}
         />
         <button type="submit" class="primary" disabled={!online} aria-busy={!!running}>
           {running ? 'Calling…' : 'Call'}

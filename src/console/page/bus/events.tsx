@@ -1,16 +1,14 @@
-import { Fragment, type JSX } from 'preact';
+import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatSize } from '../../../payload/text/literals.js';
 import { escapeControls } from '../../../printable.js';
 import type { EventBatch, EventSummary } from '../../protocol.js';
+import { moveFocus } from '../controls.js';
 import { clockTime, randomName } from '../format.js';
 import { usePoll } from '../hooks.js';
-import { moveFocus } from '../parts/arrow-keys.js';
-import { Empty } from '../parts/empty.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
+import { Icon } from '../icon.js';
+import { Empty, Facts, Panel, Problem } from '../panels.js';
+import type { ViewProps } from '../view.js';
 
 const MAX_EVENTS = 100;
 const SUMMARY_LENGTH = 200;
@@ -29,14 +27,7 @@ function Details({ event }: { event: EventSummary }): JSX.Element {
   return (
     <div class="details">
       <pre>{event.lines.join('\n') || '(no payload)'}</pre>
-      <dl>
-        {entries.map(([name, value], index) => (
-          <Fragment key={index}>
-            <dt>{escapeControls(name)}</dt>
-            <dd>{escapeControls(value)}</dd>
-          </Fragment>
-        ))}
-      </dl>
+      <Facts entries={entries} />
     </div>
   );
 }
@@ -91,16 +82,7 @@ export function Events({ link, online, scope }: ViewProps & { scope: string }): 
     </>
   );
   return (
-    <Panel
-      name="Events"
-      title={
-        <>
-          Events on <code>{scope}</code>
-        </>
-      }
-      class="events"
-      tools={tools}
-    >
+    <Panel name="Events" title="Events on" subject={scope} class="events" tools={tools}>
       <Problem text={problem} />
       {rows.length === 0 && (
         <Empty icon="text" title={held ? 'Paused' : 'Waiting for an event'}>

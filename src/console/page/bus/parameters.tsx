@@ -3,13 +3,10 @@ import { useState } from 'preact/hooks';
 import { Parameter, ParameterList } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import type { Member } from '../../protocol.js';
+import { Form, Select, TextField } from '../controls.js';
 import { useAction, usePoll } from '../hooks.js';
-import { Empty } from '../parts/empty.js';
-import { Form } from '../parts/form.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
-import { VERBATIM } from './call-form.js';
+import { Empty, Panel, Problem } from '../panels.js';
+import type { ViewProps } from '../view.js';
 
 const SETTER = /^(\/.+\/)control\/setParameter\/$/;
 
@@ -25,26 +22,16 @@ function Row({ parameter, set }: { parameter: Parameter; set(value: string): Pro
   return (
     <li>
       <Form onSubmit={submit}>
-        <label for={`parameter-${name}`}>
-          <code>{escapeControls(name)}</code>
-        </label>
+        <code>{escapeControls(name)}</code>
         {options.length > 0 ? (
-          <select
-            id={`parameter-${name}`}
-            value={value}
-            onChange={(event) => submit(event.currentTarget.value)}
-          >
-            {options.map((option) => (
-              <option key={option}>{option}</option>
-            ))}
-          </select>
+          <Select name={name} value={value} options={options} onChange={submit} />
         ) : (
-          <input
-            {...VERBATIM}
-            id={`parameter-${name}`}
+          <TextField
+            name={name}
+            class="code"
             placeholder="default"
             value={draft ?? value}
-            onInput={(event) => setDraft(event.currentTarget.value)}
+            onInput={setDraft}
           />
         )}
         {draft !== undefined && (
@@ -98,16 +85,14 @@ export const componentsIn = (members: readonly Member[]): string[] => [
 
 /** Nothing is shown unasked, and a component that has gone stays chosen, so that a value never reaches another one. */
 export function Parameters({ members, chosen, onChoose, ...props }: Props): JSX.Element {
-  const components = [...new Set([...componentsIn(members), chosen])].filter(Boolean);
-  const picker = components.length > 0 && (
-    <select aria-label="Component" value={chosen} onChange={(event) => onChoose(event.currentTarget.value)}>
-      <option value="">Component…</option>
-      {components.map((scope) => (
-        <option key={scope} value={scope}>
-          {scope.slice(1, -1)}
-        </option>
-      ))}
-    </select>
+  const components = componentsIn(members).map((scope) => [scope, scope.slice(1, -1)] as const);
+  const picker = (components.length > 0 || chosen) && (
+    <Select
+      name="Component"
+      value={chosen}
+      options={[['', 'Component…'], ...components]}
+      onChange={onChoose}
+    />
   );
   return (
     <Panel name="Parameters" class="parameters" tools={picker}>

@@ -2,8 +2,7 @@ import type { JSX } from 'preact';
 import { isWithin } from '../../../event/scope.js';
 import { escapeControls } from '../../../printable.js';
 import type { Member } from '../../protocol.js';
-import { Empty } from '../parts/empty.js';
-import { Panel } from '../parts/panel.js';
+import { Empty, Panel } from '../panels.js';
 
 const MAX_ROWS = 200;
 

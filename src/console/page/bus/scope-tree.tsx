@@ -3,8 +3,8 @@ import { useMemo, useState } from 'preact/hooks';
 import { formatSize } from '../../../payload/text/literals.js';
 import { escapeControls } from '../../../printable.js';
 import type { Survey } from '../../protocol.js';
-import { moveFocus } from '../parts/arrow-keys.js';
-import { Icon } from '../parts/icon.js';
+import { moveFocus } from '../controls.js';
+import { Icon } from '../icon.js';
 import { type ScopeNode, scopeTree, type TreeRow, treeRows } from './tree.js';
 
 const MAX_ROWS = 500;

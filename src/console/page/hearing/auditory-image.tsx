@@ -6,7 +6,7 @@ import { heat } from '../../../sound/picture/colours.js';
 import { CONSOLE_SCOPE, type SoundImage } from '../../protocol.js';
 import { problemOf } from '../format.js';
 import type { Link } from '../link.js';
-import { frequencyTicks, Ticks } from '../parts/ticks.js';
+import { frequencyTicks, Ticks } from './ticks.js';
 
 function paint(canvas: HTMLCanvasElement, { levels, width }: SoundImage): void {
   const bytes = atob(levels);

@@ -1,15 +1,17 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { type Bus, type BusEvent, SoundChunk } from '../../../browser.js';
+import { SoundChunk } from '../../../browser.js';
 import { escapeControls } from '../../../printable.js';
 import { frequencyAxis } from '../../../sound/picture/axes.js';
 import { problemOf } from '../format.js';
-import { closeOn, useWhileVisible } from '../hooks.js';
-import { Empty } from '../parts/empty.js';
-import { frequencyTicks, Ticks } from '../parts/ticks.js';
+import { useWhileVisible } from '../hooks.js';
+import type { Link } from '../link.js';
+import { Empty } from '../panels.js';
 import type { Hearing } from './hearing.js';
-import { Marks } from './marks.js';
+import { toneOf } from './label.js';
+import type { HeardSound } from './sound-log.js';
 import { LOWEST_HZ, ROWS } from './spectrum.js';
+import { frequencyTicks, Ticks } from './ticks.js';
 import { COLUMNS, SPAN_SECONDS, Waterfall } from './waterfall.js';
 
 const FRAME_MS = 40;
@@ -23,7 +25,7 @@ const TIME_TICKS = [10, 8, 6, 4, 2, 0].map((ago) => ({
 }));
 
 /** The audio comes only while it is looked at. */
-function useWaterfall(bus: Bus, hearing: Hearing): [Waterfall, string] {
+function useWaterfall(link: Link, hearing: Hearing): [Waterfall, string] {
   const scope = hearing.source;
   const waterfall = useMemo(() => new Waterfall(), [scope]);
   const [problem, setProblem] = useState('');
@@ -31,18 +33,14 @@ function useWaterfall(bus: Bus, hearing: Hearing): [Waterfall, string] {
   useWhileVisible(
     (signal) => {
       setProblem('');
-      const take = (event: BusEvent<SoundChunk>): void => {
+      link.listen([scope], SoundChunk, signal, (event) => {
         try {
           if (event.scope === scope) waterfall.push(event);
           setProblem('');
         } catch (error) {
           setProblem(problemOf(error));
         }
-      };
-      closeOn(
-        signal,
-        bus.listen(scope, take, { type: SoundChunk, queue: { size: 200, overflow: 'drop-oldest' } }),
-      );
+      });
       let lastLive = Infinity;
       const timer = setInterval(() => {
         setFrame(`${waterfall.count} ${waterfall.isLive} ${waterfall.warnings}`);
@@ -54,6 +52,47 @@ function useWaterfall(bus: Bus, hearing: Hearing): [Waterfall, string] {
     [waterfall],
   );
   return [waterfall, problem];
+}
+
+/** From 0 at the left of the picture to 1 at its right. Undefined if the sound is not in it. */
+function placeOf({ time, duration, state }: HeardSound, waterfall: Waterfall): [number, number] | undefined {
+  const start = waterfall.positionOf(time);
+  if (state === 'sounding')
+    return start !== undefined || time < waterfall.newest ? [start ?? 0, 1] : undefined;
+  const width = duration / SPAN_SECONDS;
+  const end = start === undefined ? waterfall.positionOf(time + 1e6 * duration) : start + width;
+  // A long sound's name stays in view after its onset has left.
+  return end === undefined ? undefined : [Math.max(0, end - width), end];
+}
+
+/** Each sound as a bar in its lane. The list of sounds offers the same to the keyboard, and holds still. */
+function Marks({ hearing, waterfall }: { hearing: Hearing; waterfall: Waterfall }): JSX.Element {
+  const marks = hearing.log.sounds.flatMap((sound) => {
+    const place = placeOf(sound, waterfall);
+    return place ? [{ sound, left: place[0], width: place[1] - place[0] }] : [];
+  });
+  return (
+    <div class="marks">
+      {marks.toReversed().map(({ sound, left, width }) => (
+        <button
+          type="button"
+          key={sound.key}
+          class={sound.state}
+          tabIndex={-1}
+          aria-pressed={sound === hearing.selected?.sound}
+          style={{
+            left: `${100 * left}%`,
+            width: `${100 * width}%`,
+            '--lane': sound.lane,
+            ...toneOf(sound.taught ?? sound.name),
+          }}
+          onPointerDown={() => hearing.select(sound)}
+        >
+          <span>{escapeControls(sound.taught ?? sound.name)}</span>
+        </button>
+      ))}
+    </div>
+  );
 }
 
 function Level({ waterfall: { isLive, level, peak } }: { waterfall: Waterfall }): JSX.Element {
@@ -93,8 +132,8 @@ function Silence({ hearing, problem }: { hearing: Hearing; problem: string }): J
 }
 
 /** The level and the scrolling spectrogram, with the sounds marked on it. */
-export function Display({ bus, hearing }: { bus: Bus; hearing: Hearing }): JSX.Element {
-  const [waterfall, problem] = useWaterfall(bus, hearing);
+export function Display({ link, hearing }: { link: Link; hearing: Hearing }): JSX.Element {
+  const [waterfall, problem] = useWaterfall(link, hearing);
   const canvas = useRef<HTMLCanvasElement>(null);
   useLayoutEffect(() => {
     const context = canvas.current?.getContext('2d');

@@ -1,20 +1,59 @@
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Bus } from '../../../browser.js';
 import { useAction } from '../hooks.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
+import { Icon } from '../icon.js';
+import { Panel, Problem } from '../panels.js';
 import { useStore } from '../store.js';
+import type { ViewProps } from '../view.js';
 import { Display } from './display.js';
-import { Guide } from './guide.js';
-import type { Hearing } from './hearing.js';
+import { GOAL, type Hearing } from './hearing.js';
 import { KnownSounds } from './known-sounds.js';
 import { SoundDetail } from './sound-detail.js';
 import { SoundList } from './sound-list.js';
 import { SourcePicker } from './source-picker.js';
 import { useTeaching } from './teacher.js';
+
+/** Leads through teaching with the browser's microphone. */
+function Guide({ hearing: { lessons, log } }: { hearing: Hearing }): JSX.Element {
+  const taught = Math.min(GOAL, lessons.size);
+  const recognised = Math.min(GOAL, [...lessons.values()].filter(Boolean).length);
+  const steps = [
+    {
+      title: 'Make three different sounds',
+      hint: 'Clap, whistle and knock, with a second of quiet after each.',
+      done: log.sounds.length >= GOAL,
+    },
+    {
+      title: `Name them (${taught} of ${GOAL})`,
+      hint: 'Click each under Sounds to hear it, and type what it is.',
+      done: taught === GOAL,
+    },
+    {
+      title: `Repeat them (${recognised} of ${GOAL})`,
+      hint:
+        recognised === GOAL
+          ? 'All three were recognised. More examples make it surer.'
+          : 'If one gets a wrong name, teach it the right one.',
+      done: recognised === GOAL,
+    },
+  ];
+  const current = steps.find(({ done }) => !done);
+  return (
+    <ol class="guide" aria-label="Teach three sounds" aria-live="polite">
+      {steps.map((step, index) => (
+        <li
+          key={index}
+          class={step.done ? 'done' : undefined}
+          aria-current={step === current ? 'step' : undefined}
+        >
+          <b>{step.done ? <Icon name="check" /> : index + 1}</b>
+          <strong>{step.title}</strong>
+          <span>{step.hint}</span>
+        </li>
+      ))}
+    </ol>
+  );
+}
 
 export function HearingView({ hearing, ...props }: ViewProps & { hearing: Hearing }): JSX.Element {
   const { link, overview, online } = props;
@@ -42,7 +81,7 @@ export function HearingView({ hearing, ...props }: ViewProps & { hearing: Hearin
     <div class="view hearing">
       <Panel name="Audio" class="audio" tools={tools}>
         <Problem text={starting.problem || hearing.problem} />
-        <Display bus={link.bus as Bus} hearing={hearing} />
+        <Display link={link} hearing={hearing} />
         {hearing.source === hearing.microphoneScope && <Guide hearing={hearing} />}
       </Panel>
       <SoundList hearing={hearing} recognizing={teaching.scope !== undefined || !overview.surveyed} />

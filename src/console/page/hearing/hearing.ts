@@ -1,12 +1,9 @@
-import { chunkToBlock } from '../../../audio/chunk.js';
-import { toMono } from '../../../audio/sound.js';
 import { type Bus, type BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
 import { isWithin, normalScope } from '../../../event/scope.js';
 import { MARKS } from '../../../hearing/scopes.js';
 import { LONGEST_SECONDS } from '../../../sound/find/segment.js';
 import type { HearingScopes, Teacher } from '../../protocol.js';
 import { problemOf, randomName } from '../format.js';
-import { closeOn } from '../hooks.js';
 import type { Link } from '../link.js';
 import { Store } from '../store.js';
 import { Microphone } from './microphone.js';
@@ -34,12 +31,12 @@ export class Hearing extends Store {
   /** What the microphone has taught, and whether each has been recognised since. */
   readonly lessons = new Map<string, boolean>();
   readonly requests = new Requests();
+  readonly speaker = new Speaker();
   /** The recognizer that the user has chosen, until a sound is selected, whose own it is then. */
   teacher: string | undefined;
   problem = '';
   readonly #bus: Bus;
   readonly #scopes: HearingScopes;
-  readonly #speaker = new Speaker();
   readonly #closed = new AbortController();
   /** The logs of the microphone and of the scope that was shown last. */
   readonly #logs = new Map<string, SoundLog>();
@@ -55,17 +52,8 @@ export class Hearing extends Store {
     this.#logs.set(this.source, this.log);
     this.microphoneScope = `${scopes.microphone}browser-${randomName(2)}/`;
     const { signal } = this.#closed;
-    const queue = { size: 100, overflow: 'drop-oldest' } as const;
-    for (const scope of scopes.segments)
-      closeOn(
-        signal,
-        this.#bus.listen(scope, (event) => this.#onSegment(event), { type: SoundChunk, queue }),
-      );
-    for (const scope of [...scopes.onsets, ...scopes.sounds])
-      closeOn(
-        signal,
-        this.#bus.listen(scope, (event) => this.#onSound(event), { type: SoundEvent, queue }),
-      );
+    link.listen(scopes.segments, SoundChunk, signal, (event) => this.#onSegment(event));
+    link.listen([...scopes.onsets, ...scopes.sounds], SoundEvent, signal, (event) => this.#onSound(event));
   }
 
   show(source: string): void {
@@ -86,15 +74,11 @@ export class Hearing extends Store {
     this.teacher = undefined;
     this.problem = '';
     try {
-      if (audio) this.play(audio);
+      if (audio) this.speaker.play(audio);
     } catch (error) {
       this.problem = `This sound cannot be played. ${problemOf(error)}`;
     }
     this.changed();
-  }
-
-  play(audio: SoundChunk): void {
-    this.#speaker.play(toMono(chunkToBlock(audio)));
   }
 
   chooseTeacher(scope: string): void {
@@ -152,7 +136,7 @@ export class Hearing extends Store {
   close(): void {
     this.#closed.abort();
     this.microphone?.stop();
-    this.#speaker.close();
+    this.speaker.close();
   }
 
   /** A peer that names no source is taken to listen to the usual one. */
@@ -169,7 +153,7 @@ export class Hearing extends Store {
     const isOwn = source === this.microphoneScope;
     if (this.sources.size < MAX_SOURCES) this.sources.add(source);
     const early = !event.data.duration && this.#scopes.onsets.some((scope) => isWithin(event.scope, scope));
-    const echo = isOwn && this.#speaker.wasAudible(event.createTime);
+    const echo = isOwn && this.speaker.wasAudible(event.createTime);
     const sound = this.#logs.get(source)?.add(event, source, echo, early);
     if (sound && sound === this.selected?.sound) this.selected.audio ??= this.log.audioOf(sound);
     // A model that knows a single sound gives everything its name, which proves nothing.

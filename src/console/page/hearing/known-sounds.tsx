@@ -1,14 +1,11 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import { Renaming } from '../../../payload/generated/messages.js';
-import { plural } from '../format.js';
-import { Command } from '../parts/command.js';
-import { Empty } from '../parts/empty.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
+import { IconButton, Select } from '../controls.js';
+import { plural, problemOf } from '../format.js';
+import { Command, Empty, Panel, Problem } from '../panels.js';
 import type { Hearing } from './hearing.js';
 import { Label } from './label.js';
-import { Sensitivity } from './sensitivity.js';
 import type { Teaching } from './teacher.js';
 
 interface Props {
@@ -35,9 +32,50 @@ function Nothing({ teaching, surveyed }: Props): JSX.Element {
   );
 }
 
+function Sensitivity({ teaching, online }: Props): JSX.Element | null {
+  const [chosen, choose] = useState('');
+  // What the slider shows while it is moved, and until the recognizer has answered.
+  const [wanted, setWanted] = useState<number>();
+  const [problem, setProblem] = useState('');
+  const { known } = teaching;
+  if (!teaching.tunable || !known?.labels.length || !Object.hasOwn(known, 'sensitivity')) return null;
+  const own = known.labels.find(({ name }) => name === chosen);
+  const name = own?.name ?? '';
+  const value = wanted ?? (own ?? known).sensitivity;
+  const apply = async (to: number): Promise<void> => {
+    setProblem(await teaching.setSensitivity(to, name).then(() => '', problemOf));
+    setWanted((latest) => (latest === to ? undefined : latest));
+  };
+  return (
+    <div class="sensitivity" title="Higher misses fewer sounds, and lower gives fewer false alarms">
+      <label for="sensitivity">Sensitivity</label>
+      <Select
+        name="Sensitivity of"
+        value={name}
+        options={[['', 'all sounds'], ...known.labels.map(({ name }) => name)]}
+        onChange={choose}
+      />
+      <input
+        id="sensitivity"
+        type="range"
+        min={0}
+        max={1}
+        step={0.05}
+        value={value}
+        disabled={!online}
+        onInput={(event) => setWanted(event.currentTarget.valueAsNumber)}
+        onChange={(event) => apply(event.currentTarget.valueAsNumber)}
+      />
+      <output for="sensitivity">{value.toFixed(2)}</output>
+      <Problem text={problem} />
+    </div>
+  );
+}
+
 export function KnownSounds(props: Props): JSX.Element {
   const { teaching, hearing, online } = props;
-  const labels = teaching.known?.labels ?? [];
+  // What was taught comes first, or dozens of built-in sounds would hide it.
+  const labels = teaching.known?.labels.toSorted((a, b) => Number(!a.examples) - Number(!b.examples)) ?? [];
   const change = (name: string, title: string, method: string, argument: unknown): void =>
     teaching.change({
       title,
@@ -56,6 +94,7 @@ export function KnownSounds(props: Props): JSX.Element {
     if (to && to !== from)
       change(from, `Rename “${from}” to “${to}”`, 'rename', Renaming.create({ from, to }));
   };
+  const isBusy = (name: string): boolean => !online || teaching.isPending(`class ${name}`);
   const owner = teaching.scope?.replace(/^\/|\/(control\/)?$/g, '');
   return (
     <Panel name="Known sounds" class="known" tools={<span class="note">{owner}</span>}>
@@ -66,30 +105,24 @@ export function KnownSounds(props: Props): JSX.Element {
           <li key={name}>
             <Label name={name} />
             <span class="note">{examples > 0 ? plural(examples, 'example') : 'built in'}</span>
-            <button
-              type="button"
-              class="quiet square"
+            <IconButton
+              icon="tag"
               title="Rename"
-              aria-label={`Rename ${name}`}
-              disabled={!online || teaching.isPending(`class ${name}`)}
+              name={`Rename ${name}`}
+              disabled={isBusy(name)}
               onClick={() => rename(name)}
-            >
-              <Icon name="tag" />
-            </button>
-            <button
-              type="button"
-              class="quiet square"
+            />
+            <IconButton
+              icon="close"
               title="Forget"
-              aria-label={`Forget ${name}`}
-              disabled={!online || teaching.isPending(`class ${name}`)}
+              name={`Forget ${name}`}
+              disabled={isBusy(name)}
               onClick={() => forget(name, examples)}
-            >
-              <Icon name="close" />
-            </button>
+            />
           </li>
         ))}
       </ul>
-      <Sensitivity teaching={teaching} online={online} />
+      <Sensitivity {...props} />
     </Panel>
   );
 }

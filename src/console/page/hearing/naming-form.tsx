@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useId, useState } from 'preact/hooks';
-import { Form } from '../parts/form.js';
+import { useState } from 'preact/hooks';
+import { Form, TextField } from '../controls.js';
 import { FALSE_ALARM } from './sound-log.js';
 import type { Teaching } from './teacher.js';
 
@@ -21,25 +21,17 @@ export const titleOfLesson = (label: string): string =>
 /** Asks what a sound is. A second answer is sent too, and takes the first one's place. */
 export function NamingForm({ teaching, name, prompt, disabled, busy, teach, children }: Props): JSX.Element {
   const [text, setText] = useState('');
-  const list = useId();
   return (
     <Form onSubmit={() => teach(text.trim())}>
-      <input
-        aria-label={name}
+      <TextField
+        name={name}
         placeholder={prompt}
-        list={list}
-        autocomplete="off"
-        autocapitalize="none"
+        suggestions={teaching.known?.labels.map((known) => known.name)}
         required
         disabled={disabled}
         value={text}
-        onInput={(event) => setText(event.currentTarget.value)}
+        onInput={setText}
       />
-      <datalist id={list}>
-        {teaching.known?.labels.map((known) => (
-          <option key={known.name} value={known.name} />
-        ))}
-      </datalist>
       <button type="submit" class="primary" disabled={disabled} aria-busy={busy}>
         {busy ? 'Learning…' : 'Teach'}
       </button>

@@ -4,10 +4,9 @@ import { Lesson } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import { meansFalseAlarm, spelling } from '../../../sound/labels.js';
 import { clockTime } from '../format.js';
+import { Icon } from '../icon.js';
 import type { Link } from '../link.js';
-import { Empty } from '../parts/empty.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
+import { Empty, Panel } from '../panels.js';
 import { AuditoryImage } from './auditory-image.js';
 import type { Hearing } from './hearing.js';
 import { Confidence, Label } from './label.js';
@@ -52,13 +51,8 @@ function Ranking({ sound }: { sound: HeardSound }): JSX.Element {
   );
 }
 
-function Naming({
-  sound,
-  audio,
-  hearing,
-  teaching,
-  online,
-}: Props & NonNullable<Hearing['selected']>): JSX.Element {
+function Naming(props: Props & NonNullable<Hearing['selected']>): JSX.Element {
+  const { sound, audio, hearing, teaching, online } = props;
   // With the audio, a recognizer that was restarted since can learn it too.
   const teach = (label: string): void =>
     teaching.change({
@@ -67,16 +61,10 @@ function Naming({
       ...(label === FALSE_ALARM
         ? { method: 'ignore', argument: audio ?? sound.id }
         : { method: 'learn', argument: Lesson.create({ label, sound: sound.id, audio }) }),
-      onDone: ({ labels }) =>
-        hearing.noteLesson(
-          sound,
-          meansFalseAlarm(label)
-            ? FALSE_ALARM
-            : spelling(
-                label,
-                labels.map(({ name }) => name),
-              ),
-        ),
+      onDone({ labels }) {
+        const names = labels.map(({ name }) => name);
+        hearing.noteLesson(sound, meansFalseAlarm(label) ? FALSE_ALARM : spelling(label, names));
+      },
     });
   // The recognizer has a sound's audio only once it has ended.
   const disabled = !teaching.scope || !online || sound.state !== 'ended';

@@ -1,10 +1,9 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { escapeControls } from '../../../printable.js';
+import { moveFocus } from '../controls.js';
 import { clockTime } from '../format.js';
-import { moveFocus } from '../parts/arrow-keys.js';
-import { Empty } from '../parts/empty.js';
-import { Panel } from '../parts/panel.js';
+import { Empty, Panel } from '../panels.js';
 import type { Hearing } from './hearing.js';
 import { Confidence, Label } from './label.js';
 import type { HeardSound } from './sound-log.js';

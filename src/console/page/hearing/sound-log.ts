@@ -1,10 +1,13 @@
 import type { BusEvent, SoundChunk, SoundEvent } from '../../../browser.js';
-import { laneFor } from './lanes.js';
 
 export const MAX_SOUNDS = 100;
 const MAX_AUDIO_BYTES = 32 * 2 ** 20;
 const MAX_RANKS = 5;
+const MAX_CAUSES = 4;
 const MAX_NAME_LENGTH = 200;
+const MAX_LANES = 5;
+/** Microseconds of the display that a name takes up, however short its sound is. */
+const NAME_WIDTH = 1_000_000;
 
 export const FALSE_ALARM = 'false alarm';
 
@@ -38,7 +41,19 @@ export interface HeardSound {
   taught?: string;
 }
 
-const MAX_CAUSES = 4;
+type Span = Pick<HeardSound, 'time' | 'duration' | 'state'>;
+
+const endOf = ({ time, duration, state }: Span): number =>
+  state === 'sounding' ? Infinity : time + Math.max(NAME_WIDTH, 1e6 * duration);
+
+/** The first lane in which `sound` meets no other, or else the one that is free soonest. */
+function laneFor(sound: Span, others: readonly HeardSound[]): number {
+  const busyUntil = Array.from({ length: MAX_LANES }, () => sound.time);
+  for (const other of others) {
+    if (other.time < endOf(sound)) busyUntil[other.lane] = Math.max(busyUntil[other.lane], endOf(other));
+  }
+  return busyUntil.indexOf(Math.min(...busyUntil));
+}
 
 /** The last sounds and their audio, in bounded memory. */
 export class SoundLog {

@@ -1,4 +1,6 @@
-import type { Sound } from '../../../audio/sound.js';
+import { chunkToBlock } from '../../../audio/chunk.js';
+import { toMono } from '../../../audio/sound.js';
+import type { SoundChunk } from '../../../browser.js';
 import { now } from '../../../event/clock.js';
 
 /** A robot's recordings are often quiet, so they are played louder, though by no more than this factor. */
@@ -14,7 +16,8 @@ export class Speaker {
   #audible = { from: 0, to: 0 };
 
   /** Throws if the browser cannot play at the sound's rate. */
-  play({ samples, rate }: Sound): void {
+  play(audio: SoundChunk): void {
+    const { samples, rate } = toMono(chunkToBlock(audio));
     this.#context ??= new AudioContext();
     const peak = samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
     const gain = Math.max(1, Math.min(MAX_GAIN, PEAK / peak));

@@ -4,8 +4,8 @@ import { isWithin } from '../../../event/scope.js';
 import { KnownSounds } from '../../../payload/generated/messages.js';
 import type { Teacher } from '../../protocol.js';
 import { usePoll } from '../hooks.js';
-import type { ViewProps } from '../parts/view.js';
 import { useStore } from '../store.js';
+import type { ViewProps } from '../view.js';
 import type { Hearing } from './hearing.js';
 
 /** A recognizer reports every second while a lesson waits or is learnt. One that says nothing for this long has gone. */

@@ -1,5 +1,3 @@
-import { chunkToBlock } from '../../../audio/chunk.js';
-import { toMono } from '../../../audio/sound.js';
 import type { CallOptions } from '../../../browser.js';
 import { TimeoutError } from '../../../bus/errors.js';
 import {
@@ -46,7 +44,7 @@ export class Archive {
   }
 
   async play(sound: StoredSound): Promise<void> {
-    this.#speaker.play(toMono(chunkToBlock(await this.#clip(sound))));
+    this.#speaker.play(await this.#clip(sound));
   }
 
   /** It fails if the sound no longer has the label that the page shows. */

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { HistoryQueryFields, HistorySummary } from '../../../payload/generated/messages.js';
-import { escapeControls } from '../../../printable.js';
+import { type Options, Select } from '../controls.js';
 import { useBrowserValue } from '../hooks.js';
 import { RANGES, type RangeName } from './range.js';
 
@@ -60,33 +60,8 @@ export function queryOf({ source, robot, kind }: Choices): HistoryQueryFields {
   return { source: source ? [source] : [], robot: robot ? [robot] : [], ...KINDS[kind][1] };
 }
 
-interface SelectProps {
-  name: string;
-  value: string;
-  options: readonly (readonly [value: string, title: string])[];
-  onChange(value: string): void;
-}
-
-export function Select({ name, value, options, onChange }: SelectProps): JSX.Element {
-  return (
-    <select aria-label={name} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
-      {/* What is chosen stays in sight while the database cannot list it. */}
-      {!options.some(([option]) => option === value) && (
-        <option value={value}>{escapeControls(value)}</option>
-      )}
-      {options.map(([option, title]) => (
-        <option key={option} value={option}>
-          {escapeControls(title)}
-        </option>
-      ))}
-    </select>
-  );
-}
-
-export const anyOr = (any: string, names: readonly string[]): SelectProps['options'] => [
-  ['', any],
-  ...names.map((name) => [name, name] as const),
-];
+const KIND_OPTIONS = Object.entries(KINDS).map(([kind, [title]]) => [kind, title] as const);
+const RANGE_OPTIONS = Object.entries(RANGES).map(([range, { title }]) => [range, title] as const);
 
 interface Props {
   summary: HistorySummary;
@@ -95,7 +70,7 @@ interface Props {
 }
 
 export function Filters({ summary: { sources, robots }, choices, onChange }: Props): JSX.Element {
-  const select = (key: keyof Choices, name: string, options: SelectProps['options']): JSX.Element => (
+  const select = (key: keyof Choices, name: string, options: Options): JSX.Element => (
     <Select
       name={name}
       value={choices[key]}
@@ -105,18 +80,11 @@ export function Filters({ summary: { sources, robots }, choices, onChange }: Pro
   );
   return (
     <>
-      {(robots.length > 1 || choices.robot) && select('robot', 'Robot', anyOr('All robots', robots))}
-      {(sources.length > 1 || choices.source) && select('source', 'Source', anyOr('All sources', sources))}
-      {select(
-        'kind',
-        'Confidence',
-        Object.entries(KINDS).map(([kind, [title]]) => [kind, title]),
-      )}
-      {select(
-        'range',
-        'Time',
-        Object.entries(RANGES).map(([range, { title }]) => [range, title]),
-      )}
+      {(robots.length > 1 || choices.robot) && select('robot', 'Robot', [['', 'All robots'], ...robots])}
+      {(sources.length > 1 || choices.source) &&
+        select('source', 'Source', [['', 'All sources'], ...sources])}
+      {select('kind', 'Confidence', KIND_OPTIONS)}
+      {select('range', 'Time', RANGE_OPTIONS)}
     </>
   );
 }

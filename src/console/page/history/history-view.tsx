@@ -1,16 +1,14 @@
-import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { HistorySummary, SoundCounts, StoredSound } from '../../../payload/generated/messages.js';
+import { Select } from '../controls.js';
 import { plural } from '../format.js';
 import { useAction, usePoll } from '../hooks.js';
-import { Command } from '../parts/command.js';
-import { Empty } from '../parts/empty.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
+import { Icon } from '../icon.js';
+import { Command, Empty, Panel, Problem } from '../panels.js';
+import { type Service, useService, type ViewProps } from '../view.js';
 import { Archive } from './archive.js';
-import { anyOr, Filters, queryOf, Select, useChoices } from './filters.js';
+import { Filters, queryOf, useChoices } from './filters.js';
 import { HeatMap, type Pick } from './heat-map.js';
 import { columnsOf, RANGES } from './range.js';
 import { StoredDetail } from './stored-detail.js';
@@ -46,14 +44,10 @@ function NothingChosen({ keepsClips }: { keepsClips: boolean }): JSX.Element {
   );
 }
 
-function History({
-  link,
-  overview,
-  online,
-  scope,
-  absent,
-  picker,
-}: ViewProps & { scope: string; absent: boolean; picker: ComponentChildren }): JSX.Element {
+function History(props: ViewProps & Service): JSX.Element {
+  const { link, overview, scope, picker } = props;
+  const absent = overview.surveyed && !overview.histories.includes(scope);
+  const online = props.online && !absent;
   const archive = useMemo(() => new Archive(link, scope), []);
   useEffect(() => () => archive.close(), []);
   const [summary, setSummary] = useState<HistorySummary>();
@@ -127,7 +121,7 @@ function History({
       <Select
         name="Label"
         value={label}
-        options={anyOr('All labels', summary.labels)}
+        options={[['', 'All labels'], ...summary.labels]}
         onChange={(label) => setPicked(label ? { label, column } : undefined)}
       />
     </>
@@ -172,13 +166,10 @@ function History({
 
 export function HistoryView(props: ViewProps): JSX.Element {
   const { histories, surveyed } = props.overview;
-  const [{ history: chosen }, choose] = useChoices();
-  // The view stays as it is while its history restarts, and never turns to another by itself.
-  const shown = useRef<string>(undefined);
-  shown.current ??= histories.at(0);
-  const scope = chosen || shown.current;
-  if (scope === undefined && !surveyed) return <Empty icon="history" title="Looking for a history…" />;
-  if (scope === undefined) {
+  const [{ history: scope }, change] = useChoices();
+  const service = useService('History', histories, { scope, choose: (history) => change({ history }) });
+  if (!service.scope && !surveyed) return <Empty icon="history" title="Looking for a history…" />;
+  if (!service.scope) {
     return (
       <Empty icon="history" title="No history is on this bus">
         <p>Start one, and each sound that is named from then on can be found here.</p>
@@ -186,23 +177,5 @@ export function HistoryView(props: ViewProps): JSX.Element {
       </Empty>
     );
   }
-  const picker = histories.some((name) => name !== scope) && (
-    <Select
-      name="History"
-      value={scope}
-      options={histories.map((name) => [name, name])}
-      onChange={(history) => choose({ history })}
-    />
-  );
-  const absent = surveyed && !histories.includes(scope);
-  return (
-    <History
-      {...props}
-      online={props.online && !absent}
-      absent={absent}
-      key={scope}
-      scope={scope}
-      picker={picker}
-    />
-  );
+  return <History {...props} {...service} key={service.scope} />;
 }

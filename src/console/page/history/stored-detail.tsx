@@ -1,17 +1,16 @@
-import { Fragment, type JSX } from 'preact';
+import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { isWithin, superScopes } from '../../../event/scope.js';
 import type { HistorySummary, StoredSound } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import { FALSE_ALARM_LABEL, meansFalseAlarm, spelling } from '../../../sound/labels.js';
 import type { Teacher } from '../../protocol.js';
+import { Form, TextField } from '../controls.js';
 import { percent, problemOf } from '../format.js';
 import { Label } from '../hearing/label.js';
 import { useAction } from '../hooks.js';
-import { Form } from '../parts/form.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
+import { Icon } from '../icon.js';
+import { Facts, Panel, Problem } from '../panels.js';
 import type { Archive } from './archive.js';
 import { whenOf } from './stored-list.js';
 
@@ -86,30 +85,10 @@ export function StoredDetail({ archive, online, summary, teachers, sound, onChan
   );
   return (
     <Panel name="Selected sound" title={<Label name={sound.label} />} class="stored-detail" tools={tools}>
-      <dl>
-        {factsOf(sound).map(([term, value]) => (
-          <Fragment key={term}>
-            <dt>{term}</dt>
-            <dd>{escapeControls(value)}</dd>
-          </Fragment>
-        ))}
-      </dl>
+      <Facts entries={factsOf(sound)} />
       <div class="correction">
         <Form onSubmit={() => save(label, false)}>
-          <input
-            aria-label="Right name"
-            list="stored-labels"
-            autocomplete="off"
-            autocapitalize="none"
-            required
-            value={name}
-            onInput={(event) => setName(event.currentTarget.value)}
-          />
-          <datalist id="stored-labels">
-            {summary.labels.map((known) => (
-              <option key={known} value={known} />
-            ))}
-          </datalist>
+          <TextField name="Right name" suggestions={summary.labels} required value={name} onInput={setName} />
           <button type="submit" disabled={!online || saving.busy}>
             Save
           </button>

@@ -2,14 +2,12 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { HistoryQueryFields, StoredSound, StoredSounds } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
+import { moveFocus } from '../controls.js';
 import { clockTime } from '../format.js';
 import { Confidence, Label } from '../hearing/label.js';
 import { usePoll } from '../hooks.js';
-import { moveFocus } from '../parts/arrow-keys.js';
-import { Empty } from '../parts/empty.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
+import { Icon } from '../icon.js';
+import { Empty, Panel, Problem } from '../panels.js';
 import type { Archive } from './archive.js';
 import { day } from './range.js';
 

@@ -1,11 +1,10 @@
 import type { JSX } from 'preact';
 import type { TaughtLessons } from '../../../payload/generated/messages.js';
+import { IconButton } from '../controls.js';
 import { Label } from '../hearing/label.js';
 import { FALSE_ALARM } from '../hearing/sound-log.js';
 import type { Teaching } from '../hearing/teacher.js';
-import { Empty } from '../parts/empty.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
+import { Empty, Panel } from '../panels.js';
 
 interface Props {
   taught: TaughtLessons | undefined;
@@ -43,15 +42,12 @@ export function LessonList({ taught, teaching, online, play, onUndone }: Props):
             });
           return (
             <li key={id}>
-              <button
-                type="button"
-                class="quiet square"
-                aria-label={`Play ${text}`}
+              <IconButton
+                icon="play"
+                name={`Play ${text}`}
                 disabled={!online || !seconds}
                 onClick={() => play(id)}
-              >
-                <Icon name="play" />
-              </button>
+              />
               <Label name={text} />
               <time class="note" dateTime={time}>
                 {WHEN.format(Date.parse(time) || 0)}

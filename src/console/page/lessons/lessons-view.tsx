@@ -1,13 +1,14 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { ReviewQueue, SoundChunk, TaughtLessons } from '../../../payload/generated/messages.js';
+import { Select } from '../controls.js';
 import { problemOf } from '../format.js';
 import type { Hearing } from '../hearing/hearing.js';
 import { KnownSounds } from '../hearing/known-sounds.js';
 import { useTeaching } from '../hearing/teacher.js';
 import { usePoll } from '../hooks.js';
-import type { ViewProps } from '../parts/view.js';
 import { useStore } from '../store.js';
+import type { ViewProps } from '../view.js';
 import { LessonList } from './lesson-list.js';
 import { ReviewList } from './review-list.js';
 
@@ -26,20 +27,18 @@ export function LessonsView({ hearing, ...props }: ViewProps & { hearing: Hearin
   const problem = usePoll(scope && online ? ask : undefined, setAnswer, 3000, [scope, teaching.known]);
   async function play(id: string): Promise<void> {
     const clip = link.call<SoundChunk>(scope, 'clip', id, { resultType: SoundChunk });
-    setUnplayable(await clip.then((audio) => hearing.play(audio)).then(() => '', problemOf));
+    setUnplayable(await clip.then((audio) => hearing.speaker.play(audio)).then(() => '', problemOf));
   }
   const shown = answer?.scope === scope ? answer : undefined;
   const shared = { teaching, online, play };
-  const picker = overview.teachers.length > 1 && (
-    <select
-      aria-label="Recognizer"
+  const teachers = overview.teachers.map((teacher) => teacher.scope);
+  const picker = teachers.length > 1 && (
+    <Select
+      name="Recognizer"
       value={scope}
-      onChange={(event) => hearing.chooseTeacher(event.currentTarget.value)}
-    >
-      {overview.teachers.map((teacher) => (
-        <option key={teacher.scope}>{teacher.scope}</option>
-      ))}
-    </select>
+      options={teachers}
+      onChange={(scope) => hearing.chooseTeacher(scope)}
+    />
   );
   return (
     <div class="view lessons">

@@ -1,14 +1,12 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { Lesson, type ReviewQueue } from '../../../payload/generated/messages.js';
+import { IconButton } from '../controls.js';
 import { plural } from '../format.js';
 import { Confidence, Label } from '../hearing/label.js';
 import { NamingForm, titleOfLesson } from '../hearing/naming-form.js';
 import type { Teaching } from '../hearing/teacher.js';
-import { Empty } from '../parts/empty.js';
-import { Icon } from '../parts/icon.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
+import { Empty, Panel, Problem } from '../panels.js';
 
 type Group = ReviewQueue['groups'][number];
 
@@ -50,15 +48,13 @@ function GroupItem({ group, teaching, online, play }: Shared & { group: Group })
               checked={chosen.includes(id)}
               onChange={() => toggle(id)}
             />
-            <button
-              type="button"
+            <IconButton
+              icon="play"
               class="square"
-              aria-label={`Play sound ${index + 1}`}
+              name={`Play sound ${index + 1}`}
               disabled={!online}
               onClick={() => play(id)}
-            >
-              <Icon name="play" />
-            </button>
+            />
           </span>
         ))}
       </div>
@@ -76,12 +72,13 @@ function GroupItem({ group, teaching, online, play }: Shared & { group: Group })
   );
 }
 
-export function ReviewList({
-  groups,
-  problem,
-  tools,
-  ...shared
-}: Shared & { groups: Group[] | undefined; problem: string; tools: ComponentChildren }): JSX.Element {
+interface Props extends Shared {
+  groups: Group[] | undefined;
+  problem: string;
+  tools: ComponentChildren;
+}
+
+export function ReviewList({ groups, problem, tools, ...shared }: Props): JSX.Element {
   return (
     <Panel name="To review" class="review" tools={tools}>
       <Problem text={problem} />

@@ -1,13 +1,12 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { type Bearing, wrapped } from '../../../sound/locate/geometry.js';
+import { Select } from '../controls.js';
 import { clockTime } from '../format.js';
 import { Confidence, Label } from '../hearing/label.js';
-import { Command } from '../parts/command.js';
-import { Empty } from '../parts/empty.js';
-import { Panel } from '../parts/panel.js';
-import type { ViewProps } from '../parts/view.js';
+import { Command, Empty, Panel } from '../panels.js';
 import { useStore } from '../store.js';
+import type { ViewProps } from '../view.js';
 import { Compass } from './compass.js';
 import type { Directions } from './directions.js';
 import { Surroundings } from './surroundings.js';
@@ -79,21 +78,14 @@ function PlacedSounds({ around: { sounds } }: { around: Surroundings }): JSX.Ele
   );
 }
 
-export function SourcesView({
-  overview: { scopes },
-  directions,
-}: ViewProps & { directions: Directions }): JSX.Element {
+export function SourcesView({ overview, directions }: ViewProps & { directions: Directions }): JSX.Element {
   useStore(directions);
-  const [chosen, choose] = useState(scopes.audio);
+  const [chosen, choose] = useState(overview.scopes.audio);
   const known = [...directions.streams.keys()];
   const shown = known.includes(chosen) ? chosen : known[0];
   const around = directions.streams.get(shown) ?? new Surroundings();
   const picker = known.length > 0 && (
-    <select aria-label="Audio scope" value={shown} onChange={(event) => choose(event.currentTarget.value)}>
-      {known.sort().map((scope) => (
-        <option key={scope}>{scope}</option>
-      ))}
-    </select>
+    <Select name="Audio scope" value={shown} options={known.toSorted()} onChange={choose} />
   );
   return (
     <div class="view surroundings">

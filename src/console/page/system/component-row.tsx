@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import type { ComponentStatus } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
+import { IconButton } from '../controls.js';
 import { plural } from '../format.js';
-import { Icon } from '../parts/icon.js';
+import { Icon } from '../icon.js';
 
 export type Verb = 'start' | 'stop' | 'restart';
 
@@ -39,16 +40,14 @@ export function ComponentRow({ status, selected, disabled, onSelect, onCommand }
       >
         <Icon name={stopped ? 'play' : 'stop'} /> {stopped ? 'Start' : 'Stop'}
       </button>
-      <button
-        type="button"
+      <IconButton
+        icon="restart"
         class="square"
-        aria-label={`Restart ${name}`}
+        name={`Restart ${name}`}
         title="Restart"
         disabled={disabled || stopped}
         onClick={() => onCommand('restart')}
-      >
-        <Icon name="restart" />
-      </button>
+      />
     </li>
   );
 }

@@ -2,9 +2,8 @@ import type { JSX } from 'preact';
 import { escapeControls } from '../../../printable.js';
 import type { Overview } from '../../protocol.js';
 import { useAction } from '../hooks.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
+import { Panel, Problem } from '../panels.js';
+import type { ViewProps } from '../view.js';
 
 const STATES = ['well', 'unwell', 'silent', 'gone', 'absent'];
 

@@ -1,12 +1,9 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { ComponentLog } from '../../../payload/generated/messages.js';
-import { escapeControls } from '../../../printable.js';
 import { usePoll } from '../hooks.js';
-import { Empty } from '../parts/empty.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
+import { Empty, Panel, Problem } from '../panels.js';
+import type { ViewProps } from '../view.js';
 import { readLogLine } from './log-line.js';
 
 const LINES = 300;
@@ -14,17 +11,12 @@ const LINES = 300;
 const SLACK = 24;
 
 /** The end of a component's output. It holds still while it is scrolled back. */
-export function Log({
-  link,
-  online,
-  control,
-  name,
-}: ViewProps & { control: string; name: string }): JSX.Element {
+export function Log({ link, online, scope, name }: ViewProps & { scope: string; name: string }): JSX.Element {
   const [text, setText] = useState<string>();
   const [following, setFollowing] = useState(true);
   const box = useRef<HTMLDivElement>(null);
   const ask = (): Promise<ComponentLog> =>
-    link.call(control, 'log', `${name}:${LINES}`, { resultType: ComponentLog });
+    link.call(`${scope}control/`, 'log', `${name}:${LINES}`, { resultType: ComponentLog });
   const problem = usePoll(
     online && following ? ask : undefined,
     ({ lines }) => setText(lines.join('\n')),
@@ -39,16 +31,7 @@ export function Log({
   };
   const tools = <span class="note">{following ? 'following' : 'held; scroll to the end to follow'}</span>;
   return (
-    <Panel
-      name="Log"
-      title={
-        <>
-          Log of <code>{escapeControls(name)}</code>
-        </>
-      }
-      class="log"
-      tools={tools}
-    >
+    <Panel name="Log" title="Log of" subject={name} class="log" tools={tools}>
       <Problem text={problem} />
       {lines.length === 0 ? (
         <Empty icon="text" title={text === undefined ? 'Asking…' : 'It has printed nothing'} />

@@ -1,24 +1,19 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import type { ComponentStatus } from '../../../payload/generated/messages.js';
+import { useState } from 'preact/hooks';
+import type { BusEvent } from '../../../browser.js';
+import { groupBy } from '../../../group-by.js';
+import { ComponentList, ComponentStatus } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
-import { Empty } from '../parts/empty.js';
-import { Panel } from '../parts/panel.js';
-import { Problem } from '../parts/problem.js';
-import type { ViewProps } from '../parts/view.js';
-import { recall, remember } from '../storage.js';
-import { ComponentRow } from './component-row.js';
+import { problemOf } from '../format.js';
+import { usePoll, useWhileVisible } from '../hooks.js';
+import { Empty, Panel, Problem } from '../panels.js';
+import { type Service, useService, type ViewProps } from '../view.js';
+import { ComponentRow, type Verb } from './component-row.js';
 import { HealthPanel } from './health.js';
-import { useLauncher } from './launcher.js';
 import { Log } from './log.js';
 
 /** Asked while introspection, which can be off, shows none. */
 const DEFAULT_LAUNCHER = '/launch/';
-
-function byTab(components: readonly ComponentStatus[]): [string, ComponentStatus[]][] {
-  const tabs = [...new Set(components.map(({ tab }) => tab))];
-  return tabs.map((name) => [name, components.filter(({ tab }) => tab === name)]);
-}
 
 function NoLauncher({ searching, picker }: { searching: boolean; picker?: ComponentChildren }): JSX.Element {
   if (searching) return <Empty icon="system" title="Looking for a launcher…" />;
@@ -37,18 +32,28 @@ function NoLauncher({ searching, picker }: { searching: boolean; picker?: Compon
   );
 }
 
-function System({
-  scope,
-  picker,
-  ...props
-}: ViewProps & { scope: string; picker: ComponentChildren }): JSX.Element {
-  const { components, silent, problem, command } = useLauncher(props, scope);
+/** The launcher's events tell of changes, and polling mends what was missed. */
+function System({ scope, picker, ...props }: ViewProps & Service): JSX.Element {
+  const { link, online } = props;
+  const [components, setComponents] = useState<ComponentStatus[]>();
+  const [problem, setProblem] = useState('');
+  const call = (method: string, target?: string, timeout?: number): Promise<ComponentList> =>
+    link.call(`${scope}control/`, method, target, { resultType: ComponentList, timeout });
+  const list = (): Promise<ComponentList> => call('list', undefined, 3000);
+  const silent = usePoll(online ? list : undefined, (all) => setComponents(all.components), 2000, []) !== '';
+  const update = ({ data }: BusEvent<ComponentStatus>): void =>
+    setComponents((all) => all?.map((old) => (old.name === data.name ? data : old)));
+  useWhileVisible((signal) => link.listen([`${scope}state/`], ComponentStatus, signal, update), []);
+  const command = (verb: Verb, target: string): void => {
+    setProblem('');
+    call(verb, target).catch((error: unknown) => setProblem(problemOf(error)));
+  };
   const [chosen, choose] = useState<string>();
   if (!components) return <NoLauncher searching={!silent} picker={picker} />;
   const selected = components.find(({ name }) => name === chosen) ?? components.at(0);
-  const disabled = !props.online || silent;
+  const disabled = !online || silent;
   const running = components.filter(({ state }) => state === 'running' || state === 'external').length;
-  const tabs = byTab(components);
+  const tabs = [...groupBy(components, ({ tab }) => tab)];
   const tools = (
     <>
       {picker}
@@ -92,35 +97,14 @@ function System({
         </div>
       </Panel>
       {selected && (
-        <Log
-          {...props}
-          online={!disabled}
-          key={selected.name}
-          control={`${scope}control/`}
-          name={selected.name}
-        />
+        <Log {...props} online={!disabled} key={selected.name} scope={scope} name={selected.name} />
       )}
     </>
   );
 }
 
 export function SystemView(props: ViewProps): JSX.Element {
-  const { launchers } = props.overview;
-  const [chosen, choose] = useState(() => recall('sessionStorage', 'launcher'));
-  // The launcher that is shown stays, also when it goes away: its buttons must never become another robot's.
-  const scope = chosen || launchers.at(0) || '';
-  useEffect(() => {
-    choose(scope);
-    remember('sessionStorage', 'launcher', scope);
-  }, [scope]);
-  const choices = [...new Set([...launchers, scope])].sort();
-  const picker = choices.length > 1 && (
-    <select aria-label="Launcher" value={scope} onChange={(event) => choose(event.currentTarget.value)}>
-      {choices.map((name) => (
-        <option key={name}>{name}</option>
-      ))}
-    </select>
-  );
+  const { scope, picker } = useService('Launcher', props.overview.launchers);
   return (
     <div class="view system">
       <HealthPanel {...props} />

@@ -1,9 +1,12 @@
+import type { JSX } from 'preact';
 import type { CallProgress } from '../../../bus/rpc/method-request.js';
+import { escapeControls } from '../../../printable.js';
+import { IconButton } from '../controls.js';
 import { problemOf } from '../format.js';
-import { Store } from '../store.js';
+import { Store, useStore } from '../store.js';
 
 /** Something that the user has asked of a recognizer. */
-export interface Request {
+interface Request {
   /** Such as "Forget “dog”". */
   readonly title: string;
   /** What it is about, so that a control can tell that it is pending. */
@@ -13,7 +16,7 @@ export interface Request {
   detail: string;
 }
 
-export type Work = (onProgress: (progress: CallProgress) => void) => Promise<unknown>;
+type Work = (onProgress: (progress: CallProgress) => void) => Promise<unknown>;
 
 /** They outlive the form that made them, so that each one's end is seen. The recognizer takes them in their order. */
 export class Requests extends Store {
@@ -42,4 +45,29 @@ export class Requests extends Store {
     this.all = this.all.filter((other) => other !== request);
     this.changed();
   }
+}
+
+const ENDINGS = { pending: '…', done: ': done.', failed: ' failed.' };
+
+/** Floats above every view. */
+export function RequestList({ requests }: { requests: Requests }): JSX.Element {
+  useStore(requests);
+  return (
+    <ul class="requests" aria-label="Requests" aria-live="polite">
+      {requests.all.map((request) => (
+        <li key={request} class={request.state}>
+          <span>
+            <strong>
+              {escapeControls(request.title)}
+              {ENDINGS[request.state]}
+            </strong>{' '}
+            {escapeControls(request.detail)}
+          </span>
+          {request.state !== 'pending' && (
+            <IconButton icon="close" name="Dismiss" onClick={() => requests.dismiss(request)} />
+          )}
+        </li>
+      ))}
+    </ul>
+  );
 }
