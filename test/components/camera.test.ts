@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { chmodSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
@@ -7,9 +8,11 @@ import { Microphone } from '../../src/audio/capture/microphone.js';
 import { testComponent } from '../../src/hearing/testing.js';
 import { hideSecretArguments } from '../../src/transport/secrets.js';
 import { noise } from '../audio/signals.js';
+import { serverBus } from '../support/buses.js';
+import { scratchFolder } from '../support/folders.js';
 import { need, needProgram } from '../support/needs.js';
 import { freePort } from '../support/ports.js';
-import { start } from '../support/processes.js';
+import { start, startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
 import { collect, rig, SCOPES } from './support.js';
 
@@ -98,6 +101,48 @@ test('a camera that refuses is reported with the cause, and without the password
   expect(failures.join()).not.toContain('hunter');
 });
 
+test.for([
+  ['hides', '', false],
+  [
+    'shows, if it is older than version 5,',
+    `case "$*" in *concat*) echo "Line 2: unknown keyword 'option'" >&2; exit 1;; esac`,
+    true,
+  ],
+])("ffmpeg's command line %s the password, and rsb's hides it", async ([, refusal, isShown], context) => {
+  const port = await freePort();
+  await startCamera(context, port);
+  const version = spawnSync('ffmpeg', ['-version'], { encoding: 'utf8' }).stdout;
+  need(context, isShown || !/^ffmpeg version n?[1-4]\./.test(version), 'ffmpeg 5 or later');
+  const script = `#!/bin/sh\n${refusal}\nexec ${needProgram(context, 'ffmpeg')} "$@"\n`;
+  const folder = scratchFolder({ ffmpeg: script });
+  chmodSync(`${folder}/ffmpeg`, 0o755);
+  const bus = await serverBus();
+  const heard = await collect(bus, SCOPES.audio);
+  const flags = ['--url', `rtsp://${LOGIN}@127.0.0.1:${port}/g711`];
+  const { pid } = startRsb(['run', 'microphone', ...flags], { env: { ...bus.env, PATH: folder } }).child;
+  await until(() => heard.length > 0);
+  const [child] = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ');
+  const [own, ffmpeg] = [pid, child].map((id) => readFileSync(`/proc/${id}/cmdline`, 'utf8'));
+  expect(own).toContain('rsb run microphone --url rtsp://***@127.0.0.1');
+  expect([own.includes('hunter'), ffmpeg.includes('hunter')]).toEqual([false, isShown]);
+});
+
+test('the cause is found among all that a recent ffmpeg says', async () => {
+  const lines = [
+    "Stream map '' matches no streams.",
+    "Failed to set value '0:a:0' for option 'map': Invalid argument",
+    'Error parsing options for output file pipe:1.',
+    'Error opening output files: Invalid argument',
+  ];
+  const folder = scratchFolder({ ffmpeg: `#!/bin/sh\necho "${lines.join('\n')}" >&2\nexit 1\n` });
+  chmodSync(`${folder}/ffmpeg`, 0o755);
+  const url = `rtsp://127.0.0.1:${await freePort()}/`;
+  const running = startRsb(['run', 'microphone', '--url', url], {
+    env: { ...(await serverBus()).env, PATH: folder },
+  });
+  await running.printed(/matches no streams. Switch on audio/);
+});
+
 test('an HTTP stream that begins with a burst is dated by its end, under the name of its component', async (context) => {
   needProgram(context, 'ffmpeg');
   const pcm = Buffer.from(Int16Array.from(noise(8000, 30, 0.01), (sample) => sample * 2 ** 15).buffer);
@@ -130,6 +175,7 @@ test.for([
   ['file:///hunter.wav', /not a stream's address/],
   ['rtsp://admin:hunter/live', /not a stream's address/],
   ['rtsp://admin:12/hunter@camera/live', /%2F/],
+  ['rtsp://admin:hunter\nfile x@camera/', /not a stream's address/],
   ['front door=rtsp://admin:hunter@camera/', /ASCII letters/],
 ])('%s is refused without being repeated', async ([url, reason]) => {
   const { message } = await testComponent(microphone, { url: [url] }).catch((error) => error);

@@ -12,7 +12,7 @@ import { until } from '../support/waiting.js';
 const ended = (audio) => until(() => audio.some(({ userInfos }) => 'soundrec:end' in userInfos));
 
 /** The microphone, with only these shell scripts on its PATH. */
-async function microphone(scripts, args = [], input = undefined) {
+async function microphone(scripts, args = [], input = undefined, env = {}) {
   const folder = scratchFolder(
     Object.fromEntries(
       Object.entries(scripts).map(([name, text]) => [name, `#!/bin/sh\nPATH=/usr/bin:/bin\n${text}\n`]),
@@ -24,7 +24,7 @@ async function microphone(scripts, args = [], input = undefined) {
   const maxAges = new Set();
   await bus.router.subscribe({ scope: '/nao/audio/all/', deliver: ({ maxAge }) => maxAges.add(maxAge) });
   const running = startRsb(['run', 'microphone', ...args], {
-    env: { ...bus.env, PATH: folder },
+    env: { ...bus.env, PATH: folder, ...env },
     cwd: folder,
     input,
   });
@@ -121,7 +121,9 @@ test('a muted card with a rate of its own is published at that rate, and both ar
 });
 
 test('a pipe that begins with a burst is dated by its end, and one that stalls fails like a device', async () => {
-  const { audio, running } = await microphone({}, ['--stdin', '--rate', '16000']);
+  const hurry = 'const real = setInterval; setInterval = (work, pause) => real(work, Math.min(pause, 1000));';
+  const env = { NODE_OPTIONS: `--import data:text/javascript,${encodeURIComponent(hurry)}` };
+  const { audio, running } = await microphone({}, ['--stdin', '--rate', '16000'], undefined, env);
   running.child.stdin.write(Buffer.alloc(2 * 16_000 * 5));
   expect(await running.exited).toMatchObject({
     code: 1,

@@ -22,8 +22,13 @@ const STALL_MS = 8000;
 const FADE_IN = 0.15;
 /** Without `file`, no playlist or redirection can make ffmpeg read from this machine. */
 const PROTOCOLS = 'rtp,srtp,udp,tcp,tls,http,https,httpproxy,crypto';
+const PROBING = ['analyzeduration 1000000', 'fpsprobesize 0'];
 const TO_WAV = '-map 0:a:0 -map_metadata -1 -bitexact -c:a pcm_f32le -f wav -flush_packets 1 pipe:1';
 const FORM = 'rtsp://USER:PASSWORD@HOST/PATH';
+
+/** What ffmpeg adds after the line that names the cause. Only its last few lines are kept. */
+const AFTERWORDS =
+  /^Last message repeated|^To ignore this|Impossible to open|^Failed to set value|Error (opening|parsing options for) (output|input:|input file )/;
 
 export const LOGIN_REFUSED = 'Check the user and the password in --url.';
 const REMEDIES: [RegExp, string][] = [
@@ -45,7 +50,7 @@ export function parseStreamAddress(text: string): StreamAddress {
     );
   }
   const host = authority?.slice(authority.lastIndexOf('@') + 1);
-  if (!host || !URL.canParse(`http://${host}`))
+  if (!host || /\p{Cc}/u.test(authority) || !URL.canParse(`http://${host}`))
     throw new InputError(
       `--url is not a stream's address. Write it as ${FORM}, or with rtsps, http or https.`,
     );
@@ -53,12 +58,32 @@ export function parseStreamAddress(text: string): StreamAddress {
   return { name, url: start + authority + rest, shown: start + host };
 }
 
-function argumentsFor(url: string, withVideo: boolean): string[] {
+/** What is tried if the usual way is refused. */
+interface Fallbacks {
+  /** The camera has no audio, or will not send it alone. */
+  withVideo?: boolean;
+  /** Before version 5, ffmpeg takes no options in a playlist. */
+  onCommandLine?: boolean;
+}
+
+/** The URL goes to ffmpeg as a playlist on its standard input, since `ps` shows a command line to every user. */
+function invocationFor(
+  url: string,
+  { withVideo, onCommandLine }: Fallbacks,
+): { args: string[]; input?: string } {
   // UDP loses packets on Wi-Fi, and a camera's video would be most of the traffic.
-  const media = withVideo ? '' : ' -allowed_media_types audio';
-  const rtsp = url.startsWith('rtsp') ? ` -rtsp_flags prefer_tcp${media}` : '';
-  const input = `-nostdin -v error -protocol_whitelist ${PROTOCOLS} -analyzeduration 1000000 -fpsprobesize 0${rtsp} -i`;
-  return [...input.split(' '), url, ...TO_WAV.split(' ')];
+  const rtsp = ['rtsp_flags prefer_tcp', ...(withVideo ? [] : ['allowed_media_types audio'])];
+  const options = [`protocol_whitelist ${PROTOCOLS}`, ...PROBING, ...(url.startsWith('rtsp') ? rtsp : [])];
+  const reading = (source: string, flags: string[]): string[] => [
+    ...`-nostdin -v error -${flags.join(' -')} -i`.split(' '),
+    source,
+    ...TO_WAV.split(' '),
+  ];
+  if (onCommandLine) return { args: reading(url, options) };
+  return {
+    args: reading('pipe:0', ['f concat', 'safe 0', 'protocol_whitelist pipe', ...PROBING]),
+    input: [`file '${url.replaceAll("'", "'\\''")}'`, ...options].join('\noption '),
+  };
 }
 
 /** One connection. Rejects with a `CaptureError` if it gives no audio. */
@@ -66,24 +91,21 @@ export async function openNetworkStream(
   address: StreamAddress,
   signal: AbortSignal,
   onRemark: (line: string) => void,
-  withVideo = false,
+  fallbacks: Fallbacks = {},
 ): Promise<PcmFeed> {
   const { url, shown } = address;
   let began = false;
   const onLine = (text: string): string | undefined => {
-    if (isChatter(text) || /^Last message repeated|^To ignore this/.test(text)) return undefined;
+    if (isChatter(text) || AFTERWORDS.test(text)) return undefined;
     const line = text
       .replaceAll(`${url}: `, '')
-      .replace(/^\[.*?\] /, '')
+      .replace(/^\[.*?\] |^pipe:0: |^Error opening input files: /, '')
       .replace(/(:\/\/)(?:.*@)?([^\s/?#']*).*/, '$1$2');
     if (began) onRemark(`${shown}: ${line}`);
     return line;
   };
-  const ffmpeg = new CaptureProcess('ffmpeg', argumentsFor(url, withVideo), {
-    signal,
-    patience: STALL_MS,
-    onLine,
-  });
+  const { args, input } = invocationFor(url, fallbacks);
+  const ffmpeg = new CaptureProcess('ffmpeg', args, { input, signal, patience: STALL_MS, onLine });
   const failure = async (): Promise<Error> => {
     const fate = await ffmpeg.ended;
     if (fate === NOT_INSTALLED)
@@ -98,9 +120,12 @@ export async function openNetworkStream(
   const bytes = Object.assign(ffmpeg.bytes(), { destroy: () => ffmpeg.close() });
   const reader = new ByteReader(shown, undefined, bytes);
   if ((await reader.peek(1)).length === 0) {
-    // The camera has no audio, or will not send it alone.
-    const isRefused = !withVideo && !signal.aborted && /(SETUP|PLAY) failed/.test(await ffmpeg.ended);
-    if (isRefused) return openNetworkStream(address, signal, onRemark, true);
+    const fate = signal.aborted ? '' : await ffmpeg.ended;
+    const again = (more: Fallbacks) =>
+      openNetworkStream(address, signal, onRemark, { ...fallbacks, ...more });
+    if (!fallbacks.onCommandLine && fate.includes("unknown keyword 'option'"))
+      return again({ onCommandLine: true });
+    if (!fallbacks.withVideo && /(SETUP|PLAY) failed/.test(fate)) return again({ withVideo: true });
     throw await failure();
   }
   const header = await readWavHeader(reader, Infinity).catch(async () => {

@@ -1,6 +1,5 @@
-import { type ChildProcessByStdio, spawn } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import type { Readable } from 'node:stream';
 import { codeOf, RsbError } from '../../errors.js';
 
 /** Nothing could record, or what did has ended. */
@@ -31,6 +30,8 @@ export function unlessLate<Result>(work: Promise<Result>, milliseconds: number):
 
 interface ProcessOptions {
   env?: Record<string, string>;
+  /** All of its standard input. */
+  input?: string;
   /** Ends the program. */
   signal: AbortSignal;
   /** Milliseconds without output after which it is ended. */
@@ -45,17 +46,14 @@ export class CaptureProcess {
   said: readonly string[] = [];
   /** Resolves with what became of it, as words that follow its name. */
   readonly ended: Promise<string>;
-  readonly #child: ChildProcessByStdio<null, Readable, Readable>;
+  readonly #child: ChildProcessWithoutNullStreams;
   readonly #reads: AsyncIterator<Buffer>;
   readonly #patience: number;
   #hung = false;
 
-  constructor(program: string, args: string[], { env, signal, patience, onLine }: ProcessOptions) {
-    const child = spawn(program, args, {
-      env: { ...process.env, ...env },
-      stdio: ['ignore', 'pipe', 'pipe'],
-      windowsHide: true,
-    });
+  constructor(program: string, args: string[], { env, input, signal, patience, onLine }: ProcessOptions) {
+    const child = spawn(program, args, { env: { ...process.env, ...env }, windowsHide: true });
+    child.stdin.on('error', () => {}).end(input);
     createInterface(child.stderr).on('line', (text) => {
       const line = onLine(text.trim());
       if (line) this.said = [...this.said, line].slice(-KEPT_LINES);
