@@ -1,7 +1,7 @@
 import { type AudioFile, openAudioFile } from '../../audio/file.js';
 import { AudioIntake, type IntakeOptions } from '../../audio/intake/intake.js';
 import { InputError } from '../../errors.js';
-import { MeanImage } from '../features/auditory/auditory-image.js';
+import { meanImage } from '../features/auditory/auditory-image.js';
 import type { AuditoryParameters } from '../features/auditory/parameters.js';
 import { auditoryImagePng } from './auditory-picture.js';
 import type { PictureOptions } from './heat-map.js';
@@ -58,7 +58,7 @@ export async function drawMeanAuditoryImage(
   options: PictureOptions,
 ): Promise<Uint8Array> {
   const file = await openAudioFile(excerpt.path);
-  const mean = new MeanImage(file.rate, parameters);
+  const mean = meanImage(file.rate, parameters);
   await feed(file, excerpt, mean);
   return auditoryImagePng(mean.finish(), options);
 }

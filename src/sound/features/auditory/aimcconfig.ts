@@ -2,9 +2,9 @@ import { InputError, messageOf } from '../../../errors.js';
 import { readTextFile } from '../../../files/text.js';
 import { faultAt, parseSettings, type Setting } from './ini.js';
 import {
+  AUDITORY_OPTIONS,
   type AuditoryParameters,
   auditoryParameters,
-  DEFAULT_AUDITORY_PARAMETERS,
   type ParameterName,
   parameterFault,
 } from './parameters.js';
@@ -104,7 +104,7 @@ function findChain(modules: Module[], source: string): Module[] {
 
 /** Text that is not of the parameter's type stays text, for the error to show. */
 function typedValue({ key, value }: Setting): unknown {
-  if (typeof DEFAULT_AUDITORY_PARAMETERS[key as ParameterName] !== 'boolean') {
+  if (typeof AUDITORY_OPTIONS[key as ParameterName]?.fallback !== 'boolean') {
     return /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(value) ? Number(value) : value;
   }
   if (TRUE.includes(value.toLowerCase())) return true;

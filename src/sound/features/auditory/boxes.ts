@@ -1,5 +1,5 @@
 import type { Sound } from '../../../audio/sound.js';
-import { Chain } from './chain.js';
+import { AuditoryImage } from './auditory-image.js';
 import { FLOAT_BYTES } from './kernels.js';
 import { type AuditoryParameters, samplesIn } from './parameters.js';
 
@@ -34,8 +34,8 @@ function bandRanges(parameters: AuditoryParameters): Range[] {
 
 /** The mean of the image in each box: by band, by range of lags, and by frame. */
 export function poolBoxes(sound: Sound, parameters: AuditoryParameters): Float64Array[][] {
-  const chain = new Chain(sound.rate, parameters);
-  const { workspace, sai, frameLength } = chain;
+  const image = new AuditoryImage(sound.rate, parameters);
+  const { workspace, address, shape, frameLength } = image;
   const bands = bandRanges(parameters);
   const lags = lagRanges(parameters, sound.rate);
   const lagsAddress = workspace.store(lags.flat());
@@ -43,14 +43,14 @@ export function poolBoxes(sound: Sound, parameters: AuditoryParameters): Float64
   const sums = workspace.floats(sumsAddress, lags.length);
   const widths = lags.map(([first, end]) => end - first);
   // The longest lags of the last strobes come after the sound's end.
-  const frameCount = Math.ceil((sound.samples.length + sai.lagCount) / frameLength);
+  const frameCount = Math.ceil((sound.samples.length + shape.lagCount) / frameLength);
   const boxes = bands.map(() => lags.map(() => new Float64Array(frameCount)));
 
   let frame = 0;
   const addFrame = (): void => {
     bands.forEach(([first, end], band) => {
       for (let channel = first; channel < end; channel++) {
-        const row = sai.image + channel * sai.lagCount * FLOAT_BYTES;
+        const row = address + channel * shape.lagCount * FLOAT_BYTES;
         workspace.kernels.sumBoxes(row, lagsAddress, lags.length, sumsAddress);
         for (let lag = 0; lag < lags.length; lag++) {
           boxes[band][lag][frame] += sums[lag] / (widths[lag] * (end - first));
@@ -59,7 +59,7 @@ export function poolBoxes(sound: Sound, parameters: AuditoryParameters): Float64
     });
     frame++;
   };
-  chain.push(sound.samples, addFrame);
-  chain.push(new Float32Array(frameCount * frameLength - sound.samples.length), addFrame);
+  image.push(sound.samples, addFrame);
+  image.push(new Float32Array(frameCount * frameLength - sound.samples.length), addFrame);
   return boxes;
 }

@@ -1,4 +1,5 @@
 // The stage `gt`: a bank of fourth-order gammatone filters, each as Slaney's four biquads.
+import { indices } from '../../dsp/statistics.js';
 import { erbNumber, frequencyAtErb } from './erb.js';
 import { type Address, allocateEach, LANES, vectorsFor, type Workspace } from './kernels.js';
 import type { AuditoryParameters } from './parameters.js';
@@ -53,22 +54,12 @@ function designGroup(centres: readonly number[], rate: number): Float32Array {
   return vectors;
 }
 
-export class Gammatone {
-  readonly #workspace: Workspace;
-  readonly #coefficients: Address[];
-  readonly #states: Address[];
-
-  /** All `centres` are below half the `rate`. */
-  constructor(workspace: Workspace, centres: readonly number[], rate: number) {
-    this.#workspace = workspace;
-    this.#coefficients = Array.from({ length: vectorsFor(centres.length) }, (_, group) =>
-      workspace.store(designGroup(centres.slice(group * LANES, (group + 1) * LANES), rate)),
-    );
-    this.#states = allocateEach(workspace, this.#coefficients.length, STATE_VECTORS * LANES);
-  }
-
-  /** Filters `count` samples of `input` into the `signal` of one group. */
-  run(group: number, input: Address, count: number, signal: Address): void {
-    this.#workspace.kernels.gammatone(input, count, this.#coefficients[group], this.#states[group], signal);
-  }
+/** Gives the function that filters `count` samples of `input` into one group's `signal`. All `centres` are below half the `rate`. */
+export function gammatoneStage(workspace: Workspace, centres: readonly number[], rate: number) {
+  const coefficients = indices(vectorsFor(centres.length)).map((group) =>
+    workspace.store(designGroup(centres.slice(group * LANES, (group + 1) * LANES), rate)),
+  );
+  const states = allocateEach(workspace, coefficients.length, STATE_VECTORS * LANES);
+  return (group: number, input: Address, count: number, signal: Address): void =>
+    workspace.kernels.gammatone(input, count, coefficients[group], states[group], signal);
 }

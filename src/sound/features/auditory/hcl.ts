@@ -15,28 +15,23 @@ function design(parameters: AuditoryParameters, rate: number): number[][] {
   );
 }
 
-export class Hcl {
-  /** `run` leaves this one to `LocalMax`, which applies it at little cost. */
-  readonly lastSmoother: Address;
-  readonly #workspace: Workspace;
-  readonly #compresses: boolean;
-  /** The earlier smoothers, with a state for each group. */
-  readonly #passes: { smoother: Address; states: Address[] }[];
-
-  constructor(workspace: Workspace, parameters: AuditoryParameters, rate: number, groupCount: number) {
-    const smoothers = design(parameters, rate).map((coefficients) => workspace.store(coefficients));
-    this.#workspace = workspace;
-    this.#compresses = parameters['nap.do_log_compression'];
-    this.lastSmoother = smoothers[smoothers.length - 1];
-    this.#passes = smoothers
-      .slice(0, -1)
-      .map((smoother) => ({ smoother, states: allocateEach(workspace, groupCount, 2 * LANES) }));
-  }
-
-  /** Works in place on `count` samples of one group. */
-  run(group: number, signal: Address, count: number): void {
-    const { kernels } = this.#workspace;
-    if (this.#compresses) kernels.compress(signal, count);
-    for (const { smoother, states } of this.#passes) kernels.smooth(signal, count, smoother, states[group]);
-  }
+export function hclStage(
+  workspace: Workspace,
+  parameters: AuditoryParameters,
+  rate: number,
+  groupCount: number,
+) {
+  const { kernels } = workspace;
+  const smoothers = design(parameters, rate).map((coefficients) => workspace.store(coefficients));
+  const states = smoothers.slice(1).map(() => allocateEach(workspace, groupCount, 2 * LANES));
+  return {
+    /** `run` leaves this one to the next stage, which applies it at little cost. */
+    lastSmoother: smoothers[smoothers.length - 1],
+    /** Works in place on `count` samples of one group. */
+    run(group: number, signal: Address, count: number): void {
+      if (parameters['nap.do_log_compression']) kernels.compress(signal, count);
+      for (const [pass, state] of states.entries())
+        kernels.smooth(signal, count, smoothers[pass], state[group]);
+    },
+  };
 }

@@ -3,7 +3,6 @@ import { WasmInstance } from '../../../files/wasm.js';
 /** Channels in a vector. The stages work on one such group of neighbouring channels at a time. */
 export const LANES = 4;
 export const FLOAT_BYTES = 4;
-export const VECTOR_BYTES = LANES * FLOAT_BYTES;
 
 /** A byte offset into the WebAssembly memory. */
 export type Address = number;

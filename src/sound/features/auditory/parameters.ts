@@ -1,4 +1,6 @@
-import { InputError } from '../../../errors.js';
+import { aNumber } from '../../../checks.js';
+import { describeValue, InputError } from '../../../errors.js';
+import { type Option, type Options, readOptions } from '../../parts/options.js';
 
 /** The settings of the whole chain, by AIM-C's names. Plain JSON. */
 export interface AuditoryParameters {
@@ -42,54 +44,46 @@ export interface AuditoryParameters {
 
 export type ParameterName = keyof AuditoryParameters;
 
-export const DEFAULT_AUDITORY_PARAMETERS: Readonly<AuditoryParameters> = Object.freeze({
-  'gtfb.channel_count': 200,
-  'gtfb.min_frequency': 86,
-  'gtfb.max_frequency': 16000,
-  'nap.do_log_compression': false,
-  'nap.do_lowpass': true,
-  'nap.lowpass_cutoff': 1200,
-  'nap.lowpass_order': 2,
-  'strobes.decay_time_ms': 20,
-  'strobes.timeout_ms': 3,
-  'sai.min_delay_ms': 0,
-  'sai.max_delay_ms': 35,
-  'sai.strobe_weight_alpha': 0.5,
-  'sai.buffer_memory_decay': 0.03,
-  'sai.frame_period_ms': 20,
-  'sai.max_concurrent_strobes': 50,
-  'fv.band_count': 36,
-  'fv.lag_count': 4,
-  'fv.range_db': 60,
+// Unlike a recipe's other settings, these take no text for a number or a switch.
+const number = (fallback: number, min: number, max: number, integer = false): Option<number> => ({
+  fallback,
+  ...aNumber({ min, max, integer }),
+});
+const integer = (fallback: number, min: number, max: number): Option<number> =>
+  number(fallback, min, max, true);
+const flag = (fallback: boolean): Option<boolean> => ({
+  fallback,
+  expected: 'true or false',
+  read: (value) => (typeof value === 'boolean' ? value : undefined),
 });
 
-/** Both ends are included. With a `step`, only its multiples are allowed. */
-type Limit = { min: number; max: number; step?: number };
-
-const LIMITS: { [Name in ParameterName]: AuditoryParameters[Name] extends number ? Limit : 'switch' } = {
-  'gtfb.channel_count': { min: 2, max: 1000, step: 1 },
-  'gtfb.min_frequency': { min: 20, max: 96000 },
-  'gtfb.max_frequency': { min: 20, max: 96000 },
-  'nap.do_log_compression': 'switch',
-  'nap.do_lowpass': 'switch',
-  'nap.lowpass_cutoff': { min: 10, max: 96000 },
-  'nap.lowpass_order': { min: 0, max: 8, step: 1 },
-  'strobes.decay_time_ms': { min: 1, max: 1000 },
-  'strobes.timeout_ms': { min: 0, max: 1000 },
-  'sai.min_delay_ms': { min: 0, max: 200 },
-  'sai.max_delay_ms': { min: 1, max: 200 },
-  'sai.strobe_weight_alpha': { min: 0, max: 4 },
-  'sai.buffer_memory_decay': { min: 0.001, max: 10 },
-  'sai.frame_period_ms': { min: 1, max: 1000 },
-  'sai.max_concurrent_strobes': { min: 1, max: 1000, step: 1 },
-  'fv.band_count': { min: 1, max: 1000, step: 1 },
-  'fv.lag_count': { min: 4, max: 64, step: 4 },
-  'fv.range_db': { min: 10, max: 120 },
+export const AUDITORY_OPTIONS: Options<AuditoryParameters> = {
+  'gtfb.channel_count': integer(200, 2, 1000),
+  'gtfb.min_frequency': number(86, 20, 96000),
+  'gtfb.max_frequency': number(16000, 20, 96000),
+  'nap.do_log_compression': flag(false),
+  'nap.do_lowpass': flag(true),
+  'nap.lowpass_cutoff': number(1200, 10, 96000),
+  'nap.lowpass_order': integer(2, 0, 8),
+  'strobes.decay_time_ms': number(20, 1, 1000),
+  'strobes.timeout_ms': number(3, 0, 1000),
+  'sai.min_delay_ms': number(0, 0, 200),
+  'sai.max_delay_ms': number(35, 1, 200),
+  'sai.strobe_weight_alpha': number(0.5, 0, 4),
+  'sai.buffer_memory_decay': number(0.03, 0.001, 10),
+  'sai.frame_period_ms': number(20, 1, 1000),
+  'sai.max_concurrent_strobes': integer(50, 1, 1000),
+  'fv.band_count': integer(36, 1, 1000),
+  'fv.lag_count': {
+    fallback: 4,
+    expected: 'a multiple of 4 from 4 to 64',
+    read: (value) =>
+      typeof value === 'number' && value % 4 === 0 ? aNumber({ min: 4, max: 64 }).read(value) : undefined,
+  },
+  'fv.range_db': number(60, 10, 120),
 };
 
-const NAMES = Object.keys(LIMITS) as ParameterName[];
-
-const shown = (value: unknown): string => (typeof value === 'string' ? JSON.stringify(value) : String(value));
+const NAMES = Object.keys(AUDITORY_OPTIONS) as ParameterName[];
 
 /** The names that start like `name`, up to its dot; all of them if none does. */
 function namesLike(name: string): ParameterName[] {
@@ -99,18 +93,10 @@ function namesLike(name: string): ParameterName[] {
 
 /** What is wrong with one setting, as a message; undefined if nothing is. */
 export function parameterFault(name: string, value: unknown): string | undefined {
-  if (!Object.hasOwn(LIMITS, name)) {
-    return `There is no auditory parameter ${shown(name)}. Use one of: ${namesLike(name).join(', ')}.`;
-  }
-  const limit = LIMITS[name as ParameterName];
-  if (limit === 'switch') {
-    return typeof value === 'boolean' ? undefined : `${name} is ${shown(value)}. Give true or false.`;
-  }
-  const { min, max, step } = limit;
-  if (typeof value === 'number' && value >= min && value <= max && (!step || value % step === 0))
-    return undefined;
-  const kind = step === undefined ? 'a number' : step === 1 ? 'a whole number' : `a multiple of ${step}`;
-  return `${name} is ${shown(value)}. Give ${kind} from ${min} to ${max}.`;
+  if (!Object.hasOwn(AUDITORY_OPTIONS, name))
+    return `There is no auditory parameter ${describeValue(name)}. Use one of: ${namesLike(name).join(', ')}.`;
+  const { read, expected } = AUDITORY_OPTIONS[name as ParameterName];
+  return read(value) === undefined ? `${name} is ${describeValue(value)}. Give ${expected}.` : undefined;
 }
 
 function checkOrder(parameters: AuditoryParameters, lower: ParameterName, upper: ParameterName): void {
@@ -125,16 +111,18 @@ export function auditoryParameters(partial: Partial<AuditoryParameters> = {}): A
   if (typeof partial !== 'object' || partial === null || Array.isArray(partial)) {
     throw new InputError('Auditory parameters must be an object, such as { "gtfb.channel_count": 100 }.');
   }
-  const given = Object.entries(partial).filter(([, value]) => value !== undefined);
-  for (const [name, value] of given) {
+  const given = Object.fromEntries(Object.entries(partial).filter(([, value]) => value !== undefined));
+  for (const [name, value] of Object.entries(given)) {
     const fault = parameterFault(name, value);
     if (fault) throw new InputError(fault);
   }
-  const parameters = { ...DEFAULT_AUDITORY_PARAMETERS, ...Object.fromEntries(given) };
+  const parameters = readOptions(AUDITORY_OPTIONS, given, 'parameters');
   checkOrder(parameters, 'gtfb.min_frequency', 'gtfb.max_frequency');
   checkOrder(parameters, 'sai.min_delay_ms', 'sai.max_delay_ms');
   return parameters;
 }
+
+export const DEFAULT_AUDITORY_PARAMETERS: Readonly<AuditoryParameters> = auditoryParameters();
 
 /** The whole samples in a duration. */
 export const samplesIn = (milliseconds: number, rate: number): number =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { AuditoryImage, meanAuditoryImage } from '../../../../src/sound/features/auditory/auditory-image.js';
-import { Gammatone } from '../../../../src/sound/features/auditory/gammatone.js';
+import { gammatoneStage } from '../../../../src/sound/features/auditory/gammatone.js';
 import { createWorkspace, LANES } from '../../../../src/sound/features/auditory/kernels.js';
 import { auditoryParameters } from '../../../../src/sound/features/auditory/parameters.js';
 import { startScript } from '../../../support/processes.js';
@@ -30,7 +30,7 @@ const bytesOf = (frames) => Buffer.concat(frames.map(({ values }) => new Uint8Ar
 function filtered({ samples, rate }, centre) {
   const workspace = createWorkspace();
   const [input, signal] = [workspace.store(samples), workspace.allocate(LANES * samples.length)];
-  new Gammatone(workspace, [centre], rate).run(0, input, samples.length, signal);
+  gammatoneStage(workspace, [centre], rate)(0, input, samples.length, signal);
   return workspace.floats(signal, LANES * samples.length).filter((_, index) => index % LANES === 0);
 }
 

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { readSound } from '../../../../src/audio/file.js';
 import { meanAuditoryImage } from '../../../../src/sound/features/auditory/auditory-image.js';
-import { centreFrequencies, Gammatone } from '../../../../src/sound/features/auditory/gammatone.js';
-import { Hcl } from '../../../../src/sound/features/auditory/hcl.js';
+import { centreFrequencies, gammatoneStage } from '../../../../src/sound/features/auditory/gammatone.js';
+import { hclStage } from '../../../../src/sound/features/auditory/hcl.js';
 import { createWorkspace, LANES } from '../../../../src/sound/features/auditory/kernels.js';
-import { LocalMax } from '../../../../src/sound/features/auditory/local-max.js';
+import { localMaxStage } from '../../../../src/sound/features/auditory/local-max.js';
 import { auditoryParameters } from '../../../../src/sound/features/auditory/parameters.js';
 import { needShared } from '../../../support/needs.js';
 import { distance, norm, tone } from './signals.js';
@@ -17,11 +17,11 @@ function channelRms({ samples, rate }, partial = {}, from = 0) {
   const workspace = createWorkspace();
   const input = workspace.store(samples);
   const signal = workspace.allocate(LANES * samples.length);
-  const gammatone = new Gammatone(workspace, centres, rate);
-  const hcl = new Hcl(workspace, parameters, rate, centres.length / LANES);
+  const gammatone = gammatoneStage(workspace, centres, rate);
+  const hcl = hclStage(workspace, parameters, rate, centres.length / LANES);
   // The last smoother is part of the next stage, whose lists must have room for the whole sound.
   const whole = { ...parameters, 'sai.frame_period_ms': (1000 * samples.length) / rate };
-  const localMax = new LocalMax(workspace, whole, rate, centres.length / LANES);
+  const localMax = localMaxStage(workspace, whole, rate, centres.length / LANES);
   const lanes = () => {
     const values = workspace.floats(signal, LANES * samples.length);
     const energies = new Array(LANES).fill(0);
@@ -31,7 +31,7 @@ function channelRms({ samples, rate }, partial = {}, from = 0) {
   };
   const result = { gammatoneRms: [], napRms: [] };
   for (let group = 0; group < centres.length / LANES; group++) {
-    gammatone.run(group, input, samples.length, signal);
+    gammatone(group, input, samples.length, signal);
     result.gammatoneRms.push(...lanes());
     hcl.run(group, signal, samples.length);
     localMax.run(group, signal, samples.length, hcl.lastSmoother);
