@@ -1,14 +1,14 @@
 // What the demo trains on and plays: synthetic sounds, or the user's.
 
 import { existsSync } from 'node:fs';
-import { dirname, join, parse, resolve } from 'node:path';
+import { join, parse, resolve } from 'node:path';
 import { openAudioFile, writeWav } from '../audio/file.js';
 import { messageOf } from '../errors.js';
 import { writeFileAtomically } from '../files/atomic.js';
+import { cachePath } from '../files/package.js';
 import { openTrack } from '../hearing/player/track.js';
 import { channelsOf, type MicrophoneArray } from '../sound/locate/array.js';
 import type { RecipeInput } from '../sound/recipe/types.js';
-import { defaultCacheFolder } from '../sound/train/cache.js';
 import { type Annotation, readAnnotations } from '../sound/train/dataset/annotations/annotations.js';
 import type { TrainingSource } from '../sound/train/options.js';
 import { crowdedSounds, syntheticSounds } from './synthetic.js';
@@ -73,7 +73,7 @@ export async function crowdedMaterial(folder: string, seed: number): Promise<Mat
       augment: { copies: 4, mostCopies: 4 },
       unknown: 0,
     },
-    keptModel: join(dirname(defaultCacheFolder()), `demo-room-${ROOM_STEPS}.model`),
+    keptModel: cachePath(`demo-room-${ROOM_STEPS}.model`),
     scene,
     seconds: sound.samples.length / sound.rate,
     truth,

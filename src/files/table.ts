@@ -7,6 +7,9 @@ export interface Row {
   cells: string[];
 }
 
+/** Of a table, or of any other file that lists sounds. */
+export const MOST_LIST_BYTES = 64 * 2 ** 20;
+
 export const DELIMITERS = ['\t', ';', '|', ','];
 
 const SAMPLE_LINES = 60;

@@ -1,3 +1,4 @@
+import { open, stat } from 'node:fs/promises';
 import { InputError } from '../errors.js';
 import { fileError } from './file-error.js';
 import { readStream } from './read-stream.js';
@@ -37,6 +38,18 @@ function decode(bytes: Uint8Array, path: string): string {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     return decodeWestern(bytes, path);
+  }
+}
+
+/** The first bytes, which tell a file's kind. None if it cannot be read, or is a pipe that this would use up. */
+export async function beginningOf(path: string): Promise<Buffer> {
+  try {
+    if (!(await stat(path)).isFile()) return Buffer.alloc(0);
+    const file = await open(path);
+    const { buffer, bytesRead } = await file.read(Buffer.alloc(16)).finally(() => file.close());
+    return buffer.subarray(0, bytesRead);
+  } catch {
+    return Buffer.alloc(0);
   }
 }
 

@@ -1,6 +1,7 @@
 // Products and factorisations on the SIMD kernels of assembly/matrix.ts.
 import { WasmInstance } from '../../files/wasm.js';
 import { type Matrix, rowOf, rowRange, zeros } from './matrix.js';
+import { Scratch } from './scratch.js';
 
 type Wasm = WasmInstance<'matrix'>;
 
@@ -22,35 +23,39 @@ function upload(wasm: Wasm, address: number, matrix: Matrix, width: number): voi
   for (let row = 0; row < matrix.rows; row++) target.set(rowOf(matrix, row), row * width);
 }
 
-let scratch: { wasm: Wasm; size: number; a: number; b: number; c: number } | undefined;
+const scratch = new Scratch('matrix');
 
-function scratchFor(width: number): NonNullable<typeof scratch> {
-  if (scratch && scratch.size >= 4 * width) return scratch;
-  const wasm = new WasmInstance('matrix');
-  const size = Math.max(SCRATCH_VALUES, 4 * width);
-  const [a, b, c] = [size, size, MOST_TILE_ROWS ** 2].map((count) => wasm.allocate(count));
-  scratch = { wasm, size, a, b, c };
-  return scratch;
+/** Multiplies a block that was uploaded to `a` with the `columns` rows at `b`, into `result` from the index `first` on. */
+function multiply(
+  wasm: Wasm,
+  [a, b, c]: number[],
+  block: Matrix,
+  columns: number,
+  result: Matrix,
+  first: number,
+): void {
+  const { rows } = block;
+  const stride = padded(columns);
+  const products = wasm.floats(c, padded(rows) * stride).fill(0);
+  wasm.kernels.multiply(a, rows + (rows % 2), b, stride, c, 4 * padded(Math.max(1, block.columns)));
+  for (let row = 0; row < rows; row++)
+    result.values.set(products.subarray(row * stride, row * stride + columns), first + row * result.columns);
 }
 
 /** A·Bᵀ: the dot product of every row of `a` with every row of `b`. If they are one matrix, it takes half the time. */
 export function dotProducts(a: Matrix, b: Matrix): Matrix {
   const width = padded(Math.max(1, a.columns));
-  const { wasm, size, ...at } = scratchFor(width);
+  const size = Math.max(SCRATCH_VALUES, 4 * width);
   const step = Math.min(MOST_TILE_ROWS, Math.floor(size / width / 4) * 4);
+  const { wasm, addresses } = scratch.layOut(size, size, MOST_TILE_ROWS ** 2);
   const result = zeros(a.rows, b.rows);
   for (let top = 0; top < a.rows; top += step) {
-    const rows = Math.min(step, a.rows - top);
-    upload(wasm, at.a, rowRange(a, top, top + step), width);
+    const rows = rowRange(a, top, top + step);
+    upload(wasm, addresses[0], rows, width);
     for (let left = 0; left < (a === b ? top + 1 : b.rows); left += step) {
-      const columns = Math.min(step, b.rows - left);
-      const stride = padded(columns);
-      upload(wasm, at.b, rowRange(b, left, left + step), width);
-      const block = wasm.floats(at.c, padded(rows) * stride).fill(0);
-      wasm.kernels.multiply(at.a, rows + (rows % 2), at.b, stride, at.c, 4 * width);
-      for (let row = 0; row < rows; row++) {
-        result.values.set(block.subarray(row * stride, row * stride + columns), (top + row) * b.rows + left);
-      }
+      const columns = rowRange(b, left, left + step);
+      upload(wasm, addresses[1], columns, width);
+      multiply(wasm, addresses, rows, columns.rows, result, top * b.rows + left);
     }
   }
   if (a === b) mirrorLowerTriangle(result);
@@ -60,20 +65,16 @@ export function dotProducts(a: Matrix, b: Matrix): Matrix {
 /** `dotProducts` with one `b`, which is copied into the kernel's memory only once. */
 export function productsWith(b: Matrix): (a: Matrix) => Matrix {
   const wasm = new WasmInstance('matrix');
-  const [width, stride, columns] = [padded(b.columns), padded(b.rows), b.rows];
-  const [aAt, bAt, cAt] = [BLOCK_ROWS * width, stride * width, BLOCK_ROWS * stride].map((count) =>
-    wasm.allocate(count),
-  );
-  upload(wasm, bAt, b, width);
+  const [width, count] = [padded(b.columns), b.rows];
+  const sizes = [BLOCK_ROWS * width, padded(count) * width, BLOCK_ROWS * padded(count)];
+  const addresses = sizes.map((size) => wasm.allocate(size));
+  upload(wasm, addresses[1], b, width);
   return (a) => {
-    const result = zeros(a.rows, columns);
+    const result = zeros(a.rows, count);
     for (let top = 0; top < a.rows; top += BLOCK_ROWS) {
-      const rows = Math.min(BLOCK_ROWS, a.rows - top);
-      upload(wasm, aAt, rowRange(a, top, top + rows), width);
-      const block = wasm.floats(cAt, padded(rows) * stride).fill(0);
-      wasm.kernels.multiply(aAt, rows + (rows % 2), bAt, stride, cAt, 4 * width);
-      for (let row = 0; row < rows; row++)
-        result.values.set(block.subarray(row * stride, row * stride + columns), (top + row) * columns);
+      const rows = rowRange(a, top, top + BLOCK_ROWS);
+      upload(wasm, addresses[0], rows, width);
+      multiply(wasm, addresses, rows, count, result, top * count);
     }
     return result;
   };
@@ -113,23 +114,15 @@ export class Cholesky {
 
   /** L⁻¹x for each row x. */
   whiten(matrix: Matrix): Matrix {
+    const [wasm, width] = [this.#wasm, this.#width];
     const result = zeros(matrix.rows, this.#size);
     for (let top = 0; top < matrix.rows; top += BLOCK_ROWS) {
       const block = rowRange(matrix, top, top + BLOCK_ROWS);
-      upload(this.#wasm, this.#block, block, this.#width);
+      upload(wasm, this.#block, block, width);
       const from = leadingZeros(block) & ~3;
-      this.#wasm.kernels.solve(
-        this.#factor,
-        this.#block,
-        padded(block.rows),
-        4 * this.#width,
-        from,
-        this.#width,
-      );
-      for (let row = 0; row < block.rows; row++) {
-        const solved = this.#wasm.floats(this.#block + 4 * row * this.#width, this.#size);
-        result.values.set(solved, (top + row) * this.#size);
-      }
+      wasm.kernels.solve(this.#factor, this.#block, padded(block.rows), 4 * width, from, width);
+      for (let row = 0; row < block.rows; row++)
+        result.values.set(wasm.floats(this.#block + 4 * row * width, this.#size), (top + row) * this.#size);
     }
     return result;
   }

@@ -1,8 +1,8 @@
 import { dotProducts } from './algebra.js';
-import { squaredNorms } from './distances.js';
 import { type Matrix, pickRows, zeros } from './matrix.js';
 import type { Random } from './random.js';
 import { sum } from './statistics.js';
+import { squaredNorms } from './vector.js';
 
 const MOST_ROUNDS = 15;
 

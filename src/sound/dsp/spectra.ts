@@ -97,6 +97,8 @@ export function bandSums({ rows, columns, values }: Matrix, { bands, packed }: F
   return { rows, columns: bands, values: wasm.floats(output, rows * bands).slice() };
 }
 
+type Logarithm = Record<'gain' | 'floor' | 'shift' | 'scale', number> & { magnitude: boolean };
+
 /**
  * By sub-window and band: `(ln(gain × sum + floor) + shift) / scale` of the powers, or else of the magnitudes.
  * It allocates nothing, and so the values are valid only until the next call in this module.
@@ -105,13 +107,7 @@ export function logBandSums(
   samples: Float32Array,
   framing: Framing,
   { bands, packed }: FilterBank,
-  {
-    magnitude,
-    gain,
-    floor,
-    shift,
-    scale,
-  }: { magnitude: boolean } & Record<'gain' | 'floor' | 'shift' | 'scale', number>,
+  { magnitude, gain, floor, shift, scale }: Logarithm,
 ): Float32Array {
   const [rows, bins] = [framing.count, framing.fftSize / 2 + 1];
   const { wasm, addresses } = transform(samples, framing, packed, rows * bands);

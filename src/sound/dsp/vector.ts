@@ -1,5 +1,5 @@
 // Operations on whole arrays, on the SIMD kernels of assembly/vector.ts. Each leaves its input as it is.
-import type { Matrix } from './matrix.js';
+import { type Matrix, rowsOf } from './matrix.js';
 import { Scratch } from './scratch.js';
 
 const scratch = new Scratch('vector');
@@ -35,6 +35,8 @@ export const peakOf = (values: Float32Array): number => measured(values, 'peak')
 
 /** The sum of squares. */
 export const energyOf = (values: Float32Array): number => measured(values, 'energy');
+
+export const squaredNorms = (matrix: Matrix): number[] => rowsOf(matrix).map(energyOf);
 
 /** The sum of arrays of one length, each times its gain. */
 export function mixed(arrays: Float32Array[], gains: number[]): Float32Array {

@@ -23,7 +23,7 @@ interface Part {
   scores: Float32Array;
 }
 
-export const MIN_EVIDENCE = 6;
+const MIN_EVIDENCE = 6;
 /** Degrees of azimuth within which two sources are one. */
 export const RESOLUTION = 22;
 const FIRST_WEIGHT = 0.3;

@@ -1,6 +1,7 @@
-import { open, stat } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { messageOf } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
+import { beginningOf } from '../../files/text.js';
 import { openNetwork } from '../features/pretrained/runtime.js';
 import { keepNetwork, type NetworkFiles } from '../features/pretrained/store.js';
 import { isRecord } from '../parts/options.js';
@@ -17,20 +18,7 @@ const FAULTS = {
   damaged: 'is damaged. Copy the model again, or train it again',
 };
 
-async function beginningOf(path: string): Promise<Buffer> {
-  const file = await open(path);
-  const { buffer, bytesRead } = await file.read(Buffer.alloc(8), 0, 8, 0).finally(() => file.close());
-  return buffer.subarray(0, bytesRead);
-}
-
-/** A pipe is not looked into, since that would use up its beginning. */
-export async function isModelFile(path: string): Promise<boolean> {
-  try {
-    return (await stat(path)).isFile() && looksPacked(await beginningOf(path));
-  } catch {
-    return false;
-  }
-}
+export const isModelFile = async (path: string): Promise<boolean> => looksPacked(await beginningOf(path));
 
 const refusal = (name: string, fault: Fault): ModelFileError =>
   new ModelFileError(`${name} ${FAULTS[fault]}.`);

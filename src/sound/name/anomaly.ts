@@ -36,7 +36,7 @@ function groupsToHoldOut({ groups, originals }: Rows): number[] {
 
 export const anomaly = part({
   options: { neighbours: option.integer(3, 1, 100), shrinkage: option.number(0.3, 0.01, 100) },
-  create({ neighbours, shrinkage }): Classifier {
+  create({ neighbours, shrinkage }): Classifier<Rows> {
     function judge({ points, labels }: Rows): (features: Matrix) => Verdict {
       const scaling = fitScaling(points);
       const normal = scaled(points, scaling);
@@ -71,12 +71,11 @@ export const anomaly = part({
       };
     }
 
-    const classifier: Classifier<Rows> = {
+    return {
       fit: ({ examples }) => fitRows(rowsOfExamples(examples, ROWS_AN_EXAMPLE)),
       judge,
       learn: (state, { examples }) => fitRows(append(state, rowsOfExamples(examples, ROWS_AN_EXAMPLE))),
       forget: (state, label) => fitRows(withoutClass(state, label)),
     };
-    return classifier;
   },
 });

@@ -21,39 +21,36 @@ const sampleOf = (examples: readonly Example[]): Matrix =>
 
 export const gmm = part({
   options: { components: option.integer(16, 1, 256) },
-  create({ components }): Classifier {
-    const classifier: Classifier<State> = {
-      fit({ examples, classes, seed }) {
-        const scaling = fitScaling(sampleOf(examples));
-        const byClass = groupBy(examples, ({ label }) => label);
-        const fitted = indices(classes).map((label) => {
-          const own = byClass.get(label) ?? [];
-          const mixture = fitMixture(scaled(sampleOf(own), scaling), components, new Random(seed));
-          return { mixture, recordings: new Set(own.map(({ group }) => group)).size };
-        });
-        return { state: { scaling, classes: fitted } };
-      },
-      judge({ scaling, classes }) {
-        const likelihoods = classes.map(({ mixture }) => likelihoodUnder(mixture));
-        return (features) => {
-          const powers = powersOf(scaled(features, scaling));
-          const scores = likelihoods.map((likelihood) => likelihood(powers));
-          return { scores, familiarity: largest(scores) };
-        };
-      },
-      learn({ scaling, classes }, { examples, seed }) {
-        const [{ label }] = examples;
-        const own = fitMixture(
-          scaled(sampleOf(examples), scaling),
-          Math.ceil(components / 4),
-          new Random(seed),
-        );
-        const recordings = (classes[label]?.recordings ?? 0) + 1;
-        const mixture = recordings > 1 ? blend(classes[label].mixture, own, 1 / recordings) : own;
-        return { state: { scaling, classes: classes.toSpliced(label, 1, { mixture, recordings }) } };
-      },
-      forget: ({ scaling, classes }, label) => ({ state: { scaling, classes: classes.toSpliced(label, 1) } }),
-    };
-    return classifier;
-  },
+  create: ({ components }): Classifier<State> => ({
+    fit({ examples, classes, seed }) {
+      const scaling = fitScaling(sampleOf(examples));
+      const byClass = groupBy(examples, ({ label }) => label);
+      const fitted = indices(classes).map((label) => {
+        const own = byClass.get(label) ?? [];
+        const mixture = fitMixture(scaled(sampleOf(own), scaling), components, new Random(seed));
+        return { mixture, recordings: new Set(own.map(({ group }) => group)).size };
+      });
+      return { state: { scaling, classes: fitted } };
+    },
+    judge({ scaling, classes }) {
+      const likelihoods = classes.map(({ mixture }) => likelihoodUnder(mixture));
+      return (features) => {
+        const powers = powersOf(scaled(features, scaling));
+        const scores = likelihoods.map((likelihood) => likelihood(powers));
+        return { scores, familiarity: largest(scores) };
+      };
+    },
+    learn({ scaling, classes }, { examples, seed }) {
+      const [{ label }] = examples;
+      const own = fitMixture(
+        scaled(sampleOf(examples), scaling),
+        Math.ceil(components / 4),
+        new Random(seed),
+      );
+      const recordings = (classes[label]?.recordings ?? 0) + 1;
+      const mixture = recordings > 1 ? blend(classes[label].mixture, own, 1 / recordings) : own;
+      return { state: { scaling, classes: classes.toSpliced(label, 1, { mixture, recordings }) } };
+    },
+    forget: ({ scaling, classes }, label) => ({ state: { scaling, classes: classes.toSpliced(label, 1) } }),
+  }),
 });

@@ -1,7 +1,8 @@
 import { groupBy } from '../../group-by.js';
-import { squaredDistances, squaredNorms } from '../dsp/distances.js';
+import { dotProducts } from '../dsp/algebra.js';
 import { type Matrix, rowOf, rowsOf, tabulate } from '../dsp/matrix.js';
 import { dot, indices, largest, mean } from '../dsp/statistics.js';
+import { squaredNorms } from '../dsp/vector.js';
 import type { Verdict } from './classifier.js';
 
 export type Metric = 'l1' | 'l2' | 'cosine';
@@ -24,7 +25,7 @@ function directions(points: Matrix): Matrix {
   };
 }
 
-/** Gives the function that measures from each of some rows to each of `points`. */
+/** Gives the function that measures from some rows to each of `points`. Centre all, or rounding swamps small distances. */
 export function distancesTo(points: Matrix, metric: Metric): (queries: Matrix) => Matrix {
   if (metric === 'l1') {
     const rows = rowsOf(points);
@@ -35,8 +36,11 @@ export function distancesTo(points: Matrix, metric: Metric): (queries: Matrix) =
   const targets = prepared(points);
   const norms = squaredNorms(targets);
   return (queries) => {
-    const squared = squaredDistances(prepared(queries), targets, norms);
-    return { ...squared, values: squared.values.map(Math.sqrt) };
+    const rows = prepared(queries);
+    const [own, { values }] = [squaredNorms(rows), dotProducts(rows, targets)];
+    return tabulate(rows.rows, points.rows, (query, row) =>
+      Math.sqrt(Math.fround(Math.max(0, own[query] + norms[row] - 2 * values[query * points.rows + row]))),
+    );
   };
 }
 

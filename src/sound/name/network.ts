@@ -35,7 +35,7 @@ export const network = part({
     dropout: option.number(0.3, 0, 0.9),
     learningRate: option.number(0.002, 1e-6, 1),
   },
-  create({ hidden, epochs, ...schedule }): Classifier {
+  create({ hidden, epochs, ...schedule }): Classifier<State> {
     function fitRows(rows: Rows, { classes, grams, seed }: TrainingSet): Fit<State> {
       const random = new Random(seed);
       const scaling = fitScaling(rows.points, grams);
@@ -54,7 +54,7 @@ export const network = part({
       return { state: { scaling, layers, memory: pick(rows, balancedSample(rows, REMEMBERED_ROWS)) } };
     }
 
-    const classifier: Classifier<State> = {
+    return {
       fit: (set) => fitRows(rowsOfExamples(set.examples, ROWS_AN_EXAMPLE), set),
       judge:
         ({ scaling, layers }) =>
@@ -87,6 +87,5 @@ export const network = part({
         return { state: { scaling, layers: { ...layers, output }, memory: withoutClass(memory, label) } };
       },
     };
-    return classifier;
   },
 });

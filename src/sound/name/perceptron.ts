@@ -96,19 +96,11 @@ export function trained(
   const classes = [...groupBy(indices(labels.length), (row) => labels[row]).values()];
   const [updateHidden, updateOutput] = [adam(layers.hidden), adam(layers.output)];
   for (let step = 1; step <= schedule.steps; step++) {
-    const batch = indices(BATCH).map(() => {
-      const members = classes[random.below(classes.length)];
-      return members[random.below(members.length)];
-    });
+    const batch = indices(BATCH).map(() => random.pick(random.pick(classes)));
     const input = pickRows(points, batch);
     dropOut(input, schedule.dropout, random);
-    const slopes = gradients(
-      layers,
-      input,
-      batch.map((row) => labels[row]),
-      schedule.dropout,
-      random,
-    );
+    const truths = batch.map((row) => labels[row]);
+    const slopes = gradients(layers, input, truths, schedule.dropout, random);
     const rate = schedule.learningRate * (1 - (step - 1) / schedule.steps);
     updateHidden(slopes.hidden, step, rate);
     updateOutput(slopes.output, step, rate);

@@ -1,8 +1,7 @@
 // Features by the hash of all that they depend on. Any failure here only costs the time to compute them again.
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { join } from 'node:path';
 import type { SignalFault } from '../../audio/intake/faults.js';
 import { pack, unpack } from '../model/container.js';
 import type { ClipFeatures } from './augment/copies.js';
@@ -10,18 +9,6 @@ import type { ClipFeatures } from './augment/copies.js';
 const MOST_BYTES = 2 ** 30;
 /** Nothing else is ever deleted, in case the folder is shared with other files. */
 const ENTRY = /^[0-9a-f]{64}\.features(\.[0-9a-f-]{36})?$/;
-
-export function defaultCacheFolder(): string {
-  const { XDG_CACHE_HOME = '', LOCALAPPDATA } = process.env;
-  const platform: Record<string, string | undefined> = {
-    darwin: join(homedir(), 'Library', 'Caches'),
-    win32: LOCALAPPDATA,
-  };
-  const base = isAbsolute(XDG_CACHE_HOME)
-    ? XDG_CACHE_HOME
-    : (platform[process.platform] ?? join(homedir(), '.cache'));
-  return join(base, 'rsb-node', 'features');
-}
 
 export interface CacheEntry {
   features: ClipFeatures;

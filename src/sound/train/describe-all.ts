@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { checkChoice } from '../../audio/intake/channel-choice.js';
 import { InputError } from '../../errors.js';
-import { packageVersion } from '../../files/package.js';
+import { cachePath, packageVersion } from '../../files/package.js';
 import { indices } from '../dsp/statistics.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import { option, readOption } from '../parts/options.js';
@@ -9,7 +9,7 @@ import { isBuiltIn, runsOnThreads } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import { JobThread } from '../threads.js';
 import { copiesFor } from './augment/copies.js';
-import { defaultCacheFolder, FeatureCache } from './cache.js';
+import { FeatureCache } from './cache.js';
 import { readingOrder } from './dataset/clip.js';
 import { type UnreadableFile, UnreadableFilesError } from './dataset/unreadable.js';
 import {
@@ -65,7 +65,7 @@ async function setUp(
   const noises = await noisesFor(recipe, { noise, useChannels });
   const setup = { recipe, copies, useChannels, noises };
   if (cache === false || !isBuiltIn(recipe)) return setup;
-  return { ...setup, cache: { folder: cache ?? defaultCacheFolder(), salt: saltOf(setup) } };
+  return { ...setup, cache: { folder: cache ?? cachePath('features'), salt: saltOf(setup) } };
 }
 
 function openLanes(setup: DescribeSetup, clips: number, threads: number | undefined): Lane[] {

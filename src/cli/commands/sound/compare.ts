@@ -1,7 +1,8 @@
-import { mkdtemp, open, rm } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join, relative } from 'node:path';
 import type { Command } from 'commander';
+import { beginningOf } from '../../../files/text.js';
 import { escapeControls } from '../../../printable.js';
 import {
   type Answers,
@@ -23,11 +24,6 @@ import { lineOf } from '../../sound/taught-model.js';
 
 type Flags = SourceFlags & { label?: string; json?: boolean };
 type Pair = [Model, Model];
-
-async function beginningOf(path: string): Promise<string> {
-  const file = await open(path);
-  return (await file.read(Buffer.alloc(16)).finally(() => file.close())).buffer.toString('latin1');
-}
 
 async function* inHistory(models: Pair, source: string): AsyncGenerator<Answers> {
   const [{ clipsIn }, { Database }, { parseLocation }] = await Promise.all([
@@ -59,7 +55,7 @@ async function inBusRecording(models: Pair, source: string): Promise<Answers[]> 
 }
 
 async function* answersOn(models: Pair, source: string, flags: Flags): AsyncGenerator<Answers> {
-  const beginning = await beginningOf(source).catch(() => '');
+  const beginning = (await beginningOf(source)).toString('latin1');
   if (/^postgres(ql)?:/i.test(source) || beginning.startsWith('SQLite'))
     return yield* inHistory(models, source);
   if (/^(\x89MCAP|TIDE)/.test(beginning)) return yield* await inBusRecording(models, source);

@@ -1,9 +1,10 @@
 // One pass of EfficientAT over a short window, which serves built-in and taught sounds alike.
 import { resample } from '../../../audio/resample.js';
 import type { Sound } from '../../../audio/sound.js';
+import { readOptions } from '../../parts/options.js';
 import { AUDIOSET_CLASSES, embeddingOf } from '../extractors/onnx.js';
 import { isCheckpoint } from './checkpoint.js';
-import { atOnePeak, gainToOnePeak, INPUT_OPTIONS, type InputSettings, outputsBy, widthOf } from './input.js';
+import { atOnePeak, gainToOnePeak, INPUT_OPTIONS, outputsBy, widthOf } from './input.js';
 import { spectrogramBy } from './spectrogram.js';
 import { mobileNetOf, type Network } from './store.js';
 
@@ -13,9 +14,7 @@ export interface Analysis {
   embedding: Float32Array;
 }
 
-const EFFICIENTAT = Object.fromEntries(
-  Object.entries(INPUT_OPTIONS).map(([name, { fallback }]) => [name, fallback]),
-) as unknown as InputSettings;
+const EFFICIENTAT = readOptions(INPUT_OPTIONS, {}, 'EfficientAT');
 
 /** Gives the function from a sound, scaled to one peak level and not repeated, to what the network makes of it. */
 export function analyserOf(network: Network): (sound: Sound) => Analysis {

@@ -7,7 +7,7 @@ import { dirname, join } from 'node:path';
 import { InputError, messageOf } from '../../../errors.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
 import { fileError } from '../../../files/file-error.js';
-import { defaultCacheFolder } from '../../train/cache.js';
+import { cachePath } from '../../../files/package.js';
 import { readCheckpoint } from './checkpoint.js';
 
 /** Who is told while a pretrained network is fetched. */
@@ -120,7 +120,7 @@ export async function downloaded(
       return `is no checkpoint (${messageOf(error)})`;
     }
   }
-  const path = join(dirname(defaultCacheFolder()), 'networks', checksum ?? sha256(url.href));
+  const path = join(cachePath('networks'), checksum ?? sha256(url.href));
   const kept = await readFile(path).catch(() => undefined);
   if (kept && !faultOf(kept)) return kept;
   await mkdir(dirname(path), { recursive: true, mode: 0o700 }).catch((error: unknown) => {

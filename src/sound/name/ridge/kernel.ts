@@ -1,6 +1,6 @@
 import { dotProducts, productsWith } from '../../dsp/algebra.js';
-import { squaredNorms } from '../../dsp/distances.js';
 import { type Matrix, zeros } from '../../dsp/matrix.js';
+import { squaredNorms } from '../../dsp/vector.js';
 
 /** The likeness of two embedded rows, about 1 for equal ones. */
 export type Kernel = (product: number, squaredDistance: number) => number;

@@ -33,7 +33,7 @@ export const bandwidth = part({
   create:
     ({ chance, rates }): Augmentation =>
     (sound, { random }) => {
-      const rate = Math.round(rates[random.below(rates.length)]);
+      const rate = Math.round(random.pick(rates));
       if (random.next() >= chance || rate >= sound.rate) return sound.samples;
       return resample(resample(sound, rate), sound.rate).samples.subarray(0, sound.samples.length);
     },

@@ -68,7 +68,7 @@ export const someNoise = (
   noises: readonly Float32Array[],
 ): Float32Array =>
   noises.length > 0 && random.next() < OWN_NOISE_SHARE
-    ? excerpt(noises[random.below(noises.length)], length, random)
+    ? excerpt(random.pick(noises), length, random)
     : colouredNoise(length, rate, random);
 
 export const noise = part({

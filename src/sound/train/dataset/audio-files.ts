@@ -1,7 +1,8 @@
-import { open, readdir, realpath, stat } from 'node:fs/promises';
+import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { hasAudioSignature } from '../../../audio/formats.js';
 import { fileError } from '../../../files/file-error.js';
+import { beginningOf } from '../../../files/text.js';
 
 /** Includes formats that need ffmpeg, so that such a file is reported instead of passed over. */
 export const AUDIO_EXTENSION =
@@ -18,12 +19,8 @@ export async function listFolder(folder: string): Promise<string[]> {
   }
 }
 
-async function beginsLikeAudio(path: string): Promise<boolean> {
-  const file = await open(path).catch(() => undefined);
-  if (!file) return false;
-  const { buffer } = await file.read(Buffer.alloc(12), 0, 12, 0).finally(() => file.close());
-  return hasAudioSignature(buffer);
-}
+/** Equal for names that Windows or macOS take for the same file. */
+export const foldName = (name: string): string => name.normalize().toLowerCase();
 
 /** Files as the parts of their relative paths, sorted. */
 export interface FolderContent {
@@ -45,7 +42,7 @@ export async function filesBelow(root: string, depth = Infinity): Promise<Folder
       const path = join(folder, name);
       const status = await stat(path).catch(() => undefined);
       if (status?.isDirectory()) await visit([...parts, name], [...ancestors, real]);
-      else if (AUDIO_EXTENSION.test(name) || (status?.isFile() && (await beginsLikeAudio(path)))) {
+      else if (AUDIO_EXTENSION.test(name) || hasAudioSignature(await beginningOf(path))) {
         content.sounds.push([...parts, name]);
       } else if (status?.isFile()) content.others.push([...parts, name]);
     }

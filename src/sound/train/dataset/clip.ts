@@ -3,6 +3,7 @@ import type { IntakeOptions } from '../../../audio/intake/intake.js';
 import { takeIn } from '../../../audio/intake/whole-sound.js';
 import type { Sound } from '../../../audio/sound.js';
 import { InputError } from '../../../errors.js';
+import { groupBy } from '../../../group-by.js';
 import { labelKey } from '../../labels.js';
 
 /** One labelled example: a file, or a range of it. */
@@ -45,12 +46,9 @@ export async function readClip(
 
 /** The indices of the clips, those of one file together and by start: the order that decodes least. */
 export function readingOrder(clips: readonly Partial<Pick<Clip, 'file' | 'range'>>[]): number[] {
-  const places = new Map<string | undefined, number>();
-  const keys = clips.map(({ file, range }, index) => {
-    if (!places.has(file)) places.set(file, index);
-    return { index, place: places.get(file) ?? index, start: range?.start ?? 0 };
-  });
-  return keys.sort((a, b) => a.place - b.place || a.start - b.start).map(({ index }) => index);
+  const startOf = (index: number): number => clips[index].range?.start ?? 0;
+  const files = groupBy(clips.keys(), (index) => clips[index].file);
+  return [...files.values()].flatMap((own) => own.sort((a, b) => startOf(a) - startOf(b)));
 }
 
 /** The first of `names` that is known to stand for the class. */

@@ -2,6 +2,7 @@
 import { dirname } from 'node:path';
 import { openAudioFile } from '../../../audio/file.js';
 import { InputError } from '../../../errors.js';
+import { MOST_LIST_BYTES } from '../../../files/table.js';
 import { readTextFile } from '../../../files/text.js';
 import { AUDIO_EXTENSION } from './audio-files.js';
 import { CLASS_LABEL } from './clip.js';
@@ -11,7 +12,6 @@ import { type DatasetOptions, someOf, warn } from './options.js';
 import { inPart, partOfFolder } from './splits.js';
 
 export const INFO_FILE = 'info.labels';
-const MAX_BYTES = 64 * 2 ** 20;
 
 interface Entry {
   path: string;
@@ -21,7 +21,7 @@ interface Entry {
 }
 
 async function entriesIn(path: string): Promise<Entry[]> {
-  const text = await readTextFile(path, MAX_BYTES);
+  const text = await readTextFile(path, MOST_LIST_BYTES);
   try {
     return (JSON.parse(text).files as Entry[]).filter((entry) => AUDIO_EXTENSION.test(entry.path.trim()));
   } catch (cause) {
@@ -33,20 +33,16 @@ async function entriesIn(path: string): Promise<Entry[]> {
 
 async function rowsOf(folder: string, { path, category, label }: Entry): Promise<Listed[]> {
   const [whole] = await resolveRows(folder, [{ file: path, labels: {}, tags: {} }]);
+  const part = partOfFolder(String(category));
   const named = (name: unknown, row: Listed): Listed[] =>
     (typeof name === 'string' || typeof name === 'number') && name !== ''
-      ? [
-          inPart(
-            { ...row, labels: { [CLASS_LABEL]: String(name).normalize() } },
-            partOfFolder(String(category)),
-          ),
-        ]
+      ? [inPart({ ...row, labels: { [CLASS_LABEL]: String(name).normalize() } }, part)]
       : [];
   if (!Array.isArray(label?.labels)) return named(label?.label, whole);
   const { rate } = await openAudioFile(whole.file);
-  return label.labels.flatMap((part) => {
-    const range = { start: (1000 * part?.startIndex) / rate, end: (1000 * (part?.endIndex + 1)) / rate };
-    return range.end > range.start ? named(part.label, { ...whole, range }) : [];
+  return label.labels.flatMap((piece) => {
+    const range = { start: (1000 * piece?.startIndex) / rate, end: (1000 * (piece?.endIndex + 1)) / rate };
+    return range.end > range.start ? named(piece.label, { ...whole, range }) : [];
   });
 }
 

@@ -3,13 +3,12 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../../errors.js';
+import { MOST_LIST_BYTES } from '../../../files/table.js';
 import { readTextFile } from '../../../files/text.js';
 import { audioFilesBelow } from './audio-files.js';
 import type { Clip } from './clip.js';
 
 export const RECORD_FILE = '.rsb-export.json';
-
-const MAX_BYTES = 64 * 2 ** 20;
 
 export interface ExportRecord {
   version: 1;
@@ -37,7 +36,7 @@ function parseRecord(text: string): ExportRecord | undefined {
 export async function readExportRecord(folder: string): Promise<ExportRecord | undefined> {
   const path = join(folder, RECORD_FILE);
   if (!existsSync(path)) return undefined;
-  const record = parseRecord(await readTextFile(path, MAX_BYTES));
+  const record = parseRecord(await readTextFile(path, MOST_LIST_BYTES));
   if (record) return record;
   throw new InputError(
     `${path} is damaged or from a newer rsb-node. Upgrade, or delete it to go by metadata.csv alone.`,

@@ -1,8 +1,8 @@
-import type { SignalFault } from '../../../audio/intake/faults.js';
 import { messageOf } from '../../../errors.js';
 import { csvCell } from '../../../files/csv.js';
 import { rowsOf } from '../../dsp/matrix.js';
 import type { FeaturePipeline } from '../../features/pipeline.js';
+import type { TrainOptions } from '../options.js';
 import { type Clip, readClip } from './clip.js';
 import { formatPairs } from './pairs.js';
 import { type UnreadableFile, UnreadableFilesError } from './unreadable.js';
@@ -14,10 +14,7 @@ import { type UnreadableFile, UnreadableFilesError } from './unreadable.js';
 export async function* featureCsv(
   pipeline: FeaturePipeline,
   clips: readonly Clip[],
-  {
-    useChannels,
-    onFault,
-  }: { useChannels?: readonly number[]; onFault?: (fault: SignalFault, file: string) => void } = {},
+  { useChannels, onFault }: Pick<TrainOptions, 'useChannels' | 'onFault'>,
 ): AsyncGenerator<string> {
   const problems: UnreadableFile[] = [];
   let window = 0;

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../../errors.js';
 import { groupBy } from '../../../group-by.js';
-import { AUDIO_EXTENSION, filesBelow, listFolder } from './audio-files.js';
-import { FileLocator, foldName } from './locate.js';
+import { memoized } from '../../../memoized.js';
+import { AUDIO_EXTENSION, filesBelow, foldName, listFolder } from './audio-files.js';
 import type { Listed } from './metadata.js';
 import { someOf } from './options.js';
 import { inFolders, inPart, namesNoClass, partOfFolder, partOfTable } from './splits.js';
@@ -113,13 +113,30 @@ async function indexNear(table: string): Promise<SoundIndex> {
   return new SoundIndex(parent, beside.flat());
 }
 
+/**
+ * For names that were written down on a system that ignores letter case and the form of accents: gives the function
+ * from a path to its spelling on disk, or to nothing if no file, or more than one, is meant.
+ */
+function locator(): (path: string) => Promise<string | undefined> {
+  const namesIn = memoized(async (folder) => groupBy(await listFolder(folder).catch(() => []), foldName));
+  return async function locate(path): Promise<string | undefined> {
+    const [parent, name] = [dirname(path), basename(path)];
+    if (parent === path) return path;
+    const folder = (await namesIn(parent)).size > 0 ? parent : await locate(parent);
+    if (folder === undefined) return undefined;
+    const alike = (await namesIn(folder)).get(foldName(name)) ?? [];
+    if (alike.includes(name)) return join(folder, name);
+    return alike.length === 1 ? join(folder, alike[0]) : undefined;
+  };
+}
+
 /** Each row with the path that it gives from `folder`, as that is spelled on disk. */
 export async function resolveRows(folder: string, rows: Listed[]): Promise<Listed[]> {
-  const locator = new FileLocator();
+  const locate = locator();
   const resolved: Listed[] = [];
   for (const row of rows) {
     const file = resolve(folder, slashed(row.file));
-    resolved.push({ ...row, file: existsSync(file) ? file : ((await locator.locate(file)) ?? file) });
+    resolved.push({ ...row, file: existsSync(file) ? file : ((await locate(file)) ?? file) });
   }
   return resolved;
 }

@@ -41,13 +41,8 @@ async function listInFolder(folder: string, options: DatasetOptions): Promise<Li
   const infos = content.others.filter((parts) => parts.at(-1) === INFO_FILE && lackClassFolders([parts]));
   // The one at the top repeats those in the splits.
   const highest = infos.filter(({ length }) => infos.every((other) => other.length >= length));
-  if (highest.length > 0)
-    return {
-      rows: await rowsOfInfoFiles(
-        highest.map((parts) => join(folder, ...parts)),
-        options,
-      ),
-    };
+  const paths = highest.map((parts) => join(folder, ...parts));
+  if (paths.length > 0) return { rows: await rowsOfInfoFiles(paths, options) };
   if (options.audio !== undefined) {
     const way = relative(folder, resolve(options.audio)).split(sep).filter(Boolean);
     content.sounds = (await filesBelow(options.audio)).sounds.map((parts) => [...way, ...parts]);

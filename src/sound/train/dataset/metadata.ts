@@ -1,5 +1,5 @@
 import type { TimeRange } from '../../../audio/file.js';
-import { type Row, rowError } from '../../../files/table.js';
+import { MOST_LIST_BYTES, type Row, rowError } from '../../../files/table.js';
 import { readTextFile } from '../../../files/text.js';
 import { type Annotation, parseAnnotations } from './annotations/annotations.js';
 import { CLASS_LABEL, type Clip } from './clip.js';
@@ -9,8 +9,6 @@ import { type Pair, parsePairs } from './pairs.js';
 export const METADATA_FILE = 'metadata.csv';
 
 export const isMetadataName = (name: string): boolean => name.toLowerCase() === METADATA_FILE;
-
-const MAX_BYTES = 64 * 2 ** 20;
 
 type Fail = (problem: string) => never;
 
@@ -127,7 +125,7 @@ export interface Listed extends Clip {
 
 /** What a metadata file lists, in its order. The audio files are not looked at. */
 export async function readMetadata(path: string): Promise<Listed[]> {
-  const text = await readTextFile(path, MAX_BYTES);
+  const text = await readTextFile(path, MOST_LIST_BYTES);
   const table = parseMetadataTable(text, path);
   const isRavens = table.names?.some((name) => /^begin (file|path)$/i.test(name));
   const events = (isRavens || listsEvents(table)) && parseAnnotations(text, path);

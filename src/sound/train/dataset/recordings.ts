@@ -14,9 +14,6 @@ export interface AnnotatedRecording {
   annotations: Annotation[];
 }
 
-/** The tag that names the recording from which a clip is cut. */
-export const RECORDING_TAG = 'recording';
-
 /**
  * The recordings of a folder or of a table of events, or one recording, with their annotations. A
  * recording without an annotation file is left out, with a warning. Any other kind of source gives nothing.
@@ -45,7 +42,6 @@ export function clipsOfRows(rows: Listed[], options: DatasetOptions): Clip[] {
   for (const { annotations, ...row } of rows) {
     if (!annotations) clips.push(row);
     const { file, labels } = row;
-    const tags = { [RECORDING_TAG]: basename(file) };
     for (const { onset, offset, label } of annotations ?? []) {
       const range = { start: toMilliseconds(onset), end: toMilliseconds(offset) };
       if (!label || range.end <= range.start) unusable.push(`${basename(file)} at ${onset} s`);
@@ -54,7 +50,7 @@ export function clipsOfRows(rows: Listed[], options: DatasetOptions): Clip[] {
           file,
           range,
           labels: { [CLASS_LABEL]: label.normalize(), ...labels },
-          tags: { ...tags },
+          tags: { recording: basename(file) },
         });
     }
   }

@@ -6,9 +6,9 @@ import { InputError } from '../../../errors.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
 import { csvCell, withMarkIfNeeded } from '../../../files/csv.js';
 import { fileError } from '../../../files/file-error.js';
+import { foldName } from './audio-files.js';
 import { CLASS_LABEL } from './clip.js';
 import { type ExportRecord, RECORD_FILE, readExportRecord } from './export-record.js';
-import { foldName } from './locate.js';
 import { METADATA_FILE } from './metadata.js';
 import { formatPairs } from './pairs.js';
 

@@ -1,12 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../../errors.js';
-import { groupBy } from '../../../group-by.js';
 import { heldTo } from '../../decide/decider.js';
 import { Sensitivity, type SensitivityInput } from '../../decide/sensitivity.js';
-import { stack } from '../../dsp/matrix.js';
-import { indices, mean } from '../../dsp/statistics.js';
+import { indices } from '../../dsp/statistics.js';
 import { spelling } from '../../labels.js';
-import { UNKNOWN } from '../../model/classification.js';
+import { type Classification, UNKNOWN } from '../../model/classification.js';
 import { Model } from '../../model/model.js';
 import { option, readOption } from '../../parts/options.js';
 import { recipeToTrain } from '../../recipe/network.js';
@@ -14,14 +12,20 @@ import type { Recipe } from '../../recipe/types.js';
 import { withBackgrounds } from '../backgrounds.js';
 import { chooseLabel, readClip } from '../dataset/clip.js';
 import { type AnnotatedRecording, annotatedRecordings } from '../dataset/recordings.js';
-import type { LabelledFeatures } from '../fit.js';
 import { materialOf } from '../material.js';
 import { withRoom } from '../onset/from-clips.js';
 import type { TrainingSource, TrainOptions } from '../options.js';
 import { type Item, labelledFeatures, recordingsOf } from '../source.js';
 import { fit } from '../train.js';
 import { defaultFolds, givenFolds, stratifiedFolds } from './folds.js';
-import { leftOutClasses, strangersNamed, warnOfSplitTakes } from './honesty.js';
+import {
+  classifyClip,
+  type LeftOut,
+  leftOutClasses,
+  sharesNamed,
+  strangersNamed,
+  warnOfSplitTakes,
+} from './honesty.js';
 import { type Evaluation, type Prediction, summarise } from './metrics.js';
 import { type EventEvaluation, type Hearing, hear, needsRecordings, summariseEvents } from './recordings.js';
 
@@ -55,21 +59,16 @@ function foldsByLabel(items: Item[], { foldLabel, folds, label }: EvaluateOption
   return givenFolds(tagged.map(({ file, labels }) => ({ file, fold: String(labels[name]) })));
 }
 
-function predictionOf(model: Model, item: Item, clip: LabelledFeatures, fold: number): Prediction {
-  const { ranking: _, ...result } = model.classify({
-    ...stack(clip.features[0]),
-    fingerprint: model.fingerprint,
-  });
+function predictionOf(
+  { file, range }: Item,
+  fold: number,
+  truth: string,
+  answer: Classification,
+): Prediction {
+  const { ranking: _, ...result } = answer;
   // A counter-example is rightly left without a name, also by a model that has no class for such.
-  const best = clip.label === UNKNOWN && result.label === UNKNOWN ? UNKNOWN : result.best;
-  return {
-    file: item.file,
-    ...(item.range && { range: item.range }),
-    fold,
-    truth: clip.label,
-    ...result,
-    best,
-  };
+  const best = truth === UNKNOWN && result.label === UNKNOWN ? UNKNOWN : result.best;
+  return { file, ...(range && { range }), fold, truth, ...result, best };
 }
 
 async function evaluateClips(
@@ -85,7 +84,7 @@ async function evaluateClips(
   const folds = given ?? stratifiedFolds(clips, count, recipe.seed);
   warnOfSplitTakes(items, folds, options);
   const rounds = options.strangers === false ? [] : leftOutClasses(clips);
-  const leftOut: NonNullable<Evaluation['leftOut']> = [];
+  const leftOut: LeftOut = [];
   const predictions: Prediction[] = [];
   const progress = {
     stage: 'fit' as const,
@@ -105,7 +104,12 @@ async function evaluateClips(
     // A room model names a clip with its classifier alone, so its network is not trained here.
     const model = new Model(await fit(recipe, training, options));
     for (const index of folds[fold])
-      predictions[index] = predictionOf(model, items[index], clips[index], fold);
+      predictions[index] = predictionOf(
+        items[index],
+        fold,
+        clips[index].label,
+        classifyClip(model, clips[index]),
+      );
   }
 
   const waiting = [
@@ -166,33 +170,22 @@ async function evaluateRecordings(
   const hearings: Hearing[] = [];
   for (const [fold, files] of folds.entries()) {
     const isTested = ({ file }: { file: string }): boolean => files.has(file);
-    const options = await withBackgrounds(
-      given,
-      recordings.filter((recording) => !isTested(recording)),
-      recipe,
-    );
+    const others = recordings.filter((recording) => !isTested(recording));
+    const options = await withBackgrounds(given, others, recipe);
     const clips = await labelledFeatures(items, recipe, options);
-    const data = await fit(
-      recipe,
-      clips.filter((_, index) => !isTested(items[index])),
-      options,
-    );
-    const model = new Model(
-      await withRoom(
-        data,
-        items.filter((item) => !isTested(item)),
-        options,
-      ),
-    );
-    for (const [index, item] of items.entries()) {
-      if (isTested(item)) predictions[index] = predictionOf(model, item, clips[index], fold);
+    const training = <Each>(all: Each[]): Each[] => all.filter((_, index) => !isTested(items[index]));
+    const data = await fit(recipe, training(clips), options);
+    const model = new Model(await withRoom(data, training(items), options));
+    for (const [index, clip] of clips.entries()) {
+      if (isTested(items[index]))
+        predictions[index] = predictionOf(items[index], fold, clip.label, classifyClip(model, clip));
     }
     for (const recording of recordings.filter(isTested)) hearings.push(await hear(model, recording, options));
     options.onProgress?.({ stage: 'fit', done: fold + 1, total: folds.length, cached: 0 });
   }
   const options = await withBackgrounds(given, recordings, recipe);
   const clips = given.strangers === false ? [] : await labelledFeatures(items, recipe, options);
-  const leftOut: Evaluation['leftOut'] = [];
+  const leftOut: LeftOut = [];
   for (const labels of leftOutClasses(clips))
     leftOut.push(...(await strangersNamed(recipe, clips, labels, options)));
   return { ...summarise(predictions, leftOut), events: summariseEvents(hearings) };
@@ -218,20 +211,14 @@ async function judgeClips(model: Model, source: string, given: EvaluateOptions):
   const { items, options } = await materialOf(source, model.recipe, given);
   const name = chooseLabel(items, options.label);
   const all: Prediction[] = [];
-  for (const { file, range, labels } of items) {
+  for (const item of items) {
     options.signal?.throwIfAborted();
-    const named = model.classify(await readClip({ file, range }, { useChannels: options.useChannels }));
-    const { ranking: _, ...result } =
+    const named = model.classify(await readClip(item, { useChannels: options.useChannels }));
+    const answer =
       given.sensitivity === undefined
         ? named
         : heldTo(named, (label) => sensitivity.leastConfidence(label, 1));
-    all.push({
-      file,
-      ...(range && { range }),
-      fold: 0,
-      truth: spelling(String(labels[name]), model.labels),
-      ...result,
-    });
+    all.push(predictionOf(item, 0, spelling(String(item.labels[name]), model.labels), answer));
   }
   const isKnown = ({ truth }: Prediction): boolean => truth !== UNKNOWN && model.labels.includes(truth);
   if (!all.some(isKnown)) {
@@ -239,18 +226,7 @@ async function judgeClips(model: Model, source: string, given: EvaluateOptions):
       `${source} has no sound of the model's classes, which are: ${model.labels.join(', ')}. Name its folders as those.`,
     );
   }
-  const strangers = groupBy(
-    all.filter((prediction) => !isKnown(prediction)),
-    ({ truth }) => truth,
-  );
-  return summarise(
-    all.filter(isKnown),
-    [...strangers].map(([label, own]) => ({
-      label,
-      clips: own.length,
-      named: mean(own.map((each) => Number(each.label !== UNKNOWN))),
-    })),
-  );
+  return summarise(all.filter(isKnown), sharesNamed(all.filter((prediction) => !isKnown(prediction))));
 }
 
 /** Judges a model that is already trained: by the events of annotated recordings, or else by clips. */

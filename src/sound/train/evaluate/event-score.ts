@@ -1,4 +1,5 @@
 import { InputError } from '../../../errors.js';
+import { groupBy } from '../../../group-by.js';
 import { labelKey } from '../../labels.js';
 import type { Annotation } from '../dataset/annotations/annotations.js';
 
@@ -27,11 +28,7 @@ export interface EventScores {
   labelled: EventScore;
 }
 
-export interface ScoreOptions {
-  /** Seconds by which two onsets may differ. The default is 0.2. */
-  tolerance?: number;
-}
-
+/** Seconds by which two onsets may differ. */
 export const TOLERANCE = 0.2;
 
 type ScoredEvent = Pick<Annotation, 'onset' | 'label'>;
@@ -60,15 +57,8 @@ function countMatches(
   return matched;
 }
 
-function byLabel(events: readonly ScoredEvent[]): Map<string | undefined, ScoredEvent[]> {
-  const groups = new Map<string | undefined, ScoredEvent[]>();
-  for (const event of events) {
-    const label = event.label && labelKey(event.label);
-    if (!groups.has(label)) groups.set(label, []);
-    groups.get(label)?.push(event);
-  }
-  return groups;
-}
+const byLabel = (events: readonly ScoredEvent[]): Map<string | undefined, ScoredEvent[]> =>
+  groupBy(events, ({ label }) => label && labelKey(label));
 
 function toScore(matched: number, references: number, estimates: number): EventScore {
   const share = (part: number, whole: number): number => (whole === 0 ? 1 : part / whole);
@@ -86,7 +76,7 @@ function toScore(matched: number, references: number, estimates: number): EventS
 export function scoreEvents(
   reference: readonly ScoredEvent[],
   estimate: readonly ScoredEvent[],
-  { tolerance = TOLERANCE }: ScoreOptions = {},
+  { tolerance = TOLERANCE } = {},
 ): EventScores {
   if (!(tolerance >= 0)) throw new InputError(`The tolerance is ${tolerance}. Give seconds, at least 0.`);
   if (![...reference, ...estimate].every((event) => Number.isFinite(event.onset))) {

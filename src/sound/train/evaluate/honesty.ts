@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path';
 import { groupBy } from '../../../group-by.js';
 import { stack } from '../../dsp/matrix.js';
 import { indices, mean } from '../../dsp/statistics.js';
-import { UNKNOWN } from '../../model/classification.js';
+import { type Classification, UNKNOWN } from '../../model/classification.js';
 import { Model } from '../../model/model.js';
 import type { Recipe } from '../../recipe/types.js';
 import { type DatasetOptions, someOf, warn } from '../dataset/options.js';
@@ -12,6 +12,8 @@ import type { TrainOptions } from '../options.js';
 import type { Item } from '../source.js';
 import { fit } from '../train.js';
 import type { Evaluation } from './metrics.js';
+
+export type LeftOut = NonNullable<Evaluation['leftOut']>;
 
 const MOST_ROUNDS = 5;
 
@@ -22,22 +24,31 @@ export function leftOutClasses(clips: readonly LabelledFeatures[]): string[][] {
   return indices(rounds).map((round) => labels.filter((_, index) => index % rounds === round));
 }
 
-/** For each class that is left out: the share of its clips that get a name all the same. */
+export const classifyClip = (model: Model, { features }: LabelledFeatures): Classification =>
+  model.classify({ ...stack(features[0]), fingerprint: model.fingerprint });
+
+/** For each class that a model lacks: the share of its clips that got a name all the same. */
+export function sharesNamed(answers: readonly { truth: string; label: string }[]): LeftOut {
+  return [...groupBy(answers, ({ truth }) => truth)].map(([truth, own]) => ({
+    label: truth,
+    clips: own.length,
+    named: mean(own.map(({ label }) => Number(label !== UNKNOWN))),
+  }));
+}
+
+/** The same for a model that is trained without some classes. */
 export async function strangersNamed(
   recipe: Recipe,
   clips: readonly LabelledFeatures[],
   leftOut: readonly string[],
   options: TrainOptions,
-): Promise<NonNullable<Evaluation['leftOut']>> {
+): Promise<LeftOut> {
   const known = clips.filter(({ label }) => !leftOut.includes(label));
   const model = new Model(await fit(recipe, known, options));
-  return leftOut.map((label) => {
-    const own = clips.filter((clip) => clip.label === label);
-    const names = own.map(
-      ({ features }) => model.classify({ ...stack(features[0]), fingerprint: model.fingerprint }).label,
-    );
-    return { label, clips: own.length, named: mean(names.map((name) => Number(name !== UNKNOWN))) };
-  });
+  const strangers = clips.filter(({ label }) => leftOut.includes(label));
+  return sharesNamed(
+    strangers.map((clip) => ({ truth: clip.label, label: classifyClip(model, clip).label })),
+  );
 }
 
 /**

@@ -60,11 +60,8 @@ export function summarise(predictions: Prediction[], leftOut: Evaluation['leftOu
   const confusion = labels.map(() => labels.map(() => 0));
   for (const { truth, best } of predictions) confusion[labels.indexOf(truth)][labels.indexOf(best)]++;
   const classes = labels.map((label, index) => {
-    const [right, clips, predicted] = [
-      confusion[index][index],
-      sum(confusion[index]),
-      sum(confusion.map((row) => row[index])),
-    ];
+    const [right, clips] = [confusion[index][index], sum(confusion[index])];
+    const predicted = sum(confusion.map((row) => row[index]));
     return {
       label,
       clips,

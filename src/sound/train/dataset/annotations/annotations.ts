@@ -1,29 +1,22 @@
 import { InputError } from '../../../../errors.js';
+import { MOST_LIST_BYTES } from '../../../../files/table.js';
 import { readTextFile } from '../../../../files/text.js';
 import { groupBy } from '../../../../group-by.js';
 import type { Annotation, Entry } from './entry.js';
-import { looksLikeJson, looksLikeJsonInTable, parseAnnotationJson, parseJsonInTable } from './json.js';
+import { parseAnnotationJson, parseJsonInTable } from './json.js';
 import { parseAnnotationTable } from './table.js';
-import {
-  looksLikeEaf,
-  looksLikeSubtitles,
-  looksLikeTextGrid,
-  parseEaf,
-  parseSubtitles,
-  parseTextGrid,
-} from './tiers.js';
+import { parseEaf, parseSubtitles, parseTextGrid } from './tiers.js';
 
 export type { Annotation };
 
-const MAX_BYTES = 64 * 2 ** 20;
-
-function parseEntries(text: string, source: string): Entry[] {
-  if (looksLikeJson(text)) return parseAnnotationJson(text, source);
-  if (looksLikeEaf(text)) return parseEaf(text, source);
-  if (looksLikeTextGrid(text)) return parseTextGrid(text, source);
-  if (looksLikeSubtitles(text)) return parseSubtitles(text);
-  return (looksLikeJsonInTable(text) ? parseJsonInTable : parseAnnotationTable)(text, source);
-}
+/** All but the last give nothing for a text that is not of their format. */
+const parseEntries = (text: string, source: string): Entry[] =>
+  parseAnnotationJson(text, source) ??
+  parseEaf(text, source) ??
+  parseTextGrid(text, source) ??
+  parseSubtitles(text) ??
+  parseJsonInTable(text, source) ??
+  parseAnnotationTable(text, source);
 
 function checked({ onset, offset, label }: Annotation, place: string): Annotation {
   if (!Number.isFinite(onset + offset)) {
@@ -49,7 +42,7 @@ const nameOf = (path: string): string => (path === '-' ? 'standard input' : path
 
 /** As `parseAnnotations`, from a file. */
 export const readAnnotationFile = async (path: string): Promise<Map<string | undefined, Annotation[]>> =>
-  parseAnnotations(await readTextFile(path === '-' ? '/dev/stdin' : path, MAX_BYTES), nameOf(path));
+  parseAnnotations(await readTextFile(path === '-' ? '/dev/stdin' : path, MOST_LIST_BYTES), nameOf(path));
 
 /**
  * Reads the events of one recording from a table of onset, offset and label, from JSON with those keys,

@@ -87,10 +87,8 @@ function entriesOf(items: { fields: Fields; line?: number }[], source: string): 
   });
 }
 
-export const looksLikeJson = (text: string): boolean =>
-  /^\s*(\[\s*\]\s*$|(\[\s*)?\{)/.test(text.slice(0, 1000));
-
-export function parseAnnotationJson(text: string, source: string): Entry[] {
+export function parseAnnotationJson(text: string, source: string): Entry[] | undefined {
+  if (!/^\s*(\[\s*\]\s*$|(\[\s*)?\{)/.test(text.slice(0, 1000))) return undefined;
   const isOneLine = /^\s*\{.*\s*$/.test(text);
   const whole = isOneLine ? undefined : parseJson(text);
   if (whole !== undefined)
@@ -108,9 +106,8 @@ export function parseAnnotationJson(text: string, source: string): Entry[] {
 }
 
 /** Label Studio's CSV has a row for each recording, with its regions as JSON in a cell. */
-export const looksLikeJsonInTable = (text: string): boolean => /[,;\t]"\[\s*\{\s*""(start|end)""/.test(text);
-
-export function parseJsonInTable(text: string, source: string): Entry[] {
+export function parseJsonInTable(text: string, source: string): Entry[] | undefined {
+  if (!/[,;\t]"\[\s*\{\s*""(start|end)""/.test(text)) return undefined;
   const [header, ...rows] = parseTable(text, source, DELIMITERS, (cells) => cells.length).rows;
   const items = rows.map(({ line, cells }) => {
     const values = cells.map((cell) => (cell.startsWith('[') ? parseJson(cell) : cell));

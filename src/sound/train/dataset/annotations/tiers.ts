@@ -15,9 +15,8 @@ const attribute = (tag: string, name: string): string | undefined =>
 
 const cutShort = (source: string): InputError => new InputError(`${source} is cut short. Save it again.`);
 
-export const looksLikeEaf = (text: string): boolean => text.slice(0, 2000).includes('<ANNOTATION_DOCUMENT');
-
-export function parseEaf(text: string, source: string): Entry[] {
+export function parseEaf(text: string, source: string): Entry[] | undefined {
+  if (!text.slice(0, 2000).includes('<ANNOTATION_DOCUMENT')) return undefined;
   if (!text.includes('</ANNOTATION_DOCUMENT>')) throw cutShort(source);
   const slots = new Map(
     [...text.matchAll(/<TIME_SLOT\s[^<>]*>/g)].map(([tag]) => [
@@ -35,11 +34,9 @@ export function parseEaf(text: string, source: string): Entry[] {
   });
 }
 
-export const looksLikeTextGrid = (text: string): boolean =>
-  /^\s*File type = "ooTextFile/.test(text.slice(0, 100));
-
 /** The long and the short form are the same strings and numbers, with or without words between them. */
-export function parseTextGrid(text: string, source: string): Entry[] {
+export function parseTextGrid(text: string, source: string): Entry[] | undefined {
+  if (!/^\s*File type = "ooTextFile/.test(text.slice(0, 100))) return undefined;
   const values = text.matchAll(/"((?:[^"]|"")*)"|(?<=\s)(-?\d[\d.e+-]*)(?=\s|$)/g);
   const take = (count: number): string[] =>
     Array.from({ length: count }, () => {
@@ -63,11 +60,9 @@ export function parseTextGrid(text: string, source: string): Entry[] {
 
 const CUE_TIMES = /^\s*([\d:.,]+)\s*-->\s*(\S*)/;
 
-export const looksLikeSubtitles = (text: string): boolean =>
-  /^\s*WEBVTT|^[ \t]*\d+:[\d:.,]+[ \t]*-->/m.test(text.slice(0, 1000));
-
 /** SubRip and WebVTT: a cue is a line of times, and the text below it up to an empty line. */
-export function parseSubtitles(text: string): Entry[] {
+export function parseSubtitles(text: string): Entry[] | undefined {
+  if (!/^\s*WEBVTT|^[ \t]*\d+:[\d:.,]+[ \t]*-->/m.test(text.slice(0, 1000))) return undefined;
   const lines = text.split('\n').map((line) => line.trim());
   // The number of the next cue, where the empty line before it is missing.
   const isNumber = (at: number): boolean => /^\d+$/.test(lines[at]) && CUE_TIMES.test(lines[at + 1] ?? '');
