@@ -87,6 +87,8 @@ async function replace(
   const temporary = join(dirname(target), name);
   const file = await open(temporary, 'wx', mode);
   try {
+    // The umask has cleared bits that the old file had. Some file systems have no modes.
+    if (mode !== undefined) await file.chmod(mode).catch(() => {});
     await fill(file, content);
     await file.sync();
     const version = versionFrom(await file.stat());

@@ -1,4 +1,4 @@
-import { lstatSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { chmodSync, lstatSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeFileAtomically } from '../../src/files/atomic.js';
@@ -48,6 +48,13 @@ test('a failed write leaves the old content and no stray file', async () => {
   await expect(writeFileAtomically(path, failing)).rejects.toThrow('interrupted');
   expect(readFileSync(path, 'utf8')).toBe('old');
   expect(readdirSync(join(path, '..'))).toEqual(['file']);
+});
+
+test('a replaced file keeps its permissions, also those that a new one would not get', async () => {
+  const path = fileWith('old');
+  chmodSync(path, 0o666);
+  await writeFileAtomically(path, 'new');
+  expect(lstatSync(path).mode & 0o777).toBe(0o666);
 });
 
 test('writing through a symbolic link keeps the link', async () => {
