@@ -8,7 +8,7 @@ import {
 } from '@nats-io/transport-node';
 import { encodeUtf8 } from '../../bytes.js';
 import { InputError } from '../../errors.js';
-import { readTextFile } from '../../files/text.js';
+import { readKeyFile, readPem } from '../key-files.js';
 import type { TransportOptions } from '../options.js';
 
 const JWT = /^\s*(eyJ[\w-]+\.[\w-]+\.[\w-]+)\s*$/m;
@@ -21,8 +21,12 @@ export interface Credentials {
 }
 
 /** No error here repeats the file's content. */
-async function keyAuthenticator(path: string, withJwt: boolean): Promise<Authenticator> {
-  const text = await readTextFile(path);
+async function keyAuthenticator(
+  options: TransportOptions,
+  name: 'credsfile' | 'nkeyfile',
+): Promise<Authenticator> {
+  const [path, withJwt] = [options.text(name), name === 'credsfile'];
+  const text = await readKeyFile(options, name, 'a file');
   const [jwt, seed] = [JWT.exec(text)?.[1], USER_SEED.exec(text)?.[1]];
   if (withJwt && !jwt) {
     throw new InputError(`${path} holds no user JWT. Name a .creds file, or use nkeyfile for a seed alone.`);
@@ -39,33 +43,21 @@ async function keyAuthenticator(path: string, withJwt: boolean): Promise<Authent
 }
 
 async function authenticators(options: TransportOptions): Promise<Authenticator[]> {
-  const [user, password, token, credsFile, nkeyFile] = [
-    'user',
-    'password',
-    'token',
-    'credsfile',
-    'nkeyfile',
-  ].map((name) => options.text(name));
+  const [user, password, token] = ['user', 'password', 'token'].map((name) => options.text(name));
+  const keyOption = (['credsfile', 'nkeyfile'] as const).find((name) => options.text(name));
   if (password && !user) throw new InputError('The NATS option password needs the option user too.');
   const found: Authenticator[] = [];
   if (password) found.push(usernamePasswordAuthenticator(user, password));
   // As in other NATS clients, nats://TOKEN@host gives a token.
   if (token || (user && !password)) found.push(tokenAuthenticator(token || user));
-  if (credsFile || nkeyFile) found.push(await keyAuthenticator(credsFile || nkeyFile, credsFile !== ''));
+  if (keyOption) found.push(await keyAuthenticator(options, keyOption));
   return found;
 }
 
-async function readPem(path: string, label: string): Promise<string | undefined> {
-  if (!path) return undefined;
-  const text = await readTextFile(path);
-  if (text.includes(`${label}-----`)) return text;
-  throw new InputError(`${path} holds no ${label.toLowerCase()} in PEM format. Is it the right file?`);
-}
-
 async function tlsOptions(options: TransportOptions): Promise<TlsOptions | undefined> {
-  const ca = await readPem(options.text('cafile'), 'CERTIFICATE');
-  const cert = await readPem(options.text('certfile'), 'CERTIFICATE');
-  const key = await readPem(options.text('keyfile'), 'PRIVATE KEY');
+  const ca = await readPem(options, 'cafile');
+  const cert = await readPem(options, 'certfile');
+  const key = await readPem(options, 'keyfile');
   if (!cert !== !key) throw new InputError('Give the NATS options certfile and keyfile together.');
   return options.boolean('tls') || ca || cert ? { ca, cert, key } : undefined;
 }

@@ -1,23 +1,14 @@
 import { isIP, type Socket } from 'node:net';
 import { connect, createSecureContext, TLSSocket } from 'node:tls';
 import { InputError, messageOf } from '../../errors.js';
-import { readTextFile } from '../../files/text.js';
+import { readPem } from '../key-files.js';
 import type { TransportOptions } from '../options.js';
 
 type Secure = (socket: Socket) => Socket;
 
-async function readPem(options: TransportOptions, name: string): Promise<string> {
-  const path = options.text(name);
-  // The text must not be repeated in an error about a missing file.
-  if (path.includes('-----BEGIN')) throw new InputError(`The option ${name} must be the path of a PEM file.`);
-  const pem = await readTextFile(path);
-  if (pem.includes('-----BEGIN')) return pem;
-  throw new InputError(`${path} (option ${name}) is not a PEM file. Convert it with openssl.`);
-}
-
 /** Wraps a client's connection in TLS, trusting the option `cafile` or else the system's authorities. */
 export async function clientTls(options: TransportOptions, host: string): Promise<Secure> {
-  const ca = options.text('cafile') ? await readPem(options, 'cafile') : undefined;
+  const ca = await readPem(options, 'cafile');
   const name = options.text('servername') || host;
   return (socket) => connect({ socket, host: name, servername: isIP(name) ? undefined : name, ca });
 }

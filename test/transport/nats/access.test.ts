@@ -7,6 +7,7 @@ import { collect, openBus } from '../../support/buses.js';
 import { scratchFolder } from '../../support/folders.js';
 import { natsServer } from '../../support/nats.js';
 import { needProgram } from '../../support/needs.js';
+import { freePort } from '../../support/ports.js';
 import { rsb, startRsb } from '../../support/processes.js';
 import { until } from '../../support/waiting.js';
 
@@ -205,4 +206,13 @@ test('a permission or a login that is withdrawn later is reported', async (conte
   expect(bus.connected).toBe(false);
   server.reconfigure(permitting('>'));
   await until(() => bus.connected);
+});
+
+test.for([
+  ['keyfile', '-----BEGIN PRIVATE KEY-----\nc2VjcmV0\n-----END PRIVATE KEY-----'],
+  ['credsfile', '-----BEGIN NATS USER JWT-----\neyJ0.c2VjcmV0.c2ln\n------END NATS USER JWT------'],
+  ['nkeyfile', `SU${'A'.repeat(56)}`],
+])('a key that is given as the option %s, and not its path, is not repeated', async ([name, key]) => {
+  const uri = `nats://127.0.0.1:${await freePort()}?${name}=${encodeURIComponent(key)}`;
+  await expectRefusal(uri, 'INVALID_INPUT', /^The option \w+ must be the path of a (PEM )?file\.$/);
 });
