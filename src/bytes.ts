@@ -54,3 +54,15 @@ export function decodeUtf8(bytes: Uint8Array): string {
 export function isAscii(text: string): boolean {
   return /^\p{ASCII}*$/u.test(text);
 }
+
+export function toHex(bytes: Uint8Array): string {
+  if (NodeBuffer) return NodeBuffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+}
+
+/** Undefined unless the text is pairs of hexadecimal digits. */
+export function fromHex(text: string): Uint8Array | undefined {
+  if (text.length % 2 !== 0 || /[^\da-f]/i.test(text)) return undefined;
+  if (NodeBuffer) return NodeBuffer.from(text, 'hex');
+  return Uint8Array.from(text.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
+}

@@ -48,6 +48,15 @@ export async function atMost(
   });
 }
 
+/** `Promise.withResolvers`, which Node 20 lacks, for a moment that is waited for and cannot fail. */
+export function deferred(): { readonly promise: Promise<void>; resolve(): void } {
+  let resolve = (): void => {};
+  const promise = new Promise<void>((given) => {
+    resolve = given;
+  });
+  return { promise, resolve };
+}
+
 /** Runs jobs one after another, in the order in which they were given. One that fails does not stop the next. */
 export class JobQueue {
   #last: Promise<unknown> = Promise.resolve();

@@ -9,8 +9,9 @@ import { processName } from '../transport/process-name.js';
 import type { ConnectionStatus, Transport, TransportHost } from '../transport/transport.js';
 import { ClosedError } from './errors.js';
 import { Informer, type InformerOptions } from './informer.js';
+import type { Announcer } from './introspection/announcer.js';
 import { type Handler, Listener } from './listener.js';
-import type { Membership, Participant, ParticipantInfo } from './participant.js';
+import type { Membership, Participant } from './participant.js';
 import { Reader } from './reader.js';
 import type { ListenOptions } from './receiver.js';
 import { Router } from './router.js';
@@ -26,16 +27,6 @@ export interface BusOptions {
   onError?: (error: RsbError) => void;
   /** Told when a connection is lost and when it is back. Without it, a loss goes to `onError`. */
   onStatus?: (status: ConnectionStatus) => void;
-}
-
-/** Makes participants known to introspection. */
-export interface Announcer {
-  start(): Promise<void>;
-  /** Also for a participant that has changed. */
-  add(participant: ParticipantInfo): void;
-  remove(participant: ParticipantInfo): void;
-  /** Announces everything again, for observers that may have missed it. */
-  repeat(): void;
 }
 
 export interface BusParts extends BusOptions {

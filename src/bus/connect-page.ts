@@ -4,10 +4,10 @@ import { bundledTypes } from '../payload/generated/messages.js';
 import { transportOptions } from '../transport/catalog.js';
 import type { TransportOptions } from '../transport/options.js';
 import type { TransportHost } from '../transport/transport.js';
-import { parseUri } from '../transport/uri.js';
+import { checkedUris, parseUri } from '../transport/uri.js';
 import { open } from '../transport/websocket/page.js';
 import { Bus, type BusOptions } from './bus.js';
-import { type Identity, IntrospectionAnnouncer } from './introspection/announcer.js';
+import { Announcer, type Identity } from './introspection/announcer.js';
 
 /** The second argument of `connect`. */
 export interface ConnectOptions extends BusOptions {
@@ -64,10 +64,7 @@ export async function connect(
   uri: string | readonly string[] = '',
   { token, introspection = true, displayName, ...options }: ConnectOptions = {},
 ): Promise<Bus> {
-  const uris = [uri].flat();
-  if (uris.length === 0 || uris.some((item) => typeof item !== 'string')) {
-    throw new InputError('Give connect() a URI, a list of URIs or undefined, and then its options.');
-  }
+  const uris = checkedUris(uri);
   return Bus.open({
     ...options,
     displayName,
@@ -75,8 +72,6 @@ export async function connect(
       .map((item) => webSocketOptions(item, token))
       .map((settings) => (host: TransportHost) => open(settings, host)),
     types: [...bundledTypes, ...checkedList(options.types, 'types')],
-    announcer: introspection
-      ? (router) => new IntrospectionAnnouncer(router, pageIdentity(displayName))
-      : undefined,
+    announcer: introspection ? (router) => new Announcer(router, pageIdentity(displayName)) : undefined,
   });
 }

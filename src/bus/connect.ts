@@ -1,9 +1,9 @@
 import { checkedList, checkedObject } from '../checks.js';
-import { InputError } from '../errors.js';
 import { bundledTypes } from '../payload/generated/messages.js';
+import { checkedUris } from '../transport/uri.js';
 import type { Bus, BusOptions, BusParts } from './bus.js';
 import { Configuration } from './configuration/configuration.js';
-import { IntrospectionAnnouncer } from './introspection/announcer.js';
+import { Announcer } from './introspection/announcer.js';
 import { ownIdentity } from './introspection/identity.js';
 import { openBus } from './open-bus.js';
 
@@ -21,10 +21,7 @@ export async function connect(
   uri: string | readonly string[] = '',
   options: ConnectOptions = {},
 ): Promise<Bus> {
-  const uris = [uri].flat();
-  if (uris.length === 0 || uris.some((item) => typeof item !== 'string')) {
-    throw new InputError('Give connect() a URI, a list of URIs or undefined, and then its options.');
-  }
+  const uris = checkedUris(uri);
   const config = checkedObject(checkedObject(options, 'The options').config ?? {}, 'config');
   return connectConfigured(uris, await Configuration.load(config), options);
 }
@@ -33,7 +30,7 @@ export async function connect(
 export function announcerFor(configuration: Configuration): BusParts['announcer'] {
   if (!configuration.boolean('introspection.enabled')) return undefined;
   const identity = ownIdentity(configuration.text('introspection.displayname'));
-  return (router) => new IntrospectionAnnouncer(router, identity);
+  return (router) => new Announcer(router, identity);
 }
 
 /** Like `connect`, for a caller that has read the configuration already. */

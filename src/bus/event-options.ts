@@ -1,8 +1,9 @@
 import { checkedList, checkedObject } from '../checks.js';
 import { describeValue, InputError } from '../errors.js';
 import { EventId, type EventKey } from '../event/event-id.js';
-import { checkedName } from '../event/names.js';
+import { checkedName } from '../event/scope.js';
 import { exactInteger } from '../payload/numbers.js';
+import { mapRecord } from '../records.js';
 import type { Details } from './sender.js';
 
 /** What a publisher can say about an event besides its payload. Times are microseconds since the Unix epoch. */
@@ -17,13 +18,6 @@ export interface EventOptions {
   createTime?: number;
   /** A word that listeners can filter by. Remote calls use `REQUEST` and `REPLY`. */
   method?: string;
-}
-
-function mapEntries<From, To>(
-  record: Readonly<Record<string, From>>,
-  convert: (value: From, key: string) => To,
-): Record<string, To> {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value, key)]));
 }
 
 function checkedInfo(value: string, key: string): string {
@@ -65,8 +59,8 @@ export function checkedDetails(options: EventOptions): Details {
   const { causes, userInfos, userTimes, createTime, method } = checkedObject(options, 'The options');
   return {
     causes: causes ? checkedCauses(causes) : undefined,
-    userInfos: userInfos && mapEntries(checkedObject(userInfos, 'userInfos'), checkedInfo),
-    userTimes: userTimes && mapEntries(checkedObject(userTimes, 'userTimes'), checkedUserTime),
+    userInfos: userInfos && mapRecord(checkedObject(userInfos, 'userInfos'), checkedInfo),
+    userTimes: userTimes && mapRecord(checkedObject(userTimes, 'userTimes'), checkedUserTime),
     createTime: createTime === undefined ? undefined : checkedCreateTime(createTime),
     method: method === undefined ? undefined : checkedName(method, 'method'),
   };

@@ -1,3 +1,4 @@
+import { remember } from '../remember.js';
 import { NEWEST_GRACE_MS } from '../transport/lane.js';
 import type { Frame } from '../wire/frame.js';
 
@@ -27,8 +28,8 @@ export class Lateness {
     const sent = sendTime / 1000;
     const way = this.#ways.get(senderId);
     if (!way || sent < way.sent || arrived - (way.lateSince ?? arrived) > LASTING_MS) {
-      if (this.#ways.size === MAX_SENDERS) this.#ways.clear();
-      this.#ways.set(senderId, { quickest: arrived - sent, sent, arrived, lateSince: undefined });
+      const fresh = { quickest: arrived - sent, sent, arrived, lateSince: undefined };
+      remember(this.#ways, senderId, fresh, MAX_SENDERS);
       return false;
     }
     way.quickest = Math.min(way.quickest + (arrived - way.arrived) * MAX_DRIFT, arrived - sent);

@@ -4,7 +4,6 @@ import { decodeUtf8, encodeUtf8 } from '../bytes.js';
 import { InputError, type RsbError } from '../errors.js';
 import { now } from '../event/clock.js';
 import { ASK_SCOPE, isWithin, MAX_SCOPE_LENGTH, RETAINED_SCOPE } from '../event/scope.js';
-import { randomUuid } from '../event/uuid.js';
 import { detached, type Frame, payloadOf } from '../wire/frame.js';
 import { encodeFrame } from '../wire/frame-encoder.js';
 import type { PublishQueue } from './publish-queue.js';
@@ -31,8 +30,7 @@ export const askedScope = (question: Frame): string => decodeUtf8(payloadOf(ques
 
 /** Asks every informer for its retained event on or below the scope. */
 export function askForRetained(router: Router, scope: string): void {
-  const sender = new Sender(router, randomUuid());
-  void sender.send(sender.frame(ASK_SCOPE, 'utf-8-string', encodeUtf8(scope)));
+  new Sender(router).post(ASK_SCOPE, 'utf-8-string', encodeUtf8(scope));
 }
 
 /** Keeps an informer's last event, and hands it out. */

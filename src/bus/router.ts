@@ -16,12 +16,6 @@ export interface Subscription {
   deliver(frame: Frame, source: Throttle): void;
 }
 
-export interface RouterHooks {
-  readonly name: string;
-  report(error: RsbError): void;
-  status(status: ConnectionStatus): void;
-}
-
 interface Interest {
   readonly subscriptions: Set<Subscription>;
   readonly active: Promise<unknown>;
@@ -46,7 +40,7 @@ export class Router implements TransportHost {
   readonly #deliverLocally = mailbox((frame, source) => this.receive(frame, source));
   #maxFrameSize = Number.POSITIVE_INFINITY;
 
-  constructor(converters: Converters, { name, report, status }: RouterHooks) {
+  constructor(converters: Converters, { name, report, status }: Required<Omit<TransportHost, 'receive'>>) {
     this.name = name;
     this.converters = converters;
     this.report = report;

@@ -1,5 +1,7 @@
 import { now } from '../event/clock.js';
-import type { Header } from '../event/header.js';
+import type { Header } from '../event/event.js';
+import { EventId, type EventKey } from '../event/event-id.js';
+import { randomUuid } from '../event/uuid.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES } from '../wire/frame.js';
 import { encodeFrame } from '../wire/frame-encoder.js';
 import { TemplateKeeper } from '../wire/header-template.js';
@@ -12,6 +14,11 @@ export type Details = {
 };
 
 const NO_DETAILS: Details = {};
+
+/** The `causes` of an answer. */
+export const causedBy = ({ senderId, sequenceNumber }: EventKey): EventId[] => [
+  new EventId(senderId, sequenceNumber),
+];
 
 /** Bytes of calls and introspection that pass a full queue, so that a slowed process still answers. */
 const CONVERSATION_SLACK = 64 * 1024;
@@ -27,7 +34,7 @@ export class Sender {
 
   constructor(
     router: Router,
-    id: string,
+    id: string = randomUuid(),
     queue = new PublishQueue(router, { slack: CONVERSATION_SLACK, ownsFrames: true }),
     maxAge = 0,
   ) {
@@ -65,6 +72,11 @@ export class Sender {
     const accepted = this.#queue.pass(frame, frame.sendTime);
     this.count(frame);
     return accepted;
+  }
+
+  /** Sends an event that nobody waits for. Throws if it is refused, but not if closing drops it. */
+  post(scope: string, wireSchema: string, payload: Uint8Array, details?: Details): void {
+    this.send(this.frame(scope, wireSchema, payload, details))?.catch(() => {});
   }
 
   /** Lets the frame take up its sequence number. */

@@ -1,3 +1,4 @@
+import { remember } from '../remember.js';
 import { type Frame, NO_ENTRIES } from '../wire/frame.js';
 
 /** The user info in which bridges list themselves. */
@@ -84,8 +85,6 @@ export class SequenceTracker {
 
   #restart(frame: Frame): number {
     const { senderId, sequenceNumber, sendTime, scope, scopeChanged } = frame;
-    this.#senders.delete(senderId);
-    if (this.#senders.size === MAX_SENDERS) this.#senders.delete(this.#senders.keys().next().value as string);
     this.#last = {
       id: senderId,
       newest: sequenceNumber,
@@ -95,7 +94,7 @@ export class SequenceTracker {
       bridged: isBridged(frame),
       gaps: [{ from: Number.NEGATIVE_INFINITY, to: sequenceNumber - 1 }],
     };
-    this.#senders.set(senderId, this.#last);
+    remember(this.#senders, senderId, this.#last, MAX_SENDERS);
     return 0;
   }
 }

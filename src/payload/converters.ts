@@ -1,6 +1,6 @@
 import type { Type } from 'protobufjs';
 import { describeValue, InputError } from '../errors.js';
-import { checkedName } from '../event/names.js';
+import { checkedName } from '../event/scope.js';
 import type { Converter } from './converter.js';
 import { FUNDAMENTAL, type FundamentalTypes } from './fundamental.js';
 import { messageType } from './message-type.js';

@@ -13,15 +13,15 @@ export const usualOptionName = (name: string): string =>
 
 /** Typed access to settings by name. A bad value's error says where it was set. */
 export class Options {
-  readonly #settings: ReadonlyMap<string, Setting>;
+  readonly settings: ReadonlyMap<string, Setting>;
 
   constructor(settings: ReadonlyMap<string, Setting>) {
-    this.#settings = settings;
+    this.settings = settings;
   }
 
   /** Empty when the option is not set. */
   text(name: string): string {
-    return this.#settings.get(name)?.value ?? '';
+    return this.settings.get(name)?.value ?? '';
   }
 
   boolean(name: string): boolean {
@@ -47,7 +47,7 @@ export class Options {
   }
 
   refuse(name: string, expected: string): never {
-    const source = this.#settings.get(name)?.source ?? 'default';
+    const source = this.settings.get(name)?.source ?? 'default';
     throw new InputError(
       `The option ${name} (from ${source}) must be ${expected}, not "${this.text(name)}".`,
     );
@@ -62,4 +62,28 @@ export class TransportOptions extends Options {
     super(settings);
     this.scheme = scheme;
   }
+
+  /** A copy with these values in place of its own. */
+  with(values: Readonly<Record<string, string>>, source: string): TransportOptions {
+    const settings = new Map(this.settings);
+    for (const [name, value] of Object.entries(values)) settings.set(name, { value, source });
+    return new TransportOptions(this.scheme, settings);
+  }
+}
+
+/** The options that every transport with a connection has. */
+export interface ConnectionLimits {
+  readonly maxFrameSize: number;
+  /** Milliseconds without a sign of the peer after which a connection counts as broken. */
+  readonly silenceTimeout: number;
+  /** Whether TCP sends small writes at once. */
+  readonly noDelay: boolean;
+}
+
+export function connectionLimits(options: TransportOptions): ConnectionLimits {
+  return {
+    maxFrameSize: options.integer('maxframesize', 4096, 2 ** 30),
+    silenceTimeout: options.milliseconds('silencetimeout'),
+    noDelay: options.boolean('tcpnodelay'),
+  };
 }

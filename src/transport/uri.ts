@@ -78,6 +78,13 @@ export function parseUri(text: string): BusUri {
   };
 }
 
+/** The first argument of `connect`, as a list. */
+export function checkedUris(given: string | readonly string[]): string[] {
+  const uris = [given].flat();
+  if (uris.length > 0 && uris.every((uri) => typeof uri === 'string')) return uris;
+  throw new InputError('Give connect() a URI, a list of URIs or undefined, and then its options.');
+}
+
 export function formatAddress(host: string, port: number): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }

@@ -1,14 +1,13 @@
 // Written by hand because every relayed event passes here; `npm run bench -- codec` compares it
 // with protobufjs.
 
-import { allocate, dataViewOf, decodeUtf8, isAscii, view } from '../bytes.js';
+import { allocate, dataViewOf, decodeUtf8, isAscii, sameBytes, view } from '../bytes.js';
 import { EventId } from '../event/event-id.js';
 import { MAX_SCOPE_LENGTH, normalScope } from '../event/scope.js';
 import { formatUuid } from '../event/uuid.js';
 import { type Frame, NO_CAUSES, NO_ENTRIES, PREFIX_SIZE, Tag } from './frame.js';
 import { TemplateKeeper } from './header-template.js';
 import type { PooledBuffer } from './pooled-buffer.js';
-import { TextCache } from './text-cache.js';
 import { unescapeText } from './user-entries.js';
 import { malformed, WireReader } from './wire-reader.js';
 
@@ -28,6 +27,46 @@ function decodeScope(bytes: Uint8Array): string {
 function decodeSender(bytes: Uint8Array): string {
   if (bytes.length !== 16) throw malformed('a sender id is not 16 bytes long');
   return formatUuid(bytes);
+}
+
+/** Enough that the senders of hundreds of streams seldom displace each other. */
+const SLOTS = 2048;
+
+interface Entry {
+  readonly bytes: Uint8Array;
+  readonly text: string;
+}
+
+/** Scopes, schemas and sender ids recur in every frame; this validates and decodes each only once. */
+class TextCache {
+  readonly #decode: (bytes: Uint8Array) => string;
+  readonly #slots = new Array<Entry | undefined>(SLOTS).fill(undefined);
+  #last: Entry | undefined;
+
+  constructor(decode: (bytes: Uint8Array) => string) {
+    this.#decode = decode;
+  }
+
+  /** Reads the length-delimited field at the cursor. */
+  read(reader: WireReader, limit: number): string {
+    const end = reader.fieldEnd(limit);
+    const start = reader.position;
+    reader.position = end;
+    if (!this.#last || !sameBytes(this.#last.bytes, reader.bytes, start, end))
+      this.#last = this.#find(reader.bytes, start, end);
+    return this.#last.text;
+  }
+
+  #find(bytes: Uint8Array, start: number, end: number): Entry {
+    let hash = 0;
+    for (let at = start; at < end; at++) hash = (Math.imul(hash, 31) + bytes[at]) | 0;
+    const known = this.#slots[hash & (SLOTS - 1)];
+    if (known && sameBytes(known.bytes, bytes, start, end)) return known;
+    const source = view(bytes, start, end);
+    const entry = { text: this.#decode(source), bytes: source.slice() };
+    this.#slots[hash & (SLOTS - 1)] = entry;
+    return entry;
+  }
 }
 
 interface MetaData {

@@ -1,6 +1,6 @@
 import { encodeUtf8 } from '../bytes.js';
+import type { Header } from '../event/event.js';
 import type { EventKey } from '../event/event-id.js';
-import type { Header } from '../event/header.js';
 import { uuidBytes } from '../event/uuid.js';
 import { memoized } from '../memoized.js';
 import { type Frame, PREFIX_SIZE, Tag } from './frame.js';

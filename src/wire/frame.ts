@@ -1,6 +1,6 @@
 import { allocateApart, view } from '../bytes.js';
+import type { Header } from '../event/event.js';
 import type { EventId } from '../event/event-id.js';
-import type { Header } from '../event/header.js';
 import type { PooledBuffer } from './pooled-buffer.js';
 
 /** Bytes of the little-endian length before each notification. */

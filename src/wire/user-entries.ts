@@ -1,5 +1,5 @@
 import { allocate, decodeUtf8, encodeUtf8, isAscii, NO_BYTES } from '../bytes.js';
-import type { Header } from '../event/header.js';
+import type { Header } from '../event/event.js';
 import { NO_ENTRIES, Tag } from './frame.js';
 import { fieldSize, WireWriter } from './wire-writer.js';
 

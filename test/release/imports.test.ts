@@ -7,7 +7,17 @@ import { BUNDLED } from '../../components/index.js';
 import { PROJECT } from '../support/processes.js';
 
 // An area imports only from layers below its own.
-const GROUND_FLOOR = ['bytes', 'fifo', 'files', 'group-by', 'memoized', 'printable', 'schedule'];
+const GROUND_FLOOR = [
+  'bytes',
+  'fifo',
+  'files',
+  'group-by',
+  'memoized',
+  'printable',
+  'records',
+  'remember',
+  'schedule',
+];
 const LAYERS = [
   ['cli'],
   ['components'],

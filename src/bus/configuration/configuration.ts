@@ -71,18 +71,17 @@ function settingsFrom(source: string, values: Values): [string, Setting][] {
     .map(([name, value]) => [name.toLowerCase(), { value: String(value), source }]);
 }
 
-/** RSB's options, merged from defaults, files, the environment and the program, in that order. */
+/**
+ * RSB's options by their dotted names, merged from defaults, files, the environment and the program, in that
+ * order. Its settings include those of other implementations.
+ */
 export class Configuration extends Options {
-  /** Every option by its dotted name, including those of other implementations. */
-  readonly settings: ReadonlyMap<string, Setting>;
   /** The files that were looked for, weakest first. */
   readonly files: readonly { path: string; found: boolean }[];
 
   /** Later entries override earlier ones. */
   private constructor(entries: readonly [string, Setting][], files: Configuration['files']) {
-    const settings = new Map(entries.map(([name, setting]) => [usualOptionName(name), setting]));
-    super(settings);
-    this.settings = settings;
+    super(new Map(entries.map(([name, setting]) => [usualOptionName(name), setting])));
     this.files = files;
   }
 

@@ -1,8 +1,7 @@
 // What `rsb info` shows, with every secret masked.
 
-import { TRANSPORTS } from '../../transport/catalog.js';
 import { loadTransport } from '../../transport/load.js';
-import type { Setting, TransportOptions } from '../../transport/options.js';
+import type { Setting } from '../../transport/options.js';
 import { HIDDEN, hideSecrets, isSecretOption } from '../../transport/secrets.js';
 import { parseUri } from '../../transport/uri.js';
 import { Configuration } from './configuration.js';
@@ -26,30 +25,19 @@ function masked(name: string, { value, source }: Setting, known = true): Setting
 
 /** `used` is false for an option that rsb-node does not read. */
 export function effectiveOptions({ settings }: Configuration): Settings {
-  const names = [...settings.keys()].sort();
-  return Object.fromEntries(
-    names.map((name) => [
-      name,
-      {
-        ...masked(name, settings.get(name) as Setting, Configuration.knows(name)),
-        used: Configuration.knows(name),
-      },
-    ]),
-  );
+  const entries = [...settings.keys()].sort().map((name) => {
+    const used = Configuration.knows(name);
+    return [name, { ...masked(name, settings.get(name) as Setting, used), used }];
+  });
+  return Object.fromEntries(entries);
 }
 
 export function resolveUri(configuration: Configuration, uri: string): UriReport {
-  const { scope, options: given } = parseUri(uri);
-  const describe = (options: TransportOptions): UriReport['transports'][number] => {
-    const { scheme } = options;
-    const entries = Object.keys(TRANSPORTS[scheme].defaults).map((name) => {
-      const configured = configuration.settings.get(`transport.${scheme}.${name}`)?.source ?? 'default';
-      const source = Object.hasOwn(given, name) ? 'the URI' : configured;
-      return [name, masked(name, { value: options.text(name), source })];
-    });
-    return { scheme, options: Object.fromEntries(entries) };
-  };
-  return { uri: hideSecrets(uri), scope, transports: configuration.transportsFor(uri).map(describe) };
+  const transports = configuration.transportsFor(uri).map(({ scheme, settings }) => {
+    const options = Array.from(settings, ([name, setting]) => [name, masked(name, setting)]);
+    return { scheme, options: Object.fromEntries(options) };
+  });
+  return { uri: hideSecrets(uri), scope: parseUri(uri).scope, transports };
 }
 
 /** Rejects if connecting to the URI would fail on an option's value. It opens no connection. */

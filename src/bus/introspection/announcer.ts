@@ -1,15 +1,13 @@
 import { decodeUtf8, encodeUtf8 } from '../../bytes.js';
 import { now } from '../../event/clock.js';
-import { EventId } from '../../event/event-id.js';
 import { isWithin } from '../../event/scope.js';
-import { randomUuid, uuidBytes } from '../../event/uuid.js';
+import { uuidBytes } from '../../event/uuid.js';
 import { Bye, Hello, type HostFields, type ProcessFields } from '../../payload/generated/messages.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
-import type { Announcer } from '../bus.js';
 import type { ParticipantInfo } from '../participant.js';
 import type { Router } from '../router.js';
 import { REPLY, REQUEST } from '../rpc/protocol.js';
-import { type Details, Sender } from '../sender.js';
+import { causedBy, type Details, Sender } from '../sender.js';
 import { INTROSPECTION_SCOPE, PARTICIPANTS_SCOPE, processScope, SURVEY } from './scopes.js';
 
 /** The process and the host that a bus runs in. */
@@ -18,10 +16,8 @@ export interface Identity {
   readonly host: HostFields;
 }
 
-const causedBy = (query: Frame): Details => ({ causes: [new EventId(query.senderId, query.sequenceNumber)] });
-
 /** The observed side of introspection: says Hello and Bye, and answers surveys, pings and `echo`. */
-export class IntrospectionAnnouncer implements Announcer {
+export class Announcer {
   readonly #router: Router;
   readonly #identity: Identity;
   readonly #sender: Sender;
@@ -31,7 +27,7 @@ export class IntrospectionAnnouncer implements Announcer {
   constructor(router: Router, identity: Identity) {
     this.#router = router;
     this.#identity = identity;
-    this.#sender = new Sender(router, randomUuid());
+    this.#sender = new Sender(router);
     this.#echoScope = `${processScope(identity.host.id, identity.process.id)}echo/`;
   }
 
@@ -42,6 +38,7 @@ export class IntrospectionAnnouncer implements Announcer {
     ]);
   }
 
+  /** Also for a participant that has changed. */
   add(participant: ParticipantInfo): void {
     if (isWithin(participant.scope, INTROSPECTION_SCOPE)) return;
     this.#participants.set(participant.id, participant);
@@ -53,6 +50,7 @@ export class IntrospectionAnnouncer implements Announcer {
     this.#send(`${PARTICIPANTS_SCOPE}${id}/`, Bye.wireSchema, Bye.encode({ id: uuidBytes(id) }));
   }
 
+  /** Announces everything again, for observers that may have missed it. */
   repeat(): void {
     for (const participant of this.#participants.values()) this.#hello(participant);
   }
@@ -74,10 +72,11 @@ export class IntrospectionAnnouncer implements Announcer {
   #answerQuery(query: Frame): void {
     const isPing = query.wireSchema === 'utf-8-string' && decodeUtf8(payloadOf(query)) === 'ping';
     if (!isPing && query.wireSchema !== 'void') return;
+    const details = { causes: causedBy(query) };
     for (const participant of this.#askedFor(query)) {
       const scope = `${PARTICIPANTS_SCOPE}${participant.id}/`;
-      if (isPing) this.#send(scope, 'utf-8-string', encodeUtf8('pong'), causedBy(query));
-      else this.#hello(participant, causedBy(query));
+      if (isPing) this.#send(scope, 'utf-8-string', encodeUtf8('pong'), details);
+      else this.#hello(participant, details);
     }
   }
 
@@ -93,13 +92,13 @@ export class IntrospectionAnnouncer implements Announcer {
       'request.send': BigInt(Math.max(request.sendTime, 0)),
       'request.receive': BigInt(now()),
     };
-    const details = { ...causedBy(request), method: REPLY, userTimes };
+    const details = { causes: causedBy(request), method: REPLY, userTimes };
     this.#send(this.#echoScope, request.wireSchema, payloadOf(request), details);
   }
 
   #send(scope: string, wireSchema: string, payload: Uint8Array, details?: Details): void {
     try {
-      void this.#sender.send(this.#sender.frame(scope, wireSchema, payload, details));
+      this.#sender.post(scope, wireSchema, payload, details);
     } catch {
       // An answer that is too large, or a bus that is clogged, must not disturb the program observed.
     }

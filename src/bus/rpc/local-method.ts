@@ -1,15 +1,13 @@
 import { encodeUtf8 } from '../../bytes.js';
 import { messageOf } from '../../errors.js';
-import { EventId, type EventKey } from '../../event/event-id.js';
-import { randomUuid } from '../../event/uuid.js';
 import type { PayloadType } from '../../payload/converters.js';
-import { atMost, nextTurn } from '../../schedule.js';
+import { atMost, deferred, nextTurn } from '../../schedule.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { AbortError, ClosedError, HandlerError } from '../errors.js';
 import { isPromise } from '../is-promise.js';
 import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';
-import { type Details, Sender } from '../sender.js';
+import { causedBy, type Details, Sender } from '../sender.js';
 import { REPEATED, SequenceTracker } from '../sequence-tracker.js';
 import { type CallProgress, MethodRequest } from './method-request.js';
 import {
@@ -43,10 +41,6 @@ export interface TypedMethod {
 
 const MAX_RUNNING = 10_000;
 
-const causedBy = ({ senderId, sequenceNumber }: EventKey): EventId[] => [
-  new EventId(senderId, sequenceNumber),
-];
-
 /** Answers the requests of one method. They run side by side. */
 export class LocalMethod extends Participant {
   readonly #method: TypedMethod;
@@ -79,9 +73,8 @@ export class LocalMethod extends Participant {
   protected override async leave(): Promise<void> {
     this.membership.router.unsubscribe(this.#subscription);
     if (this.#running > 0) {
-      const idle = new Promise<void>((resolve) => {
-        this.#onIdle = resolve;
-      });
+      const { promise: idle, resolve } = deferred();
+      this.#onIdle = resolve;
       for (const request of this.#unfinished) request.abort(new ClosedError('its server has closed.'));
       await atMost(REPLY_GRACE_MS, idle);
       if (this.#running > 0) this.membership.awaitReply(idle);
@@ -115,12 +108,8 @@ export class LocalMethod extends Participant {
         result = await result;
       }
       const converter = router.converters.forValue(result, this.#method.resultType);
-      const userInfos = request.replyInfos;
-      this.#reply(converter.wireSchema, router.encode(converter, result), {
-        method: REPLY,
-        causes,
-        userInfos,
-      });
+      const details = { method: REPLY, causes, userInfos: request.replyInfos };
+      this.#sender.post(this.scope, converter.wireSchema, router.encode(converter, result), details);
     } catch (error) {
       this.#tell(messageOf(error), { method: REPLY, causes, userInfos: { [ERROR_KEY]: '1' } });
     }
@@ -132,10 +121,9 @@ export class LocalMethod extends Participant {
   /** Resolves when the receipt has left, since a method that computes without a pause would keep it back. */
   #acknowledge(request: MethodRequest): Promise<void> {
     const { router } = this.membership;
-    const sender = new Sender(router, randomUuid());
     const scope = methodScope(RECEIPTS_SCOPE, request.userInfos[RECEIPT_KEY]);
     this.#unfinished.add(request);
-    sender.send(sender.frame(scope, 'utf-8-string', encodeUtf8(router.name)))?.catch(() => {});
+    new Sender(router).post(scope, 'utf-8-string', encodeUtf8(router.name));
     return new Promise((resolve) => nextTurn(resolve));
   }
 
@@ -158,14 +146,9 @@ export class LocalMethod extends Participant {
     this.#tell(message, { method: PROGRESS, causes: causedBy(request), userInfos });
   };
 
-  #reply(wireSchema: string, payload: Uint8Array, details: Details): void {
-    // Only closing rejects this, and the caller's timeout covers that.
-    this.#sender.send(this.#sender.frame(this.scope, wireSchema, payload, details))?.catch(() => {});
-  }
-
   #tell(text: string, details: Details): void {
     try {
-      this.#reply('utf-8-string', encodeUtf8(text), details);
+      this.#sender.post(this.scope, 'utf-8-string', encodeUtf8(text), details);
     } catch (failure) {
       this.membership.router.report(new HandlerError(this.scope, failure));
     }

@@ -1,7 +1,7 @@
 import { checkedObject, refuse } from '../../checks.js';
 import { now } from '../../event/clock.js';
+import type { Header } from '../../event/event.js';
 import { BusEvent } from '../../event/event.js';
-import type { Header } from '../../event/header.js';
 import { WANTS_PROGRESS_KEY } from './protocol.js';
 
 /** How far a method has got. */

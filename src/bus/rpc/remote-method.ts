@@ -1,10 +1,9 @@
-import { decodeUtf8 } from '../../bytes.js';
-import { EventId } from '../../event/event-id.js';
+import { decodeUtf8, NO_BYTES } from '../../bytes.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { AbortError, ClosedError, HandlerError, TimeoutError } from '../errors.js';
 import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';
-import { type Details, Sender } from '../sender.js';
+import { causedBy, type Details, Sender } from '../sender.js';
 import type { CallProgress } from './method-request.js';
 import { CANCEL, FRACTION_KEY, PROGRESS, REPLY } from './protocol.js';
 
@@ -131,10 +130,9 @@ export class RemoteMethod extends Participant {
     }
   }
 
-  #cancel({ sequenceNumber }: Frame): void {
-    const details = { method: CANCEL, causes: [new EventId(this.id, sequenceNumber)] };
+  #cancel(request: Frame): void {
     try {
-      this.#sender.send(this.#sender.frame(this.scope, 'void', new Uint8Array(), details))?.catch(() => {});
+      this.#sender.post(this.scope, 'void', NO_BYTES, { method: CANCEL, causes: causedBy(request) });
     } catch {
       // The queue is full, so the request still waits in it, and is withdrawn.
     }

@@ -1,5 +1,5 @@
 // Finds out why a call timed out, for those who read the error: `rsb call`, the console and HTTP clients.
-import { decodeUtf8 } from '../../bytes.js';
+import { decodeUtf8, NO_BYTES } from '../../bytes.js';
 import { randomUuid } from '../../event/uuid.js';
 import { delay } from '../../schedule.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
@@ -31,8 +31,7 @@ async function surveyMethods(bus: Bus, wanted: string): Promise<Map<string, stri
     },
     { type: Hello },
   );
-  const sender = new Sender(bus.router, randomUuid());
-  await sender.send(sender.frame(PARTICIPANTS_SCOPE, 'void', new Uint8Array(), { method: SURVEY }));
+  new Sender(bus.router).post(PARTICIPANTS_SCOPE, 'void', NO_BYTES, { method: SURVEY });
   await delay(SURVEY_MS, found.signal);
   await listener.close();
   return methods;

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { InputError } from '../../errors.js';
+import { remember } from '../../remember.js';
 import { bundledTypes } from '../generated/messages.js';
 import { type MessageType, messageType } from '../message-type.js';
 import { isMessageType } from '../reflection.js';
@@ -42,9 +43,8 @@ export class TypeCatalog {
   /** Also loads the type on demand. Rejects if its file is found but unusable. */
   async find(wireSchema: string): Promise<MessageType | undefined> {
     if (!this.#types.has(wireSchema) && this.#onDemand && TYPE_NAME.test(wireSchema)) {
-      if (this.#searches.size === MAX_SEARCHES) this.#searches.clear();
       const search = this.#searches.get(wireSchema) ?? this.#search(wireSchema);
-      this.#searches.set(wireSchema, search);
+      remember(this.#searches, wireSchema, search, MAX_SEARCHES);
       await search;
     }
     return this.get(wireSchema);

@@ -1,5 +1,6 @@
 import protobuf, { type Field, type IParserResult, type Root } from 'protobufjs';
 import { InputError, messageOf } from '../../errors.js';
+import { failsWith, fewestThatFail } from '../bisect.js';
 import { protoNameOf } from '../reflection.js';
 import { carryDefaults } from './exact-defaults.js';
 import { COMMENT, STRING } from './lexical.js';
@@ -83,24 +84,12 @@ export class ProtoSource {
     return offset < 0 ? undefined : code.slice(0, offset).split('\n').length;
   }
 
-  /** By bisection: a text that is cut off before the fault fails otherwise, or not at all. */
+  /** Undefined if the text is sound on its own. */
   #firstLineThatFails(text: string, message: string): number | undefined {
     const lines = text.split('\n');
-    const fails = (count: number): boolean => {
-      try {
-        parse(lines.slice(0, count).join('\n'), new protobuf.Root(), this.path);
-        return false;
-      } catch (error) {
-        return messageOf(error) === message;
-      }
-    };
-    if (!fails(lines.length)) return undefined;
-    let [good, bad] = [0, lines.length];
-    while (bad - good > 1) {
-      const middle = (good + bad) >> 1;
-      if (fails(middle)) bad = middle;
-      else good = middle;
-    }
-    return bad;
+    const parseFirst = (count: number): unknown =>
+      parse(lines.slice(0, count).join('\n'), new protobuf.Root(), this.path);
+    if (!failsWith(message, () => parseFirst(lines.length))) return undefined;
+    return fewestThatFail(lines.length, message, parseFirst);
   }
 }

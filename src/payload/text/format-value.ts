@@ -1,5 +1,6 @@
 import type { Type } from 'protobufjs';
-import { formatReal, quote, toHex } from './literals.js';
+import { toHex } from '../../bytes.js';
+import { formatReal, quote } from './literals.js';
 
 /** A payload and its schema, as an event has them. The data of an unknown schema is its bytes. */
 export interface DecodedPayload {

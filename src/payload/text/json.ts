@@ -1,18 +1,15 @@
 // Events as JSON values: 64-bit integers are decimal strings, bytes are hexadecimal, enums are
 // numbers, and a real number that JSON lacks is "NaN", "Infinity" or "-Infinity".
 import type { Field, Type } from 'protobufjs';
+import { fromHex, toHex } from '../../bytes.js';
 import { refuse } from '../../checks.js';
 import type { BusEvent } from '../../event/event.js';
+import { mapRecord } from '../../records.js';
 import type { Fields } from '../message-fields.js';
 import { isMessageType } from '../reflection.js';
 import { typeOfMessage } from './format-value.js';
-import { toHex } from './literals.js';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
-
-function mapToJson(record: object): Json {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, payloadToJson(value)]));
-}
 
 /** An absent field is left out, unless its definition says what it then means. */
 function isShown(field: Field, message: Fields): boolean {
@@ -23,7 +20,7 @@ function isShown(field: Field, message: Fields): boolean {
 
 function messageToJson(type: Type, message: Fields): Json {
   const fieldToJson = (field: Field, value: unknown): Json =>
-    field.map ? mapToJson(value as object) : payloadToJson(value);
+    field.map ? mapRecord(value as Fields, payloadToJson) : payloadToJson(value);
   const shown = type.fieldsArray.filter((field) => isShown(field, message));
   return Object.fromEntries(shown.map((field) => [field.name, fieldToJson(field, message[field.name])]));
 }
@@ -44,15 +41,11 @@ export function valueFromJson(json: unknown, kind: string): unknown {
   if (kind.endsWith('64') && /^-?\d{1,20}$/.test(json)) return BigInt(json);
   if (/^(?:float|double)$/.test(kind) && /^(?:NaN|-?Infinity)$/.test(json)) return Number(json);
   if (kind !== 'bytes') return json;
-  const bytes = Buffer.from(json, 'hex');
-  return 2 * bytes.length === json.length ? bytes : refuse('Bytes', 'pairs of hexadecimal digits', json);
+  return fromHex(json) ?? refuse('Bytes', 'pairs of hexadecimal digits', json);
 }
 
-const isRecord = (json: unknown): json is object =>
+const isRecord = (json: unknown): json is Fields =>
   typeof json === 'object' && json !== null && !Array.isArray(json);
-
-const mapRecord = (record: object, convert: (value: unknown, key: string) => unknown): Fields =>
-  Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value, key)]));
 
 export function messageFromJson(json: unknown, type: Type): unknown {
   if (!isRecord(json)) return json;
@@ -82,7 +75,7 @@ export function eventToJson(event: BusEvent, { data }: { data: unknown } = event
       eventId,
     })),
     userInfos: event.userInfos,
-    userTimes: mapToJson(event.userTimes),
+    userTimes: mapRecord(event.userTimes, String),
     createTime: String(event.createTime),
     sendTime: String(event.sendTime),
   };

@@ -3,7 +3,6 @@ import { InputError } from '../../errors.js';
 import { escapeControls } from '../../printable.js';
 
 const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
-const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
 /** An error that gives the line and column of `offset`, and shows the text from there on. */
 export function errorAt(text: string, offset: number, problem: string): InputError {
@@ -39,11 +38,6 @@ export function unquote(text: string, start: number, end: number): string {
 export const unquoteVerbatim = (quoted: string): string => quoted.slice(1, -1).replace(/\\(["\\])/g, '$1');
 
 export const quote = (text: string): string => `"${escapeControls(text.replace(/["\\]/g, '\\$&'))}"`;
-
-export function toHex(bytes: Uint8Array): string {
-  if (globalThis.Buffer) return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');
-  return Array.from(bytes, (byte) => HEX[byte]).join('');
-}
 
 /** The shortest text that reads back as the same value in that precision. */
 export function formatReal(value: number, kind: 'float' | 'double'): string {

@@ -5,6 +5,7 @@ import textformat from 'protobufjs/ext/textformat.js';
 import { decodeUtf8 } from '../../bytes.js';
 import { type InputError, messageOf } from '../../errors.js';
 import { escapeControls } from '../../printable.js';
+import { fewestThatFail } from '../bisect.js';
 import { messageType } from '../message-type.js';
 import { protoNameOf } from '../reflection.js';
 import { errorAt, formatReal } from './literals.js';
@@ -22,22 +23,6 @@ function forParser({ text, names, contentOf: field }: Token): string {
 const parseTokens = (type: Type, tokens: Token[]): object =>
   textformat.fromText(type, tokens.map(forParser).join('\n'));
 
-/** For errors without a line: the shortest run of tokens that fails alike ends with the culprit. */
-function culpritByBisection(type: Type, tokens: Token[], problem: string): Token | undefined {
-  let [passing, failing] = [0, tokens.length];
-  while (failing - passing > 1) {
-    const middle = (passing + failing) >> 1;
-    try {
-      parseTokens(type, tokens.slice(0, middle));
-      passing = middle;
-    } catch (error) {
-      if (messageOf(error) === problem) failing = middle;
-      else passing = middle;
-    }
-  }
-  return tokens[failing - 1];
-}
-
 function adviceFor({ contentOf: field, unknownIn }: Token): string {
   if (unknownIn) return ` Its fields are: ${unknownIn.fieldsArray.map(protoNameOf).join(', ')}.`;
   if (!field) return '';
@@ -53,7 +38,8 @@ function located(type: Type, tokens: Token[], text: string, problem: string): In
     return errorAt(text, closing?.offset ?? text.length, `${lack ?? problem}.`);
   }
   const [, reason = problem, line] = /^(.*) \(line (\d+)\)$/s.exec(problem) ?? [];
-  const culprit = line ? tokens[Number(line) - 1] : culpritByBisection(type, tokens, problem);
+  const parseFirst = (count: number): object => parseTokens(type, tokens.slice(0, count));
+  const culprit = tokens[(line ? Number(line) : fewestThatFail(tokens.length, problem, parseFirst)) - 1];
   if (!culprit || /^expected '[}>]'/.test(reason)) return errorAt(text, text.length, `${reason}.`);
   return errorAt(text, culprit.offset, `${reason.slice(0, 200)}.${adviceFor(culprit)}`);
 }

@@ -1,5 +1,5 @@
 // The payload syntax of `rsb call` and `rsb send`. It reads no file, and loads no protobuf code.
-import { encodeUtf8 } from '../../bytes.js';
+import { encodeUtf8, fromHex } from '../../bytes.js';
 import { FUNDAMENTAL, type FundamentalTypes } from '../fundamental.js';
 import { endOfQuoted, errorAt, unquote, unquoteVerbatim } from './literals.js';
 
@@ -64,12 +64,9 @@ function readString(text: string, start: number): string {
 
 function readBytes(text: string, start: number): Uint8Array {
   if (text[start] === '"') return encodeUtf8(readString(text, start));
-  const digits = text.slice(start);
-  if (digits.length % 2 !== 0 || /[^\da-f]/i.test(digits)) {
-    throw errorAt(text, start, 'write bytes as pairs of hexadecimal digits, or as "text".');
-  }
-  const byteAt = (_: unknown, index: number): number => Number.parseInt(digits.substr(2 * index, 2), 16);
-  return Uint8Array.from({ length: digits.length / 2 }, byteAt);
+  const bytes = fromHex(text.slice(start));
+  if (bytes) return bytes;
+  throw errorAt(text, start, 'write bytes as pairs of hexadecimal digits, or as "text".');
 }
 
 function readReal(text: string, start: number): number {

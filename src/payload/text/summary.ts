@@ -1,10 +1,10 @@
 // Payloads for people: audio is described, long values are cut, and control characters are escaped.
 import type { Enum, Field, Type } from 'protobufjs';
-import { decodeUtf8 } from '../../bytes.js';
+import { decodeUtf8, toHex } from '../../bytes.js';
 import type { Fields } from '../message-fields.js';
 import { protoNameOf } from '../reflection.js';
 import { type DecodedPayload, formatValue, typeOfMessage } from './format-value.js';
-import { formatSize, quote, toHex } from './literals.js';
+import { formatSize, quote } from './literals.js';
 
 const SOUND_CHUNK = '.rst.audition.SoundChunk';
 const MAX_BYTES = 32;

@@ -1,7 +1,7 @@
 import { messageOf, type RsbError } from '../../errors.js';
 import { ProtocolError } from '../../wire/errors.js';
 import { ConnectionError } from '../errors.js';
-import type { SessionSettings } from './settings.js';
+import type { SessionSettings } from './broker.js';
 
 const QUIET_MS = 10_000;
 const MAX_TOPICS = 100;

@@ -1,4 +1,5 @@
-import { delay } from '../../schedule.js';
+import { once } from 'node:events';
+import { atMost, delay } from '../../schedule.js';
 import { ConnectionError } from '../errors.js';
 import { networkReason } from '../socket/network-error.js';
 import { Mdns, networkAddresses } from './mdns.js';
@@ -40,15 +41,12 @@ export async function findBuses({ timeout, signal, until }: Search): Promise<Fou
     finish();
   };
   const networks = addresses.map((address) => new Mdns(address, { onBus, onGoodbye, onError }));
-  const timer = setTimeout(finish, signal?.aborted ? 0 : timeout);
-  signal?.addEventListener('abort', finish);
+  void atMost(timeout, once(done.signal, 'abort'), signal).then(finish);
   for (let interval = FIRST_INTERVAL_MS; ; interval *= 2) {
     await delay(interval, done.signal);
     if (done.signal.aborted) break;
     for (const network of networks) network.askAgain();
   }
-  clearTimeout(timer);
-  signal?.removeEventListener('abort', finish);
   await Promise.all(networks.map((network) => network.close()));
   if (failure)
     throw new ConnectionError(`Cannot look for buses on UDP port 5353: ${networkReason(failure)}.`);

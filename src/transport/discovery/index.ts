@@ -1,8 +1,7 @@
 import { InputError } from '../../errors.js';
 import { delay } from '../../schedule.js';
-import { TRANSPORTS } from '../catalog.js';
 import { ConnectionError } from '../errors.js';
-import { TransportOptions } from '../options.js';
+import type { TransportOptions } from '../options.js';
 import { type Channel, type Connector, streamLimits, streamRole } from '../stream/connector.js';
 import { openStream } from '../stream/stream-dialer.js';
 import type { Transport, TransportHost } from '../transport.js';
@@ -35,19 +34,9 @@ async function locate(
     const offers = [...bus.ports.keys()].map((offered) => namedUri(offered, bus.name));
     throw new ConnectionError(`The bus "${name}" does not offer ${scheme}. Use ${offers.join(' or ')}.`);
   }
-  const values = {
-    ...Object.fromEntries(Object.keys(TRANSPORTS[scheme].defaults).map((key) => [key, options.text(key)])),
-    host: bus.address,
-    port: String(port),
-    server: '0',
-    // A certificate must vouch for the name that the user asked for, not for what the network answered.
-    servername: options.text('servername') || name,
-  };
-  const source = 'the URI or the configuration';
-  return new TransportOptions(
-    scheme,
-    new Map(Object.entries(values).map(([key, value]) => [key, { value, source }])),
-  );
+  // A certificate must vouch for the name that the user asked for, not for what the network answered.
+  const servername = options.text('servername') || name;
+  return options.with({ host: bus.address, port: String(port), server: '0', servername }, 'discovery');
 }
 
 /** Joins an advertised bus as a client. Each reconnect looks the name up anew, and so follows a move. */

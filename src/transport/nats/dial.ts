@@ -14,7 +14,7 @@ import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node
 import { codeOf, messageOf, type RsbError } from '../../errors.js';
 import { atMost } from '../../schedule.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
-import { dialTcp } from '../socket/dial.js';
+import { dialTcp, whileOpening } from '../socket/dial.js';
 import { formatAddress } from '../uri.js';
 import type { Credentials } from './credentials.js';
 import { isHangUp, isSubscriptionLimit, limitReason } from './reasons.js';
@@ -98,6 +98,14 @@ function watchOverflows({ protocol }: NatsConnectionImpl): Connection['overflowe
   return (flush) => flushes.has(flush);
 }
 
+async function logIn(options: DialledOptions, timeout: number): Promise<NatsConnectionImpl> {
+  setTransportFactory({ factory: () => new DialledTransport(), dnsResolveFn: nodeResolveHost });
+  const client = (await NatsConnectionImpl.connect(options)) as NatsConnectionImpl;
+  // An account's own max_payload is told only after the answer that completes the login.
+  await atMost(timeout, Promise.race([client.flush(), client.closed()]));
+  return client;
+}
+
 /** Logs in at one server. The connection does not reconnect, as the client drops publishes meanwhile. */
 export async function dialNats(login: Login, signal: AbortSignal): Promise<Connection> {
   const { server, credentials, timeout } = login;
@@ -114,21 +122,14 @@ export async function dialNats(login: Login, signal: AbortSignal): Promise<Conne
     reconnect: false,
     resolve: false,
   };
-  const giveUp = (): void => void socket.destroy();
-  signal.addEventListener('abort', giveUp);
   try {
-    setTransportFactory({ factory: () => new DialledTransport(), dnsResolveFn: nodeResolveHost });
-    const client = (await NatsConnectionImpl.connect(options)) as NatsConnectionImpl;
-    // An account's own max_payload is told only after the answer that completes the login.
-    await atMost(timeout, Promise.race([client.flush(), client.closed()]));
+    const client = await whileOpening(socket, logIn(options, timeout), { signal });
     const transport = client.protocol.transport as NodeTransport;
     // Only now, because the client sets it too.
     socket.setNoDelay(login.noDelay);
     return { client, socket: transport.socket ?? socket, overflowed: watchOverflows(client) };
   } catch (error) {
-    giveUp();
+    socket.destroy();
     throw explain(error, login);
-  } finally {
-    signal.removeEventListener('abort', giveUp);
   }
 }

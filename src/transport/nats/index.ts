@@ -1,9 +1,7 @@
 import type { RsbError } from '../../errors.js';
-import { QueuedSession } from '../broker/queued-session.js';
-import { BROKER_TIMING, type SessionLimits, sessionLimits } from '../broker/settings.js';
+import { openBroker } from '../broker/broker.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
-import type { TransportOptions } from '../options.js';
-import { ReconnectingTransport } from '../reconnecting-transport.js';
+import { type ConnectionLimits, connectionLimits, type TransportOptions } from '../options.js';
 import type { Session } from '../session.js';
 import type { OpenTransport } from '../transport.js';
 import { loadCredentials } from './credentials.js';
@@ -15,12 +13,14 @@ import { checkGroup, Subjects } from './subjects.js';
 
 const PREFIX = /^(?=.{1,128}$)[\w-]+(?:\.[\w-]+)*$/;
 
-function readOptions(options: TransportOptions): SessionLimits & { servers: ServerList; subjects: Subjects } {
+function readOptions(
+  options: TransportOptions,
+): ConnectionLimits & { servers: ServerList; subjects: Subjects } {
   const prefix = options.text('prefix');
   if (!PREFIX.test(prefix))
     options.refuse('prefix', 'a subject without wildcards, of at most 128 characters');
-  for (const name of ['tls', 'tcpnodelay']) options.boolean(name);
-  return { servers: new ServerList(options), subjects: new Subjects(prefix), ...sessionLimits(options) };
+  options.boolean('tls');
+  return { servers: new ServerList(options), subjects: new Subjects(prefix), ...connectionLimits(options) };
 }
 
 export { readOptions as check };
@@ -28,22 +28,22 @@ export { readOptions as check };
 /** Joins a NATS server or cluster. */
 export const open: OpenTransport = async (options, host) => {
   const { servers, ...limits } = readOptions(options);
+  const { maxFrameSize, silenceTimeout: timeout, noDelay } = limits;
 
   async function logIn(login: Login, signal: AbortSignal): Promise<Session> {
     const onCluster = (addresses?: string[]): void => servers.update(login.server, addresses);
     const settings = { ...limits, host, url: urlOf(login.server) };
     const dialLink = async (stop: AbortSignal): Promise<NatsLink> =>
       new NatsLink(await dialNats(login, stop), settings, onCluster);
-    return new QueuedSession(new NatsSession(settings.url, await dialLink(signal), dialLink));
+    return new NatsSession(settings.url, await dialLink(signal), dialLink);
   }
 
   async function dial(signal: AbortSignal): Promise<Session> {
     const credentials = await loadCredentials(options);
-    const noDelay = options.boolean('tcpnodelay');
     const failures: RsbError[] = [];
     for (const server of servers.candidates()) {
       try {
-        return await logIn({ server, credentials, timeout: limits.silenceTimeout, noDelay }, signal);
+        return await logIn({ server, credentials, timeout, noDelay }, signal);
       } catch (error) {
         if (signal.aborted) throw error;
         failures.push(error as RsbError);
@@ -53,6 +53,5 @@ export const open: OpenTransport = async (options, host) => {
     throw denial ?? new ConnectionError(failures.map(({ message }) => message).join(' '));
   }
 
-  const { maxFrameSize } = limits;
-  return ReconnectingTransport.open({ ...BROKER_TIMING, maxFrameSize, checkGroup, dial }, host);
+  return openBroker({ maxFrameSize, checkGroup, dial }, host);
 };

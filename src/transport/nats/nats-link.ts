@@ -4,9 +4,9 @@ import { ASK_SCOPE, isWithin, RESERVED_SCOPE, RETAINED_SCOPE } from '../../event
 import { afterThisTask } from '../../schedule.js';
 import { type Frame, notificationOf } from '../../wire/frame.js';
 import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
+import type { SessionSettings } from '../broker/broker.js';
 import { FaultReporter } from '../broker/fault-reporter.js';
 import { splitFrame } from '../broker/fragments.js';
-import type { SessionSettings } from '../broker/settings.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
 import type { Connection } from './dial.js';

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { connect, type OnReadOpts, type Socket } from 'node:net';
 import { ConnectionError } from '../errors.js';
 import { networkReason } from './network-error.js';
@@ -18,25 +19,33 @@ export interface DialRequest {
   onread?: OnReadOpts;
 }
 
-function dialAddress(host: string, { port, timeout, signal, onread }: DialRequest): Promise<Socket> {
-  return new Promise((resolve, reject) => {
-    const socket = connect({ host, port, allowHalfOpen: true, autoSelectFamily: true, onread });
-    const giveUp = (): void => void socket.destroy(new Error(`no answer within ${timeout / 1000} s`));
-    const timer = setTimeout(giveUp, signal?.aborted ? 0 : timeout);
-    const settle = (error?: Error): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', giveUp);
-      if (error) reject(error);
-      else resolve(socket);
-    };
-    signal?.addEventListener('abort', giveUp);
-    socket.once('error', settle).once('connect', () => {
-      // Redialling a free port in the ephemeral range can connect a socket to itself.
-      const looped = socket.localPort === port && socket.localAddress === socket.remoteAddress;
-      if (looped) socket.destroy(new Error('nothing listens there'));
-      else settle();
-    });
+/** Waits for a step of connecting. At the signal or the timeout it destroys the socket, which must end the step. */
+export async function whileOpening<Result>(
+  socket: Socket,
+  step: Promise<Result>,
+  { signal, timeout }: Partial<DialRequest>,
+  silence = 'no answer',
+): Promise<Result> {
+  const giveUp = (): void =>
+    void socket.destroy(timeout ? new Error(`${silence} within ${timeout / 1000} s`) : undefined);
+  const timer = timeout && setTimeout(giveUp, signal?.aborted ? 0 : timeout);
+  signal?.addEventListener('abort', giveUp);
+  return step.finally(() => {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', giveUp);
   });
+}
+
+async function dialAddress(host: string, request: DialRequest): Promise<Socket> {
+  const { port, onread } = request;
+  const socket = connect({ host, port, allowHalfOpen: true, autoSelectFamily: true, onread });
+  // An error that comes before the caller listens must not end the process.
+  socket.once('error', () => {});
+  await whileOpening(socket, once(socket, 'connect'), request);
+  // Redialling a free port in the ephemeral range can connect a socket to itself.
+  if (socket.localPort !== port || socket.localAddress !== socket.remoteAddress) return socket;
+  socket.destroy();
+  throw new Error('nothing listens there');
 }
 
 /** Opens a TCP connection, or rejects with a ConnectionError whose cause is the system's error. */

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { messageOf, type RsbError } from '../../errors.js';
 import { AccessDeniedError, ConnectionError } from '../errors.js';
-import { type DialRequest, dialTcp } from '../socket/dial.js';
+import { type DialRequest, dialTcp, whileOpening } from '../socket/dial.js';
 import { type Answer, encodeChoice, HELLO, parseMethods, parseWelcome } from './handshake.js';
 
 /** The methods that ask nothing of the client. */
@@ -49,39 +49,33 @@ function ask<Value>(
   });
 }
 
-async function handshake(socket: Socket, url: string): Promise<Login | RsbError> {
+async function handshake(socket: Socket, url: string): Promise<Login> {
   const methods = await ask(socket, HELLO, parseMethods);
-  if ('refusal' in methods) return refused(url, methods.refusal);
+  if ('refusal' in methods) throw refused(url, methods.refusal);
   const method = METHODS.find((name) => methods.value.includes(name));
   if (!method) {
-    return new AccessDeniedError(
+    throw new AccessDeniedError(
       `${url} asks for a login by ${methods.value.join(' or ')}. Add NULL or IP to its AllowedAuthMethods.`,
     );
   }
   const welcome = await ask(socket, encodeChoice(method), parseWelcome);
-  return 'refusal' in welcome
-    ? refused(url, welcome.refusal)
-    : { socket, privateGroup: welcome.value.privateGroup };
+  if ('refusal' in welcome) throw refused(url, welcome.refusal);
+  return { socket, privateGroup: welcome.value.privateGroup };
 }
 
 /** Opens a session with the daemon, or rejects with an RsbError. */
-export async function logIn(request: DialRequest & { signal: AbortSignal }): Promise<Login> {
-  const { url, timeout, signal } = request;
+export async function logIn(request: DialRequest): Promise<Login> {
+  const { url } = request;
   const socket = await dialTcp(request);
   // The reason is read from `errored` when the socket closes.
   socket.on('error', () => {}).allowHalfOpen = false;
-  const giveUp = (): void => void socket.destroy(new Error(`no daemon answered within ${timeout / 1000} s`));
-  const timer = setTimeout(giveUp, timeout);
-  signal.addEventListener('abort', giveUp);
-  const outcome = await handshake(socket, url).catch(
-    (cause: unknown) =>
-      new ConnectionError(
-        `Cannot connect to ${url}: ${messageOf(cause)}. Check the port and the daemon's log.`,
-      ),
-  );
-  clearTimeout(timer);
-  signal.removeEventListener('abort', giveUp);
-  if ('socket' in outcome) return outcome;
-  socket.destroy();
-  throw outcome;
+  try {
+    return await whileOpening(socket, handshake(socket, url), request, 'no daemon answered');
+  } catch (error) {
+    socket.destroy();
+    if (error instanceof AccessDeniedError || error instanceof ConnectionError) throw error;
+    throw new ConnectionError(
+      `Cannot connect to ${url}: ${messageOf(error)}. Check the port and the daemon's log.`,
+    );
+  }
 }

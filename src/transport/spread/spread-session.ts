@@ -4,16 +4,15 @@ import { messageOf, type RsbError } from '../../errors.js';
 import { afterThisTask } from '../../schedule.js';
 import type { Frame } from '../../wire/frame.js';
 import { type Throttle, UNTHROTTLED } from '../back-pressure.js';
+import type { SessionSettings } from '../broker/broker.js';
 import { FaultReporter } from '../broker/fault-reporter.js';
 import { parseFragment, splitFrame } from '../broker/fragments.js';
 import { Reassembly } from '../broker/reassembly.js';
-import type { SessionSettings } from '../broker/settings.js';
 import { SocketFlow } from '../broker/socket-flow.js';
 import { AccessDeniedError } from '../errors.js';
 import type { Session } from '../session.js';
-import { groupOf, groupsOf } from './groups.js';
 import type { Login } from './login.js';
-import { encodeMessage, type Message, MessageSplitter, Service } from './message.js';
+import { encodeMessage, groupOf, groupsOf, type Message, MessageSplitter, Service } from './message.js';
 import { RateLimiter } from './rate-limiter.js';
 
 /** High, because the daemon soon ends a session that stops reading. */

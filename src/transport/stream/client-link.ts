@@ -1,5 +1,5 @@
 import type { RsbError } from '../../errors.js';
-import { atMost } from '../../schedule.js';
+import { atMost, deferred } from '../../schedule.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
@@ -26,9 +26,9 @@ export class ClientLink extends Link implements Session {
   readonly #scopes = new Set<string>();
   /** The server answers subscriptions in order. */
   readonly #unanswered: (() => void)[] = [];
+  readonly #greeting = deferred();
   #stage: Stage = 'greeting';
   #greetingLeft = GREETING.length;
-  #onGreeted: (() => void) | undefined;
 
   constructor(channel: Channel, { url, limits }: Connector, host: TransportHost) {
     super(channel, limits, QUEUE_LIMIT, host);
@@ -42,15 +42,11 @@ export class ClientLink extends Link implements Session {
 
   /** Rejects, and closes the channel, unless the server greets as RSB does. */
   async greeted(signal: AbortSignal): Promise<void> {
-    const greeting = new Promise<void>((resolve) => {
-      this.#onGreeted = resolve;
-    });
     let cause: unknown;
     const closed = this.closed.then((failure) => {
       cause = failure?.cause;
     });
-    if (this.#greetingLeft > 0)
-      await atMost(this.limits.silenceTimeout, Promise.race([greeting, closed]), signal);
+    await atMost(this.limits.silenceTimeout, Promise.race([this.#greeting.promise, closed]), signal);
     if (this.#greetingLeft === 0) return;
     this.destroy();
     throw new ConnectionError(
@@ -99,7 +95,7 @@ export class ClientLink extends Link implements Session {
     if (this.#greetingLeft > 0) return;
     this.#stage = 'joined';
     this.tell('hello');
-    this.#onGreeted?.();
+    this.#greeting.resolve();
     super.onBytes(chunk.subarray(greeting.length));
   }
 

@@ -1,4 +1,4 @@
-import type { TransportOptions } from '../options.js';
+import { type ConnectionLimits, connectionLimits, type TransportOptions } from '../options.js';
 
 export interface ChannelEvents {
   data(chunk: Uint8Array): void;
@@ -39,14 +39,9 @@ export interface Acceptor {
   close(): void;
 }
 
-export interface StreamLimits {
-  readonly maxFrameSize: number;
+export interface StreamLimits extends ConnectionLimits {
   /** Milliseconds that a peer with a full queue may take nothing before it is dropped. */
   readonly stallTimeout: number;
-  /** Milliseconds without a heartbeat after which a connection counts as broken. */
-  readonly silenceTimeout: number;
-  /** Whether TCP sends small writes at once. */
-  readonly noDelay: boolean;
 }
 
 export type Role = 'client' | 'server' | 'auto';
@@ -61,12 +56,7 @@ export interface Connector {
 }
 
 export function streamLimits(options: TransportOptions): StreamLimits {
-  return {
-    maxFrameSize: options.integer('maxframesize', 4096, 2 ** 30),
-    stallTimeout: options.milliseconds('stalltimeout'),
-    silenceTimeout: options.milliseconds('silencetimeout'),
-    noDelay: options.boolean('tcpnodelay'),
-  };
+  return { ...connectionLimits(options), stallTimeout: options.milliseconds('stalltimeout') };
 }
 
 export function streamRole(options: TransportOptions): Role {

@@ -1,5 +1,6 @@
 import type { RsbError } from '../../errors.js';
 import { normalScope, RETAINED_SCOPE } from '../../event/scope.js';
+import { deferred } from '../../schedule.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
@@ -26,9 +27,9 @@ export class ServerLink extends Link {
   readonly #hub: Hub;
   readonly #report: (error: RsbError) => void;
   readonly #wanted = new Set<string>();
+  readonly #keeping = deferred();
   /** Until a client says otherwise it gets everything, as original peers expect. */
   #gets: 'everything' | 'wanted' | 'nothing' = 'everything';
-  #onKeeping: (() => void) | undefined;
 
   constructor(channel: Channel, limits: StreamLimits, hub: Hub, owner: LinkOwner) {
     super(channel, limits, QUEUE_LIMIT, owner);
@@ -52,10 +53,7 @@ export class ServerLink extends Link {
   announceLeaving(claimed: boolean): Promise<unknown> {
     if (!this.isNative || !this.isOpen) return Promise.resolve();
     this.tell('leaving', claimed ? 'claimed' : '');
-    const keeping = new Promise<void>((resolve) => {
-      this.#onKeeping = resolve;
-    });
-    return Promise.race([keeping, this.closed]);
+    return Promise.race([this.#keeping.promise, this.closed]);
   }
 
   /** Ends the connection after what is queued, but does not wait for a client that was dropped. */
@@ -80,7 +78,7 @@ export class ServerLink extends Link {
     if (!this.isNative || !this.isOpen) return;
     if (verb === 'listen') this.#listen(argument);
     else if (verb === 'unlisten') this.#unlisten(argument);
-    else if (verb === 'keeping') this.#onKeeping?.();
+    else if (verb === 'keeping') this.#keeping.resolve();
     else if (verb === 'claim') this.onClaim?.();
     else if (verb === 'filter') {
       this.#gets = 'wanted';

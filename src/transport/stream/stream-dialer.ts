@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from '../../errors.js';
-import { atMost, delay } from '../../schedule.js';
+import { atMost, deferred, delay } from '../../schedule.js';
 import { ConnectionError } from '../errors.js';
 import { Hub, joinHub } from '../hub.js';
 import { ReconnectingTransport } from '../reconnecting-transport.js';
@@ -26,13 +26,10 @@ type StreamSession = Session & { readonly claimed: boolean };
 /** Becomes the server of a bus, and a member of it. Only `end` ends such a session, or in mode auto a claim. */
 async function serve(connector: Connector, host: TransportHost): Promise<StreamSession> {
   let state: 'open' | 'ended' | 'claimed' = 'open';
-  let onEnd = (): void => {};
-  const ending = new Promise<void>((resolve) => {
-    onEnd = resolve;
-  });
+  const ending = deferred();
   const end = (cause: typeof state): void => {
     if (state === 'open') state = cause;
-    onEnd();
+    ending.resolve();
   };
   const hub = new Hub();
   const server = await StreamServer.start(connector, hub, (error) => host.report(error), {
@@ -48,7 +45,7 @@ async function serve(connector: Connector, host: TransportHost): Promise<StreamS
     get claimed() {
       return state === 'claimed';
     },
-    closed: ending.then(close).then(() => server.close(state === 'claimed').then(() => undefined)),
+    closed: ending.promise.then(close).then(() => server.close(state === 'claimed').then(() => undefined)),
     get clientCount() {
       return server.clientCount;
     },

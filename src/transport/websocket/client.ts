@@ -1,6 +1,6 @@
 // The part of a client that Node and a page share.
 import { codeOf } from '../../errors.js';
-import { atMost } from '../../schedule.js';
+import { atMost, deferred } from '../../schedule.js';
 import { ConnectionError, RefusedError } from '../errors.js';
 import type { TransportOptions } from '../options.js';
 import type { Channel, ChannelEvents } from '../stream/connector.js';
@@ -44,10 +44,7 @@ export async function whenAdmitted(channel: Channel, attempt: Attempt): Promise<
   let owner: ChannelEvents | undefined;
   let admitted = false;
   let failure: Error | undefined;
-  let decide = (): void => {};
-  const verdict = new Promise<void>((resolve) => {
-    decide = resolve;
-  });
+  const verdict = deferred();
   const pass = (event: (events: ChannelEvents) => void): void => {
     if (owner) event(owner);
     else early.push(event);
@@ -56,18 +53,16 @@ export async function whenAdmitted(channel: Channel, attempt: Attempt): Promise<
     data(chunk) {
       admitted = true;
       pass((events) => events.data(chunk));
-      decide();
+      verdict.resolve();
     },
     end: () => pass((events) => events.end()),
     close(error) {
       failure = error ?? new Error('the server closed the connection');
       pass((events) => events.close(error));
-      decide();
+      verdict.resolve();
     },
   });
-  signal.addEventListener('abort', decide);
-  if (!signal.aborted) await atMost(timeout, verdict);
-  signal.removeEventListener('abort', decide);
+  await atMost(timeout, verdict.promise, signal);
 
   if (!admitted) {
     const reason = failure?.message ?? `no greeting within ${timeout / 1000} s`;

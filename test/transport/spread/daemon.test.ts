@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
 import { splitFrame } from '../../../src/transport/broker/fragments.js';
-import { groupsOf } from '../../../src/transport/spread/groups.js';
 import { logIn } from '../../../src/transport/spread/login.js';
-import { encodeMessage, Service } from '../../../src/transport/spread/message.js';
+import { encodeMessage, groupsOf, Service } from '../../../src/transport/spread/message.js';
 import { collect, openBus } from '../../support/buses.js';
 import { rsb, startScript } from '../../support/processes.js';
 import { spreadDaemon } from '../../support/spread.js';

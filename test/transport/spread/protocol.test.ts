@@ -3,11 +3,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UNTHROTTLED } from '../../../src/transport/back-pressure.js';
 import { transportOptions } from '../../../src/transport/catalog.js';
-import { groupOf, groupsOf } from '../../../src/transport/spread/groups.js';
 import { parseMethods, parseWelcome } from '../../../src/transport/spread/handshake.js';
 import { open } from '../../../src/transport/spread/index.js';
 import {
   encodeMessage,
+  groupOf,
+  groupsOf,
   MessageSplitter,
   parseMessage,
   Service,

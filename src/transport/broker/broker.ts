@@ -1,13 +1,22 @@
 import type { Frame } from '../../wire/frame.js';
 import type { Throttle } from '../back-pressure.js';
+import type { ConnectionLimits } from '../options.js';
+import { ReconnectingTransport } from '../reconnecting-transport.js';
 import { SendQueue } from '../send-queue.js';
-import type { Session } from '../session.js';
+import type { Dialer, Session } from '../session.js';
+import type { Transport, TransportHost } from '../transport.js';
 
+export interface SessionSettings extends ConnectionLimits {
+  readonly url: string;
+  readonly host: TransportHost;
+}
+
+const TIMING = { rejoinGrace: 750, closePatience: 3000 };
 /** Bytes waiting for a congested broker before publishers wait. */
 const LIMIT = 2 ** 20;
 
 /** Keeps frames in a `SendQueue` while a broker's session is congested, and not in its socket. */
-export class QueuedSession implements Session, Throttle {
+class QueuedSession implements Session, Throttle {
   readonly url: string;
   readonly closed: Session['closed'];
   readonly #session: Session;
@@ -68,4 +77,13 @@ export class QueuedSession implements Session, Throttle {
   #sendAll(): void {
     if (this.isOpen) this.#queue.empty((frame) => this.#session.send(frame, this));
   }
+}
+
+/** A transport through a server of another project: NATS or Spread. */
+export function openBroker(
+  dialer: Omit<Dialer, keyof typeof TIMING>,
+  host: TransportHost,
+): Promise<Transport> {
+  const dial = async (signal: AbortSignal): Promise<Session> => new QueuedSession(await dialer.dial(signal));
+  return ReconnectingTransport.open({ ...dialer, ...TIMING, dial }, host);
 }
