@@ -1,9 +1,12 @@
-/** Rows of cells as aligned lines. It is given its measure, since the one for all scripts is slow to load. */
+import { escapeControls } from '../printable.js';
+
+/** Aligned lines that are safe for a terminal. It is given its measure, since the one for all scripts is slow to load. */
 export function alignRows(
-  rows: readonly string[][],
+  cells: readonly string[][],
   numeric: readonly number[],
   widthOf: (text: string) => number,
 ): string[] {
+  const rows = cells.map((row) => row.map(escapeControls));
   const widths = rows[0]?.map((_, column) =>
     rows.reduce((most, row) => Math.max(most, widthOf(row[column])), 0),
   );

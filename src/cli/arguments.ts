@@ -1,3 +1,5 @@
+import type { Command } from 'commander';
+
 export { numberIn } from '../component/options.js';
 
 /** A commander parser for an option that may be given several times. */
@@ -8,4 +10,8 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 /** The closing section of a command's help. */
 export function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}
+
+export function addExamples(command: Command, lines: readonly string[]): void {
+  command.addHelpText('after', examples(...lines));
 }

@@ -2,15 +2,17 @@ import type { Bus } from '../bus/bus.js';
 import { isPromise } from '../bus/is-promise.js';
 import type { MethodHandler } from '../bus/rpc/local-method.js';
 import type { Methods } from '../bus/rpc/local-server.js';
+import { keyOf } from '../event/event-id.js';
+import { remember } from '../remember.js';
 
 const REMEMBERED_REQUESTS = 256;
 
 function oncePerRequest(handler: MethodHandler): MethodHandler {
   const answers = new Map<string, Promise<unknown>>();
   return (argument, request) => {
-    const key = `${request.senderId} ${request.sequenceNumber} ${request.sendTime}`;
-    if (!answers.has(key)) answers.set(key, (async () => handler(argument, request))());
-    if (answers.size > REMEMBERED_REQUESTS) answers.delete(answers.keys().next().value as string);
+    const key = `${keyOf(request)} ${request.sendTime}`;
+    if (!answers.has(key))
+      remember(answers, key, (async () => handler(argument, request))(), REMEMBERED_REQUESTS);
     return answers.get(key);
   };
 }

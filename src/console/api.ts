@@ -16,10 +16,11 @@ import { isWithin, parseScope, RESERVED_SCOPE } from '../event/scope.js';
 import { audioOutput } from '../hearing/audio-output.js';
 import { rawConverter } from '../payload/converters.js';
 import { SoundChunk } from '../payload/generated/messages.js';
+import type { TypeCatalog } from '../payload/proto/catalog.js';
 import { eventToJson, payloadToJson } from '../payload/text/json.js';
 import type { Payload } from '../payload/text/parse-payload.js';
 import { ConnectionError } from '../transport/errors.js';
-import { callMethod, decodePayload, encodeJson, type MessageTypes } from './payloads.js';
+import { callMethod, decodePayload, encodeJson } from './payloads.js';
 import { type Answer, type Exchange, errorToJson, HttpError, jsonAnswer, type Route } from './routes.js';
 
 const MAX_READERS = 64;
@@ -33,7 +34,7 @@ export interface ApiParts {
   /** Opens the bus on first use. It knows no message type, so that the user's own come first. */
   bus(): Promise<Bus>;
   isConnected(): boolean;
-  types: MessageTypes;
+  types: TypeCatalog;
   /** Of a request's body, in bytes. */
   maxSize: number;
 }

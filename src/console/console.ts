@@ -3,7 +3,9 @@ import { Bus } from '../bus/bus.js';
 import { Configuration } from '../bus/configuration/configuration.js';
 import { announcerFor } from '../bus/connect.js';
 import type { RsbError } from '../errors.js';
+import { SCOPES } from '../hearing/scopes.js';
 import { Bye, Hello } from '../payload/generated/messages.js';
+import { TypeCatalog } from '../payload/proto/catalog.js';
 import { SlowConsumerError } from '../transport/errors.js';
 import { joinHub } from '../transport/hub.js';
 import type { TransportOptions } from '../transport/options.js';
@@ -12,7 +14,6 @@ import type { ConnectionStatus, Transport, TransportHost } from '../transport/tr
 import { Api } from './api.js';
 import { Gateway } from './gateway.js';
 import { Monitor } from './monitor.js';
-import type { MessageTypes } from './payloads.js';
 import { CONSOLE_SCOPE, type HearingScopes } from './protocol.js';
 import { ConsoleService } from './service.js';
 import { startWebServer } from './web-server.js';
@@ -24,17 +25,28 @@ export interface ConsoleOptions {
   listen: TransportOptions;
   /** A second token, with which HTTP clients may only watch. */
   watchToken?: string;
-  scopes: HearingScopes;
-  types: MessageTypes;
+  /** Where they are not the usual ones. */
+  scopes?: Partial<HearingScopes>;
+  /** Without it, the bundled ones. */
+  types?: TypeCatalog;
   onError(error: RsbError): void;
-  onStatus(status: ConnectionStatus): void;
+  onStatus?(status: ConnectionStatus): void;
 }
 
 export interface RunningConsole {
   readonly url: string;
   readonly busUrls: readonly string[];
+  /** Resolves when a page has been open for long enough to miss no sound. */
+  readonly watched: Promise<void>;
   close(): Promise<void>;
 }
+
+const USUAL_SCOPES = {
+  segments: [SCOPES.segments, SCOPES.tagged],
+  sounds: [SCOPES.soundEvents, SCOPES.tags],
+  onsets: [SCOPES.onsets],
+  directions: SCOPES.directions,
+};
 
 /** Unlike the pages', its listeners get all audio, are active once they resolve, and show in introspection. */
 async function openApiBus(relay: Relay, onError: (error: RsbError) => void): Promise<Bus> {
@@ -52,7 +64,9 @@ async function openApiBus(relay: Relay, onError: (error: RsbError) => void): Pro
 
 /** Serves the page, and joins each copy of it to the bus. All of it starts, or nothing. */
 export async function startConsole(options: ConsoleOptions): Promise<RunningConsole> {
-  const { scopes, types, onError } = options;
+  const { types = await TypeCatalog.load([], [], false), onError } = options;
+  const { audio = SCOPES.audio } = options.scopes ?? {};
+  const scopes = { ...USUAL_SCOPES, audio, microphone: audio, ...options.scopes };
   const parts: { close(): unknown }[] = [];
   const own = <Part extends { close(): unknown }>(part: Part): Part => {
     parts.unshift(part);
@@ -68,7 +82,7 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
     const onStatus = (status: ConnectionStatus): void => {
       bus?.router.status(status);
       void apiBus?.then(({ router }) => router.status(status));
-      options.onStatus(status);
+      options.onStatus?.(status);
     };
     const hub = own(await Relay.open(options.bus, { onError, onStatus }));
     const gateway = new Gateway(hub);
@@ -82,7 +96,8 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
     );
     const monitor = await new Monitor(bus).start(scopes);
     web.add(...monitor.routes);
-    await bus.serve(CONSOLE_SCOPE, own(new ConsoleService({ bus, hub, types, scopes, monitor })).methods);
+    const service = own(new ConsoleService({ bus, hub, types, scopes, monitor }));
+    await bus.serve(CONSOLE_SCOPE, service.methods);
     const api = new Api({
       bus: () => (apiBus ??= openApiBus(hub, onError).then(own)),
       isConnected: () => bus?.connected === true,
@@ -94,7 +109,7 @@ export async function startConsole(options: ConsoleOptions): Promise<RunningCons
     const report = (error: RsbError): void =>
       error instanceof SlowConsumerError ? undefined : onError(error);
     own(await StreamServer.start(web.connector, gateway, report));
-    return { url: web.url, busUrls: hub.urls, close };
+    return { url: web.url, busUrls: hub.urls, watched: service.watched, close };
   } catch (error) {
     await close();
     throw error;

@@ -3,10 +3,11 @@ import type { Router } from '../bus/router.js';
 import { eventUuid } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import { Fifo } from '../fifo.js';
+import type { TypeCatalog } from '../payload/proto/catalog.js';
 import { formatTime } from '../payload/text/time.js';
 import type { Hub, HubMember } from '../transport/hub.js';
 import { type Frame, frameSize, payloadOf } from '../wire/frame.js';
-import { type MessageTypes, payloadLines } from './payloads.js';
+import { payloadLines } from './payloads.js';
 import type { EventBatch, EventSummary } from './protocol.js';
 
 /** Of one batch, which holds the newest event whatever its size. */
@@ -38,7 +39,7 @@ function headerOf(frame: Frame): Entry[] {
 
 const isAnswer = ({ scope }: Frame): boolean => scope.startsWith(`${ANSWER_PREFIX}/`);
 
-async function summarise(given: Frame, types: MessageTypes): Promise<EventSummary> {
+async function summarise(given: Frame, types: TypeCatalog): Promise<EventSummary> {
   const retained = isAnswer(given);
   const frame = retained ? answered(given) : given;
   const { scope, wireSchema, createTime, method = '' } = frame;
@@ -85,7 +86,7 @@ export class EventFeed implements HubMember {
     }
   }
 
-  async take(types: MessageTypes): Promise<EventBatch> {
+  async take(types: TypeCatalog): Promise<EventBatch> {
     const frames = Array.from({ length: this.#frames.length }, () => this.#takeOldest());
     const skipped = this.#skipped;
     this.#skipped = 0;

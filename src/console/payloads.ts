@@ -5,20 +5,13 @@ import { InputError, messageOf } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { Converters, rawConverter } from '../payload/converters.js';
 import { FUNDAMENTAL } from '../payload/fundamental.js';
-import type { MessageType } from '../payload/message-type.js';
+import type { TypeCatalog } from '../payload/proto/catalog.js';
 import { formatValue, typeOfMessage } from '../payload/text/format-value.js';
 import { messageFromJson, valueFromJson } from '../payload/text/json.js';
 import { encodeMessageText, formatMessageText } from '../payload/text/message-text.js';
 import { type Payload, parsePayload } from '../payload/text/parse-payload.js';
 import { describePayload } from '../payload/text/summary.js';
 import { escapeControls } from '../printable.js';
-
-/** The message types that the console knows. */
-export interface MessageTypes {
-  find(wireSchema: string): Promise<MessageType | undefined>;
-  /** Rejects if the type is unknown. */
-  require(wireSchema: string): Promise<MessageType>;
-}
 
 const FUNDAMENTAL_ONLY = new Converters();
 const MAX_LINES = 100;
@@ -37,12 +30,12 @@ function defaultLines(wireSchema: string, message: unknown): string[] {
 }
 
 /** The payload's value, or its bytes if its type is unknown. Rejects if they do not fit the type. */
-export async function decodePayload({ wireSchema, bytes }: Payload, types: MessageTypes): Promise<unknown> {
+export async function decodePayload({ wireSchema, bytes }: Payload, types: TypeCatalog): Promise<unknown> {
   return ((await types.find(wireSchema)) ?? FUNDAMENTAL_ONLY.resolve(wireSchema)).decode(bytes);
 }
 
 /** A payload as a bounded text. One that cannot be decoded is shown as bytes, with the reason. */
-export async function payloadLines({ wireSchema, bytes }: Payload, types: MessageTypes): Promise<string[]> {
+export async function payloadLines({ wireSchema, bytes }: Payload, types: TypeCatalog): Promise<string[]> {
   const lines = (data: unknown): string[] => describePayload({ wireSchema, data }, MAX_LINES);
   try {
     const data = await decodePayload({ wireSchema, bytes }, types);
@@ -55,7 +48,7 @@ export async function payloadLines({ wireSchema, bytes }: Payload, types: Messag
 }
 
 /** The whole of a reply, as `rsb call` prints it, unless it is audio, very large or cannot be decoded. */
-export async function resultLines(payload: Payload, types: MessageTypes): Promise<string[]> {
+export async function resultLines(payload: Payload, types: TypeCatalog): Promise<string[]> {
   const { wireSchema, bytes } = payload;
   if (bytes.length > MAX_WHOLE_BYTES)
     return [...(await payloadLines(payload, types)), '# This is a summary. "rsb call" prints all of it.'];
@@ -68,7 +61,7 @@ export async function resultLines(payload: Payload, types: MessageTypes): Promis
 }
 
 /** Encodes an argument as `rsb call` does, but reads no file: the page may be on another machine. */
-export async function encodeArgument(text: string, types: MessageTypes): Promise<Payload> {
+export async function encodeArgument(text: string, types: TypeCatalog): Promise<Payload> {
   const parsed = parsePayload(text);
   if (parsed.form === 'value') return parsed;
   if (parsed.form === 'external') {
@@ -95,7 +88,7 @@ function parseJson(body: Uint8Array): [value: unknown, text: string] {
 export async function encodeJson(
   body: Uint8Array,
   schema: string | undefined,
-  types: MessageTypes,
+  types: TypeCatalog,
 ): Promise<Payload> {
   const [json, text] = parseJson(body);
   if (schema !== undefined && !Object.hasOwn(FUNDAMENTAL, schema)) {

@@ -4,6 +4,7 @@ import type { MethodRequest } from '../bus/rpc/method-request.js';
 import { InputError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { SoundChunk } from '../payload/generated/messages.js';
+import type { TypeCatalog } from '../payload/proto/catalog.js';
 import type { Hub } from '../transport/hub.js';
 import { isLoopback } from '../transport/loopback.js';
 import { parseUri } from '../transport/uri.js';
@@ -11,7 +12,7 @@ import { Census, MAX_MEMBERS } from './census.js';
 import { EventFeed } from './event-feed.js';
 import { Lease } from './lease.js';
 import type { Monitor } from './monitor.js';
-import { callMethod, encodeArgument, type MessageTypes, resultLines } from './payloads.js';
+import { callMethod, encodeArgument, resultLines } from './payloads.js';
 import type {
   CallRequest,
   CallResult,
@@ -31,7 +32,7 @@ export interface ServiceParts {
   bus: Bus;
   /** The same bus, as frames. */
   hub: Hub & { readonly urls: string[] };
-  types: MessageTypes;
+  types: TypeCatalog;
   scopes: HearingScopes;
   monitor: Monitor;
 }
@@ -40,6 +41,8 @@ const isLocal = (url: string): boolean => isLoopback(parseUri(url).options.host 
 
 /** What is done beside the bus instead of in the page, so that only text crosses the WebSocket. */
 export class ConsoleService implements ConsoleMethods {
+  #onWatched = (): void => {};
+  readonly watched = new Promise<void>((resolve) => (this.#onWatched = resolve));
   readonly #parts: ServiceParts;
   readonly #census: Lease<Census>;
   readonly #meter: Lease<TrafficMeter>;
@@ -52,13 +55,13 @@ export class ConsoleService implements ConsoleMethods {
   }
 
   get methods(): Methods {
-    const inJson = (name: keyof ConsoleMethods) => async (text: unknown) =>
-      JSON.stringify(await this[name](JSON.parse(String(text))));
+    const inJson = (name: keyof ConsoleMethods) => async (text: unknown, request: MethodRequest) =>
+      JSON.stringify(await this[name](JSON.parse(String(text)), request));
     return {
       overview: inJson('overview'),
       survey: inJson('survey'),
       events: inJson('events'),
-      call: async (text, request) => JSON.stringify(await this.call(JSON.parse(String(text)), request)),
+      call: inJson('call'),
       forget: inJson('forget'),
       soundbank: async (scope) =>
         (await import('./corrections.js')).zippedCorrections(this.#parts.bus, String(scope)),
@@ -69,14 +72,11 @@ export class ConsoleService implements ConsoleMethods {
   overview(): Overview {
     const { bus, hub, scopes, monitor } = this.#parts;
     const { urls } = hub;
-    return {
-      urls,
-      connected: bus.connected,
-      local: urls.every(isLocal),
-      scopes,
-      health: monitor.verdict,
-      ...this.#census.use().services(),
-    };
+    const services = this.#census.use().services();
+    // A page subscribes after its first answer, and the survey takes a second.
+    if (services.surveyed) this.#onWatched();
+    const local = urls.every(isLocal);
+    return { urls, connected: bus.connected, local, scopes, health: monitor.verdict, ...services };
   }
 
   async forget({ name }: { name: string }): Promise<true> {

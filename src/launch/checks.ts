@@ -1,4 +1,3 @@
-import { delay } from '../schedule.js';
 import type { BusLink } from './bus/link.js';
 import type { Host } from './hosts/host.js';
 import type { PlannedComponent } from './plan.js';
@@ -31,27 +30,4 @@ export function checkOf(component: PlannedComponent, host: Host, bus: BusLink): 
     const status = await host.execute(component, ready.command, { timeout: COMMAND_MS, signal });
     return ready.vdemo ? (SCRIPT_RESULTS[status] ?? 'failed') : resultOf(status === 0);
   };
-}
-
-/** Checks a process until `signal` aborts: often until it first passes, then at its interval. */
-export async function keepChecking(
-  component: PlannedComponent,
-  check: Check,
-  { signal, report, fresh }: { signal: AbortSignal; report: (result: CheckResult) => void; fresh: boolean },
-): Promise<void> {
-  let pause = 50;
-  let early = false;
-  if (fresh) await delay(component.delay, signal);
-  while (!signal.aborted) {
-    // An unreachable host is noticed, and shown, by whoever watches the process.
-    const result = await check(signal).catch(() => undefined);
-    // The delay counts from the beginning of the main program.
-    const justBegun = early && result !== 'early';
-    early = result === 'early';
-    if (result && !justBegun && !signal.aborted) report(result);
-    if (result === 'absent' && !justBegun) return;
-    if (result === 'passed' && !justBegun) pause = component.interval;
-    else pause = Math.min(pause * 1.5, early ? 250 : 1000);
-    await delay(justBegun ? component.delay : pause, signal);
-  }
 }

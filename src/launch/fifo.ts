@@ -4,7 +4,7 @@ import { Socket } from 'node:net';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { InputError, messageOf } from '../errors.js';
-import { atMost } from '../schedule.js';
+import { atMost, JobQueue } from '../schedule.js';
 import { ALL } from './plan.js';
 import type { Supervisor } from './supervisor.js';
 
@@ -86,11 +86,15 @@ export async function serveFifo(
     cleanUps.push(() => rmSync(fifo, { force: true }));
     return descriptor;
   };
-  let turn: Promise<unknown> = Promise.resolve();
+  let commands = new JobQueue();
   const listen = (descriptor: number, answer: (lines: string[]) => void): void => {
     const reader = readLines(descriptor, (line) => {
-      const ready = /^(?:stop|finish)\b/i.test(line) ? atMost(STOP_TURN_MS, turn) : turn;
-      turn = ready.then(() => obey(supervisor, line, complain)).then(answer);
+      if (/^(?:stop|finish)\b/i.test(line)) {
+        const earlier = commands.settled;
+        commands = new JobQueue();
+        void commands.run(() => atMost(STOP_TURN_MS, earlier));
+      }
+      void commands.run(async () => answer(await obey(supervisor, line, complain)));
     });
     cleanUps.push(() => reader.destroy());
   };

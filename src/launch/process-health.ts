@@ -1,6 +1,7 @@
 import { gistOf } from '../component/health/watch.js';
 import type { Health } from '../payload/generated/messages.js';
-import { type Check, type CheckResult, keepChecking } from './checks.js';
+import { delay } from '../schedule.js';
+import type { Check, CheckResult } from './checks.js';
 import type { PlannedComponent } from './plan.js';
 import type { Condition } from './status.js';
 
@@ -22,17 +23,11 @@ export class ProcessHealth {
   #troubledFrom: number | undefined;
 
   /** `fresh` if it was started just now. `changed` is told when a result differs from the last. */
-  constructor(
-    component: PlannedComponent,
-    check: Check,
-    { fresh, changed }: { fresh: boolean; changed: () => void },
-  ) {
+  constructor(component: PlannedComponent, check: Check, fresh: boolean, changed: () => void) {
     this.#component = component;
     this.#check = check;
     this.#changed = changed;
-    const report = (result: CheckResult): void => this.#judge(result);
-    if (component.ready !== 'exit')
-      void keepChecking(component, check, { signal: this.#checks.signal, report, fresh });
+    if (component.ready !== 'exit') void this.#keepChecking(fresh);
   }
 
   /** Milliseconds since it began. */
@@ -90,6 +85,27 @@ export class ProcessHealth {
 
   abandon(): void {
     this.#checks.abort();
+  }
+
+  /** Often until it first passes, then at its interval. */
+  async #keepChecking(fresh: boolean): Promise<void> {
+    const { signal } = this.#checks;
+    const component = this.#component;
+    let pause = 50;
+    let early = false;
+    if (fresh) await delay(component.delay, signal);
+    while (!signal.aborted) {
+      // An unreachable host is noticed, and shown, by whoever watches the process.
+      const result = await this.#check(signal).catch(() => undefined);
+      // The delay counts from the beginning of the main program.
+      const justBegun = early && result !== 'early';
+      early = result === 'early';
+      if (result && !justBegun && !signal.aborted) this.#judge(result);
+      if (result === 'absent' && !justBegun) return;
+      if (result === 'passed' && !justBegun) pause = component.interval;
+      else pause = Math.min(pause * 1.5, early ? 250 : 1000);
+      await delay(justBegun ? component.delay : pause, signal);
+    }
   }
 
   #judge(result: CheckResult): void {

@@ -1,7 +1,11 @@
 import { messageOf } from '../errors.js';
+import { delay } from '../schedule.js';
 import { LaunchError } from './errors.js';
+import { tail } from './output.js';
 import type { Unit } from './unit.js';
-import { untilReady } from './watching.js';
+
+const LOOK_MS = 20;
+const LAST_WORDS = 5;
 
 /** Waits for all the work, and then rejects with every failure in one message. */
 export async function completeAll(work: Promise<unknown>[], consequence = ''): Promise<void> {
@@ -16,6 +20,30 @@ export async function completeAll(work: Promise<unknown>[], consequence = ''): P
 function byLevel(units: readonly Unit[]): Unit[][] {
   const levels = [...new Set(units.map(({ component }) => component.level))].sort((a, b) => a - b);
   return levels.map((level) => units.filter(({ component }) => component.level === level));
+}
+
+async function failure({ host, component, status }: Unit): Promise<LaunchError> {
+  const lines = await tail(host, component, LAST_WORDS).catch(() => []);
+  const reason = `${component.name} did not become ready: ${status.detail || status.state}.`;
+  const quoted = lines.map((line) => `\n  ${line.slice(0, 500)}`).join('');
+  return new LaunchError(quoted ? `${reason} Its output ends with:${quoted}` : reason);
+}
+
+/**
+ * Resolves with true once a unit that was just started is ready or has finished, and with false if
+ * it is no longer wanted. Restarts within its allowed time are waited for.
+ */
+async function untilReady(unit: Unit): Promise<boolean> {
+  const deadline = performance.now() + unit.component.wait;
+  for (; unit.wanted; await delay(LOOK_MS)) {
+    const { state, exit, failed } = unit.status;
+    if (state === 'running' || state === 'external' || (exit === '0' && !failed)) return true;
+    const mayRecover = state === 'stopped' && unit.active && performance.now() < deadline;
+    if (failed && !mayRecover) throw await failure(unit);
+    // Overtaken by a stop and then by a start whose turn has not come.
+    if (state === 'stopped' && !unit.active) return false;
+  }
+  return false;
 }
 
 async function startOne(unit: Unit, evenIfExternal: boolean): Promise<void> {

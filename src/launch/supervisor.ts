@@ -6,17 +6,15 @@ import { BusLink } from './bus/link.js';
 import { checkOf } from './checks.js';
 import { LaunchError } from './errors.js';
 import type { Host } from './hosts/host.js';
-import { openHosts } from './hosts/open.js';
-import { lockStateFolder } from './lock.js';
+import { LocalHost } from './hosts/local.js';
+import { RemoteHost } from './hosts/remote.js';
 import { OutputFollower, tail } from './output.js';
-import { ALL, type Plan, type PlannedComponent } from './plan.js';
-import { select } from './selection.js';
+import { ALL, type Plan, type PlannedComponent, planComponent, select } from './plan.js';
 import { completeAll, startInOrder, stopInOrder } from './sequences.js';
-import { makePrivateFolder, stateFolderOf } from './state-folder.js';
+import { lockStateFolder, makePrivateFolder, stateFolderOf } from './state-folder.js';
 import type { Status } from './status.js';
-import { findStrays, type Stray, stopStray } from './strays.js';
+import { terminate } from './termination.js';
 import { Unit } from './unit.js';
-import { keepWatching } from './watching.js';
 
 export interface SupervisorOptions {
   /** Holds the lock, the records and the logs. By default it follows from the plan's file or name. */
@@ -34,6 +32,22 @@ export interface SupervisorOptions {
   onNote?: (message: string) => void;
 }
 
+interface Stray {
+  host: Host;
+  component: PlannedComponent;
+}
+
+/** What an earlier launcher started under a name, or on a host, that the plan no longer has. */
+async function findStrays(plan: Plan, hosts: ReadonlyMap<string, Host>): Promise<Stray[]> {
+  const found = [...hosts].map(async ([name, host]) => {
+    const keys = await host.recorded().catch(() => []);
+    return keys
+      .filter((key) => !plan.components.some((component) => component.host === name && component.key === key))
+      .map((key) => ({ host, component: planComponent({ name: key, command: [] }) }));
+  });
+  return (await Promise.all(found)).flat();
+}
+
 /** Starts, watches and stops the components of a plan. A target is a component, a group or ALL. */
 export class Supervisor {
   readonly plan: Plan;
@@ -43,10 +57,10 @@ export class Supervisor {
   readonly #units = new Map<PlannedComponent, Unit>();
   readonly #bus: BusLink;
   readonly #hurry = new AbortController();
-  readonly #closed = new AbortController();
   readonly #unlock: () => void;
   #end: (cause?: Status) => void = () => {};
-  #hosts = new Map<string, Host>();
+  /** This machine is named ''. ssh connections are made on first use. */
+  readonly #hosts = new Map<string, Host>();
   #strays: Stray[] = [];
   #startsUnderWay = 0;
   #closing: Promise<void> | undefined;
@@ -131,7 +145,10 @@ export class Supervisor {
 
   /** Stops everything and lets go of the bus and the state folder. Rejects if something may still run. */
   close(): Promise<void> {
-    const stopStrays = () => this.#strays.map((stray) => stopStray(stray, this.#hurry.signal));
+    const stopStrays = () =>
+      this.#strays.map(({ host, component }) =>
+        terminate(host, component, { running: true, hurry: this.#hurry.signal }),
+      );
     this.#closing ??= completeAll([this.stop(), ...stopStrays()]).finally(() => this.detach());
     return this.#closing;
   }
@@ -140,7 +157,6 @@ export class Supervisor {
   async detach(): Promise<void> {
     for (const unit of this.#units.values()) unit.abandon();
     this.#end();
-    this.#closed.abort();
     this.#hurry.abort();
     await this.#bus.close();
     for (const host of this.#hosts.values()) host.close();
@@ -152,9 +168,11 @@ export class Supervisor {
     const bus = this.#bus;
     // Python holds back what it prints to a pipe.
     const env = { PYTHONUNBUFFERED: '1', ...plan.env, ...bus.env };
-    this.#hosts = await openHosts(plan, { stateFolder, folder: plan.folder, env, oldLogs, sshConfig });
+    const settings = { stateFolder, folder: plan.folder, env, oldLogs, sshConfig };
+    this.#hosts.set('', await LocalHost.open(settings));
     for (const component of plan.components) {
-      const host = this.#hosts.get(component.host) as Host;
+      const host = this.#hosts.get(component.host) ?? new RemoteHost(component.host, settings);
+      this.#hosts.set(component.host, host);
       const unit = new Unit({
         component,
         host,
@@ -180,7 +198,7 @@ export class Supervisor {
       );
     }
     await bus.open({ units, starting: () => this.#startsUnderWay > 0, serve: serveControl(this, bus) });
-    for (const unit of units) void keepWatching(unit, this.#closed.signal);
+    for (const unit of units) void unit.keepWatching();
   }
 
   #select(target: string): Unit[] {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../errors.js';
 import type { Health } from '../payload/generated/messages.js';
 import { JobQueue } from '../schedule.js';
@@ -108,6 +109,21 @@ export class Unit {
     await this.#health?.checkNow();
     await this.refresh();
     await this.#alone(() => this.#lookForExternal(quick)).catch(() => {});
+  }
+
+  /** Keeps the status current until it is abandoned. */
+  async keepWatching(): Promise<void> {
+    const { host, component } = this;
+    let nextCheck = 0;
+    for (; this.#goal !== 'abandoned'; await sleep(host.pollInterval, undefined, { ref: false })) {
+      const { state } = this.status;
+      // While nothing was known, somebody else may have started it.
+      if (state === 'unknown' && host.lost) nextCheck = 0;
+      if (nextCheck === 0 || (state === 'external' && performance.now() > nextCheck)) {
+        await (this.active ? this.refresh() : this.check(nextCheck === 0));
+        nextCheck = performance.now() + component.interval;
+      } else if (this.active || state === 'unknown' || host.lost) await this.refresh();
+    }
   }
 
   #aimAt(goal: Goal): void {
@@ -235,10 +251,7 @@ export class Unit {
   }
 
   #watch(fresh: boolean): ProcessHealth {
-    this.#health = new ProcessHealth(this.component, this.#parts.check, {
-      fresh,
-      changed: () => this.refresh(),
-    });
+    this.#health = new ProcessHealth(this.component, this.#parts.check, fresh, () => this.refresh());
     return this.#health;
   }
 

@@ -5,11 +5,14 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../src/index.js';
 import { readClip, readDataset, resample, writeWav } from '../../src/sound/index.js';
+import { joinAsPage, tone } from '../console/support.js';
+import { collect } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needShared } from '../support/needs.js';
 import { freePort } from '../support/ports.js';
 import { jsonLines, rsb, startRsb } from '../support/processes.js';
 import { tinyCheckpointFile } from '../support/tiny-checkpoint.js';
+import { until } from '../support/waiting.js';
 
 const freeBus = async () => `socket://127.0.0.1:${await freePort()}`;
 
@@ -71,6 +74,20 @@ test('it records until it is stopped, outlasts an unplugged microphone, serves t
   const { code, stderr } = await hearing.stop('SIGINT');
   expect([code, stderr.match(/Deaf|UNWELL|CAPTURE_FAILED/g)]).toEqual([0, ['Deaf']]);
   expect(existsSync(join(folder, 'rsb-node/taught.model'))).toBe(false);
+});
+
+test('a recording waits for the browser that was opened, so that the page misses none of it', async () => {
+  const cwd = scratchFolder();
+  await writeWav(join(cwd, 'short.wav'), tone(1000, 0.5));
+  const env = { BROWSER: 'true', XDG_DATA_HOME: cwd, RSB_NETWORK: tinyCheckpointFile() };
+  const hearing = startRsb(['hear', '--web', '-f', 'short.wav', '--bus', await freeBus()], { cwd, env });
+  const [, port] = await hearing.printed(/http:\/\/\S+:(\d+)/);
+  const page = await joinAsPage({ port });
+  const audio = await collect(page, '/nao/audio/all');
+  await until(async () => (await page.ask('overview')).surveyed || audio.length > 0);
+  expect(hearing.stderr).not.toMatch(/has ended/);
+  await hearing.printed(/The recording has ended/);
+  await until(() => audio.reduce((sum, { data }) => sum + data.sampleCount, 0) === 8000);
 });
 
 test('without a program to record with it says what to do, and --list needs no network', async () => {

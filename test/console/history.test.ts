@@ -8,7 +8,8 @@ import { serverBus } from '../support/buses.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram } from '../support/needs.js';
 import { startRsb } from '../support/processes.js';
-import { soundPublisher, startWeb } from './support.js';
+import { serveWeb } from './serve-web.js';
+import { soundPublisher } from './support.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 
@@ -19,7 +20,7 @@ test('the History view counts and lists sounds, and one is played, corrected, ta
   const [bus, cwd] = [await serverBus(), scratchFolder()];
   const run = (...args) => startRsb(['run', ...args], { env: bus.env, cwd }).printed(/running/);
   const [web] = await Promise.all([
-    startWeb(bus),
+    serveWeb(bus),
     run('history', '--database', join(cwd, 'sounds.db'), '--clips', '1MB'),
     run('recognizer', '--model', 'new.model', '--create'),
   ]);

@@ -19,6 +19,7 @@ import { LOCALLY, labelledSounds, QUICK_RECIPE, sceneOf } from '../support/label
 import { startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
 import { KINDS, kindOf, microphoneScene } from './microphone.js';
+import { serveWeb } from './serve-web.js';
 import { soundPublisher, startWeb, tone } from './support.js';
 
 const HOSTILE = '<img src=x onerror=alert(1)><b>&amp;';
@@ -114,7 +115,7 @@ test('a sound is marked where it was heard, plays when clicked, and its names st
     throw new Error(`refused ${HOSTILE}`);
   };
   await bus.serve('/recognizer/control', { labels, learn });
-  const page = await visit(context, (await startWeb(bus)).url, () => {
+  const page = await visit(context, (await serveWeb(bus)).url, () => {
     AudioBufferSourceNode.prototype.start = function () {
       window.played = this.buffer.duration;
     };
@@ -159,7 +160,7 @@ test('on a phone, sounds are reviewed and lessons undone, and every request show
   }
   await call('recognizer', 'install', trained.toBytes());
   expect((await call('recognizer', 'review')).groups).toMatchObject([{ count: 3 }]);
-  const page = await visit(context, `${(await startWeb(bus)).url}#lessons`);
+  const page = await visit(context, `${(await serveWeb(bus)).url}#lessons`);
   await page.setViewportSize({ width: 390, height: 760 });
   page.on('dialog', (dialog) => dialog.accept(dialog.type() === 'prompt' ? '*' : undefined));
   await page.shows('heard 3 times', 'To review');
@@ -185,7 +186,7 @@ test('on a phone, sounds are reviewed and lessons undone, and every request show
 
 test('a hidden page takes no audio, a denied microphone is explained, and the theme is kept', async (context) => {
   const bus = await serverBus();
-  const page = await visit(context, (await startWeb(bus)).url, () => {
+  const page = await visit(context, (await serveWeb(bus)).url, () => {
     navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotAllowedError'));
   });
   const observer = await introspect(bus, { responseTimeout: 100 });
@@ -213,7 +214,7 @@ test('the Bus view shows a camera without receiving it, and works by keyboard', 
   const bus = await serverBus();
   await bus.serve('/robot', { echo: (value) => value });
   const camera = await bus.informer('/camera');
-  const page = await visit(context, `${(await startWeb(bus)).url}#bus`, () => {
+  const page = await visit(context, `${(await serveWeb(bus)).url}#bus`, () => {
     window.received = 0;
     window.WebSocket = class extends WebSocket {
       constructor(...args) {
@@ -295,7 +296,7 @@ test("the System view starts and stops a launcher's components, and shows their 
   const args = ['launch', 'robot.yaml', '--no-auto', '--scope', '/robot2', '--state-folder', 'state'];
   const launcher = startRsb(args, { cwd, env: bus.env });
   onTestFinished(() => launcher.stop());
-  const page = await visit(context, `${(await startWeb(bus)).url}#system`);
+  const page = await visit(context, `${(await serveWeb(bus)).url}#system`);
   await page.getByRole('heading', { name: 'Senses' }).waitFor();
   await page.getByRole('button', { name: 'Start talker', exact: true }).click();
   await page.shows('1 of 1 running');
@@ -346,7 +347,7 @@ test('a token is asked for, and leaves the address bar at once', async (context)
 
 test('the Hearing view warns of a muted microphone and of its rate, until there is sound again', async (context) => {
   const bus = await serverBus();
-  const page = await visit(context, (await startWeb(bus)).url);
+  const page = await visit(context, (await serveWeb(bus)).url);
   const audio = await bus.informer('/nao/audio/all', { type: SoundChunk });
   const warnings = page.getByRole('status', { name: 'Warnings about the audio' });
   let seconds = 0;
@@ -377,7 +378,7 @@ test('sounds are named in lanes as they begin, and can be tuned and marked as fa
   const onsets = await robot.informer('/nao/audition/onset', { type: SoundEvent });
   const sounds = await robot.informer('/nao/audition/soundevent', { type: SoundEvent });
   const audio = await bus.informer('/nao/audio/all', { type: SoundChunk });
-  const page = await visit(context, (await startWeb(bus)).url);
+  const page = await visit(context, (await serveWeb(bus)).url);
   await page.shows('door bell', 'Known sounds');
   await audio.publish(blockToChunk(tone(1000, 12)), { createTime: 1e15 });
   await page.shows('−9 dB');
@@ -443,7 +444,7 @@ test('the System view ends a crash loop, keeps its launcher, and every view show
   const arm = new HealthReporter('arm', { info() {}, warn() {} });
   arm.checks.report('joint', HOSTILE);
   await arm.start([bus]);
-  const page = await visit(context, `${(await startWeb(bus)).url}#bus`);
+  const page = await visit(context, `${(await serveWeb(bus)).url}#bus`);
   await page.getByRole('link', { name: `arm: ${HOSTILE}` }).click();
   await page.shows(HOSTILE, 'Health');
   await page.shows('cannot go on: the arm is off', 'Log');
@@ -461,7 +462,7 @@ test('the System view ends a crash loop, keeps its launcher, and every view show
 
 test('the console draws a source on its side of the robot, with the name of its sound as text', async (context) => {
   const bus = await serverBus();
-  const page = await visit(context, `${(await startWeb(bus)).url}#sources`);
+  const page = await visit(context, `${(await serveWeb(bus)).url}#sources`);
   const direction = { azimuth: Math.PI / 2, elevation: 0 };
   const source = { info: { id: 1 }, direction, confidence: 0.9, active: true };
   const [located, named] = await Promise.all(
@@ -492,7 +493,7 @@ test('the console shows rules and alerts as text, tests a rule, and says when th
   const text = `rules: [{ name: <i>door, when: { sound: any }, cooldown: 1h, do: { post: "${url}/secret" } }]`;
   const cwd = scratchFolder({ 'rules.yaml': text });
   const rules = startRsb(['run', 'rules', '-f', 'rules.yaml', '-i', bus.uri], { cwd });
-  const [web] = await Promise.all([startWeb(bus), rules.printed(/running/)]);
+  const [web] = await Promise.all([serveWeb(bus), rules.printed(/running/)]);
   const page = await visit(context, `${web.url}#alerts`);
   await page.getByText('any sound, at most once in 1 h').waitFor();
   await (await soundsOn(bus))('<b>knock');
@@ -510,10 +511,17 @@ test('the console shows rules and alerts as text, tests a rule, and says when th
 test("a tagger's sound is listed, plays, and is taught to a recognizer with its audio", async (context) => {
   const bus = await serverBus();
   const lessons = [];
-  const labels = () => KnownSounds.create({ labels: [{ name: 'knock', examples: 0 }] });
+  const labels = () =>
+    KnownSounds.create({
+      labels: [
+        { name: 'knock', examples: 0 },
+        { name: 'cup', examples: 1 },
+      ],
+    });
   await bus.serve('/recognizer/control', { labels, learn: (lesson) => lessons.push(lesson) && labels() });
-  const page = await visit(context, (await startWeb(bus)).url);
+  const page = await visit(context, (await serveWeb(bus)).url);
   await page.shows('built in', 'Known sounds');
+  expect(await page.panel('Known sounds').locator('.label').allInnerTexts()).toEqual(['cup', 'knock']);
   const [audio, tags] = [await bus.informer('/nao/audition/tagged'), await bus.informer('/nao/audition/tag')];
   const causes = [await audio.publish(blockToChunk(tone(1000, 0.5)))];
   await tags.publish(SoundEvent.create({ name: 'Bark', confidence: 0.6, duration: 0.5 }), { causes });

@@ -6,10 +6,10 @@ import { parseSpecification } from '../../bus/bridge/specification.js';
 import { Configuration } from '../../bus/configuration/configuration.js';
 import { InputError, messageOf } from '../../errors.js';
 import type { Filter } from '../../event/filters.js';
-import { examples, numberIn } from '../arguments.js';
+import { addExamples, numberIn } from '../arguments.js';
 import { parseFilter } from '../logger/filter.js';
-import { stopSignal } from '../signals.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { stopSignal, whenAborted } from '../signals.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 
 interface BridgeOptions extends ToolOptions {
   maxQueuedEvents?: number;
@@ -66,20 +66,14 @@ export function define(command: Command): void {
       'drop the oldest beyond this, rather than slow the publishers',
       numberIn({ min: 1, integer: true }),
     );
-  addToolOptions(command)
+  asTool(command, run)
     .showHelpAfterError(
       `Put the specification in quotes, as in: rsb bridge 'A -> B'. See "rsb bridge --help".`,
     )
-    .addHelpText('after', SYNTAX)
-    .addHelpText(
-      'after',
-      examples(
-        "rsb bridge 'socket://robot/?server=0 <-> socket://localhost/'",
-        "rsb bridge 'spread:/nao/audition -> nats://fleet/robots/nao1/audition'",
-        `rsb bridge 'socket:/log -> |regex "error|fatal"| socket:/alarm'`,
-      ),
-    )
-    .action((specification: string, options: BridgeOptions) =>
-      Tool.run(options, (tool) => run(tool, specification, options)),
-    );
+    .addHelpText('after', SYNTAX);
+  addExamples(command, [
+    "rsb bridge 'socket://robot/?server=0 <-> socket://localhost/'",
+    "rsb bridge 'spread:/nao/audition -> nats://fleet/robots/nao1/audition'",
+    `rsb bridge 'socket:/log -> |regex "error|fatal"| socket:/alarm'`,
+  ]);
 }

@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
-import { escapeControls } from '../../printable.js';
 import { findBuses } from '../../transport/discovery/browse.js';
 import { namedUri } from '../../transport/discovery/names.js';
 import type { FoundBus } from '../../transport/discovery/service.js';
-import { examples, numberIn } from '../arguments.js';
-import { printJson, printLine, printNote } from '../output.js';
+import { addExamples, numberIn } from '../arguments.js';
+import { printJson, printNote } from '../output.js';
 import { stopSignal } from '../signals.js';
-import { table } from '../tools/screen.js';
+import { printRows } from '../tools/screen.js';
 
 function toJson({ name, host, address, ports }: FoundBus): object {
   const uris = [...ports.keys()].map((scheme) => namedUri(scheme, name));
@@ -15,11 +14,9 @@ function toJson({ name, host, address, ports }: FoundBus): object {
 
 function printTable(buses: readonly FoundBus[]): void {
   const rows = buses.flatMap(({ name, host, address, ports }) =>
-    [...ports].map(([scheme, port]) =>
-      [name, host, `${address}:${port}`, namedUri(scheme, name)].map(escapeControls),
-    ),
+    [...ports].map(([scheme, port]) => [name, host, `${address}:${port}`, namedUri(scheme, name)]),
   );
-  for (const line of table([['NAME', 'HOST', 'ADDRESS', 'URI'], ...rows])) printLine(line);
+  printRows([['NAME', 'HOST', 'ADDRESS', 'URI'], ...rows]);
 }
 
 async function run({ timeout, json }: { timeout: number; json?: boolean }): Promise<void> {
@@ -36,13 +33,10 @@ export function define(command: Command): void {
   command
     .option('-t, --timeout <seconds>', 'how long to wait for answers', numberIn({ above: 0, max: 3600 }), 2)
     .option('--json', 'print one JSON object for each bus')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb discover',
-        'rsb discover --json --timeout 5',
-        'rsb logger socket://kitchen._rsb/robot/   # join a listed bus by its name',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb discover',
+    'rsb discover --json --timeout 5',
+    'rsb logger socket://kitchen._rsb/robot/   # join a listed bus by its name',
+  ]);
 }

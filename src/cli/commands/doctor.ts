@@ -4,19 +4,20 @@ import { Microphone, type MicrophoneOptions } from '../../audio/capture/micropho
 import { chosenChannels } from '../../audio/intake/channel-choice.js';
 import { addressOf } from '../../component/addresses.js';
 import { addOptions } from '../../component/options.js';
-import { InputError, messageOf } from '../../errors.js';
+import { InputError } from '../../errors.js';
 import { type ArrayFlags, arrayOptions, openArray } from '../../hearing/locate/options.js';
 import { SCOPES } from '../../hearing/scopes.js';
-import { examples, numberIn } from '../arguments.js';
+import { addExamples, numberIn } from '../arguments.js';
 import { checkBus } from '../doctor/bus.js';
 import { parseSides } from '../doctor/claps.js';
-import { type Finding, hint, problem } from '../doctor/finding.js';
-import { checkMicrophone, findEquipment, type MicrophoneReport } from '../doctor/microphone.js';
-import { checkFile, type Listening } from '../doctor/signal.js';
-import { printAudio, printBus, printEquipment, printVerdict } from '../doctor/text.js';
-import { printJson, printNote } from '../output.js';
+import { type Finding, hint } from '../doctor/finding.js';
+import { checkMicrophone, findEquipment } from '../doctor/microphone.js';
+import { type AudioReport, checkFile, type Listening } from '../doctor/signal.js';
+import { printAudio, printBus, printEquipment } from '../doctor/text.js';
+import { printJson, printLine, printNote } from '../output.js';
 import { stopSignal } from '../signals.js';
 import { addChannelOption, type IntakeFlags } from '../sound/intake-options.js';
+import { counted } from '../sound/tables.js';
 
 interface Flags extends IntakeFlags, ArrayFlags, Omit<MicrophoneOptions, 'chunk' | 'useChannels'> {
   input?: string;
@@ -29,7 +30,7 @@ const CHUNK_SECONDS = 0.02;
 /** How long it records, for each side if there are claps. */
 const SECONDS = 4;
 
-const findingsOf = ({ signal, findings }: MicrophoneReport): Finding[] => [
+const findingsOf = ({ signal, findings }: AudioReport): Finding[] => [
   ...(signal?.findings ?? []),
   ...findings,
 ];
@@ -37,20 +38,10 @@ const findingsOf = ({ signal, findings }: MicrophoneReport): Finding[] => [
 const problemsIn = (findings: readonly Finding[]): number =>
   findings.filter(({ severity }) => severity === 'problem').length;
 
-function examineFile(file: string, listening: Listening): Promise<MicrophoneReport> {
-  return checkFile(file, listening).then(
-    (signal) => ({
-      signal,
-      findings: signal ? [] : [problem('file', `${file} holds no samples. Record it again.`)],
-    }),
-    (error: unknown) => ({ findings: [problem('file', messageOf(error))] }),
-  );
-}
-
 async function examineFiles(files: string[], listening: Listening, { json }: Flags): Promise<number> {
   let problems = 0;
   for (const file of files) {
-    const report = await examineFile(file, listening);
+    const report = await checkFile(file, listening);
     const count = problemsIn(findingsOf(report));
     problems += count;
     if (json) printJson({ file, ok: count === 0, ...report.signal, findings: findingsOf(report) });
@@ -103,7 +94,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const problems = await (files.length > 0
     ? examineFiles(files, listening, flags)
     : examineRobot(listening, flags));
-  if (!flags.json) printVerdict(problems);
+  if (!flags.json)
+    printLine(problems === 0 ? 'No problem was found.' : `${counted(problems, 'problem')} found.`);
   if (problems > 0) process.exitCode = 1;
 }
 
@@ -133,15 +125,12 @@ export function define(command: Command): void {
     )
     .option('--json', 'print the result as one JSON object, or one a file')
     .addHelpText('after', '\nThe exit status is 1 if a problem is found.')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb doctor',
-        'rsb doctor --device plughw:1,0 --rate 16000 --channels 6',
-        'rsb doctor -i socket://nao:55555',
-        'rsb doctor kitchen.wav',
-        'rsb doctor --channels 6 --array respeaker-usb --clap front,left',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb doctor',
+    'rsb doctor --device plughw:1,0 --rate 16000 --channels 6',
+    'rsb doctor -i socket://nao:55555',
+    'rsb doctor kitchen.wav',
+    'rsb doctor --channels 6 --array respeaker-usb --clap front,left',
+  ]);
 }

@@ -4,11 +4,11 @@ import { HEALTH_SCOPE, Watcher } from '../../component/health/watch.js';
 import { InputError, messageOf } from '../../errors.js';
 import type { Health } from '../../payload/generated/messages.js';
 import { ConnectionError } from '../../transport/errors.js';
-import { examples } from '../arguments.js';
+import { addExamples } from '../arguments.js';
 import { healthLines } from '../doctor/text.js';
 import { printJson, printLine, printNote } from '../output.js';
 import { openBriefBus } from '../tools/brief-bus.js';
-import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 
 interface Options extends ToolOptions {
   expect?: string[];
@@ -42,8 +42,8 @@ async function examine(tool: Tool, uri: string, options: Options): Promise<Healt
   }
 }
 
-async function run(tool: Tool, uri: string, options: Options): Promise<void> {
-  const verdict = await examine(tool, uri, options).catch((error: unknown) => {
+async function run(tool: Tool, uri: string | undefined, options: Options): Promise<void> {
+  const verdict = await examine(tool, uri ?? '', options).catch((error: unknown) => {
     if (error instanceof ConnectionError) return [trouble('bus', messageOf(error))];
     throw error;
   });
@@ -59,18 +59,14 @@ export function define(command: Command): void {
     .option('--expect <names>', 'components that must be there, separated by commas', namesIn)
     .option('--forget <name>', 'stop missing a component that was stopped for good')
     .option('--json', 'print one JSON object a component');
-  addToolOptions(command)
-    .addHelpText('after', '\nThe exit status is 0 only if there are components, and all are well.')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb health',
-        'rsb health socket://nao:55555 --expect microphone,recognizer',
-        'rsb health --forget level-meter',
-        'rsb logger /rsb/health   # each change as it happens',
-      ),
-    )
-    .action((uri: string | undefined, options: Options) =>
-      Tool.run(options, (tool) => run(tool, uri ?? '', options)),
-    );
+  asTool(command, run).addHelpText(
+    'after',
+    '\nThe exit status is 0 only if there are components, and all are well.',
+  );
+  addExamples(command, [
+    'rsb health',
+    'rsb health socket://nao:55555 --expect microphone,recognizer',
+    'rsb health --forget level-meter',
+    'rsb logger /rsb/health   # each change as it happens',
+  ]);
 }

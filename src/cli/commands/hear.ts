@@ -4,18 +4,19 @@ import { checkName } from '../../component/definition.js';
 import { addOptions, type OptionSpecs, type OptionValues, valuesOf } from '../../component/options.js';
 import { LOG_LEVEL_OPTION } from '../../component/reports.js';
 import type { RunningConsole } from '../../console/console.js';
+import { openBrowser } from '../../console/open-browser.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
 import { taughtModelPath } from '../../hearing/model/open.js';
 import { BUILT_IN_OPTIONS, SENSITIVITY_OPTIONS } from '../../hearing/model/options.js';
 import { SCOPES } from '../../hearing/scopes.js';
+import { atMost } from '../../schedule.js';
 import { BUILT_IN_SOUNDS } from '../../sound/name/built-in/sounds.js';
 import { transportOptions } from '../../transport/catalog.js';
-import { examples } from '../arguments.js';
+import { addExamples } from '../arguments.js';
 import { Display } from '../hear/display.js';
 import { Ensemble } from '../hear/ensemble.js';
 import { printJson, printLine } from '../output.js';
-import { stopSignal } from '../signals.js';
-import { whenAborted } from '../tools/tool.js';
+import { exitSoon, stopSignal, whenAborted } from '../signals.js';
 
 const OPTIONS = {
   ...BUILT_IN_OPTIONS,
@@ -62,37 +63,21 @@ type Options = OptionValues<typeof OPTIONS>;
 const CHUNK = 0.1;
 /** Some fifty short sounds. The console keeps the audio of older ones, and sends it with a lesson. */
 const RECENT_MIB = 8;
-const LEFTOVER_MS = 1000;
+const BROWSER_MS = 15_000;
 const CONSOLE_PORT = '4444';
 
 /** On the usual port if that is free, so that a bookmark works. */
 async function serveConsole(bus: string, audio: string, { note }: Display): Promise<RunningConsole> {
-  const [{ startConsole }, { openBrowser }, { TypeCatalog }] = await Promise.all([
-    import('../../console/console.js'),
-    import('../../console/open-browser.js'),
-    import('../../payload/proto/catalog.js'),
-  ]);
-  const { segments, tagged, soundEvents, tags, onsets, directions } = SCOPES;
-  const types = await TypeCatalog.load([], [], false);
+  const { startConsole } = await import('../../console/console.js');
   const start = (port: string): Promise<RunningConsole> =>
     startConsole({
       bus,
       listen: transportOptions('ws', { port }),
-      scopes: {
-        audio,
-        microphone: audio,
-        segments: [segments, tagged],
-        sounds: [soundEvents, tags],
-        onsets: [onsets],
-        directions,
-      },
-      types,
+      scopes: { audio },
       onError: ({ message }) => note(message),
-      onStatus() {},
     });
   const running = await start(CONSOLE_PORT).catch(() => start('0'));
   note(`The console is at ${running.url}`);
-  openBrowser(running.url);
   return running;
 }
 
@@ -142,20 +127,13 @@ async function hear(options: Options): Promise<void> {
       await ensemble.start('rules', { file: rules, input, output: own(SCOPES.alerts) }, showAlert);
     if (mqtt !== undefined) await ensemble.start('mqtt', { url: mqtt, robot: name, input }, display.note);
     const results = { output: input, segments: own(SCOPES.segments), onsets: own(SCOPES.onsets) };
-    const naming = {
-      input: audio,
-      ...results,
-      model,
-      sounds,
-      network,
-      sensitivity,
-      recent: RECENT_MIB,
-      json: true,
-      // The console may stay when a recording has ended.
-      occasional: options.file !== undefined,
-    };
-    await ensemble.start('recognizer', naming, display.sound);
+    const naming = { model, sounds, network, sensitivity, recent: RECENT_MIB, json: true };
+    // The console may stay when a recording has ended.
+    const source = { input: audio, occasional: options.file !== undefined };
+    await ensemble.start('recognizer', { ...source, ...naming, ...results }, display.sound);
     if (options.web) web = await serveConsole(bus, audio, display);
+    // A short recording would be over before the page is there, and leave nothing to teach.
+    if (web && openBrowser(web.url) && options.file !== undefined) await atMost(BROWSER_MS, web.watched);
     await display.watch(await ensemble.bus());
     await startAudio(ensemble, options, audio);
     display.note(greeting({ ...options, sounds }));
@@ -172,7 +150,7 @@ async function hear(options: Options): Promise<void> {
     display.close();
     await web?.close();
     // A download that was interrupted would keep the process.
-    setTimeout(() => process.exit(), LEFTOVER_MS).unref();
+    exitSoon();
   }
 }
 
@@ -182,18 +160,14 @@ function list({ json }: Options): void {
 }
 
 export function define(command: Command): void {
-  addOptions(command, OPTIONS)
-    .addHelpText(
-      'after',
-      examples(
-        'rsb hear --sounds smoke-alarm,doorbell,dog',
-        'rsb hear -f night.flac --rate 20 --json',
-        'rsb hear --model home.model --web          # teach it your own sounds',
-        'rsb hear --url rtsp://door.local/stream1 --sounds knock --rules rules.yaml',
-      ),
-    )
-    .action(() => {
-      const options = valuesOf(command, OPTIONS) as Options;
-      return options.list ? list(options) : hear(options);
-    });
+  addOptions(command, OPTIONS).action(() => {
+    const options = valuesOf(command, OPTIONS) as Options;
+    return options.list ? list(options) : hear(options);
+  });
+  addExamples(command, [
+    'rsb hear --sounds smoke-alarm,doorbell,dog',
+    'rsb hear -f night.flac --rate 20 --json',
+    'rsb hear --model home.model --web          # teach it your own sounds',
+    'rsb hear --url rtsp://door.local/stream1 --sounds knock --rules rules.yaml',
+  ]);
 }

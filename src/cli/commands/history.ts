@@ -10,7 +10,7 @@ import {
 import { pagesOf, USUAL_PAGE } from '../../history/ask/sounds.js';
 import { Database } from '../../history/sql/database.js';
 import { parseLocation } from '../../history/sql/location.js';
-import { examples, numberIn, repeated } from '../arguments.js';
+import { addExamples, numberIn, repeated } from '../arguments.js';
 import { countListing, printListing, type Style, soundListing } from '../history/listing.js';
 import { printNote } from '../output.js';
 
@@ -111,14 +111,11 @@ export function define(command: Command): void {
       'after',
       '\nTimes are local unless they end in Z or an offset. The newest sound comes first.',
     )
-    .addHelpText(
-      'after',
-      examples(
-        'rsb history --database sounds.db --label doorbell --since 7d',
-        'rsb history --database sounds.db --since yesterday --until today --by hour',
-        'rsb history --database postgres://me@lab/sounds --min-confidence 0.8 --csv > sounds.csv',
-        'rsb history --database sounds.db --soundbank corrected',
-      ),
-    )
     .action(ask);
+  addExamples(command, [
+    'rsb history --database sounds.db --label doorbell --since 7d',
+    'rsb history --database sounds.db --since yesterday --until today --by hour',
+    'rsb history --database postgres://me@lab/sounds --min-confidence 0.8 --csv > sounds.csv',
+    'rsb history --database sounds.db --soundbank corrected',
+  ]);
 }

@@ -13,10 +13,10 @@ import { FUNDAMENTAL } from '../../payload/fundamental.js';
 import { escapeControls } from '../../printable.js';
 import { TRANSPORTS } from '../../transport/catalog.js';
 import type { Setting } from '../../transport/options.js';
-import { examples } from '../arguments.js';
+import { addExamples } from '../arguments.js';
 import { printJson, printLine } from '../output.js';
 import { table } from '../tools/screen.js';
-import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 
 interface Options extends ToolOptions {
   json?: boolean;
@@ -28,7 +28,7 @@ interface Options extends ToolOptions {
 
 function printSection(title: string, rows: string[][]): void {
   printLine(`\n${escapeControls(title)}`);
-  for (const line of table(rows.map((row) => row.map(escapeControls)))) printLine(`  ${line}`);
+  for (const line of table(rows)) printLine(`  ${line}`);
 }
 
 const settingRows = (settings: Settings): string[][] =>
@@ -126,14 +126,10 @@ export function define(command: Command): void {
     .option('--converters', 'list the wire schemas that need no .proto file')
     .option('--verbose', 'show all three, with every default')
     .option('--json', 'print one JSON object');
-  addToolOptions(command)
-    .addHelpText(
-      'after',
-      examples(
-        'rsb info',
-        "rsb info 'socket://robot/nao/audio?server=0'",
-        'RSB_TRANSPORT_SOCKET_PORT=4444 rsb info --json',
-      ),
-    )
-    .action((uris: string[], options: Options) => Tool.run(options, (tool) => info(tool, uris, options)));
+  asTool(command, info);
+  addExamples(command, [
+    'rsb info',
+    "rsb info 'socket://robot/nao/audio?server=0'",
+    'RSB_TRANSPORT_SOCKET_PORT=4444 rsb info --json',
+  ]);
 }

@@ -4,14 +4,14 @@ import type { ObservedHost } from '../../bus/introspection/model.js';
 import { introspect } from '../../bus/introspection/observer.js';
 import { isWithin } from '../../event/scope.js';
 import { escapeControls } from '../../printable.js';
-import { examples, numberIn } from '../arguments.js';
+import { addExamples, numberIn } from '../arguments.js';
 import { printLine } from '../output.js';
-import { stopSignal } from '../signals.js';
+import { stopSignal, whenAborted } from '../signals.js';
 import { changeLog } from '../tools/change-log.js';
 import { type BusScopes, withBuses } from '../tools/lasting-buses.js';
 import { objectTree } from '../tools/object-tree.js';
 import { showScreen } from '../tools/screen.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 
 const STYLES = ['object-tree', 'monitor', 'monitor/object-tree', 'monitor/events'] as const;
 
@@ -74,6 +74,9 @@ async function observe(tool: Tool, buses: BusScopes[], options: Options): Promis
   }
 }
 
+const run = (tool: Tool, uris: string[], options: Options): Promise<void> =>
+  withBuses(tool, uris, (buses) => observe(tool, buses, options));
+
 export function define(command: Command): void {
   const seconds = numberIn({ above: 0, max: 3600 });
   command
@@ -85,16 +88,10 @@ export function define(command: Command): void {
     )
     .option('--response-timeout <seconds>', 'how long processes get to answer', seconds, 0.5)
     .option('--json', 'print one JSON object; with a monitor style, one for each change');
-  addToolOptions(command)
-    .addHelpText(
-      'after',
-      examples(
-        'rsb introspect',
-        'rsb introspect --style monitor socket://robot:55555',
-        'rsb introspect --json /nao/audio',
-      ),
-    )
-    .action((uris: string[], options: Options) =>
-      Tool.run(options, (tool) => withBuses(tool, uris, (buses) => observe(tool, buses, options))),
-    );
+  asTool(command, run);
+  addExamples(command, [
+    'rsb introspect',
+    'rsb introspect --style monitor socket://robot:55555',
+    'rsb introspect --json /nao/audio',
+  ]);
 }

@@ -2,10 +2,9 @@ import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { InputError } from '../../errors.js';
 import { loadPlan } from '../../launch/load.js';
-import type { Environment, Plan } from '../../launch/plan.js';
-import { select } from '../../launch/selection.js';
+import { type Environment, type Plan, select } from '../../launch/plan.js';
 import { stateFolderOf } from '../../launch/state-folder.js';
-import { examples, numberIn, repeated } from '../arguments.js';
+import { addExamples, numberIn, repeated } from '../arguments.js';
 import { printPlan } from '../launch/listing.js';
 import type { SessionOptions } from '../launch/session.js';
 import { printNote } from '../output.js';
@@ -103,14 +102,11 @@ export function define(command: Command): void {
     .option('-g, --geometry <size>', 'no effect')
     .option('-s, --server <port>', 'no effect: use "rsb web"')
     .option('-v, --verbose [level]', 'no effect')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb launch robot.yaml --set model=office.model',
-        'rsb launch robot.yaml --list',
-        'rsb launch --auto --fifo /tmp/demo demo.sh',
-        `rsb call 'socket:/launch/control/restart("detector")'`,
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb launch robot.yaml --set model=office.model',
+    'rsb launch robot.yaml --list',
+    'rsb launch --auto --fifo /tmp/demo demo.sh',
+    `rsb call 'socket:/launch/control/restart("detector")'`,
+  ]);
 }

@@ -1,15 +1,15 @@
+import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { Filter } from '../../event/filters.js';
-import { examples, numberIn } from '../arguments.js';
+import { addExamples, numberIn } from '../arguments.js';
 import { PayloadDecoder } from '../logger/decoder.js';
 import { parseFilter } from '../logger/filter.js';
 import { Monitor } from '../logger/monitor.js';
 import { formatEvent, LINE_STYLES, type LineStyle, type RawEvent } from '../logger/styles.js';
 import { Tap } from '../logger/tap.js';
-import { stopSignal } from '../signals.js';
+import { exitSoon, stopSignal, whenAborted } from '../signals.js';
 import { type BusScopes, withBuses } from '../tools/lasting-buses.js';
-import { write } from '../tools/screen.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 import { addTypeOptions, loadTypes, type TypeOptions } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions {
@@ -21,7 +21,9 @@ interface Options extends ToolOptions, TypeOptions {
   retained?: boolean;
 }
 
-const LAST_OUTPUT_MS = 1000;
+/** Returns a promise while the reader is behind. An error of stdout ends the process in program.ts. */
+const write = (text: string): Promise<unknown> | undefined =>
+  process.stdout.write(text) ? undefined : once(process.stdout, 'drain').catch(() => {});
 
 async function log(
   tool: Tool,
@@ -59,7 +61,7 @@ async function run(tool: Tool, uris: string[], options: Options): Promise<void> 
   const interrupted = stopSignal();
   await withBuses(tool, uris, (buses) => log(tool, buses, decoder, interrupted, options));
   // A reader that has stopped reading must not keep the process alive.
-  void whenAborted(interrupted).then(() => setTimeout(() => process.exit(), LAST_OUTPUT_MS).unref());
+  void whenAborted(interrupted).then(exitSoon);
 }
 
 export function define(command: Command): void {
@@ -82,16 +84,12 @@ export function define(command: Command): void {
     )
     .option('--internal', 'on "/", show the events below /__rsb/ too (default in the json style)')
     .option('--no-internal', 'hide them (default in the other styles)');
-  addToolOptions(addTypeOptions(command))
-    .addHelpText(
-      'after',
-      examples(
-        'rsb logger /nao/audition',
-        'rsb logger --retained /launch/state',
-        'rsb logger --style monitor socket://robot:55555',
-        `rsb logger --style detailed --filter 'regex "^error"' /status`,
-        'rsb logger --style json --stop-after 10 -I proto /arm > events.jsonl',
-      ),
-    )
-    .action((uris: string[], options: Options) => Tool.run(options, (tool) => run(tool, uris, options)));
+  asTool(addTypeOptions(command), run);
+  addExamples(command, [
+    'rsb logger /nao/audition',
+    'rsb logger --retained /launch/state',
+    'rsb logger --style monitor socket://robot:55555',
+    `rsb logger --style detailed --filter 'regex "^error"' /status`,
+    'rsb logger --style json --stop-after 10 -I proto /arm > events.jsonl',
+  ]);
 }

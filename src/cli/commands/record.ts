@@ -7,10 +7,10 @@ import { PartFolder, type PartLimits } from '../../recording/part-folder.js';
 import { Recorder } from '../../recording/recorder.js';
 import { delay } from '../../schedule.js';
 import { SlowConsumerError } from '../../transport/errors.js';
-import { examples, numberIn } from '../arguments.js';
-import { stopSignal } from '../signals.js';
+import { addExamples, numberIn } from '../arguments.js';
+import { stopSignal, whenAborted } from '../signals.js';
 import { withBuses } from '../tools/lasting-buses.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 import { addTypeOptions, loadTypes, type TypeOptions } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions {
@@ -82,15 +82,11 @@ export function define(command: Command): void {
       'stop after this long, instead of at Ctrl-C',
       numberIn({ above: 0, max: MAX_SECONDS }),
     );
-  addToolOptions(addTypeOptions(command))
-    .addHelpText(
-      'after',
-      examples(
-        'rsb record -o kitchen.mcap /nao/audio /nao/audition',
-        'rsb record -o minute.mcap --duration 60 socket://nao.local/nao',
-        'rsb record -o blackbox --split-time 1h --max-size 20GB /nao',
-        'rsb record -o arm.mcap -I proto -l robot/Pose.proto /arm',
-      ),
-    )
-    .action((uris: string[], options: Options) => Tool.run(options, (tool) => record(tool, uris, options)));
+  asTool(addTypeOptions(command), record);
+  addExamples(command, [
+    'rsb record -o kitchen.mcap /nao/audio /nao/audition',
+    'rsb record -o minute.mcap --duration 60 socket://nao.local/nao',
+    'rsb record -o blackbox --split-time 1h --max-size 20GB /nao',
+    'rsb record -o arm.mcap -I proto -l robot/Pose.proto /arm',
+  ]);
 }

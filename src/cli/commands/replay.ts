@@ -7,16 +7,16 @@ import { parseScope } from '../../event/scope.js';
 import type { Recording } from '../../recording/recording.js';
 import { Replay } from '../../recording/replay.js';
 import { parseUri } from '../../transport/uri.js';
-import { examples, numberIn } from '../arguments.js';
+import { addExamples, numberIn } from '../arguments.js';
 import {
   addSelectionOptions,
   type SelectionOptions,
   selectionOf,
   withRecording,
 } from '../recording-options.js';
-import { stopSignal } from '../signals.js';
+import { stopSignal, whenAborted } from '../signals.js';
 import { withBuses } from '../tools/lasting-buses.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 
 interface Options extends ToolOptions, SelectionOptions {
   rate: number;
@@ -98,17 +98,11 @@ export function define(command: Command): void {
     .option('--calls', 'send recorded RPC requests and replies too; servers will act on them again')
     .option('--introspection', 'send recorded introspection events too')
     .option('--keep-times', 'keep the recorded create and send times, instead of moving them to the present');
-  addToolOptions(command)
-    .addHelpText(
-      'after',
-      examples(
-        'rsb replay kitchen.mcap',
-        'rsb replay kitchen.mcap --scope /nao/audio --from 60 --to 90 --rate 2 --loop',
-        'rsb replay old.tide socket://localhost:55556 --paused',
-        "rsb call '/replay/control/play()'",
-      ),
-    )
-    .action((path: string, uri: string, options: Options) =>
-      Tool.run(options, (tool) => run(tool, path, uri, options)),
-    );
+  asTool(command, run);
+  addExamples(command, [
+    'rsb replay kitchen.mcap',
+    'rsb replay kitchen.mcap --scope /nao/audio --from 60 --to 90 --rate 2 --loop',
+    'rsb replay old.tide socket://localhost:55556 --paused',
+    "rsb call '/replay/control/play()'",
+  ]);
 }

@@ -16,7 +16,7 @@ import { describe } from '../../rules/rule.js';
 import { loadRules } from '../../rules/rules-file.js';
 import { type Happening, tryRules } from '../../rules/trial.js';
 import { payloadOf } from '../../wire/frame.js';
-import { examples, repeated } from '../arguments.js';
+import { addExamples, repeated } from '../arguments.js';
 import { printJson, printLine, printNote } from '../output.js';
 
 interface Options extends Question {
@@ -135,13 +135,10 @@ export function define(command: Command): void {
       'after',
       '\nIt shows when each rule would have fired, and does nothing. "rsb run rules" acts.',
     )
-    .addHelpText(
-      'after',
-      examples(
-        'rsb rules rules.yaml',
-        'rsb rules rules.yaml --recording kitchen.mcap',
-        'rsb rules rules.yaml --database sounds.db --since 7d',
-      ),
-    )
     .action(check);
+  addExamples(command, [
+    'rsb rules rules.yaml',
+    'rsb rules rules.yaml --recording kitchen.mcap',
+    'rsb rules rules.yaml --database sounds.db --since 7d',
+  ]);
 }

@@ -1,23 +1,43 @@
 import type { Command } from 'commander';
 import { BUNDLED } from '../../../components/index.js';
-import { allOptions } from '../../component/definition.js';
-import { loadComponent } from '../../component/load.js';
+import { allOptions, checkDefinition } from '../../component/definition.js';
 import { createLog } from '../../component/log.js';
 import { addOptions, valuesOf } from '../../component/options.js';
 import type { LogLevel } from '../../component/reports.js';
 import { runComponent } from '../../component/runtime.js';
 import type { AnyComponent } from '../../component/types.js';
+import { InputError } from '../../errors.js';
 import { showNoticesWith } from '../../files/notice.js';
-import { examples } from '../arguments.js';
+import { importUserModule } from '../../files/user-module.js';
+import { addExamples } from '../arguments.js';
 import type { CommandGroup, LoadCommand } from '../dispatch.js';
 import { printLine, reportFailure } from '../output.js';
 import { addPluginOption } from '../plugin-option.js';
-import { stopSignal } from '../signals.js';
-
-/** How long a timer or socket that a user's component left open may keep the process alive. */
-const LEFTOVER_MS = 1000;
+import { exitSoon, stopSignal } from '../signals.js';
 
 const isFile = (name: string): boolean => /[/\\]|\.[cm]?[jt]s$/.test(name);
+
+const looksLikeComponent = (value: unknown): value is AnyComponent =>
+  typeof value === 'object' && value !== null && 'start' in value;
+
+/** The component that a user's file exports by default, or else the only one that it exports by name. */
+async function loadComponent(path: string): Promise<AnyComponent> {
+  const exported = await importUserModule(path);
+  const found = looksLikeComponent(exported.default)
+    ? [exported.default]
+    : Object.values(exported).filter(looksLikeComponent);
+  if (found.length !== 1) {
+    throw new InputError(
+      `${path} exports ${found.length === 0 ? 'no component' : 'several components'}. Write "export default defineComponent({ name, start })", with defineComponent from "rsb-node/component".`,
+    );
+  }
+  try {
+    checkDefinition(found[0]);
+  } catch (cause) {
+    throw new InputError(`${path}: ${(cause as Error).message}`, { cause });
+  }
+  return found[0];
+}
 
 async function load(name: string): Promise<AnyComponent> {
   return isFile(name) ? loadComponent(name) : (await import(`../../../components/${name}.js`)).default;
@@ -33,21 +53,20 @@ async function runUsers(component: AnyComponent, settings: Record<string, unknow
   process.on('uncaughtException', fail);
   stopSignal().addEventListener('abort', () => stop.abort());
   await runComponent(component, settings, { signal: stop.signal, print: printLine }).catch(fail);
-  setTimeout(() => process.exit(), LEFTOVER_MS).unref();
+  exitSoon();
 }
 
 function define(command: Command, name: string, component: AnyComponent): void {
   const specs = allOptions(component);
   if (component.help) command.addHelpText('after', `\n${component.help}`);
-  addOptions(command, specs)
-    .addHelpText('after', examples(...(component.examples ?? [`rsb run ${name}`])))
-    .action(() => {
-      const settings = valuesOf(command, specs);
-      const { name: own, logLevel } = settings as { name: string; logLevel: LogLevel };
-      showNoticesWith((message) => createLog(own, logLevel).warn(message));
-      if (isFile(name)) return runUsers(component, settings);
-      return runComponent(component, settings, { signal: stopSignal(), print: printLine });
-    });
+  addExamples(command, component.examples ?? [`rsb run ${name}`]);
+  addOptions(command, specs).action(() => {
+    const settings = valuesOf(command, specs);
+    const { name: own, logLevel } = settings as { name: string; logLevel: LogLevel };
+    showNoticesWith((message) => createLog(own, logLevel).warn(message));
+    if (isFile(name)) return runUsers(component, settings);
+    return runComponent(component, settings, { signal: stopSignal(), print: printLine });
+  });
 }
 
 /** Only the component that is asked for is loaded, unless all must be listed. */

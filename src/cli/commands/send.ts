@@ -7,12 +7,11 @@ import { rawConverter } from '../../payload/converters.js';
 import { readPayload } from '../../payload/files/read-payload.js';
 import { parseTime } from '../../payload/text/time.js';
 import { parseUri } from '../../transport/uri.js';
-import { examples } from '../arguments.js';
-import { stopSignal } from '../signals.js';
+import { addExamples } from '../arguments.js';
+import { stopSignal, whenAborted } from '../signals.js';
 import { sendOnce } from '../tools/brief-bus.js';
-import { PAYLOAD_HELP } from '../tools/payload-help.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
-import { addTypeOptions, type TypeOptions, typesOnDemand } from '../type-options.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
+import { addTypeOptions, PAYLOAD_HELP, type TypeOptions, typesOnDemand } from '../type-options.js';
 
 interface Options extends ToolOptions, TypeOptions {
   method?: string;
@@ -75,17 +74,15 @@ export function define(command: Command): void {
     // The payload -:binary looks like an option, so `send` itself refuses what is unknown.
     .allowUnknownOption()
     .allowExcessArguments();
-  addToolOptions(addTypeOptions(command))
-    .addHelpText('after', PAYLOAD_HELP)
-    .addHelpText(
-      'after',
-      examples(
-        `rsb send '"hello"' /example/text`,
-        'rsb send 21.5 socket://robot:55555/sensors/temperature -D unit=celsius',
-        `rsb send --retain '"kitchen"' /robot/room`,
-        'rsb send -:binary /camera/jpeg < picture.jpg',
-        `rsb send 'pb:.rst.audition.SoundEvent:{name: "doorbell"}' /nao/audition/soundevent`,
-      ),
-    )
-    .action(() => Tool.run(command.opts<Options>(), (tool) => send(tool, command.args, command.opts())));
+  asTool(addTypeOptions(command), (tool) => send(tool, command.args, command.opts())).addHelpText(
+    'after',
+    PAYLOAD_HELP,
+  );
+  addExamples(command, [
+    `rsb send '"hello"' /example/text`,
+    'rsb send 21.5 socket://robot:55555/sensors/temperature -D unit=celsius',
+    `rsb send --retain '"kitchen"' /robot/room`,
+    'rsb send -:binary /camera/jpeg < picture.jpg',
+    `rsb send 'pb:.rst.audition.SoundEvent:{name: "doorbell"}' /nao/audition/soundevent`,
+  ]);
 }

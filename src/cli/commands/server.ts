@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { startServers } from '../../bus/servers.js';
-import { examples } from '../arguments.js';
-import { stopSignal } from '../signals.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { addExamples } from '../arguments.js';
+import { stopSignal, whenAborted } from '../signals.js';
+import { asTool, type Tool } from '../tools/tool.js';
 
 async function advertise(tool: Tool, name: string, urls: string[]): Promise<{ close(): Promise<void> }> {
   const { Advertisement } = await import('../../transport/discovery/advertisement.js');
@@ -12,7 +12,7 @@ async function advertise(tool: Tool, name: string, urls: string[]): Promise<{ cl
   });
 }
 
-async function run(tool: Tool, uris: string[], name: string | undefined): Promise<void> {
+async function run(tool: Tool, uris: string[], { advertise: name }: { advertise?: string }): Promise<void> {
   const stopped = whenAborted(stopSignal());
   const servers = await startServers(uris.length > 0 ? uris : ['socket:'], (error) => tool.fault(error), {
     claim: true,
@@ -33,18 +33,12 @@ async function run(tool: Tool, uris: string[], name: string | undefined): Promis
 export function define(command: Command): void {
   command.argument('[uri...]', 'where to listen; all of them form one bus (default: "socket:")');
   command.option('--advertise <name>', 'announce the bus on the local network, for "rsb discover"');
-  addToolOptions(command)
-    .addHelpText(
-      'after',
-      examples(
-        'rsb server',
-        'rsb server socket://0.0.0.0:55555              # for other machines too; anyone there can join',
-        'rsb server socket: ws:                         # for web pages too',
-        'rsb server socket://0.0.0.0 --advertise lab    # others join socket://lab._rsb',
-        "rsb server 'socket://localhost:0?portfile=-'   # any free port, printed on stdout",
-      ),
-    )
-    .action((uris: string[], options: ToolOptions & { advertise?: string }) =>
-      Tool.run(options, (tool) => run(tool, uris, options.advertise)),
-    );
+  asTool(command, run);
+  addExamples(command, [
+    'rsb server',
+    'rsb server socket://0.0.0.0:55555              # for other machines too; anyone there can join',
+    'rsb server socket: ws:                         # for web pages too',
+    'rsb server socket://0.0.0.0 --advertise lab    # others join socket://lab._rsb',
+    "rsb server 'socket://localhost:0?portfile=-'   # any free port, printed on stdout",
+  ]);
 }

@@ -7,7 +7,7 @@ import { fileError } from '../../files/file-error.js';
 import { type Language, TypedModule } from '../../payload/module/typed-module.js';
 import { readProtoFiles } from '../../payload/proto/proto-files.js';
 import { checkFolders, findProtoFiles } from '../../payload/proto/proto-paths.js';
-import { examples } from '../arguments.js';
+import { addExamples } from '../arguments.js';
 import { printNote } from '../output.js';
 import { addFolderOption } from '../type-options.js';
 
@@ -56,13 +56,10 @@ export function define(command: Command): void {
     .argument('<files...>', '.proto files, folders of them, or quoted globs')
     .requiredOption('-o, --output <file>', 'FILE.ts, or FILE.mjs for JavaScript with declarations beside it')
     .option('--browser', 'import rsb-node/browser instead of rsb-node')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb types Pose.proto -o messages.ts',
-        'rsb types Pose.proto -o messages.mjs',
-        'rsb types -I proto robot/Arm.proto robot/Head.proto -o src/messages.ts',
-      ),
-    )
     .action(writeTypes);
+  addExamples(command, [
+    'rsb types Pose.proto -o messages.ts',
+    'rsb types Pose.proto -o messages.mjs',
+    'rsb types -I proto robot/Arm.proto robot/Head.proto -o src/messages.ts',
+  ]);
 }

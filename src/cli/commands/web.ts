@@ -8,10 +8,10 @@ import { SCOPES } from '../../hearing/scopes.js';
 import { transportOptions } from '../../transport/catalog.js';
 import type { TransportOptions } from '../../transport/options.js';
 import { parseUri } from '../../transport/uri.js';
-import { examples, numberIn } from '../arguments.js';
+import { addExamples, numberIn } from '../arguments.js';
 import { printLine } from '../output.js';
-import { stopSignal } from '../signals.js';
-import { addToolOptions, Tool, type ToolOptions, whenAborted } from '../tools/tool.js';
+import { stopSignal, whenAborted } from '../signals.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 import { addTypeOptions, loadTypes, type TypeOptions } from '../type-options.js';
 
 const SERVER_OPTIONS = ['host', 'port', 'token', 'origins', 'hosts', 'certfile', 'keyfile'] as const;
@@ -35,12 +35,13 @@ async function listenOptions(options: Options): Promise<TransportOptions> {
   );
 }
 
-function hearingScopes(uri: string, { segments, sounds, onsets, directions }: Options): HearingScopes {
+function hearingScopes(
+  uri: string,
+  { segments, sounds, onsets, directions }: Options,
+): Partial<HearingScopes> {
   const { scope } = parseUri(uri);
-  const audio = scope === '/' ? SCOPES.audio : scope;
   return {
-    audio,
-    microphone: audio,
+    audio: scope === '/' ? SCOPES.audio : scope,
     segments: [parseScope(segments), SCOPES.tagged],
     sounds: [parseScope(sounds), SCOPES.tags],
     onsets: [parseScope(onsets)],
@@ -48,7 +49,8 @@ function hearingScopes(uri: string, { segments, sounds, onsets, directions }: Op
   };
 }
 
-async function run(tool: Tool, uri: string, options: Options): Promise<void> {
+async function run(tool: Tool, given: string | undefined, options: Options): Promise<void> {
+  const uri = given ?? '';
   const stopped = whenAborted(stopSignal());
   const running = await startConsole({
     bus: uri,
@@ -96,17 +98,11 @@ export function define(command: Command): void {
     .option('--sounds <scope>', 'where the SoundEvents are published', SCOPES.soundEvents)
     .option('--onsets <scope>', 'where a room model publishes early names', SCOPES.onsets)
     .option('--directions <scope>', 'where a locator publishes its sources', SCOPES.directions);
-  addToolOptions(addTypeOptions(command))
-    .addHelpText(
-      'after',
-      examples(
-        'rsb web --open',
-        'rsb run recognizer --model home.model --create & rsb web --open   # teach sounds in the browser',
-        'rsb web nats://lab/nao/audio/all/robot7 -I proto',
-        'RSB_TRANSPORT_WS_TOKEN=$SECRET rsb web --host 0.0.0.0             # for a tablet',
-      ),
-    )
-    .action((uri: string | undefined, options: Options) =>
-      Tool.run(options, (tool) => run(tool, uri ?? '', options)),
-    );
+  asTool(addTypeOptions(command), run);
+  addExamples(command, [
+    'rsb web --open',
+    'rsb run recognizer --model home.model --create & rsb web --open   # teach sounds in the browser',
+    'rsb web nats://lab/nao/audio/all/robot7 -I proto',
+    'RSB_TRANSPORT_WS_TOKEN=$SECRET rsb web --host 0.0.0.0             # for a tablet',
+  ]);
 }

@@ -13,6 +13,7 @@ import { isWithin } from '../../event/scope.js';
 import { MARKS } from '../../hearing/scopes.js';
 import { SoundChunk } from '../../payload/generated/messages.js';
 import { delay } from '../../schedule.js';
+import { isAlone } from '../tools/brief-bus.js';
 import { type Finding, hint, problem } from './finding.js';
 import { type Listening, SignalCheck, type SignalReport } from './signal.js';
 
@@ -28,8 +29,6 @@ export interface BusReport {
 }
 
 const MOST_STREAMS = 16;
-/** Long enough for clients that have lost their server to find the new one. */
-const REJOIN_MS = 600;
 
 /** The streams on and below a scope. */
 class Streams {
@@ -67,13 +66,6 @@ class Streams {
       findings: all.flatMap(({ finding }) => finding ?? []),
     };
   }
-}
-
-/** With `server=auto`, whoever finds no server becomes it. */
-async function isAlone(bus: Bus): Promise<boolean> {
-  const hasNobody = (): boolean => bus.router.transports.every(({ clientCount }) => clientCount === 0);
-  if (hasNobody()) await delay(REJOIN_MS);
-  return hasNobody();
 }
 
 /** How many processes listen to the scope, and whether any publishes SoundEvents. */

@@ -147,15 +147,8 @@ export class ClapCheck {
     if (clearest.length < sides.length) {
       const remedy =
         'Clap a few times on each side, a metre away, and allow more --seconds. If that does not help, the positions or the order of the channels are wrong.';
-      return {
-        claps: [],
-        findings: [
-          problem(
-            'no-clap',
-            `Claps were located on ${clearest.length} of ${sides.length} side(s). ${remedy}`,
-          ),
-        ],
-      };
+      const message = `Claps were located on ${clearest.length} of ${sides.length} side(s). ${remedy}`;
+      return { claps: [], findings: [problem('no-clap', message)] };
     }
     const claps = clearest
       .sort((a, b) => a.onset - b.onset)

@@ -3,16 +3,11 @@ import type { Microphone } from '../../audio/capture/microphone.js';
 import { CAPTURE_PROGRAMS } from '../../audio/capture/programs.js';
 import { messageOf } from '../../errors.js';
 import { type Finding, findingOf, hint, problem } from './finding.js';
-import { type Listening, SignalCheck, type SignalReport } from './signal.js';
+import { type AudioReport, type Listening, SignalCheck } from './signal.js';
 
 export interface Equipment {
   programs: { name: string; path: string | null }[];
   devices: CaptureDevice[];
-}
-
-export interface MicrophoneReport {
-  signal?: SignalReport;
-  findings: Finding[];
 }
 
 const MOST_REMARKS = 3;
@@ -36,7 +31,7 @@ export async function checkMicrophone(
   seconds: number,
   listening: Listening,
   stop: AbortSignal,
-): Promise<MicrophoneReport> {
+): Promise<AudioReport> {
   const done = new AbortController();
   const remarks = new Set<string>();
   const findings: Finding[] = [];

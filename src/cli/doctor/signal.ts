@@ -4,8 +4,9 @@ import type { SignalFault } from '../../audio/intake/faults.js';
 import { AudioIntake } from '../../audio/intake/intake.js';
 import type { ChannelLevel } from '../../audio/intake/tally.js';
 import { type AudioBlock, frameCount } from '../../audio/sound.js';
+import { messageOf } from '../../errors.js';
 import { type Clap, ClapCheck, type ClapTest } from './claps.js';
-import { type Finding, findingOf, hint } from './finding.js';
+import { type Finding, findingOf, hint, problem } from './finding.js';
 
 /** How audio is listened to. */
 export interface Listening {
@@ -24,6 +25,12 @@ export interface SignalReport {
   channels: number;
   levels: ChannelLevel[];
   claps?: Clap[];
+  findings: Finding[];
+}
+
+/** Of a microphone or a file: its audio, if any came, and what else went wrong. */
+export interface AudioReport {
+  signal?: SignalReport;
   findings: Finding[];
 }
 
@@ -101,8 +108,16 @@ export class SignalCheck {
   }
 }
 
-export async function checkFile(path: string, listening: Listening): Promise<SignalReport | undefined> {
+export async function checkFile(path: string, listening: Listening): Promise<AudioReport> {
   const check = new SignalCheck(path, listening);
-  for await (const block of (await openAudioFile(path)).blocks()) check.push(block);
-  return check.finish(false);
+  try {
+    for await (const block of (await openAudioFile(path)).blocks()) check.push(block);
+    const signal = check.finish(false);
+    return {
+      signal,
+      findings: signal ? [] : [problem('file', `${path} holds no samples. Record it again.`)],
+    };
+  } catch (error) {
+    return { findings: [problem('file', messageOf(error))] };
+  }
 }

@@ -6,8 +6,8 @@ import { counted } from '../sound/tables.js';
 import { table } from '../tools/screen.js';
 import type { BusReport } from './bus.js';
 import type { Finding } from './finding.js';
-import type { Equipment, MicrophoneReport } from './microphone.js';
-import type { SignalReport } from './signal.js';
+import type { Equipment } from './microphone.js';
+import type { AudioReport, SignalReport } from './signal.js';
 
 function printSection(title: string, lines: readonly string[]): void {
   printLine(escapeControls(title));
@@ -20,16 +20,8 @@ const decibels = (level: number): string => (Number.isFinite(level) ? `${level.t
 const findingLines = (findings: readonly Finding[]): string[] =>
   findings.map(({ severity, message }) => `${severity === 'problem' ? 'Problem' : 'Hint'}: ${message}`);
 
-function signalLines({
-  source,
-  seconds,
-  rate,
-  measuredRate,
-  channels,
-  levels,
-  claps = [],
-  findings,
-}: SignalReport): string[] {
+function signalLines(signal: SignalReport): string[] {
+  const { source, seconds, rate, measuredRate, channels, levels, claps = [], findings } = signal;
   const measured = measuredRate === undefined ? '' : ` (${measuredRate} Hz by the clock)`;
   const rows = levels.map(({ channel, rms, peak, offset }) => [
     String(channel),
@@ -54,28 +46,21 @@ export function printEquipment({ programs, devices }: Equipment): void {
   );
 }
 
-export function printAudio(title: string, { signal, findings }: MicrophoneReport): void {
+export function printAudio(title: string, { signal, findings }: AudioReport): void {
   printSection(title, [...(signal ? signalLines(signal) : []), ...findingLines(findings)]);
 }
 
 /** A line a component. The host shows only where there are several. */
 export function healthLines(components: readonly HealthJson[]): string[] {
   const hosts = new Set(components.flatMap(({ host }) => host ?? []));
-  const rows = components.map(({ name, host, state, problem }) =>
-    [name, ...(hosts.size > 1 ? [host ?? ''] : []), state, problem ?? ''].map(escapeControls),
+  const where = (host: string | null): string[] => (hosts.size > 1 ? [host ?? ''] : []);
+  return table(
+    components.map(({ name, host, state, problem }) => [name, ...where(host), state, problem ?? '']),
   );
-  return table(rows).map((line) => line.trimEnd());
 }
 
-export function printBus({
-  urls,
-  answers,
-  scope,
-  listeners,
-  streams,
-  components,
-  findings,
-}: BusReport): void {
+export function printBus(bus: BusReport): void {
+  const { urls, answers, scope, listeners, streams, components, findings } = bus;
   const name = urls.length > 0 ? `The bus at ${urls.join(' and ')}` : 'The bus';
   const audience = `${counted(listeners, 'process', 'processes')} listening to ${scope}`;
   printSection('Bus', [
@@ -84,8 +69,4 @@ export function printBus({
     ...streams.flatMap(signalLines),
     ...findingLines(findings),
   ]);
-}
-
-export function printVerdict(problems: number): void {
-  printLine(problems === 0 ? 'No problem was found.' : `${counted(problems, 'problem')} found.`);
 }

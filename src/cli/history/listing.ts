@@ -4,7 +4,6 @@ import type { Count, Grouping } from '../../history/ask/counts.js';
 import type { FoundSound } from '../../history/ask/sounds.js';
 import { localTime } from '../../history/ask/times.js';
 import { COLUMNS, isStored } from '../../history/sound-row.js';
-import { escapeControls } from '../../printable.js';
 import { alignRows } from '../align.js';
 import { printNote } from '../output.js';
 
@@ -73,7 +72,7 @@ async function printTable<Item>(batches: AsyncIterable<Item[]>, listing: Listing
   if (items.length === 0) return printNote('No sound matches.');
   const columns = listing.columns(items);
   const names = Object.keys(columns);
-  const rows = items.map((item) => names.map((name) => escapeControls(String(columns[name](item) ?? '-'))));
+  const rows = items.map((item) => names.map((name) => String(columns[name](item) ?? '-')));
   const numeric = NUMERIC.map((name) => names.indexOf(name));
   const isAscii = rows.every((row) => /^[ -~]*$/.test(row.join('')));
   const widthOf = isAscii ? (text: string) => text.length : (await import('../columns.js')).widthOf;

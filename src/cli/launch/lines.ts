@@ -1,8 +1,18 @@
 import { asShown } from '../../launch/output.js';
+import type { Status } from '../../launch/status.js';
+import type { Supervisor } from '../../launch/supervisor.js';
 import { escapeControls } from '../../printable.js';
 import { alignLeft, widest } from '../columns.js';
 import { printJson, printLine, printNote } from '../output.js';
-import type { View } from './view.js';
+
+/** How `rsb launch` shows what happens. */
+export interface View {
+  state(status: Status): void;
+  note(message: string): void;
+  /** From here on there is a supervisor to look at. */
+  attach?(supervisor: Supervisor): void;
+  close?(): void;
+}
 
 /** A line of a component's output without its colours, and with nothing that could steer a terminal. */
 export const plainText = (line: string): string => escapeControls(asShown(line).replaceAll('\t', '  '));

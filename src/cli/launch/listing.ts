@@ -1,9 +1,8 @@
 import { quote } from '../../launch/hosts/host.js';
 import type { CommandLine, Plan, PlannedComponent } from '../../launch/plan.js';
-import { escapeControls } from '../../printable.js';
 import { hideSecretArguments, hideSecrets } from '../../transport/secrets.js';
-import { printJson, printLine } from '../output.js';
-import { table } from '../tools/screen.js';
+import { printJson } from '../output.js';
+import { printRows } from '../tools/screen.js';
 
 function commandOf({ command, origin }: PlannedComponent): CommandLine {
   const line = origin ? [`component_${origin.script}`, ...origin.args] : command;
@@ -58,9 +57,6 @@ export function printPlan({ components }: Plan, json: boolean): void {
   const header = ['NAME', 'HOST', 'LEVEL', 'TAB', 'GROUPS', 'OPTIONS', 'COMMAND'];
   const rows = components.map(row);
   const used = (_cell: string, column: number): boolean => rows.some((cells) => cells[column]);
-  for (const line of table(
-    [header, ...rows].map((cells) => cells.filter(used).map(escapeControls)),
-    [2],
-  ))
-    printLine(line);
+  const shown = [header, ...rows].map((cells) => cells.filter(used));
+  printRows(shown, [2]);
 }

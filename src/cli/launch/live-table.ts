@@ -4,8 +4,8 @@ import { messageOf } from '../../errors.js';
 import { ALL } from '../../launch/plan.js';
 import type { Supervisor } from '../../launch/supervisor.js';
 import { printNote } from '../output.js';
+import type { View } from './lines.js';
 import { displayOrder, picture } from './picture.js';
-import type { View } from './view.js';
 
 // The other screen, without a cursor and without wrapping; and back.
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l';

@@ -41,17 +41,12 @@ export function displayOrder({ components }: Plan): number[] {
   );
 }
 
-function componentLines({ plan, statuses, selected }: ScreenContent): {
-  header: Line;
-  lines: Line[];
-  cursor: number;
-} {
+function componentLines(content: ScreenContent): { header: Line; lines: Line[]; cursor: number } {
+  const { plan, statuses, selected } = content;
   const remote = plan.components.some(({ host }) => host);
   const cells = plan.components.map(({ name, host, level }, index) => {
     const { pid, restarts } = statuses[index];
-    return [name, ...(remote ? [host || 'localhost'] : []), `${level}`, `${pid ?? '-'}`, `${restarts}`].map(
-      escapeControls,
-    );
+    return [name, ...(remote ? [host || 'localhost'] : []), `${level}`, `${pid ?? '-'}`, `${restarts}`];
   });
   const titles = ['COMPONENT', ...(remote ? ['HOST'] : []), 'LEVEL', '    PID', 'RESTARTS'];
   const [header, ...rows] = table([titles, ...cells], remote ? [2, 3, 4] : [1, 2, 3]);

@@ -3,9 +3,8 @@ import { LaunchError } from '../../launch/errors.js';
 import { serveFifo } from '../../launch/fifo.js';
 import type { Plan } from '../../launch/plan.js';
 import { Supervisor, type SupervisorOptions } from '../../launch/supervisor.js';
-import { lineView, printOutput } from './lines.js';
+import { lineView, printOutput, type View } from './lines.js';
 import { LiveTable, ownsTerminal } from './live-table.js';
-import type { View } from './view.js';
 
 export interface SessionOptions
   extends Pick<SupervisorOptions, 'stateFolder' | 'scope' | 'sshConfig' | 'oldLogs'> {

@@ -1,7 +1,6 @@
 import type { DecodedPayload } from '../../payload/text/format-value.js';
 import { formatSize } from '../../payload/text/literals.js';
 import { summarisePayload } from '../../payload/text/summary.js';
-import { escapeControls } from '../../printable.js';
 import { showScreen, table } from '../tools/screen.js';
 import type { RawEvent } from './styles.js';
 
@@ -51,7 +50,7 @@ export class Monitor {
       const { total, events, bytes, wireSchema, latest } = traffic;
       const summary = typeof latest === 'string' ? latest : summarisePayload(latest, 80);
       const rates = [`${(events / seconds).toFixed(1)}/s`, `${formatSize(bytes / seconds)}/s`];
-      rows.push([scope, String(total), ...rates, escapeControls(wireSchema), summary]);
+      rows.push([scope, String(total), ...rates, wireSchema, summary]);
       this.#scopes.set(scope, { ...traffic, events: 0, bytes: 0, latest: summary });
     }
     showScreen(table(rows, [1, 2, 3]));

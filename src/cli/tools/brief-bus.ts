@@ -21,17 +21,11 @@ import type { Tool } from './tool.js';
 const REJOIN_MS = 600;
 const MIN_SILENCE_SECONDS = 2;
 
-async function requirePeers(bus: Bus, scope: string): Promise<void> {
-  const { transports } = bus.router;
-  const isAlone = (): boolean => transports.every(({ clientCount }) => clientCount === 0);
-  if (!isAlone()) return;
-  await delay(REJOIN_MS);
-  if (!isAlone()) return;
-  await bus.close();
-  throw new ConnectionError(
-    `Nobody is there to answer or listen on ${scope}: no server runs at ${bus.urls.join(' or ')}, so this ` +
-      'command became the server itself, and found nobody. Start the other side first, or check the host and port.',
-  );
+/** With `server=auto`, whoever finds no server becomes it. */
+export async function isAlone(bus: Bus): Promise<boolean> {
+  const hasNobody = (): boolean => bus.router.transports.every(({ clientCount }) => clientCount === 0);
+  if (hasNobody()) await delay(REJOIN_MS);
+  return hasNobody();
 }
 
 /** A server that hangs must not hold a command much longer than its `patience`, in seconds. */
@@ -55,8 +49,12 @@ export async function openBriefBus(
     tool.log('trace', `${path}: ${found ? 'read' : 'absent'}`);
   const bus = await openBus([uri], configuration, options);
   tool.log('debug', `connected to ${bus.urls.join(' and ')}`);
-  await requirePeers(bus, scope);
-  return bus;
+  if (!(await isAlone(bus))) return bus;
+  await bus.close();
+  throw new ConnectionError(
+    `Nobody is there to answer or listen on ${scope}: no server runs at ${bus.urls.join(' or ')}, so this ` +
+      'command became the server itself, and found nobody. Start the other side first, or check the host and port.',
+  );
 }
 
 /** A terminal shows one line that changes, and a pipe gets each new line. */

@@ -1,14 +1,8 @@
-import { once } from 'node:events';
 import { alignRows } from '../align.js';
 import { cutToWidth, widthOf } from '../columns.js';
+import { printLine } from '../output.js';
 
 const REDRAW = '\x1b[H\x1b[2J';
-
-/** Writes to stdout. Returns a promise while the reader is behind. */
-export function write(text: string): Promise<unknown> | undefined {
-  // An error of stdout ends the process in program.ts.
-  return process.stdout.write(text) ? undefined : once(process.stdout, 'drain').catch(() => {});
-}
 
 /** Replaces the screen in a terminal, and appends a paragraph elsewhere. Skipped while the reader is behind. */
 export function showScreen(lines: readonly string[]): void {
@@ -23,4 +17,8 @@ export function showScreen(lines: readonly string[]): void {
 /** Rows of cells as aligned lines. Columns whose index is in `numeric` are aligned right. */
 export function table(rows: readonly string[][], numeric: readonly number[] = []): string[] {
   return alignRows(rows, numeric, widthOf);
+}
+
+export function printRows(rows: readonly string[][], numeric?: readonly number[]): void {
+  for (const line of table(rows, numeric)) printLine(line);
 }

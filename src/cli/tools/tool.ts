@@ -72,8 +72,12 @@ export class Tool {
   }
 }
 
-export function whenAborted(signal: AbortSignal): Promise<unknown> {
-  return signal.aborted
-    ? Promise.resolve()
-    : new Promise((resolve) => signal.addEventListener('abort', resolve));
+/** Makes a command a bus tool. `work` is given the tool, and then what an action is given. */
+export function asTool<Args extends unknown[]>(
+  command: Command,
+  work: (tool: Tool, ...args: Args) => Promise<void>,
+): Command {
+  return addToolOptions(command).action((...args) =>
+    Tool.run(command.opts(), (tool) => work(tool, ...(args as Args))),
+  );
 }

@@ -4,6 +4,7 @@ import type { Reader } from '../../bus/reader.js';
 import { now } from '../../event/clock.js';
 import type { BusEvent } from '../../event/event.js';
 import { SoundChunk, SoundEvent } from '../../payload/generated/messages.js';
+import { remember } from '../../remember.js';
 import type { EventOutput } from '../event-output.js';
 import type { Port } from '../types.js';
 import type { HealthChecks } from './checks.js';
@@ -86,8 +87,7 @@ export class InputChecks {
     // A send time that goes back means that the sender's clock was set.
     const known = way && sent >= way.sent ? way.quickest + (sent - way.sent) * MAX_DRIFT : Infinity;
     const quickest = Math.min(known, arrived - sent);
-    if (!way && this.#ways.size === MAX_SENDERS) this.#ways.clear();
-    this.#ways.set(senderId, { sent, quickest });
+    remember(this.#ways, senderId, { sent, quickest }, MAX_SENDERS);
     return sent + quickest;
   }
 

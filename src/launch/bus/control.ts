@@ -2,8 +2,7 @@ import type { Methods } from '../../bus/rpc/local-server.js';
 import { InputError } from '../../errors.js';
 import { ComponentList, ComponentLog } from '../../payload/generated/messages.js';
 import { atMost } from '../../schedule.js';
-import { ALL, type Plan, type PlannedComponent } from '../plan.js';
-import { select } from '../selection.js';
+import { ALL, type Plan, type PlannedComponent, select } from '../plan.js';
 import type { Status } from '../status.js';
 import { type BusLink, HANDOVER_MS, statusFields } from './link.js';
 

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { connect } from 'node:net';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { writeFileAtomically } from '../../files/atomic.js';
@@ -26,10 +27,33 @@ import type { KeeperOrder } from './keeper.js';
 import { type LogSettings, prepareLogFile, readLogFile } from './log-file.js';
 import { type ProcessEntry, processTable, type TracedProcess } from './process-table.js';
 import { identityOf, livingPid, readRecord, writeRecord } from './records.js';
-import { runToEnd } from './run-to-end.js';
 
 const RSB = [process.execPath, packagePath('dist/src/cli/main.js')];
 const KEEPER_EXIT_MS = 3000;
+
+/** Gives a command's exit status. If it takes too long, its whole group is killed. */
+async function runToEnd(
+  { argv: [program, ...args], cwd, env }: Pick<KeeperOrder, 'argv' | 'cwd' | 'env'>,
+  { timeout, signal }: ExecuteOptions,
+  logPath?: string,
+): Promise<number> {
+  const log = logPath ? await open(logPath, 'a', 0o600).catch(() => undefined) : undefined;
+  const output = log?.fd ?? 'ignore';
+  const child = spawn(program, args, { cwd, env, detached: true, stdio: ['ignore', output, output] });
+  const kill = (): void => void (child.pid && sendSignal(-child.pid, 'SIGKILL'));
+  const timer = setTimeout(kill, signal?.aborted ? 0 : timeout);
+  signal?.addEventListener('abort', kill);
+  try {
+    const [code] = await once(child, 'exit');
+    return code ?? 1;
+  } catch {
+    return 127;
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', kill);
+    await log?.close();
+  }
+}
 
 /** The launcher's own machine. */
 export class LocalHost implements Host {

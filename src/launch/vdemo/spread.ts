@@ -1,5 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { hostname, networkInterfaces } from 'node:os';
+import { groupBy } from '../../group-by.js';
 
 export interface SpreadDaemon {
   name: string;
@@ -12,8 +13,8 @@ const isLoopback = (address: string): boolean => address.startsWith('127.');
 
 /** One segment for each /24 network, with a multicast group made from the address of its first daemon. */
 export function spreadConfiguration(daemons: readonly SpreadDaemon[], port: string): string {
-  const segments = [...new Set(daemons.map(({ address }) => segmentOf(address)))].map((segment) => {
-    const members = daemons.filter(({ address }) => segmentOf(address) === segment);
+  const networks = groupBy(daemons, ({ address }) => segmentOf(address));
+  const segments = Array.from(networks, ([segment, members]) => {
     const first = members[0].address;
     const group = isLoopback(first) ? `${segment}.255` : `225${first.slice(first.indexOf('.'))}`;
     const lines = members.map(({ name, address }) => `\t${name}\t${address}\n`);

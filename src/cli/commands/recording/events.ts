@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { listSounds, soundsAsCsv } from '../../../recording/export/sound-events.js';
-import { examples, repeated } from '../../arguments.js';
+import { addExamples, repeated } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
 import {
   addSelectionOptions,
@@ -20,13 +20,6 @@ export function define(command: Command): void {
     .option('--label <label>', 'only sounds with this label; repeatable', repeated)
     .addOption(new Option('--sort <key>', 'the order of the rows').choices(['time', 'label']).default('time'))
     .option('--json', 'print one JSON object a line, instead of CSV')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb recording events kitchen.mcap > sounds.csv',
-        'rsb recording events kitchen.mcap --label knock --from 60 --json',
-      ),
-    )
     .action((file: string, options: Options) =>
       withRecording(file, options, async (recording) => {
         const rows = await listSounds(recording, {
@@ -39,4 +32,8 @@ export function define(command: Command): void {
         if (rows.length === 0) printNote(`${file} has no such SoundEvents.`);
       }),
     );
+  addExamples(command, [
+    'rsb recording events kitchen.mcap > sounds.csv',
+    'rsb recording events kitchen.mcap --label knock --from 60 --json',
+  ]);
 }

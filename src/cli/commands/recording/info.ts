@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { escapeControls } from '../../../printable.js';
 import { type ScopeSummary, type Summary, summarize } from '../../../recording/summary.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { addRecordingArgument, withRecording } from '../../recording-options.js';
-import { table } from '../../tools/screen.js';
+import { printRows } from '../../tools/screen.js';
 
 const HEADINGS = ['scope', 'wire schema', 'events', 'per s', 'bytes', 'first (s)', 'last (s)', 'audio (s)'];
 
@@ -30,8 +30,7 @@ function print({ format, bytes, start, duration, events, sounds, scopes }: Summa
     start === null ? 'No events' : `${count(events)} event(s) in ${duration.toFixed(3)} s from ${start}\n`,
   );
   if (scopes.length === 0) return;
-  const rows = [HEADINGS, ...scopes.map(row)].map((cells) => cells.map(escapeControls));
-  for (const line of table(rows, [2, 3, 4, 5, 6, 7])) printLine(line);
+  printRows([HEADINGS, ...scopes.map(row)], [2, 3, 4, 5, 6, 7]);
   if (sounds > 0) printLine(`\n${count(sounds)} named sound(s)`);
   for (const { scope, topic, type } of scopes)
     if (topic) printLine(escapeControls(`${scope} is the topic ${topic} (${type})`));
@@ -40,14 +39,6 @@ function print({ format, bytes, start, duration, events, sounds, scopes }: Summa
 export function define(command: Command): void {
   addRecordingArgument(command)
     .option('--json', 'print one JSON object')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb recording info kitchen.mcap',
-        'rsb recording info rosbag2_kitchen/',
-        'rsb recording info old.tide --json',
-      ),
-    )
     .action((file: string, { json, pcm }: { json?: boolean; pcm?: string }) =>
       withRecording(file, { pcm }, async (recording) => {
         const summary = await summarize(recording);
@@ -55,4 +46,9 @@ export function define(command: Command): void {
         else print(summary);
       }),
     );
+  addExamples(command, [
+    'rsb recording info kitchen.mcap',
+    'rsb recording info rosbag2_kitchen/',
+    'rsb recording info old.tide --json',
+  ]);
 }

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { parseScope } from '../../../event/scope.js';
 import { SCOPES } from '../../../hearing/scopes.js';
 import { exportSoundbank, UNLABELLED } from '../../../recording/export/soundbank.js';
-import { examples, repeated } from '../../arguments.js';
+import { addExamples, repeated } from '../../arguments.js';
 import { printJson, printNote } from '../../output.js';
 import {
   addSelectionOptions,
@@ -39,13 +39,6 @@ export function define(command: Command): void {
     .option('--segments <scope>', 'where another program published single sounds', SCOPES.segments)
     .option('--force', 'replace an earlier export in the folder, with the corrections made to it')
     .option('--json', 'print one JSON object for each label')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb recording soundbank kitchen.mcap -o heard',
-        'rsb recording soundbank kitchen.mcap -o new-sounds --label unknown',
-      ),
-    )
     .action((file: string, options: Options) =>
       withRecording(file, options, async (recording) => {
         const { output, label: labels, force: overwrite } = options;
@@ -59,4 +52,8 @@ export function define(command: Command): void {
         report(await exportSoundbank(recording, output, query), options);
       }),
     );
+  addExamples(command, [
+    'rsb recording soundbank kitchen.mcap -o heard',
+    'rsb recording soundbank kitchen.mcap -o new-sounds --label unknown',
+  ]);
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { parseScope } from '../../../event/scope.js';
 import { exportWav, type WavPart } from '../../../recording/export/wav.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printNote } from '../../output.js';
 import { addWindowOptions, withRecording } from '../../recording-options.js';
 
@@ -40,13 +40,6 @@ export function define(command: Command): void {
     .option('--fill-gaps', 'put silence where audio is missing, instead of joining what is there')
     .option('--force', 'replace files that exist')
     .option('--json', 'print one JSON object for each file written')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb recording wav kitchen.mcap -o kitchen.wav',
-        'rsb recording wav fleet.mcap -o ada.wav --scope /nao/audio/all/ada --from 60 --fill-gaps',
-      ),
-    )
     .action((file: string, options: Options) =>
       withRecording(file, options, async (recording) => {
         const scope = options.scope === undefined ? undefined : parseScope(options.scope);
@@ -62,4 +55,8 @@ export function define(command: Command): void {
         }
       }),
     );
+  addExamples(command, [
+    'rsb recording wav kitchen.mcap -o kitchen.wav',
+    'rsb recording wav fleet.mcap -o ada.wav --scope /nao/audio/all/ada --from 60 --fill-gaps',
+  ]);
 }
