@@ -1,5 +1,7 @@
+import { labelKey } from '../sound/labels.js';
 import type { SoundDirection } from '../sound/locate/sound-direction.js';
 import type { Annotation } from '../sound/train/dataset/annotations/annotations.js';
+import { TOLERANCE } from '../sound/train/evaluate/event-score.js';
 
 /** A SoundEvent. Times are seconds from the start of the scene. */
 export interface HeardSound extends SoundDirection {
@@ -19,14 +21,12 @@ export interface Row {
   truth?: Annotation & { azimuth?: number };
 }
 
-/** Seconds by which two onsets may differ, as in `rsb sound score`. */
-const TOLERANCE = 0.2;
 /** Seconds by which a sound of the crowded scene may begin before one that ends sooner. */
 const LONGEST_OVERLAP = 2;
 
 function verdictOn(heard: HeardSound, { label }: Annotation): Outcome {
   if (label === undefined) return 'heard';
-  return label.normalize() === heard.label.normalize() ? 'correct' : 'wrong';
+  return labelKey(label) === labelKey(heard.label) ? 'correct' : 'wrong';
 }
 
 /** Pairs SoundEvents with the truth as they arrive: in the order of their onsets or, if `overlapping`, of their ends. */

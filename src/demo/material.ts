@@ -11,7 +11,7 @@ import { channelsOf, type MicrophoneArray } from '../sound/locate/array.js';
 import type { RecipeInput } from '../sound/recipe/types.js';
 import { type Annotation, readAnnotations } from '../sound/train/dataset/annotations/annotations.js';
 import type { TrainingSource } from '../sound/train/options.js';
-import { crowdedSounds, syntheticSounds } from './synthetic.js';
+import { crowdedSounds, type SyntheticSounds, syntheticSounds } from './synthetic.js';
 
 export interface Material {
   soundbank: TrainingSource;
@@ -36,24 +36,26 @@ async function saveArray(folder: string, array: MicrophoneArray | undefined): Pr
   return path;
 }
 
+/** Writes the scene, and any array, into `folder`. */
+async function written(folder: string, { soundbank, sound, truth, array }: SyntheticSounds) {
+  const scene = join(folder, 'scene.wav');
+  await writeWav(scene, sound);
+  const seconds = sound.samples.length / sound.rate / (array?.microphones.length ?? 1);
+  return { soundbank, scene, seconds, truth, array: await saveArray(folder, array) };
+}
+
 export async function syntheticMaterial(
   folder: string,
   seed: number,
-  given?: MicrophoneArray,
+  array?: MicrophoneArray,
 ): Promise<Material> {
-  const { soundbank, sound, truth, array } = syntheticSounds(seed, given);
-  const scene = join(folder, 'scene.wav');
-  await writeWav(scene, sound);
+  const sounds = await written(folder, syntheticSounds(seed, array));
   return {
-    soundbank,
+    ...sounds,
     // Sounds this distinct need few augmented copies, and a newcomer is waiting.
     recipe: { augment: { copies: 4 } },
-    scene,
-    seconds: sound.samples.length / sound.rate / (array?.microphones.length ?? 1),
-    truth,
-    array: await saveArray(folder, array),
     soundbankTitle: 'a synthetic soundbank',
-    sceneTitle: `a synthetic scene of ${truth.length} new sounds in fan noise${array ? `, around ${array.microphones.length} microphones` : ''}`,
+    sceneTitle: `a synthetic scene of ${sounds.truth.length} new sounds in fan noise${array ? `, around ${array.microphones.length} microphones` : ''}`,
   };
 }
 
@@ -61,11 +63,9 @@ export async function syntheticMaterial(
 const ROOM_STEPS = 450;
 
 export async function crowdedMaterial(folder: string, seed: number): Promise<Material> {
-  const { soundbank, sound, truth } = crowdedSounds(seed);
-  const scene = join(folder, 'scene.wav');
-  await writeWav(scene, sound);
+  const sounds = await written(folder, crowdedSounds(seed));
   return {
-    soundbank,
+    ...sounds,
     // A synthetic kind varies so little that any background would make it seem strange, and so `unknown`.
     recipe: {
       preset: 'room',
@@ -74,11 +74,8 @@ export async function crowdedMaterial(folder: string, seed: number): Promise<Mat
       unknown: 0,
     },
     keptModel: cachePath(`demo-room-${ROOM_STEPS}.model`),
-    scene,
-    seconds: sound.samples.length / sound.rate,
-    truth,
     soundbankTitle: 'a synthetic soundbank, with the preset room',
-    sceneTitle: `${truth.length} new sounds, overlapping or close, in synthetic talk, then music, then motors`,
+    sceneTitle: `${sounds.truth.length} new sounds, overlapping or close, in synthetic talk, then music, then motors`,
   };
 }
 

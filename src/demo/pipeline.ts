@@ -15,7 +15,7 @@ import { fromWire, soundDirection } from '../sound/locate/sound-direction.js';
 import type { StreamServer } from '../transport/stream/stream-server.js';
 import type { HeardSound } from './comparison.js';
 
-export interface PipelineOptions {
+interface PipelineOptions {
   /** For the supervisor's records and logs. */
   folder: string;
   model: string;
@@ -52,7 +52,7 @@ function forgetConfiguration(): void {
 
 /** The shipped launch file, with a player that waits for its cue in place of that file's audio. */
 async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
-  const { folder, model, scene, rate, loop, array, room } = options;
+  const { folder, model, scene, rate, loop, array, room, recognizer } = options;
   const shipped = await loadPlan(packagePath('launch/hearing.yaml'), {
     variables: { model, play: '', folder },
   });
@@ -63,68 +63,48 @@ async function planFor(options: PipelineOptions, bus: string): Promise<Plan> {
         ? { ...stage, command: [...stage.command, '--array', array] }
         : stage,
     );
-  const flags = ['-f', scene, '--rate', String(rate), ...(loop ? ['--loop'] : ['--paused', '--stay'])];
-  const player = {
-    ...stages[0],
-    name: 'player',
-    key: 'player',
-    command: ['rsb', 'run', 'player', ...flags],
-    ready: { status: '/player/control/' },
-    restart: 'never' as const,
-    quit: !loop,
-  };
-  const beside = (kind: string, words: readonly string[], tab = stages[0].tab, name = kind) => ({
+  const like = (name: string, kind: string, ...words: readonly string[]) => ({
     ...stages[0],
     name,
     key: name,
-    tab,
     command: ['rsb', 'run', kind, ...words],
     ready: { status: `/${name}/control/` },
   });
+  const flags = ['-f', scene, '--rate', String(rate), ...(loop ? ['--loop'] : ['--paused', '--stay'])];
+  const player = { ...like('player', 'player', ...flags), restart: 'never' as const, quit: !loop };
+  const hearing = room ? [like(ROOM, 'recognizer', '--model', model, '--name', ROOM)] : stages;
   const others = [
-    ...(array && loop ? [beside('locator', ['--array', array])] : []),
-    ...(options.recognizer ? [beside('recognizer', options.recognizer, 'Microphone')] : []),
+    ...(array && loop ? [like('locator', 'locator', '--array', array)] : []),
+    ...(recognizer ? [{ ...like('recognizer', 'recognizer', ...recognizer), tab: 'Microphone' }] : []),
   ];
-  const hearing = room
-    ? [beside('recognizer', ['--model', model, '--name', ROOM], stages[0].tab, ROOM)]
-    : stages;
   const components = [player, ...hearing, ...others].map((each) => ({ ...each, wait: START_TIMEOUT_MS }));
   return definePlan({ ...shipped, bus, components });
 }
 
 /** The player and the stages under the supervisor, on a bus that this process serves on a free loopback port. */
 export class DemoPipeline {
-  readonly servers: readonly StreamServer[];
-  readonly bus: Bus;
-  readonly supervisor: Supervisor;
-  /** The components that the audio passes, in order. */
-  readonly stages: readonly string[];
-
-  private constructor(servers: StreamServer[], bus: Bus, supervisor: Supervisor, stages: string[]) {
-    this.stages = stages;
-    this.servers = servers;
-    this.bus = bus;
-    this.supervisor = supervisor;
-  }
+  private constructor(
+    readonly server: StreamServer,
+    readonly bus: Bus,
+    readonly supervisor: Supervisor,
+    /** The components that the audio passes, in order. */
+    readonly stages: readonly string[],
+  ) {}
 
   /** Starts no process yet: `supervisor.start()` does. */
   static async open(options: PipelineOptions): Promise<DemoPipeline> {
     forgetConfiguration();
-    const servers = await startServers(['socket://127.0.0.1:0'], () => {});
-    const uri = `${servers[0].url}?server=0`;
+    const [server] = await startServers(['socket://127.0.0.1:0'], () => {});
+    const uri = `${server.url}?server=0`;
     let bus: Bus | undefined;
     try {
       bus = await connect(uri, { onError: ({ message }) => options.warn(message) });
       const stateFolder = join(options.folder, 'launch');
-      return new DemoPipeline(
-        servers,
-        bus,
-        await Supervisor.open(await planFor(options, uri), { stateFolder }),
-        options.room ? [ROOM] : STAGES,
-      );
+      const supervisor = await Supervisor.open(await planFor(options, uri), { stateFolder });
+      return new DemoPipeline(server, bus, supervisor, options.room ? [ROOM] : STAGES);
     } catch (error) {
       await bus?.close();
-      await Promise.all(servers.map((server) => server.close()));
+      await server.close();
       throw error;
     }
   }
@@ -136,18 +116,10 @@ export class DemoPipeline {
     const sounds = await this.bus.listen(
       AUDITION,
       async ({ scope, createTime, data }) => {
-        const { name, confidence, duration } = data;
+        const { name: label, confidence, duration } = data;
         const onset = (createTime - ((await start)?.createTime ?? createTime)) / 1e6;
-        onSound(
-          {
-            onset,
-            offset: onset + duration,
-            label: name,
-            confidence,
-            ...soundDirection(fromWire(data)),
-          },
-          scope === SCOPES.onsets,
-        );
+        const times = { onset, offset: onset + duration };
+        onSound({ ...times, label, confidence, ...soundDirection(fromWire(data)) }, scope === SCOPES.onsets);
       },
       { type: SoundEvent },
     );
@@ -167,7 +139,7 @@ export class DemoPipeline {
       await this.supervisor.close();
     } finally {
       await this.bus.close();
-      await Promise.all(this.servers.map((server) => server.close()));
+      await this.server.close();
     }
   }
 

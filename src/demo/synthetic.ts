@@ -17,13 +17,12 @@ import { type LabelledSound, writeDataset } from '../sound/train/dataset/dataset
 import { type ArrayScene, arrayScene } from './array-scene.js';
 import { crowdedScene } from './crowded-scene.js';
 
+export type SyntheticSounds = (ArrayScene | (Scene & { array?: never })) & { soundbank: LabelledSound[] };
+
 const EXAMPLES = 6;
 
 /** A soundbank, and a scene with two new sounds of each kind, which `array` hears if there is one. */
-export function syntheticSounds(
-  seed: number,
-  array?: MicrophoneArray,
-): (ArrayScene | (Scene & { array?: never })) & { soundbank: LabelledSound[] } {
+export function syntheticSounds(seed: number, array?: MicrophoneArray): SyntheticSounds {
   const random = new Random(seed);
   const order = [...random.shuffled(SYNTHETIC_LABELS), ...random.shuffled(SYNTHETIC_LABELS)];
   const scene = array ? arrayScene(order, seed, array) : synthesizeScene(order, seed);
@@ -31,7 +30,7 @@ export function syntheticSounds(
 }
 
 /** The soundbank is the same for every seed, so that one trained model serves them all. */
-export function crowdedSounds(seed: number): ReturnType<typeof syntheticSounds> {
+export function crowdedSounds(seed: number): SyntheticSounds {
   const order = new Random(seed).shuffled(SYNTHETIC_LABELS);
   return { ...crowdedScene([...order, ...order], seed), soundbank: synthesizeSoundbank(EXAMPLES, 0) };
 }
@@ -39,7 +38,7 @@ export function crowdedSounds(seed: number): ReturnType<typeof syntheticSounds> 
 /** Returns the paths of the soundbank, the scene, its truth and any array. It replaces nothing. */
 export async function saveSyntheticSounds(
   folder: string,
-  { soundbank, sound, truth, array }: ReturnType<typeof syntheticSounds>,
+  { soundbank, sound, truth, array }: SyntheticSounds,
 ): Promise<string[]> {
   const paths = ['sounds', 'scene.wav', 'scene.txt', ...(array ? ['array.json'] : [])].map((name) =>
     join(folder, name),

@@ -110,6 +110,11 @@ test('sounds are paired with the truth by their onsets', () => {
   ]);
 });
 
+test('a name is right in any letter case, as it is for "rsb sound score"', () => {
+  const comparison = new Comparison([{ onset: 1, offset: 2, label: 'Door Slam' }]);
+  expect(comparison.add({ onset: 1, label: 'doorslam' })).toMatchObject([{ verdict: 'correct' }]);
+});
+
 test('the crowded demo uses the room model that it kept, and names sounds as they begin', async () => {
   // Training takes half a minute, so a small model of other sounds stands in for that of an earlier run.
   const { keptModel } = await crowdedMaterial(scratchFolder(), 1);

@@ -83,16 +83,8 @@ export function tableResults(labels: readonly string[], withTruth: boolean, with
   const cell = (label: string): string => alignLeft(`${escapeControls(label)} `, width);
   const line = (time: string, truth: string, rest: string): string =>
     `${time.padStart(10)}   ${withTruth ? cell(truth) : ''}${rest}`.trimEnd();
-  printLine(
-    paint(
-      'dim',
-      line(
-        'time',
-        'truth',
-        `${cell('heard')}${withArray ? alignLeft('azimuth', AZIMUTH_WIDTH) : ''}confidence`,
-      ),
-    ),
-  );
+  const headings = `${cell('heard')}${withArray ? alignLeft('azimuth', AZIMUTH_WIDTH) : ''}confidence`;
+  printLine(paint('dim', line('time', 'truth', headings)));
   return {
     onset: ({ onset, label }) =>
       printLine(paint('dim', line(`${onset.toFixed(2)} s`, '', `${cell(label)}begins…`))),

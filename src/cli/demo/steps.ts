@@ -6,18 +6,15 @@ import { Comparison } from '../../demo/comparison.js';
 import type { Material } from '../../demo/material.js';
 import type { DemoPipeline } from '../../demo/pipeline.js';
 import { messageOf } from '../../errors.js';
+import { sum } from '../../sound/dsp/statistics.js';
 import { loadModel } from '../../sound/model/file.js';
 import type { Model } from '../../sound/model/model.js';
+import { someOf } from '../../sound/train/dataset/options.js';
 import { train } from '../../sound/train/train.js';
-import { networkLine } from '../sound/training-options.js';
+import { progressWords } from '../sound/training-options.js';
 import { jsonResults, narrate, tableResults } from './display.js';
 
 const LISTED_LABELS = 12;
-
-function listOf(labels: readonly string[]): string {
-  const more = labels.length - LISTED_LABELS;
-  return labels.slice(0, LISTED_LABELS).join(', ') + (more > 0 ? ` and ${more} more` : '');
-}
 
 async function keep(model: Model, path: string): Promise<void> {
   try {
@@ -31,23 +28,15 @@ async function keep(model: Model, path: string): Promise<void> {
 
 /** Without the feature cache, which would be many files left behind. */
 async function trainAnew(material: Material, signal: AbortSignal): Promise<Model> {
-  let began = performance.now();
-  const start = began;
+  const [start, wordsFor] = [performance.now(), progressWords()];
   const model = await train(material.soundbank, {
     recipe: material.recipe,
     cache: false,
     signal,
-    onProgress({ stage, done, total }) {
-      if (done <= 1) began = performance.now();
-      const seconds = (performance.now() - began) / 1000;
-      if (stage === 'network') narrate.progress(networkLine(done, total, seconds));
-      else
-        narrate.progress(stage === 'fit' ? 'fitting the classifier' : `describing sound ${done} of ${total}`);
-    },
+    onProgress: (progress) => narrate.progress(wordsFor(progress)),
   });
-  const examples = model.examples.reduce((sum, count) => sum + count, 0);
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
-  narrate.detail(`${model.labels.length} kinds from ${examples} examples in ${seconds} s:`);
+  narrate.detail(`${model.labels.length} kinds from ${sum(model.examples)} examples in ${seconds} s:`);
   return model;
 }
 
@@ -59,16 +48,13 @@ export async function trainOn(material: Material, path: string, signal: AbortSig
   if (kept) narrate.detail(`done earlier, and kept in ${material.keptModel}:`);
   const model = kept ?? (await trainAnew(material, signal));
   await model.save(path);
-  narrate.detail(listOf(model.labels));
+  narrate.detail(someOf(model.labels, LISTED_LABELS));
   if (material.keptModel && !kept) await keep(model, material.keptModel);
   return model;
 }
 
-export async function startUp({ supervisor, servers, stages }: DemoPipeline): Promise<void> {
-  narrate.step(
-    'Start',
-    `${stages.length === 1 ? 'two' : 'four'} processes on a private bus, ${servers[0].url}`,
-  );
+export async function startUp({ supervisor, server, stages }: DemoPipeline): Promise<void> {
+  narrate.step('Start', `${stages.length === 1 ? 'two' : 'four'} processes on a private bus, ${server.url}`);
   await supervisor.start();
   narrate.detail(['player', ...stages].join(' → '));
 }

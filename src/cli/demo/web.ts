@@ -26,7 +26,7 @@ export async function showInConsole(
   view = '',
 ): Promise<void> {
   const running = await startConsole({
-    bus: `${pipeline.servers[0].url}?server=0`,
+    bus: `${pipeline.server.url}?server=0`,
     listen: transportOptions('ws', { port: '0' }),
     scopes: {
       audio: SCOPES.audio,

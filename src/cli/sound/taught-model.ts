@@ -142,15 +142,8 @@ export class TaughtModel {
 
 export const jsonOf = (lesson: Lesson): object => ({ ...lesson });
 
-export function lineOf({
-  id,
-  time,
-  kind,
-  label,
-  from,
-  seconds,
-  settled,
-}: Omit<LessonInfo, 'kind'> & { kind: string }): string {
+export function lineOf(lesson: Omit<LessonInfo, 'kind'> & { kind: string }): string {
+  const { id, time, kind, label, from, seconds, settled } = lesson;
   const what =
     { learn: label, ignore: 'a false alarm', rename: `renamed ${from} to ${label}` }[kind] ??
     `forgot ${label}`;

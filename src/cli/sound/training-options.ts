@@ -3,12 +3,15 @@ import { constants } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
+import { addOptions } from '../../component/options.js';
 import { InputError } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
+import { FEATURE_OPTIONS } from '../../hearing/model/options.js';
+import { barOf, progressLine } from '../../sound/features/pretrained/progress-bar.js';
+import { type RecipeFlags, recipeFrom } from '../../sound/recipe/flags.js';
 import type { Progress, TrainOptions } from '../../sound/train/options.js';
 import { numberIn, repeated } from '../arguments.js';
 import { addChannelOption, faultPrinter, type IntakeFlags } from './intake-options.js';
-import { addFeatureOptions, addLearningOptions, type RecipeFlags, recipeFrom } from './recipe-options.js';
 import { addAudioOption, datasetOptionsFrom, type SourceFlags } from './sources.js';
 
 export interface TrainingFlags extends RecipeFlags, IntakeFlags, SourceFlags {
@@ -18,6 +21,27 @@ export interface TrainingFlags extends RecipeFlags, IntakeFlags, SourceFlags {
   threads?: number;
   quiet?: boolean;
   json?: boolean;
+}
+
+/** The flags that decide what is learned from the features. */
+function addLearningOptions(command: Command): Command {
+  const count = numberIn({ min: 1, integer: true });
+  return command
+    .option('--quick', 'robot preset: train in seconds, without the network that parts crowded sounds')
+    .option(
+      '--copies <n>',
+      'augmented copies of each clip; 0 for none',
+      numberIn({ min: 0, max: 100, integer: true }),
+    )
+    .option(
+      '--unknown <share>',
+      'share of known sounds that may be called unknown; 0 for none',
+      numberIn({ min: 0, max: 0.5 }),
+    )
+    .option('--seed <n>', 'seed of all that is random (default: 1)', numberIn({ min: 0, integer: true }))
+    .option('--numbersubspaces <n>', 'soundrec preset: subspaces of the quantizer (default: 144)', count)
+    .option('--dimensionnality <n>', 'soundrec preset: values in a subspace (default: 4)', count)
+    .option('--kmeans <n>', 'soundrec preset: centroids of a subspace (default: 20)', count);
 }
 
 export function addTrainingOptions(command: Command): Command {
@@ -32,7 +56,7 @@ export function addTrainingOptions(command: Command): Command {
       "a recording of the robot's own noise, or a folder of them (repeatable)",
       repeated,
     );
-  return addLearningOptions(addFeatureOptions(addChannelOption(command)))
+  return addLearningOptions(addOptions(addChannelOption(command), FEATURE_OPTIONS))
     .option('--cache <folder>', 'where features are cached (default: rsb-node/features in your cache folder)')
     .option('--no-cache', 'neither read nor write cached features')
     .option(
@@ -44,33 +68,30 @@ export function addTrainingOptions(command: Command): Command {
     .option('--json', 'print the result as one JSON object');
 }
 
-const BAR_WIDTH = 30;
-
-export function networkLine(done: number, total: number, seconds: number): string {
-  const bar = '#'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '-');
+function networkLine(done: number, total: number, seconds: number): string {
   const left = Math.ceil((seconds * (total - done)) / done);
-  const time =
-    done < 20 || done === total
-      ? ''
-      : `, ${Math.floor(left / 60)}:${String(left % 60).padStart(2, '0')} left`;
-  return `Network: [${bar}] ${Math.floor((100 * done) / total)}%${time}`;
+  const time = `, ${Math.floor(left / 60)}:${String(left % 60).padStart(2, '0')} left`;
+  return `Network: ${barOf(done / total)} ${Math.floor((100 * done) / total)}%${done < 20 || done === total ? '' : time}`;
 }
 
-/** One line that is rewritten in a terminal; elsewhere a line for every tenth. */
-function progressPrinter(): (progress: Progress) => void {
-  let shown = '';
+/** Gives the function that puts the progress of one training into words. */
+export function progressWords(): (progress: Progress) => string {
   let firstStep = 0;
   return ({ stage, done, total, cached }) => {
     if (done <= 1) firstStep = performance.now();
-    const line = {
+    return {
       features: `Features: ${done} of ${total} clips${cached > 0 ? ` (${cached} from the cache)` : ''}`,
       fit: `Models trained: ${done} of ${total}`,
       network: networkLine(done, total, (performance.now() - firstStep) / 1000),
     }[stage];
-    const tenth = `${stage} ${Math.floor((10 * done) / total)}`;
-    if (process.stderr.isTTY) process.stderr.write(`\r${line}\x1b[K${done === total ? '\n' : ''}`);
-    else if (tenth !== shown) process.stderr.write(`${line}\n`);
-    shown = tenth;
+  };
+}
+
+function progressPrinter(): (progress: Progress) => void {
+  const [wordsFor, show] = [progressWords(), progressLine()];
+  return (progress) => {
+    const { stage, done, total } = progress;
+    show(wordsFor(progress), `${stage} ${Math.floor((10 * done) / total)}`, done === total);
   };
 }
 

@@ -9,7 +9,9 @@ const TEXT_SCALE = 2;
 export const CHARACTER_WIDTH = (GLYPH_WIDTH + 1) * TEXT_SCALE;
 export const TEXT_HEIGHT = CAPITAL_HEIGHT * TEXT_SCALE;
 
-export interface TextStyle {
+export type Pixel = readonly [x: number, y: number];
+
+interface TextStyle {
   /** Which part of the text lies at the given point. */
   anchor?: 'start' | 'middle' | 'end';
   /** Reads from bottom to top. */
@@ -41,6 +43,16 @@ export class Canvas {
         this.#pixels[index + 1] = colour[1];
         this.#pixels[index + 2] = colour[2];
       }
+    }
+  }
+
+  /** A line that is `size` pixels thick. One without length is a dot. */
+  line([fromX, fromY]: Pixel, [toX, toY]: Pixel, size: number, colour: Colour): void {
+    const steps = Math.ceil(Math.hypot(toX - fromX, toY - fromY)) || 1;
+    for (let step = 0; step <= steps; step++) {
+      const edge = (from: number, to: number): number =>
+        Math.round(from + ((to - from) * step) / steps - size / 2);
+      this.fill(edge(fromX, toX), edge(fromY, toY), size, size, colour);
     }
   }
 

@@ -3,6 +3,7 @@ export type Colour = readonly [red: number, green: number, blue: number];
 
 export const WHITE: Colour = [255, 255, 255];
 export const INK: Colour = [32, 32, 32];
+export const GRID: Colour = [215, 220, 226];
 
 function toSrgb(linear: number): number {
   const light = Math.min(1, Math.max(0, linear));

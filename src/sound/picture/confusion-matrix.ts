@@ -1,13 +1,12 @@
 import { InputError } from '../../errors.js';
 import { Canvas, TEXT_HEIGHT, textWidth } from './canvas.js';
-import { blues, type Colour, INK, WHITE } from './colours.js';
+import { blues, GRID, INK, WHITE } from './colours.js';
 import { shortened } from './font.js';
 
 const MAX_CLASSES = 200;
 const LONGEST_NAME = 28;
 const GAP = 8;
 const MARGIN = 16;
-const GRID: Colour = [215, 220, 226];
 /** Cells grow until the matrix is about this wide, within the two limits. */
 const MATRIX_SIZE = 480;
 const LARGEST_CELL = 110;

@@ -1,8 +1,8 @@
 import { largest } from '../dsp/statistics.js';
-import { type Axis, linearAxis, type Tick } from './axes.js';
-import { Canvas, CHARACTER_WIDTH, TEXT_HEIGHT, textWidth } from './canvas.js';
-import { heat, INK } from './colours.js';
-import { shortened } from './font.js';
+import { type Axis, linearAxis } from './axes.js';
+import { Canvas } from './canvas.js';
+import { heat } from './colours.js';
+import { type Area, drawFrame, drawSideAxis } from './plot.js';
 
 export interface PictureOptions {
   title: string;
@@ -22,19 +22,9 @@ export interface HeatMap {
   reference: 'full scale' | 'peak';
 }
 
-interface Area {
-  left: number;
-  top: number;
-  width: number;
-  height: number;
-}
-
 const MARGINS = { left: 108, top: 44, right: 130, bottom: 66 };
-const TICK_LENGTH = 5;
-const GAP = 4;
 const BAR_OFFSET = 22;
 const BAR_WIDTH = 16;
-const TITLE_INSET = 18;
 /** A picture with no more power than this (−150 dB) shows silence. */
 const SILENCE = 1e-15;
 
@@ -69,45 +59,6 @@ function drawLevels(canvas: Canvas, area: Area, rows: Float32Array[], top: numbe
   }
 }
 
-/** The ticks that have `room` pixels to themselves, as pixels along an axis of `length`. */
-function placed(ticks: readonly Tick[], length: number, room: number): { offset: number; label: string }[] {
-  const kept: { offset: number; label: string }[] = [];
-  for (const { position, label } of ticks) {
-    const offset = Math.round(position * (length - 1));
-    if (kept.every((other) => Math.abs(other.offset - offset) >= room)) kept.push({ offset, label });
-  }
-  return kept;
-}
-
-export function drawBottomAxis(canvas: Canvas, area: Area, { title, ticks }: Axis): void {
-  const bottom = area.top + area.height;
-  const room = Math.max(...ticks.map(({ label }) => textWidth(label))) + CHARACTER_WIDTH;
-  for (const { offset, label } of placed(ticks, area.width, room)) {
-    canvas.fill(area.left + offset, bottom, 1, TICK_LENGTH, INK);
-    canvas.text(label, area.left + offset, bottom + TICK_LENGTH + GAP + TEXT_HEIGHT / 2, {
-      anchor: 'middle',
-    });
-  }
-  canvas.text(title, area.left + area.width / 2, canvas.height - TITLE_INSET, { anchor: 'middle' });
-}
-
-export function drawSideAxis(
-  canvas: Canvas,
-  area: Area,
-  { title, ticks }: Axis,
-  side: 'left' | 'right',
-): void {
-  const onLeft = side === 'left';
-  const x = onLeft ? area.left - TICK_LENGTH : area.left + area.width;
-  for (const { offset, label } of placed(ticks, area.height, TEXT_HEIGHT + GAP)) {
-    const y = area.top + area.height - 1 - offset;
-    canvas.fill(x, y, TICK_LENGTH, 1, INK);
-    canvas.text(label, onLeft ? x - GAP : x + TICK_LENGTH + GAP, y, { anchor: onLeft ? 'end' : 'start' });
-  }
-  const titleX = onLeft ? TITLE_INSET : canvas.width - TITLE_INSET;
-  canvas.text(title, titleX, area.top + area.height / 2, { anchor: 'middle', upward: true });
-}
-
 function drawColourBar(canvas: Canvas, plot: Area, axis: Axis): void {
   const bar = { ...plot, left: plot.left + plot.width + BAR_OFFSET, width: BAR_WIDTH };
   for (let y = 0; y < bar.height; y++)
@@ -131,10 +82,8 @@ export function heatMapPng(map: HeatMap, { title, width, height, range }: Pictur
   );
   const [unit, brightest] = map.reference === 'peak' ? ['dB re peak', 0] : ['dB FS', peakLevel];
 
-  canvas.text(shortened(title, Math.floor((width - left) / CHARACTER_WIDTH) - 1), left, top / 2);
   drawLevels(canvas, plot, levels, peakLevel, range);
-  drawBottomAxis(canvas, plot, map.x);
-  drawSideAxis(canvas, plot, map.y, 'left');
+  drawFrame(canvas, plot, title, map.x, map.y);
   drawColourBar(canvas, plot, linearAxis(unit, brightest - range, brightest, 8));
   return canvas.png();
 }

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { escapeControls } from '../../../printable.js';
 import { loadModel } from '../../../sound/model/file.js';
 import { readClip } from '../../../sound/train/dataset/clip.js';
 import { examples } from '../../arguments.js';
-import { printJson, printLine, reportFailure } from '../../output.js';
+import { printJson, reportFailure } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
+import { printCells } from '../../sound/tables.js';
 
 async function run(files: string[], flags: IntakeFlags & { model: string; json?: boolean }): Promise<void> {
   const model = await loadModel(flags.model);
@@ -15,12 +15,7 @@ async function run(files: string[], flags: IntakeFlags & { model: string; json?:
     const result = model.classify(sound);
     const { label, best, confidence } = result;
     if (flags.json) printJson({ file, ...result });
-    else
-      printLine(
-        [file, label, confidence.toFixed(2), ...(label === best ? [] : [`best known: ${best}`])]
-          .map(escapeControls)
-          .join('\t'),
-      );
+    else printCells(file, label, confidence.toFixed(2), ...(label === best ? [] : [`best known: ${best}`]));
   }
 }
 

@@ -31,17 +31,9 @@ interface Flags extends TrainingFlags {
   tradeOff?: string;
 }
 
-function printEvaluation({
-  accuracy,
-  folds,
-  unknown,
-  strangers,
-  leftOut = [],
-  calibrationError,
-  classes,
-  confusion,
-  predictions,
-}: Evaluation): void {
+function printEvaluation(evaluation: Evaluation): void {
+  const { accuracy, folds, unknown, strangers, leftOut = [], calibrationError } = evaluation;
+  const { classes, confusion, predictions } = evaluation;
   printLine(
     `Accuracy: ${percent(accuracy)} of ${predictions.length} clips (by fold: ${folds.map(percent).join(', ')})`,
   );
@@ -90,15 +82,8 @@ function printMistakes({ predictions }: Evaluation): void {
   ]);
 }
 
-function printEvents({
-  f1,
-  matched,
-  missed,
-  minutes,
-  falseAlarmsPerMinute,
-  delay,
-  classes,
-}: EventEvaluation): void {
+function printEvents(events: EventEvaluation): void {
+  const { f1, matched, missed, minutes, falseAlarmsPerMinute, delay, classes } = events;
   printLine(
     `Event F1: ${f1.toFixed(3)} (${matched} of ${matched + missed} sounds found in ${minutes.toFixed(1)} minutes)`,
   );
@@ -114,16 +99,13 @@ async function run(source: string, flags: Flags): Promise<void> {
   const { folds, foldLabel, confusion, tradeOff, json } = flags;
   const sensitivity = flags.sensitivity && parseSensitivity(flags.sensitivity);
   const options = { ...(await trainOptionsFrom(flags)), folds, foldLabel, sensitivity };
-  if (
-    flags.model !== undefined &&
-    (confusion || flags.mistakes) &&
-    (await recordingsOf(source, options)).length > 0
-  )
+  const hasRecordings = async (): Promise<boolean> => (await recordingsOf(source, options)).length > 0;
+  if (flags.model !== undefined && (confusion || flags.mistakes) && (await hasRecordings()))
     throw new InputError(
       'With --model, --confusion and --mistakes are for clips. Give a soundbank, or leave them out.',
     );
   for (const path of [confusion, tradeOff]) if (path) await checkWritable(path);
-  if (tradeOff && (await recordingsOf(source, options)).length === 0) throw needsRecordings('--trade-off');
+  if (tradeOff && !(await hasRecordings())) throw needsRecordings('--trade-off');
   const judged =
     flags.model === undefined
       ? undefined

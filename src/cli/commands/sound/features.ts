@@ -1,13 +1,15 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
+import { addOptions } from '../../../component/options.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
+import { FEATURE_OPTIONS } from '../../../hearing/model/options.js';
 import { FeaturePipeline } from '../../../sound/features/pipeline.js';
 import { loadModel } from '../../../sound/model/file.js';
+import { type RecipeFlags, recipeFrom } from '../../../sound/recipe/flags.js';
 import { type Clip, readDataset } from '../../../sound/train/dataset/dataset.js';
 import { featureCsv } from '../../../sound/train/dataset/feature-csv.js';
 import { examples } from '../../arguments.js';
 import { addChannelOption, faultPrinter, type IntakeFlags } from '../../sound/intake-options.js';
-import { addFeatureOptions, type RecipeFlags, recipeFrom } from '../../sound/recipe-options.js';
 import { addAudioOption, datasetOptionsFrom, isDataset, type SourceFlags } from '../../sound/sources.js';
 
 interface Flags extends RecipeFlags, IntakeFlags, SourceFlags {
@@ -53,7 +55,7 @@ export function define(command: Command): void {
         'aimcconfig',
       ]),
     );
-  addChannelOption(addFeatureOptions(addAudioOption(command)))
+  addChannelOption(addOptions(addAudioOption(command), FEATURE_OPTIONS))
     .addHelpText(
       'after',
       "\nThe CSV has AISP's layout and no header: window, sub-window, number of values, labels, values.",

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { addOptions } from '../../../component/options.js';
 import { InputError } from '../../../errors.js';
+import { DETECTOR_OPTIONS, type DetectorFlags, detectorFrom } from '../../../hearing/detect/options.js';
 import { type ArrayFlags, arrayOptions, openArray } from '../../../hearing/locate/options.js';
 import { BUILT_IN_OPTIONS, SENSITIVITY_OPTIONS } from '../../../hearing/model/options.js';
-import { escapeControls } from '../../../printable.js';
 import { parseSensitivity } from '../../../sound/decide/sensitivity.js';
 import { progressBar } from '../../../sound/features/pretrained/progress-bar.js';
 import { directionCells } from '../../../sound/locate/sound-direction.js';
@@ -13,9 +13,9 @@ import { loadModel } from '../../../sound/model/file.js';
 import type { Model } from '../../../sound/model/model.js';
 import { recognize } from '../../../sound/recognize.js';
 import { examples } from '../../arguments.js';
-import { printJson, printLine } from '../../output.js';
-import { addDetectorOptions, type DetectorFlags, detectorFrom } from '../../sound/detector-options.js';
+import { printJson } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
+import { printCells } from '../../sound/tables.js';
 
 interface Flags extends DetectorFlags, IntakeFlags, ArrayFlags {
   model?: string;
@@ -47,9 +47,9 @@ async function run(file: string, { json, ...flags }: Flags): Promise<void> {
     const { onset, offset, label, confidence } = event;
     // Whoever lists sounds has asked for no others.
     if (label === UNKNOWN && flags.model === undefined) continue;
-    const cells = [onset.toFixed(3), offset.toFixed(3), escapeControls(label), confidence.toFixed(2)];
+    const cells = [onset.toFixed(3), offset.toFixed(3), label, confidence.toFixed(2)];
     if (json) printJson(event);
-    else printLine([...cells, ...(array ? directionCells(event) : [])].join('\t'));
+    else printCells(...cells, ...(array ? directionCells(event) : []));
   }
 }
 
@@ -59,8 +59,8 @@ export function define(command: Command): void {
     .addOption(
       new Option('--model <file>', 'a model from "rsb sound train"').conflicts(['sounds', 'network']),
     );
-  addOptions(command, BUILT_IN_OPTIONS);
-  addOptions(addChannelOption(addDetectorOptions(command)), { ...SENSITIVITY_OPTIONS, ...arrayOptions })
+  addOptions(command, { ...BUILT_IN_OPTIONS, ...DETECTOR_OPTIONS });
+  addOptions(addChannelOption(command), { ...SENSITIVITY_OPTIONS, ...arrayOptions })
     .option('--json', 'print one JSON object an event, instead of onset, offset, label and confidence')
     .addHelpText(
       'after',

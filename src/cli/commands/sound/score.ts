@@ -6,25 +6,19 @@ import {
   type EventScore,
   readAnnotations,
   scoreEvents,
+  TOLERANCE,
 } from '../../../sound/train/evaluate/event-score.js';
 import { examples, numberIn } from '../../arguments.js';
-import { printJson, printLine, printNote } from '../../output.js';
+import { printJson, printNote } from '../../output.js';
+import { printTable } from '../../sound/tables.js';
 
 interface Options {
   tolerance: number;
   json?: boolean;
 }
 
-const tableRow = (title: string, cells: (string | number)[]): string =>
-  title.padEnd(11) + cells.map((cell) => String(cell).padStart(11)).join('');
-
-function scoreRow(title: string, { f1, precision, recall, matched, missed, extra }: EventScore): string {
-  return tableRow(title, [
-    ...[f1, precision, recall].map((share) => share.toFixed(3)),
-    matched,
-    missed,
-    extra,
-  ]);
+function cellsOf({ f1, precision, recall, matched, missed, extra }: EventScore): (string | number)[] {
+  return [...[f1, precision, recall].map((share) => share.toFixed(3)), matched, missed, extra];
 }
 
 /** Labels that are spelled differently in the two files would otherwise look like a bad recogniser. */
@@ -66,9 +60,11 @@ async function score(
   noteMissingLabels(estimatePath, estimate);
   noteUnsharedLabels(reference, estimate);
   if (json) return printJson({ tolerance, detection, labelled });
-  printLine(tableRow('', ['F1', 'precision', 'recall', 'matched', 'missed', 'extra']));
-  printLine(scoreRow('detection', detection));
-  printLine(scoreRow('with labels', labelled));
+  printTable([
+    ['', 'F1', 'precision', 'recall', 'matched', 'missed', 'extra'],
+    ['detection', ...cellsOf(detection)],
+    ['with labels', ...cellsOf(labelled)],
+  ]);
 }
 
 export function define(command: Command): void {
@@ -78,7 +74,7 @@ export function define(command: Command): void {
       "the true events: onset, offset and label on each line, or an annotation tool's export",
     )
     .argument('<estimate>', 'a file like it, or the output of "rsb sound recognize --json"; - is stdin')
-    .option('--tolerance <seconds>', 'how far two onsets may be apart', numberIn({ min: 0 }), 0.2)
+    .option('--tolerance <seconds>', 'how far two onsets may be apart', numberIn({ min: 0 }), TOLERANCE)
     .option('--json', 'print the scores as one JSON object')
     .addHelpText(
       'after',

@@ -2,18 +2,16 @@ import type { Command } from 'commander';
 import { addOptions, type OptionValues } from '../../../component/options.js';
 import { InputError } from '../../../errors.js';
 import { openTagger, taggerOptions } from '../../../hearing/tagger-options.js';
-import { escapeControls } from '../../../printable.js';
 import type { Model } from '../../../sound/model/model.js';
 import { recognize } from '../../../sound/recognize.js';
 import { readClip } from '../../../sound/train/dataset/clip.js';
 import { examples } from '../../arguments.js';
-import { printJson, printLine, reportFailure } from '../../output.js';
+import { printJson, reportFailure } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
+import { printCells } from '../../sound/tables.js';
 
 type Flags = OptionValues<typeof taggerOptions> &
   IntakeFlags & { events?: boolean; list?: boolean; json?: boolean };
-
-const printCells = (...cells: string[]): void => printLine(cells.map(escapeControls).join('\t'));
 
 async function tagWhole(tagger: Model, file: string, flags: Flags): Promise<void> {
   const { label, best, confidence, ranking } = tagger.classify(
@@ -28,15 +26,9 @@ async function tagWhole(tagger: Model, file: string, flags: Flags): Promise<void
 async function tagEvents(tagger: Model, file: string, flags: Flags, isAlone: boolean): Promise<void> {
   for await (const event of recognize(tagger, file, intakeFrom(flags, file))) {
     const { onset, offset, label, confidence, ranking } = event;
+    const cells = [onset.toFixed(3), offset.toFixed(3), label, confidence.toFixed(2)];
     if (flags.json) printJson({ file, onset, offset, label, confidence, ranking });
-    else
-      printCells(
-        onset.toFixed(3),
-        offset.toFixed(3),
-        label,
-        confidence.toFixed(2),
-        ...(isAlone ? [] : [file]),
-      );
+    else printCells(...cells, ...(isAlone ? [] : [file]));
   }
 }
 
