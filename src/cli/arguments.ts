@@ -8,10 +8,6 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 }
 
 /** The closing section of a command's help. */
-export function examples(...lines: string[]): string {
-  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
-}
-
 export function addExamples(command: Command, lines: readonly string[]): void {
-  command.addHelpText('after', examples(...lines));
+  command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
 }

@@ -49,7 +49,11 @@ test('a trained model classifies files, recognises a scene and describes itself'
     },
     { onset: expect.closeTo(3, 1), label: 'hiss' },
   ]);
-  expect(jsonLines((await sound('info --json a.model sounds scene.wav')).stdout)).toMatchObject([
+  writeFileSync(join(folder, 'scene.srt'), '1\n00:00:01,500 --> 00:00:02,000\nknock\n');
+  const files = [{ path: 'scene.wav', label: { label: 'knock' } }];
+  writeFileSync(join(folder, 'info.labels'), JSON.stringify({ files }));
+  const described = await sound('info --json a.model sounds scene.wav scene.srt info.labels');
+  expect(jsonLines(described.stdout)).toMatchObject([
     {
       kind: 'model',
       labels: ['hiss', 'knock'],
@@ -63,6 +67,8 @@ test('a trained model classifies files, recognises a scene and describes itself'
       labels: [{ name: 'class', values: [{ value: 'hiss', clips: 3 }, { value: 'knock' }] }],
     },
     { kind: 'audio', rate: 16_000, channels: 1, frames: 72_000, rms: expect.any(Number) },
+    { kind: 'dataset', clips: 1, duration: 0.5 },
+    { kind: 'dataset', clips: 1, duration: 4.5 },
   ]);
 });
 

@@ -11,7 +11,7 @@ import { InputError } from '../../errors.js';
 import { fileError } from '../../files/file-error.js';
 import type { MicrophoneArray } from '../../sound/locate/array.js';
 import { readArray } from '../../sound/locate/array-file.js';
-import { examples, numberIn } from '../arguments.js';
+import { addExamples, numberIn } from '../arguments.js';
 import { narrate } from '../demo/display.js';
 import { Interruption } from '../demo/interruption.js';
 import { playAndCompare, startUp, suggestNext, trainOn } from '../demo/steps.js';
@@ -136,16 +136,13 @@ export function define(command: Command): void {
         'web',
       ]),
     )
-    .addHelpText(
-      'after',
-      examples(
-        'rsb demo',
-        'rsb demo --web',
-        'rsb demo --crowded --web',
-        'rsb demo --array --web',
-        'rsb demo --soundbank sounds --play scene.wav',
-        'rsb demo --seed 7 --rate 10 --json',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb demo',
+    'rsb demo --web',
+    'rsb demo --crowded --web',
+    'rsb demo --array --web',
+    'rsb demo --soundbank sounds --play scene.wav',
+    'rsb demo --seed 7 --rate 10 --json',
+  ]);
 }

@@ -1,5 +1,8 @@
 import { stat } from 'node:fs/promises';
+import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { ANNOTATION_EXTENSION } from '../../sound/train/dataset/annotation-files.js';
+import { INFO_FILE } from '../../sound/train/dataset/edge-impulse.js';
 import type { DatasetOptions } from '../../sound/train/dataset/options.js';
 import { printNote } from '../output.js';
 
@@ -14,9 +17,8 @@ export const datasetOptionsFrom = ({ audio }: SourceFlags): DatasetOptions => ({
   onWarning: printNote,
 });
 
-/** Whether a path that could also name an audio file is a folder or a table of labels. */
+/** Whether a path that could also name an audio file is a folder, or a file of labels. */
 export async function isDataset(path: string): Promise<boolean> {
-  return (
-    /\.(csv|tsv|txt)$/i.test(path) || ((await stat(path).catch(() => undefined))?.isDirectory() ?? false)
-  );
+  if (ANNOTATION_EXTENSION.test(path) || basename(path) === INFO_FILE) return true;
+  return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
 }

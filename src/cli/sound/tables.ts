@@ -1,6 +1,6 @@
 import { escapeControls } from '../../printable.js';
 import { printLine } from '../output.js';
-import { table } from '../tools/screen.js';
+import { printRows } from '../tools/screen.js';
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
@@ -12,7 +12,6 @@ export const printCells = (...cells: string[]): void => printLine(cells.map(esca
 
 /** Aligns the first column to the left and the others to the right. */
 export function printTable(rows: (string | number)[][]): void {
-  const cells = rows.map((row) => row.map((cell) => escapeControls(String(cell))));
-  const numeric = [...cells[0].keys()].slice(1);
-  for (const line of table(cells, numeric)) printLine(line);
+  const cells = rows.map((row) => row.map(String));
+  printRows(cells, [...cells[0].keys()].slice(1));
 }

@@ -18,7 +18,7 @@ import type { LessonInfo } from '../../sound/model/lessons/lesson.js';
 import { ConnectionError } from '../../transport/errors.js';
 import { printJson, printLine, printNote } from '../output.js';
 import { callComponent, progressDisplay } from '../tools/brief-bus.js';
-import { addToolOptions, Tool, type ToolOptions } from '../tools/tool.js';
+import { asTool, type Tool, type ToolOptions } from '../tools/tool.js';
 import { counted } from './tables.js';
 
 export interface TargetFlags extends ToolOptions {
@@ -39,15 +39,21 @@ const PLAYERS = [
   ['ffplay', '-nodisp', '-autoexit', '-v', 'error'],
 ];
 
-export function addTargetOptions(command: Command, takesFile = true): Command {
-  const running = new Option('--component <name|uri>', 'the running recognizer or classifier').default(
-    'recognizer',
-  );
+/** Makes a command work on a taught model. `work` is given that, and then what an action is given. */
+export function onTaughtModel<Args extends unknown[]>(
+  command: Command,
+  work: (model: TaughtModel, ...args: Args) => Promise<void>,
+  takesFile = true,
+): void {
+  const running = new Option('--component <name|uri>', 'the running recognizer or classifier');
   if (takesFile)
     command.option('--model <file>', 'a model file instead; components that use it take the lessons up');
-  return addToolOptions(
-    command.addOption(running.conflicts('model')).option('--json', 'print JSON, one object a line'),
-  );
+  command.addOption(running.default('recognizer').conflicts('model'));
+  asTool(command.option('--json', 'print JSON, one object a line'), async (tool, ...args: Args) => {
+    const flags = command.opts<TargetFlags>();
+    const live = flags.model === undefined ? undefined : await LiveModel.open(flags.model, printNote);
+    await work(new TaughtModel(tool, flags, live && teachingMethods(live)), ...args);
+  });
 }
 
 function withRemedy(error: unknown): never {
@@ -62,17 +68,10 @@ export class TaughtModel {
   readonly #flags: TargetFlags;
   readonly #local: TeachingMethods | undefined;
 
-  private constructor(tool: Tool, flags: TargetFlags, local: TeachingMethods | undefined) {
+  constructor(tool: Tool, flags: TargetFlags, local: TeachingMethods | undefined) {
     this.#tool = tool;
     this.#flags = flags;
     this.#local = local;
-  }
-
-  static use(flags: TargetFlags, work: (model: TaughtModel) => Promise<unknown>): Promise<void> {
-    return Tool.run(flags, async (tool) => {
-      const live = flags.model === undefined ? undefined : await LiveModel.open(flags.model, printNote);
-      await work(new TaughtModel(tool, flags, live && teachingMethods(live)));
-    });
   }
 
   async call<Result>(

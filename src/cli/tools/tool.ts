@@ -11,7 +11,7 @@ export interface ToolOptions {
   onError: 'abort' | 'continue';
 }
 
-export function addToolOptions(command: Command): Command {
+function addToolOptions(command: Command): Command {
   return addOptions(command, { logLevel: LOG_LEVEL_OPTION }).addOption(
     new Option('--on-error <policy>', 'after a fault that it can survive, such as a lost connection')
       .choices(['abort', 'continue'])

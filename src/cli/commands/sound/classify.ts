@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { loadModel } from '../../../sound/model/file.js';
 import { readClip } from '../../../sound/train/dataset/clip.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, reportFailure } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 import { printCells } from '../../sound/tables.js';
@@ -25,12 +25,9 @@ export function define(command: Command): void {
     .requiredOption('--model <file>', 'a model from "rsb sound train"');
   addChannelOption(command)
     .option('--json', 'print one JSON object a file, with the ranking of all classes')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound classify --model sounds.model knock.wav',
-        'rsb sound classify --model sounds.model --json new/*.ogg',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb sound classify --model sounds.model knock.wav',
+    'rsb sound classify --model sounds.model --json new/*.ogg',
+  ]);
 }

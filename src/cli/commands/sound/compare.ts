@@ -16,7 +16,7 @@ import type { Model } from '../../../sound/model/model.js';
 import { chooseLabel, readClip } from '../../../sound/train/dataset/clip.js';
 import { readDataset } from '../../../sound/train/dataset/dataset.js';
 import { annotatedRecordings } from '../../../sound/train/dataset/recordings.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { addAudioOption, datasetOptionsFrom, isDataset, type SourceFlags } from '../../sound/sources.js';
 import { counted } from '../../sound/tables.js';
@@ -139,12 +139,9 @@ export function define(command: Command): void {
     )
     .option('--label <name>', 'which label of a data set is the class')
     .option('--json', 'print one JSON object a difference')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound compare home.model.previous home.model',
-        'rsb sound compare old.model new.model sounds.db',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb sound compare home.model.previous home.model',
+    'rsb sound compare old.model new.model sounds.db',
+  ]);
 }

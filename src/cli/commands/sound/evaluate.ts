@@ -11,7 +11,7 @@ import { evaluate, evaluateModel } from '../../../sound/train/evaluate/evaluate.
 import type { Evaluation } from '../../../sound/train/evaluate/metrics.js';
 import { type EventEvaluation, needsRecordings } from '../../../sound/train/evaluate/recordings.js';
 import { recordingsOf } from '../../../sound/train/source.js';
-import { examples, numberIn } from '../../arguments.js';
+import { addExamples, numberIn } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { percent, printTable } from '../../sound/tables.js';
 import {
@@ -161,15 +161,11 @@ export function define(command: Command): void {
       ),
     )
     .option('--trade-off <file>', 'for annotated recordings: draw misses against false alarms as a PNG');
-  addTrainingOptions(addOptions(command, SENSITIVITY_OPTIONS))
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound evaluate sounds/ --folds 5 --confusion confusion.png',
-        'rsb sound evaluate metadata.csv --label class --fold-label fold --json',
-        'rsb sound evaluate sounds/ --preset gmm --mistakes',
-        'rsb sound evaluate recordings/ --model robot.model --trade-off trade-off.png',
-      ),
-    )
-    .action(run);
+  addTrainingOptions(addOptions(command, SENSITIVITY_OPTIONS)).action(run);
+  addExamples(command, [
+    'rsb sound evaluate sounds/ --folds 5 --confusion confusion.png',
+    'rsb sound evaluate metadata.csv --label class --fold-label fold --json',
+    'rsb sound evaluate sounds/ --preset gmm --mistakes',
+    'rsb sound evaluate recordings/ --model robot.model --trade-off trade-off.png',
+  ]);
 }

@@ -8,7 +8,7 @@ import { loadModel } from '../../../sound/model/file.js';
 import { type RecipeFlags, recipeFrom } from '../../../sound/recipe/flags.js';
 import { type Clip, readDataset } from '../../../sound/train/dataset/dataset.js';
 import { featureCsv } from '../../../sound/train/dataset/feature-csv.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { addChannelOption, faultPrinter, type IntakeFlags } from '../../sound/intake-options.js';
 import { addAudioOption, datasetOptionsFrom, isDataset, type SourceFlags } from '../../sound/sources.js';
 
@@ -60,9 +60,9 @@ export function define(command: Command): void {
       'after',
       "\nThe CSV has AISP's layout and no header: window, sub-window, number of values, labels, values.",
     )
-    .addHelpText(
-      'after',
-      examples('rsb sound features sounds/ -o features.csv', 'rsb sound features knock.wav --preset gmm'),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb sound features sounds/ -o features.csv',
+    'rsb sound features knock.wav --preset gmm',
+  ]);
 }

@@ -4,7 +4,7 @@ import { InputError } from '../../../errors.js';
 import { writeFileAtomically } from '../../../files/atomic.js';
 import { readAimcConfig } from '../../../sound/features/auditory/aimcconfig.js';
 import { drawMeanAuditoryImage, drawSpectrogram } from '../../../sound/picture/recording.js';
-import { examples, numberIn } from '../../arguments.js';
+import { addExamples, numberIn } from '../../arguments.js';
 import { printJson, printLine } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 
@@ -107,16 +107,11 @@ export function define(command: Command): void {
       numberIn({ min: 280, max: 4096, integer: true }),
       600,
     );
-  addChannelOption(command)
-    .option('--json', 'print the result as a JSON object')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound image scene.wav -o scene.png',
-        'rsb sound image scene.wav -o detail.png --from 2 --to 3.5 --window 0.005',
-        'rsb sound image cough.wav -o cough.png --kind auditory',
-        'rsb sound image cough.wav -o cough.png -c SAI_dump.aimcconfig',
-      ),
-    )
-    .action(run);
+  addChannelOption(command).option('--json', 'print the result as a JSON object').action(run);
+  addExamples(command, [
+    'rsb sound image scene.wav -o scene.png',
+    'rsb sound image scene.wav -o detail.png --from 2 --to 3.5 --window 0.005',
+    'rsb sound image cough.wav -o cough.png --kind auditory',
+    'rsb sound image cough.wav -o cough.png -c SAI_dump.aimcconfig',
+  ]);
 }

@@ -6,7 +6,7 @@ import { isModelFile, loadModel } from '../../../sound/model/file.js';
 import { obviousLabel } from '../../../sound/train/dataset/clip.js';
 import { readDataset } from '../../../sound/train/dataset/dataset.js';
 import { describeDataset } from '../../../sound/train/dataset/summary.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printLine, reportFailure } from '../../output.js';
 import { addAudioOption, datasetOptionsFrom, isDataset, type SourceFlags } from '../../sound/sources.js';
 import { counted, printTable } from '../../sound/tables.js';
@@ -101,16 +101,13 @@ export function define(command: Command): void {
     .argument('<path...>', 'audio files, data sets or models')
     .option('--json', 'print one JSON object a path')
     .option('--recipe', "print a model's whole recipe, as a recipe file")
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound info knock.wav',
-        'rsb sound info sounds/',
-        'rsb sound info labels.csv --audio /media/disk/wav',
-        'rsb sound info --recipe sounds.model > recipe.yaml',
-      ),
-    )
     .action(async (paths: string[], flags: Flags) => {
       for (const path of paths) await show(path, flags).catch(reportFailure);
     });
+  addExamples(command, [
+    'rsb sound info knock.wav',
+    'rsb sound info sounds/',
+    'rsb sound info labels.csv --audio /media/disk/wav',
+    'rsb sound info --recipe sounds.model > recipe.yaml',
+  ]);
 }

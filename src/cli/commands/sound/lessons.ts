@@ -1,7 +1,13 @@
 import type { Command } from 'commander';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
-import { addTargetOptions, jsonOf, lineOf, type TargetFlags, TaughtModel } from '../../sound/taught-model.js';
+import {
+  jsonOf,
+  lineOf,
+  onTaughtModel,
+  type TargetFlags,
+  type TaughtModel,
+} from '../../sound/taught-model.js';
 
 type Flags = TargetFlags & { play?: string; save?: string; output?: string };
 
@@ -14,13 +20,10 @@ async function run(model: TaughtModel, { play, save, output = `${save}.wav`, jso
 }
 
 export function define(command: Command): void {
-  addTargetOptions(command)
+  onTaughtModel(command, run);
+  command
     .option('--play <id>', "play a lesson's sound")
     .option('--save <id>', "write a lesson's sound as a WAV file")
-    .option('-o, --output <file>', 'that file (default: ID.wav)')
-    .addHelpText(
-      'after',
-      examples('rsb sound lessons --model home.model', 'rsb sound lessons --play 4f0c9a1e'),
-    )
-    .action((flags: Flags) => TaughtModel.use(flags, (model) => run(model, flags)));
+    .option('-o, --output <file>', 'that file (default: ID.wav)');
+  addExamples(command, ['rsb sound lessons --model home.model', 'rsb sound lessons --play 4f0c9a1e']);
 }

@@ -10,7 +10,7 @@ import { roundedBearing, roundedDirection } from '../../../sound/locate/geometry
 import { locate, type SourceTrack } from '../../../sound/locate/locate.js';
 import { directionCells, soundDirection } from '../../../sound/locate/sound-direction.js';
 import { trackPlotPng } from '../../../sound/picture/track-plot.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
 import { addChannelOption, type IntakeFlags, printFault } from '../../sound/intake-options.js';
 
@@ -64,13 +64,10 @@ export function define(command: Command): void {
       '--json',
       'print one JSON object a source, instead of onset, offset, azimuth, elevation, confidence and id',
     )
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound locate talk.wav --array respeaker-usb',
-        'rsb sound locate talk.wav --array head.json --rotation 90 --mask 150:210 --json',
-        'rsb sound locate talk.wav --array nao-v4 --image talk.png',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb sound locate talk.wav --array respeaker-usb',
+    'rsb sound locate talk.wav --array head.json --rotation 90 --mask 150:210 --json',
+    'rsb sound locate talk.wav --array nao-v4 --image talk.png',
+  ]);
 }

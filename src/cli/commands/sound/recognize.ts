@@ -12,7 +12,7 @@ import { UNKNOWN } from '../../../sound/model/classification.js';
 import { loadModel } from '../../../sound/model/file.js';
 import type { Model } from '../../../sound/model/model.js';
 import { recognize } from '../../../sound/recognize.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 import { printCells } from '../../sound/tables.js';
@@ -62,14 +62,11 @@ export function define(command: Command): void {
   addOptions(command, { ...BUILT_IN_OPTIONS, ...DETECTOR_OPTIONS });
   addOptions(addChannelOption(command), { ...SENSITIVITY_OPTIONS, ...arrayOptions })
     .option('--json', 'print one JSON object an event, instead of onset, offset, label and confidence')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound recognize --sounds dog,doorbell night.flac',
-        'rsb sound recognize --model sounds.model scene.wav',
-        'rsb sound recognize --model sounds.model --json scene.wav > events.jsonl',
-        'rsb sound recognize --model sounds.model --array respeaker-usb scene.wav',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb sound recognize --sounds dog,doorbell night.flac',
+    'rsb sound recognize --model sounds.model scene.wav',
+    'rsb sound recognize --model sounds.model --json scene.wav > events.jsonl',
+    'rsb sound recognize --model sounds.model --array respeaker-usb scene.wav',
+  ]);
 }

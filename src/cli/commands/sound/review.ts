@@ -7,10 +7,10 @@ import { Lesson, ReviewQueue } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import { FALSE_ALARM_LABEL } from '../../../sound/labels.js';
 import { UNKNOWN } from '../../../sound/model/classification.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
 import { counted } from '../../sound/tables.js';
-import { addTargetOptions, type TargetFlags, TaughtModel } from '../../sound/taught-model.js';
+import { onTaughtModel, type TargetFlags, type TaughtModel } from '../../sound/taught-model.js';
 
 interface Flags extends TargetFlags {
   play?: boolean;
@@ -64,7 +64,8 @@ async function run(model: TaughtModel, id: string | undefined, flags: Flags): Pr
 }
 
 export function define(command: Command): void {
-  addTargetOptions(command, false)
+  onTaughtModel(command, run, false);
+  command
     .argument('[group]', 'the id of a group of like sounds (default: list the groups)')
     .option('--play', 'play its sounds')
     .option('--save <folder>', 'write its sounds there as WAV files')
@@ -72,16 +73,10 @@ export function define(command: Command): void {
       new Option('--name <label>', 'teach all its sounds as this').conflicts(['falseAlarm', 'dismiss']),
     )
     .addOption(new Option('--false-alarm', 'teach that they are nothing to name').conflicts('dismiss'))
-    .option('--dismiss', 'take it off the queue, and teach nothing')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound review',
-        'rsb sound review 4f0c9a1e --save clips/',
-        'rsb sound review 4f0c9a1e --name kettle',
-      ),
-    )
-    .action((id: string | undefined, flags: Flags) =>
-      TaughtModel.use(flags, (model) => run(model, id, flags)),
-    );
+    .option('--dismiss', 'take it off the queue, and teach nothing');
+  addExamples(command, [
+    'rsb sound review',
+    'rsb sound review 4f0c9a1e --save clips/',
+    'rsb sound review 4f0c9a1e --name kettle',
+  ]);
 }

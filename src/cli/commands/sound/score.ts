@@ -8,7 +8,7 @@ import {
   scoreEvents,
   TOLERANCE,
 } from '../../../sound/train/evaluate/event-score.js';
-import { examples, numberIn } from '../../arguments.js';
+import { addExamples, numberIn } from '../../arguments.js';
 import { printJson, printNote } from '../../output.js';
 import { printTable } from '../../sound/tables.js';
 
@@ -76,12 +76,9 @@ export function define(command: Command): void {
     .argument('<estimate>', 'a file like it, or the output of "rsb sound recognize --json"; - is stdin')
     .option('--tolerance <seconds>', 'how far two onsets may be apart', numberIn({ min: 0 }), TOLERANCE)
     .option('--json', 'print the scores as one JSON object')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound score scene.txt found.txt --tolerance 0.1',
-        'rsb sound recognize --model sounds.model scene.wav --json | rsb sound score scene.txt -',
-      ),
-    )
     .action(score);
+  addExamples(command, [
+    'rsb sound score scene.txt found.txt --tolerance 0.1',
+    'rsb sound recognize --model sounds.model scene.wav --json | rsb sound score scene.txt -',
+  ]);
 }

@@ -5,7 +5,7 @@ import { openTagger, taggerOptions } from '../../../hearing/tagger-options.js';
 import type { Model } from '../../../sound/model/model.js';
 import { recognize } from '../../../sound/recognize.js';
 import { readClip } from '../../../sound/train/dataset/clip.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, reportFailure } from '../../output.js';
 import { addChannelOption, type IntakeFlags, intakeFrom } from '../../sound/intake-options.js';
 import { printCells } from '../../sound/tables.js';
@@ -50,13 +50,10 @@ export function define(command: Command): void {
     .option('--events', 'print when each sound is heard, as the tagger would, instead of one label a file')
     .option('--list', 'print the sounds that the network knows')
     .option('--json', 'print one JSON object a file or event, with a ranking')
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound tag bark.wav rain.ogg',
-        'rsb sound tag --network mn10 --sounds "dog,rain,baby cry" --events night.flac',
-        'rsb sound tag --onnx mn04_as.onnx --list',
-      ),
-    )
     .action(run);
+  addExamples(command, [
+    'rsb sound tag bark.wav rain.ogg',
+    'rsb sound tag --network mn10 --sounds "dog,rain,baby cry" --events night.flac',
+    'rsb sound tag --onnx mn04_as.onnx --list',
+  ]);
 }

@@ -8,7 +8,7 @@ import { sum } from '../../../sound/dsp/statistics.js';
 import { isModelFile } from '../../../sound/model/file.js';
 import { previousOf, saveOver } from '../../../sound/model/replacing.js';
 import { train } from '../../../sound/train/train.js';
-import { examples } from '../../arguments.js';
+import { addExamples } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
 import { counted } from '../../sound/tables.js';
 import {
@@ -60,17 +60,13 @@ export function define(command: Command): void {
       'the model file to write; the lessons of one that is there are kept',
     )
     .option('--drop-lessons', 'do not keep them');
-  addTrainingOptions(addOptions(command, { sounds: BUILT_IN_OPTIONS.sounds }))
-    .addHelpText(
-      'after',
-      examples(
-        'rsb sound train sounds/ -o sounds.model',
-        'rsb sound train sounds/ --preset robot --noise backgrounds/ -o robot.model',
-        'rsb sound train sounds/ --preset robot --quick --sounds smoke-alarm,dog -o robot.model',
-        'rsb sound train metadata.csv --label event --noise fan.wav -o events.model',
-        'rsb sound train sounds/ --preset soundrec --aimcconfig SAI_dump.aimcconfig --kmeans 20 -o sai.model',
-        'rsb sound train machines/ --window 1 -o machines.model',
-      ),
-    )
-    .action(run);
+  addTrainingOptions(addOptions(command, { sounds: BUILT_IN_OPTIONS.sounds })).action(run);
+  addExamples(command, [
+    'rsb sound train sounds/ -o sounds.model',
+    'rsb sound train sounds/ --preset robot --noise backgrounds/ -o robot.model',
+    'rsb sound train sounds/ --preset robot --quick --sounds smoke-alarm,dog -o robot.model',
+    'rsb sound train metadata.csv --label event --noise fan.wav -o events.model',
+    'rsb sound train sounds/ --preset soundrec --aimcconfig SAI_dump.aimcconfig --kmeans 20 -o sai.model',
+    'rsb sound train machines/ --window 1 -o machines.model',
+  ]);
 }

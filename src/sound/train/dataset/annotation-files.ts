@@ -12,7 +12,7 @@ import { inFolders, lackClassFolders } from './splits.js';
 /** The annotation files of each recording. */
 type Pairs = Map<string, string[]>;
 
-const ANNOTATION_EXTENSION = /\.(txt|csv|tsv|jsonl?|ndjson|ann|lab|eaf|textgrid|jams|srt|vtt)$/i;
+export const ANNOTATION_EXTENSION = /\.(txt|csv|tsv|jsonl?|ndjson|ann|lab|eaf|textgrid|jams|srt|vtt)$/i;
 
 /** What tools and people put between the recording's name and the extension. */
 const ANNOTATION_SUFFIX = /(\.table\.\d+)?[._ -](labels?|annotations?|selections|events)$/;
