@@ -8,8 +8,8 @@ const WAV_SIGNATURE = /^(RIFF|RIFX|RF64|BW64)....WAVE/s;
 
 const OPENERS: [RegExp, () => Promise<ContainerOpener>][] = [
   [WAV_SIGNATURE, async () => openWav],
-  [/^FORM....AIF[FC]/s, async () => (await import('./apple/aiff.js')).openAiff],
-  [/^caff\0/, async () => (await import('./apple/caf.js')).openCaf],
+  [/^FORM....AIF[FC]/s, async () => (await import('./apple.js')).openAiff],
+  [/^caff\0/, async () => (await import('./apple.js')).openCaf],
   [/^fLaC/, async () => (await import('./compressed/flac-file.js')).openFlac],
   [/^OggS/, async () => (await import('./compressed/ogg.js')).openOgg],
   [/^\p{Cc}Eß£/u, async () => (await import('./compressed/matroska.js')).openMatroska],

@@ -1,3 +1,4 @@
+import { dataViewOf } from '../bytes.js';
 import type { ScratchBuffer } from './scratch-buffer.js';
 import { usableSample } from './sound.js';
 
@@ -9,8 +10,6 @@ export interface PcmEncoding {
   /** Only the lower three of four bytes count, as in ALSA's S24_LE. It can be decoded, but not encoded. */
   padded?: boolean;
 }
-
-const viewOf = (data: Uint8Array): DataView => new DataView(data.buffer, data.byteOffset, data.byteLength);
 
 function decodeFloats(view: DataView, { bytes, bigEndian }: PcmEncoding, samples: Float32Array): void {
   for (let i = 0; i < samples.length; i++) {
@@ -59,12 +58,12 @@ function decodeIntegers(view: DataView, encoding: PcmEncoding, samples: Float32A
 export function decodePcm(data: Uint8Array, encoding: PcmEncoding, scratch?: ScratchBuffer): Float32Array {
   const count = Math.floor(data.length / encoding.bytes);
   const samples = scratch?.take(count) ?? new Float32Array(count);
-  (encoding.kind === 'float' ? decodeFloats : decodeIntegers)(viewOf(data), encoding, samples);
+  (encoding.kind === 'float' ? decodeFloats : decodeIntegers)(dataViewOf(data), encoding, samples);
   return samples;
 }
 
 function encodeFloats(samples: Float32Array, { bytes, bigEndian }: PcmEncoding, data: Uint8Array): void {
-  const view = viewOf(data);
+  const view = dataViewOf(data);
   for (let i = 0; i < samples.length; i++) {
     if (bytes === 4) view.setFloat32(4 * i, usableSample(samples[i]), !bigEndian);
     else view.setFloat64(8 * i, usableSample(samples[i]), !bigEndian);

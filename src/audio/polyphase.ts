@@ -1,17 +1,5 @@
 import { WasmInstance } from '../files/wasm.js';
-
-/** A Kaiser-windowed sinc low-pass, tabulated at the fractional delays that a change of rate needs. */
-interface Design {
-  /** `up` output samples are made of every `down` input samples. */
-  up: number;
-  down: number;
-  /** Input samples under the filter. At phase 0 its centre is on sample `taps / 2 - 1`. */
-  taps: number;
-  /** Delays tabulated within one input sample. */
-  rows: number;
-  /** `rows + 1` rows of `taps` coefficients. */
-  table: Float32Array;
-}
+import { memoized } from '../memoized.js';
 
 // In periods of the lower rate: flat to 0.435 of that rate, and 80 dB down from 0.5.
 const HALF_WIDTH = 40;
@@ -44,10 +32,8 @@ function impulseResponse(time: number): number {
   return angle === 0 ? window : (window * Math.sin(angle)) / angle;
 }
 
-function design(up: number, down: number): Design {
-  const scale = Math.min(1, up / down);
-  const taps = 8 * Math.ceil(HALF_WIDTH / scale / 4);
-  const rows = up * taps <= MAX_EXACT_TABLE ? up : Math.min(up, Math.ceil(INTERPOLATED_ROWS * scale));
+/** `rows + 1` rows of `taps` coefficients. `scale` is the lower rate over that of the input. */
+function tabulate(rows: number, taps: number, scale: number): Float32Array {
   const table = new Float32Array((rows + 1) * taps);
   const response = new Float64Array(taps);
   for (let row = 0; row <= rows; row++) {
@@ -59,25 +45,35 @@ function design(up: number, down: number): Design {
     }
     for (let tap = 0; tap < taps; tap++) table[row * taps + tap] = response[tap] / gain;
   }
-  return { up, down, taps, rows, table };
+  return table;
 }
 
-/** A designed filter, loaded and ready to run. It keeps nothing from one call to the next. */
+/**
+ * A Kaiser-windowed sinc low-pass, tabulated at the fractional delays that a change of rate needs. It keeps
+ * nothing from one call to the next.
+ */
 export class PolyphaseFilter {
-  readonly up: number;
-  readonly down: number;
+  /** Input samples under the filter. At phase 0 its centre is on sample `taps / 2 - 1`. */
   readonly taps: number;
   /** How many input samples a call may have beyond the first `taps`. */
   readonly batch: number;
   readonly #wasm = new WasmInstance('resample');
+  /** Delays tabulated within one input sample. */
   readonly #rows: number;
   readonly #addresses: Record<'table' | 'input' | 'output', number>;
 
-  constructor({ up, down, taps, rows, table }: Design) {
-    [this.up, this.down, this.taps, this.#rows] = [up, down, taps, rows];
+  /** `up` output samples are made of every `down` input samples. */
+  constructor(
+    readonly up: number,
+    readonly down: number,
+  ) {
+    const scale = Math.min(1, up / down);
+    const taps = 8 * Math.ceil(HALF_WIDTH / scale / 4);
+    this.taps = taps;
+    this.#rows = up * taps <= MAX_EXACT_TABLE ? up : Math.min(up, Math.ceil(INTERPOLATED_ROWS * scale));
     this.batch = Math.floor(MAX_BATCH * Math.min(1, down / up));
     this.#addresses = {
-      table: this.#wasm.store(table),
+      table: this.#wasm.store(tabulate(this.#rows, taps, scale)),
       input: this.#wasm.allocate(this.batch + taps),
       output: this.#wasm.allocate(MAX_BATCH + 1),
     };
@@ -87,30 +83,19 @@ export class PolyphaseFilter {
   convolve(phase: number, input: Float32Array, output: Float32Array): void {
     const at = this.#addresses;
     this.#wasm.floats(at.input, input.length).set(input);
-    const { up, down, taps } = this;
-    this.#wasm.kernels.convolve(
-      at.table,
-      at.input,
-      at.output,
-      output.length,
-      phase,
-      up,
-      down,
-      this.#rows,
-      taps,
-    );
+    const shape = [this.up, this.down, this.#rows, this.taps] as const;
+    this.#wasm.kernels.convolve(at.table, at.input, at.output, output.length, phase, ...shape);
     output.set(this.#wasm.floats(at.output, output.length));
   }
 }
 
-const filters = new Map<string, PolyphaseFilter>();
+const filterOf = memoized((ratio) => {
+  const [up, down] = ratio.split('/').map(Number);
+  return new PolyphaseFilter(up, down);
+}, MAX_CACHED_FILTERS);
 
 /** The filter between two rates in Hz, shared by all who ask for the same ratio. */
 export function polyphaseFilter(from: number, to: number): PolyphaseFilter {
   const divisor = greatestCommonDivisor(from, to);
-  const key = `${to / divisor}/${from / divisor}`;
-  const filter = filters.get(key) ?? new PolyphaseFilter(design(to / divisor, from / divisor));
-  if (filters.size > MAX_CACHED_FILTERS) filters.clear();
-  filters.set(key, filter);
-  return filter;
+  return filterOf(`${to / divisor}/${from / divisor}`);
 }

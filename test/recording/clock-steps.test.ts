@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { StreamClock } from '../../src/audio/gaps/stream-clock.js';
+import { GapTracker } from '../../src/audio/gaps/gap-tracker.js';
 import { listSounds } from '../../src/recording/export/sound-events.js';
 import { exportSoundbank } from '../../src/recording/export/soundbank.js';
 import { exportWav } from '../../src/recording/export/wav.js';
@@ -80,12 +80,10 @@ test('audio that is really missing still counts, also where the clock was set', 
 test('onsets follow the samples when the sound card drifts against the clock', async () => {
   const { audio } = robot((time) => time * 1.01);
   // A detector stamps a sound with the smoothed time of its first sample.
-  const clock = new StreamClock(0.5);
-  const smoothed = audio.map((_, index) => {
-    clock.steer(index * 0.02 * 1.01);
-    clock.advance(0.02);
-    return clock.now - 0.02;
-  });
+  const gaps = new GapTracker();
+  const smoothed = audio.map(
+    (_, index) => gaps.next({ rate: 1000, channels: 1 }, 20, { time: index * 0.02 * 1.01 }).start,
+  );
   const { named } = robot((time) => smoothed[Math.round(time * 50)]);
   expect(await onsetsIn([...audio, ...named])).toEqual(expectedOnsets(ONSETS, 2));
 });

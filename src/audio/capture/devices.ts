@@ -16,13 +16,8 @@ export async function findProgram(name: string): Promise<string | undefined> {
   const file = process.platform === 'win32' ? `${name}.exe` : name;
   for (const folder of (process.env.PATH ?? '').split(delimiter).filter(Boolean)) {
     const path = join(folder, file);
-    if (
-      await access(path, constants.X_OK).then(
-        () => true,
-        () => false,
-      )
-    )
-      return path;
+    const refusal = await access(path, constants.X_OK).catch((error: unknown) => error);
+    if (!refusal) return path;
   }
   return undefined;
 }

@@ -61,11 +61,6 @@ export class Timeline {
 /** Few, because a few kilobytes of compressed silence hold minutes of samples. */
 const PACKETS_AT_ONCE = 16;
 
-function* batchesOf(packets: Buffer[], whole: boolean): Generator<Buffer[]> {
-  const size = whole ? packets.length : PACKETS_AT_ONCE;
-  for (let at = 0; at < packets.length; at += size) yield packets.slice(at, at + size);
-}
-
 /** The interleaved samples of a track of the file at `path`. */
 export async function* decodeRuns(
   codec: PacketCodec,
@@ -82,13 +77,12 @@ export async function* decodeRuns(
       yield* silenceOf(timeline.add(0, run.start), format);
       const fewest = (): number => run.packets.reduce((sum, packet) => sum + codec.framesIn(packet)[0], 0);
       const ends = run.end !== undefined && timeline.mayLeap(run.end, fewest()) ? run.end : undefined;
-      for (const packets of batchesOf(run.packets, run.trim !== undefined || ends !== undefined)) {
-        const decoded = await decoder.decode(packets);
+      const size = run.trim || ends !== undefined ? run.packets.length : PACKETS_AT_ONCE;
+      for (let at = 0; at < run.packets.length; at += size) {
+        const decoded = await decoder.decode(run.packets.slice(at, at + size));
         const [start, end] = run.trim?.(decoded.samplesDecoded) ?? [0, decoded.samplesDecoded];
-        yield* silenceOf(
-          timeline.add(end - start, ends === undefined ? undefined : ends - (end - start)),
-          format,
-        );
+        const time = ends === undefined ? undefined : ends - (end - start);
+        yield* silenceOf(timeline.add(end - start, time), format);
         const first = start + delay;
         delay = Math.max(0, first - end);
         if (end > first) yield interleave(decoded, channels).subarray(first * channels, end * channels);

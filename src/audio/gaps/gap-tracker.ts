@@ -1,5 +1,4 @@
 import type { AudioFormat } from '../sound.js';
-import { StreamClock } from './stream-clock.js';
 
 /** What is known about the arrival of a block. */
 export interface BlockTiming {
@@ -22,14 +21,27 @@ export interface Gap {
   format: AudioFormat;
 }
 
-/** Follows the clock of a stream of blocks, and finds where the stream breaks: live, in a file or in a recording. */
+/** Seconds over which the jitter of capture times is averaged out. */
+const SETTLING_SECONDS = 2;
+
+/**
+ * Follows the clock of a stream of blocks, and finds where the stream breaks: live, in a file or in a recording.
+ * The clock counts samples, and is steered gently towards the capture times, so that exact ones are met exactly,
+ * drift is followed and jitter is averaged out.
+ */
 export class GapTracker {
-  readonly #clock: StreamClock;
+  readonly #maxJitter: number;
   #format: AudioFormat | undefined;
+  /** Kept apart, since adding small durations to a date would pile up rounding errors. */
+  #base = 0;
+  #elapsed = 0;
+  #lastDuration = 0;
+  #lastStamp: number | undefined;
+  #stamps = 0;
 
   /** A capture time that is off by more than `maxJitter` seconds is a jump. */
   constructor(maxJitter = 0.5) {
-    this.#clock = new StreamClock(maxJitter);
+    this.#maxJitter = maxJitter;
   }
 
   /** Takes the next block. Gives the steadied time of its first sample, in seconds, and the gap before it. */
@@ -39,10 +51,18 @@ export class GapTracker {
     { time, lost = 0 }: BlockTiming,
   ): { start: number; gap?: Gap } {
     const gap = this.#gapBefore({ rate, channels }, time, lost);
-    if (time !== undefined) this.#clock.steer(time);
-    const start = this.#clock.now;
-    if (frames > 0) this.#clock.advance(frames / rate);
+    if (time !== undefined) this.#steer(time);
+    const start = this.#now;
+    if (frames > 0) {
+      this.#lastDuration = frames / rate;
+      this.#elapsed += this.#lastDuration;
+    }
     return { start, gap };
+  }
+
+  /** The time of the next sample. */
+  get #now(): number {
+    return this.#base + this.#elapsed;
   }
 
   #gapBefore(format: AudioFormat, time: number | undefined, lost: number): Gap | undefined {
@@ -50,11 +70,32 @@ export class GapTracker {
     this.#format = format;
     if (!last) return undefined;
     const changed = format.rate !== last.rate || format.channels !== last.channels;
-    const jumped = time !== undefined && this.#clock.isJump(time);
-    if (!changed && !jumped && lost === 0) return undefined;
-    const end = this.#clock.now;
-    this.#clock.skip(lost, time);
+    if (!changed && !this.#isJump(time) && lost === 0) return undefined;
+    const end = this.#now;
+    if (time === undefined) this.#elapsed += lost * this.#lastDuration;
+    else this.#set(time);
     const reason = changed ? 'format' : lost > 0 ? 'lost' : 'time';
-    return { reason, time: end, duration: this.#clock.now - end, lost, format };
+    return { reason, time: end, duration: this.#now - end, lost, format };
+  }
+
+  /** Whether a capture time breaks with the one before, as after a pause, a seek or an overrun. */
+  #isJump(time: number | undefined): boolean {
+    if (time === undefined || this.#lastStamp === undefined) return false;
+    const expected = Math.max(this.#now, this.#lastStamp + this.#lastDuration);
+    // Times that only creep come from a sender that is faster than real time; its audio is unbroken.
+    return time > expected + this.#maxJitter || time < this.#lastStamp - this.#maxJitter;
+  }
+
+  #steer(time: number): void {
+    if (this.#lastStamp === undefined || Math.abs(time - this.#now) > this.#maxJitter) this.#set(time);
+    const share = Math.max(1 / ++this.#stamps, Math.min(1, this.#lastDuration / SETTLING_SECONDS));
+    this.#elapsed += share * (time - this.#now);
+    this.#lastStamp = time;
+  }
+
+  #set(time: number): void {
+    this.#base = time;
+    this.#elapsed = 0;
+    this.#stamps = 0;
   }
 }

@@ -18,6 +18,7 @@ export interface WavHeader extends SampleData {
   format: WavFormat;
 }
 
+export const WAV_TAGS = { pcm: 1, msAdpcm: 2, float: 3, aLaw: 6, muLaw: 7, imaAdpcm: 0x11 } as const;
 const EXTENSIBLE = 0xfffe;
 const LONGEST_FORMAT = 2048;
 

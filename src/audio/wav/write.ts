@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import { writeFileAtomically } from '../../files/atomic.js';
 import { encodePcm, type PcmEncoding } from '../pcm.js';
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount, type Sound } from '../sound.js';
-import { WAV_TAGS } from './codecs.js';
+import { WAV_TAGS } from './header.js';
 
 type Audio = Sound | AudioBlock;
 

@@ -1,4 +1,6 @@
-import { type ChannelChoice, parseChannels } from '../../audio/intake/channel-choice.js';
+import { realpath, stat } from 'node:fs/promises';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { parseChannels } from '../../audio/intake/channel-choice.js';
 import type { Bus } from '../../bus/bus.js';
 import { mediaMethods, numberArgument, publishMediaChanges } from '../../bus/media/controls.js';
 import { Playback } from '../../bus/media/playback.js';
@@ -6,9 +8,9 @@ import type { MediaSource } from '../../bus/media/source.js';
 import type { Methods } from '../../bus/rpc/local-server.js';
 import { InputError } from '../../errors.js';
 import type { EventKey } from '../../event/event-id.js';
+import { fileError } from '../../files/file-error.js';
 import { JobQueue } from '../../schedule.js';
 import type { AudioOutput } from '../audio-output.js';
-import { MediaFolder } from './media-folder.js';
 import { NO_TRACK, openTrack, type TrackChunk } from './track.js';
 
 /** What a `Player` plays, and how. */
@@ -29,27 +31,40 @@ export interface PlayerOptions {
   useChannels?: string;
 }
 
+async function realFolder(path: string): Promise<string> {
+  const folder = await realpath(path).catch((error: unknown) => {
+    throw fileError('read', path, error);
+  });
+  if (!(await stat(folder)).isDirectory()) throw new InputError(`${path} is not a folder. Name one.`);
+  return folder;
+}
+
+/** The real path of a file below the folder. One answer for all refusals tells nothing of what exists outside. */
+async function fileWithin(folder: string, name: string): Promise<string> {
+  const path = await realpath(resolve(folder, name)).catch(() => folder);
+  const way = relative(folder, path);
+  if (!isAbsolute(way) && way.split(sep)[0] !== '..' && (await stat(path)).isFile()) return path;
+  throw new InputError(
+    `"${name}" is no file within the player's folder. Give a path from that folder; links out of it are not followed.`,
+  );
+}
+
+const trackOf = (path: string, { chunk, useChannels }: PlayerOptions): Promise<MediaSource<TrackChunk>> =>
+  openTrack(path, chunk, parseChannels(useChannels));
+
 /** Plays audio files into an output as a microphone would have heard them. It begins stopped. */
 export class Player {
   readonly #playback: Playback<TrackChunk>;
-  readonly #folder: MediaFolder | undefined;
-  readonly #chunk: number;
-  readonly #useChannels: ChannelChoice;
+  /** With the real path of the folder. */
+  readonly #options: PlayerOptions;
   #volume: number;
   #played: EventKey[] = [];
   readonly #loads = new JobQueue();
 
-  private constructor(
-    output: AudioOutput,
-    options: PlayerOptions,
-    track: MediaSource<TrackChunk>,
-    folder?: MediaFolder,
-  ) {
+  private constructor(output: AudioOutput, options: PlayerOptions, track: MediaSource<TrackChunk>) {
     // Only a closed bus refuses the mark, and the chunk that follows it reports that.
     const endStream = (): void => void output.end().catch(() => {});
-    this.#folder = folder;
-    this.#chunk = options.chunk;
-    this.#useChannels = parseChannels(options.useChannels);
+    this.#options = options;
     this.#volume = options.volume;
     this.#playback = new Playback(track, {
       rate: options.rate,
@@ -68,12 +83,11 @@ export class Player {
 
   /** Rejects if the file or the folder is unusable. */
   static async open(output: AudioOutput, options: PlayerOptions): Promise<Player> {
-    const folder = options.folder === undefined ? undefined : await MediaFolder.open(options.folder);
-    const track =
-      options.file === undefined
-        ? NO_TRACK
-        : await openTrack(options.file, options.chunk, parseChannels(options.useChannels));
-    return new Player(output, options, track, folder);
+    const folder = options.folder === undefined ? undefined : await realFolder(options.folder);
+    // A bad list is refused now, even if no file is loaded until later.
+    parseChannels(options.useChannels);
+    const track = options.file === undefined ? NO_TRACK : await trackOf(options.file, options);
+    return new Player(output, { ...options, folder }, track);
   }
 
   /** To be served: the media controls, `load` and `volume`. */
@@ -111,9 +125,10 @@ export class Player {
   }
 
   async #load(name: unknown): Promise<boolean> {
-    if (!this.#folder) throw new InputError('This player loads no files. Start it with --folder FOLDER.');
+    const { folder } = this.#options;
+    if (!folder) throw new InputError('This player loads no files. Start it with --folder FOLDER.');
     if (typeof name !== 'string') throw new InputError('Give the name of a file, as in load("scene.wav").');
-    this.#playback.load(await openTrack(await this.#folder.find(name), this.#chunk, this.#useChannels));
+    this.#playback.load(await trackOf(await fileWithin(folder, name), this.#options));
     return true;
   }
 
