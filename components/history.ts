@@ -1,6 +1,6 @@
 import { SoundChunk } from 'rsb-node';
 import { defineComponent, inputs, SCOPES } from 'rsb-node/component';
-import { openHistory } from '../src/history/index.js';
+import { startHistory } from '../src/history/index.js';
 
 export default defineComponent({
   name: 'history',
@@ -38,20 +38,12 @@ export default defineComponent({
     `rsb call '/history/control/sounds("doorbell")'`,
   ],
 
-  async start(component) {
-    const { input, options, addInput } = component;
+  start(component) {
+    const { options, addInput } = component;
     const segments =
       options.clips === undefined
         ? undefined
         : addInput({ scope: SCOPES.segments, type: SoundChunk }, options.segments);
-    const history = await openHistory(component);
-    input.onEvent(history.addSound);
-    segments?.onEvent(history.addSegment);
-    return {
-      methods: history.methods,
-      describe: (route) => `${route} into ${history.name}, ${segments ? 'with' : 'without'} audio`,
-      run: history.run,
-      stop: history.close,
-    };
+    return startHistory(component, segments);
   },
 });

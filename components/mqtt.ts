@@ -1,5 +1,5 @@
 import { defineComponent, inputs } from 'rsb-node/component';
-import { openMqtt } from '../src/mqtt/index.js';
+import { startMqtt } from '../src/mqtt/index.js';
 
 export default defineComponent({
   name: 'mqtt',
@@ -36,8 +36,5 @@ export default defineComponent({
     'MQTT_PASSWORD=… rsb run mqtt --url mqtts://robot@broker --cafile ca.pem',
   ],
 
-  async start(component) {
-    const link = await openMqtt(component);
-    return { describe: (route) => `${route} to ${link.name}`, run: link.run, stop: link.close };
-  },
+  start: startMqtt,
 });

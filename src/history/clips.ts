@@ -31,13 +31,8 @@ export async function* clipsOf(
     for (const { time, eventId, label, heardAs, clip: isKept } of sounds) {
       const audio = isKept && (await clip(eventId));
       if (!audio) continue;
-      yield {
-        time,
-        eventId,
-        label,
-        heardAs: heardAs || null,
-        sound: toMono(chunkToBlock(SoundChunk.decode(audio))),
-      };
+      const sound = toMono(chunkToBlock(SoundChunk.decode(audio)));
+      yield { time, eventId, label, heardAs: heardAs || null, sound };
     }
   }
 }

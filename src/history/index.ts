@@ -1,16 +1,14 @@
 // What the `history` component is made of.
 import { hostname } from 'node:os';
 import { chunkToBlock } from '../audio/chunk.js';
-import type { Methods } from '../bus/rpc/local-server.js';
-import type { ComponentContext } from '../component/types.js';
-import type { BusEvent } from '../event/event.js';
+import type { ComponentContext, Input, Work } from '../component/types.js';
 import { parseSize, parseSpan } from '../files/quantities.js';
 import { isEarlyName } from '../hearing/sound-reports.js';
 import { SoundChunk, type SoundEvent } from '../payload/generated/messages.js';
 import { atMost } from '../schedule.js';
 import { CatchUp } from './catch-up.js';
 import { historyMethods } from './methods.js';
-import { meetNeighbours, type Neighbours } from './neighbours.js';
+import { meetNeighbours } from './neighbours.js';
 import { isoTime, storable } from './sound-row.js';
 import { faultOf } from './sql/connection.js';
 import { Database } from './sql/database.js';
@@ -27,26 +25,22 @@ export interface HistoryOptions {
   robot?: string;
 }
 
-export interface History {
-  /** The database, without credentials. */
-  readonly name: string;
-  readonly methods: Methods;
-  /** Neither waits for the database. */
-  addSound(event: BusEvent<SoundEvent>): void;
-  addSegment(event: BusEvent<SoundChunk>): void;
-  /** Catches up from the recognizers until the component stops. */
-  run(): Promise<void>;
-  /** Throws if sounds are left that could not be written. */
-  close(): Promise<void>;
-}
-
 /** A server that has not answered by then is not waited for, so that no sound is missed meanwhile. */
 const FIRST_ANSWER_MS = 2000;
 
 /** Throws if the database is set up wrongly. One that is only away is tried until it is back. */
-export async function openHistory(
-  component: ComponentContext<HistoryOptions, { scope: string }>,
-): Promise<History> {
+async function checkSetup(database: Database): Promise<void> {
+  const first = database.query('SELECT 1');
+  await (database.location.kind === 'postgres' ? atMost(FIRST_ANSWER_MS, first) : first).catch((error) => {
+    if (faultOf(error) === 'setup') throw error;
+  });
+}
+
+/** No input waits for the database. `segments` have the sounds' audio. A stop throws if sounds are left unwritten. */
+export async function startHistory(
+  component: ComponentContext<HistoryOptions, Input<SoundEvent>>,
+  segments?: Input<SoundChunk>,
+): Promise<Work> {
   const { options, input, log, warn, health } = component;
   const location = parseLocation(options.database);
   const keep = options.keep === undefined ? undefined : parseSpan(options.keep, '--keep');
@@ -54,23 +48,14 @@ export async function openHistory(
   const robot = storable(options.robot ?? hostname());
   const writing = new Database(location, 'writer');
   const isShared = location.kind === 'postgres';
-  let neighbours: Neighbours;
-  try {
-    const first = writing.query('SELECT 1');
-    await (isShared ? atMost(FIRST_ANSWER_MS, first) : first).catch((error) => {
-      if (faultOf(error) === 'setup') throw error;
+  const shared = isShared ? location.name.split('/').slice(3).join('/') : undefined;
+  const claim = { robot, scope: input.scope, named: options.robot !== undefined, shared };
+  const neighbours = await checkSetup(writing)
+    .then(() => meetNeighbours(component, claim))
+    .catch(async (error: unknown) => {
+      await writing.close();
+      throw error;
     });
-    const shared = isShared ? location.name.split('/').slice(3).join('/') : undefined;
-    neighbours = await meetNeighbours(component, {
-      robot,
-      scope: input.scope,
-      named: options.robot !== undefined,
-      shared,
-    });
-  } catch (error) {
-    await writing.close();
-    throw error;
-  }
   if (writing.isOutdated) {
     const message = `The tables of ${location.name} cannot hold a sound’s level, count and model yet. Start a history once as their owner.`;
     log.warn({ code: 'DATABASE_FAILED' }, message);
@@ -90,27 +75,27 @@ export async function openHistory(
     if (clip) writer.addClip(row.eventId, SoundChunk.encode(clip));
   }
 
+  input.onEvent((event) => {
+    catchUp.note(event);
+    if (!isWanted(event)) return;
+    const row = rowOf(event, robot);
+    writer.add(row);
+    if (clipLimit) matcher.addSound(row.eventId, event.causes);
+  });
+  segments?.onEvent((event) => {
+    // This throws for audio that could never be played.
+    chunkToBlock(event.data);
+    matcher.addSegment(event, SoundChunk.encode(event.data));
+  });
   const isNear = (name: string): boolean => !isShared || name === robot || neighbours.has(name);
   return {
-    name: location.name,
     methods: historyMethods({ writing, writer, clipLimit, isNear }),
-    addSound(event) {
-      catchUp.note(event);
-      if (!isWanted(event)) return;
-      const row = rowOf(event, robot);
-      writer.add(row);
-      if (clipLimit) matcher.addSound(row.eventId, event.causes);
-    },
-    addSegment(event) {
-      // This throws for audio that could never be played.
-      chunkToBlock(event.data);
-      matcher.addSegment(event, SoundChunk.encode(event.data));
-    },
+    describe: (route) => `${route} into ${location.name}, ${segments ? 'with' : 'without'} audio`,
     run: () =>
       Promise.race([
         catchUp.run(component, { scope: input.scope, clips: !!clipLimit }, addMissed),
         neighbours.refused,
       ]),
-    close: () => writer.close(),
+    stop: () => writer.close(),
   };
 }

@@ -12,7 +12,7 @@ import {
 import { atMost } from '../schedule.js';
 import { checkedLabel, FALSE_ALARM_LABEL, meansFalseAlarm, spelling } from '../sound/labels.js';
 import { type Count, countBetween, countSounds, GROUPINGS } from './ask/counts.js';
-import { filterOf, knownNames } from './ask/filter.js';
+import { filterOf, knownNames, NAME_COLUMNS } from './ask/filter.js';
 import { findClip, findSounds, LARGEST_PAGE, USUAL_PAGE } from './ask/sounds.js';
 import { parseTime } from './ask/times.js';
 import { storable } from './sound-row.js';
@@ -61,29 +61,22 @@ export function historyMethods({ writing, writer, clipLimit = 0, isNear }: Parts
         throw new InputError(
           `The limit is ${limit}. Give one from 1 to ${LARGEST_PAGE}, and go on with "after".`,
         );
-      return StoredSounds.create(
-        await findSounds(database, await filterOf(database, question), limit, after),
-      );
+      const filter = await filterOf(database, question);
+      return StoredSounds.create(await findSounds(database, filter, limit, after));
     },
 
     async counts(_argument, request) {
       const { by = 'label', utcOffset, edges, ...question } = queryOf(request);
-      if (edges?.length) {
-        const counts = await countBetween(database, await filterOf(database, question), timesOf(edges));
-        return SoundCounts.create({ counts });
-      }
+      const filter = await filterOf(database, question);
+      if (edges?.length)
+        return SoundCounts.create({ counts: await countBetween(database, filter, timesOf(edges)) });
       const grouping = GROUPINGS.find((name) => name === by);
       if (!grouping)
         throw new InputError(`"by" is ${describeValue(by)}. Use one of: ${GROUPINGS.join(', ')}.`);
       if (Math.abs(utcOffset ?? 0) > MAX_UTC_OFFSET)
         throw new InputError(`utc_offset is ${utcOffset}. Give minutes, such as 60 or -300.`);
       let counts: Count[] = [];
-      for await (const some of countSounds(
-        database,
-        await filterOf(database, question),
-        grouping,
-        utcOffset,
-      )) {
+      for await (const some of countSounds(database, filter, grouping, utcOffset)) {
         counts = counts.concat(some);
         if (counts.length > MAX_COUNTS)
           throw new InputError(
@@ -125,8 +118,9 @@ export function historyMethods({ writing, writer, clipLimit = 0, isNear }: Parts
       let unreadable =
         database.silence > 0 ? undefined : `${name} does not answer. Check its server or disk.`;
       const read = async (): Promise<void> => {
-        const columns = ['label', 'source', 'robot'] as const;
-        [labels, sources, robots] = await Promise.all(columns.map((column) => knownNames(database, column)));
+        [labels, sources, robots] = await Promise.all(
+          NAME_COLUMNS.map((column) => knownNames(database, column)),
+        );
         unreadable = undefined;
       };
       const note = (error: unknown): void => {

@@ -26,13 +26,8 @@ function parseUrl(given: string): BrokerAddress {
     const protocol = url.protocol.slice(0, -1) as keyof typeof PORTS;
     const path = protocol.startsWith('ws') ? url.pathname : '';
     // A later @ means that a / ? or # has ended the password early.
-    if (
-      Object.hasOwn(PORTS, protocol) &&
-      url.hostname &&
-      !/@/.test(url.pathname) &&
-      !url.search &&
-      !url.hash
-    ) {
+    const isCut = url.pathname.includes('@') || url.search || url.hash;
+    if (Object.hasOwn(PORTS, protocol) && url.hostname && !isCut) {
       const port = Number(url.port || PORTS[protocol]);
       const username = decodeURIComponent(url.username) || undefined;
       const password = username && (decodeURIComponent(url.password) || process.env.MQTT_PASSWORD);
@@ -55,12 +50,8 @@ async function readPem(path: string | undefined): Promise<string | undefined> {
   throw new InputError(`${path} is not a PEM file. Convert it with openssl.`);
 }
 
-export async function brokerAddress({
-  url,
-  cafile,
-  certfile,
-  keyfile,
-}: AddressOptions): Promise<BrokerAddress> {
+export async function brokerAddress(given: AddressOptions): Promise<BrokerAddress> {
+  const { url, cafile, certfile, keyfile } = given;
   const { name, options } = parseUrl(url.trim());
   if ((cafile ?? certfile ?? keyfile) === undefined) return { name, options };
   if (options.protocol !== 'mqtts' && options.protocol !== 'wss')

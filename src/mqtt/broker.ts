@@ -8,7 +8,7 @@ import { networkReason } from '../transport/socket/network-error.js';
 import type { BrokerAddress } from './address.js';
 
 /** Messages that wait while the broker is away. */
-export const MAX_WAITING = 1000;
+const MAX_WAITING = 1000;
 /** Sent and not yet confirmed. MQTT.js keeps these, and sends them again after a reconnection. */
 const MAX_IN_FLIGHT = 20;
 /** A broker gives up on a client after one and a half of these, and sends its will. */
@@ -48,6 +48,11 @@ function explained(error: unknown, name: string): Error {
   return new ConnectionError(
     `Cannot reach ${name}: ${networkReason(error)}. Check the URL${tls}, and that the broker runs.`,
   );
+}
+
+async function waitWhile(condition: () => boolean, milliseconds: number): Promise<void> {
+  const deadline = performance.now() + milliseconds;
+  while (condition() && performance.now() < deadline) await delay(10);
 }
 
 /** A connection that mends itself. Messages wait in a bounded queue, and of each state only the latest is kept. */
@@ -106,8 +111,7 @@ export class Broker {
   /** Throws if the login or the certificate is wrong. A broker that is only away is tried until it is back. */
   async open(): Promise<void> {
     const { signal } = this.#component;
-    const deadline = performance.now() + FIRST_ANSWER_MS;
-    while (!this.#ready && !this.#failure && !signal.aborted && performance.now() < deadline) await delay(10);
+    await waitWhile(() => !this.#ready && !this.#failure && !signal.aborted, FIRST_ANSWER_MS);
     if (!(this.#failure instanceof InputError)) return;
     const failure = this.#failure;
     await this.#client.endAsync(true);
@@ -145,8 +149,7 @@ export class Broker {
 
   async close(): Promise<void> {
     this.set(this.#session.statusTopic, 'offline');
-    const deadline = performance.now() + FINISH_MS;
-    while (this.#ready && this.#inFlight > 0 && performance.now() < deadline) await delay(10);
+    await waitWhile(() => this.#ready && this.#inFlight > 0, FINISH_MS);
     if (this.#waiting > 0)
       this.#component.log.warn(
         { code: 'MQTT_DROPPED' },

@@ -1,6 +1,6 @@
 // What the `mqtt` component is made of.
 import { hostname } from 'node:os';
-import type { ComponentContext, Input } from '../component/types.js';
+import type { ComponentContext, Input, Work } from '../component/types.js';
 import { describeValue, InputError } from '../errors.js';
 import { SCOPES } from '../hearing/scopes.js';
 import { followSenses, type Senses } from '../hearing/senses.js';
@@ -17,33 +17,16 @@ export interface MqttOptions extends AddressOptions {
   discovery: string | false;
 }
 
-export interface MqttLink {
-  /** The broker without credentials, and the robot's topics there. */
-  readonly name: string;
-  run(): Promise<void>;
-  close(): Promise<void>;
-}
-
 const MAX_NAME = 200;
 
-function soundToJson({
-  label,
-  onset,
-  duration,
-  count,
-  source,
-  confidence,
-  level,
-  azimuth,
-}: SoundReport): object {
+function soundToJson(sound: SoundReport): object {
+  const { label, onset, duration, count, source, confidence, level, azimuth } = sound;
   const figures = { confidence: confidence ?? null, duration: duration / 1000, level: level ?? null, count };
   return { label, time: new Date(onset).toJSON(), ...figures, azimuth: azimuth ?? null, source };
 }
 
 /** Throws if the options or the login are wrong. */
-export async function openMqtt(
-  component: ComponentContext<MqttOptions, Input<SoundEvent>>,
-): Promise<MqttLink> {
+export async function startMqtt(component: ComponentContext<MqttOptions, Input<SoundEvent>>): Promise<Work> {
   const { options, input, addInput, signal } = component;
   const { robot = hostname(), discovery } = options;
   if (robot.trim() === '' || robot.length > MAX_NAME)
@@ -62,10 +45,7 @@ export async function openMqtt(
       else if (topic === device.birthTopic && payload === 'online') broker.repeatStates();
     },
   });
-  const setConfig = (topic: string, config: string): void =>
-    discovery ? broker.set(topic, config) : undefined;
-  const sensors = new Sensors(device, (topic, state) => broker.set(topic, state), setConfig);
-  setConfig(...device.healthSensor());
+  const sensors = new Sensors(device, broker);
 
   let shown = '';
   function showHealth({ components }: Pick<Senses, 'components'>): void {
@@ -91,13 +71,13 @@ export async function openMqtt(
   );
   await broker.open();
   return {
-    name: `${device.base}/ at ${address.name}`,
+    describe: (route) => `${route} to ${device.base}/ at ${address.name}`,
     run: async () =>
       followSenses(await component.bus(), input.scope, signal, (senses) => {
         sensors.sense(senses);
         showHealth(senses);
       }),
-    close() {
+    stop() {
       sensors.close();
       return broker.close();
     },

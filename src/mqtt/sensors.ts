@@ -2,6 +2,7 @@ import type { Senses } from '../hearing/senses.js';
 import type { SoundReport } from '../hearing/sound-reports.js';
 import { remember } from '../remember.js';
 import { UNKNOWN } from '../sound/model/classification.js';
+import type { Broker } from './broker.js';
 import type { Device, SensorOrigin } from './topics.js';
 
 /** The shortest `ON`, so that a knock can be seen. */
@@ -16,22 +17,19 @@ interface Sensor extends SensorOrigin {
   hold?: NodeJS.Timeout;
 }
 
-type SetState = (topic: string, state: string) => void;
-
 /** A state for each label: `ON` while it sounds, and otherwise `OFF`, but only while the robot can hear it. */
 export class Sensors {
   readonly #device: Device;
-  readonly #setState: SetState;
-  readonly #setConfig: SetState;
+  readonly #broker: Broker;
   readonly #sensors = new Map<string, Sensor>();
   #senses: Senses = { components: [], deaf: 'Nothing is known yet.' };
   #hasHeard = false;
   #hasSeenModel = false;
 
-  constructor(device: Device, setState: SetState, setConfig: SetState) {
+  constructor(device: Device, broker: Broker) {
     this.#device = device;
-    this.#setState = setState;
-    this.#setConfig = setConfig;
+    this.#broker = broker;
+    this.#announce(...device.healthSensor());
   }
 
   /** Why sounds may be missed. An older recognizer tells nothing of its health, so its sounds must speak for it. */
@@ -74,7 +72,7 @@ export class Sensors {
     for (const [label, model] of known) {
       const sensor = this.#sensors.get(label) ?? this.#add({ label, model });
       if (sensor && sensor.model !== model)
-        this.#setConfig(...this.#device.soundSensor(Object.assign(sensor, { model })));
+        this.#announce(...this.#device.soundSensor(Object.assign(sensor, { model })));
     }
     for (const sensor of this.#sensors.values()) {
       if (hasLostModel) sensor.open.clear();
@@ -93,27 +91,34 @@ export class Sensors {
   close(): void {
     for (const sensor of this.#sensors.values()) {
       clearTimeout(sensor.hold);
-      if (sensor.hold || sensor.open.size > 0) this.#setState(this.#device.stateTopic(sensor.label), 'OFF');
+      if (sensor.hold || sensor.open.size > 0) this.#broker.set(this.#device.stateTopic(sensor.label), 'OFF');
     }
+  }
+
+  #announce(topic: string, config: string): void {
+    if (this.#device.discoveryPrefix) this.#broker.set(topic, config);
   }
 
   #add(origin: SensorOrigin): Sensor | undefined {
     if (this.#sensors.size >= MAX_SENSORS) return undefined;
     const sensor = { ...origin, open: new Map() };
     this.#sensors.set(origin.label, sensor);
-    this.#setConfig(...this.#device.soundSensor(sensor));
+    this.#announce(...this.#device.soundSensor(sensor));
     return sensor;
   }
 
   #remove(sensor: Sensor): void {
     clearTimeout(sensor.hold);
     this.#sensors.delete(sensor.label);
-    this.#setConfig(this.#device.soundSensor(sensor)[0], '');
-    this.#setState(this.#device.stateTopic(sensor.label), '');
+    this.#announce(this.#device.soundSensor(sensor)[0], '');
+    this.#broker.set(this.#device.stateTopic(sensor.label), '');
   }
 
   #show({ label, model, open, hold }: Sensor): void {
     const canHear = !this.deaf && (model === '' || this.#senses.models?.has(model));
-    this.#setState(this.#device.stateTopic(label), hold || open.size > 0 ? 'ON' : canHear ? 'OFF' : NO_STATE);
+    this.#broker.set(
+      this.#device.stateTopic(label),
+      hold || open.size > 0 ? 'ON' : canHear ? 'OFF' : NO_STATE,
+    );
   }
 }

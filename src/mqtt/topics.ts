@@ -29,20 +29,21 @@ export class Device {
   readonly id: string;
   /** Begins each of the robot's own topics. */
   readonly base: string;
+  /** Empty if nothing is announced. */
+  readonly discoveryPrefix: string;
   readonly #robot: string;
-  readonly #prefix: string;
   readonly #version = packageVersion();
 
   constructor(robot: string, discoveryPrefix: string) {
     this.id = `rsb-${discoveryId(robot)}`;
     this.base = `rsb/${topicLevel(robot)}`;
     this.#robot = robot;
-    this.#prefix = discoveryPrefix;
+    this.discoveryPrefix = discoveryPrefix;
   }
 
   /** Home Assistant says `online` here when it has started. */
   get birthTopic(): string {
-    return `${this.#prefix}/status`;
+    return `${this.discoveryPrefix}/status`;
   }
 
   stateTopic(label: string): string {
@@ -50,7 +51,7 @@ export class Device {
   }
 
   configTopic(object: string): string {
-    return `${this.#prefix}/binary_sensor/${this.id}/${object}/config`;
+    return `${this.discoveryPrefix}/binary_sensor/${this.id}/${object}/config`;
   }
 
   /** Topic and payload. Home Assistant ignores the key `rsb`, by which a later run knows the sensor again. */

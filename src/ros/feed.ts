@@ -1,29 +1,18 @@
 import { RateCheck } from '../audio/capture/rate-check.js';
 import type { RawFormat } from '../audio/capture/raw-pcm.js';
-import { type ChannelChoice, pickChannels } from '../audio/intake/channel-choice.js';
+import { type ChannelChoice, parseChannels, pickChannels } from '../audio/intake/channel-choice.js';
 import { rateOffClock } from '../audio/intake/faults.js';
 import { type AudioBlock, frameCount } from '../audio/sound.js';
-import type { ComponentContext } from '../component/types.js';
 import { codeOf, messageOf } from '../errors.js';
 import { now } from '../event/clock.js';
-import type { AudioOutput } from '../hearing/audio-output.js';
 import { keepTrying } from '../reconnect.js';
 import { delay } from '../schedule.js';
+import { parsePcm } from './audio/coding.js';
 import { RosAudio, type TimedBlock } from './audio/stream.js';
 import { type AudioTopic, INFO_TYPE } from './audio/topics.js';
 import type { BridgeConnection, Delivery } from './bridge/connection.js';
 import { chooseTopic, listTopics } from './discovery.js';
-
-export interface FeedOptions extends Pick<ComponentContext, 'log' | 'warn'> {
-  output: AudioOutput;
-  topic: string | undefined;
-  pcm: RawFormat | undefined;
-  channels: ChannelChoice;
-  /** Seconds without a message after which the topic counts as silent. */
-  timeout: number;
-  /** Told why there is no audio. */
-  onFault(error: unknown): void;
-}
+import { type RosComponent, rosName } from './options.js';
 
 const SEARCH_PAUSE_MS = 1000;
 /** Seconds. A publisher that does not latch its AudioInfo may repeat it every five. */
@@ -53,7 +42,11 @@ export class AudioFeed {
   isRos2 = false;
   /** Why there is no good audio, until there is. */
   problem: string | undefined;
-  readonly #options: FeedOptions;
+  readonly #component: RosComponent;
+  readonly #onFault: (error: unknown) => void;
+  readonly #topic: string | undefined;
+  readonly #pcm: RawFormat | undefined;
+  readonly #channels: ChannelChoice;
   #audio: RosAudio | undefined;
   /** The topic that was last heard, which is kept to when others appear. */
   #heard: string | undefined;
@@ -67,8 +60,14 @@ export class AudioFeed {
   #rateCheck: RateCheck | undefined;
   #markedAt = -Infinity;
 
-  constructor(options: FeedOptions) {
-    this.#options = options;
+  /** `onFault` is told why there is no audio. */
+  constructor(component: RosComponent, onFault: (error: unknown) => void) {
+    const { topic, pcm, useChannels } = component.options;
+    this.#component = component;
+    this.#onFault = onFault;
+    this.#topic = topic ? rosName(topic, '--topic') : undefined;
+    this.#pcm = pcm ? parsePcm(pcm) : undefined;
+    this.#channels = parseChannels(useChannels);
   }
 
   /** The coordinate frame that the audio names. */
@@ -85,7 +84,7 @@ export class AudioFeed {
   /** Returns when the connection has closed, and the stream on the bus is ended. */
   async follow(bridge: BridgeConnection): Promise<void> {
     const { signal } = bridge;
-    const retry = { signal, pause: SEARCH_PAUSE_MS, onFailure: this.#options.onFault };
+    const retry = { signal, pause: SEARCH_PAUSE_MS, onFailure: this.#onFault };
     const infoTopics = new Set<string>();
     this.#failures = 0;
     while (!signal.aborted) {
@@ -105,15 +104,14 @@ export class AudioFeed {
   }
 
   async #find(bridge: BridgeConnection): Promise<AudioTopic> {
-    const { topic } = this.#options;
-    const known = topic ?? this.#heard;
+    const known = this.#topic ?? this.#heard;
     const all = await listTopics(bridge).catch((error) => {
       if (known === undefined || bridge.signal.aborted) throw error;
     });
     if (!all) return { name: known as string, type: '', info: `${known?.replace(/_stamped$/, '')}_info` };
     this.isRos2 = all.some(({ type }) => type.includes('/msg/'));
     this.#isRos1 = all.length > 0 && !this.isRos2;
-    return chooseTopic(all, topic ?? all.find(({ name }) => name === known)?.name);
+    return chooseTopic(all, this.#topic ?? all.find(({ name }) => name === known)?.name);
   }
 
   #describe(topic: string, info: unknown): void {
@@ -123,10 +121,10 @@ export class AudioFeed {
 
   /** Ends when the topic falls silent: a publisher that comes back may need a subscription of another kind. */
   async #listen(bridge: BridgeConnection, source: AudioTopic): Promise<void> {
-    const { pcm, timeout, output, warn } = this.#options;
+    const { options, output, warn } = this.#component;
     const audio = await RosAudio.open({
       topic: source.name,
-      pcm,
+      pcm: this.#pcm,
       infoWait: source.info === undefined ? 0 : INFO_WAIT,
       warn: (code, message) => warn(code, message, { code }),
     });
@@ -143,7 +141,7 @@ export class AudioFeed {
           isFirst = false;
         }
       } catch (error) {
-        this.#options.onFault(error);
+        this.#onFault(error);
       }
     };
     this.#audio = audio;
@@ -155,7 +153,7 @@ export class AudioFeed {
       pass(() => audio.push(message, steadyNow()));
     });
     while (quietChecks++ <= CHECKS_PER_TIMEOUT && !bridge.signal.aborted) {
-      const seconds = isTrial() ? Math.min(timeout, FIRST_TRY) : timeout;
+      const seconds = isTrial() ? Math.min(options.timeout, FIRST_TRY) : options.timeout;
       await delay((seconds * 1000) / CHECKS_PER_TIMEOUT, bridge.signal);
     }
     bridge.unsubscribe(source.name);
@@ -167,8 +165,8 @@ export class AudioFeed {
   }
 
   #publish({ block, bits, createTime }: TimedBlock, { name, type }: AudioTopic, isFirst: boolean): void {
-    const { output, channels, log, warn } = this.#options;
-    const chosen = pickChannels(block, channels, name);
+    const { output, log, warn } = this.#component;
+    const chosen = pickChannels(block, this.#channels, name);
     if (isFirst)
       log.info(`hearing ${name}${type && ` (${type})`}: ${block.rate} Hz, ${block.channels} channel(s)`);
     this.hasHeard = true;
@@ -190,14 +188,14 @@ export class AudioFeed {
     this.problem = rate ? `On ${topic}: ${rateOffClock(block.rate, rate, RATE_REMEDY).message}` : undefined;
     if (!this.problem || time - this.#markedAt < 1) return undefined;
     this.#markedAt = time;
-    this.#options.warn('rate', this.problem, { code: 'SIGNAL_FAULT', kind: 'rate', channels: [], rate });
+    this.#component.warn('rate', this.problem, { code: 'SIGNAL_FAULT', kind: 'rate', channels: [], rate });
     return this.problem;
   }
 
   #reportSilence({ name, type }: AudioTopic): void {
-    const { log, timeout } = this.#options;
+    const { log, options } = this.#component;
     this.problem =
-      `No audio has come on ${name} for ${timeout} s. Check on the robot that it is published, with "` +
+      `No audio has come on ${name} for ${options.timeout} s. Check on the robot that it is published, with "` +
       `${this.isRos2 ? 'ros2 topic' : 'rostopic'} hz ${name}". If it is, start rosbridge in a shell that has ` +
       `sourced the package of ${type || 'its type'}, and look at the bridge's log and its topics_glob.`;
     if (!this.#isSilent) log.warn({ code: 'ROS_SILENT' }, this.problem);

@@ -1,43 +1,29 @@
-import { parseChannels } from '../audio/intake/channel-choice.js';
-import { checkName } from '../component/definition.js';
-import type { OptionValues } from '../component/options.js';
-import type { ComponentContext } from '../component/types.js';
-import { codeOf, describeValue, InputError, messageOf } from '../errors.js';
+// What the `ros` component is made of.
+import { once } from 'node:events';
+import { codeOf, InputError, messageOf } from '../errors.js';
 import type { BusEvent } from '../event/event.js';
-import type { AudioOutput } from '../hearing/audio-output.js';
 import type { SoundEvent, SoundSources } from '../payload/generated/messages.js';
 import { keepTrying, stayConnected } from '../reconnect.js';
 import { atMost, delay, JobQueue } from '../schedule.js';
 import { fromWire, type WireDirection } from '../sound/locate/sound-direction.js';
-import { parsePcm } from './audio/coding.js';
-import { type BridgeAddress, bridgeAddress } from './bridge/address.js';
 import { BridgeConnection } from './bridge/connection.js';
-import { dial } from './bridge/dial.js';
+import { type BridgeAddress, bridgeAddress, dial } from './bridge/dial.js';
 import { AudioFeed } from './feed.js';
-import type { rosOptions } from './options.js';
+import { type RosComponent, rosName } from './options.js';
 import { Requests } from './requests.js';
 import { eventJson, poseStamped, RESULT_TOPICS, type ResultTopic } from './results.js';
 
-type Component = ComponentContext<OptionValues<typeof rosOptions>, unknown, AudioOutput>;
+export { rosOptions } from './options.js';
 
 /** The least time between two connections, for a server that accepts each and drops it. */
 const REDIAL_MS = 500;
 const RELEASE_MS = 500;
 const UNNAMED_FRAME = 'base_link';
 
-/** A topic's or namespace's full name, without a final slash. The bridge would ignore a bad one in silence. */
-function rosName(text: string, flag: string): string {
-  const name = `/${text.trim().replace(/^\/|\/$/g, '')}`;
-  if (name.length <= 200 && /^\/[A-Za-z_]\w*(\/\w+)*$/.test(name)) return name;
-  throw new InputError(
-    `${flag} is ${describeValue(text)}. Give a ROS name of ASCII letters, digits, "_" and "/", as in /robot/sound.`,
-  );
-}
-
 /** Joins a component to a robot's rosbridge: audio and requests come in, and results go out. */
 export class RosLink {
   readonly address: BridgeAddress;
-  readonly #component: Component;
+  readonly #component: RosComponent;
   readonly #prefix: string;
   readonly #feed: AudioFeed;
   readonly #requests: Requests;
@@ -49,32 +35,19 @@ export class RosLink {
   #lastDial = -Infinity;
   #hasNamedFrame = false;
 
-  private constructor(component: Component, address: BridgeAddress) {
-    const { options, output, log, warn, bus } = component;
-    const { topic, pcm, teach, timeout } = options;
-    const pause = options.pause.length > 0 ? options.pause : ['recognizer'];
-    for (const name of [teach, ...pause]) checkName(name);
+  private constructor(component: RosComponent, address: BridgeAddress) {
     this.address = address;
     this.#component = component;
-    this.#prefix = rosName(options.prefix, '--prefix');
-    this.#feed = new AudioFeed({
-      ...{ output, log, warn, timeout },
-      topic: topic ? rosName(topic, '--topic') : undefined,
-      pcm: pcm ? parsePcm(pcm) : undefined,
-      channels: parseChannels(options.useChannels),
-      onFault: (error) => this.#fault(error),
-    });
+    this.#prefix = rosName(component.options.prefix, '--prefix');
+    this.#feed = new AudioFeed(component, (error) => this.#fault(error));
+    this.#requests = new Requests(component, this.#prefix, (data) =>
+      this.#bridge?.publish(`${this.#prefix}/reply`, { data }),
+    );
     component.health.check('audio', () => this.#feed.problem);
-    this.#requests = new Requests({
-      ...{ teach, pause, timeout, log, warn, bus },
-      prefix: this.#prefix,
-      source: output.scope,
-      reply: (data) => void this.#bridge?.publish(`${this.#prefix}/reply`, { data }),
-    });
   }
 
   /** Checks the options. Nothing connects before `run`. */
-  static async open(component: Component): Promise<RosLink> {
+  static async open(component: RosComponent): Promise<RosLink> {
     const { url, cafile } = component.options;
     return new RosLink(component, await bridgeAddress(url, cafile || undefined));
   }
@@ -85,13 +58,8 @@ export class RosLink {
    */
   async run(): Promise<void> {
     const { signal } = this.#stop;
-    const ended = new Promise((resolve) => {
-      for (const one of [signal, this.#component.signal]) {
-        if (one.aborted) resolve(undefined);
-        one.addEventListener('abort', resolve);
-      }
-    });
-    await Promise.race([ended, this.#stayConnected()]);
+    const ended = AbortSignal.any([signal, this.#component.signal]);
+    if (!ended.aborted) await Promise.race([once(ended, 'abort'), this.#stayConnected()]);
     if (signal.aborted) throw signal.reason;
   }
 

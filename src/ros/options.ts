@@ -1,4 +1,7 @@
-import type { OptionSpecs } from '../component/options.js';
+import type { OptionSpecs, OptionValues } from '../component/options.js';
+import type { ComponentContext } from '../component/types.js';
+import { describeValue, InputError } from '../errors.js';
+import type { AudioOutput } from '../hearing/audio-output.js';
 import { PCM_HELP } from './audio/coding.js';
 
 /** The options that a `RosLink` reads. */
@@ -35,3 +38,14 @@ export const rosOptions = {
     default: 5,
   },
 } as const satisfies OptionSpecs;
+
+export type RosComponent = ComponentContext<OptionValues<typeof rosOptions>, unknown, AudioOutput>;
+
+/** A topic's or namespace's full name, without a final slash. The bridge would ignore a bad one in silence. */
+export function rosName(text: string, flag: string): string {
+  const name = `/${text.trim().replace(/^\/|\/$/g, '')}`;
+  if (name.length <= 200 && /^\/[A-Za-z_]\w*(\/\w+)*$/.test(name)) return name;
+  throw new InputError(
+    `${flag} is ${describeValue(text)}. Give a ROS name of ASCII letters, digits, "_" and "/", as in /robot/sound.`,
+  );
+}

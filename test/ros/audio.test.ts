@@ -4,7 +4,7 @@ import { joinSamples } from '../../src/audio/sound.js';
 import { parsePcm } from '../../src/ros/audio/coding.js';
 import { RosAudio } from '../../src/ros/audio/stream.js';
 import { audioTopics } from '../../src/ros/audio/topics.js';
-import { bridgeAddress } from '../../src/ros/bridge/address.js';
+import { bridgeAddress } from '../../src/ros/bridge/dial.js';
 import { chooseTopic } from '../../src/ros/discovery.js';
 import { noise } from '../recording/support.js';
 import {

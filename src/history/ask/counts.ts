@@ -81,10 +81,8 @@ export async function* countSounds(
 ): AsyncGenerator<Count[]> {
   const { since = 0, until = LAST_TIME } = filter;
   if (by === 'label') {
-    yield (await countIn(database, filter, [[since, since, until]])).map(({ label, count }) => ({
-      label,
-      count,
-    }));
+    const counts = await countIn(database, filter, [[since, since, until]]);
+    yield counts.map(({ label, count }) => ({ label, count }));
     return;
   }
   for (let from = since; from < until; ) {

@@ -18,7 +18,8 @@ export interface Question {
   corrected?: boolean;
 }
 
-export type NameColumn = 'label' | 'source' | 'robot';
+export const NAME_COLUMNS = ['label', 'source', 'robot'] as const;
+export type NameColumn = (typeof NAME_COLUMNS)[number];
 
 /** A question with its times fixed, and its names as the table spells them. An absent list allows any. */
 export interface Filter extends Omit<Question, 'since' | 'until'> {
@@ -40,7 +41,7 @@ export async function knownNames(database: Database, column: NameColumn): Promis
 export async function mayExceedAscii(database: Database, filter: Filter): Promise<boolean> {
   const earlier = await database.query('SELECT DISTINCT heard_as FROM sounds WHERE heard_as IS NOT NULL');
   const texts = earlier.map(({ heard_as }) => heard_as);
-  for (const column of ['label', 'source', 'robot'] as const)
+  for (const column of NAME_COLUMNS)
     texts.push((filter[column] ?? (await knownNames(database, column))).join());
   return /\P{ASCII}/u.test(texts.join());
 }
@@ -70,12 +71,11 @@ export async function filterOf(
       `No time lies from ${localTime(since)} until ${localTime(until)}. Give a later "until"; a date means the start of its day.`,
     );
   }
-  if (
-    !(0 <= (minConfidence ?? 0) && (minConfidence ?? 0) <= (maxConfidence ?? 1) && (maxConfidence ?? 1) <= 1)
-  )
+  const [least, greatest] = [minConfidence ?? 0, maxConfidence ?? 1];
+  if (!(0 <= least && least <= greatest && greatest <= 1))
     throw new InputError('Give confidences from 0 to 1, with the least not above the greatest.');
   const filter: Filter = { since, until, minConfidence, maxConfidence, corrected };
-  for (const column of ['label', 'source', 'robot'] as const) {
+  for (const column of NAME_COLUMNS) {
     if (!question[column]?.length) continue;
     const known = await knownNames(database, column);
     filter[column] = question[column].flatMap((wanted) => {
@@ -111,7 +111,7 @@ export class Parameters {
       minConfidence !== undefined && `confidence >= ${this.add(minConfidence)}`,
       maxConfidence !== undefined && `confidence <= ${this.add(maxConfidence)}`,
       corrected && 'heard_as IS NOT NULL',
-      ...(['label', 'source', 'robot'] as const).map(
+      ...NAME_COLUMNS.map(
         (column) =>
           filter[column] && this.anyOf(column === indexed ? column : `${column} || ''`, filter[column]),
       ),

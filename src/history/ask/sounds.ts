@@ -1,7 +1,7 @@
 import { describeValue, InputError } from '../../errors.js';
 import { COLUMNS, isStored, type SoundRow } from '../sound-row.js';
 import type { Database } from '../sql/database.js';
-import { type Filter, Parameters } from './filter.js';
+import { type Filter, NAME_COLUMNS, Parameters } from './filter.js';
 
 export interface FoundSound extends SoundRow {
   heardAs: string | null;
@@ -39,9 +39,7 @@ export async function findSounds(
   after?: string,
 ): Promise<Page> {
   const parameters = new Parameters();
-  const indexed = filter.corrected
-    ? undefined
-    : (['label', 'source', 'robot'] as const).find((key) => filter[key]);
+  const indexed = filter.corrected ? undefined : NAME_COLUMNS.find((key) => filter[key]);
   // SQLite would seek by only one of two upper bounds.
   const where = after
     ? `${olderThan(after, parameters)} AND ${parameters.where({ ...filter, until: undefined }, indexed)}`

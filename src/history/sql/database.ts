@@ -86,8 +86,8 @@ export class Database {
     // A server may have restarted since the last statement.
     const mayBeStale = this.#connection !== undefined && this.#role === 'reader';
     try {
-      if (!this.#connection) await this.#connect();
-      const connection = this.#connection as Connection;
+      this.#connection ??= await this.#connect();
+      const connection = this.#connection;
       this.#version ||= await prepareSchema(connection, this.location, this.#role === 'writer');
       return await connection.run(statements(this.#version));
     } catch (error) {
@@ -99,20 +99,15 @@ export class Database {
     }
   }
 
-  async #connect(): Promise<void> {
+  async #connect(): Promise<Connection> {
     const [location, role] = [this.location, this.#role];
     // The writer is the first to meet a new file, since it clears away the log of the old one.
     await this.#writer?.query('SELECT 1').catch(() => {});
     this.#version = 0;
     if (location.kind === 'postgres')
-      this.#connection = await (await import('./postgres.js')).openPostgres(
-        location,
-        role,
-        this.#closed.signal,
-      );
-    else if (role === 'command')
-      this.#connection = await (await import('./sqlite.js')).openSqlite(location, role);
-    else this.#connection = openSqliteThread(location, role);
+      return (await import('./postgres.js')).openPostgres(location, role, this.#closed.signal);
+    if (role === 'command') return (await import('./sqlite.js')).openSqlite(location, role);
+    return openSqliteThread(location, role);
   }
 
   async #disconnect(): Promise<void> {

@@ -174,8 +174,9 @@ export class Writer {
         // Halving finds the row that is refused, so that it costs no other.
         const half = rows.length >> 1;
         this.#batches = half > 0 ? [rows.slice(0, half), rows.slice(half), ...later] : later;
-        if (half === 0) this.dropped++;
-        if (half === 0) this.#warnOfRefusal(error);
+        if (half > 0) continue;
+        this.dropped++;
+        this.#warnOfRefusal(error);
       }
     }
   }

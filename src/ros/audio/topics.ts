@@ -29,7 +29,7 @@ export const plainType = (type: string): string =>
 export const isAudio = ({ type }: Topic): boolean => AUDIO_TYPES.includes(plainType(type));
 
 /** Whether its messages are bare bytes, whose coding has to be learnt elsewhere. */
-export const isCoded = ({ type }: Topic): boolean => [DATA, STAMPED].includes(plainType(type));
+const isCoded = ({ type }: Topic): boolean => [DATA, STAMPED].includes(plainType(type));
 
 const namespaceOf = (name: string): string => name.slice(0, name.lastIndexOf('/') + 1);
 

@@ -1,9 +1,48 @@
+// The address of a rosbridge, and the WebSocket to it.
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
-import { codeOf, InputError, messageOf } from '../../errors.js';
+import { codeOf, describeValue, InputError, messageOf } from '../../errors.js';
+import { readTextFile } from '../../files/text.js';
 import { ConnectionError } from '../../transport/errors.js';
+import { hideSecrets } from '../../transport/secrets.js';
 import { networkReason } from '../../transport/socket/network-error.js';
-import type { BridgeAddress } from './address.js';
+
+export interface BridgeAddress {
+  readonly href: string;
+  /** For messages, without any secret. */
+  readonly name: string;
+  /** The certificates to trust instead of the usual authorities, in PEM. */
+  readonly ca?: string;
+}
+
+const USUAL_PORT = '9090';
+/** Where a ROS 1 master listens. */
+const MASTER_PORT = '11311';
+
+function parseUrl(given: string): URL {
+  const text = given.includes('://') ? given : `ws://${given}`;
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !/^wss?:$/.test(url.protocol) || url.hash || url.port === MASTER_PORT) {
+    throw new InputError(
+      `--url is ${describeValue(hideSecrets(given))}. Give the address of rosbridge's WebSocket, as in ` +
+        `ws://robot:${USUAL_PORT} or wss://robot:${USUAL_PORT}.`,
+    );
+  }
+  // A URL forgets the ports 80 and 443, so the text has to say whether there was one.
+  if (!/^\w+:\/\/[^/?]*:\d+(?:[/?]|$)/.test(text)) url.port = USUAL_PORT;
+  return url;
+}
+
+export async function bridgeAddress(text: string, cafile?: string): Promise<BridgeAddress> {
+  const url = parseUrl(text.trim());
+  const address = { href: url.href, name: `${url.protocol}//${url.host}${url.pathname.replace(/^\/$/, '')}` };
+  if (cafile === undefined) return address;
+  if (url.protocol !== 'wss:')
+    throw new InputError('--cafile is for encrypted links. Begin --url with wss://.');
+  const ca = await readTextFile(cafile);
+  if (ca.includes('-----BEGIN CERTIFICATE')) return { ...address, ca };
+  throw new InputError(`${cafile} (--cafile) holds no PEM certificate. Convert it with openssl.`);
+}
 
 const MAX_MESSAGE_BYTES = 16 * 2 ** 20;
 
@@ -23,12 +62,8 @@ function explained(cause: unknown, { name }: BridgeAddress): Error {
   if (code === 'EPROTO' || code.startsWith('ERR_SSL'))
     return new InputError(`${name} does not speak TLS. Begin --url with ws://.`, { cause });
   const maybeTls = code === 'ECONNRESET' && name.startsWith('ws:') ? ' If it uses TLS, write wss://.' : '';
-  return new ConnectionError(
-    `Cannot connect to ${name}: ${networkReason(cause)}. ${START_BRIDGE}${maybeTls}`,
-    {
-      cause,
-    },
-  );
+  const message = `Cannot connect to ${name}: ${networkReason(cause)}. ${START_BRIDGE}${maybeTls}`;
+  return new ConnectionError(message, { cause });
 }
 
 /** An open WebSocket. `timeout` is in seconds. Throws an InputError if trying again cannot help. */
