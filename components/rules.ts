@@ -26,13 +26,5 @@ export default defineComponent({
 "rsb rules" checks one, and tries it on a recording or a history without acting.`,
   examples: ['rsb run rules -f rules.yaml', `rsb call '/rules/control/test("visitor")'`],
 
-  async start(component) {
-    const rules = await LiveRules.open(component);
-    return {
-      methods: rules.methods,
-      describe: (route) => `${route}, with ${rules.count} rule(s)`,
-      run: () => rules.run(),
-      stop: () => rules.stop(),
-    };
-  },
+  start: LiveRules.start,
 });

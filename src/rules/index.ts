@@ -1,7 +1,7 @@
 // What the `rules` component is made of.
 
 import type { Methods } from '../bus/rpc/local-server.js';
-import type { ComponentContext, Input, Output } from '../component/types.js';
+import type { ComponentContext, Input, Output, Work } from '../component/types.js';
 import { describeValue, InputError, messageOf } from '../errors.js';
 import { versionOf } from '../files/atomic.js';
 import { followSenses, type Senses } from '../hearing/senses.js';
@@ -56,17 +56,21 @@ export class LiveRules {
   }
 
   /** Throws if the file is not usable. */
-  static async open(component: Component): Promise<LiveRules> {
+  static async start(component: Component): Promise<Work> {
     const rules = new LiveRules(component);
     await rules.#load();
-    return rules;
+    return {
+      methods: rules.#methods,
+      describe: (route) => `${route}, with ${rules.#file.rules.length} rule(s)`,
+      run: () => rules.#run(),
+      stop() {
+        clearTimeout(rules.#timer);
+        return rules.#runner.stop();
+      },
+    };
   }
 
-  get count(): number {
-    return this.#file.rules.length;
-  }
-
-  readonly methods: Methods = {
+  readonly #methods: Methods = {
     rules: () => this.#list(),
     reload: () => this.#reload().then(() => this.#list()),
     test: async (name, { progress }) => {
@@ -80,15 +84,10 @@ export class LiveRules {
   };
 
   /** Follows the file and the other components until the component stops. */
-  async run(): Promise<void> {
+  async #run(): Promise<void> {
     const { signal, bus, input } = this.#component;
     const sensing = followSenses(await bus(), input.scope, signal, (senses) => this.#sense(senses));
     await Promise.all([this.#watch(), sensing]);
-  }
-
-  async stop(): Promise<void> {
-    clearTimeout(this.#timer);
-    await this.#runner.stop();
   }
 
   /** Polling also follows a file that is renamed into place, and a link that is changed. */
@@ -109,7 +108,7 @@ export class LiveRules {
     try {
       await this.#reloads.run(() => this.#load());
       this.#fileProblem = undefined;
-      log.info(`reloaded ${options.file}: ${this.count} rule(s)`);
+      log.info(`reloaded ${options.file}: ${this.#file.rules.length} rule(s)`);
     } catch (error) {
       this.#fileProblem = `${messageOf(error)} The earlier rules are still in use.`;
       log.warn({ code: 'RULES_REFUSED' }, this.#fileProblem);

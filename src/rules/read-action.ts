@@ -13,7 +13,7 @@ import { encodeMessageText } from '../payload/text/message-text.js';
 import { type Payload, parsePayload } from '../payload/text/parse-payload.js';
 import { hideSecrets } from '../transport/secrets.js';
 import { type Action, call, type Perform, post, publish, run, type Template } from './actions.js';
-import type { Values } from './values.js';
+import { aSpan, type Values } from './values.js';
 
 const PLACEHOLDER = /\{\{(\w+)\}\}|(?<!\$)\{(\w+)\}/g;
 const FIELDS = Alert.reflection.fieldsArray.map(({ name }) => name);
@@ -191,7 +191,7 @@ export function readAction(item: YamlField, values: Values): Action {
   const [kind] = kinds;
   const settings = item.entries([kind, ...KINDS[kind].settings]);
   const [field, limit] = [settings.get(kind) as YamlField, settings.get('timeout')];
-  const timeout = limit && values.span(limit);
+  const timeout = limit && values.checked(limit, aSpan());
   if (limit && Number(timeout) > MAX_TIMEOUT_MS) throw limit.error('"timeout" can be a day at most.');
   const perform = KINDS[kind].read(field, settings, values, timeout);
   return { name: nameOf(kind, field), perform };

@@ -65,14 +65,11 @@ export function isInTime({ time }: Condition, epochMilliseconds: number): boolea
   return after(minute, time[0], 1440) < (after(time[1], time[0], 1440) || 1440);
 }
 
+const UNITS = Object.entries({ d: 86_400_000, h: 3_600_000, min: 60_000 });
+
 /** In the largest unit that gives at least 2, as in "90 s" and "2.5 h". */
 export function spanText(milliseconds: number): string {
-  const units = [
-    ['d', 86_400_000],
-    ['h', 3_600_000],
-    ['min', 60_000],
-  ] as const;
-  const [unit, size] = units.find(([, size]) => milliseconds >= 2 * size || milliseconds === size) ?? [
+  const [unit, size] = UNITS.find(([, size]) => milliseconds >= 2 * size || milliseconds === size) ?? [
     's',
     1000,
   ];

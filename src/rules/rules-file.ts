@@ -1,3 +1,4 @@
+import { aWrittenNumber, type Kind, type NumberRange } from '../checks.js';
 import { InputError } from '../errors.js';
 import { parseScope } from '../event/scope.js';
 import { readTextFile } from '../files/text.js';
@@ -5,7 +6,7 @@ import { YamlField } from '../files/yaml-field.js';
 import { readAction } from './read-action.js';
 import { ANY, type Condition, type Rule } from './rule.js';
 import { MAX_COUNT } from './triggers.js';
-import { Values } from './values.js';
+import { aSpan, Values } from './values.js';
 
 export interface RulesFile {
   readonly rules: readonly Rule[];
@@ -40,20 +41,33 @@ function nameIn(text: string): string {
   throw new InputError(`A name must have 1 to ${MAX_NAME} characters, on one line.`);
 }
 
-function timeOfDay(text: string): [number, number] {
-  const [, fromHour, fromMinute, toHour, toMinute] = (TIME_OF_DAY.exec(text.trim()) ?? []).map(Number);
-  const [from, to] = [60 * fromHour + fromMinute, 60 * toHour + toMinute];
-  if (from < 1440 && to <= 1440 && from !== to) return [from, to];
-  throw new InputError('"time" must be two different times on the 24-hour clock, such as 22:00-06:30.');
-}
+/** `unit` may follow the number. */
+const aFigure = (expected: string, range: NumberRange, unit: RegExp): Kind<number> => ({
+  expected,
+  read: (text) => aWrittenNumber(range).read(String(text).replace(unit, '').replace('−', '-')),
+});
+
+const A_LEVEL = aFigure(
+  'decibels below full scale, a negative number such as -20',
+  { min: -200, max: 0 },
+  / ?dB(FS)?$/i,
+);
+const AN_ANGLE = aFigure('degrees', { min: -360, max: 360 }, / ?°$/);
+
+const A_TIME_OF_DAY: Kind<[number, number]> = {
+  expected: 'two different times on the 24-hour clock, such as 22:00-06:30',
+  read(text) {
+    const [, fromHour, fromMinute, toHour, toMinute] = (TIME_OF_DAY.exec(String(text)) ?? []).map(Number);
+    const [from, to] = [60 * fromHour + fromMinute, 60 * toHour + toMinute];
+    return from < 1440 && to <= 1440 && from !== to ? [from, to] : undefined;
+  },
+};
 
 function direction(field: YamlField, values: Values): [number, number] {
   const expected = 'front, left, back, right, or degrees counter-clockwise such as [-30, 30]';
   const side = field.isList || field.isMap ? '' : values.read(field, (text) => text.trim().toLowerCase());
   if (Object.hasOwn(SIDES, side)) return SIDES[side];
-  const ends = field.isList
-    ? field.items().map((end) => values.number(end, [-360, 360], 'degrees', / ?°$/))
-    : [];
+  const ends = field.isList ? field.items().map((end) => values.checked(end, AN_ANGLE)) : [];
   if (ends.length === 2 && ends[0] !== ends[1]) return [ends[0], ends[1]];
   throw field.error(`"direction" must be ${expected}.`);
 }
@@ -65,71 +79,46 @@ function several(field: YamlField, values: Values, parse: (text: string) => stri
   return items;
 }
 
-function count(field: YamlField, values: Values): number {
-  const expected = `a whole number from 1 to ${MAX_COUNT}`;
-  const value = values.number(field, [1, MAX_COUNT], expected);
-  if (Number.isInteger(value)) return value;
-  throw field.error(`"count" must be ${expected}.`);
-}
-
 function condition(field: YamlField, values: Values): Condition {
   const entries = field.entries([...KINDS, ...SETTINGS.sound]);
   const has = (key: string): boolean => entries.has(key);
   const [kind = 'sound'] = KINDS.filter(has);
-  const refuseIf = (wrong: boolean, key: string, message: string): void => {
-    if (wrong) throw (entries.get(key) ?? field).error(message);
-  };
-  for (const key of entries.keys())
-    refuseIf(
-      key !== kind && !SETTINGS[kind].includes(key),
-      key,
-      `"${key}" cannot go with "${kind}". Remove one.`,
-    );
-  refuseIf(!has(kind) && !has('level'), kind, '"when" needs one of: sound, level, absent, unwell.');
-  refuseIf(
-    kind === 'absent' && !has('for'),
-    kind,
-    '"absent" needs "for", as in { absent: speech, for: 12h }.',
-  );
-  refuseIf(has('for') && has('count'), 'count', 'A rule has either "for" or "count". Make it two rules.');
-  refuseIf(
-    has('gap') && !has('for'),
-    'gap',
-    '"gap" needs "for", as in { sound: baby-cry, for: 1m, gap: 15s }.',
-  );
+  const mistake = (key: string, message: string): InputError => (entries.get(key) ?? field).error(message);
+  const stray = [...entries.keys()].find((key) => key !== kind && !SETTINGS[kind].includes(key));
+  if (stray) throw mistake(stray, `"${stray}" cannot go with "${kind}". Remove one.`);
+  if (!has(kind) && !has('level')) throw field.error('"when" needs one of: sound, level, absent, unwell.');
+  if (kind === 'absent' && !has('for'))
+    throw mistake(kind, '"absent" needs "for", as in { absent: speech, for: 12h }.');
+  if (has('for') && has('count'))
+    throw mistake('count', 'A rule has either "for" or "count". Make it two rules.');
+  if (has('gap') && !has('for'))
+    throw mistake('gap', '"gap" needs "for", as in { sound: baby-cry, for: 1m, gap: 15s }.');
   const read = <Value>(key: string, parse: (value: YamlField) => Value): Value | undefined => {
     const value = entries.get(key);
     return value && parse(value);
   };
+  const check = <Value>(key: string, allowed: Kind<Value>): Value | undefined =>
+    read(key, (value) => values.checked(value, allowed));
   const usualLength = kind === 'unwell' ? UNWELL_MS : undefined;
   const when: Condition = {
     kind,
     names: read(kind, (value) => several(value, values, nameIn)) ?? [ANY],
-    for: read('for', (value) => values.span(value, kind === 'unwell' ? 0 : 1)) ?? usualLength,
-    gap: read('gap', (value) => values.span(value, 0)),
-    count: read('count', (value) => count(value, values)),
-    within: read('within', (value) => values.span(value)),
-    level: read('level', (value) =>
-      values.number(
-        value,
-        [-200, 0],
-        'decibels below full scale, a negative number such as -20',
-        / ?dB(FS)?$/i,
-      ),
-    ),
-    confidence: read('confidence', (value) =>
-      values.number(value, [0, 1], 'a number from 0 to 1, such as 0.8'),
-    ),
+    for: check('for', aSpan(kind === 'unwell' ? 0 : 1)) ?? usualLength,
+    gap: check('gap', aSpan(0)),
+    count: check('count', aWrittenNumber({ min: 1, max: MAX_COUNT, integer: true })),
+    within: check('within', aSpan()),
+    level: check('level', A_LEVEL),
+    confidence: check('confidence', aWrittenNumber({ min: 0, max: 1 })),
     source: read('source', (value) => several(value, values, parseScope)),
     direction: read('direction', (value) => direction(value, values)),
-    time: read('time', (value) => values.read(value, timeOfDay)),
+    time: check('time', A_TIME_OF_DAY),
   };
   const isHalf = has('within') ? !has('count') : (when.count ?? 1) > 1;
-  refuseIf(
-    isHalf,
-    'count',
-    '"count" and "within" go together, as in { sound: knock, count: 3, within: 10s }.',
-  );
+  if (isHalf)
+    throw mistake(
+      'count',
+      '"count" and "within" go together, as in { sound: knock, count: 3, within: 10s }.',
+    );
   return when;
 }
 
@@ -145,7 +134,7 @@ function rule(field: YamlField, values: Values, taken: Set<string>): Rule {
   return {
     name,
     when: condition(when, values),
-    cooldown: cooldown ? values.span(cooldown, 0) : 0,
+    cooldown: cooldown ? values.checked(cooldown, aSpan(0)) : 0,
     actions: actions?.items().map((item) => readAction(item, values)) ?? [],
   };
 }

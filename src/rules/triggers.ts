@@ -27,7 +27,7 @@ export interface Trigger {
 }
 
 /** A frozen recognizer or a stalled microphone may go unnoticed for this long. */
-export const NOTICE_MS = 10_000;
+const NOTICE_MS = 10_000;
 export const MAX_COUNT = 1000;
 const MAX_CAUSES = 100;
 

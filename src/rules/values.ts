@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { checked, type Kind } from '../checks.js';
 import { InputError } from '../errors.js';
 import { spanOf } from '../files/quantities.js';
 import { fromEnvironment, type YamlField } from '../files/yaml-field.js';
@@ -7,6 +8,15 @@ import { HIDDEN, hideSecrets } from '../transport/secrets.js';
 /** A shorter value is no secret, and hiding it would garble messages. */
 const MIN_SECRET = 4;
 const SECRET_VARIABLE = /pass(?:word)?$|token|secret|key$/i;
+
+/** In milliseconds. */
+export const aSpan = (least = 1): Kind<number> => ({
+  expected: 'a length of time with its unit, such as 0.5s, 90s, 15m or 12h',
+  read(text) {
+    const span = text === '0' ? 0 : spanOf(String(text));
+    return span !== undefined && span >= least ? span : undefined;
+  },
+});
 
 /** Reads the values of one rules file. It takes whatever comes from the environment for a secret. */
 export class Values {
@@ -37,25 +47,8 @@ export class Values {
     }
   }
 
-  /** In milliseconds. */
-  span(field: YamlField, least = 1): number {
-    return this.read(field, (text) => {
-      const span = text.trim() === '0' ? 0 : spanOf(text);
-      if (span !== undefined && span >= least) return span;
-      throw new InputError(
-        `${field.name} must be a length of time with its unit, such as 0.5s, 90s, 15m or 12h.`,
-      );
-    });
-  }
-
-  /** `unit` may follow the number. */
-  number(field: YamlField, [min, max]: [number, number], expected: string, unit = /$/): number {
-    return this.read(field, (text) => {
-      const digits = text.trim().replace(unit, '').replace('−', '-');
-      const value = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(digits) ? Number(digits) : Number.NaN;
-      if (value >= min && value <= max) return value;
-      throw new InputError(`${field.name} must be ${expected}, not "${text.slice(0, 40)}".`);
-    });
+  checked<Value>(field: YamlField, kind: Kind<Value>): Value {
+    return this.read(field, (text) => checked(text.trim(), kind, field.name));
   }
 
   /** The text without any secret. */
