@@ -18,17 +18,17 @@ const arrival = (events, count) =>
   );
 
 /**
- * `start(context)` starts a server that ends with the test, or skips the test, and gives:
+ * `start(context, killable)` starts a server that ends with the test, or skips the test, and gives:
  * - `uri`, at which a bus joins as a client;
  * - `options` for `connect`, and `env` for a process that connects, if it needs any;
- * - `kill()`, which ends the server abruptly, and `restart()`, which brings it back at the same URI.
+ * - if it must be `killable`: `kill()`, which ends the server abruptly, and `restart()`, which brings it back.
  *
  * `inProcess` leaves out what needs a server or a second process.
  */
 export function transportContract(name, start, { inProcess = false } = {}) {
-  const it = (title, body) =>
+  const it = (title, body, killable = false) =>
     test(title, async (context) => {
-      const server = await start(context);
+      const server = await start(context, killable);
       const join = () => openBus(server.uri, server.options);
       await body({ server, join, one: await join(), other: await join() });
     });
@@ -37,7 +37,7 @@ export function transportContract(name, start, { inProcess = false } = {}) {
     liveContract(it);
     retainedContract(it);
     serviceContract(it);
-    if (!inProcess) serverContract(it);
+    if (!inProcess) serverContract((title, body) => it(title, body, true));
   });
 }
 

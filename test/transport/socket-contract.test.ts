@@ -1,7 +1,8 @@
-import { serverProcess } from '../support/buses.js';
+import { serverBus, serverProcess } from '../support/buses.js';
 import { transportContract } from './contract.js';
 
-transportContract('socket', async () => {
+transportContract('socket', async (_context, killable) => {
+  if (!killable) return serverBus();
   let server = await serverProcess();
   return {
     uri: server.uri,
