@@ -48,6 +48,10 @@ export async function atMost(
   });
 }
 
+/** Unlike `instanceof`, this also knows the promises of libraries and of other realms. */
+export const isPromise = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+
 /** `Promise.withResolvers`, which Node 20 lacks, for a moment that is waited for and cannot fail. */
 export function deferred(): { readonly promise: Promise<void>; resolve(): void } {
   let resolve = (): void => {};

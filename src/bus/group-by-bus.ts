@@ -1,4 +1,5 @@
 import { isWithin } from '../event/scope.js';
+import { groupBy } from '../group-by.js';
 import { busKey } from '../transport/bus-key.js';
 import { parseUri } from '../transport/uri.js';
 import type { Configuration } from './configuration/configuration.js';
@@ -7,23 +8,17 @@ interface BusGroup {
   readonly uri: string;
   /** The options of the group's other URIs. */
   readonly config: Record<string, string>;
-  scopes: string[];
+  /** None lies within another. */
+  readonly scopes: string[];
 }
 
 /** URIs of one bus share a connection and their options, so that no event arrives twice. */
 export function groupByBus(uris: readonly string[], configuration: Configuration): BusGroup[] {
-  const groups = new Map<string, BusGroup>();
-  for (const uri of uris) {
-    const { options, scope } = parseUri(uri);
-    const transports = configuration.transportsFor(uri);
-    const key = busKey(transports, uri);
-    const group = groups.get(key) ?? { uri, config: {}, scopes: [] };
-    groups.set(key, group);
-    for (const { scheme } of uri === group.uri ? [] : transports)
-      for (const [name, value] of Object.entries(options))
-        group.config[`transport.${scheme}.${name}`] ??= value;
-    if (!group.scopes.some((outer) => isWithin(scope, outer)))
-      group.scopes = [...group.scopes.filter((inner) => !isWithin(inner, scope)), scope];
-  }
-  return [...groups.values()];
+  const groups = groupBy(uris, (uri) => busKey(configuration.transportsFor(uri), uri));
+  return Array.from(groups.values(), ([uri, ...others]) => {
+    const scopes = [...new Set([uri, ...others].map((given) => parseUri(given).scope))];
+    const isOutermost = (scope: string): boolean =>
+      scopes.every((other) => other === scope || !isWithin(scope, other));
+    return { uri, config: configuration.optionsOf(others.toReversed()), scopes: scopes.filter(isOutermost) };
+  });
 }

@@ -1,8 +1,8 @@
 import { InputError } from '../errors.js';
 import type { BusEvent } from '../event/event.js';
 import type { PayloadType } from '../payload/converters.js';
+import { isPromise } from '../schedule.js';
 import { HandlerError } from './errors.js';
-import { isPromise } from './is-promise.js';
 import type { Membership } from './participant.js';
 import { type ListenOptions, Receiver } from './receiver.js';
 

@@ -3,7 +3,6 @@ import { Configuration } from '../bus/configuration/configuration.js';
 import { connect } from '../bus/connect.js';
 import { ClosedError } from '../bus/errors.js';
 import { busKey } from '../transport/bus-key.js';
-import { parseUri } from '../transport/uri.js';
 
 /** The buses of a component. */
 export interface Connections {
@@ -11,17 +10,6 @@ export interface Connections {
   open(uri: string): Promise<Bus>;
   all(): Promise<Bus[]>;
   close(): Promise<void>;
-}
-
-function pooledOptions(uris: readonly string[], configuration: Configuration): Record<string, string> {
-  const entries = uris.flatMap((uri) =>
-    configuration
-      .transportsFor(uri)
-      .flatMap(({ scheme }) =>
-        Object.entries(parseUri(uri).options).map(([name, value]) => [`transport.${scheme}.${name}`, value]),
-      ),
-  );
-  return Object.fromEntries(entries);
 }
 
 /** Each connects when it is first needed, so that a component which cannot start disturbs no bus. */
@@ -45,7 +33,7 @@ export class ConfiguredConnections implements Connections {
     const keyOf = (uri: string): string => busKey(configuration.transportsFor(uri), uri);
     const key = keyOf(uri);
     const alike = this.#uris.filter((other) => other !== uri && keyOf(other) === key);
-    const bus = this.#buses.get(key) ?? this.#connect(uri, pooledOptions(alike, configuration));
+    const bus = this.#buses.get(key) ?? this.#connect(uri, configuration.optionsOf(alike));
     this.#buses.set(key, bus);
     return bus;
   }

@@ -1,9 +1,9 @@
 import type { Bus } from '../bus/bus.js';
-import { isPromise } from '../bus/is-promise.js';
 import type { MethodHandler } from '../bus/rpc/local-method.js';
 import type { Methods } from '../bus/rpc/local-server.js';
 import { keyOf } from '../event/event-id.js';
 import { remember } from '../remember.js';
+import { isPromise } from '../schedule.js';
 
 const REMEMBERED_REQUESTS = 256;
 

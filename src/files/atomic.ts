@@ -30,7 +30,8 @@ export function versionOf(path: string): FileVersion {
   }
 }
 
-function hasEnded(pid: number): boolean {
+/** Whether no process on this machine has the id. */
+export function processHasEnded(pid: number): boolean {
   try {
     return !process.kill(pid, 0);
   } catch (error) {
@@ -45,7 +46,7 @@ export async function removeLeftovers(folder: string): Promise<void> {
   for (const name of await readdir(folder).catch(() => [])) {
     const [found, pid] = TEMPORARY.exec(name) ?? [];
     const stats = found && (await stat(join(folder, name)).catch(() => undefined));
-    if (stats && ((pid && hasEnded(Number(pid))) || stats.mtimeMs < Date.now() - ABANDONED_MS))
+    if (stats && ((pid && processHasEnded(Number(pid))) || stats.mtimeMs < Date.now() - ABANDONED_MS))
       await rm(join(folder, name)).catch(() => {});
   }
 }

@@ -117,6 +117,16 @@ export class Configuration extends Options {
     return Object.hasOwn(DEFAULTS, name);
   }
 
+  /** The options that URIs give, by their dotted names. A later URI overrides an earlier one. */
+  optionsOf(uris: readonly string[]): Record<string, string> {
+    const entries = uris.flatMap((uri) =>
+      this.transportsFor(uri).flatMap(({ scheme }) =>
+        Object.entries(parseUri(uri).options).map(([name, value]) => [`transport.${scheme}.${name}`, value]),
+      ),
+    );
+    return Object.fromEntries(entries);
+  }
+
   /** The transport that a URI names, or the enabled ones if it names none. */
   transportsFor(uri: string): TransportOptions[] {
     const { scheme, options } = parseUri(uri);

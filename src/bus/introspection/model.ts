@@ -85,17 +85,15 @@ export interface ProcessRecord {
 /** Bounds the memory that peers can make an observer use. */
 const MAX_PARTICIPANTS = 100_000;
 
-export const byScope = (a: ObservedParticipant, b: ObservedParticipant): number =>
+const byScope = (a: ObservedParticipant, b: ObservedParticipant): number =>
   a.scope.localeCompare(b.scope) || a.kind.localeCompare(b.kind);
 
-export const oldestFirst = (a: ObservedProcess, b: ObservedProcess): number => a.startTime - b.startTime;
+const oldestFirst = (a: ObservedProcess, b: ObservedProcess): number => a.startTime - b.startTime;
 
-export const byHostname = (a: ObservedHost, b: ObservedHost): number => a.hostname.localeCompare(b.hostname);
+const byHostname = (a: ObservedHost, b: ObservedHost): number => a.hostname.localeCompare(b.hostname);
 
 /** The first of those with the least latency. Undefined if none has answered. */
-export function quickest<View extends ObservedHost | ObservedProcess>(
-  views: readonly View[],
-): View | undefined {
+function quickest<View extends ObservedHost | ObservedProcess>(views: readonly View[]): View | undefined {
   const measured = views.filter(({ latency }) => latency !== undefined);
   return measured.sort((a, b) => Number(a.latency) - Number(b.latency)).at(0);
 }
@@ -157,8 +155,9 @@ export class SystemModel {
   /** A copy that later changes do not touch. */
   hosts(): ObservedHost[] {
     // Containers of one image share a machine id, but not their name.
-    const byHost = groupBy(this.processes, ({ host }) => JSON.stringify([host.hostname, host.id]));
-    return [...byHost.values()].map(hostOf).sort(byHostname);
+    return groups(this.processes, ({ host }) => JSON.stringify([host.hostname, host.id]))
+      .map(hostOf)
+      .sort(byHostname);
   }
 
   /** Notes a participant as seen during the given survey. Returns its process if the participant is new. */
@@ -200,4 +199,37 @@ export class SystemModel {
     this.#processes.set(key, record);
     return record;
   }
+}
+
+const groups = <Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] => [
+  ...groupBy(items, keyOf).values(),
+];
+
+const best = <View extends ObservedHost | ObservedProcess>(views: View[]): View =>
+  quickest(views) ?? views[0];
+
+function mergedProcess(views: ObservedProcess[]): ObservedProcess {
+  const running = views.filter(({ state }) => state === 'running');
+  const participants = groups(
+    views.flatMap((view) => view.participants),
+    ({ id }) => id,
+  )
+    .map(([participant]) => participant)
+    .sort(byScope);
+  return { ...best(running.length > 0 ? running : views), participants };
+}
+
+/** What several buses show, as if they were one. */
+export function mergedHosts(hosts: readonly ObservedHost[]): ObservedHost[] {
+  return groups(hosts, ({ hostname, id }) => `${hostname} ${id}`)
+    .map((views) => ({
+      ...best(views),
+      processes: groups(
+        views.flatMap((view) => view.processes),
+        ({ id, startTime }) => `${id} ${startTime}`,
+      )
+        .map(mergedProcess)
+        .sort(oldestFirst),
+    }))
+    .sort(byHostname);
 }

@@ -1,10 +1,9 @@
 import { encodeUtf8 } from '../../bytes.js';
 import { messageOf } from '../../errors.js';
 import type { PayloadType } from '../../payload/converters.js';
-import { atMost, deferred, nextTurn } from '../../schedule.js';
+import { atMost, deferred, isPromise, nextTurn } from '../../schedule.js';
 import { type Frame, payloadOf } from '../../wire/frame.js';
 import { AbortError, ClosedError, HandlerError } from '../errors.js';
-import { isPromise } from '../is-promise.js';
 import { type Membership, Participant } from '../participant.js';
 import type { Subscription } from '../router.js';
 import { causedBy, type Details, Sender } from '../sender.js';

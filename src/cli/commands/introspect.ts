@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { mergedHosts } from '../../bus/introspection/merged-hosts.js';
 import type { ObservedHost } from '../../bus/introspection/model.js';
+import { mergedHosts } from '../../bus/introspection/model.js';
 import { introspect } from '../../bus/introspection/observer.js';
 import { isWithin } from '../../event/scope.js';
 import { escapeControls } from '../../printable.js';

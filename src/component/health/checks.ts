@@ -1,8 +1,8 @@
-import { isPromise } from '../../bus/is-promise.js';
 import { checkedFunction } from '../../checks.js';
 import { describeValue, InputError } from '../../errors.js';
 import { messageWithPlace } from '../../files/place.js';
 import type { Measure, Problem } from '../../payload/generated/messages.js';
+import { isPromise } from '../../schedule.js';
 import { asProblem } from './roster.js';
 
 /** The cause and the remedy in a sentence or two, or nothing while all is well. */

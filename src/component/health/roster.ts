@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { processHasEnded } from '../../files/atomic.js';
 import type { Health } from '../../payload/generated/messages.js';
 import { hideSecrets } from '../../transport/secrets.js';
 
@@ -41,14 +42,7 @@ export function absent(health: Health, state: 'silent' | 'gone', cause: string):
   return { ...health, state, ok: false, problem, problems: [{ check: state, text: problem }], measures: [] };
 }
 
-function hasEnded({ host, pid }: Health): boolean {
-  if (host !== hostname() || !(pid > 0)) return false;
-  try {
-    return !process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ESRCH';
-  }
-}
+const hasEnded = ({ host, pid }: Health): boolean => host === hostname() && pid > 0 && processHasEnded(pid);
 
 /** Whether a run began after a namesake was last heard, give or take the delay of a heartbeat. */
 const succeeds = (run: Entry, earlier: Entry): boolean =>
