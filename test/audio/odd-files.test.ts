@@ -1,6 +1,6 @@
 // Valid files of unusual make, and what happens to formats that need ffmpeg.
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -29,59 +29,111 @@ async function make(context, ...commands) {
   return join(cwd, commands.at(-1).split(' ').at(-1));
 }
 
+const VIDEO = '-f lavfi -i color=s=16x16:d=3';
+const INPUTS = `-i a.wav -f lavfi -i anoisesrc=d=4 ${VIDEO}:r=2 ${VIDEO}:r=25 -itsoffset 1 -i a.wav -stream_loop 3 -i a.wav`;
+const [PLAIN, TWO_TRACKS, AFTER_VIDEO, LATE, LONG] = ['0', '0 -map 1', '2 -map 0', '3 -map 4', '5'].map(
+  (inputs) => `-map ${inputs}`,
+);
+const BURST = `${PLAIN} -af volume=0:enable=lt(t\\,2)`;
+const LOSE = "-c copy -bsf:a noise=drop='between(pts*tb,1.1,1.9)'";
+const BURSTS = {
+  mp4: 'aac',
+  ts: 'aac',
+  webm: 'libopus',
+  mka: 'libvorbis',
+  opus: 'libopus',
+  ogg: 'libvorbis',
+};
+const SHORT = ['ogg', 'opus', 'webm', 'flac', 'aiff', 'caf'].map((extension) => `short.${extension}`);
+
+/** Output options, each with its file. */
+const ENCODED = [
+  ...['wav', 'aiff', 'flac', 'm4a', 'ts'].map((extension) => `${PLAIN} plain.${extension}`),
+  ...['flac', 'aiff', 'caf'].map((extension) => `${PLAIN} -seekable 0 endless.${extension}`),
+  ...['ogg', 'opus'].map((extension) => `${PLAIN} -output_ts_offset 100 offset.${extension}`),
+  ...Object.entries(BURSTS).map(([extension, codec]) => `${BURST} -c:a ${codec} whole.${extension}`),
+  ...[...SHORT, '-c adpcm_ms short.wav'].map((output) => `${PLAIN} -t 0.05 ${output}`),
+  ...['long.opus', 'long.au', '-c alac long.m4a'].map((output) => `${LONG} ${output}`),
+  `${TWO_TRACKS} two.ogg`,
+  `${TWO_TRACKS} two.webm`,
+  `${AFTER_VIDEO} -c:a libopus video.ogv`,
+  `${AFTER_VIDEO} -c:v libvpx video.webm`,
+  `${LATE} -c:v libvpx late.webm`,
+  `${LATE} -c:a aac late.ts`,
+  `${PLAIN} -live 1 -cluster_time_limit 500 live.webm`,
+  `${PLAIN} -c alac alac.caf`,
+  `${PLAIN} -c libmp3lame mp3.wav`,
+];
+
+/** Inputs among those, and what is copied from each. */
+const COPIED = [
+  ...Object.keys(BURSTS).map((extension) => [`-i whole.${extension}`, `${LOSE} lost.${extension}`]),
+  ['-ss 0.5 -i plain.flac', '-c copy end.flac'],
+  ['-t 1 -i plain.flac', '-c copy start.flac'],
+];
+
+let encoded: Map<string, Buffer> | undefined;
+
+/** A fresh copy of one of those files. They are all made at once, since ffmpeg is slow to start. */
+async function fileNamed(context, name) {
+  if (!encoded) {
+    const copying = [
+      ...COPIED.map(([input]) => input),
+      ...COPIED.map(([, output], at) => `-map ${at} ${output}`),
+    ];
+    const last = await make(context, `ffmpeg ${INPUTS} ${ENCODED.join(' ')}`, `ffmpeg ${copying.join(' ')}`);
+    const folder = join(last, '..');
+    encoded = new Map(readdirSync(folder).map((file) => [file, readFileSync(join(folder, file))]));
+  }
+  return join(scratchFolder({ [name]: encoded.get(name) }), name);
+}
+
 async function expectTone(path, tolerance, { rate = RATE, tone = TONE } = {}) {
   expect(await openAudioFile(path)).toMatchObject({ rate, channels: 1, frames: tone.length });
   expect(largestDifference(await samplesOf(path), tone)).toBeLessThanOrEqual(tolerance);
 }
 
 const LOSSY = 0.15;
-const TWO_TRACKS = 'ffmpeg -i a.wav -f lavfi -i anoisesrc=d=4 -map 0 -map 1';
-const AFTER_VIDEO = 'ffmpeg -f lavfi -i color=s=16x16:d=3:r=2 -i a.wav';
 
 test.for([
-  ['FLAC of 32 bits', 0, 'sox a.wav -b 32 b.wav', 'flac b.wav -o x'],
-  ['FLAC of no stated length', 0, 'ffmpeg -i a.wav -seekable 0 x.flac'],
-  ['Ogg with two tracks', LOSSY, `${TWO_TRACKS} x.ogg`],
-  ['Ogg with video first', LOSSY, `${AFTER_VIDEO} -c:a libopus x.ogv`],
-  ['Ogg Vorbis that starts late', LOSSY, 'ffmpeg -i a.wav -output_ts_offset 100 x.ogg'],
-  ['Ogg Opus that starts late', LOSSY, 'ffmpeg -i a.wav -output_ts_offset 100 x.opus'],
-  ['Ogg Opus with a long header', LOSSY, 'opusenc --padding 200000 a.wav x'],
-  ['WebM with two tracks', LOSSY, `${TWO_TRACKS} x.webm`],
-  ['WebM with video first', LOSSY, `${AFTER_VIDEO} -c:v libvpx x.webm`],
-  ['AIFF of no stated length', 0, 'ffmpeg -i a.wav -seekable 0 x.aiff'],
-  ['CAF of no stated length', 0, 'ffmpeg -i a.wav -seekable 0 x.caf'],
-])('%s gives its first audio track whole', async ([, tolerance, ...commands], context) => {
-  const path = await make(context, ...commands);
+  ['FLAC of 32 bits', 0, ['sox a.wav -b 32 b.wav', 'flac b.wav -o x']],
+  ['FLAC of no stated length', 0, 'endless.flac'],
+  ['Ogg with two tracks', LOSSY, 'two.ogg'],
+  ['Ogg with video first', LOSSY, 'video.ogv'],
+  ['Ogg Vorbis that starts late', LOSSY, 'offset.ogg'],
+  ['Ogg Opus that starts late', LOSSY, 'offset.opus'],
+  ['Ogg Opus with a long header', LOSSY, ['opusenc --padding 200000 a.wav x']],
+  ['WebM with two tracks', LOSSY, 'two.webm'],
+  ['WebM with video first', LOSSY, 'video.webm'],
+  ['AIFF of no stated length', 0, 'endless.aiff'],
+  ['CAF of no stated length', 0, 'endless.caf'],
+])('%s gives its first audio track whole', async ([, tolerance, file], context) => {
+  const path = await (Array.isArray(file) ? make(context, ...file) : fileNamed(context, file));
   withoutFfmpeg();
   await expectTone(path, tolerance);
 });
 
-const LOSE = "-c copy -bsf:a noise=drop='between(pts*tb,1.1,1.9)'";
-const BURST = 'ffmpeg -i a.wav -af volume=0:enable=lt(t\\,2)';
 const onsetIn = (samples) => samples.findIndex((sample) => Math.abs(sample) > 0.1) / RATE;
 
-test.for([
-  ['mp4', ''],
-  ['ts', '-c:a aac '],
-  ['webm', ''],
-  ['mka', '-c:a libvorbis '],
-  ['opus', ''],
-  ['ogg', ''],
-])('a sound after lost packets keeps its time in %s', async ([extension, codec], context) => {
-  const whole = `whole.${extension}`;
-  const path = await make(context, `${BURST} ${codec}${whole}`, `ffmpeg -i ${whole} ${LOSE} x.${extension}`);
-  const samples = await samplesOf(path);
-  expect(Math.abs(onsetIn(samples) - onsetIn(await samplesOf(join(path, '..', whole))))).toBeLessThan(0.03);
-  expect((await openAudioFile(path)).frames).toBe(samples.length);
-});
+test.for(Object.keys(BURSTS))(
+  'a sound after lost packets keeps its time in %s',
+  async (extension, context) => {
+    const [whole, path] = [
+      await fileNamed(context, `whole.${extension}`),
+      await fileNamed(context, `lost.${extension}`),
+    ];
+    const samples = await samplesOf(path);
+    expect(Math.abs(onsetIn(samples) - onsetIn(await samplesOf(whole)))).toBeLessThan(0.03);
+    expect((await openAudioFile(path)).frames).toBe(samples.length);
+  },
+);
 
-test.for([
-  ['webm', '-c:v libvpx'],
-  ['ts', '-c:a aac'],
-])('sound that starts after the picture keeps its time in %s', async ([extension, codecs], context) => {
-  const late = AFTER_VIDEO.replace('r=2 -i', 'r=25 -itsoffset 1 -i');
-  expect(onsetIn(await samplesOf(await make(context, `${late} ${codecs} x.${extension}`)))).toBeCloseTo(1, 1);
-});
+test.for(['webm', 'ts'])(
+  'sound that starts after the picture keeps its time in %s',
+  async (extension, context) => {
+    expect(onsetIn(await samplesOf(await fileNamed(context, `late.${extension}`)))).toBeCloseTo(1, 1);
+  },
+);
 
 function notices() {
   const given = [];
@@ -89,15 +141,12 @@ function notices() {
   return given;
 }
 
-test.for(['-ss 0.5', '-t 1'])(
-  'FLAC cut by %s under its old header is read, with a warning',
+test.for(['end', 'start'])(
+  'FLAC cut to its %s under its old header is read, with a warning',
   async (cut, context) => {
-    const [path, given] = [
-      await make(context, 'ffmpeg -i a.wav a.flac', `ffmpeg ${cut} -i a.flac -c copy x.flac`),
-      notices(),
-    ];
+    const [path, given] = [await fileNamed(context, `${cut}.flac`), notices()];
     const samples = await samplesOf(path);
-    const kept = cut === '-t 1' ? TONE.slice(0, samples.length) : TONE.slice(-samples.length);
+    const kept = cut === 'start' ? TONE.slice(0, samples.length) : TONE.slice(-samples.length);
     expect(largestDifference(samples, kept)).toBe(0);
     expect([samples.length >= RATE, (await openAudioFile(path)).frames]).toEqual([true, samples.length]);
     expect(given).toEqual([expect.stringContaining(`holds ${samples.length} of the 120000 frames`)]);
@@ -107,7 +156,7 @@ test.for(['-ss 0.5', '-t 1'])(
 test.for(['wav', 'aiff'])(
   'a %s header that states too little loses nothing, in a file or a pipe',
   async (extension, context) => {
-    const [path, given] = [await make(context, `ffmpeg -i a.wav x.${extension}`), notices()];
+    const [path, given] = [await fileNamed(context, `plain.${extension}`), notices()];
     const bytes = readFileSync(path);
     if (extension === 'wav') bytes.writeUInt32LE(32_000, bytes.indexOf('data') + 4);
     else bytes.writeUInt32BE(32_008, bytes.indexOf('SSND') + 4);
@@ -121,7 +170,7 @@ test.for(['wav', 'aiff'])(
 );
 
 test('a WAV file past 4 GiB, whose size has wrapped round, ends before its tags', async (context) => {
-  const path = await make(context, 'ffmpeg -i a.wav x.wav');
+  const path = await fileNamed(context, 'plain.wav');
   truncateSync(path, statSync(path).size + 2 ** 32);
   appendFileSync(path, 'LIST'.padEnd(5000, '\0'));
   notices();
@@ -140,7 +189,7 @@ test('ADPCM under an extensible header is read', async (context) => {
 });
 
 test('a bad frame in a FLAC file of no stated length is an error, but a missing end is not', async (context) => {
-  const path = await make(context, 'ffmpeg -i a.wav -seekable 0 x.flac');
+  const path = await fileNamed(context, 'endless.flac');
   const bytes = readFileSync(path);
   writeFileSync(path, bytes.subarray(0, -100));
   expect((await describeAudioFile(path)).frames).toBeGreaterThan(0.9 * TONE.length);
@@ -150,7 +199,7 @@ test('a bad frame in a FLAC file of no stated length is an error, but a missing 
 });
 
 test("a browser's recording, without sizes and broken off, is read as far as it goes", async (context) => {
-  const path = await make(context, 'ffmpeg -i a.wav -live 1 -cluster_time_limit 500 x.webm');
+  const path = await fileNamed(context, 'live.webm');
   const bytes = readFileSync(path);
   const cluster = Buffer.from('1f43b675', 'hex');
   for (let at = bytes.indexOf(cluster); at >= 0; at = bytes.indexOf(cluster, at + 4)) {
@@ -187,10 +236,8 @@ test.for([
 });
 
 test('with any bytes changed or cut off, each format gives finite samples or an InputError', async (context) => {
-  const names = ['x.ogg', 'x.opus', 'x.webm', 'x.flac', 'x.aiff', 'x.caf', 'x.wav'];
-  const outputs = names.join(' ').replace('x.wav', '-c adpcm_ms x.wav');
-  const path = await make(context, `ffmpeg -t 0.05 -i a.wav ${outputs}`);
-  const files = names.map((name) => readFileSync(join(path, '..', name)));
+  const path = await fileNamed(context, 'short.wav');
+  const files = [...SHORT, 'short.wav'].map((name) => encoded.get(name));
   withoutFfmpeg();
   // The decoders complain of bad packets on the console.
   const complaints = vi.spyOn(console, 'error').mockReturnValue();
@@ -216,12 +263,12 @@ test('with any bytes changed or cut off, each format gives finite samples or an 
 }, 300_000);
 
 test.for([
-  ['a phone memo', LOSSY, 'x.m4a'],
-  ['Apple Lossless in CAF', 0, '-c alac x.caf'],
-  ['MP3 in a WAV file', undefined, '-c libmp3lame x.wav'],
-  ['MP2 in a video stream', undefined, 'x.ts'],
-])('%s is read through ffmpeg, and names it when it is missing', async ([, tolerance, output], context) => {
-  const path = await make(context, `ffmpeg -i a.wav ${output}`);
+  ['a phone memo', LOSSY, 'plain.m4a'],
+  ['Apple Lossless in CAF', 0, 'alac.caf'],
+  ['MP3 in a WAV file', undefined, 'mp3.wav'],
+  ['MP2 in a video stream', undefined, 'plain.ts'],
+])('%s is read through ffmpeg, and names it when it is missing', async ([, tolerance, name], context) => {
+  const path = await fileNamed(context, name);
   const { samples, rate } = await readSound(path);
   expect([rate, Math.round((10 * samples.length) / TONE.length)]).toEqual([RATE, 10]);
   if (tolerance !== undefined) {
@@ -234,7 +281,7 @@ test.for([
 });
 
 test('what ffmpeg cannot read, or must not, is refused with the reason', async (context) => {
-  const path = await make(context, 'ffmpeg -i a.wav x.m4a');
+  const path = await fileNamed(context, 'plain.m4a');
   writeFileSync(path, readFileSync(path).subarray(0, 5000));
   await expect(readSound(path)).rejects.toThrow(/M4A file, and ffmpeg cannot read it: moov atom not found/);
   writeFileSync(path, 'ffconcat version 1.0\nfile a.wav\n');
@@ -242,20 +289,20 @@ test('what ffmpeg cannot read, or must not, is refused with the reason', async (
 });
 
 test('pipes are read, and an ffmpeg that waits for the next range lets the program end', async (context) => {
-  const path = await make(context, 'ffmpeg -stream_loop 3 -i a.wav x.opus x.au');
+  const path = await fileNamed(context, 'long.au');
   const source = `import { describeAudioFile, readSound } from './dist/src/audio/file.js';
     console.log((await describeAudioFile('/dev/stdin')).frames);
     await readSound(${JSON.stringify(path)}, { start: 0, end: 100 });
     await new Promise((done) => setImmediate(done));
     console.log(process.getActiveResourcesInfo().includes('ProcessWrap'));`;
-  for (const name of ['x.opus', 'x.au']) {
-    const { stdout } = await startScript(source, { input: readFileSync(join(path, '..', name)) }).exited;
+  for (const name of ['long.opus', 'long.au']) {
+    const { stdout } = await startScript(source, { input: encoded.get(name) }).exited;
     expect(stdout).toBe(`${4 * TONE.length}\nfalse\n`);
   }
 });
 
 test('a memo in a pipe, whose index comes too late, is refused and not taken for silence', async (context) => {
-  const path = await make(context, 'ffmpeg -stream_loop 3 -i a.wav -c alac x.m4a');
+  const path = await fileNamed(context, 'long.m4a');
   const source = `import { describeAudioFile } from './dist/src/audio/file.js';
     await describeAudioFile('/dev/stdin').catch((error) => console.log(error.message));`;
   const { stdout } = await startScript(source, { input: readFileSync(path) }).exited;
