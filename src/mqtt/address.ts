@@ -1,7 +1,7 @@
 import { createSecureContext } from 'node:tls';
 import type { IClientOptions } from 'mqtt';
 import { InputError, messageOf } from '../errors.js';
-import { readTextFile } from '../files/text.js';
+import { readPem } from '../transport/key-files.js';
 
 /** As they are typed on the command line. */
 export interface AddressOptions {
@@ -43,13 +43,6 @@ function parseUrl(given: string): BrokerAddress {
   );
 }
 
-async function readPem(path: string | undefined): Promise<string | undefined> {
-  if (path === undefined) return undefined;
-  const pem = await readTextFile(path);
-  if (pem.includes('-----BEGIN')) return pem;
-  throw new InputError(`${path} is not a PEM file. Convert it with openssl.`);
-}
-
 export async function brokerAddress(given: AddressOptions): Promise<BrokerAddress> {
   const { url, cafile, certfile, keyfile } = given;
   const { name, options } = parseUrl(url.trim());
@@ -58,7 +51,10 @@ export async function brokerAddress(given: AddressOptions): Promise<BrokerAddres
     throw new InputError('Certificates are for encrypted links. Begin --url with mqtts:// or wss://.');
   if ((certfile === undefined) !== (keyfile === undefined))
     throw new InputError('Give both --certfile and --keyfile.');
-  const [ca, cert, key] = await Promise.all([cafile, certfile, keyfile].map(readPem));
+  const files = { text: (option: string) => given[option as keyof AddressOptions] ?? '' };
+  const [ca, cert, key] = await Promise.all(
+    (['cafile', 'certfile', 'keyfile'] as const).map((option) => readPem(files, option)),
+  );
   try {
     createSecureContext({ cert, key });
   } catch (error) {

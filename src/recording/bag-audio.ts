@@ -8,7 +8,7 @@ import { SCOPES } from '../hearing/scopes.js';
 import { SampleType, SoundChunk } from '../payload/generated/messages.js';
 import { RosAudio, type TimedBlock } from '../ros/audio/stream.js';
 import { type AudioTopic, audioTopics } from '../ros/audio/topics.js';
-import { type Decoder, decoderOf } from '../ros/bag-decoders.js';
+import { type Decoder, decoderOf } from './bag-decoders.js';
 import type { Container, RecordedEvent, StoredTopic, TopicMessage, Warn } from './container.js';
 import { headlessFrame } from './event-details.js';
 

@@ -1,4 +1,3 @@
-import type { StoredType } from '../ros/bag-decoders.js';
 import type { Frame } from '../wire/frame.js';
 
 /** Told of a fault that reading or writing survives. */
@@ -11,8 +10,12 @@ export interface RecordedEvent {
 }
 
 /** A topic of a ROS bag. Its messages are no events, but those with audio are made into some. */
-export interface StoredTopic extends StoredType {
+export interface StoredTopic {
   readonly name: string;
+  readonly type: string;
+  readonly encoding: string;
+  readonly schema: Uint8Array;
+  readonly schemaEncoding: string;
 }
 
 export interface TopicMessage {

@@ -3,10 +3,9 @@ import type { Bus } from '../bus/bus.js';
 import { REPEATED, SequenceTracker } from '../bus/sequence-tracker.js';
 import { messageOf } from '../errors.js';
 import { now } from '../event/clock.js';
-import { isWithin } from '../event/scope.js';
 import { bundledTypes } from '../payload/generated/messages.js';
 import type { MessageType } from '../payload/message-type.js';
-import { JobQueue } from '../schedule.js';
+import { deferred, JobQueue } from '../schedule.js';
 import { Overflow, type Throttle } from '../transport/back-pressure.js';
 import { LastingCondition } from '../transport/lasting-condition.js';
 import { processName } from '../transport/process-name.js';
@@ -35,29 +34,11 @@ const MAX_MENTIONED = 10;
 
 const findBundled: FindType = async (name) => bundledTypes.find(({ wireSchema }) => wireSchema === name);
 
-export interface BusScopes {
-  readonly bus: Bus;
-  readonly scopes: readonly string[];
-}
-
-/** Two connections may lead to one bus, whose events must still be recorded once. */
-function withoutOverlap(buses: readonly BusScopes[]): { bus: Bus; scope: string }[] {
-  const address = ({ urls }: Bus): string => urls.join(' ').replaceAll('//localhost:', '//127.0.0.1:');
-  return buses
-    .flatMap(({ bus, scopes }) => scopes.map((scope) => ({ bus, scope })))
-    .sort((a, b) => a.scope.length - b.scope.length)
-    .filter(
-      ({ bus, scope }, index, all) =>
-        !all
-          .slice(0, index)
-          .some((outer) => address(outer.bus) === address(bus) && isWithin(scope, outer.scope)),
-    );
-}
-
 /** Writes the events of one or more buses to one MCAP file, or to one after another. */
 export class Recorder {
+  readonly #failed = deferred();
   /** Resolves if the output fails. `close` then throws the reason. */
-  readonly failed: Promise<void>;
+  readonly failed = this.#failed.promise;
   recorded = 0;
   /** Events that arrived while the output was too far behind. */
   dropped = 0;
@@ -83,35 +64,18 @@ export class Recorder {
   #unwrittenBytes = 0;
   #missingTypes = 0;
   #failure: { error: unknown } | undefined;
-  #announceFailure = (): void => {};
 
   constructor(output: Output, { warn, findType = findBundled }: RecorderOptions) {
     this.#findType = findType;
     this.#output = output;
     this.#warn = warn;
-    this.failed = new Promise((resolve) => {
-      this.#announceFailure = resolve;
-    });
     this.#encoder = this.#beginPart();
     this.#flush();
   }
 
-  /** Records what is published on or below the scopes once this resolves. Scopes may overlap. */
-  async listen(buses: readonly BusScopes[]): Promise<void> {
-    for (const { bus, scope } of withoutOverlap(buses)) {
-      const tracker = new SequenceTracker(bus.router.transports.length > 1);
-      const deliver = (frame: Frame, source: Throttle): void => {
-        if (tracker.observe(frame) !== REPEATED) this.#add(frame, source);
-      };
-      const subscription = { scope, deliver };
-      // This takes no event, but shows the recorder to introspection and reports lost events.
-      const listener = await bus.listen(scope, () => {}, { raw: true, filters: [() => false] });
-      this.#leave.push(() => {
-        bus.router.unsubscribe(subscription);
-        return listener.close();
-      });
-      await bus.router.subscribe(subscription);
-    }
+  /** Records what is published on or below the scopes once this resolves. None may lie within another on its bus. */
+  async listen(buses: readonly { bus: Bus; scopes: readonly string[] }[]): Promise<void> {
+    for (const { bus, scopes } of buses) for (const scope of scopes) await this.#subscribe(bus, scope);
   }
 
   /** Stops listening and completes the file. Throws if the output has failed. */
@@ -123,6 +87,21 @@ export class Recorder {
     await this.#writes.settled;
     await this.#output.close().catch((error: unknown) => this.#fail(error));
     if (this.#failure) throw this.#failure.error;
+  }
+
+  async #subscribe(bus: Bus, scope: string): Promise<void> {
+    const tracker = new SequenceTracker(bus.router.transports.length > 1);
+    const deliver = (frame: Frame, source: Throttle): void => {
+      if (tracker.observe(frame) !== REPEATED) this.#add(frame, source);
+    };
+    const subscription = { scope, deliver };
+    // This takes no event, but shows the recorder to introspection and reports lost events.
+    const listener = await bus.listen(scope, () => {}, { raw: true, filters: [() => false] });
+    this.#leave.push(() => {
+      bus.router.unsubscribe(subscription);
+      return listener.close();
+    });
+    await bus.router.subscribe(subscription);
   }
 
   #add(frame: Frame, source: Throttle): void {
@@ -227,6 +206,6 @@ export class Recorder {
     this.#failure ??= { error };
     this.#unwrittenBytes = 0;
     this.#overflow.clear();
-    this.#announceFailure();
+    this.#failed.resolve();
   }
 }

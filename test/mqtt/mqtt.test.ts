@@ -235,6 +235,8 @@ test('it takes passwords and TLS, and says which is wrong without showing the pa
   await expect(as('robot:wrong')).rejects.toThrow(/^mqtts:\/\/127.0.0.1:\d+ refuses the login/);
   await expect(as('robot:open/sesame')).rejects.toThrow(/^The broker's URL is malformed(?!.*sesame)/);
   await expect(as('robot:open%2Fsesame', {})).rejects.toThrow(/not trusted.*--cafile/);
+  const pasted = { ...files, keyfile: '-----BEGIN PRIVATE KEY-----sesame' };
+  await expect(as('robot', pasted)).rejects.toThrow(/^(?!.*sesame).*keyfile must be the path/);
   vi.stubEnv('MQTT_PASSWORD', 'open/sesame');
   onTestFinished(() => vi.unstubAllEnvs());
   for (const login of ['robot:open%2Fsesame', 'robot']) {

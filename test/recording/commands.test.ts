@@ -34,6 +34,17 @@ test('a WAV file that the player sends into a recording comes back byte for byte
   expect(readFileSync(join(cwd, 'back.wav')).equals(readFileSync(join(cwd, 'in.wav')))).toBe(true);
 });
 
+test('overlapping scopes and two names of one bus record each event once', async () => {
+  const bus = await serverBus();
+  const uris = ['/a/b/', '/c/', `socket://localhost:${bus.port}/a/`, `socket://127.0.0.1:${bus.port}/a/b/`];
+  const { recorder, path, written } = await recording(bus, uris);
+  const informer = await bus.informer('/');
+  for (const scope of ['/a/b/', '/other/', '/c/']) await informer.publish(1, { scope });
+  await written(2);
+  await recorder.stop('SIGINT');
+  expect((await readAll(path)).events.map(({ scope }) => scope)).toEqual(['/a/b/', '/c/']);
+});
+
 test('the live detector finds a looped sound at the same sample in every lap', async () => {
   const bus = await serverBus();
   const path = saved(encode(audioEvents(sender(1, SCOPES.audio), scene(2, [1]), { size: 1600 })));

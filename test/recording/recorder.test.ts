@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { SoundEvent } from '../../src/index.js';
 import { Recorder } from '../../src/recording/recorder.js';
 import { UNTHROTTLED } from '../../src/transport/back-pressure.js';
-import { openBus, serverBus } from '../support/buses.js';
+import { serverBus } from '../support/buses.js';
 import { until } from '../support/waiting.js';
 import { readAll, saved, sender } from './support.js';
 
@@ -44,21 +44,6 @@ test('an event is written within half a second, with nothing after it to push it
   await setImmediate();
   expect((await disk.read()).events).toHaveLength(1);
   await recorder.close();
-});
-
-test('overlapping scopes and two connections to one bus record each event once', async () => {
-  const bus = await serverBus();
-  const client = await openBus(bus.uri);
-  const { recorder, disk } = await recorderOn([
-    { bus: client, scopes: ['/a/b/', '/c/'] },
-    { bus, scopes: ['/a/', '/a/b/'] },
-  ]);
-  const informer = await bus.informer('/');
-  for (const scope of ['/a/b/', '/other/', '/c/']) await informer.publish(1, { scope });
-  await until(() => recorder.recorded >= 2);
-  await client.close();
-  await recorder.close();
-  expect((await disk.read()).events.map(({ scope }) => scope)).toEqual(['/a/b/', '/c/']);
 });
 
 test('a slow disk holds the publisher back, and nothing is lost', async () => {

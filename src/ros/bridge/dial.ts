@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import { codeOf, describeValue, InputError, messageOf } from '../../errors.js';
-import { readTextFile } from '../../files/text.js';
 import { ConnectionError } from '../../transport/errors.js';
+import { readPem } from '../../transport/key-files.js';
 import { hideSecrets } from '../../transport/secrets.js';
 import { networkReason } from '../../transport/socket/network-error.js';
 
@@ -39,9 +39,7 @@ export async function bridgeAddress(text: string, cafile?: string): Promise<Brid
   if (cafile === undefined) return address;
   if (url.protocol !== 'wss:')
     throw new InputError('--cafile is for encrypted links. Begin --url with wss://.');
-  const ca = await readTextFile(cafile);
-  if (ca.includes('-----BEGIN CERTIFICATE')) return { ...address, ca };
-  throw new InputError(`${cafile} (--cafile) holds no PEM certificate. Convert it with openssl.`);
+  return { ...address, ca: await readPem({ text: () => cafile }, 'cafile') };
 }
 
 const MAX_MESSAGE_BYTES = 16 * 2 ** 20;

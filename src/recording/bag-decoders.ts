@@ -1,14 +1,7 @@
 // Decoders for the audio messages of a bag. Each library is loaded only for a bag that needs it.
 import { decodeUtf8 } from '../bytes.js';
-import { plainType } from './audio/topics.js';
-
-/** What an MCAP file says about a topic's messages. */
-export interface StoredType {
-  readonly type: string;
-  readonly encoding: string;
-  readonly schema: Uint8Array;
-  readonly schemaEncoding: string;
-}
+import { plainType } from '../ros/audio/topics.js';
+import type { StoredTopic } from './container.js';
 
 export type Decoder = (bytes: Uint8Array) => unknown;
 
@@ -40,7 +33,7 @@ const isZstd = (bytes: Uint8Array): boolean =>
 /** The readers would take the rest of a message that is cut short from whatever follows it in the buffer. */
 const alone = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes);
 
-async function cdrDecoder({ type, schema, schemaEncoding }: StoredType): Promise<Decoder> {
+async function cdrDecoder({ type, schema, schemaEncoding }: StoredTopic): Promise<Decoder> {
   const { default: rosmsg } = await import('@foxglove/rosmsg');
   const { MessageReader } = await import('@foxglove/rosmsg2-serialization');
   const text = (schemaEncoding === 'ros2msg' && decodeUtf8(schema)) || usualDefinition(type, true);
@@ -52,14 +45,14 @@ async function cdrDecoder({ type, schema, schemaEncoding }: StoredType): Promise
 }
 
 /** This library makes code of a definition, so it is never given the one in the file. */
-async function ros1Decoder({ type }: StoredType): Promise<Decoder> {
+async function ros1Decoder({ type }: StoredTopic): Promise<Decoder> {
   const { default: rosmsg } = await import('@foxglove/rosmsg');
   const { MessageReader } = await import('@foxglove/rosmsg-serialization');
   const reader = new MessageReader(rosmsg.parse(usualDefinition(type, false)));
   return (bytes) => reader.readMessage(alone(bytes));
 }
 
-async function protobufDecoder({ type, schema }: StoredType): Promise<Decoder> {
+async function protobufDecoder({ type, schema }: StoredTopic): Promise<Decoder> {
   const { default: protobuf } = await import('protobufjs');
   await import('protobufjs/ext/descriptor.js');
   const message = protobuf.Root.fromDescriptor(schema).lookupType(type);
@@ -70,7 +63,7 @@ async function protobufDecoder({ type, schema }: StoredType): Promise<Decoder> {
 }
 
 /** For one of the audio types or AudioInfo. Throws if the encoding is unknown or the definition is malformed. */
-export async function decoderOf(stored: StoredType): Promise<Decoder> {
+export async function decoderOf(stored: StoredTopic): Promise<Decoder> {
   if (stored.encoding === 'cdr') return cdrDecoder(stored);
   if (stored.encoding === 'ros1') return ros1Decoder(stored);
   if (stored.encoding === 'protobuf') return protobufDecoder(stored);
