@@ -1,6 +1,6 @@
 import { type DestinationStream, type Logger, pino, stdSerializers } from 'pino';
 import { escapeControls } from '../printable.js';
-import type { LogLevel } from './reports.js';
+import { type LogLevel, withReason } from './reports.js';
 
 const REPEAT_INTERVAL_MS = 10_000;
 const MAX_TOPICS = 64;
@@ -9,8 +9,7 @@ const MAX_TOPICS = 64;
 export const forTerminal: DestinationStream = {
   write(line) {
     const { time, level, name, msg = '', err, error = err } = JSON.parse(line);
-    const reason = typeof error === 'string' ? error : error?.message;
-    const text = reason && !String(msg).includes(reason) ? `${msg}: ${reason}` : String(msg);
+    const text = withReason(String(msg), error);
     const clock = new Date(time).toTimeString().slice(0, 8);
     const severity = level > pino.levels.values.info ? ` ${pino.levels.labels[level]}` : '';
     process.stderr.write(`${clock} ${name}${severity}: ${escapeControls(text)}\n`);

@@ -9,7 +9,7 @@ import { flagOf, type OptionSpec, type OptionSpecs } from './options.js';
 import type { Log } from './types.js';
 
 /** Each change is published below this, on the component's name. */
-export const PARAMETERS_SCOPE = '/rsb/parameters/';
+const PARAMETERS_SCOPE = '/rsb/parameters/';
 
 /** A listener that is stuck must not keep anybody from setting a parameter. */
 const LIVE = { maxAge: 60_000 };

@@ -16,6 +16,12 @@ export const LOG_LEVEL_OPTION: OptionSpec = {
   default: 'info',
 };
 
+/** pino puts an error beside the message, or makes it the message if there is no other. */
+export function withReason(message: string, error: unknown): string {
+  const reason = (error as { message?: unknown } | undefined)?.message ?? error;
+  return typeof reason === 'string' && !message.includes(reason) ? `${message}: ${reason}` : message;
+}
+
 interface Reporter {
   /** Something that the bus survives. It may recur with every event. */
   fault(error: RsbError): void;

@@ -45,10 +45,7 @@ export class Census {
   constructor(bus: Bus) {
     // A busy robot may take longer than the default to answer. Only closing the bus rejects this.
     this.#opening = introspect(bus, { responseTimeout: 1000 }).then(
-      (introspection) => {
-        this.#introspection = introspection;
-        return introspection;
-      },
+      (introspection) => (this.#introspection = introspection),
       () => undefined,
     );
   }
@@ -77,12 +74,10 @@ export class Census {
   members(): Member[] {
     const members = this.#hosts.flatMap(({ hostname, processes }) =>
       processes.flatMap((process) => {
+        const place = hostname === 'browser' ? hostname : `${hostname}, pid ${process.id}`;
         const owner = {
           process: nameOf(process),
-          place: (hostname === 'browser' ? hostname : `${hostname}, pid ${process.id}`).slice(
-            0,
-            MAX_NAME_LENGTH,
-          ),
+          place: place.slice(0, MAX_NAME_LENGTH),
           responsive: process.state === 'running',
         };
         return process.participants

@@ -92,8 +92,8 @@ export class ConsoleService implements ConsoleMethods {
 
   events({ watcher, scope: text }: { watcher: string; scope: string }): Promise<EventBatch> {
     const scope = parseScope(text);
-    if (this.#feeds.get(watcher)?.scope !== scope) this.#watch(watcher, scope);
-    const { lease } = this.#feeds.get(watcher) as { lease: Lease<EventFeed> };
+    const feed = this.#feeds.get(watcher);
+    const lease = feed?.scope === scope ? feed.lease : this.#watch(watcher, scope);
     return lease.use().take(this.#parts.types);
   }
 
@@ -115,15 +115,14 @@ export class ConsoleService implements ConsoleMethods {
     for (const { lease } of this.#feeds.values()) lease.end();
   }
 
-  #watch(watcher: string, scope: string): void {
+  #watch(watcher: string, scope: string): Lease<EventFeed> {
     this.#feeds.get(watcher)?.lease.end();
     for (const [name, { lease }] of this.#feeds) if (!lease.isActive) this.#feeds.delete(name);
     if (this.#feeds.size === MAX_WATCHERS) {
       throw new InputError(`${MAX_WATCHERS} pages are watching events already. Close one of them.`);
     }
-    this.#feeds.set(watcher, {
-      scope,
-      lease: new Lease(() => new EventFeed(this.#parts.hub, this.#parts.bus.router, scope)),
-    });
+    const lease = new Lease(() => new EventFeed(this.#parts.hub, this.#parts.bus.router, scope));
+    this.#feeds.set(watcher, { scope, lease });
+    return lease;
   }
 }

@@ -15,7 +15,6 @@ import {
   type Readiness,
 } from '../plan.js';
 import { ValueReader } from './value-reader.js';
-import { Variables } from './variables.js';
 
 const NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,63}$/u;
 const { expected, read: policyNamed } = oneOf(RESTART_POLICIES);
@@ -57,9 +56,7 @@ const SETTINGS: Record<string, Setting> = {
   wait: (field, values) => ({ wait: values.duration(field) || Infinity }),
   delay: (field, values) => ({ delay: values.duration(field) }),
   interval: (field, values) => ({ interval: Math.max(values.duration(field), 50) }),
-  restart: (field, values) => ({
-    restart: values.read(field, A_POLICY),
-  }),
+  restart: (field, values) => ({ restart: values.read(field, A_POLICY) }),
   watchdog: (field, values) => ({ watchdog: values.duration(field) || undefined }),
   quit: (field, values) => ({ quit: values.boolean(field) }),
   auto: (field, values) => ({ auto: values.boolean(field) }),
@@ -96,8 +93,7 @@ export function parseLaunchFile(text: string, path: string, given: Environment =
   if (version && version.text() !== '1')
     throw version.error('This rsb reads launch files of version 1 only.');
 
-  const variables = new Variables(top.get('variables')?.entries() ?? new Map(), given, path);
-  const values = new ValueReader(variables);
+  const values = new ValueReader(top.get('variables')?.entries() ?? new Map(), given, path);
   const [list, env, busField] = ['components', 'env', 'bus'].map((key) => top.get(key));
   if (!list?.entries().size) throw (list ?? root).error('Name at least one component under "components".');
   const bus = busField && values.text(busField);
@@ -113,7 +109,7 @@ export function parseLaunchFile(text: string, path: string, given: Environment =
           ? `${path}:${index + 1}: a no-break space does not separate words. Retype it if it should.`
           : [],
       ),
-    env: { ...variables.env, ...(env && values.environment(env)) },
+    env: { ...values.env, ...(env && values.environment(env)) },
     components: [...list.entries()].map(([name, field]) => component(name, field, values)),
   };
   return list.locating(() => definePlan(definition));

@@ -100,7 +100,7 @@ export function KnownSounds(props: Props): JSX.Element {
     <Panel name="Known sounds" class="known" tools={<span class="note">{owner}</span>}>
       <Problem text={teaching.problem} />
       {labels.length === 0 && <Nothing {...props} />}
-      <ul class="list">
+      <ul class="list rows">
         {labels.map(({ name, examples }) => (
           <li key={name}>
             <Label name={name} />

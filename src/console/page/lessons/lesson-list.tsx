@@ -29,7 +29,7 @@ export function LessonList({ taught, teaching, online, play, onUndone }: Props):
           <p>What you teach after training is listed here, and can be taken back.</p>
         </Empty>
       )}
-      <ul class="list">
+      <ul class="list rows">
         {lessons.map((lesson) => {
           const [{ id, time, seconds, settled }, text] = [lesson, textOf(lesson)];
           const undo = (): void =>

@@ -33,7 +33,7 @@ function SourceList({ around: { sources } }: { around: Surroundings }): JSX.Elem
           <Command line="rsb run locator --array PRESET" />
         </Empty>
       )}
-      <ul class="list bearings">
+      <ul class="list rows bearings">
         {sources.map((source) => (
           <li key={source.id} class={source.active ? undefined : 'note'}>
             <b>{source.id}</b>
@@ -65,7 +65,7 @@ function PlacedSounds({ around: { sounds } }: { around: Surroundings }): JSX.Ele
           <Command line="rsb run recognizer --model FILE --array PRESET" />
         </Empty>
       )}
-      <ul class="list bearings">
+      <ul class="list rows bearings">
         {sounds.map((sound) => (
           <li key={sound.id}>
             <time class="note">{clockTime(sound.time)}</time>

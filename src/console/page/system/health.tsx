@@ -35,7 +35,7 @@ export function HealthPanel({ link, overview: { health }, online }: ViewProps): 
   return (
     <Panel name="Health" class="health" tools={tools}>
       <Problem text={failure} />
-      <ul class="list">
+      <ul class="list rows">
         {health.map(({ name, state, problem, host, pid }) => (
           <li key={`${name} ${host} ${pid}`}>
             <strong title={host ? `on ${host}, pid ${pid}` : undefined}>{escapeControls(name)}</strong>

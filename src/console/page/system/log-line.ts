@@ -1,3 +1,4 @@
+import { withReason } from '../../../component/reports.js';
 import { escapeControls } from '../../../printable.js';
 import { clockTime } from '../format.js';
 
@@ -21,12 +22,6 @@ function recordOf(line: string): Record<string, unknown> {
   } catch {
     return {};
   }
-}
-
-/** pino puts an error beside the message, or makes it the message if there is no other. */
-function withReason(message: string, error: unknown): string {
-  const reason = (error as { message?: unknown } | undefined)?.message ?? error;
-  return typeof reason === 'string' && !message.includes(reason) ? `${message}: ${reason}` : message;
 }
 
 /** A line of pino's JSON as its time, level and message, and any other line as it is. */

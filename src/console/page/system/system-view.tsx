@@ -80,7 +80,7 @@ function System({ scope, picker, ...props }: ViewProps & Service): JSX.Element {
           {tabs.map(([tab, members]) => (
             <div key={tab}>
               {(tab || tabs.length > 1) && <h3>{escapeControls(tab) || 'Other'}</h3>}
-              <ul class="list">
+              <ul class="list rows">
                 {members.map((status) => (
                   <ComponentRow
                     key={status.name}
