@@ -1,10 +1,11 @@
 import { ANSWER_PREFIX, answered, answerScope, askForRetained } from '../bus/retained.js';
 import type { Router } from '../bus/router.js';
-import { eventUuid } from '../event/event-id.js';
+import { eventUuid, keyOf } from '../event/event-id.js';
 import { isWithin, RESERVED_SCOPE } from '../event/scope.js';
 import { Fifo } from '../fifo.js';
 import type { TypeCatalog } from '../payload/proto/catalog.js';
 import { formatTime } from '../payload/text/time.js';
+import { remember } from '../remember.js';
 import type { Hub, HubMember } from '../transport/hub.js';
 import { type Frame, frameSize, payloadOf } from '../wire/frame.js';
 import { payloadLines } from './payloads.js';
@@ -64,6 +65,8 @@ export class EventFeed implements HubMember {
   readonly #bus: Hub;
   readonly #scope: string;
   readonly #frames = new Fifo<Frame>();
+  /** Every watcher's question is answered to all, so a retained event comes again and again. */
+  readonly #retained = new Map<string, true>();
   #bytes = 0;
   #skipped = 0;
 
@@ -78,6 +81,10 @@ export class EventFeed implements HubMember {
   send(frame: Frame): void {
     const { scope } = isAnswer(frame) ? answered(frame) : frame;
     if (this.#scope === '/' && isWithin(scope, RESERVED_SCOPE)) return;
+    if (isAnswer(frame)) {
+      if (this.#retained.has(keyOf(frame))) return;
+      remember(this.#retained, keyOf(frame), true);
+    }
     this.#frames.push(frame);
     this.#bytes += frameSize(frame);
     while (this.#frames.length > (this.#bytes > MAX_BYTES ? 1 : MAX_EVENTS)) {

@@ -9,6 +9,7 @@ import { needProgram } from '../support/needs.js';
 import { freePort } from '../support/ports.js';
 import { jsonLines, PROJECT, rsb, start, startRsb } from '../support/processes.js';
 import { until } from '../support/waiting.js';
+import { serveWeb } from './serve-web.js';
 import { startWeb } from './support.js';
 
 const ODD_LABEL = 'a"} 1\nrsb_well\\ 鍵';
@@ -25,7 +26,7 @@ const example = (name) => readFileSync(join(PROJECT, 'examples/prometheus', name
 
 test('the command, the doctor, /health and /metrics follow a component from its start to its death', async () => {
   const bus = await serverBus();
-  const web = await startWeb(bus);
+  const web = await serveWeb(bus);
   const status = async (query = '') => (await fetch(`${web.url}health${query}`)).status;
   const metrics = async () => (await fetch(`${web.url}metrics`)).text();
   const health = (...args) => rsb(['health', bus.uri, ...args]);

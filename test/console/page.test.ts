@@ -486,6 +486,9 @@ test('the console draws a source on its side of the robot, with the name of its 
   await page.getByText('No source now').waitFor();
   for (const view of ['Bus', 'Sources']) await page.getByRole('link', { name: view, exact: true }).click();
   await page.shows('<b>knock', 'Located sounds');
+  await page.setViewportSize({ width: 390, height: 760 });
+  const label = page.panel('Located sounds').locator('.label').first();
+  expect(await label.evaluate((name) => name.scrollWidth - name.clientWidth)).toBe(0);
 });
 
 test('the console shows rules and alerts as text, tests a rule, and says when the rules are gone', async (context) => {

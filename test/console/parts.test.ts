@@ -75,6 +75,16 @@ test('a batch holds the newest 25 events within 1 MiB, but at least one, and cou
   ]);
 });
 
+test('a feed has a retained event once, however many watchers ask for it', async () => {
+  const hub = new Hub();
+  const bus = await Bus.open({ transports: [async (host) => joinHub(hub, host, 'inprocess:')] });
+  onTestFinished(() => bus.close());
+  await (await bus.informer('/a/', { retain: true })).publish('kept');
+  const feed = new EventFeed(hub, bus.router, '/a/');
+  for (const _ of ['second', 'third']) await (await bus.reader('/a/', { retained: true })).read();
+  expect((await feed.take({ find: async () => undefined })).events).toMatchObject([{ retained: true }]);
+});
+
 test('the tree sums traffic upward, closes branches of methods, and opens what a filter finds', () => {
   const traffic = ['/a/x/', '/a/y/'].map((scope) => ({ scope, wireSchema: 'bool', rate: 2, byteRate: 6 }));
   const root = scopeTree({ traffic, members: [{ kind: 'local-method', scope: '/b/go/', type: '' }] });
