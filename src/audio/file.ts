@@ -1,9 +1,9 @@
 import { InputError } from '../errors.js';
-import { readFrames } from './ranges.js';
+import { readFrames } from './formats/ranges.js';
+import { openSource, readBlocks, type Source } from './formats/source.js';
 import { type AudioBlock, type AudioFormat, joinSamples, type Sound } from './sound.js';
-import { openSource, readBlocks, type Source } from './source.js';
 
-export { type WavOptions, writeWav } from './wav/write.js';
+export { type WavOptions, writeWav } from './formats/wav/write.js';
 
 /** Part of a recording, in milliseconds from its start. `end` is not included. */
 export interface TimeRange {

@@ -4,7 +4,7 @@ import type { ServerResponse } from 'node:http';
 import { timedBlocks } from '../audio/capture/feed.js';
 import { RateCheck } from '../audio/capture/rate-check.js';
 import { parsePcmFormat } from '../audio/capture/raw-pcm.js';
-import { hasAudioSignature } from '../audio/formats.js';
+import { hasAudioSignature } from '../audio/formats/signatures.js';
 import { checkFormat, frameCount } from '../audio/sound.js';
 import type { Bus } from '../bus/bus.js';
 import type { CallProgress } from '../bus/rpc/method-request.js';

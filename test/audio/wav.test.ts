@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { describeAudioFile, openAudioFile, readSound, writeWav } from '../../src/audio/file.js';
-import { wavHeader } from '../../src/audio/wav/write.js';
+import { wavHeader } from '../../src/audio/formats/wav/write.js';
 import { InputError } from '../../src/errors.js';
 import { scratchFolder } from '../support/folders.js';
 import { needProgram, needShared } from '../support/needs.js';

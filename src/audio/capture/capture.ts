@@ -2,7 +2,6 @@ import { setImmediate } from 'node:timers/promises';
 import type { PcmFeed } from './feed.js';
 import { CaptureError, CaptureProcess, NOT_INSTALLED, PATIENCE_MS } from './process.js';
 import { type CaptureProgram, type CaptureRequest, INVOCATIONS, isChatter, rateIn } from './programs.js';
-import type { RawFormat } from './raw-pcm.js';
 
 /** For a program that records. */
 export interface CaptureOptions {
@@ -14,71 +13,67 @@ export interface CaptureOptions {
 
 const STDIN_HINT = 'pipe raw PCM into "rsb run microphone --stdin"';
 
-/** A program that records from a microphone. */
-export class Capture implements PcmFeed {
-  readonly kind = 'device';
+/** A program that records from a microphone. Its format has the rate that it says it has got. */
+export interface Capture extends PcmFeed {
   readonly program: CaptureProgram;
-  /** Of the bytes, with the rate that the program says it has got. */
-  readonly format: RawFormat;
-  readonly #process: CaptureProcess;
-  #first: Uint8Array | undefined;
+}
 
-  private constructor(
-    program: CaptureProgram,
-    request: CaptureRequest,
-    { signal, onRemark }: CaptureOptions,
-  ) {
-    const { args, env, encoding } = INVOCATIONS[program](request);
-    this.program = program;
-    this.format = { rate: request.rate, channels: request.channels, encoding };
-    const onLine = (line: string): string | undefined => {
-      const rate = rateIn(line);
-      if (rate !== undefined) this.format.rate = rate;
-      if (rate !== undefined || isChatter(line)) return undefined;
-      if (this.#first) onRemark(line);
-      return line;
-    };
-    this.#process = new CaptureProcess(program, args, { env, signal, patience: PATIENCE_MS, onLine });
-  }
+/** If the program gives no audio, it gives what became of it instead. */
+async function record(
+  program: CaptureProgram,
+  request: CaptureRequest,
+  { signal, onRemark }: CaptureOptions,
+): Promise<Capture | string> {
+  const { args, env, encoding } = INVOCATIONS[program](request);
+  const format = { rate: request.rate, channels: request.channels, encoding };
+  let began = false;
+  const onLine = (line: string): string | undefined => {
+    const rate = rateIn(line);
+    if (rate !== undefined) format.rate = rate;
+    if (rate !== undefined || isChatter(line)) return undefined;
+    if (began) onRemark(line);
+    return line;
+  };
+  const child = new CaptureProcess(program, args, { env, signal, patience: PATIENCE_MS, onLine });
+  const first = await child.read();
+  if (!first) return child.ended;
+  // What it said before its first audio is in the other pipe by now.
+  await setImmediate();
+  began = true;
+  for (const line of child.said) onRemark(line);
+  return {
+    kind: 'device',
+    program,
+    format,
+    async *bytes() {
+      yield first;
+      yield* child.bytes();
+    },
+    failure: async () =>
+      new CaptureError(
+        `The recording stopped: ${program} ${(await child.ended).replace(/\.?$/, '.')}\nCheck that the microphone is still connected.`,
+      ),
+  };
+}
 
-  /** The first of `programs` that gives audio, or undefined if the signal came first. */
-  static async start(
-    programs: readonly CaptureProgram[],
-    request: CaptureRequest,
-    options: CaptureOptions,
-  ): Promise<Capture | undefined> {
-    const failures: string[] = [];
-    for (const program of programs) {
-      if (options.signal.aborted) return undefined;
-      const capture = new Capture(program, request, options);
-      const first = await capture.#process.read();
-      if (first) {
-        // What it said before its first audio is in the other pipe by now.
-        await setImmediate();
-        capture.#first = first;
-        for (const line of capture.#process.said) options.onRemark(line);
-        return capture;
-      }
-      failures.push(`  ${program} ${await capture.#process.ended}`);
-    }
+/** The first of `programs` that gives audio, or undefined if the signal came first. */
+export async function openDevice(
+  programs: readonly CaptureProgram[],
+  request: CaptureRequest,
+  options: CaptureOptions,
+): Promise<Capture | undefined> {
+  const failures: string[] = [];
+  for (const program of programs) {
     if (options.signal.aborted) return undefined;
-    const remedy = failures.every((failure) => failure.endsWith(NOT_INSTALLED))
-      ? 'Install a program to record with (arecord comes with alsa-utils)'
-      : 'Check that a microphone is connected ("rsb doctor" lists them) and not in use, choose one with --device, try another --rate or --channels';
-    throw new CaptureError(
-      ['Cannot record from a microphone.', ...failures, `${remedy}, or ${STDIN_HINT}.`].join('\n'),
-    );
+    const outcome = await record(program, request, options);
+    if (typeof outcome !== 'string') return outcome;
+    failures.push(`  ${program} ${outcome}`);
   }
-
-  /** Ends when the program does. */
-  async *bytes(): AsyncGenerator<Uint8Array> {
-    if (this.#first) yield this.#first;
-    yield* this.#process.bytes();
-  }
-
-  async failure(): Promise<CaptureError> {
-    return new CaptureError(
-      `The recording stopped: ${this.program} ${(await this.#process.ended).replace(/\.?$/, '.')}\nCheck that the microphone is still connected.`,
-    );
-  }
+  if (options.signal.aborted) return undefined;
+  const remedy = failures.every((failure) => failure.endsWith(NOT_INSTALLED))
+    ? 'Install a program to record with (arecord comes with alsa-utils)'
+    : 'Check that a microphone is connected ("rsb doctor" lists them) and not in use, choose one with --device, try another --rate or --channels';
+  throw new CaptureError(
+    ['Cannot record from a microphone.', ...failures, `${remedy}, or ${STDIN_HINT}.`].join('\n'),
+  );
 }

@@ -4,7 +4,7 @@ import { type ChannelChoice, chosenChannels, parseChannels, pickChannels } from 
 import { CUT_SHOWN_MS, type SignalFault } from '../intake/faults.js';
 import { AudioIntake } from '../intake/intake.js';
 import { type AudioBlock, type AudioFormat, checkFormat, frameCount } from '../sound.js';
-import { Capture, type CaptureOptions } from './capture.js';
+import { type Capture, type CaptureOptions, openDevice } from './capture.js';
 import { type PcmFeed, timedBlocks } from './feed.js';
 import {
   LOGIN_REFUSED,
@@ -185,11 +185,7 @@ export class Microphone {
     if (this.#options.stdin) return openStandardInput(this.#request, signal);
     // Another program than the one that has worked might record from another device.
     const program = this.#capture?.program ?? this.#options.program;
-    const capture = await Capture.start(
-      program ? [program] : CAPTURE_PROGRAMS,
-      this.#request,
-      this.#listening,
-    );
+    const capture = await openDevice(program ? [program] : CAPTURE_PROGRAMS, this.#request, this.#listening);
     this.#capture = capture ?? this.#capture;
     return capture;
   }

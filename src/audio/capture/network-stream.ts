@@ -1,8 +1,8 @@
 // The audio of a camera or another network stream, as ffmpeg decodes it.
 import { InputError } from '../../errors.js';
-import { ByteReader } from '../byte-reader.js';
+import { ByteReader } from '../formats/byte-reader.js';
+import { readWavHeader } from '../formats/wav/header.js';
 import { checkFormat } from '../sound.js';
-import { readWavHeader } from '../wav/header.js';
 import { FLOATS, type PcmFeed } from './feed.js';
 import { CaptureError, CaptureProcess, NOT_INSTALLED } from './process.js';
 import { isChatter } from './programs.js';

@@ -1,6 +1,6 @@
 import { addAbortSignal } from 'node:stream';
 import { openAudioFile } from '../file.js';
-import { hasAudioSignature } from '../formats.js';
+import { hasAudioSignature } from '../formats/signatures.js';
 import { encodePcm } from '../pcm.js';
 import type { AudioBlock } from '../sound.js';
 import { FLOATS, type PcmFeed } from './feed.js';

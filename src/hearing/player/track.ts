@@ -1,8 +1,8 @@
-import { ByteReader } from '../../audio/byte-reader.js';
 import { type AudioFile, openAudioFile } from '../../audio/file.js';
+import { ByteReader } from '../../audio/formats/byte-reader.js';
+import { readWavHeader } from '../../audio/formats/wav/header.js';
 import { type ChannelChoice, chosenChannels, pickChannels } from '../../audio/intake/channel-choice.js';
 import { type AudioBlock, joinSamples } from '../../audio/sound.js';
-import { readWavHeader } from '../../audio/wav/header.js';
 import type { MediaItem, MediaSource } from '../../bus/media/source.js';
 import { InputError } from '../../errors.js';
 

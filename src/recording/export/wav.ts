@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { writeWav } from '../../audio/formats/wav/write.js';
 import { type AudioBlock, joinSamples, silenceOf } from '../../audio/sound.js';
-import { writeWav } from '../../audio/wav/write.js';
 import { InputError } from '../../errors.js';
 import { isWithin } from '../../event/scope.js';
 import { existsError } from '../output-file.js';

@@ -1,5 +1,10 @@
 import type { RawFormat } from '../../audio/capture/raw-pcm.js';
-import { findMp3Run, MP3_DELAY, MP3_SEARCH_BYTES, Mp3Stream } from '../../audio/compressed/mp3-stream.js';
+import {
+  findMp3Run,
+  MP3_DELAY,
+  MP3_SEARCH_BYTES,
+  Mp3Stream,
+} from '../../audio/formats/compressed/mp3-stream.js';
 import { decodePcm } from '../../audio/pcm.js';
 import { type AudioBlock, frameCount } from '../../audio/sound.js';
 import { InputError } from '../../errors.js';

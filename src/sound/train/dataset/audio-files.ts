@@ -1,6 +1,6 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasAudioSignature } from '../../../audio/formats.js';
+import { hasAudioSignature } from '../../../audio/formats/signatures.js';
 import { fileError } from '../../../files/file-error.js';
 import { beginningOf } from '../../../files/text.js';
 

@@ -1,4 +1,4 @@
-import { wavHeader } from '../../../../src/audio/wav/write.js';
+import { wavHeader } from '../../../../src/audio/formats/wav/write.js';
 
 /** A file with a frame for each millisecond. */
 export const wav = (frames) =>

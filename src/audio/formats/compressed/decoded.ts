@@ -1,6 +1,6 @@
-import { InputError, RsbError } from '../../errors.js';
+import { InputError, RsbError } from '../../../errors.js';
+import { usableSample } from '../../sound.js';
 import { damagedFile } from '../container.js';
-import { usableSample } from '../sound.js';
 
 /** What each of the WebAssembly decoders gives. */
 export interface Decoded {

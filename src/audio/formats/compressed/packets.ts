@@ -1,7 +1,7 @@
 // The decoders are given single packets. Their own parsers misread valid files, so the containers are read here.
-import { notice } from '../../files/notice.js';
+import { notice } from '../../../files/notice.js';
+import { type AudioFormat, silenceOf } from '../../sound.js';
 import { LONGEST_GAP, SHORTEST_GAP } from '../container.js';
-import { type AudioFormat, silenceOf } from '../sound.js';
 import { type Decoded, decodingError, interleave } from './decoded.js';
 
 export interface PacketDecoder {

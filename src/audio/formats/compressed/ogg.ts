@@ -1,7 +1,8 @@
 // An Ogg file is a chain of links. Each link interleaves streams, whose first pages all come at its start.
+
+import { checkFormat } from '../../sound.js';
 import type { ByteReader } from '../byte-reader.js';
 import { type ContainerOpener, damagedFile, OtherFormatError } from '../container.js';
-import { checkFormat } from '../sound.js';
 import { mixedRatesError } from './decoded.js';
 import { flacCodec } from './flac.js';
 import { type OggPage, PacketJoiner, readPage } from './ogg-pages.js';

@@ -1,5 +1,5 @@
-import { fileError } from '../files/file-error.js';
-import { readStream } from '../files/read-stream.js';
+import { fileError } from '../../files/file-error.js';
+import { readStream } from '../../files/read-stream.js';
 
 export interface ByteStream extends AsyncIterable<Buffer> {
   destroy(): void;

@@ -1,8 +1,8 @@
 import { MPEGDecoder } from 'mpg123-decoder';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../../errors.js';
+import type { AudioFormat } from '../../sound.js';
 import type { ByteReader } from '../byte-reader.js';
 import { type ContainerOpener, OtherFormatError } from '../container.js';
-import type { AudioFormat } from '../sound.js';
 import { decodingError, interleave, mixedRatesError } from './decoded.js';
 import { findMpegFrame, parseMpegFrame } from './mpeg-frames.js';
 

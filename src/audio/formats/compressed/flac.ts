@@ -1,4 +1,4 @@
-import { InputError } from '../../errors.js';
+import { InputError } from '../../../errors.js';
 import { damagedFile, OtherFormatError } from '../container.js';
 import { blockSizeOf, selfContained } from './flac-frames.js';
 import type { PacketCodec } from './packets.js';

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { codeOf, InputError } from '../errors.js';
+import { codeOf, InputError } from '../../errors.js';
 import { ByteReader, type ByteStream } from './byte-reader.js';
 import { type Container, LONGEST_GAP, SHORTEST_GAP } from './container.js';
 import { openWav } from './wav/read.js';

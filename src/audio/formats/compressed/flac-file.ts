@@ -1,4 +1,4 @@
-import { notice } from '../../files/notice.js';
+import { notice } from '../../../files/notice.js';
 import { ByteReader } from '../byte-reader.js';
 import { type ContainerOpener, damagedFile } from '../container.js';
 import { FLAC_HEAD_BYTES, flacCodec } from './flac.js';

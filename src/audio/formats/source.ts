@@ -1,10 +1,10 @@
 import { stat } from 'node:fs/promises';
-import { InputError } from '../errors.js';
-import { fileError } from '../files/file-error.js';
+import { InputError } from '../../errors.js';
+import { fileError } from '../../files/file-error.js';
+import type { AudioBlock } from '../sound.js';
 import { ByteReader } from './byte-reader.js';
 import { type Container, OtherFormatError } from './container.js';
-import { openContainer } from './formats.js';
-import type { AudioBlock } from './sound.js';
+import { openContainer } from './signatures.js';
 
 /** An audio file or pipe whose header has been read. */
 export interface Source {

@@ -1,4 +1,4 @@
-import type { AudioFormat } from '../sound.js';
+import type { AudioFormat } from '../../sound.js';
 
 export interface MpegFrame extends AudioFormat {
   bytes: number;

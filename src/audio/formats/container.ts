@@ -1,6 +1,6 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../../errors.js';
+import type { AudioFormat } from '../sound.js';
 import type { ByteReader } from './byte-reader.js';
-import type { AudioFormat } from './sound.js';
 
 /** Seconds. Where a file's times leap by between these, packets were lost, and silence takes their place. */
 export const SHORTEST_GAP = 0.1;

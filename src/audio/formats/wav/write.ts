@@ -1,8 +1,8 @@
 import type { FileHandle } from 'node:fs/promises';
-import { InputError } from '../../errors.js';
-import { writeFileAtomically } from '../../files/atomic.js';
-import { encodePcm, type PcmEncoding } from '../pcm.js';
-import { type AudioBlock, type AudioFormat, checkFormat, frameCount, type Sound } from '../sound.js';
+import { InputError } from '../../../errors.js';
+import { writeFileAtomically } from '../../../files/atomic.js';
+import { encodePcm, type PcmEncoding } from '../../pcm.js';
+import { type AudioBlock, type AudioFormat, checkFormat, frameCount, type Sound } from '../../sound.js';
 import { WAV_TAGS } from './header.js';
 
 type Audio = Sound | AudioBlock;

@@ -1,5 +1,5 @@
 import { MPEGDecoder } from 'mpg123-decoder';
-import type { AudioBlock } from '../sound.js';
+import type { AudioBlock } from '../../sound.js';
 import { interleave } from './decoded.js';
 import { findMpegFrame, type MpegFrame, parseMpegFrame } from './mpeg-frames.js';
 

@@ -1,7 +1,7 @@
 // Compressed audio is decoded from its start. So that many ranges of one long file do not each pay for
 // that, the decoder of the last range waits a while for the next.
-import { InputError } from '../errors.js';
-import { type AudioBlock, toMono } from './sound.js';
+import { InputError } from '../../errors.js';
+import { type AudioBlock, toMono } from '../sound.js';
 import { readBlocks, type Source } from './source.js';
 
 /** All that is read is held: 1 GiB, or 93 minutes of one channel at 48 kHz. */

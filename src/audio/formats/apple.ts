@@ -1,4 +1,7 @@
 // AIFF and CAF, which name their encodings by the same four letters.
+
+import type { PcmEncoding } from '../pcm.js';
+import { type AudioFormat, checkFormat } from '../sound.js';
 import {
   adpcmCodec,
   type BlockCodec,
@@ -8,8 +11,6 @@ import {
   pcmCodec,
 } from './block-codec.js';
 import { type ContainerOpener, damagedFile, OtherFormatError } from './container.js';
-import type { PcmEncoding } from './pcm.js';
-import { type AudioFormat, checkFormat } from './sound.js';
 import { type SampleData, samplesAt } from './stated-length.js';
 import { ImaState } from './wav/ima-adpcm.js';
 

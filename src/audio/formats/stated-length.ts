@@ -1,5 +1,5 @@
 // A WAV or AIFF header may state too little: its recorder was killed, or its size has wrapped round at 4 GiB.
-import { notice } from '../files/notice.js';
+import { notice } from '../../files/notice.js';
 import { ByteReader } from './byte-reader.js';
 
 export interface SampleData {

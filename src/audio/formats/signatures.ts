@@ -1,7 +1,7 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../../errors.js';
+import { checkFormat } from '../sound.js';
 import type { ByteReader } from './byte-reader.js';
 import { type Container, type ContainerOpener, OtherFormatError } from './container.js';
-import { checkFormat } from './sound.js';
 import { openWav } from './wav/read.js';
 
 const WAV_SIGNATURE = /^(RIFF|RIFX|RF64|BW64)....WAVE/s;

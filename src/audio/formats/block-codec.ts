@@ -1,7 +1,8 @@
 // What WAV, AIFF and CAF share: samples in units of one size, which can be entered anywhere.
+
+import { decodePcm, type PcmEncoding } from '../pcm.js';
+import { type AudioFormat, joinSamples } from '../sound.js';
 import type { Container } from './container.js';
-import { decodePcm, type PcmEncoding } from './pcm.js';
-import { type AudioFormat, joinSamples } from './sound.js';
 import { goesOn, type SampleData } from './stated-length.js';
 
 /** Turns bytes into samples, in units that decode on their own: frames, or ADPCM blocks. */

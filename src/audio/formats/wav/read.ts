@@ -1,3 +1,5 @@
+import { decodePcm, type PcmEncoding } from '../../pcm.js';
+import { checkFormat } from '../../sound.js';
 import {
   adpcmCodec,
   type BlockCodec,
@@ -8,8 +10,6 @@ import {
   pcmCodec,
 } from '../block-codec.js';
 import { type ContainerOpener, damagedFile, OtherFormatError } from '../container.js';
-import { decodePcm, type PcmEncoding } from '../pcm.js';
-import { checkFormat } from '../sound.js';
 import { readWavHeader, WAV_TAGS, type WavFormat } from './header.js';
 import { decodeImaBlock, imaBlockFrames } from './ima-adpcm.js';
 import { decodeMsBlock, msBlockFrames, msCoefficients } from './ms-adpcm.js';
