@@ -223,7 +223,9 @@ describe.each(['rsb-python', 'rsb-node'])('with %s as the server', (server) => {
     await (await bus.informer('/last')).publish('still there');
     await python.line(({ event }) => event?.data === 'still there');
     const control = python.events().filter(({ scope }) => scope === '/__rsb/link/');
-    expect(control.map(({ data }) => data.trim())).toEqual(server === 'rsb-python' ? ['hello'] : []);
+    expect(control.map(({ data }) => data)).toEqual(
+      server === 'rsb-python' ? [expect.stringMatching(/^hello [\da-f-]{36}$/)] : [],
+    );
     expect([python.complaints(), ...bus.errors]).toEqual(['']);
   });
 });

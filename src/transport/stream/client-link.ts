@@ -23,6 +23,7 @@ export class ClientLink extends Link implements Session {
   /** A busy server's `welcome` comes behind the events that it sent before it read the `hello`. */
   protected override readonly unpausedBytes = 16 * 2 ** 20;
   readonly #host: TransportHost;
+  readonly #clientId: string;
   readonly #scopes = new Set<string>();
   /** The server answers subscriptions in order. */
   readonly #unanswered: (() => void)[] = [];
@@ -30,10 +31,11 @@ export class ClientLink extends Link implements Session {
   #stage: Stage = 'greeting';
   #greetingLeft = GREETING.length;
 
-  constructor(channel: Channel, { url, limits }: Connector, host: TransportHost) {
+  constructor(channel: Channel, { url, limits, clientId = '' }: Connector, host: TransportHost) {
     super(channel, limits, QUEUE_LIMIT, host);
     this.url = url;
     this.#host = host;
+    this.#clientId = clientId;
   }
 
   override get isOpen(): boolean {
@@ -94,7 +96,7 @@ export class ClientLink extends Link implements Session {
     this.#greetingLeft -= greeting.length;
     if (this.#greetingLeft > 0) return;
     this.#stage = 'joined';
-    this.tell('hello');
+    this.tell('hello', this.#clientId);
     this.#greeting.resolve();
     super.onBytes(chunk.subarray(greeting.length));
   }

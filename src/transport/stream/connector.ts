@@ -51,6 +51,8 @@ export interface Connector {
   readonly url: string;
   readonly role: Role;
   readonly limits: StreamLimits;
+  /** Tells the server which connections are those of one transport. `openStream` chooses it. */
+  readonly clientId?: string;
   dial(signal: AbortSignal): Promise<Channel>;
   listen(accept: (channel: Channel) => void): Promise<Acceptor>;
 }

@@ -11,7 +11,7 @@ import { encodeFrame } from '../../wire/frame-encoder.js';
 export const CONTROL_SCOPE = `${RESERVED_SCOPE}link/`;
 
 export type ControlVerb =
-  /** Client: I understand these messages. */
+  /** Client: I understand these messages, and have this id on all my connections. */
   | 'hello'
   /** Server: so do I. */
   | 'welcome'

@@ -1,5 +1,6 @@
 import type { RsbError } from '../../errors.js';
 import { normalScope, RETAINED_SCOPE } from '../../event/scope.js';
+import { memoized } from '../../memoized.js';
 import { deferred } from '../../schedule.js';
 import { ProtocolError } from '../../wire/errors.js';
 import type { Frame } from '../../wire/frame.js';
@@ -8,6 +9,7 @@ import { ConnectionError, SlowConsumerError } from '../errors.js';
 import type { Hub } from '../hub.js';
 import type { Done } from '../transport.js';
 import type { Channel, StreamLimits } from './connector.js';
+import { shortText } from './control.js';
 import { GREETING, Link, type LinkOwner } from './link.js';
 
 /** Bytes queued for one client before publishers are slowed. Up to 8 MiB more are on their way. */
@@ -21,13 +23,19 @@ const LINGER_MS = 30_000;
 /** An original client gets only the first. */
 const EVERYTHING = ['/', RETAINED_SCOPE];
 
+/** For each client's id, the number of its latest connection that has brought an event. */
+const clientOf = memoized(() => ({ latest: 0 }));
+let connections = 0;
+
 /** The server's side of one client's connection. */
 export class ServerLink extends Link {
   onClaim: (() => void) | undefined;
   readonly #hub: Hub;
   readonly #report: (error: RsbError) => void;
+  readonly #number = ++connections;
   readonly #wanted = new Set<string>();
   readonly #keeping = deferred();
+  #client = { latest: 0 };
   /** Until a client says otherwise it gets everything, as original peers expect. */
   #gets: 'everything' | 'wanted' | 'nothing' = 'everything';
 
@@ -63,6 +71,9 @@ export class ServerLink extends Link {
   }
 
   protected onEvent(frame: Frame, source: Throttle): void {
+    // The client has given this connection up, and what was still on it would come out of order.
+    if (this.#number < this.#client.latest) return;
+    this.#client.latest = this.#number;
     // rsb-cpp marks all that it sends, and needs no guard.
     if (!this.isNative && 'rsb.wire-schema' in frame.userInfos) this.stopGuarding();
     if (this.#hub.route(frame, this, source)) frame.pooled?.release();
@@ -71,6 +82,7 @@ export class ServerLink extends Link {
   protected onControl(verb: string, argument: string): void {
     // It is a client's first frame. A later one is another's, which an original bridge or player passes on.
     if (verb === 'hello' && !this.isNative && !this.hasReceivedEvents) {
+      if (argument) this.#client = clientOf(shortText(argument));
       this.tell('welcome');
       this.becomeNative();
       this.#hub.add(RETAINED_SCOPE, this);

@@ -1,4 +1,5 @@
 import { codeOf, messageOf } from '../../errors.js';
+import { randomUuid } from '../../event/uuid.js';
 import { atMost, deferred, delay } from '../../schedule.js';
 import { ConnectionError } from '../errors.js';
 import { Hub, joinHub } from '../hub.js';
@@ -89,7 +90,8 @@ export async function claimPort(connector: Connector): Promise<void> {
 }
 
 /** RSB's socket protocol over any byte stream: as client, as server, or as whichever is needed. */
-export function openStream(connector: Connector, host: TransportHost): Promise<Transport> {
+export function openStream(given: Connector, host: TransportHost): Promise<Transport> {
+  const connector = { ...given, clientId: randomUuid() };
   const { role, limits } = connector;
   const enter = { client: join, server: serve, auto: joinOrServe }[role];
   let last: StreamSession | undefined;

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { connect as connectTcp, createServer } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { expect, test, vi } from 'vitest';
 import { startServers } from '../../../src/bus/servers.js';
@@ -100,6 +100,38 @@ test('a connection that goes silent is replaced, the stale one reaped, and the l
   expect(bus.errors[0].count).toBe(listener.lost);
   expect(server.errors[0].message).toMatch(/no heartbeat/);
   await until(() => bystander.length === published);
+});
+
+test('what comes late on a broken connection does not follow the events of the next', async () => {
+  const server = await serverBus();
+  const events = await collect(server, '/ticks');
+  const ways = [];
+  const port = await tcpServer((near) => {
+    const far = connectTcp(server.port, '127.0.0.1');
+    for (const socket of [near, far]) socket.on('error', () => {});
+    near.pipe(far, { end: ways.length > 0 }).pipe(near);
+    ways.push({ near, far });
+  });
+  const bus = await openBus(`socket://127.0.0.1:${port}?server=0`);
+  const informer = await bus.informer('/ticks');
+  await informer.publish('first');
+  await until(() => events.length === 1);
+
+  const [{ near, far }] = ways;
+  const delayed = [];
+  near
+    .unpipe()
+    .on('data', (chunk) => delayed.push(chunk))
+    .resume();
+  await informer.publish('delayed');
+  await until(() => Buffer.concat(delayed).includes('delayed'));
+  near.destroy();
+  await until(() => isBack(bus));
+  await informer.publish('new');
+  await until(() => events.length === 2);
+  await once(far.resume().end(Buffer.concat(delayed)), 'close');
+  expect(events.map(({ data }) => data)).toEqual(['first', 'new']);
+  expect(server.errors).toEqual([expect.any(EventsLostError)]);
 });
 
 test('a frozen process is dropped, told so when it wakes, and gets events again', async () => {
