@@ -26,7 +26,7 @@ const NAMES = Object.keys(ONSET_ODDS.weights) as (keyof Clues)[];
 const WEIGHTS = { empty: 3, strangers: 0.6 };
 const RIDGE = 0.05;
 /** A sound is named from this probability on, at which misses and false names balance in the crowded scenes. */
-const ENOUGH = 0.18;
+const ENOUGH = 0.26;
 
 async function rowsOf(judge: JointJudge, stream: string): Promise<Row[]> {
   const truth = stream.includes('empty') ? [] : await truthOf(stream);

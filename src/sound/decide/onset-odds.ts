@@ -10,27 +10,27 @@ import type { Likeness } from '../name/likeness/judge.js';
 export const ONSET_ODDS = {
   /** How much the windows' scores count in choosing the class: for a sound alone, and one that others overlap. */
   vote: 8.7,
-  overlappedVote: 2.5,
+  overlappedVote: 5,
   /** The share of the network's belief that any class has. */
   doubt: 0.01,
   /** The network is believed in full on a class of this many clips. Log-odds that are lost by each e-fold less. */
   ampleClips: 10,
-  scarcity: 8,
+  scarcity: 6,
   /** Log-odds that an early name gains, since its one window holds little of the sound. */
   early: 2,
   /** The log-odds of a right name, for each of the `Clues`. */
   weights: {
-    constant: -1.43,
-    onset: 0.81,
-    share: 2.37,
-    overlapped: 0.24,
-    duration: 0.46,
-    rise: -2.99,
-    score: 3.78,
-    behind: 4.64,
-    likeness: 0.66,
-    clearLikeness: 2.72,
-    background: -3.17,
+    constant: -6.7,
+    onset: 0.75,
+    share: 2.11,
+    believed: 0.99,
+    duration: 0.33,
+    rise: -5.16,
+    emerged: 2.66,
+    score: 4.52,
+    behind: 3.18,
+    background: -6.48,
+    explained: 7.21,
   },
 };
 
@@ -57,8 +57,8 @@ export interface OnsetVerdict {
 }
 
 const LIKELY_RIVAL = 0.5;
-/** Decibels. */
-const FULL_RISE = 40;
+/** Decibels over the background: a sound has emerged from it, and it no longer masks anything. */
+const [EMERGED, FULL_RISE] = [12, 40];
 
 export function onsetVerdict(
   { evidence, seconds, labels, clips, windows, isEarly }: OnsetCase,
@@ -69,36 +69,35 @@ export function onsetVerdict(
   const beliefs = places.map((place) => (place < 0 ? 0 : evidence.belief[FIRST_CLASS + place]));
   const began = sum(beliefs);
   const scores = labels.map((_, index) => largest(windows.map((window) => window.scores[index])));
-  const votes = scores.map((score, index) => {
-    // The network may have meant a class that it has not learnt yet.
-    const belief = places[index] < 0 && !overlapped && clips[index] > 0 ? largest(beliefs) : beliefs[index];
-    return (
-      (belief + odds.doubt * began + 1e-12) * Math.exp((overlapped ? odds.overlappedVote : odds.vote) * score)
-    );
-  });
+  // The network may have meant a class that it has not learnt yet.
+  const beliefOf = (index: number): number =>
+    places[index] < 0 && !overlapped && clips[index] > 0 ? largest(beliefs) : beliefs[index];
+  const vote = overlapped ? odds.overlappedVote : odds.vote;
+  const votes = scores.map(
+    (score, index) => (beliefOf(index) + odds.doubt * began + 1e-12) * Math.exp(vote * score),
+  );
   const best = indexOfLargest(votes);
-  const likeness = largest(windows.map((window) => window.likeness[best]));
-  const rise = (2 * Math.max(0, Math.min(FULL_RISE, evidence.rise))) / FULL_RISE;
+  const riseUpTo = (full: number): number => Math.max(0, Math.min(1, evidence.rise / full));
   // A sound that stands clear of its background must be the more like its class. One that is behind another is masked.
   const clues: Clues = {
     constant: 1,
     onset: Math.log((began + 0.01) / (1.01 - began)),
     share: Math.log(votes[best] / sum(votes)),
-    overlapped: Number(overlapped),
+    believed: Math.log(beliefOf(best) / (began + 1e-12) + odds.doubt),
     duration: Math.log(Math.min(seconds, 6) + 0.1),
-    rise,
+    rise: riseUpTo(FULL_RISE),
+    emerged: riseUpTo(EMERGED),
     score: scores[best],
     behind: largest(scores) - scores[best],
-    likeness,
-    clearLikeness: rise * likeness,
     background: mean(windows.map(({ background }) => background)),
+    explained: mean(windows.map(({ explained }) => explained)),
   };
   const logOdds =
     sum(Object.entries(clues).map(([name, value]) => value * odds.weights[name as keyof Clues])) +
     odds.scarcity * Math.log(Math.min(1, clips[best] / odds.ampleClips)) +
     (isEarly ? odds.early : 0);
   // No likeness at all means that a lesson has claimed the sound.
-  const confidence = likeness > 0 ? sigmoid(logOdds) : 0;
+  const confidence = windows.some(({ likeness }) => likeness[best] !== 0) ? sigmoid(logOdds) : 0;
   const confidences = labels.map((label, index) => [label, (confidence * votes[index]) / votes[best]]);
   return { label: labels[best], confidence, confidences: Object.fromEntries(confidences), clues };
 }

@@ -10,12 +10,14 @@ import { WINDOW_PARAMETERS } from '../find/windows/parameters.js';
 import { UNKNOWN } from '../model/classification.js';
 import type { ModelData } from '../model/data.js';
 import {
+  backgroundOf,
+  baselineOf,
   type Example,
-  embeddingsOf,
   exampleOf,
   FORGOTTEN,
   LIKENESS_PARAMETERS,
   type LikenessData,
+  type Measure,
   NO_CLASS,
 } from '../name/likeness/data.js';
 import { cutsOf } from '../name/likeness/recall.js';
@@ -51,16 +53,16 @@ export function* fitLikeness(
 ): Generator<void, ModelData> {
   const byLabel = groupBy(clips, ({ label }) => label);
   const labels = [...byLabel.keys()].filter((label) => label !== UNKNOWN).sort();
-  const parameters = LIKENESS_PARAMETERS;
+  const measure = yield* untaught(recipe);
   const examples = [...byLabel].flatMap(([name, own]) =>
     thinned(own, MOST_EXAMPLES_A_CLASS).map(({ features, share = 1 }) => {
       const label = name === UNKNOWN ? NO_CLASS : labels.indexOf(name);
-      return exampleOf(features.map(stack), { label, share, isLesson: false }, parameters);
+      return exampleOf(features.map(stack), { label, share, isLesson: false }, measure);
     }),
   );
   const classes = labels.map((label) => ({ label, examples: byLabel.get(label)?.length ?? 0 }));
-  const background = embeddingsOf(yield* backgroundWindows(recipe, BACKGROUND_WINDOWS, noises));
-  return yield* fitted({ recipe, classes }, { parameters, examples, background });
+  const background = backgroundOf(yield* backgroundWindows(recipe, BACKGROUND_WINDOWS, noises), measure);
+  return yield* fitted({ recipe, classes }, { ...measure, examples, ...background });
 }
 
 const lessonNoises = new Map<string, Float32Array[]>();
@@ -70,6 +72,13 @@ function noisesForLessons(recipe: Recipe): Float32Array[] {
   const noises = lessonNoises.get(key) ?? syntheticNoises(recipe, LESSON.noises, LESSON.noiseSeconds);
   lessonNoises.set(key, noises);
   return noises;
+}
+
+/** Its baseline comes from synthetic noises alone, so that a likeness means the same whatever the user records. */
+function* untaught(recipe: Recipe): Generator<void, Omit<LikenessData, 'weights'>> {
+  const windows = yield* backgroundWindows(recipe, LESSON.backgrounds, noisesForLessons(recipe));
+  const measure: Measure = { parameters: LIKENESS_PARAMETERS, baseline: baselineOf(windows) };
+  return { ...measure, examples: [], ...backgroundOf(windows, measure) };
 }
 
 const latest = <Item extends { label: number }>(items: Item[], count: number): Item[] =>
@@ -83,11 +92,7 @@ export function* withLesson(
 ): Generator<void, ModelData> {
   const { recipe } = data;
   const noises = noisesForLessons(recipe);
-  const {
-    parameters = LIKENESS_PARAMETERS,
-    examples = [],
-    background = embeddingsOf(yield* backgroundWindows(recipe, LESSON.backgrounds, noises)),
-  } = data.likeness ?? {};
+  const likeness = data.likeness ?? (yield* untaught(recipe));
   const classes = [...data.classes];
   let label = NO_CLASS;
   if (name !== undefined && name !== UNKNOWN) {
@@ -97,16 +102,16 @@ export function* withLesson(
   }
   const counts = { ...LESSON, copies: Math.min(LESSON.copies, recipe.augment.mostCopies) };
   const copies = 'samples' in given ? yield* windowsWithCopies(recipe, given, counts, noises) : [given];
-  const example = exampleOf(copies, { label, share: 1, isLesson: true }, parameters);
+  const example = exampleOf(copies, { label, share: 1, isLesson: true }, likeness);
   if ('samples' in given)
-    example.cuts = cutsOf(given, recipe.rate, analyserOf(networkOf(networkIn(recipe))), parameters);
+    example.cuts = cutsOf(given, recipe.rate, analyserOf(networkOf(networkIn(recipe))), likeness);
   const stays = (other: Example): boolean =>
     label === NO_CLASS || other.label !== FORGOTTEN || dot(other.own, example.own) < RELEARNT;
   const waiting =
     recipe.room && 'samples' in given ? [...(data.waiting ?? []), sampleOf(given, label)] : data.waiting;
   return yield* fitted(
     { ...data, classes, waiting: waiting && latest(waiting, KEPT_SAMPLES) },
-    { parameters, background, examples: latest([...examples.filter(stays), example], MOST_EXAMPLES_A_CLASS) },
+    { ...likeness, examples: latest([...likeness.examples.filter(stays), example], MOST_EXAMPLES_A_CLASS) },
   );
 }
 

@@ -2,9 +2,9 @@
 // on a user's few clips, and so tells strangers from the first example on.
 import { rowsOf } from '../../dsp/matrix.js';
 import { dot, indexOfLargest, indices, largest, softmax } from '../../dsp/statistics.js';
-import { amplified } from '../../dsp/vector.js';
+import { amplified, mixed } from '../../dsp/vector.js';
 import type { Analysis } from '../../features/pretrained/analyser.js';
-import { descriptionOf, type LikenessData, meanOf, unit } from './data.js';
+import { descriptionOf, embeddingOf, type LikenessData, meanOf, unit } from './data.js';
 
 /** What one window is like. Lists go by class. */
 export interface Likeness {
@@ -14,12 +14,27 @@ export interface Likeness {
   scores: number[];
   /** The probability that it is background. */
   background: number;
+  /** From 0 to 1: how well a few classes and backgrounds together account for it. */
+  explained: number;
   /** From 0 to 1 for each class, built-in ones too. */
   confidences: number[];
 }
 
 /** A taught class silences the built-in sounds that it evokes a little before it is named itself. */
 const SILENCING = 0.35;
+
+/** As many sources as a window may hold at once. */
+const SOURCES = 3;
+
+/** Matching pursuit. Sounds that crowd are each little like the window, but leave little over; a stranger leaves much. */
+function explainedBy(sources: Float32Array[], description: Float32Array): number {
+  let rest = description;
+  for (let round = 0; round < SOURCES; round++) {
+    const shares = sources.map((source) => dot(rest, source));
+    rest = mixed([rest, sources[indexOfLargest(shares)]], [1, -Math.max(0, largest(shares))]);
+  }
+  return Math.sqrt(Math.max(0, 1 - dot(rest, rest)));
+}
 
 export function likenessJudge(
   classes: number,
@@ -32,6 +47,7 @@ export function likenessJudge(
       likeness: none(),
       scores: none(),
       background: 1,
+      explained: 0,
       confidences: builtIn(logits),
     });
   const { parameters, examples } = data;
@@ -44,10 +60,11 @@ export function likenessJudge(
     const direction = amplified(centre, dot(centre, centre) ** -0.75);
     return { direction, evoked: builtIn(meanOf(own.map(({ logits }) => logits))) };
   });
+  const sources = [...taught.flatMap((each) => (each ? [unit(each.direction)] : [])), ...data.backdrops];
   const singled = examples.filter(({ isLesson, label }) => isLesson || label < 0);
 
   return (window) => {
-    const [description, embedding] = [descriptionOf(window, parameters), unit(window.embedding)];
+    const [description, embedding] = [descriptionOf(window, data), embeddingOf(window, data)];
     const shares = softmax(weights.map((row) => dot(embedding, row) + row[embedding.length]));
     let likeness = taught.map((each) => (each ? dot(description, each.direction) : 0));
     let scores = likeness.map((value, index) => value * Math.sqrt(shares[index]));
@@ -68,6 +85,7 @@ export function likenessJudge(
       const givesWay = winner && winner !== taught[index] && winner.evoked[index] >= parameters.evoked;
       return givesWay ? confidence : Math.max(confidence, known[index]);
     });
-    return { likeness, scores, background: shares[classes], confidences };
+    const explained = explainedBy(sources, description);
+    return { likeness, scores, background: shares[classes], explained, confidences };
   };
 }
