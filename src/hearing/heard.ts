@@ -12,6 +12,8 @@ export interface Occurrence extends Stream, Origin, WireDirection, Partial<Loudn
   readonly duration: number;
   /** The digest of the model that named it. */
   readonly model?: string;
+  /** @internal Of an early name, as in `Finding`. */
+  readonly endDelay?: number;
 }
 
 /** A sound with some of the audio around it. */

@@ -52,15 +52,15 @@ function publish(
   classification: Classification,
   duration?: number,
 ): Promise<EventId> {
-  const { createTime, level, count, source, sourceId, branch, causes } = heard;
-  const { label: name, confidence, novelty, endDelay } = classification;
+  const { createTime, level, count, source, sourceId, branch, causes, model, endDelay } = heard;
+  const { label: name, confidence, novelty } = classification;
   const ranking = classification.ranking.map(({ label, confidence }) => ({ name: label, confidence }));
   const where = heard.direction && {
     direction: heard.direction,
     directionConfidence: heard.directionConfidence,
   };
   const event = { name, confidence, duration, ranking, novelty, level, count, source, sourceId, ...where };
-  return output.publish({ ...event, model: heard.model, endDelay }, { branch, createTime, causes });
+  return output.publish({ ...event, model, endDelay }, { branch, createTime, causes });
 }
 
 /** @internal Publishes sounds that have only begun: without a duration, and without a line. */

@@ -7,7 +7,7 @@ import type { Classification } from './model/classification.js';
 import type { Model } from './model/model.js';
 
 /** A decision, and the digest of the model that made it. */
-export type Naming = Decision & { model: string };
+export type Naming = Decision & Pick<Finding, 'endDelay'> & { model: string };
 
 /** The model of the moment, and how readily it names. */
 export interface ModelSource {
@@ -48,11 +48,10 @@ export class Namer {
     const decisions = this.#decider.decide({ finding, announced, isFirst: run.isFirst, classify });
     if (finding?.ended === false && (announced || decisions.length > 0)) run.announced.add(finding.id);
     run.isFirst &&= decisions.every(({ early }) => early);
-    const endDelay = finding?.endDelay;
-    return decisions.map(({ classification, early }) => ({
-      classification: endDelay ? { ...classification, endDelay } : classification,
-      early,
+    return decisions.map((decision) => ({
+      ...decision,
       model: model.digest,
+      endDelay: finding?.endDelay || undefined,
     }));
   }
 }

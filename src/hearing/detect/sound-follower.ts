@@ -63,7 +63,7 @@ export class SoundFollower implements Follower {
   }
 
   #detection(result: Found & Partial<Named>): Omit<Detection, 'early'> {
-    const { sound, start, onset, offset, bearing, classification, model, finding } = result;
+    const { sound, start, onset, offset, bearing, classification, model, endDelay, finding } = result;
     const trail = this.#trail.of(result);
     const chunk = (sequenceNumber: number): EventKey => ({ senderId: this.#stream.sourceId, sequenceNumber });
     const sample = (time: number): number => Math.round((time - start) * sound.rate);
@@ -72,7 +72,7 @@ export class SoundFollower implements Follower {
       ...excerptOf(this.#stream, sound, startTime, sample(onset), sample(offset)),
       ...finding?.loudness,
       ...toWire(bearing),
-      ...(classification ? { classification, model } : finding && { finding: pack(finding) }),
+      ...(classification ? { classification, model, endDelay } : finding && { finding: pack(finding) }),
       causes: [chunk(trail.onset)],
       chunks: trail.all.map(chunk),
     };

@@ -1,4 +1,4 @@
-import { softmax } from '../dsp/statistics.js';
+import { indexOfLargest, indices, softmax } from '../dsp/statistics.js';
 import type { Calibration } from '../name/calibration.js';
 import type { Verdict } from '../name/classifier.js';
 
@@ -17,9 +17,7 @@ export interface Classification {
   novelty: number;
   /** Every class, likeliest first. The confidences sum to 1. */
   ranking: { label: string; confidence: number }[];
-  /** @internal Of an early name, as in `Finding`. */
-  endDelay?: number;
-  /** From a robot model: the name of another sound that is heard within this one's audio. */
+  /** From a robot or room model: the name of another sound that is heard within this one's audio. */
   overlaps?: string;
 }
 
@@ -31,17 +29,25 @@ export const NOTHING_KNOWN: Classification = {
   ranking: [],
 };
 
+/** `places` has the index of each label's score. A sound whose highest score has no label is unknown. */
 export function classificationOf(
   { scores, familiarity }: Verdict,
   labels: readonly string[],
   { sharpness, familiar }: Calibration,
+  places = indices(labels.length),
 ): Classification {
-  const ranking = softmax(scores, sharpness)
+  const ranking = softmax(
+    places.map((place) => scores[place]),
+    sharpness,
+  )
     .map((confidence, index) => ({ label: labels[index], confidence }))
     .sort((a, b) => b.confidence - a.confidence);
   const [{ label: best, confidence }] = ranking;
-  const novelty = familiar
+  const strangeness = familiar
     ? Math.max(0, familiar.typical - familiarity) / Math.max(1e-6, familiar.typical - familiar.least)
     : 0;
+  const novelty = places.includes(indexOfLargest(scores))
+    ? strangeness
+    : Math.max(strangeness, NOTHING_KNOWN.novelty);
   return { label: novelty > 1 ? UNKNOWN : best, best, confidence, novelty, ranking };
 }

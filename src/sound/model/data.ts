@@ -14,13 +14,21 @@ import type { Probe } from './probe.js';
 export interface ModelData {
   recipe: Recipe;
   /** In the order of the classifier's scores, each with the number of clips that it was taught by. */
-  classes: { label: string; examples: number; builtIn?: BuiltInSound }[];
+  classes: {
+    label: string;
+    examples: number;
+    builtIn?: BuiltInSound;
+    /** It began with a sound that was well known by another name, which it gets back if this class is forgotten. */
+    isSplit?: boolean;
+  }[];
   /** Absent while there are no classes. */
   trained?: {
     /** The width of the features. */
     columns: number;
     state: unknown;
     calibration: Calibration;
+    /** The classifier's indices of the classes that have lost their names. `classes` leaves them out. */
+    forgotten?: number[];
   };
   /** Present once a room model has been trained on a data set. */
   room?: RoomData;

@@ -5,7 +5,14 @@ import { indices, sum } from '../../../src/sound/dsp/statistics.js';
 import { FeaturePipeline, Model, RecipeMismatchError, recognize, train } from '../../../src/sound/index.js';
 import { teach } from '../../../src/sound/model/teach.js';
 import { calibrate } from '../../../src/sound/name/calibration.js';
-import { hum, LOCALLY, labelledSounds, sceneOf, synthetic } from '../../support/labelled-sounds.js';
+import {
+  hum,
+  LOCALLY,
+  labelledSounds,
+  QUICK_RECIPE,
+  sceneOf,
+  synthetic,
+} from '../../support/labelled-sounds.js';
 
 const KINDS = ['falling', 'hiss', 'knock', 'rising'];
 let model: Model;
@@ -77,6 +84,38 @@ test('teaching and forgetting give new models, while the calling thread runs on'
   expect(model.labels).toEqual(KINDS);
   await expect(model.forget('trill')).rejects.toThrow(/no class "trill". Its classes are: falling/);
   await expect(model.learn(' ', synthetic('trill', 1))).rejects.toThrow(/needs a name/);
+});
+
+test.for(['kernel', 'nearest', 'network'])(
+  "with the %s classifier, a forgotten class's sounds are unknown until they are taught again",
+  async (classifier) => {
+    const kinds = ['falling', 'hiss', 'rising'];
+    const { data } = await train(labelledSounds(kinds, 3), {
+      ...LOCALLY,
+      recipe: { ...QUICK_RECIPE, classifier },
+    });
+    const answers = (taught) => kinds.map((kind) => new Model(taught).classify(synthetic(kind, 30)));
+    const names = (taught) => answers(taught).map(({ label }) => label);
+    const two = teach(data, { forget: 'falling' });
+    expect(names(two)).toEqual(['unknown', 'hiss', 'rising']);
+    const [{ ranking }] = answers(two);
+    expect(ranking.map(({ label }) => label).sort()).toEqual(['hiss', 'rising']);
+    expect(sum(ranking.map(({ confidence }) => confidence))).toBeCloseTo(1);
+
+    const one = teach(teach(two, { learn: 'rising', example: synthetic('rising', 9) }), { forget: 'hiss' });
+    expect(names(one)).toEqual(['unknown', 'unknown', 'rising']);
+    const again = teach(one, { learn: 'down', example: synthetic('falling', 9) });
+    expect(names(again)).toEqual(['down', 'unknown', 'rising']);
+  },
+);
+
+test('forgetting a wrong name for a known sound gives it its own name back', () => {
+  const example = synthetic('knock', 30);
+  const misspelt = teach(model.data, { learn: 'knokc', example });
+  const names = [misspelt, teach(misspelt, { forget: 'knokc' })].map(
+    (data) => new Model(data).classify(example).label,
+  );
+  expect(names).toEqual(['knokc', 'knock']);
 });
 
 test.for(['default', 'gmm', 'soundrec'])(

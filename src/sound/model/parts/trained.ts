@@ -6,13 +6,14 @@ import { runsOnThreads } from '../../recipe/recipe.js';
 import { JobThread } from '../../threads.js';
 import { classificationOf, NOTHING_KNOWN, UNKNOWN } from '../classification.js';
 import type { ModelData } from '../data.js';
-import { type Change, teach } from '../teach.js';
+import { type Change, placesOf, teach } from '../teach.js';
 import type { Parts } from './parts.js';
 
 /** A recipe's features, and the classifier that was trained on them. A false alarm is an example of `unknown`. */
 export function trainedParts({ recipe, classes, trained }: ModelData): Parts {
   const pipeline = new FeaturePipeline(recipe);
   const labels = classes.map(({ label }) => label);
+  const places = placesOf({ recipe, classes, trained });
   const judge = trained && classifiers.create(recipe.classifier).judge(trained.state);
 
   async function taught(change: Change, signal?: AbortSignal): Promise<ModelData> {
@@ -27,7 +28,7 @@ export function trainedParts({ recipe, classes, trained }: ModelData): Parts {
     fingerprint: pipeline.fingerprint,
     name: (features) =>
       trained && judge
-        ? classificationOf(judge(features), labels, trained.calibration)
+        ? classificationOf(judge(features), labels, trained.calibration, places)
         : structuredClone(NOTHING_KNOWN),
     decider: plainDecider,
     sensitivity: 1,
