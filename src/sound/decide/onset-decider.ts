@@ -52,7 +52,12 @@ export function onsetDecider(
     const isBackground = habituation.judge(evidence, opinion) || isFalseAlarm(evidence);
     const isNamed = !isBackground && opinion.novelty <= 1 && isEnough(opinion);
     if (!isNamed && !announced && (isBackground || !isSomething(evidence))) return [];
-    const last = decision(isNamed ? opinion.best : UNKNOWN, opinion, false);
+    const overlaps = evidence.beside.find((label) => label !== opinion.best);
+    const last = decision(
+      isNamed ? opinion.best : UNKNOWN,
+      { ...opinion, ...(overlaps && { overlaps }) },
+      false,
+    );
     return isNamed && !announced ? [{ ...last, early: true }, last] : [last];
   }
 

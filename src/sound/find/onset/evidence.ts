@@ -14,6 +14,8 @@ export interface OnsetEvidence {
   rise: number;
   /** The strength of the strongest other onset whose sound overlaps it. It is 0 until the sound has ended. */
   rival: number;
+  /** The classes of those that are likely. */
+  beside: string[];
   /** Whether it has ended, and nothing else was to be heard in its segment. */
   isolated: boolean;
 }

@@ -10,9 +10,10 @@ import { BANDS, BandStream, bandsOf, HOP, levelsOf } from './bands.js';
 import type { Room } from './data.js';
 import type { ClipEvidence, OnsetEvidence } from './evidence.js';
 import { isIsolated } from './isolation.js';
+import { FIRST_CLASS } from './network/layers.js';
 import { NoiseNormaliser } from './noise-normaliser.js';
 import { peakPatternOfSample } from './patterns.js';
-import { LOOK_AHEAD, type Track, Tracker } from './tracker.js';
+import { kindOf, LOOK_AHEAD, strengthOf, type Track, Tracker } from './tracker.js';
 
 const HOP_VALUES = 2 * BANDS;
 
@@ -117,10 +118,10 @@ export class OnsetFinder implements Segmenter {
           return confidence >= least + earlyMargin * (1 - least);
         },
         onSure: (track) => this.#offer(run, track, this.#segment(run, track, earlyLength, earlyLength)),
-        onEnd: (track, rival) => {
+        onEnd: (track, rivals) => {
           const duration = (track.offset - track.onset) * HOP;
           const kept = Math.min(longestCut, Math.max(shortestCut, duration) + tail);
-          this.#offer(run, track, this.#segment(run, track, duration, kept), { rival });
+          this.#offer(run, track, this.#segment(run, track, duration, kept), rivals);
         },
       }),
     };
@@ -167,10 +168,14 @@ export class OnsetFinder implements Segmenter {
     return { sound: { samples: this.#cut(run, track, kept), rate: this.#rate }, start, onset, offset };
   }
 
-  #offer(run: Run, track: Track, segment: Segment | undefined, end?: { rival: number }): void {
+  /** Only a sound that has ended has `rivals`. */
+  #offer(run: Run, track: Track, segment: Segment | undefined, rivals?: Track[]): void {
     if (!segment) return;
     const { labels, parameters } = this.#room;
     const { belief, onset, power, raised, loudnessPattern, peakPattern } = track;
+    const others = rivals?.map((other) => other.belief) ?? [];
+    const rival = Math.max(0, ...others.map(strengthOf));
+    const likely = others.filter((other) => strengthOf(other) > parameters.likelyOnset);
     const evidence: OnsetEvidence = {
       kind: 'onset',
       labels,
@@ -180,13 +185,12 @@ export class OnsetFinder implements Segmenter {
       peakPattern,
       prominence: decibelsOf(power) - run.median,
       rise: decibelsOf(power / (raised.background + 1e-12)),
-      rival: end?.rival ?? 0,
+      rival,
+      beside: likely.flatMap((other) => labels[kindOf(other) - FIRST_CLASS] ?? []),
       isolated:
-        end !== undefined &&
-        end.rival <= parameters.likelyOnset &&
-        isIsolated(segment, run.present.floor, parameters),
+        rivals !== undefined && likely.length === 0 && isIsolated(segment, run.present.floor, parameters),
     };
-    const finding = { run: run.id, id: `${run.id} ${onset}`, ended: end !== undefined, evidence };
+    const finding = { run: run.id, id: `${run.id} ${onset}`, ended: rivals !== undefined, evidence };
     this.#found.push({ ...segment, finding });
   }
 }

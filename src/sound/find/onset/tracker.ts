@@ -47,8 +47,8 @@ export interface TrackerOptions {
   /** Whether a belief is firm enough to name a sound before it ends. */
   isSure(belief: Float32Array): boolean;
   onSure(track: Track): void;
-  /** `rival` is the strength of the strongest other onset whose sound overlaps it, or 0. */
-  onEnd(track: Track, rival: number): void;
+  /** `rivals` are the other onsets whose sounds overlap it. */
+  onEnd(track: Track, rivals: Track[]): void;
 }
 
 const hopsIn = (seconds: number): number => Math.round(seconds / HOP);
@@ -62,7 +62,7 @@ const LONGEST = hopsIn(LONGEST_SECONDS);
 /** The hops after its onset by which every sound is known. */
 export const LOOK_AHEAD = LATE_DELAY + SAME_ONSET + 1;
 
-const kindOf = (belief: Float32Array): number => OTHER + indexOfLargest(belief.subarray(OTHER));
+export const kindOf = (belief: Float32Array): number => OTHER + indexOfLargest(belief.subarray(OTHER));
 export const strengthOf = (belief: Float32Array): number => 1 - belief[NOTHING];
 
 class Ring {
@@ -236,6 +236,6 @@ export class Tracker {
       ({ onset, offset }) => onset < track.offset - brief && offset > track.onset + brief,
     );
     this.#recent.push(track);
-    this.#options.onEnd(track, Math.max(0, ...rivals.map(({ belief }) => strengthOf(belief))));
+    this.#options.onEnd(track, rivals);
   }
 }

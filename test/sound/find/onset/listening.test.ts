@@ -44,6 +44,11 @@ test.for([16_000, 48_000])(
   },
 );
 
+test('a sound that has another within it names that one, so that it is not taken for a lesson', async () => {
+  const events = named(await eventsIn(roomScene(6, CROWDED)));
+  expect(events.map(({ overlaps }) => overlaps)).toEqual([undefined, undefined, undefined, 'rising', 'hiss']);
+});
+
 test('sounds are heard through synthetic talk, which itself gets no name', async () => {
   const voice = talk(12, 16_000, new Random(8));
   const gain = 0.04 / Math.sqrt(voice.reduce((sum, sample) => sum + sample ** 2, 0) / voice.length);
