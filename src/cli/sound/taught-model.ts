@@ -9,7 +9,7 @@ import { writeWav } from '../../audio/file.js';
 import { TimeoutError } from '../../bus/errors.js';
 import { InputError } from '../../errors.js';
 import { LiveModel } from '../../hearing/model/live-model.js';
-import { taughtModelPath } from '../../hearing/model/open.js';
+import { taughtModelPath } from '../../hearing/model/source.js';
 import { type TeachingMethods, teachingMethods } from '../../hearing/model/teaching.js';
 import { Converters } from '../../payload/converters.js';
 import { KnownSounds, SoundChunk, TaughtLessons } from '../../payload/generated/messages.js';

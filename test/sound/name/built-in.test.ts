@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import recognizer from '../../../components/recognizer.js';
 import { testComponent } from '../../../src/component-api.js';
-import { taughtModelPath } from '../../../src/hearing/model/open.js';
+import { taughtModelPath } from '../../../src/hearing/model/source.js';
 import { segmentChunk } from '../../../src/hearing/segments.js';
 import { Lesson } from '../../../src/payload/generated/messages.js';
 import { builtInModel, loadModel, readClip, readDataset, recognize } from '../../../src/sound/index.js';
