@@ -1,5 +1,5 @@
 // Fits the weights by which a robot model believes its onset network, and prints them for src/sound/decide/onset-odds.ts.
-// It uses two takes of each crowded scene for what should be named, and the kitchen's streams for what should not.
+// It uses two takes of each crowded scene for what should be named, and the kitchen's streams and a busy home for what should not.
 // ROBOT_MODEL names a model of the office sounds, to use instead of training.
 import { join } from 'node:path';
 import { type Clues, ONSET_ODDS, onsetVerdict } from '../../../src/sound/decide/onset-odds.js';
@@ -11,9 +11,10 @@ import { sigmoid } from '../../../src/sound/find/onset/network/loss.js';
 import { loadModel, readSound, train } from '../../../src/sound/index.js';
 import { judges } from '../../../src/sound/model/parts/robot.js';
 import { divide } from '../../../src/sound/name/ridge/solve.js';
-import { TOLERANCE } from '../../../src/sound/train/evaluate/event-score.js';
-import { streamsIn, truthOf } from '../everyday/score.js';
-import { cache, sharedData } from '../learning/data.js';
+import { type Annotation, TOLERANCE } from '../../../src/sound/train/evaluate/event-score.js';
+import { beginsIn, streamsIn, truthOf } from '../everyday/score.js';
+import { writeHomes } from '../everyday/sets.js';
+import { cache, scratch, sharedData } from '../learning/data.js';
 
 interface Row {
   clues: number[];
@@ -43,10 +44,12 @@ async function rowsOf(judge: JointJudge, stream: string): Promise<Row[]> {
       const { time } = sound.evidence;
       const own = truth.filter(({ label }) => label === verdict.label);
       const isRight = own.some(({ onset }) => Math.abs(onset - time) <= TOLERANCE);
-      // Neither right nor wrong: speech over talk, and the kitchen's own drawers.
-      const isMoot = stream.includes('crowded')
-        ? /speech-\d/.test(stream) && verdict.label === 'speech'
-        : own.length > 0;
+      // Neither right nor wrong: speech over talk, and what is of a known class among the strangers.
+      const isKnown = ({ label = '' }: Annotation): boolean =>
+        sound.labels.includes(label.replace('kitchen-', ''));
+      const isMoot =
+        (/speech-\d|busy/.test(stream) && verdict.label === 'speech') ||
+        (!stream.includes('crowded') && truth.some((other) => beginsIn(time, other) && isKnown(other)));
       if (isMoot) byOnset.delete(time);
       else if (!sound.isEarly)
         byOnset.set(time, { clues: NAMES.map((name) => verdict.clues[name]), isRight, weight });
@@ -95,7 +98,8 @@ if (office && crowded && everyday && mn04) {
   const model = await (process.env.ROBOT_MODEL ? loadModel(process.env.ROBOT_MODEL) : train(office, options));
   const scenes = streamsIn(join(crowded, 'scenes')).filter((file) => !file.endsWith('-3.flac'));
   const rows: Row[] = [];
-  for (const stream of [...scenes, ...streamsIn(join(everyday, 'kitchen'))])
+  await writeHomes(join(everyday, '..'), 'tuning', scratch);
+  for (const stream of [...scenes, ...streamsIn(join(everyday, 'kitchen')), join(scratch, 'tuning-busy.wav')])
     rows.push(...(await rowsOf(judges.get(model.parts.finder) as JointJudge, stream)));
   console.log(`${rows.length} onsets, ${rows.filter(({ isRight }) => isRight).length} of them right`);
   console.log(Object.fromEntries(fitted(rows).map((weight, at) => [NAMES[at], Number(weight.toFixed(2))])));

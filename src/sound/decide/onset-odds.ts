@@ -15,22 +15,22 @@ export const ONSET_ODDS = {
   doubt: 0.01,
   /** The network is believed in full on a class of this many clips. Log-odds that are lost by each e-fold less. */
   ampleClips: 10,
-  scarcity: 6,
+  scarcity: 5,
   /** Log-odds that an early name gains, since its one window holds little of the sound. */
   early: 2,
   /** The log-odds of a right name, for each of the `Clues`. */
   weights: {
-    constant: -6.7,
-    onset: 0.75,
-    share: 2.11,
-    believed: 0.99,
-    duration: 0.33,
-    rise: -5.16,
-    emerged: 2.66,
-    score: 4.52,
-    behind: 3.18,
-    background: -6.48,
-    explained: 7.21,
+    constant: -5.22,
+    onset: 0.79,
+    share: 2.38,
+    believed: 0.75,
+    duration: 0.3,
+    rise: -5.76,
+    emerged: 2.83,
+    score: 3.3,
+    behind: 2.16,
+    background: -5.76,
+    explained: 6.19,
   },
 };
 

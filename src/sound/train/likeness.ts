@@ -1,5 +1,6 @@
 // Training and teaching of a model that names sounds by their likeness. A lesson is quick, and leaves the onset
 // network to `retrained`.
+import { resample } from '../../audio/resample.js';
 import type { Sound } from '../../audio/sound.js';
 import { groupBy } from '../../group-by.js';
 import { type Matrix, stack } from '../dsp/matrix.js';
@@ -12,6 +13,7 @@ import type { ModelData } from '../model/data.js';
 import {
   backgroundOf,
   baselineOf,
+  descriptionOf,
   type Example,
   exampleOf,
   FORGOTTEN,
@@ -35,7 +37,7 @@ const BACKGROUND_WINDOWS = 160;
 /** Few enough for a lesson to take less than a second. */
 const LESSON = { copies: 4, windows: 12, backgrounds: 24, noises: 4, noiseSeconds: 2 };
 /** A forgotten example that is this like a lesson is being taught again, under another name. */
-const RELEARNT = 0.7;
+const RELEARNT = 0.65;
 
 export function* fitted(
   data: ModelData,
@@ -103,8 +105,10 @@ export function* withLesson(
   const counts = { ...LESSON, copies: Math.min(LESSON.copies, recipe.augment.mostCopies) };
   const copies = 'samples' in given ? yield* windowsWithCopies(recipe, given, counts, noises) : [given];
   const example = exampleOf(copies, { label, share: 1, isLesson: true }, likeness);
-  if ('samples' in given)
-    example.cuts = cutsOf(given, recipe.rate, analyserOf(networkOf(networkIn(recipe))), likeness);
+  if ('samples' in given) {
+    const analyse = analyserOf(networkOf(networkIn(recipe)));
+    example.cuts = cutsOf(resample(given, recipe.rate)).map((cut) => descriptionOf(analyse(cut), likeness));
+  }
   const stays = (other: Example): boolean =>
     label === NO_CLASS || other.label !== FORGOTTEN || dot(other.own, example.own) < RELEARNT;
   const waiting =

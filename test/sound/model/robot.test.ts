@@ -54,9 +54,9 @@ test('one lesson changes its own sound against many examples, and no other', asy
   ]);
   const buzz = { ...scene, samples: scene.samples.slice(1.3 * scene.rate, 2 * scene.rate) };
   const names = async (taught) => (await eventsOf(taught, scene)).map(({ label }) => label).join(' ');
-  expect(
-    await Promise.all([model, await model.learn('trill', buzz), await model.ignore(buzz)].map(names)),
-  ).toEqual(['buzz trill', 'trill trill', 'unknown trill']);
+  const models = [model, await model.learn('trill', buzz), await model.ignore(buzz)];
+  expect(await Promise.all(models.map(names))).toEqual(['buzz trill', 'trill trill', 'unknown trill']);
+  expect(models.map((each) => each.classify(buzz).label)).toEqual(['buzz', 'trill', 'unknown']);
 });
 
 test('a taught name wins over the built-in one, and other built-in sounds stay', async (context) => {
@@ -118,6 +118,7 @@ test('a stored robot model, with a built-in sound and a lesson, gives the answer
   expect([model.labels, model.lessons.map(({ label }) => label)]).toEqual([['dog', 'hiss'], ['hiss']]);
   expect(model.classify(synthetic('hiss', 9))).toMatchObject({
     label: 'hiss',
-    confidence: expect.closeTo(0.9456, 3),
+    confidence: expect.closeTo(0.9981, 3),
   });
+  expect(model.classify(synthetic('knock', 9)).confidence).toBeCloseTo(0.983, 3);
 });

@@ -7,6 +7,7 @@ import { Habituation } from '../../decide/habituation.js';
 import type { OnsetCase, OnsetVerdict } from '../../decide/onset-odds.js';
 import { ENVELOPE_STEP } from '../../dsp/strokes.js';
 import type { Likeness } from '../../name/likeness/judge.js';
+import type { Recalled } from '../../name/likeness/recall.js';
 import type { Candidate, FinderSettings } from '../finder.js';
 import type { Room } from '../onset/data.js';
 import type { OnsetEvidence } from '../onset/evidence.js';
@@ -26,7 +27,7 @@ export interface JointJudge {
   parameters: WindowParameters;
   likenessOf(window: Sound): Likeness;
   /** The lesson that a sound is, if any: the index of its class, or a negative one for no class. */
-  recall(sound: Sound, isBeginning: boolean): { label: number; likeness: number } | undefined;
+  recall(sound: Sound, isBeginning: boolean): Recalled;
   /** `version` differs with the network's weights and labels. */
   onsets?: { room: Room; verdictOf(sound: OnsetCase): OnsetVerdict; version: string };
 }

@@ -10,7 +10,7 @@ import { openRoom, scoresOf } from '../../find/onset/data.js';
 import { WINDOW_PARAMETERS } from '../../find/windows/parameters.js';
 import { builtInConfidences } from '../../name/built-in/confidence.js';
 import { likenessJudge } from '../../name/likeness/judge.js';
-import { recaller } from '../../name/likeness/recall.js';
+import { cutOf, recaller } from '../../name/likeness/recall.js';
 import { networkIn } from '../../recipe/recipe.js';
 import { clipsByClass, withLesson, withoutClass } from '../../train/likeness.js';
 import { retrained } from '../../train/onset/retrain.js';
@@ -52,7 +52,9 @@ export function robotParts(data: ModelData): Parts {
     rivals,
   );
   const judgeWindow = likenessJudge(classes.length, builtIn, likeness);
-  const recall = recaller(likeness, (cut) => analyser(resample(cut, recipe.rate)));
+  const recall = recaller(likeness);
+  const analyseCut = (sound: Sound, isBeginning: boolean): Analysis =>
+    analyser(resample(cutOf(sound, isBeginning), recipe.rate));
   const judge: JointJudge = {
     classes: classes.map(({ label, builtIn }) =>
       builtIn ? { label, pause: builtIn.pause } : { label, averaged: likeness?.parameters.averaged },
@@ -60,7 +62,8 @@ export function robotParts(data: ModelData): Parts {
     clips: clipsByClass(data),
     parameters,
     likenessOf: (window) => judgeWindow(analyse(window)),
-    recall,
+    recall: (sound, isBeginning) =>
+      sound.samples.length > 0 ? recall(() => analyseCut(sound, isBeginning), isBeginning) : undefined,
     onsets: onsetsOf(data),
   };
   const finder: Finder = {
@@ -75,6 +78,8 @@ export function robotParts(data: ModelData): Parts {
       ...judge,
       network,
       analyse,
+      analyseCut: (sound) => analyseCut(sound, false),
+      recall: (cut) => recall(() => cut, false),
       confidencesOf: (window) => judgeWindow(window).confidences,
     }),
     finder,

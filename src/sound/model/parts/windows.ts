@@ -8,6 +8,7 @@ import { type Analysis, analysisIn, rowOfAnalysis } from '../../features/pretrai
 import type { WindowEvidence } from '../../find/windows/finder.js';
 import { averagedConfidence, type WindowClass } from '../../find/windows/joiner.js';
 import type { WindowParameters } from '../../find/windows/parameters.js';
+import type { Recalled } from '../../name/likeness/recall.js';
 import { type Classification, NOTHING_KNOWN, UNKNOWN } from '../classification.js';
 import type { Parts } from './parts.js';
 
@@ -19,6 +20,9 @@ interface WindowNamer {
   analyse(window: Sound): Analysis;
   /** By class. */
   confidencesOf(window: Analysis): number[];
+  /** The one more window by which a lesson knows its own sound. */
+  analyseCut(sound: Sound): Analysis;
+  recall(cut: Analysis): Recalled;
 }
 
 const USUAL_SENSITIVITY = 0.5;
@@ -47,13 +51,15 @@ export function windowsOf({ samples, rate }: Sound, { length, hop }: WindowParam
   }));
 }
 
-/** Names a sound by its windows, each judged by one pass of the network. The features have a row for each. */
+/** Names a sound by its windows, each judged by one pass of the network. The features have a row for each, and the last is the sound's cut. */
 export function windowParts({
   network,
   classes,
   parameters,
   analyse,
   confidencesOf,
+  analyseCut,
+  recall,
 }: WindowNamer): Pick<Parts, 'describe' | 'fingerprint' | 'name' | 'decider' | 'sensitivity'> {
   const settings = JSON.stringify([network, parameters.length, parameters.hop]);
   const fingerprint = createHash('sha256').update(settings).digest('hex').slice(0, 16);
@@ -63,13 +69,17 @@ export function windowParts({
     const all = windowsOf(sound, parameters);
     // The network would make something of digital silence too.
     const sounding = all.filter(({ samples }) => samples.some(Boolean));
-    const rows = (sounding.length > 0 ? sounding : all.slice(0, 1)).map(analyse).map(rowOfAnalysis);
-    return { ...fromRows(rows), fingerprint };
+    const rows = (sounding.length > 0 ? sounding : all.slice(0, 1)).map(analyse);
+    const cut = analyseCut({ ...sound, samples: sound.samples.map(usableSample) });
+    return { ...fromRows([...rows, cut].map(rowOfAnalysis)), fingerprint };
   };
 
   const name: Parts['name'] = (features) => {
-    const rows = rowsOf(features).map(analysisIn).map(confidencesOf);
+    const windows = rowsOf(features).map(analysisIn);
+    const lesson = recall(windows[windows.length - 1]);
+    const rows = windows.map(confidencesOf);
     function highest(index: number): number {
+      if (lesson) return index === lesson.label ? Math.min(1, lesson.likeness) : 0;
       const { averaged = parameters.averaged } = classes[index];
       const own = rows.map((row) => row[index]);
       return indices(Math.max(1, own.length - averaged + 1)).reduce(

@@ -13,9 +13,9 @@ export const LIKENESS_PARAMETERS = {
   threshold: 0.635,
   steepness: 9,
   /** A window that is this like one lesson, and less like any other class, is that very sound again. */
-  sameSound: 0.85,
+  sameSound: 0.82,
   /** So is a sound that has been found, if its cut is this like the lesson's. */
-  sameCut: 0.93,
+  sameCut: 0.915,
   /** A built-in sound gives way to a taught class if it has this confidence on that class's examples. */
   evoked: 0.25,
   /** How many windows are averaged: one more than for built-in sounds, since few examples make for unsteady scores. */

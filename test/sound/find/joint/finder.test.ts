@@ -24,7 +24,13 @@ function judgeOf(scores, { clips = 12, ...more } = {}) {
     const isLoud = energyOf(samples) > 2e-5 * samples.length;
     const own = classes.map((label) => (isLoud ? (scores[label] ?? 0.2) : 0.1));
     const confidences = own.map((score) => (score > 0.7 ? 0.9 : 0.01));
-    return { likeness: own, scores: own, background: isLoud ? 0 : 1, confidences };
+    return {
+      likeness: own,
+      scores: own,
+      background: isLoud ? 0 : 1,
+      explained: Math.max(...own),
+      confidences,
+    };
   }
   return {
     classes: classes.map((label) => ({ label, averaged: 3 })),
