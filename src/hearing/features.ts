@@ -7,9 +7,10 @@ import type { EventInput } from '../component/event-input.js';
 import type { Output } from '../component/types.js';
 import type { EventId, EventKey } from '../event/event-id.js';
 import type { SoundFeatures, SoundFeaturesFields } from '../payload/generated/messages.js';
+import { remember } from '../remember.js';
 import { levelAndCount } from '../sound/dsp/strokes.js';
 import type { Features } from '../sound/features/pipeline.js';
-import type { Classification } from '../sound/model/classification.js';
+import type { Classification } from '../sound/name/classification.js';
 import { Namer } from '../sound/namer.js';
 import { Deliveries, readFinding } from './findings.js';
 import type { Excerpt, Occurrence } from './heard.js';
@@ -48,9 +49,6 @@ export interface FeatureInput {
 
 type Heard = Omit<DescribedSound, 'early'>;
 
-/** What was learnt of a stream is given up when this many others have been heard from since. */
-const MOST_STREAMS = 1000;
-
 /** @internal */
 export function featureOutput(output: Output<SoundFeaturesFields>): FeatureOutput {
   return {
@@ -83,9 +81,7 @@ export function featureInput(events: EventInput<SoundFeatures>): FeatureInput {
           new Namer(model),
           new Deliveries<Heard>({ onSound, onOnset }),
         ];
-        streams.delete(key);
-        streams.set(key, [namer, deliveries]);
-        if (streams.size > MOST_STREAMS) streams.delete(streams.keys().next().value as string);
+        remember(streams, key, [namer, deliveries]);
 
         const features = { fingerprint, rows, columns, values: Float32Array.from(data.values) };
         const finding = readFinding(data.finding);

@@ -3,7 +3,7 @@ import type { Origin } from '../component/types.js';
 import type { EventKey } from '../event/event-id.js';
 import { type Loudness, levelAndCount } from '../sound/dsp/strokes.js';
 import type { WireDirection } from '../sound/locate/sound-direction.js';
-import type { Classification } from '../sound/model/classification.js';
+import type { Classification } from '../sound/name/classification.js';
 import type { Stream } from './streams/follower.js';
 
 /** When and where a sound was heard. Every stage hands this on. Its `createTime` is the capture time of the onset. */

@@ -4,7 +4,7 @@ import type { EventId } from '../event/event-id.js';
 import type { SoundEventFields } from '../payload/generated/messages.js';
 import { escapeControls } from '../printable.js';
 import { directionCells, fromWire, soundDirection } from '../sound/locate/sound-direction.js';
-import type { Classification } from '../sound/model/classification.js';
+import type { Classification } from '../sound/name/classification.js';
 import type { Occurrence } from './heard.js';
 
 export const RESULT_OPTIONS = {

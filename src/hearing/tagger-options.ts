@@ -3,7 +3,7 @@
 import type { OptionSpecs, OptionValues } from '../component/options.js';
 import { progressBar } from '../sound/features/pretrained/progress-bar.js';
 import type { Model } from '../sound/model/model.js';
-import { loadTagger, type Tagger } from '../sound/name/tag/tagger.js';
+import { loadTagger, type Tagger } from '../sound/model/tagger.js';
 import { readRecipe } from '../sound/recipe/file.js';
 import { FEATURE_OPTIONS } from './model/options.js';
 

@@ -1,7 +1,7 @@
 import type { Senses } from '../hearing/senses.js';
 import type { SoundReport } from '../hearing/sound-reports.js';
 import { remember } from '../remember.js';
-import { UNKNOWN } from '../sound/model/classification.js';
+import { UNKNOWN } from '../sound/name/classification.js';
 import type { Broker } from './broker.js';
 import type { Device, SensorOrigin } from './topics.js';
 

@@ -3,7 +3,7 @@
 import type { Senses } from '../hearing/senses.js';
 import type { SoundReport } from '../hearing/sound-reports.js';
 import { remember } from '../remember.js';
-import { UNKNOWN } from '../sound/model/classification.js';
+import { UNKNOWN } from '../sound/name/classification.js';
 import { ANY, type Condition, isNamed, matches, sameName, spanText, subjectOf } from './rule.js';
 
 /** Why a condition holds. */

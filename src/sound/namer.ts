@@ -3,8 +3,8 @@ import type { Decider, Decision } from './decide/decider.js';
 import type { Sensitivity } from './decide/sensitivity.js';
 import type { Features } from './features/pipeline.js';
 import type { Finding } from './find/finder.js';
-import type { Classification } from './model/classification.js';
 import type { Model } from './model/model.js';
+import type { Classification } from './name/classification.js';
 
 /** A decision, and the digest of the model that made it. */
 export type Naming = Decision & Pick<Finding, 'endDelay'> & { model: string };

@@ -6,8 +6,8 @@ import { type Loudness, levelAndCount } from './dsp/strokes.js';
 import type { DetectorOptions } from './find/energy/detector.js';
 import type { MicrophoneArray } from './locate/array.js';
 import { type SoundDirection, soundDirection } from './locate/sound-direction.js';
-import type { Classification } from './model/classification.js';
 import type { Model } from './model/model.js';
+import type { Classification } from './name/classification.js';
 import { Recognizer } from './recognizer.js';
 
 /** A sound in a recording. Times are in seconds from its start. */

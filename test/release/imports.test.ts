@@ -66,6 +66,16 @@ test('imports point down the layers', () => {
   expect(wrong).toEqual([]);
 });
 
+test("a sound's way runs downwards: no step imports a later one, a model or its training", () => {
+  const order = ['dsp', 'features', 'find', 'name', 'decide', 'model', 'train'];
+  const placeOf = (path) => order.indexOf(/^src\/sound\/(\w+)\//.exec(path)?.[1]);
+  const steps = imports.filter(({ file }) => placeOf(file) >= 0 && placeOf(file) < order.indexOf('model'));
+  expect(steps.length).toBeGreaterThan(100);
+  expect(
+    steps.filter(({ file, specifier }) => placeOf(join(dirname(file), specifier)) > placeOf(file)),
+  ).toEqual([]);
+});
+
 test('bundled components are short, listed, and import only what a user could', () => {
   const files = readdirSync(join(PROJECT, 'components')).filter((name) => name !== 'index.ts');
   expect(files.sort()).toEqual(BUNDLED.map((name) => `${name}.ts`).sort());

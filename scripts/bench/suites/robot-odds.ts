@@ -2,11 +2,11 @@
 // It uses two takes of each crowded scene for what should be named, and the kitchen's streams and a busy home for what should not.
 // ROBOT_MODEL names a model of the office sounds, to use instead of training.
 import { join } from 'node:path';
+import { JointFinder, type JointJudge } from '../../../src/sound/decide/joint/finder.js';
 import { type Clues, ONSET_ODDS, onsetVerdict } from '../../../src/sound/decide/onset-odds.js';
 import { Cholesky } from '../../../src/sound/dsp/algebra.js';
 import { tabulate } from '../../../src/sound/dsp/matrix.js';
 import { dot, sum } from '../../../src/sound/dsp/statistics.js';
-import { JointFinder, type JointJudge } from '../../../src/sound/find/joint/finder.js';
 import { sigmoid } from '../../../src/sound/find/onset/network/loss.js';
 import { loadModel, readSound, train } from '../../../src/sound/index.js';
 import { judges } from '../../../src/sound/model/parts/robot.js';

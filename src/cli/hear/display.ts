@@ -11,7 +11,7 @@ import { Health, SoundChunk, SoundEvent } from '../../payload/generated/messages
 import { escapeControls } from '../../printable.js';
 import { dot } from '../../sound/dsp/statistics.js';
 import { decibelsOf } from '../../sound/dsp/strokes.js';
-import { UNKNOWN } from '../../sound/model/classification.js';
+import { UNKNOWN } from '../../sound/name/classification.js';
 import { cutToWidth } from '../columns.js';
 import { printJson, printLine, printNote } from '../output.js';
 

@@ -1,8 +1,8 @@
 import type { Methods } from '../../bus/rpc/local-server.js';
 import type { EventKey } from '../../event/event-id.js';
 import type { Sensitivity } from '../../sound/decide/sensitivity.js';
-import type { Classification } from '../../sound/model/classification.js';
 import type { Model } from '../../sound/model/model.js';
+import type { Classification } from '../../sound/name/classification.js';
 import type { Recipe } from '../../sound/recipe/types.js';
 import type { Example } from './recent-sounds.js';
 

@@ -3,8 +3,8 @@ import { InputError } from '../../errors.js';
 import { type EventKey, eventUuid } from '../../event/event-id.js';
 import { isWithin, parseScope } from '../../event/scope.js';
 import type { Features } from '../../sound/features/pipeline.js';
-import type { Classification } from '../../sound/model/classification.js';
 import { ReviewQueue } from '../../sound/model/review.js';
+import type { Classification } from '../../sound/name/classification.js';
 import { modelOptions } from './options.js';
 
 export type Example = Sound | Features;

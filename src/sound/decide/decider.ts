@@ -1,8 +1,5 @@
-import type { Finding } from '../find/finder.js';
-import { type Classification, UNKNOWN } from '../model/classification.js';
-
-/** What a name needs at the present sensitivity. */
-export type LeastConfidence = (label: string) => number;
+import type { Finding, LeastConfidence } from '../find/finder.js';
+import { type Classification, UNKNOWN } from '../name/classification.js';
 
 /** All that is known of one candidate. */
 export interface Case {

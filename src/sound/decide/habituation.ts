@@ -1,7 +1,7 @@
 import type { OnsetEvidence } from '../find/onset/evidence.js';
+import type { Opinion } from '../find/onset/opinion.js';
 import type { RoomParameters } from '../find/onset/parameters.js';
 import { difference } from '../find/onset/patterns.js';
-import type { Opinion } from './opinion.js';
 
 const MOST_REMEMBERED = 200;
 

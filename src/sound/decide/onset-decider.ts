@@ -1,11 +1,13 @@
+import type { LeastConfidence } from '../find/finder.js';
 import type { Room } from '../find/onset/data.js';
 import type { ClipEvidence, OnsetEvidence } from '../find/onset/evidence.js';
+import { firstOpinion, type Opinion } from '../find/onset/opinion.js';
 import { difference } from '../find/onset/patterns.js';
 import { strengthOf } from '../find/onset/tracker.js';
-import { UNKNOWN } from '../model/classification.js';
-import { type Case, type Decider, type Decision, type LeastConfidence, plainDecider } from './decider.js';
+import { UNKNOWN } from '../name/classification.js';
+import { type Case, type Decider, type Decision, plainDecider } from './decider.js';
 import { Habituation } from './habituation.js';
-import { firstOpinion, joinedOpinion, type Opinion } from './opinion.js';
+import { joinedOpinion } from './opinion.js';
 
 const decision = (label: string, opinion: Opinion, early: boolean): Decision => ({
   classification: { label, ...opinion },

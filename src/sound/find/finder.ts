@@ -24,10 +24,12 @@ export interface Candidate extends Segment {
   finding?: Finding;
 }
 
+/** What a name needs at the present sensitivity. */
+export type LeastConfidence = (label: string) => number;
+
 export interface FinderSettings {
   detector: DetectorOptions;
-  /** What a name needs at the present sensitivity. */
-  leastConfidence(label: string): number;
+  leastConfidence: LeastConfidence;
   /** That of the model as it is now, for a segmenter that follows lessons. */
   latest?(): Finder | undefined;
 }

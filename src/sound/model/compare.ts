@@ -1,9 +1,9 @@
 // How two models differ: in what they know, and in the names that they give.
 import type { Sound } from '../../audio/sound.js';
 import { labelKey, meansFalseAlarm } from '../labels.js';
+import { UNKNOWN } from '../name/classification.js';
 import { type RecognizedEvent, recognize } from '../recognize.js';
 import { type Annotation, TOLERANCE } from '../train/evaluate/event-score.js';
-import { UNKNOWN } from './classification.js';
 import type { Model } from './model.js';
 
 /** The names that two models give to one sound. One that was not found at all is `unknown`. */

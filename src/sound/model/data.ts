@@ -1,12 +1,12 @@
 import type { OnsetOdds } from '../decide/onset-odds.js';
 import type { RoomData } from '../find/onset/data.js';
+import type { Sample } from '../find/onset/material.js';
 import type { WindowParameters } from '../find/windows/parameters.js';
 import type { BuiltInSound, Rivals } from '../name/built-in/confidence.js';
 import type { Calibration } from '../name/calibration.js';
 import type { LikenessData } from '../name/likeness/data.js';
 import type { TagData } from '../name/tag/scores.js';
 import type { Recipe } from '../recipe/types.js';
-import type { Sample } from '../train/mixing/material.js';
 import { digestOfContent } from './container.js';
 import type { Probe } from './probe.js';
 

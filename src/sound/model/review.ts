@@ -2,7 +2,7 @@
 import type { Sound } from '../../audio/sound.js';
 import { dot, indices, largest, mean, quantile, sum } from '../dsp/statistics.js';
 import { BANDS, bandsOf, framesIn, levelsOf } from '../find/onset/bands.js';
-import { type Classification, UNKNOWN } from './classification.js';
+import { type Classification, UNKNOWN } from '../name/classification.js';
 
 export interface ReviewedSound {
   /** The id of its SoundEvent. */

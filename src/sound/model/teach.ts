@@ -4,11 +4,11 @@ import type { Matrix } from '../dsp/matrix.js';
 import { indexOfLargest, indices } from '../dsp/statistics.js';
 import { FeaturePipeline } from '../features/pipeline.js';
 import { calibrate, UNCALIBRATED } from '../name/calibration.js';
+import { UNKNOWN } from '../name/classification.js';
 import type { Fit } from '../name/classifier.js';
 import { classifiers } from '../recipe/parts.js';
 import { gramWeights } from '../recipe/recipe.js';
 import { type ClipFeatures, describeWithCopies } from '../train/augment/copies.js';
-import { UNKNOWN } from './classification.js';
 import type { ModelData } from './data.js';
 
 export type Change = { learn: string; example: Sound | Matrix } | { forget: string };

@@ -7,9 +7,10 @@ import { type Matrix, stack } from '../dsp/matrix.js';
 import { dot, indices, thinned } from '../dsp/statistics.js';
 import { analyserOf } from '../features/pretrained/analyser.js';
 import { networkOf } from '../features/pretrained/store.js';
+import { sampleOf } from '../find/onset/material.js';
 import { WINDOW_PARAMETERS } from '../find/windows/parameters.js';
-import { UNKNOWN } from '../model/classification.js';
 import type { ModelData } from '../model/data.js';
+import { UNKNOWN } from '../name/classification.js';
 import {
   backgroundOf,
   baselineOf,
@@ -27,7 +28,6 @@ import { regression } from '../name/likeness/regression.js';
 import { networkIn } from '../recipe/recipe.js';
 import type { Recipe } from '../recipe/types.js';
 import type { LabelledFeatures } from './fit.js';
-import { sampleOf } from './mixing/material.js';
 import { syntheticNoises } from './noise.js';
 import { KEPT_SAMPLES } from './onset/fit.js';
 import { backgroundWindows, windowsWithCopies } from './windows.js';

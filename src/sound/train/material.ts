@@ -1,7 +1,7 @@
 // From the clips of a source to what is learnt, as people mean their folders and their takes.
 import { sep } from 'node:path';
 import { labelKey, meansFalseAlarm, spelling } from '../labels.js';
-import { UNKNOWN } from '../model/classification.js';
+import { UNKNOWN } from '../name/classification.js';
 import type { Recipe } from '../recipe/types.js';
 import { copiesFor } from './augment/copies.js';
 import { CLASS_LABEL } from './dataset/clip.js';

@@ -6,7 +6,7 @@ import { fileError } from '../../../files/file-error.js';
 import { Lesson, ReviewQueue } from '../../../payload/generated/messages.js';
 import { escapeControls } from '../../../printable.js';
 import { FALSE_ALARM_LABEL } from '../../../sound/labels.js';
-import { UNKNOWN } from '../../../sound/model/classification.js';
+import { UNKNOWN } from '../../../sound/name/classification.js';
 import { addExamples } from '../../arguments.js';
 import { printJson, printLine, printNote } from '../../output.js';
 import { counted } from '../../sound/tables.js';

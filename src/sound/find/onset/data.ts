@@ -1,8 +1,8 @@
 import type { Sound } from '../../../audio/sound.js';
 import { groupBy } from '../../../group-by.js';
 import { indices, quantile } from '../../dsp/statistics.js';
-import { FALSE_ALARM, longestPause, type Material } from '../../train/mixing/material.js';
 import { BANDS, bandsOf, framesIn } from './bands.js';
+import { FALSE_ALARM, longestPause, type Material } from './material.js';
 import { Network } from './network/network.js';
 import { NoiseNormaliser } from './noise-normaliser.js';
 import { FIRST_PARAMETERS, type RoomParameters } from './parameters.js';

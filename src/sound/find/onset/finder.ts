@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { SampleHistory } from '../../../audio/sample-history.js';
-import { firstOpinion } from '../../decide/opinion.js';
 import { rowOf } from '../../dsp/matrix.js';
 import { largest, quantile, sum } from '../../dsp/statistics.js';
-import { FALSE_ALARM, sampleOf } from '../../train/mixing/material.js';
 import type { Candidate, FinderSettings } from '../finder.js';
 import type { Segment, Segmenter } from '../segment.js';
 import { BANDS, BandStream, bandsOf, HOP, levelsOf } from './bands.js';
 import type { Room } from './data.js';
 import type { ClipEvidence, OnsetEvidence } from './evidence.js';
 import { isIsolated } from './isolation.js';
+import { FALSE_ALARM, sampleOf } from './material.js';
 import { FIRST_CLASS } from './network/layers.js';
 import { NoiseNormaliser } from './noise-normaliser.js';
+import { firstOpinion } from './opinion.js';
 import { peakPatternOfSample } from './patterns.js';
 import { kindOf, LOOK_AHEAD, strengthOf, type Track, Tracker } from './tracker.js';
 

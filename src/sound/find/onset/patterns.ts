@@ -1,7 +1,7 @@
 // How a sound began, in a form that shows whether another began in just the same way.
 import { indices, largest } from '../../dsp/statistics.js';
-import { POWER_OF_CODE, type Sample } from '../../train/mixing/material.js';
 import { BANDS } from './bands.js';
+import { POWER_OF_CODE, type Sample } from './material.js';
 import { EARLY_DELAY } from './network/layers.js';
 
 /** A pattern has the hops from a little before an onset up to the moment of an early name. */

@@ -1,7 +1,8 @@
 // Joins the windows in which a class is heard into sounds: one beginning and one end, however long it lasts.
-import type { LeastConfidence } from '../../decide/decider.js';
+
 import { mean } from '../../dsp/statistics.js';
 import { ENVELOPE_STEP } from '../../dsp/strokes.js';
+import type { LeastConfidence } from '../finder.js';
 import { LONGEST_SECONDS } from '../segment.js';
 import type { Span } from './levels.js';
 import type { WindowParameters } from './parameters.js';

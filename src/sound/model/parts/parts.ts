@@ -1,9 +1,9 @@
 import type { Sound } from '../../../audio/sound.js';
-import type { Decider, LeastConfidence } from '../../decide/decider.js';
+import type { Decider } from '../../decide/decider.js';
 import type { Matrix } from '../../dsp/matrix.js';
 import type { Features } from '../../features/pipeline.js';
-import type { Finder } from '../../find/finder.js';
-import type { Classification } from '../classification.js';
+import type { Finder, LeastConfidence } from '../../find/finder.js';
+import type { Classification } from '../../name/classification.js';
 import type { ModelData } from '../data.js';
 import type { Probe } from '../probe.js';
 

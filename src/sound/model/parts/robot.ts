@@ -1,11 +1,11 @@
 import { resample } from '../../../audio/resample.js';
 import type { Sound } from '../../../audio/sound.js';
+import { JointFinder, type JointJudge } from '../../decide/joint/finder.js';
 import { ONSET_ODDS, onsetVerdict } from '../../decide/onset-odds.js';
 import { inSlices } from '../../dsp/stepwise.js';
 import { type Analysis, analyserOf } from '../../features/pretrained/analyser.js';
 import { networkOf } from '../../features/pretrained/store.js';
 import type { Finder } from '../../find/finder.js';
-import { JointFinder, type JointJudge } from '../../find/joint/finder.js';
 import { openRoom, scoresOf } from '../../find/onset/data.js';
 import { WINDOW_PARAMETERS } from '../../find/windows/parameters.js';
 import { builtInConfidences } from '../../name/built-in/confidence.js';

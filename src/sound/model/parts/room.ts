@@ -4,7 +4,7 @@ import { onsetDecider } from '../../decide/onset-decider.js';
 import type { Matrix } from '../../dsp/matrix.js';
 import { openRoom, type RoomData, scoresOf } from '../../find/onset/data.js';
 import { OnsetFinder } from '../../find/onset/finder.js';
-import { FALSE_ALARM } from '../../train/mixing/material.js';
+import { FALSE_ALARM } from '../../find/onset/material.js';
 import { roomWithout, teachRoom } from '../../train/onset/fit.js';
 import type { ModelData } from '../data.js';
 import type { Parts } from './parts.js';

@@ -1,10 +1,10 @@
 import { plainDecider } from '../../decide/decider.js';
 import { FeaturePipeline } from '../../features/pipeline.js';
 import { plainFinder } from '../../find/finder.js';
+import { classificationOf, NOTHING_KNOWN, UNKNOWN } from '../../name/classification.js';
 import { classifiers } from '../../recipe/parts.js';
 import { runsOnThreads } from '../../recipe/recipe.js';
 import { JobThread } from '../../threads.js';
-import { classificationOf, NOTHING_KNOWN, UNKNOWN } from '../classification.js';
 import type { ModelData } from '../data.js';
 import { type Change, placesOf, teach } from '../teach.js';
 import type { Parts } from './parts.js';

@@ -8,8 +8,8 @@ import { type Analysis, analysisIn, rowOfAnalysis } from '../../features/pretrai
 import type { WindowEvidence } from '../../find/windows/finder.js';
 import { averagedConfidence, type WindowClass } from '../../find/windows/joiner.js';
 import type { WindowParameters } from '../../find/windows/parameters.js';
+import { type Classification, NOTHING_KNOWN, UNKNOWN } from '../../name/classification.js';
 import type { Recalled } from '../../name/likeness/recall.js';
-import { type Classification, NOTHING_KNOWN, UNKNOWN } from '../classification.js';
 import type { Parts } from './parts.js';
 
 interface WindowNamer {

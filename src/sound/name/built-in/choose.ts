@@ -3,10 +3,10 @@ import { InputError } from '../../../errors.js';
 import { AUDIOSET_CLASSES } from '../../features/extractors/onnx.js';
 import type { DownloadOptions } from '../../features/pretrained/download.js';
 import { defaultNetwork } from '../../features/pretrained/file.js';
-import type { ModelData } from '../../model/data.js';
 import { shown } from '../../parts/options.js';
 import { classCalled, didYouMean, keyOf, namesIn } from '../tag/choice.js';
 import { readClassNames } from '../tag/class-names.js';
+import type { BuiltInSound } from './confidence.js';
 import { BUILT_IN_SOUNDS, LEAST_OF_A_CLASS } from './sounds.js';
 
 const NAMES = Object.keys(BUILT_IN_SOUNDS);
@@ -19,7 +19,7 @@ const BY_KEY = new Map(NAMES.map((name) => [keyOf(name), BUILT_IN_SOUNDS[name]])
 export async function builtInClasses(
   lists: readonly string[],
   { network = defaultNetwork(), ...options }: DownloadOptions & { network?: string } = {},
-): Promise<ModelData['classes']> {
+): Promise<{ label: string; examples: number; builtIn: BuiltInSound }[]> {
   const isKnown = (name: string): boolean => BY_KEY.has(keyOf(name)) || keyOf(name) === 'all';
   let unread = '';
   const audioSet = namesIn(lists, []).every(isKnown)

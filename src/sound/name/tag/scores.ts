@@ -7,9 +7,9 @@ import { piecesOf } from '../../features/pieces.js';
 import { checkSound, type Features } from '../../features/pipeline.js';
 import { type InputSettings, outputBy } from '../../features/pretrained/input.js';
 import { networkOf } from '../../features/pretrained/store.js';
-import { type Classification, UNKNOWN } from '../../model/classification.js';
 import { networkGrams } from '../../recipe/recipe.js';
 import type { Recipe } from '../../recipe/types.js';
+import { type Classification, UNKNOWN } from '../classification.js';
 
 /** What a tagger stores beside its recipe, whose first network gram names the network and describes its input. */
 export interface TagData {

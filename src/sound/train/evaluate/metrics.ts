@@ -1,6 +1,6 @@
 import { groupBy } from '../../../group-by.js';
 import { mean, sum } from '../../dsp/statistics.js';
-import { type Classification, UNKNOWN } from '../../model/classification.js';
+import { type Classification, UNKNOWN } from '../../name/classification.js';
 import type { EventEvaluation } from './recordings.js';
 
 /** What a model that had not been trained on a clip made of it. */

@@ -2,9 +2,9 @@
 import type { Random } from '../../dsp/random.js';
 import { indices } from '../../dsp/statistics.js';
 import { BANDS, bandsOf, FRAME, frameAt, framesIn, RATE } from '../../find/onset/bands.js';
+import { type Codes, codesOf } from '../../find/onset/material.js';
 import { syntheticBackground } from '../../synthetic/backgrounds.js';
 import { addTo, colouring, flicker, fromDecibels, played, powerOf, reverberate, swell } from './effects.js';
-import { type Codes, codesOf } from './material.js';
 import { normalised, type Take } from './takes.js';
 
 const PIECE_SECONDS = 8;

@@ -2,7 +2,7 @@
 import { toMel } from '../../dsp/mel.js';
 import { Random } from '../../dsp/random.js';
 import { BANDS, bandsOf, FRAME, framesIn, MEL_BANDS, RATE } from '../../find/onset/bands.js';
-import { type Codes, POWER_OF_CODE } from './material.js';
+import { type Codes, POWER_OF_CODE } from '../../find/onset/material.js';
 
 export const fromDecibels = (decibels: number): number => 10 ** (decibels / 10);
 

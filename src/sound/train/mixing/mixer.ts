@@ -2,11 +2,11 @@
 import { groupBy } from '../../../group-by.js';
 import type { Random } from '../../dsp/random.js';
 import { frameAt } from '../../find/onset/bands.js';
+import { type Codes, FALSE_ALARM, type Material, type Sample } from '../../find/onset/material.js';
 import { FIRST_CLASS, NOTHING, OTHER } from '../../find/onset/network/layers.js';
 import type { Placed } from '../../find/onset/network/loss.js';
 import { Backgrounds } from './backgrounds.js';
 import { addTo, fromDecibels, narrowBand, reverberate } from './effects.js';
-import { type Codes, FALSE_ALARM, type Material, type Sample } from './material.js';
 import { blended, repeated, type Take, varied } from './takes.js';
 
 export interface MixedScene {

@@ -2,8 +2,8 @@
 import type { Random } from '../../dsp/random.js';
 import { indices } from '../../dsp/statistics.js';
 import { BANDS, frameAt, framesIn } from '../../find/onset/bands.js';
+import type { Codes, Sample } from '../../find/onset/material.js';
 import { addTo, colouring, fromDecibels, played, powerOf, swell } from './effects.js';
-import type { Codes, Sample } from './material.js';
 
 /** A sound with a mean power of 1 over its first `frames`, after which only its tail follows. */
 export interface Take {

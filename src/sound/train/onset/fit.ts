@@ -5,11 +5,11 @@ import { groupBy } from '../../../group-by.js';
 import { Random } from '../../dsp/random.js';
 import { indices, thinned } from '../../dsp/statistics.js';
 import type { RoomData } from '../../find/onset/data.js';
+import { type Codes, FALSE_ALARM, type Material, type Sample, sampleOf } from '../../find/onset/material.js';
 import { initialWeights, withClasses } from '../../find/onset/network/layers.js';
 import { PARAMETERS } from '../../find/onset/parameters.js';
 import type { Recipe } from '../../recipe/types.js';
 import { generatedBackground } from '../mixing/backgrounds.js';
-import { type Codes, FALSE_ALARM, type Material, type Sample, sampleOf } from '../mixing/material.js';
 import { type Schedule, trainNetwork } from './training-loop.js';
 
 const RATE = 0.01;

@@ -1,11 +1,11 @@
 // The work of one thread in training: mix a scene, listen to it, and find how the weights should change.
 import { Random } from '../../dsp/random.js';
 import { BANDS } from '../../find/onset/bands.js';
+import type { Codes, Material, Sample } from '../../find/onset/material.js';
 import { FIRST_CLASS } from '../../find/onset/network/layers.js';
 import { lossOf } from '../../find/onset/network/loss.js';
 import { Network } from '../../find/onset/network/network.js';
 import { NoiseNormaliser } from '../../find/onset/noise-normaliser.js';
-import type { Codes, Material, Sample } from '../mixing/material.js';
 import { type MixedScene, Mixer } from '../mixing/mixer.js';
 
 export interface LearnerSetup {

@@ -1,9 +1,9 @@
 // The slow part of teaching a robot model: its onset network catches up with the lessons.
 import { ONSET_ODDS } from '../../decide/onset-odds.js';
 import { largest } from '../../dsp/statistics.js';
+import { FALSE_ALARM, type Sample } from '../../find/onset/material.js';
 import type { ModelData } from '../../model/data.js';
 import { clipsByClass } from '../likeness.js';
-import { FALSE_ALARM, type Sample } from '../mixing/material.js';
 import { fitRoom, furtherTrained, stepsFor } from './fit.js';
 
 /** The robot goes on hearing meanwhile. */

@@ -3,20 +3,20 @@
 import { randomUUID } from 'node:crypto';
 import { SampleHistory } from '../../../audio/sample-history.js';
 import type { Sound } from '../../../audio/sound.js';
-import { Habituation } from '../../decide/habituation.js';
-import type { OnsetCase, OnsetVerdict } from '../../decide/onset-odds.js';
 import { ENVELOPE_STEP } from '../../dsp/strokes.js';
+import type { Candidate, FinderSettings } from '../../find/finder.js';
+import type { Room } from '../../find/onset/data.js';
+import type { OnsetEvidence } from '../../find/onset/evidence.js';
+import { OnsetFinder } from '../../find/onset/finder.js';
+import { strengthOf } from '../../find/onset/tracker.js';
+import type { Segmenter } from '../../find/segment.js';
+import { type WindowEvidence, WindowFinder } from '../../find/windows/finder.js';
+import type { WindowClass } from '../../find/windows/joiner.js';
+import type { WindowParameters } from '../../find/windows/parameters.js';
 import type { Likeness } from '../../name/likeness/judge.js';
 import type { Recalled } from '../../name/likeness/recall.js';
-import type { Candidate, FinderSettings } from '../finder.js';
-import type { Room } from '../onset/data.js';
-import type { OnsetEvidence } from '../onset/evidence.js';
-import { OnsetFinder } from '../onset/finder.js';
-import { strengthOf } from '../onset/tracker.js';
-import type { Segmenter } from '../segment.js';
-import { type WindowEvidence, WindowFinder } from '../windows/finder.js';
-import type { WindowClass } from '../windows/joiner.js';
-import type { WindowParameters } from '../windows/parameters.js';
+import { Habituation } from '../habituation.js';
+import type { OnsetCase, OnsetVerdict } from '../onset-odds.js';
 import { Arbiter, type Claim } from './arbiter.js';
 
 /** All that a model gives this finder. */

@@ -1,6 +1,6 @@
 import { indexOfLargest, indices, softmax } from '../dsp/statistics.js';
-import type { Calibration } from '../name/calibration.js';
-import type { Verdict } from '../name/classifier.js';
+import type { Calibration } from './calibration.js';
+import type { Verdict } from './classifier.js';
 
 /** The label of a sound that is like nothing in training. */
 export const UNKNOWN = 'unknown';

@@ -1,7 +1,7 @@
 // Makes one list of sounds from two finders. The onset network knows best when a sound began, and parts sounds that
 // crowd. The windows name what it misses, and follow what goes on after it has let go.
-import type { Candidate, Finding } from '../finder.js';
-import type { WindowEvidence } from '../windows/finder.js';
+import type { Candidate, Finding } from '../../find/finder.js';
+import type { WindowEvidence } from '../../find/windows/finder.js';
 
 /** A candidate of either finder, with the name that it has so far. */
 export type Claim = Candidate & { finding: Finding & { evidence: WindowEvidence } };

@@ -2,7 +2,7 @@
 import type { Sound } from '../../../audio/sound.js';
 import { largest, mean, quantile } from '../../dsp/statistics.js';
 import { peakOf } from '../../dsp/vector.js';
-import { BANDS, bandsOf, FRAME, frameAt, framesIn, levelsOf } from '../../find/onset/bands.js';
+import { BANDS, bandsOf, FRAME, frameAt, framesIn, levelsOf } from './bands.js';
 
 /** Band powers by frame, in steps of half a decibel under the loudest, which is 255. Zero is silence. */
 export type Codes = Uint8Array;

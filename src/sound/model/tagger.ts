@@ -1,23 +1,23 @@
-import type { Sound } from '../../../audio/sound.js';
-import { checkRange } from '../../../checks.js';
-import { InputError } from '../../../errors.js';
-import { indices } from '../../dsp/statistics.js';
-import type { DownloadOptions } from '../../features/pretrained/download.js';
-import { defaultNetwork, readNetwork } from '../../features/pretrained/file.js';
-import { describePorts } from '../../features/pretrained/graph.js';
-import { type InputSettings, outputBy, widthOf } from '../../features/pretrained/input.js';
-import type { Network } from '../../features/pretrained/store.js';
-import type { DetectorOptions } from '../../find/energy/detector.js';
-import type { Segmenter } from '../../find/segment.js';
-import { SoundsAndStretches } from '../../find/stretches.js';
-import type { Classification } from '../../model/classification.js';
-import { Model } from '../../model/model.js';
-import { probeSound } from '../../model/probe.js';
-import { networkGrams, resolveRecipe } from '../../recipe/recipe.js';
-import type { RecipeInput } from '../../recipe/types.js';
-import { chooseClasses } from './choice.js';
-import { readClassNames } from './class-names.js';
-import { tagsIn } from './scores.js';
+import type { Sound } from '../../audio/sound.js';
+import { checkRange } from '../../checks.js';
+import { InputError } from '../../errors.js';
+import { indices } from '../dsp/statistics.js';
+import type { DownloadOptions } from '../features/pretrained/download.js';
+import { defaultNetwork, readNetwork } from '../features/pretrained/file.js';
+import { describePorts } from '../features/pretrained/graph.js';
+import { type InputSettings, outputBy, widthOf } from '../features/pretrained/input.js';
+import type { Network } from '../features/pretrained/store.js';
+import type { DetectorOptions } from '../find/energy/detector.js';
+import type { Segmenter } from '../find/segment.js';
+import { SoundsAndStretches } from '../find/stretches.js';
+import type { Classification } from '../name/classification.js';
+import { chooseClasses } from '../name/tag/choice.js';
+import { readClassNames } from '../name/tag/class-names.js';
+import { tagsIn } from '../name/tag/scores.js';
+import { networkGrams, resolveRecipe } from '../recipe/recipe.js';
+import type { RecipeInput } from '../recipe/types.js';
+import { Model } from './model.js';
+import { probeSound } from './probe.js';
 
 /** The options of `loadTagger`. */
 export interface TaggerOptions extends DownloadOptions {

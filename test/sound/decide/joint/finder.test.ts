@@ -1,9 +1,9 @@
 // The onset network is a real one. The windows are judged by a script, so that each case can say what they hear.
 import { expect, test } from 'vitest';
 import { RecentSounds } from '../../../../src/hearing/model/recent-sounds.js';
+import { JointFinder } from '../../../../src/sound/decide/joint/finder.js';
 import { ONSET_ODDS, onsetVerdict } from '../../../../src/sound/decide/onset-odds.js';
 import { energyOf } from '../../../../src/sound/dsp/vector.js';
-import { JointFinder } from '../../../../src/sound/find/joint/finder.js';
 import { openRoom } from '../../../../src/sound/find/onset/data.js';
 import { WINDOW_PARAMETERS } from '../../../../src/sound/find/windows/parameters.js';
 import { loadModel } from '../../../../src/sound/index.js';
