@@ -16,11 +16,15 @@ export interface Analysis {
 
 const EFFICIENTAT = readOptions(INPUT_OPTIONS, {}, 'EfficientAT');
 
+/** Every lesson makes new analysers, and the filter bank takes longer to make than several windows to judge. */
+let shared: ReturnType<typeof spectrogramBy> | undefined;
+
 /** Gives the function from a sound, scaled to one peak level and not repeated, to what the network makes of it. */
 export function analyserOf(network: Network): (sound: Sound) => Analysis {
   if (isCheckpoint(network.onnx)) {
     // This way copies nothing, which spares a process that listens all day tens of megabytes of garbage.
-    const spectrogramOf = spectrogramBy(EFFICIENTAT);
+    shared ??= spectrogramBy(EFFICIENTAT);
+    const spectrogramOf = shared;
     return (sound) =>
       mobileNetOf(network).run(
         spectrogramOf(resample(sound, EFFICIENTAT.rate).samples, gainToOnePeak(sound.samples)),

@@ -78,7 +78,7 @@ export function sampleOf(sound: Sound, label: number, hasLead = false): Sample {
 
 /** The longest pause within a sample, in seconds. */
 export function longestPause({ codes, frames }: Sample): number {
-  const levels = levelsOf(Float32Array.from(codes, (code) => POWER_OF_CODE[code]));
+  const levels = levelsOf(new Float32Array(codes).map((code) => POWER_OF_CODE[code]));
   const least = 10 * AUDIBLE * largest(levels);
   let [longest, last] = [0, -1];
   for (let frame = 0; frame < Math.min(frames, framesIn(codes)); frame++) {
