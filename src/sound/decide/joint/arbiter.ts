@@ -127,7 +127,9 @@ export class Arbiter {
 
   #settleWindow(entry: Entry, isSettled: (onset: Entry) => boolean): void {
     const onsets = this.#beside(entry, this.#onsets);
-    if (hasEnded(entry) && onsets.some((onset) => hasEnded(onset) && !isSettled(onset))) return;
+    // An early name may yet be withdrawn, so a named sound that nobody waits for is kept until that is known.
+    const canWait = labelOf(entry) !== undefined && !entry.told;
+    if (hasEnded(entry) && onsets.some((onset) => (canWait || hasEnded(onset)) && !isSettled(onset))) return;
     const covered = onsets.reduce((total, onset) => total + this.#overlap(entry, onset), 0);
     const isExplained =
       (!entry.told && onsets.some((onset) => areAlike(entry, onset))) ||
