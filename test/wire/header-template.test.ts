@@ -8,7 +8,7 @@ import { HeaderTemplate } from '../../src/wire/header-template.js';
 import { bytesOf, frameBytes, makeFrame, SENDER } from '../support/frames.js';
 
 const SEEDED = { seed: 14, numRuns: 2000 };
-const fieldsOf = ({ bytes, start, end, payloadStart, payloadEnd, ...header }) => ({
+const fieldsOf = ({ bytes, start, end, payloadStart, payloadEnd, pooled, ...header }) => ({
   ...header,
   offsets: [payloadStart - start, payloadEnd - start, end - start],
 });
