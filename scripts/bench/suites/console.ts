@@ -80,7 +80,7 @@ async function measure(bus: Bus, url: string, pid: number | undefined): Promise<
     await page.goto(url);
     await page.getByText('No audio').waitFor();
     await measureList(page, 'Sounds', flood);
-    await page.getByRole('link', { name: 'Bus' }).click();
+    await page.getByRole('link', { name: 'Bus', exact: true }).click();
     await page.getByRole('treeitem', { name: /^nao/ }).click();
     await measureList(page, 'Events', flood);
     const status = `/proc/${pid}/status`;
