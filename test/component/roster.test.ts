@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
-import { absent, deafness, Roster } from '../../src/component/health/roster.js';
+import { absent, asProblem, deafness, Roster } from '../../src/component/health/roster.js';
 import { Health } from '../../src/component-api.js';
 
 const health = (name, fields) =>
@@ -98,5 +98,11 @@ test('the robot is deaf unless something names sounds and all of its hearing is 
   expect(deafness([microphone])).toMatch(/No component names sounds/);
   expect(deafness([ill(recognizer, 'No audio.'), ill(microphone, 'Unplugged.')])).toBe(
     'microphone: Unplugged.',
+  );
+});
+
+test('a problem of several lines becomes one, whose sentences stay apart', () => {
+  expect(asProblem('Cannot record.\n  arecord said: no device\nCheck the cable.')).toBe(
+    'Cannot record. arecord said: no device. Check the cable.',
   );
 });

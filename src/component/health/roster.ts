@@ -29,6 +29,7 @@ export const isLive = ({ state }: Health): boolean => state === 'well' || state 
 /** One line of bounded length, without a password: it goes to everybody on the bus. */
 export const asProblem = (text: string): string =>
   hideSecrets(text.slice(0, 4 * MAX_TEXT))
+    .replace(/([^\s.:!?])\n(?=[A-Z])/g, '$1. ')
     .replace(/\s*\n\s*/g, ' ')
     .slice(0, MAX_TEXT);
 
